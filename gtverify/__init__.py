@@ -11,43 +11,47 @@ __version__ = "0.1.0"
 
 # Names load on first use, so that the command line is already guarding its exit code when numpy is imported.
 _HOMES = {
-    "Attack": "verify.attack",
-    "AttackResult": "verify.attack",
+    "Attack": "adversary.attack",
+    "AttackResult": "adversary.attack",
     "Check": "checker",
     "Counterexample": "core.verdicts",
-    "Decoding": "verify.decoding",
+    "Decoding": "decoding.interpretation",
     "InputError": "core.errors",
     "InternalError": "core.errors",
     "Margin": "core.verdicts",
     "Matrix": "core.matrix",
     "Measurement": "core.channels",
     "OrientationWarning": "core.errors",
-    "Outcome": "formats.outcomes",
+    "Outcome": "core.outcomes",
     "Result": "core.verdicts",
-    "Scenario": "verify.scenarios",
-    "Simulation": "verify.simulation",
+    "Scenario": "adversary.scenarios",
+    "Simulation": "rates.simulation",
     "UndecidedError": "core.errors",
     "Verdict": "core.verdicts",
     "adversarial": "core.channels",
-    "attack": "verify.attack",
-    "certificate": "verify.certificates",
+    "attack": "adversary.attack",
+    "certificate": "evidence.certificates",
     "certify": "verify.certify",
-    "check": "verify.certificates",
+    "check": "evidence.certificates",
     "decode": "core.decoder",
     "decode_batch": "core.decoder",
-    "interpret": "verify.decoding",
+    "interpret": "decoding.interpretation",
     "load": "formats",
-    "load_outcome": "formats.outcomes",
+    "load_outcome": "formats",
     "margin": "verify.margins",
     "noiseless": "core.channels",
     "profile": "verify.margins",
     "save": "formats",
-    "simulate": "verify.simulation",
+    "simulate": "rates.simulation",
     "stochastic": "core.channels",
 }
 _MODULES = ("designs", "strategies", "testing")
 
 if _TYPE_CHECKING:
+    from gtverify.adversary.attack import Attack as Attack
+    from gtverify.adversary.attack import AttackResult as AttackResult
+    from gtverify.adversary.attack import attack as attack
+    from gtverify.adversary.scenarios import Scenario as Scenario
     from gtverify.checker import Check as Check
     from gtverify.core.channels import Measurement as Measurement
     from gtverify.core.channels import adversarial as adversarial
@@ -60,27 +64,23 @@ if _TYPE_CHECKING:
     from gtverify.core.errors import OrientationWarning as OrientationWarning
     from gtverify.core.errors import UndecidedError as UndecidedError
     from gtverify.core.matrix import Matrix as Matrix
+    from gtverify.core.outcomes import Outcome as Outcome
     from gtverify.core.verdicts import Counterexample as Counterexample
     from gtverify.core.verdicts import Margin as Margin
     from gtverify.core.verdicts import Result as Result
     from gtverify.core.verdicts import Verdict as Verdict
+    from gtverify.decoding.interpretation import Decoding as Decoding
+    from gtverify.decoding.interpretation import interpret as interpret
+    from gtverify.evidence.certificates import certificate as certificate
+    from gtverify.evidence.certificates import check as check
     from gtverify.formats import load as load
+    from gtverify.formats import load_outcome as load_outcome
     from gtverify.formats import save as save
-    from gtverify.formats.outcomes import Outcome as Outcome
-    from gtverify.formats.outcomes import load_outcome as load_outcome
-    from gtverify.verify.attack import Attack as Attack
-    from gtverify.verify.attack import AttackResult as AttackResult
-    from gtverify.verify.attack import attack as attack
-    from gtverify.verify.certificates import certificate as certificate
-    from gtverify.verify.certificates import check as check
+    from gtverify.rates.simulation import Simulation as Simulation
+    from gtverify.rates.simulation import simulate as simulate
     from gtverify.verify.certify import certify as certify
-    from gtverify.verify.decoding import Decoding as Decoding
-    from gtverify.verify.decoding import interpret as interpret
     from gtverify.verify.margins import margin as margin
     from gtverify.verify.margins import profile as profile
-    from gtverify.verify.scenarios import Scenario as Scenario
-    from gtverify.verify.simulation import Simulation as Simulation
-    from gtverify.verify.simulation import simulate as simulate
 else:
     __all__ = sorted(_HOMES)
 

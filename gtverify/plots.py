@@ -15,8 +15,8 @@ from gtverify.core.labels import printable
 from gtverify.core.matrix import Matrix
 from gtverify.core.probability import failure_bound
 from gtverify.core.verdicts import Counterexample, Margin, Result, Verdict
+from gtverify.rates.simulation import CONFIDENCE, Simulation
 from gtverify.report.words import counted
-from gtverify.verify.simulation import CONFIDENCE, Simulation
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

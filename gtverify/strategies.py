@@ -13,6 +13,8 @@ import numpy as np
 from hypothesis import strategies as st
 from numpy.typing import NDArray
 
+from gtverify.adversary import aiming, specimens
+from gtverify.adversary.scenarios import Flip, Scenario
 from gtverify.core.arguments import whole_number
 from gtverify.core.channels import adversarial, positions
 from gtverify.core.clock import Deadline
@@ -20,9 +22,7 @@ from gtverify.core.errors import UndecidedError
 from gtverify.core.matrix import Matrix, MatrixLike, as_matrix
 from gtverify.core.verdicts import Counterexample
 from gtverify.engines.patterns import bits
-from gtverify.verify import aiming, specimens
 from gtverify.verify.covers import Covers
-from gtverify.verify.scenarios import Flip, Scenario
 
 __all__ = [
     "disjunct_matrices",

@@ -11,6 +11,8 @@ from dataclasses import dataclass
 from itertools import product
 from typing import TypeAlias
 
+from gtverify.adversary.attack import attack
+from gtverify.adversary.trials import Decoder, Trial, chosen_scenarios
 from gtverify.core.arguments import one_of, seconds, whole_number
 from gtverify.core.arrays import cells_of
 from gtverify.core.clock import Deadline
@@ -25,9 +27,7 @@ from gtverify.report.attacks import tell
 from gtverify.report.trials import describe
 from gtverify.report.verdicts import explain
 from gtverify.report.words import listed, summary
-from gtverify.verify.attack import attack
 from gtverify.verify.certify import certify
-from gtverify.verify.trials import Decoder, Trial, chosen_scenarios
 
 __all__ = [
     "DecoderReport",

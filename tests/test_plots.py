@@ -8,7 +8,7 @@ import gtverify as gt
 from gtverify import plots
 from gtverify.core.errors import InputError, MissingExtraError
 from gtverify.core.verdicts import Margin
-from gtverify.verify.simulation import curve
+from gtverify.rates.simulation import curve
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning", "error::RuntimeWarning")
 COVERED = gt.Matrix.from_items(

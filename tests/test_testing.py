@@ -18,8 +18,8 @@ from gtverify.testing import (
     check_decoder,
     check_design,
 )
-from tests.verify.test_attack import PENTAGON, SQUARE
-from tests.verify.test_scenarios import explanations
+from tests.adversary.test_attack import PENTAGON, SQUARE
+from tests.adversary.test_scenarios import explanations
 
 PLATE = Path(__file__).parents[1] / "examples" / "plate.csv"
 THREE = np.eye(3, dtype=bool)

@@ -7,6 +7,7 @@ import typer
 
 from gtverify import __version__
 from gtverify.cli.output import Exit, emit, failure, note
+from gtverify.core.spelling import on_command_line
 
 # Each is the function `command` in the module of that name, and returns its exit code.
 COMMANDS = ("design", "certify", "profile", "decode", "simulate", "attack", "check", "export", "convert")
@@ -16,7 +17,7 @@ def dispatch(arguments: list[str]) -> int:
     """Run the command that `arguments` name."""
     try:
         program = typer.main.get_command(_app(arguments))
-        with program.make_context("gtverify", list(arguments) or ["--help"]) as context:
+        with on_command_line(), program.make_context("gtverify", list(arguments) or ["--help"]) as context:
             return int(program.invoke(context))
     except typer.Exit as finished:
         return finished.exit_code

@@ -4,13 +4,13 @@ from typing import Annotated
 
 import typer
 
+from gtverify.adversary.attack import Attack, AttackEngine, attack
 from gtverify.cli import options
 from gtverify.cli.output import EXIT_OF, Exit, emit, progress_bar, say
 from gtverify.cli.reading import Reader, reads_matrix
 from gtverify.core.clock import Deadline
 from gtverify.core.matrix import Matrix
 from gtverify.report.attacks import tell
-from gtverify.verify.attack import Attack, AttackEngine, attack
 
 _AnyDecoder = Annotated[
     bool, typer.Option("--any-decoder", help="Look for two sets of positives that give the same outcome.")

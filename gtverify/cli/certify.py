@@ -1,6 +1,5 @@
 """`gtverify certify`: prove that designs are (k, e)-disjunct, or show the counterexample."""
 
-import shlex
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -17,6 +16,7 @@ from gtverify.core.errors import InputError
 from gtverify.core.files import check_writable
 from gtverify.core.labels import printable
 from gtverify.core.matrix import Matrix
+from gtverify.core.spelling import quoted
 from gtverify.core.verdicts import Result, Verdict
 from gtverify.report.verdicts import explain
 from gtverify.verify.certify import certify
@@ -98,7 +98,7 @@ def command(
             plot_result(design.matrix, result, plot)
             remarks.append(f"Saved the picture as {printable(str(plot))}.")
         if len(files) == 1:
-            remarks += _advice(result, shlex.quote(printable(file)) + read.flags, checkpoint)
+            remarks += _advice(result, quoted(printable(file)) + read.flags, checkpoint)
         text = "\n\n".join(filter(None, [explain(design.matrix, result), "\n".join(remarks)]))
         return _Answer(EXIT_OF[result.verdict], f"{design.heading}\n{text}", fields)
 

@@ -11,8 +11,8 @@ from gtverify.cli.options import File, Json
 from gtverify.cli.output import Exit, emit, say
 from gtverify.cli.reading import Reader, reads_matrix
 from gtverify.core.errors import InputError
+from gtverify.evidence.certificates import check
 from gtverify.report.checks import explain
-from gtverify.verify.certificates import check
 
 
 @reads_matrix

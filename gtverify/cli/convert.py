@@ -10,8 +10,7 @@ from gtverify.cli.output import Exit, emit, say
 from gtverify.cli.reading import Reader, reads_matrix
 from gtverify.core.files import PathLike, check_writable
 from gtverify.core.matrix import Matrix
-from gtverify.formats.layouts import Layout
-from gtverify.formats.saving import check_target, save
+from gtverify.formats import Layout, check_target, save
 
 LayoutOption = Annotated[
     Layout | None,

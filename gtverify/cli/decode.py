@@ -13,12 +13,12 @@ from gtverify.core.clock import Deadline
 from gtverify.core.errors import InputError
 from gtverify.core.labels import printable
 from gtverify.core.matrix import Matrix
+from gtverify.core.outcomes import Outcome
 from gtverify.core.probability import DEFAULT_FAILURE
-from gtverify.formats.outcomes import Outcome, listed_outcome, load_outcome
-from gtverify.formats.source import name_of
+from gtverify.decoding.interpretation import Decoding, interpret
+from gtverify.formats import listed_outcome, load_outcome, name_of
 from gtverify.report.decoding import describe
 from gtverify.report.words import counted, named
-from gtverify.verify.decoding import Decoding, interpret
 
 _Outcome = Annotated[
     str | None, typer.Argument(metavar="[OUTCOME]", help="The results of the pools, or - for standard input.")

@@ -1,7 +1,6 @@
 """`gtverify design`: make a design with few pools, certify it, and say what to run next."""
 
 import os
-import shlex
 from contextlib import suppress
 from pathlib import Path
 from typing import Annotated
@@ -16,11 +15,9 @@ from gtverify.core.clock import Deadline
 from gtverify.core.errors import InputError
 from gtverify.core.files import check_writable
 from gtverify.core.matrix import Matrix
+from gtverify.core.spelling import quoted
 from gtverify.designs.planner import METHODS, Method
-from gtverify.formats.layouts import Layout
-from gtverify.formats.loading import read
-from gtverify.formats.request import Request
-from gtverify.formats.saving import BITS_ONLY, EDITABLE, check_target
+from gtverify.formats import BITS_ONLY, EDITABLE, Layout, check_target, read
 from gtverify.report.designs import describe
 
 _OPEN_ENDED_SECONDS = 60.0
@@ -153,7 +150,7 @@ def _holds_another(out: Path, design: Matrix) -> bool:
     """Labels are not compared: every design has the same ones, which is why a mix-up would go unnoticed."""
     with suppress(InputError):
         if out.is_file():
-            old = read(out.absolute(), Request()).matrix
+            old = read(out.absolute()).matrix
             return Matrix.from_lists(old.by_item) != Matrix.from_lists(design.by_item)
     return False
 
@@ -179,7 +176,7 @@ def _commands(design: designs.Design, out: Path, certificate: Path | None, p: fl
 
 
 def _argument(path: Path) -> str:
-    return shlex.quote(os.path.join(os.curdir, path) if str(path).startswith("-") else str(path))
+    return quoted(os.path.join(os.curdir, path) if str(path).startswith("-") else str(path))
 
 
 def _fields(design: designs.Design, p: float | None, alone: int | None) -> dict[str, object]:

@@ -10,7 +10,7 @@ from gtverify.core.errors import UndecidedError
 from gtverify.core.files import atomic_write
 from gtverify.core.matrix import Matrix
 from gtverify.core.verdicts import Result
-from gtverify.verify.certificates import certificate_of
+from gtverify.evidence.certificates import certificate_of
 
 
 @dataclass(frozen=True)

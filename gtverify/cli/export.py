@@ -11,8 +11,8 @@ from gtverify.cli.reading import Reader, reads_matrix
 from gtverify.core.arguments import whole_number
 from gtverify.core.files import check_writable
 from gtverify.core.labels import printable
-from gtverify.formats.solvers import export, language_of, pose
-from gtverify.formats.solvers.compact import Compact
+from gtverify.evidence.solvers import export, language_of, pose
+from gtverify.evidence.solvers.compact import Compact
 from gtverify.report.words import counted
 
 _Output = Annotated[

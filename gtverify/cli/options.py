@@ -12,7 +12,15 @@ E = Annotated[
 ]
 P = Annotated[
     float | None,
-    typer.Option("-p", metavar="P", help="In place of -e: the chance that a positive shows in a pool."),
+    typer.Option("-p", "--sensitivity", metavar="P", help="The chance that a positive shows in a pool."),
+]
+Specificity = Annotated[
+    float | None,
+    typer.Option("--specificity", metavar="S", help="The chance that a clean pool is negative. Default: 1."),
+]
+Prevalence = Annotated[
+    float | None,
+    typer.Option("--prevalence", metavar="R", help="In place of -k: the chance that each item is positive."),
 ]
 Failure = Annotated[
     float | None,

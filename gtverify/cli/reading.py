@@ -2,7 +2,6 @@
 
 import functools
 import inspect
-import shlex
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Annotated, Any, Literal, TypeVar
@@ -12,9 +11,8 @@ import typer
 from gtverify.cli.output import note
 from gtverify.core.labels import printable
 from gtverify.core.matrix import Matrix
-from gtverify.formats.loading import read
-from gtverify.formats.request import Labels, Request
-from gtverify.formats.source import name_of
+from gtverify.core.spelling import quoted
+from gtverify.formats import Labels, Request, name_of, read
 from gtverify.report.words import summary
 
 _Answer = TypeVar("_Answer")
@@ -72,7 +70,7 @@ class Reader:
     def flags(self) -> str:
         """The options that were given, each after a space, for commands that we suggest."""
         given = {name.replace("_", "-"): value for name, value in vars(self).items() if value is not None}
-        return "".join(f" --{name} {shlex.quote(str(value))}" for name, value in given.items())
+        return "".join(f" --{name} {quoted(str(value))}" for name, value in given.items())
 
 
 class _ReaderForJson(Reader):

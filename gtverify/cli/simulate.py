@@ -9,8 +9,8 @@ from gtverify.cli.output import Exit, emit, progress_bar, say
 from gtverify.cli.reading import Reader, reads_matrix
 from gtverify.core.files import check_writable
 from gtverify.core.labels import printable
+from gtverify.rates.simulation import curve, simulate
 from gtverify.report.simulation import describe
-from gtverify.verify.simulation import curve, simulate
 
 _K = Annotated[int, typer.Option("-k", metavar="K", help="How many items are positive in each trial.")]
 _P = Annotated[float, typer.Option("-p", metavar="P", help="The chance that a positive shows in a pool.")]

@@ -69,7 +69,7 @@ def load(
     return reading.matrix
 
 
-def read(path: PathLike, request: Request) -> Reading:
+def read(path: PathLike, request: Request = Request()) -> Reading:
     """The design in a file, and how it was read."""
     with opened(path) as data:
         matrix = parse(data, Path(path).suffix.lower(), request)

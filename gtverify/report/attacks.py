@@ -2,12 +2,12 @@
 
 from collections.abc import Sequence
 
+from gtverify.adversary.attack import Attack, AttackResult
+from gtverify.adversary.scenarios import Scenario
 from gtverify.core.matrix import Matrix, private_pools
 from gtverify.core.verdicts import Verdict
 from gtverify.report.verdicts import paragraph, picture
 from gtverify.report.words import counted, named
-from gtverify.verify.attack import Attack, AttackResult
-from gtverify.verify.scenarios import Scenario
 
 
 def tell(matrix: Matrix, result: AttackResult) -> str:

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 from gtverify.core.matrix import Matrix
 from gtverify.core.sparse import Mask
+from gtverify.decoding.interpretation import Decoding
 from gtverify.report.verdicts import paragraph
 from gtverify.report.words import counted, named, percent
-from gtverify.verify.decoding import Decoding
 
 _MOST_ROWS = 20
 _MOST_NAMED = 400

@@ -1,9 +1,9 @@
 """A simulation in words: the failure rate, its parts, and the bound beside it."""
 
 from gtverify.core.verdicts import Verdict
+from gtverify.rates.simulation import CONFIDENCE, Simulation
 from gtverify.report.verdicts import paragraph
 from gtverify.report.words import counted, percent
-from gtverify.verify.simulation import CONFIDENCE, Simulation
 
 
 def describe(run: Simulation, items: int, *, e_given: bool) -> str:

@@ -1,10 +1,10 @@
 """A decoder's fault in words, with code that repeats it."""
 
+from gtverify.adversary.trials import Fault
 from gtverify.core.matrix import private_pools
 from gtverify.report.attacks import happening
 from gtverify.report.verdicts import paragraph, picture
 from gtverify.report.words import counted, named, summary
-from gtverify.verify.trials import Fault
 
 _MOST_POSITIONS = 20
 

@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 
 import gtverify as gt
-from gtverify.verify import trees
+from gtverify.evidence import trees
 from tests.checker.support import STAR
 
 

@@ -1,7 +1,7 @@
 import pytest
 
-from gtverify.formats import solvers
-from tests.formats.solving import with_cadical
+from gtverify.evidence import solvers
+from tests.evidence.solving import with_cadical
 
 
 @pytest.fixture

@@ -5,7 +5,7 @@ import z3
 
 from proofs.catalogue import THEOREMS
 from proofs.kernel import WORK_LIMIT, goals
-from tests.formats.solving import run_cvc5
+from tests.evidence.solving import run_cvc5
 
 
 @pytest.mark.parametrize("name", THEOREMS)

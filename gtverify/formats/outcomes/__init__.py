@@ -1,14 +1,13 @@
 """Results as laboratories save them, matched to the pools of a design."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
 
 import numpy as np
 
 from gtverify.core.errors import InputError
 from gtverify.core.files import PathLike
 from gtverify.core.matrix import Matrix, MatrixLike, as_matrix
-from gtverify.core.sparse import Mask
+from gtverify.core.outcomes import Outcome
 from gtverify.formats.cells import shown, shown_all
 from gtverify.formats.outcomes.labelled import read_labelled, upright
 from gtverify.formats.outcomes.lists import read_list
@@ -18,18 +17,6 @@ from gtverify.formats.outcomes.request import Request
 from gtverify.formats.outcomes.sheet import lines_of, tables_in
 from gtverify.formats.source import opened
 from gtverify.formats.table import Table
-
-
-@dataclass(frozen=True, eq=False)
-class Outcome:
-    """Results as they were read. It has no array form, so that failed pools cannot pass for negative."""
-
-    positive: Mask
-    """For each pool, whether it is positive. A failed pool is False."""
-    failed: tuple[int, ...]
-    """The positions of the pools whose test failed."""
-    notes: tuple[str, ...]
-    """How the results were read, and any warnings."""
 
 
 def load_outcome(

@@ -11,12 +11,12 @@ from pysat.formula import CNF
 from pysat.solvers import Cadical195
 
 import gtverify as gt
-from gtverify.formats.solvers import export, pose
-from gtverify.formats.solvers.by_item import ByItem
-from gtverify.formats.solvers.compact import Compact
-from gtverify.formats.solvers.counters import MAX_HELPERS
+from gtverify.evidence.solvers import export, pose
+from gtverify.evidence.solvers.by_item import ByItem
+from gtverify.evidence.solvers.compact import Compact
+from gtverify.evidence.solvers.counters import MAX_HELPERS
 from tests import naive
-from tests.formats.solving import with_cadical, with_clasp, with_cvc5
+from tests.evidence.solving import with_cadical, with_clasp, with_cvc5
 
 SOLVERS = {".smt2": with_cvc5, ".cnf": with_cadical, ".opb": with_clasp}
 COMMENT = {".smt2": "; ", ".cnf": "c ", ".opb": "* "}

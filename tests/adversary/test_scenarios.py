@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 import gtverify as gt
 from gtverify import Matrix, Scenario, strategies
-from gtverify.verify.scenarios import count_scenarios, every_scenario, shrunk
+from gtverify.adversary.scenarios import count_scenarios, every_scenario, shrunk
 from tests import naive
 
 SMALL = strategies.matrices(max_pools=4, max_items=4)

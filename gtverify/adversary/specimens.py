@@ -6,11 +6,11 @@ Hardly any random matrix is disjunct. But a new pool takes nothing from anyone, 
 from functools import lru_cache
 from random import Random
 
+from gtverify.adversary.aiming import Pick
 from gtverify.core.field import field_of_order, prime_powers
 from gtverify.core.matrix import Matrix
 from gtverify.core.recipes import ReedSolomon
 from gtverify.core.sparse import Lists
-from gtverify.verify.aiming import Pick
 from gtverify.verify.covers import Covers
 
 _SEEDS = 2**32

@@ -7,7 +7,7 @@ be false once those before it have used up the limit. Within the limit, the true
 from collections.abc import Iterator
 
 from gtverify.core.errors import InputError
-from gtverify.formats.solvers.question import Clause, Limit, Question
+from gtverify.evidence.solvers.question import Clause, Limit, Question
 
 MAX_HELPERS = 10**8
 """Several gigabytes of counters."""

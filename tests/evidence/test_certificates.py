@@ -12,8 +12,8 @@ import gtverify as gt
 from gtverify import checker
 from gtverify.core.clock import Deadline
 from gtverify.core.recipes import Delete, Repeat, Subsets
-from gtverify.verify import trees
-from gtverify.verify.certificates import certificate_of
+from gtverify.evidence import trees
+from gtverify.evidence.certificates import certificate_of
 from tests import naive
 from tests.checker.support import EXPLICIT_STAR, STAR, chained, crowded_matrices, spread_out
 from tests.core.test_recipes import STEPS, code, exact

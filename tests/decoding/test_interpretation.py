@@ -10,8 +10,8 @@ from gtverify.core.errors import InputError
 from gtverify.core.matrix import Matrix
 from gtverify.core.probability import failure_bound
 from gtverify.core.verdicts import Margin
-from gtverify.verify import decoding
-from gtverify.verify.decoding import interpret
+from gtverify.decoding import interpretation as decoding
+from gtverify.decoding.interpretation import interpret
 from tests import naive
 
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
-from gtverify.formats.solvers.question import Encoding, Question
+from gtverify.evidence.solvers.question import Encoding, Question
 
 
 def opb(question: Question) -> Encoding:

@@ -12,8 +12,8 @@ from scipy import special
 from gtverify import designs
 from gtverify.core.errors import InputError
 from gtverify.core.matrix import Matrix
-from gtverify.verify import simulation
-from gtverify.verify.simulation import curve, simulate
+from gtverify.rates import simulation
+from gtverify.rates.simulation import curve, simulate
 from tests import naive
 
 TRIALS = 20_000

@@ -11,6 +11,7 @@ from random import Random
 
 import numpy as np
 
+from gtverify.adversary.scenarios import Flip, Scenario
 from gtverify.core.clock import Deadline
 from gtverify.core.errors import UndecidedError
 from gtverify.core.matrix import Matrix
@@ -19,7 +20,6 @@ from gtverify.core.verdicts import Counterexample, replayed
 from gtverify.verify.certify import certify
 from gtverify.verify.covers import Covers
 from gtverify.verify.margins import bracket
-from gtverify.verify.scenarios import Flip, Scenario
 
 Pick = Callable[[int], int]
 """Chooses a number below the one given. Lower choices give simpler values, which is how they shrink."""

@@ -9,11 +9,11 @@ from typing import Any
 
 import numpy as np
 
+from gtverify.adversary import aiming
+from gtverify.adversary.scenarios import Scenario, count_scenarios, every_scenario, shrunk
 from gtverify.core.clock import Deadline
 from gtverify.core.matrix import Matrix
 from gtverify.core.sparse import Mask
-from gtverify.verify import aiming
-from gtverify.verify.scenarios import Scenario, count_scenarios, every_scenario, shrunk
 
 Decoder = Callable[[Mask, Mask], object]
 

@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator
 
-from gtverify.formats.solvers.counters import Clauses
-from gtverify.formats.solvers.question import Encoding, Question
+from gtverify.evidence.solvers.counters import Clauses
+from gtverify.evidence.solvers.question import Encoding, Question
 
 
 def dimacs(question: Question) -> Encoding:

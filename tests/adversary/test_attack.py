@@ -7,12 +7,12 @@ from hypothesis import strategies as st
 
 import gtverify as gt
 from gtverify import Matrix, designs, strategies
+from gtverify.adversary import attack as attacks
 from gtverify.core.clock import Deadline
 from gtverify.engines.confusion import Confusions
 from gtverify.engines.question import Answers, Stop
-from gtverify.verify import attack as attacks
 from tests import naive
-from tests.verify.test_scenarios import explanations
+from tests.adversary.test_scenarios import explanations
 
 # Each item of a 5-cycle is covered by its two neighbours, yet any two items have a union of their own.
 PENTAGON = Matrix.from_items([[pool, (pool + 1) % 5] for pool in range(5)])

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from gtverify.core.matrix import Matrix
-from gtverify.formats.solvers.question import Clause, Question, quoted
+from gtverify.evidence.solvers.question import Clause, Question, quoted
 
 
 class Compact(Question):

@@ -3,8 +3,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from gtverify import strategies
+from gtverify.adversary.aiming import weak_spots
 from gtverify.core.clock import Deadline
-from gtverify.verify.aiming import weak_spots
 from tests import naive
 
 

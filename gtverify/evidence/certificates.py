@@ -12,8 +12,8 @@ from gtverify.core.errors import InputError, UndecidedError
 from gtverify.core.matrix import Matrix, MatrixLike, as_matrix
 from gtverify.core.sparse import Lists
 from gtverify.core.verdicts import Result, Verdict
+from gtverify.evidence.trees import grow_trees
 from gtverify.verify.certify import certify
-from gtverify.verify.trees import grow_trees
 
 Evidence = dict[str, Any]
 

@@ -7,13 +7,13 @@ from pathlib import Path
 from gtverify.core.errors import InputError
 from gtverify.core.files import PathLike, atomic_write
 from gtverify.core.matrix import Matrix
-from gtverify.formats.solvers.by_item import ByItem
-from gtverify.formats.solvers.compact import Compact
-from gtverify.formats.solvers.counters import helpers
-from gtverify.formats.solvers.dimacs import dimacs
-from gtverify.formats.solvers.opb import opb
-from gtverify.formats.solvers.question import Encoding, Question
-from gtverify.formats.solvers.smtlib import smtlib
+from gtverify.evidence.solvers.by_item import ByItem
+from gtverify.evidence.solvers.compact import Compact
+from gtverify.evidence.solvers.counters import helpers
+from gtverify.evidence.solvers.dimacs import dimacs
+from gtverify.evidence.solvers.opb import opb
+from gtverify.evidence.solvers.question import Encoding, Question
+from gtverify.evidence.solvers.smtlib import smtlib
 
 # The by-item form has this much room: for pairs of items in a pool, then for variables with their counters.
 MOST_PAIRS, MOST_VARIABLES = 10**7, 10**6

@@ -7,6 +7,7 @@ from typing import Literal
 
 import numpy as np
 
+from gtverify.adversary.scenarios import Scenario, shrunk
 from gtverify.core.arguments import one_of, whole_number
 from gtverify.core.channels import adversarial
 from gtverify.core.clock import Deadline, Progress
@@ -18,7 +19,6 @@ from gtverify.core.verdicts import Result, Verdict
 from gtverify.engines.swaps import Pair, swap
 from gtverify.verify.certify import certify
 from gtverify.verify.covers import Covers
-from gtverify.verify.scenarios import Scenario, shrunk
 from gtverify.verify.schedule import sweep
 
 AttackEngine = Literal["auto", "z3"]

@@ -11,7 +11,7 @@ import numpy as np
 
 from gtverify.core.matrix import Matrix
 from gtverify.core.sparse import Lists
-from gtverify.formats.solvers.question import Clause, Question, quoted
+from gtverify.evidence.solvers.question import Clause, Question, quoted
 
 
 class _Part(NamedTuple):

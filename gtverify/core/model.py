@@ -1,0 +1,37 @@
+"""The random model: who is positive, and how the assay errs."""
+
+from dataclasses import dataclass
+
+from gtverify.core.arguments import whole_number
+from gtverify.core.errors import InputError
+from gtverify.core.probability import chance
+from gtverify.core.spelling import option
+
+
+@dataclass(frozen=True, kw_only=True)
+class Model:
+    """The paper's model, with a prevalence and with pools that turn positive by themselves."""
+
+    p: float
+    """A positive item shows in each of its pools with this chance, independently."""
+    specificity: float = 1.0
+    """Each pool also turns positive by itself with 1 minus this chance."""
+    k: int | None = None
+    """Without a prevalence, exactly this many items are positive, drawn uniformly."""
+    prevalence: float | None = None
+    """Each item is positive with this chance, independently."""
+
+
+def checked_model(items: int, *, k: object, prevalence: object, p: object, specificity: object) -> Model:
+    """The model that a caller asks for among `items` items. It takes either `k` or `prevalence`."""
+    if (k is None) == (prevalence is None):
+        raise InputError(
+            f"give either {option('k')}, the number of positive items, or {option('prevalence')}, "
+            "the chance that each is positive"
+        )
+    return Model(
+        p=chance("p", p),
+        specificity=chance("specificity", specificity),
+        k=None if k is None else whole_number("k", k, least=1, most=items),
+        prevalence=None if prevalence is None else chance("prevalence", prevalence, one=False),
+    )

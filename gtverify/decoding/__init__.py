@@ -1,0 +1,1 @@
+"""Internal: what one outcome says about each item."""

@@ -23,7 +23,6 @@ from gtverify.core.matrix import Matrix, MatrixLike, as_matrix
 from gtverify.core.orientation import ROLES, Role
 from gtverify.core.verdicts import Counterexample, Verdict
 from gtverify.formats import load
-from gtverify.report.attacks import tell
 from gtverify.report.trials import describe
 from gtverify.report.verdicts import explain
 from gtverify.report.words import listed, summary
@@ -85,7 +84,7 @@ def assert_unambiguous(
     design, heading = _read(matrix, rows)
     result = attack(design, k, e, any_decoder=True, time_limit=time_limit)
     if result.verdict is not Verdict.PROVED:
-        raise _failure(tell(design, result), heading)
+        raise _failure(str(result), heading)
 
 
 def check_decoder(
@@ -115,9 +114,9 @@ def check_decoder(
 
     ambiguity = attack(design, k, e, any_decoder=True, time_limit=deadline.time_limit)
     if ambiguity.verdict is Verdict.REFUTED:
-        raise InputError(f"no decoder could pass on this design ({heading})\n{tell(design, ambiguity)}")
+        raise InputError(f"no decoder could pass on this design ({heading})\n{ambiguity}")
     if ambiguity.verdict is Verdict.UNKNOWN:
-        raise _failure(tell(design, ambiguity), heading)
+        raise _failure(str(ambiguity), heading)
     try:
         scenarios, exhaustive = chosen_scenarios(
             design, k, e, examples=examples, seed=seed, deadline=deadline
@@ -229,5 +228,5 @@ def _read(matrix: _Design, rows: Role | None) -> tuple[Matrix, str]:
 def _failure(text: str, heading: str, counterexample: Counterexample | None = None) -> AssertionError:
     """The verdict leads, since test runners show only the first line in their summaries."""
     verdict, _, rest = text.partition("\n")
-    positions = f"\n\n  As positions from 0: {counterexample}" if counterexample else ""
+    positions = f"\n\n  As positions from 0: {counterexample!r}" if counterexample else ""
     return AssertionError(f"{verdict}  ({heading})\n{rest}{positions}".rstrip())

@@ -12,9 +12,11 @@ from gtverify.core.arguments import one_of, whole_number
 from gtverify.core.channels import adversarial
 from gtverify.core.clock import Deadline, Progress
 from gtverify.core.decoder import decode
+from gtverify.core.display import Readable, with_context
 from gtverify.core.errors import InputError, InternalError, UndecidedError
 from gtverify.core.matrix import Matrix, MatrixLike, as_matrix, private_pools
-from gtverify.core.sparse import Positions
+from gtverify.core.outcomes import PositivePools
+from gtverify.core.sparse import Mask, Positions
 from gtverify.core.verdicts import Result, Verdict
 from gtverify.engines.swaps import Pair, swap
 from gtverify.verify.certify import certify
@@ -27,7 +29,7 @@ _SWAP_TRIES = 32
 
 
 @dataclass(frozen=True)
-class Attack:
+class Attack(Readable, words="attacks.story", brief="outcome decoded"):
     """One outcome, and the one or two scenarios behind it. All are positions from 0, in rising order."""
 
     outcome: tuple[int, ...]
@@ -36,9 +38,12 @@ class Attack:
     decoded: tuple[int, ...]
     """What the distance decoder reports."""
 
+    def _observed(self) -> Mask:
+        return self.worlds[0].outcome
+
 
 @dataclass(frozen=True)
-class AttackResult:
+class AttackResult(Readable, words="attacks.describe", brief="verdict k e any_decoder"):
     """`proved` means that no attack exists. Its truth value is the verdict, and raises if unknown."""
 
     verdict: Verdict
@@ -57,6 +62,11 @@ class AttackResult:
                 f"the time limit ended with no attack at ({self.k}, {self.e}) found or ruled out"
             )
         return self.verdict is Verdict.PROVED
+
+    def _observed(self) -> Mask:
+        if self.attack is None:
+            raise InputError(f"no attack was found (the verdict is {self.verdict}), so there is no outcome")
+        return self.attack._observed()
 
 
 @dataclass(frozen=True)
@@ -220,4 +230,5 @@ def _replayed(worlds: tuple[Scenario, ...], k: int, e: int) -> Attack:
         raise InternalError(
             f"the attack with positives {[world.positives for world in worlds]} does not replay"
         )
-    return Attack(tuple(np.flatnonzero(outcomes[0]).tolist()), worlds, decoded)
+    positive = PositivePools(np.flatnonzero(outcomes[0]).tolist(), matrix.pools)
+    return with_context(Attack(positive, worlds, decoded), e)

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from gtverify.core.channels import adversarial
+from gtverify.core.display import Readable
 from gtverify.core.errors import InputError
 from gtverify.core.matrix import Matrix, MatrixLike
 from gtverify.core.sparse import Mask
@@ -18,7 +19,7 @@ Flip = tuple[int, int]
 
 
 @dataclass(frozen=True, init=False, repr=False)
-class Scenario:
+class Scenario(Readable, words="outcomes.staged"):
     """A matrix, its positive items and their flips, as positions from 0, with the outcome that they give."""
 
     matrix: Matrix
@@ -33,19 +34,23 @@ class Scenario:
         pairs = list(flips)
         run = adversarial(matrix, positives, pairs, e=len(pairs))
         ordered = sorted({(int(pool), int(item)) for pool, item in pairs}, key=lambda flip: flip[::-1])
-        vars(self).update(
-            matrix=run.matrix, positives=run.positives, flips=tuple(ordered), _outcome=run.outcome
-        )
+        object.__setattr__(self, "matrix", run.matrix)
+        object.__setattr__(self, "positives", run.positives)
+        object.__setattr__(self, "flips", tuple(ordered))
+        object.__setattr__(self, "_outcome", run.outcome)
 
     @property
     def outcome(self) -> Mask:
         """For each pool, whether it is positive. It is a new array each time."""
         return np.array(vars(self)["_outcome"])
 
+    def _observed(self) -> Mask:
+        return self.outcome
+
     def __repr__(self) -> str:
         """Code that rebuilds it. A matrix that is too large to print is called `matrix`."""
-        shown = repr(self.matrix)
-        name = "matrix" if shown.startswith("<") else shown
+        forms = repr(self.matrix), Matrix.__repr__(self.matrix)  # a subclass may have a terse one of its own
+        name = next((form for form in forms if not form.startswith("<")), "matrix")
         return f"Scenario({name}, positives={self.positives}, flips={self.flips})"
 
     def _repr_pretty_(self, printer: Any, cycle: bool) -> None:

@@ -10,7 +10,6 @@ from gtverify.cli.output import EXIT_OF, Exit, emit, progress_bar, say
 from gtverify.cli.reading import Reader, reads_matrix
 from gtverify.core.clock import Deadline
 from gtverify.core.matrix import Matrix
-from gtverify.report.attacks import tell
 
 _AnyDecoder = Annotated[
     bool, typer.Option("--any-decoder", help="Look for two sets of positives that give the same outcome.")
@@ -48,7 +47,7 @@ def command(
     if json:
         emit(vars(result) | {"attack": result.attack and _fields(matrix, result.attack)})
     else:
-        say(f"{design.heading}\n{tell(matrix, result)}")
+        say(f"{design.heading}\n{result}")
     return EXIT_OF[result.verdict]
 
 

@@ -1,9 +1,10 @@
 """Checks on the numbers and names that callers pass in."""
 
 import math
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Iterable, Sequence
 from numbers import Integral, Real
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from gtverify.core.errors import InputError
 
@@ -37,3 +38,23 @@ def one_of(name: str, value: object, choices: Sequence[_Choice]) -> _Choice:
         if isinstance(value, str) and value == choice:
             return choice
     raise InputError(f"{name} must be one of {', '.join(choices)}, not {value!r}")
+
+
+def positions(name: str, values: Iterable[int], count: int) -> tuple[int, ...]:
+    """`values` as rising positions below `count`. A repeat is refused, since it marks a 0/1 mask."""
+    found = [
+        whole_number(f"each position in {name}", value, most=count - 1) for value in as_list(name, values)
+    ]
+    for position, times in Counter(found).items():
+        if times > 1:
+            raise InputError(f"{name} holds {position} {times} times, but must list positions, not a mask")
+    return tuple(sorted(found))
+
+
+def as_list(name: str, values: Iterable[Any]) -> list[Any]:
+    """The entries of the argument called `name`."""
+    try:
+        iterator = iter(values)
+    except TypeError:
+        raise InputError(f"{name} must be a list, not {values!r}") from None
+    return list(iterator)

@@ -13,7 +13,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
-from gtverify.core.arguments import whole_number
+from gtverify.core.arguments import as_list, whole_number
+from gtverify.core.arguments import positions as positions
+from gtverify.core.display import Readable
 from gtverify.core.errors import InputError
 from gtverify.core.matrix import Matrix, MatrixLike, as_matrix
 from gtverify.core.probability import chance
@@ -21,7 +23,7 @@ from gtverify.core.sparse import Lists, Mask
 
 
 @dataclass(frozen=True, eq=False)
-class Measurement:
+class Measurement(Readable, words="outcomes.measured", brief="positives"):
     """One run of every test. As an array it is its `outcome`, so it goes straight into a decoder."""
 
     matrix: Matrix = field(repr=False)
@@ -49,6 +51,9 @@ class Measurement:
         """The matrix without its flipped ones."""
         return thinned(self.matrix, ~self._flipped)
 
+    def _observed(self) -> Mask:
+        return self.outcome
+
     def __array__(self, dtype: DTypeLike | None = None, copy: bool | None = None) -> NDArray[Any]:
         return np.array(self.outcome, dtype, copy=copy)
 
@@ -63,7 +68,7 @@ def adversarial(
 ) -> Measurement:
     """Each (pool, item) in `flips` fails to show. They must be ones of the matrix, at most `e` per item."""
     design, e = as_matrix(matrix), whole_number("e", e)
-    lists, pairs = design.by_item, {_flip(design, flip) for flip in _each("flips", flips)}
+    lists, pairs = design.by_item, {_flip(design, flip) for flip in as_list("flips", flips)}
     for item, spent in sorted(Counter(item for _, item in pairs).items()):
         if spent > e:
             raise InputError(f"the flips take {spent} of item {item}'s pools, but e = {e}")
@@ -95,25 +100,8 @@ def generator(seed: int | np.random.Generator | None) -> np.random.Generator:
     return np.random.default_rng(whole_number("seed", seed))
 
 
-def positions(name: str, values: Iterable[int], count: int) -> tuple[int, ...]:
-    """`values` as rising positions below `count`. A repeat is refused, since it marks a 0/1 mask."""
-    found = [whole_number(f"each position in {name}", value, most=count - 1) for value in _each(name, values)]
-    for position, times in Counter(found).items():
-        if times > 1:
-            raise InputError(f"{name} holds {position} {times} times, but must list positions, not a mask")
-    return tuple(sorted(found))
-
-
-def _each(name: str, values: Iterable[Any]) -> list[Any]:
-    try:
-        iterator = iter(values)
-    except TypeError:
-        raise InputError(f"{name} must be a list, not {values!r}") from None
-    return list(iterator)
-
-
 def _flip(matrix: Matrix, flip: Any) -> tuple[int, int]:
-    pair = _each("each flip", flip)
+    pair = as_list("each flip", flip)
     if len(pair) != 2:
         raise InputError(f"a flip is a pair (pool, item), not {flip!r}")
     pool = whole_number("the pool of a flip", pair[0], most=matrix.pools - 1)

@@ -1,42 +1,59 @@
 """The paper's distance decoder: an item is positive when at most e of its pools are negative."""
 
-from collections.abc import Callable, Sequence
-from typing import Any
+from collections.abc import Callable, Iterable, Sequence
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
+from gtverify.core import outcomes
 from gtverify.core.arguments import whole_number
-from gtverify.core.arrays import zeros_and_ones
 from gtverify.core.errors import InputError
-from gtverify.core.labels import printable
 from gtverify.core.matrix import Matrix, MatrixLike, as_matrix
+from gtverify.core.outcomes import OutcomeLike, not_negative, not_negative_in_each
 from gtverify.core.sparse import Mask
 
 _CELLS_PER_BLOCK = 1 << 22
 
 
-def decode(matrix: MatrixLike, outcome: ArrayLike, e: int = 0) -> list[int]:
-    """The positions of the items reported positive, in rising order, from one 0/1 value per pool."""
+def decode(matrix: MatrixLike, outcome: OutcomeLike, e: int = 0) -> list[int]:
+    """The items that are in at most e negative pools. `interpret` also says whether that is guaranteed.
+
+    Args:
+        matrix: The design: a `Matrix`, an array of pools x items, or a path.
+        outcome: One 0 or 1 for each pool, a pandas series with the pools' labels, an `Outcome`, a
+            `Measurement`, a `Scenario` or an attack. A failed pool is neither positive nor negative.
+        e: The most pools that one positive may fail to show in.
+
+    Returns:
+        The positions of the items reported positive, in rising order.
+
+    Examples:
+        >>> gt.decode("examples/plate.csv", gt.noiseless("examples/plate.csv", [7, 99]))
+        [7, 99]
+    """
     design, e = as_matrix(matrix), whole_number("e", e)
-    negative = ~as_outcome(design, outcome)
+    negative = ~not_negative(outcomes.as_outcome(design, outcome))
     misses = design.by_item.sums(negative[design.by_item.values])
     return [int(item) for item in np.flatnonzero(misses <= e)]
 
 
-def decode_batch(matrix: MatrixLike, outcomes: ArrayLike, e: int = 0) -> Mask:
-    """`decode` for each row of `outcomes` (trials x pools), as one mask of trials x items.
+def decode_batch(matrix: MatrixLike, outcomes: "ArrayLike | Iterable[OutcomeLike]", e: int = 0) -> Mask:
+    """`decode` for many outcomes at once. Each takes time linear in the matrix's ones.
 
-    Each outcome takes time linear in the matrix's ones.
+    Args:
+        matrix: The design: a `Matrix`, an array of pools x items, or a path.
+        outcomes: An array or a pandas frame of trials x pools, or outcomes of any kind that `decode` takes.
+        e: The most pools that one positive may fail to show in.
+
+    Returns:
+        A mask of trials x items.
+
+    Examples:
+        >>> gt.decode_batch([[1, 0, 1], [0, 1, 1]], [[1, 0], [1, 1]]).astype(int).tolist()
+        [[1, 0, 0], [1, 1, 1]]
     """
     design, e = as_matrix(matrix), whole_number("e", e)
-    values = _in_pool_order(design, outcomes, "columns")
-    if values.ndim != 2 or values.shape[1] != design.pools:
-        raise InputError(
-            f"the outcomes need one row per trial, with a value for each of {design.pools} pools, "
-            f"but their shape is {values.shape}"
-        )
-    positive, decoder = zeros_and_ones(values, "the batch of outcomes"), batch_decoder(design, e)
+    positive, decoder = not_negative_in_each(design, outcomes), batch_decoder(design, e)
     reported = np.empty((len(positive), design.items), bool)
     step = trials_per_block(design)
     for first in range(0, len(positive), step):
@@ -61,35 +78,7 @@ def trials_per_block(matrix: Matrix) -> int:
 
 def as_outcome(matrix: Matrix, outcome: ArrayLike, failed: Sequence[int] = ()) -> Mask:
     """`outcome` as one boolean per pool. The pools in `failed` are False, whatever it holds for them."""
-    values = _in_pool_order(matrix, outcome, "index")
-    if values.shape != (matrix.pools,):
-        batch = values.ndim == 2 and values.shape[1] == matrix.pools
-        raise InputError(
-            f"the outcome needs one value for each of {matrix.pools} pools, but its shape is {values.shape}"
-            + (". gtverify.decode_batch takes many outcomes at once" if batch else "")
-        )
-    if failed:
-        values = values.copy()
-        values[list(failed)] = 0
-    return zeros_and_ones(values, "the outcome")
-
-
-def _in_pool_order(matrix: Matrix, outcome: Any, axis: str) -> NDArray[Any]:
-    """`outcome` as an array. The labels on `axis` of a pandas value are obeyed, never dropped."""
-    if isinstance(outcome, np.ndarray) and np.any(getattr(outcome, "mask", False)):
-        raise InputError("the outcome has masked values, but every pool must be 0 or 1")
-    try:
-        values = np.asarray(outcome)
-    except ValueError as error:
-        raise InputError("the outcome is not an array of 0s and 1s") from error
-    if not hasattr(outcome, "iloc") or not hasattr(outcome, axis) or values.shape[-1] != matrix.pools:
-        return values
-    at = {str(label): position for position, label in enumerate(getattr(outcome, axis))}
-    for labels in (matrix.pool_labels, [str(position) for position in range(matrix.pools)]):
-        if at.keys() == set(labels):
-            return values[..., [at[label] for label in labels]]
-    absent = next(label for label in matrix.pool_labels if label not in at)
-    raise InputError(
-        f"the outcome has labels, but none for pool '{printable(absent)}'. "
-        "Pass its .to_numpy() if the values are in the matrix's order"
-    )
+    found = outcomes.as_outcome(matrix, outcome, failed)
+    if set(found.failed) != set(failed):
+        raise InputError("the outcome has failed pools of its own: pass them as failed=")
+    return found.positive

@@ -5,17 +5,19 @@ import os
 import warnings
 from collections.abc import Collection, Iterable, Sequence
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, NoReturn, Protocol, Self, TypeAlias
+from typing import TYPE_CHECKING, Any, NoReturn, Protocol, Self, TypeAlias, cast
 
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike, NDArray
 
 from gtverify.core.arguments import one_of, whole_number
 from gtverify.core.arrays import cells_of
+from gtverify.core.display import Readable
 from gtverify.core.errors import InputError, OrientationWarning
 from gtverify.core.labels import checked_labels
 from gtverify.core.orientation import ROLES, Role
 from gtverify.core.sparse import Lists
+from gtverify.core.upward import loader
 
 if TYPE_CHECKING:
     from gtverify.core.recipes import Recipe
@@ -25,10 +27,10 @@ class _Sparse(Protocol):
     def tocoo(self) -> Any: ...
 
 
-MatrixLike: TypeAlias = "Matrix | ArrayLike | _Sparse"
+MatrixLike: TypeAlias = "Matrix | ArrayLike | _Sparse | str | os.PathLike[str]"
 
 
-class Matrix:
+class Matrix(Readable, words="matrices.describe"):
     """Which items are in which pools: one row per pool and one column per item. Only the ones are stored.
 
     `cells` is an array, nested lists, a scipy sparse array or a pandas frame of 0s and 1s, and `rows` says
@@ -102,12 +104,10 @@ class Matrix:
     ) -> None:
         if not len(by_item) or not by_item.bound:
             raise InputError(f"the matrix is empty: {by_item.bound} pools x {len(by_item)} items")
-        vars(self).update(
-            by_item=by_item,
-            pool_labels=checked_labels(pool_labels, by_item.bound, "pool"),
-            item_labels=checked_labels(item_labels, len(by_item), "item"),
-            recipe=recipe,
-        )
+        object.__setattr__(self, "by_item", by_item)
+        object.__setattr__(self, "pool_labels", checked_labels(pool_labels, by_item.bound, "pool"))
+        object.__setattr__(self, "item_labels", checked_labels(item_labels, len(by_item), "item"))
+        object.__setattr__(self, "recipe", recipe)
 
     @property
     def pools(self) -> int:
@@ -190,12 +190,17 @@ class Matrix:
 
 
 def as_matrix(value: MatrixLike, *, rows: Role | None = None, refuse_tall: bool = False) -> Matrix:
-    """`value` as a Matrix. An unexplained tall array is a warning, or with `refuse_tall` an error."""
+    """The one entry for anything that stands for a matrix, a path included.
+
+    An unexplained tall array is a warning, or with `refuse_tall` an error.
+    """
     role = None if rows is None else one_of("rows", rows, ROLES)
     if isinstance(value, Matrix):
         if role == "items":
             raise InputError('the rows of a Matrix are always pools, so rows="items" does not apply to one')
         return value
+    if isinstance(value, str | os.PathLike):
+        return cast(Matrix, loader()(value, rows=role))
     cells = cells_of(value)
     role = role or cells.rows_by_labels()
     if role is None and cells.shape[0] > cells.shape[1]:

@@ -1,17 +1,140 @@
-"""The results of the pools in one run."""
+"""The results of the pools in one run, and the one entry for anything that stands for them."""
 
+import os
+from collections.abc import Iterable
 from dataclasses import dataclass
+from typing import Any, Protocol, Self, TypeAlias
 
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from gtverify.core.arguments import positions
+from gtverify.core.arrays import zeros_and_ones
+from gtverify.core.display import Readable
+from gtverify.core.errors import InputError
+from gtverify.core.labels import printable
+from gtverify.core.matrix import Matrix
 from gtverify.core.sparse import Mask
 
 
 @dataclass(frozen=True, eq=False)
-class Outcome:
-    """Results as they were read. It has no array form, so that failed pools cannot pass for negative."""
+class Outcome(Readable, words="outcomes.describe"):
+    """Results as they were read. It has no array form, so that failed pools cannot pass for negative.
+
+    Every function that takes an outcome takes this one, and leaves its failed pools out.
+
+    Args:
+        positive: For each pool, whether it is positive. A failed pool is False.
+        failed: The positions of the pools whose test failed.
+        notes: How the results were read, and any warnings.
+
+    Examples:
+        >>> outcome = gt.Outcome(np.array([True, False, False]), failed=(1,), notes=())
+        >>> gt.decode(gt.Matrix.from_items([[0, 1], [0, 2], [1, 2]]), outcome)
+        [0]
+    """
 
     positive: Mask
-    """For each pool, whether it is positive. A failed pool is False."""
     failed: tuple[int, ...]
-    """The positions of the pools whose test failed."""
     notes: tuple[str, ...]
-    """How the results were read, and any warnings."""
+
+    def __repr__(self) -> str:
+        counts = f"{np.count_nonzero(self.positive)} positive, {len(self.failed)} failed"
+        return f"<Outcome of {len(self.positive)} pools: {counts}>"
+
+
+class PositivePools(tuple[int, ...]):
+    """Positions of pools. Its type tells it from a tuple of 0s and 1s, so it can stand for an outcome."""
+
+    pools: int | None
+    """How many pools there are, if that is known."""
+
+    def __new__(cls, positive: Iterable[int] = (), pools: int | None = None) -> Self:
+        made = super().__new__(cls, positive)
+        made.pools = pools
+        return made
+
+
+class _Observable(Protocol):
+    """A measurement, a scenario or an attack."""
+
+    def _observed(self) -> Mask:
+        """For each pool, whether it is positive."""
+
+
+OutcomeLike: TypeAlias = "Outcome | ArrayLike | _Observable"
+
+
+def as_outcome(matrix: Matrix, outcome: OutcomeLike, failed: Iterable[int] = ()) -> Outcome:
+    """Any kind of outcome, checked against `matrix`. Its failed pools are its own and those in `failed`.
+
+    They are False in `positive`, whatever `outcome` holds for them. The other False pools are negative.
+    """
+    own, notes = (outcome.failed, outcome.notes) if isinstance(outcome, Outcome) else ((), ())
+    values = _in_pool_order(matrix, _per_pool(matrix, outcome), "index")
+    if values.shape != (matrix.pools,):
+        batch = values.ndim == 2 and values.shape[1] == matrix.pools
+        raise InputError(
+            f"the outcome needs one value for each of {matrix.pools} pools, but its shape is {values.shape}"
+            + (". gtverify.decode_batch takes many outcomes at once" if batch else "")
+        )
+    if dropped := {*positions("failed", failed, matrix.pools), *positions("failed", own, matrix.pools)}:
+        values = values.copy()
+        values[list(dropped)] = 0
+    return Outcome(zeros_and_ones(values, "the outcome"), tuple(sorted(dropped)), notes)
+
+
+def not_negative(outcome: Outcome) -> Mask:
+    """For each pool, whether it is positive or failed: either way, it clears none of its items."""
+    pools = outcome.positive.copy()
+    pools[list(outcome.failed)] = True
+    return pools
+
+
+def not_negative_in_each(matrix: Matrix, outcomes: "ArrayLike | Iterable[OutcomeLike]") -> Mask:
+    """`not_negative` as trials x pools, from an array, a pandas frame, or outcomes of any kinds."""
+    if isinstance(outcomes, Iterable) and not hasattr(outcomes, "__array__"):
+        rows: list[Any] = list(outcomes)
+        if not all(type(row) in (list, tuple, np.ndarray) or np.isscalar(row) for row in rows):
+            rows = [not_negative(as_outcome(matrix, row)) for row in rows]
+        outcomes = rows
+    values = _in_pool_order(matrix, outcomes, "columns")
+    if values.ndim != 2 or values.shape[1] != matrix.pools:
+        raise InputError(
+            f"the outcomes need one row per trial, with a value for each of {matrix.pools} pools, "
+            f"but their shape is {values.shape}"
+        )
+    return zeros_and_ones(values, "the batch of outcomes")
+
+
+def _per_pool(matrix: Matrix, outcome: Any) -> Any:
+    """The kinds of outcome that are not yet one value for each pool, as that."""
+    if isinstance(outcome, str | os.PathLike):
+        raise InputError(f"expected an outcome, not {outcome!r}. Read a file with gtverify.load_outcome")
+    if isinstance(outcome, Outcome):
+        return outcome.positive
+    if isinstance(outcome, PositivePools):
+        pools = outcome.pools or matrix.pools
+        return np.isin(np.arange(pools), positions("the outcome", outcome, pools))
+    return outcome._observed() if hasattr(type(outcome), "_observed") else outcome
+
+
+def _in_pool_order(matrix: Matrix, outcome: Any, axis: str) -> NDArray[Any]:
+    """`outcome` as an array. The labels on `axis` of a pandas value are obeyed, never dropped."""
+    if isinstance(outcome, np.ndarray) and np.any(getattr(outcome, "mask", False)):
+        raise InputError("the outcome has masked values, but every pool must be 0 or 1")
+    try:
+        values = np.asarray(outcome)
+    except ValueError as error:
+        raise InputError("the outcome is not an array of 0s and 1s") from error
+    if not hasattr(outcome, "iloc") or not hasattr(outcome, axis) or values.shape[-1] != matrix.pools:
+        return values
+    at = {str(label): position for position, label in enumerate(getattr(outcome, axis))}
+    for labels in (matrix.pool_labels, [str(position) for position in range(matrix.pools)]):
+        if at.keys() == set(labels):
+            return values[..., [at[label] for label in labels]]
+    absent = next(label for label in matrix.pool_labels if label not in at)
+    raise InputError(
+        f"the outcome has labels, but none for pool '{printable(absent)}'. "
+        "Pass its .to_numpy() if the values are in the matrix's order"
+    )

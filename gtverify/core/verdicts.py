@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from enum import StrEnum
 
+from gtverify.core.display import Readable, with_context
 from gtverify.core.errors import InternalError, UndecidedError
 from gtverify.core.matrix import Matrix, private_pools
 
@@ -17,7 +18,7 @@ class Verdict(StrEnum):
 
 
 @dataclass(frozen=True)
-class Counterexample:
+class Counterexample(Readable, words="verdicts.covered"):
     """The items in `cover` leave `item` only `private_pools`. All are positions from 0, in rising order."""
 
     item: int
@@ -26,7 +27,7 @@ class Counterexample:
 
 
 @dataclass(frozen=True)
-class Result:
+class Result(Readable, words="verdicts.describe", brief="verdict k e method"):
     """Whether a matrix is (k, e)-disjunct. Its truth value is the verdict, and raises if that is unknown."""
 
     verdict: Verdict
@@ -50,7 +51,7 @@ class Result:
 
 
 @dataclass(frozen=True)
-class Margin:
+class Margin(Readable, words="margins.describe"):
     """What is proved of margin(k): it lies in at_least..at_most."""
 
     k: int
@@ -73,4 +74,5 @@ def replayed(matrix: Matrix, k: int, e: int, item: int, cover: Iterable[int]) ->
     for other in sorted(kept, reverse=True):
         if len(private_pools(matrix, item, kept - {other})) <= e:
             kept.remove(other)
-    return Counterexample(item, tuple(sorted(kept)), tuple(sorted(private_pools(matrix, item, kept))))
+    found = Counterexample(item, tuple(sorted(kept)), tuple(sorted(private_pools(matrix, item, kept))))
+    return with_context(found, matrix, e)

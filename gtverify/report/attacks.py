@@ -1,16 +1,15 @@
 """An attack as a short story, in the labels of the matrix."""
 
-from collections.abc import Sequence
-
 from gtverify.adversary.attack import Attack, AttackResult
-from gtverify.adversary.scenarios import Scenario
-from gtverify.core.matrix import Matrix, private_pools
+from gtverify.core.display import Report
+from gtverify.core.matrix import private_pools
 from gtverify.core.verdicts import Verdict
+from gtverify.report.outcomes import are_positive, happening
 from gtverify.report.verdicts import paragraph, picture
 from gtverify.report.words import counted, named
 
 
-def tell(matrix: Matrix, result: AttackResult) -> str:
+def describe(result: AttackResult) -> str:
     """The verdict, then the attack or the reason that there is none."""
     rules = f"at k = {result.k}, e = {result.e}"
     claim = "two sets of positives can give the same outcome" if result.any_decoder else _FOOLED
@@ -21,28 +20,16 @@ def tell(matrix: Matrix, result: AttackResult) -> str:
         denial = "no two sets of positives give the same outcome" if result.any_decoder else _NOT_FOOLED
         parts = [f"PROVED  {denial} {rules}", paragraph(_grounds(result))]
     else:
-        story = _two_worlds(result.attack) if result.any_decoder else _one_world(result.attack, result.e)
-        parts = [f"REFUTED  {claim} {rules}", *story]
-    return "\n\n".join(filter(None, parts))
+        parts = [f"REFUTED  {claim} {rules}", story(result.attack, result.e)]
+    return Report(parts)
+
+
+def story(attack: Attack, e: int) -> str:
+    """What happens, and why a decoder errs."""
+    return Report(_two_worlds(attack) if len(attack.worlds) > 1 else _one_world(attack, e))
 
 
 _FOOLED, _NOT_FOOLED = "the distance decoder can be fooled", "the distance decoder cannot be fooled"
-
-
-def happening(world: Scenario) -> str:
-    """As in "S01 and S07 are positive, and S07 fails to show in P03"."""
-    matrix = world.matrix
-    clauses = [_positive(matrix.item_labels, world.positives, "item")]
-    for item in world.positives:
-        if pools := [pool for pool, owner in world.flips if owner == item]:
-            missed = named(matrix.pool_labels, pools, "pool")
-            clauses.append(f"{named(matrix.item_labels, [item], 'item')} fails to show in {missed}")
-    return ", and ".join(clauses) if len(clauses) <= 2 else "; ".join(clauses)
-
-
-def _positive(labels: Sequence[str], positions: Sequence[int], noun: str) -> str:
-    who = named(labels, positions, noun, most=24) or f"no {noun}"
-    return f"{who} {'are' if len(positions) > 1 else 'is'} positive"
 
 
 def _grounds(result: AttackResult) -> str:
@@ -70,17 +57,17 @@ def _one_world(attack: Attack, e: int) -> list[str]:
         evidence = "all its pools are positive"
     else:
         evidence = f"it is in only {counted(len(private), 'negative pool')}, and a positive may be in {e}"
-    story = (
-        f"Suppose that {happening(world)}. Then {_positive(matrix.pool_labels, attack.outcome, 'pool')}. "
+    text = (
+        f"Suppose that {happening(world)}. Then {are_positive(matrix.pool_labels, attack.outcome, 'pool')}. "
         f"The decoder wrongly reports {name}, because {evidence}."
     )
     if more:
-        story += f" It wrongly reports {named(matrix.item_labels, more, 'item')} too."
-    return [paragraph(story), picture(matrix, [item, *world.positives], pools, private)]
+        text += f" It wrongly reports {named(matrix.item_labels, more, 'item')} too."
+    return [paragraph(text), picture(matrix, [item, *world.positives], pools, private)]
 
 
 def _two_worlds(attack: Attack) -> list[str]:
     first, second = attack.worlds
-    seen = _positive(first.matrix.pool_labels, attack.outcome, "pool")
+    seen = are_positive(first.matrix.pool_labels, attack.outcome, "pool")
     lines = f"Either {happening(first)}.", f"Or {happening(second)}."
     return ["\n".join(map(paragraph, lines)), paragraph(f"Both ways {seen}, so no decoder can tell which.")]

@@ -2,23 +2,25 @@
 
 from collections.abc import Sequence
 
+from gtverify.core.display import Report, Table
 from gtverify.core.verdicts import Margin
 from gtverify.report.words import counted
 
 
 def tabulate(margins: Sequence[Margin], final: int) -> str:
     """`margins` as a table. `final` is the margin that no k can go below."""
-    rows = [
-        ("k", "margin", "guarantee"),
-        *((str(each.k), _range(each), _guarantee(each)) for each in margins),
-    ]
-    widths = [max(len(row[column]) for row in rows) for column in (0, 1)]
-    lines = [f"  {k:>{widths[0]}}  {margin:>{widths[1]}}  {words}" for k, margin, words in rows]
+    rows = [(str(each.k), _range(each), _guarantee(each)) for each in margins]
+    remark = ""
     if any(each.margin is None for each in margins):
-        lines += ["", "The time limit ended first. Of a range, only the lower end is guaranteed."]
+        remark = "The time limit ended first. Of a range, only the lower end is guaranteed."
     elif final and margins[-1].margin == final:
-        lines += ["", f"Every item has {counted(final, 'pool')} to itself, so no larger k lowers the margin."]
-    return "\n".join(lines)
+        remark = f"Every item has {counted(final, 'pool')} to itself, so no larger k lowers the margin."
+    return Report([Table([("k", "margin", "guarantee"), *rows], align=">>"), remark])
+
+
+def describe(found: Margin) -> str:
+    """One row of that table, as a sentence."""
+    return f"The margin at k = {found.k} is {_range(found)}. Guarantee: {_guarantee(found)}."
 
 
 def _range(found: Margin) -> str:

@@ -2,7 +2,7 @@
 
 from gtverify.adversary.trials import Fault
 from gtverify.core.matrix import private_pools
-from gtverify.report.attacks import happening
+from gtverify.report.outcomes import happening
 from gtverify.report.verdicts import paragraph, picture
 from gtverify.report.words import counted, named, summary
 
@@ -16,7 +16,7 @@ def describe(fault: Fault, k: int, e: int, *, repeats: bool) -> str:
         headline, evidence = fault.complaint, []
     else:
         shown = ", ".join(map(str, fault.answer[:_MOST_POSITIONS]))
-        more = ", ..." * (len(fault.answer) > _MOST_POSITIONS)
+        more = ", ..." if len(fault.answer) > _MOST_POSITIONS else ""
         headline = f"returned [{shown}{more}], but the positives are {list(scenario.positives)}"
         evidence = _evidence(fault, fault.answer)
     numbered = matrix.item_labels[0] == "1" and (scenario.positives or fault.answer)

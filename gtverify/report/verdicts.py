@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from textwrap import fill
 
+from gtverify.core.display import Report, Table
 from gtverify.core.labels import printable
 from gtverify.core.matrix import Matrix
 from gtverify.core.verdicts import Counterexample, Result, Verdict
@@ -24,17 +25,25 @@ def explain(matrix: Matrix, result: Result) -> str:
     """The verdict, and why it holds, in the labels of `matrix`."""
     claim = f"({result.k}, {result.e})-disjunct"
     if found := result.counterexample:
-        drawing = picture(
-            matrix, [found.item, *found.cover], _private_first(matrix, found), found.private_pools
-        )
-        parts = [f"REFUTED  not {claim}", paragraph(_cause(matrix, found, result.e)), drawing]
+        parts = [f"REFUTED  not {claim}", covered(found, matrix, result.e)]
     elif result.verdict is Verdict.PROVED:
         parts = [f"PROVED  {claim}", paragraph(_promise(result))]
     else:
         so_far = f"{result.items_proved:,} of {counted(result.items, 'item')} proved safe"
         reason = f"The time limit ended with {so_far} and no counterexample found. That is not a proof."
         parts = [f"UNKNOWN  whether {claim}", paragraph(reason)]
-    return "\n\n".join(filter(None, parts))
+    return Report(parts)
+
+
+def describe(result: Result, matrix: Matrix) -> str:
+    """What a `Result` prints as."""
+    return explain(matrix, result)
+
+
+def covered(found: Counterexample, matrix: Matrix, e: int) -> str:
+    """Why an item is not safe at e, in a sentence and a picture."""
+    drawing = picture(matrix, [found.item, *found.cover], _private_first(matrix, found), found.private_pools)
+    return Report([paragraph(_cause(matrix, found, e)), drawing])
 
 
 def paragraph(text: str) -> str:
@@ -69,10 +78,9 @@ def picture(matrix: Matrix, items: Sequence[int], pools: Sequence[int], private:
         drawn = [
             f"  {name}".ljust(margin) + "".join(f" {m:^{cell - 1}}" for m in marks) for name, marks in lines
         ]
-        bands.append("\n".join(line.rstrip() for line in drawn))
-    if shown < len(pools):
-        bands.append(f"  ... and {len(pools) - shown:,} more pools")
-    return "\n\n".join(bands)
+        cells = [[name, *marks] for name, marks in lines]
+        bands.append(Table(cells, drawn="\n".join(line.rstrip() for line in drawn)))
+    return Report([*bands, f"  ... and {len(pools) - shown:,} more pools" if shown < len(pools) else ""])
 
 
 def _private_first(matrix: Matrix, found: Counterexample) -> list[int]:
@@ -83,7 +91,7 @@ def _private_first(matrix: Matrix, found: Counterexample) -> list[int]:
 
 def _promise(result: Result) -> str:
     k, e = result.k, result.e
-    misses = f", even if each fails to show in {'up to ' * (e > 1)}{counted(e, 'pool')}" if e else ""
+    misses = f", even if each fails to show in {'up to ' if e > 1 else ''}{counted(e, 'pool')}" if e else ""
     if k == 0:
         promise = f"Every item is in more than {counted(e, 'pool')}."
     elif k == 1:

@@ -29,7 +29,7 @@ def named(labels: Sequence[str], positions: Iterable[int], noun: str, most: int 
     """The things at `positions` by label: "S01 and S07", or "items 1 and 7" where labels are numbers."""
     names = [printable(labels[position]) for position in positions]
     bare = names and all(name.isdigit() for name in names)
-    return (f"{noun}{'s' * (len(names) > 1)} " if bare else "") + listed(names, most)
+    return (f"{noun}{'s' if len(names) > 1 else ''} " if bare else "") + listed(names, most)
 
 
 def span(least: int, most: int, noun: str) -> str:

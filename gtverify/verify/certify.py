@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from gtverify.core.arguments import one_of, whole_number
 from gtverify.core.clock import Deadline, Progress
+from gtverify.core.display import with_context
 from gtverify.core.errors import InputError, InternalError
 from gtverify.core.files import PathLike
 from gtverify.core.matrix import MatrixLike, as_matrix
@@ -54,7 +55,8 @@ def certify(
             with checkpointing(checkpoint, design, ledger, e) as save:
                 return inquiry.settle(ledger, e, deadline, save)
 
-        return _agreed(decide("search"), decide("z3")) if cross_check else decide(engine)
+        result = _agreed(decide("search"), decide("z3")) if cross_check else decide(engine)
+    return with_context(result, design)
 
 
 def _agreed(search: Result, z3: Result) -> Result:

@@ -1,0 +1,66 @@
+"""Random runs of a design under the random model, and how the likeliest answer fares on them."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gtverify.core.decoder import trials_per_block
+from gtverify.core.matrix import Matrix
+from gtverify.core.model import Model
+from gtverify.core.sparse import Mask
+from gtverify.decoding.likeliest import likeliest
+
+_MOST_DRAWS_PER_BLOCK = 1 << 21
+_LIKELY_BLOCK = 64
+
+
+def block_size(matrix: Matrix, model: Model) -> int:
+    """How many runs to draw at once, so that memory does not grow with their number."""
+    positives = model.k or round((model.prevalence or 0) * matrix.items)
+    draws = 1 + min(positives, matrix.items) * int(matrix.weights.max())
+    return max(1, min(trials_per_block(matrix), _MOST_DRAWS_PER_BLOCK // draws))
+
+
+def draw(matrix: Matrix, model: Model, runs: int, random: np.random.Generator) -> tuple[Mask, Mask]:
+    """The positive items (items x runs) and the positive pools (pools x runs) of independent runs."""
+    if model.prevalence is None:
+        chosen, truth = _subsets(matrix.items, min(model.k or 0, matrix.items), runs, random)
+        items, run_of = chosen.ravel(), np.tile(np.arange(runs), len(chosen))
+    else:
+        truth = random.random((matrix.items, runs)) < model.prevalence
+        items, run_of = np.nonzero(truth)
+    # Only the ones of positive items are drawn, since no others reach the outcome.
+    contacts = matrix.by_item.take(items)
+    shows = random.random(len(contacts.values)) < model.p
+    positive = np.zeros((matrix.pools, runs), bool)
+    positive[contacts.values[shows], run_of[contacts.owners()[shows]]] = True
+    if model.specificity < 1:
+        positive |= random.random(positive.shape) >= model.specificity
+    return truth, positive
+
+
+def likely_failures(
+    matrix: Matrix, model: Model, random: np.random.Generator, *, positives: int | None = None
+) -> Iterator[bool]:
+    """For one random run after another, without end, whether `most_likely` gets it wrong.
+
+    Each run has `positives` positive items if that is given, while the decoder's limit stays `model.k`.
+    """
+    drawn = model if positives is None else replace(model, k=positives, prevalence=None)
+    while True:
+        truths, outcomes = draw(matrix, drawn, min(_LIKELY_BLOCK, block_size(matrix, drawn)), random)
+        for truth, outcome in zip(truths.T, outcomes.T, strict=True):
+            yield likeliest(matrix, outcome, model).items != tuple(np.flatnonzero(truth).tolist())
+
+
+def _subsets(items: int, size: int, runs: int, random: np.random.Generator) -> tuple[NDArray[np.int64], Mask]:
+    """One uniform subset in each column, as positions and as a mask. Floyd's algorithm never draws again."""
+    chosen, taken = np.empty((size, runs), np.int64), np.zeros((items, runs), bool)
+    each = np.arange(runs)
+    for step, last in enumerate(range(items - size, items)):
+        drawn = random.integers(last + 1, size=runs)
+        chosen[step] = np.where(taken[drawn, each], last, drawn)
+        taken[chosen[step], each] = True
+    return chosen, taken

@@ -93,9 +93,11 @@ def command(
             if json and not saved.path:
                 note(saved.remark)
         if plot:
-            from gtverify.plots import plot_result
+            from gtverify.plots.canvas import saved_axes
+            from gtverify.plots.verdicts import plot_result, size_for
 
-            plot_result(design.matrix, result, plot)
+            with saved_axes(plot, size_for(result)) as ax:
+                plot_result(design.matrix, result, ax=ax)
             remarks.append(f"Saved the picture as {printable(str(plot))}.")
         if len(files) == 1:
             remarks += _advice(result, quoted(printable(file)) + read.flags, checkpoint)
@@ -139,7 +141,7 @@ def _check_outputs(files: Sequence[str], outputs: dict[str, Path | None]) -> Non
             raise InputError(f"{flag} names one file, so it takes one design, not {len(files)}")
         check_writable(path, sparing=[*files, *(given[other] for other in given if other != flag)])
     if "--plot" in given:
-        from gtverify.plots import check_target
+        from gtverify.plots.canvas import check_target
 
         check_target(given["--plot"])
 

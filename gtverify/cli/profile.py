@@ -35,7 +35,8 @@ def command(
     limit left a margin known only within a range.
     """
     if plot:
-        from gtverify.plots import check_target, plot_profile
+        from gtverify.plots import plot_profile
+        from gtverify.plots.canvas import check_target, saved_axes
 
         check_writable(plot, sparing=[file])
         check_target(plot)
@@ -46,7 +47,8 @@ def command(
             matrix, max_k, engine=engine, time_limit=deadline.time_limit, jobs=jobs, progress=progress
         )
     if plot:
-        plot_profile(margins, plot)
+        with saved_axes(plot) as ax:
+            plot_profile(margins, ax=ax)
     if json:
         rows = [{"k": each.k, "margin": each.margin} | vars(each) for each in margins]
         emit({"pools": matrix.pools, "items": matrix.items, "profile": rows})

@@ -43,7 +43,8 @@ def command(
     repeats the trials at other values of P.
     """
     if plot:
-        from gtverify.plots import check_target, plot_simulations
+        from gtverify.plots import plot_simulations
+        from gtverify.plots.canvas import check_target, saved_axes
 
         check_writable(plot, sparing=[file])
         check_target(plot)
@@ -52,7 +53,9 @@ def command(
     with progress_bar() as progress:
         run = simulate(matrix, k, p, e=e, trials=trials, seed=seed, time_limit=time_limit, progress=progress)
         if plot:
-            plot_simulations(matrix, curve(matrix, run, seed, progress), run, plot)
+            with saved_axes(plot) as ax:
+                plot_simulations(matrix, curve(matrix, run, seed, progress), ax=ax)
+                ax.axvline(run.p, color="black", linewidth=0.6, linestyle=":")
     if json:
         shape = {"pools": matrix.pools, "items": matrix.items}
         emit(shape | vars(run) | {"rate": run.rate, "interval": run.interval, "seed": seed})

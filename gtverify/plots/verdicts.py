@@ -1,0 +1,164 @@
+"""A matrix as a picture, alone or under its verdict with the counterexample marked."""
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gtverify.core.errors import InputError
+from gtverify.core.labels import printable
+from gtverify.core.matrix import Matrix, MatrixLike, as_matrix, private_pools
+from gtverify.core.verdicts import Counterexample, Result, Verdict
+from gtverify.plots.canvas import BLUE, GREEN, RED, Size, axes_or_new
+from gtverify.report.words import counted
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.axis import Axis
+
+# A block of the picture covers a few pixels each way, so that a lone 1 can still be seen.
+_MOST_CELLS = (128, 400)
+_MOST_LABELS = 40
+_LONGEST_LABEL = 20
+_MATRIX_SIZE = (9, 3.4)
+
+
+def plot_matrix(matrix: MatrixLike, *, ax: "Axes | None" = None) -> "Axes":
+    """Draw which items are in which pools. A large design is shaded by the share of ones in each block.
+
+    Args:
+        matrix: The design: a `Matrix`, an array of pools x items, or a path.
+        ax: The matplotlib axes to draw on. The default is a new figure.
+
+    Examples:
+        >>> gt.plots.plot_matrix("examples/plate.csv").get_ylabel()
+        '56 pools'
+    """
+    design, ax = as_matrix(matrix), axes_or_new(ax, _MATRIX_SIZE)
+    _draw_matrix(ax, design)
+    return ax
+
+
+def plot_result(matrix: MatrixLike, result: Result, *, ax: "Axes | None" = None) -> "Axes":
+    """Draw the design under its verdict. A counterexample is marked in it, and enlarged in a panel below.
+
+    Args:
+        matrix: The design that was certified.
+        result: What `gtverify.certify` returned for it.
+        ax: The matplotlib axes to draw on, whose room the two panels share. The default is a new figure.
+
+    Examples:
+        >>> plate = gt.load("examples/plate.csv")
+        >>> gt.plots.plot_result(plate, gt.certify(plate, k=4)).get_title()
+        'Refuted: not (4, 0)-disjunct'
+    """
+    design, found = as_matrix(matrix), result.counterexample
+    if design.shape != (result.pools, result.items) or (
+        found and private_pools(design, found.item, found.cover) != set(found.private_pools)
+    ):
+        raise InputError("the result is that of another design")
+    ax = plot_matrix(design, ax=axes_or_new(ax, size_for(result)))
+    link = {Verdict.PROVED: ":", Verdict.REFUTED: ": not", Verdict.UNKNOWN: " whether"}[result.verdict]
+    ax.set_title(f"{result.verdict.capitalize()}{link} ({result.k}, {result.e})-disjunct", fontweight="bold")
+    if found:
+        _mark(ax, design, found)
+        _draw_counterexample(
+            _panel_below(ax, _panel_height(found) / _MATRIX_SIZE[1]), design, found, result.e
+        )
+    return ax
+
+
+def size_for(result: Result) -> Size:
+    """A figure with room for `plot_result`."""
+    (width, height), found = _MATRIX_SIZE, result.counterexample
+    return width, height + (_panel_height(found) + 0.8 if found else 0)
+
+
+def _panel_height(found: Counterexample) -> float:
+    return 0.4 + 0.25 * min(len(found.cover) + 1, _MOST_LABELS)
+
+
+def _panel_below(axes: "Axes", ratio: float) -> "Axes":
+    """New axes, `ratio` times as high as `axes`, which moves up to make room for them."""
+    place = axes.get_subplotspec()
+    if place is None:
+        raise InputError("a counterexample takes two panels, so ax must be a subplot, as from plt.subplots()")
+    rows = place.subgridspec(2, 1, height_ratios=[1, ratio])
+    axes.set_subplotspec(rows[0])
+    return axes.figure.add_subplot(rows[1])
+
+
+def _draw_matrix(axes: "Axes", matrix: Matrix) -> None:
+    density = _density(matrix)
+    edges = (-0.5, matrix.items - 0.5, matrix.pools - 0.5, -0.5)
+    # Empty blocks are left white, and the scale starts below 0 so that every other block is plainly grey.
+    top, filled = density.max() or 1, np.ma.masked_equal(density, 0)
+    axes.imshow(
+        filled, cmap="Greys", vmin=-top, vmax=2 * top, extent=edges, aspect="auto", interpolation="none"
+    )
+    for axis, labels in ((axes.xaxis, matrix.item_labels), (axes.yaxis, matrix.pool_labels)):
+        ticks = np.unique(np.linspace(0, len(labels) - 1, 12 if len(labels) <= 12 else 8).round()).astype(int)
+        _label(axis, ticks.tolist(), [labels[tick] for tick in ticks])
+    shading = "" if density.shape == matrix.shape else " (shaded by the share of ones in each block)"
+    axes.set(xlabel=counted(matrix.items, "item") + shading, ylabel=counted(matrix.pools, "pool"))
+
+
+def _density(matrix: Matrix) -> NDArray[np.float64]:
+    """The share of ones in each block of the matrix. A small matrix has a block for every cell."""
+    rows, columns = map(min, matrix.shape, _MOST_CELLS)
+    row_of, lists = np.arange(matrix.pools) * rows // matrix.pools, matrix.by_item
+    cuts = np.arange(columns + 1) * matrix.items // columns
+    blocks = np.split(lists.values, lists.starts[cuts[1:-1]])
+    ones = np.transpose([np.bincount(row_of[pools], minlength=rows) for pools in blocks])
+    return np.asarray(ones / np.outer(np.bincount(row_of), np.diff(cuts)))
+
+
+def _mark(axes: "Axes", matrix: Matrix, found: Counterexample) -> None:
+    for item, colour in [*((other, BLUE) for other in found.cover), (found.item, RED)]:
+        pools = matrix.by_item[item]
+        axes.axvline(item, color=colour, linewidth=0.7, alpha=0.6, clip_on=False, zorder=3)
+        axes.scatter(np.full(len(pools), item), pools, 14, colour, marker="s", clip_on=False, zorder=4)
+
+
+def _draw_counterexample(axes: "Axes", matrix: Matrix, found: Counterexample, e: int) -> None:
+    """The covered item's pools, and which of the others is in each."""
+    items, pools = [found.item, *found.cover], matrix.by_item[found.item]
+    size = min(110, (420 / max(len(pools), 1)) ** 2)
+    for row, item in enumerate(items):
+        columns = np.flatnonzero(np.isin(pools, matrix.by_item[item]))
+        axes.scatter(columns, np.full(len(columns), row), size, BLUE if row else RED, marker="s", zorder=3)
+    for column in np.flatnonzero(np.isin(pools, found.private_pools)).tolist():
+        axes.axvspan(column - 0.5, column + 0.5, color=GREEN, alpha=0.2, linewidth=0)
+    for axis, shown, labels in (
+        (axes.xaxis, pools.tolist(), matrix.pool_labels),
+        (axes.yaxis, items, matrix.item_labels),
+    ):
+        ticks = range(0, len(shown), 1 + len(shown) // (_MOST_LABELS + 1))
+        _label(axis, ticks, [labels[shown[tick]] for tick in ticks])
+    if sum(2 + len(label.get_text()) for label in axes.get_xticklabels()) > 100:
+        axes.tick_params("x", labelrotation=90)
+    axes.set(xlim=(-0.5, max(len(pools), 1) - 0.5), ylim=(len(items) - 0.5, -0.5))
+    axes.set(xlabel="the pools of the covered item", ylabel="covered item,\nthen its cover")
+    axes.grid(alpha=0.25)
+    axes.set_title(_caption(matrix, found, e), parse_math=False, fontsize="medium")
+
+
+def _caption(matrix: Matrix, found: Counterexample, e: int) -> str:
+    item, weight = f"Item {_short(matrix.item_labels[found.item])}", int(matrix.weights[found.item])
+    if not found.cover:
+        return f"{item} is in {counted(weight, 'pool')}, and e = {e} needs at least {e + 1}"
+    opening = f"{item} has {counted(weight, 'pool')}"
+    others = f"{counted(len(found.cover), 'other item')} cover{'s' if len(found.cover) == 1 else ''}"
+    if not found.private_pools:
+        return f"{opening}, and {others} every one"
+    return f"{opening}, and {others} all but {len(found.private_pools)} (shaded); e = {e} needs {e + 1} left"
+
+
+def _label(axis: "Axis", ticks: Sequence[int], labels: Sequence[str]) -> None:
+    axis.set_ticks(ticks, [_short(label) for label in labels], parse_math=False)
+
+
+def _short(label: str) -> str:
+    text = printable(label)
+    return text if len(text) <= _LONGEST_LABEL else f"{text[:8]}…{text[9 - _LONGEST_LABEL :]}"

@@ -12,14 +12,16 @@ from gtverify.cli.output import EXIT_OF, Exit, emit, failure, note, progress_bar
 from gtverify.cli.reading import Reader, reads_matrix
 from gtverify.core.arguments import seconds, whole_number
 from gtverify.core.clock import Deadline
+from gtverify.core.display import Report
 from gtverify.core.errors import InputError
 from gtverify.core.files import check_writable
 from gtverify.core.labels import printable
 from gtverify.core.matrix import Matrix
 from gtverify.core.spelling import quoted
-from gtverify.core.verdicts import Result, Verdict
-from gtverify.report.verdicts import explain
+from gtverify.core.verdicts import Counterexample, Result, Verdict
+from gtverify.report.counterexamples import tabulate, tally
 from gtverify.verify.certify import certify
+from gtverify.verify.counterexamples import survey
 
 _WORST_FIRST = (Exit.FAULT, Exit.BAD_INPUT, Exit.REFUTED, Exit.UNKNOWN, Exit.OK)
 
@@ -29,6 +31,7 @@ _Files = Annotated[
 _CrossCheck = Annotated[
     bool, typer.Option("--cross-check", help="Have the search and z3 each decide; exit 4 if they disagree.")
 ]
+_All = Annotated[bool, typer.Option("--all", help="Give a counterexample for every item that has one.")]
 _Checkpoint = Annotated[
     Path | None, typer.Option("--checkpoint", metavar="PATH", help="Save progress here, and resume from it.")
 ]
@@ -50,6 +53,7 @@ def command(
     k: options.K,
     read: Reader,
     e: options.E = 0,
+    every: _All = False,
     engine: options.Engine = "auto",
     cross_check: _CrossCheck = False,
     time_limit: options.TimeLimit = None,
@@ -66,6 +70,9 @@ def command(
     worst result decides the exit code: 4, then 2, 1, 3, 0.
     """
     whole_number("k", k), whole_number("e", e), seconds("the time limit", time_limit)
+    if every and (cross_check or engine != "auto"):
+        flag = "--cross-check" if cross_check else f"--engine {engine}"
+        raise InputError(f"--all chooses the engine for each item itself, so it does not go with {flag}")
     _check_outputs(files, {"--certificate": certificate, "--checkpoint": checkpoint, "--plot": plot})
 
     def answer(file: str) -> _Answer:
@@ -92,6 +99,10 @@ def command(
             remarks.append(saved.remark)
             if json and not saved.path:
                 note(saved.remark)
+        listing = ""
+        if every:
+            listing, listed = _all_counterexamples(design.matrix, result, deadline)
+            fields |= listed
         if plot:
             from gtverify.plots.canvas import saved_axes
             from gtverify.plots.verdicts import plot_result, size_for
@@ -101,7 +112,7 @@ def command(
             remarks.append(f"Saved the picture as {printable(str(plot))}.")
         if len(files) == 1:
             remarks += _advice(result, quoted(printable(file)) + read.flags, checkpoint)
-        text = "\n\n".join(filter(None, [explain(design.matrix, result), "\n".join(remarks)]))
+        text = Report([str(result), listing, "\n".join(remarks)])
         return _Answer(EXIT_OF[result.verdict], f"{design.heading}\n{text}", fields)
 
     if len(files) > 1:
@@ -129,8 +140,8 @@ def _several(files: Sequence[str], answer: Callable[[str], _Answer], json: bool)
         emit({"verdict": worst.fields["verdict"], "results": results})
     else:
         outcomes = [each.fields["verdict"] or "not checked" for each in answers]
-        tally = ", ".join(f"{outcomes.count(each)} {each}" for each in dict.fromkeys(outcomes))
-        say(f"{len(files)} files: {tally}")
+        counts = ", ".join(f"{outcomes.count(each)} {each}" for each in dict.fromkeys(outcomes))
+        say(f"{len(files)} files: {counts}")
     return worst.code
 
 
@@ -146,22 +157,38 @@ def _check_outputs(files: Sequence[str], outputs: dict[str, Path | None]) -> Non
         check_target(given["--plot"])
 
 
+def _all_counterexamples(matrix: Matrix, result: Result, deadline: Deadline) -> tuple[str, dict[str, object]]:
+    """The text and the JSON of --all. Part of the list goes under a key of its own, never the whole one's."""
+    with progress_bar() as progress:
+        weak = survey(matrix, result, deadline, progress)
+    heading = tally(len(weak.found), matrix, result.k, result.e, complete=weak.complete)
+    text = Report([heading, tabulate(weak.found, matrix)]) if weak.found else ""
+    listed = [_labelled(matrix, each) for each in weak.found]
+    if weak.complete:
+        return text, {"counterexamples": listed}
+    return text, {"counterexamples": None, "counterexamples_so_far": listed}
+
+
 def _fields(matrix: Matrix, result: Result) -> dict[str, object]:
-    found = result.counterexample
     return vars(result) | {
-        "counterexample": found
-        and {
-            **vars(found),
-            "item_label": matrix.item_labels[found.item],
-            "cover_labels": [matrix.item_labels[item] for item in found.cover],
-            "private_pools_labels": [matrix.pool_labels[pool] for pool in found.private_pools],
-        }
+        "counterexample": result.counterexample and _labelled(matrix, result.counterexample)
+    }
+
+
+def _labelled(matrix: Matrix, found: Counterexample) -> dict[str, object]:
+    return vars(found) | {
+        "item_label": matrix.item_labels[found.item],
+        "cover_labels": [matrix.item_labels[item] for item in found.cover],
+        "private_pools_labels": [matrix.pool_labels[pool] for pool in found.private_pools],
     }
 
 
 def _advice(result: Result, design: str, checkpoint: Path | None) -> list[str]:
     if result.verdict is Verdict.REFUTED:
-        return [f"`gtverify profile {design}` shows what this design does guarantee."]
+        rates = f"gtverify rates {design} -k {result.k}{f' -e {result.e}' if result.e else ''} -p P"
+        often = f"`{rates}` shows how often it errs, if a positive shows in a pool with chance P."
+        guarantee = f"`gtverify profile {design}` shows what this design does guarantee."
+        return [guarantee, often] if 0 < result.k <= result.items else [guarantee]
     if result.verdict is Verdict.PROVED:
         return []
     if checkpoint:

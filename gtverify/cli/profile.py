@@ -10,8 +10,7 @@ from gtverify.cli.reading import Reader, reads_matrix
 from gtverify.core.clock import Deadline
 from gtverify.core.files import check_writable
 from gtverify.core.labels import printable
-from gtverify.report.margins import tabulate
-from gtverify.verify.margins import final_margin, profile
+from gtverify.verify.margins import profile
 
 _MaxK = Annotated[
     int | None, typer.Option("--max-k", metavar="K", help="Stop at K. Default: at the first margin of 0.")
@@ -53,7 +52,7 @@ def command(
         rows = [{"k": each.k, "margin": each.margin} | vars(each) for each in margins]
         emit({"pools": matrix.pools, "items": matrix.items, "profile": rows})
     else:
-        say(f"{design.heading}\n\n{tabulate(margins, final_margin(matrix))}")
+        say(f"{design.heading}\n\n{margins}")
         if plot:
             say(f"\nSaved the picture as {printable(str(plot))}.")
     return Exit.UNKNOWN if any(each.margin is None for each in margins) else Exit.OK

@@ -11,23 +11,20 @@ from typing import Any, ClassVar, Self, TypeVar
 
 from gtverify.core.upward import reporter
 
-_Readable = TypeVar("_Readable", bound="Readable")
+_Shown = TypeVar("_Shown", bound="_Worded")
+_Entry = TypeVar("_Entry")
+_MOST_ENTRIES = 8
 
 
-class Readable:
-    """The base of results: `class Result(Readable, words="verdicts.describe", brief="verdict k e")`.
+class _Worded:
+    """All of `Readable` but its slot, which a list cannot inherit."""
 
-    `words` names a function in `report/`, which is given the result and then whatever `with_context` stored.
-    `brief` lists the attributes that the `repr` shows. Without it, the class keeps its own `repr`.
-
-    The context is in a slot, so it is no part of equality, `vars`, `asdict`, a copy or a pickle. A result
-    that needs a context and has none prints as its `repr`.
-    """
-
-    __slots__ = ("_context",)
+    __slots__ = ()
     _words: ClassVar[str]
 
     def __init_subclass__(cls, words: str = "", brief: str = "") -> None:
+        super().__init_subclass__()
+
         def terse(self: object) -> str:
             shown = (f"{name}={_shortened(getattr(self, name))}" for name in brief.split())
             return f"<{type(self).__name__} {', '.join(shown)}>"
@@ -51,11 +48,35 @@ class Readable:
     def _repr_html_(self) -> str:
         return html(self._text())
 
+
+class Readable(_Worded):
+    """The base of results: `class Result(Readable, words="verdicts.describe", brief="verdict k e")`.
+
+    `words` names a function in `report/`, which is given the result and then whatever `with_context` stored.
+    `brief` lists the attributes that the `repr` shows. Without it, the class keeps its own `repr`.
+
+    The context is in a slot, so it is no part of equality, `vars`, `asdict`, a copy or a pickle. A result
+    that needs a context and has none prints as its `repr`.
+    """
+
+    __slots__ = ("_context",)
+
     def __getstate__(self) -> dict[str, Any]:
         return vars(self)
 
 
-def with_context(result: _Readable, *context: object) -> _Readable:
+class ReadableList(_Worded, list[_Entry]):
+    """The same for a result that is a list."""
+
+    def __repr__(self) -> str:
+        rest = [f"... {len(self) - _MOST_ENTRIES:,} more"] if len(self) > _MOST_ENTRIES else []
+        return f"[{', '.join([*map(repr, self[:_MOST_ENTRIES]), *rest])}]"
+
+    def __getstate__(self) -> None:
+        return None
+
+
+def with_context(result: _Shown, *context: object) -> _Shown:
     """`result`, which from now on hands `context`, usually the matrix, to the function that words it."""
     object.__setattr__(result, "_context", context)
     return result

@@ -4,6 +4,9 @@ import unicodedata
 from collections.abc import Iterable, Sequence
 from typing import overload
 
+import numpy as np
+
+from gtverify.core.arguments import as_list, whole_number
 from gtverify.core.errors import InputError
 
 
@@ -49,6 +52,29 @@ def checked_labels(labels: Iterable[object] | None, count: int, noun: str) -> Se
                     f"{noun}s {seen[text]} and {number} have the same label, '{printable(text)}'"
                 )
     return Numbering(count) if all(text == str(number) for number, text in enumerate(texts, 1)) else texts
+
+
+def chosen_positions(choice: Iterable[int | str], labels: Sequence[str], noun: str) -> list[int]:
+    """The positions that `choice` stands for, in its order: it holds positions and labels, or is a mask."""
+    entries = [choice] if isinstance(choice, str) else as_list(f"{noun}s", choice)
+    if entries and all(isinstance(entry, bool | np.bool_) for entry in entries):
+        if len(entries) != len(labels):
+            raise InputError(f"there are {len(labels)} {noun}s, but the mask has {len(entries)} values")
+        if hasattr(choice, "iloc"):  # a pandas series, whose own order need not be the matrix's
+            raise InputError(f"for a mask with labels, give {noun}s=mask.index[mask]")
+        return np.flatnonzero(entries).tolist()
+    by_label = any(isinstance(entry, str) for entry in entries)
+    places = {label: at for at, label in enumerate(labels)} if by_label else {}
+    found: dict[int, None] = {}
+    for entry in entries:
+        if not isinstance(entry, str):
+            at = whole_number(f"each position in {noun}s", entry, most=len(labels) - 1)
+        elif (at := places.get(entry, -1)) < 0:
+            raise InputError(f"no {noun} has the label '{printable(entry)}'")
+        if at in found:
+            raise InputError(f"{noun} '{printable(labels[at])}' is chosen twice. A mask must hold booleans")
+        found[at] = None
+    return list(found)
 
 
 def printable(text: str) -> str:

@@ -13,13 +13,16 @@ from numpy.typing import ArrayLike, DTypeLike, NDArray
 from gtverify.core.arguments import one_of, whole_number
 from gtverify.core.arrays import cells_of
 from gtverify.core.display import Readable
-from gtverify.core.errors import InputError, OrientationWarning
-from gtverify.core.labels import checked_labels
+from gtverify.core.errors import InputError, OrientationWarning, import_extra
+from gtverify.core.labels import checked_labels, chosen_positions
 from gtverify.core.orientation import ROLES, Role
 from gtverify.core.sparse import Lists
 from gtverify.core.upward import loader
 
 if TYPE_CHECKING:
+    from pandas import DataFrame
+    from scipy.sparse import csr_array
+
     from gtverify.core.recipes import Recipe
 
 
@@ -158,6 +161,61 @@ class Matrix(Readable, words="matrices.describe"):
     def items_of(self, pool: int) -> frozenset[int]:
         """The positions of the items in `pool`."""
         return frozenset(self.by_pool[whole_number("pool", pool, most=self.pools - 1)].tolist())
+
+    def select(
+        self, *, pools: Iterable[int | str] | None = None, items: Iterable[int | str] | None = None
+    ) -> "Matrix":
+        """Some pools and items, with their labels. The recipe and guarantee of the whole do not carry over.
+
+        Args:
+            pools: The pools to keep, in the order wanted: positions from 0, labels, or a mask of booleans.
+                The default is all.
+            items: The same for the items.
+
+        Examples:
+            >>> part = gt.load("examples/plate.csv").select(pools=range(48), items=["S007", "S002"])
+            >>> part.shape, part.item_labels
+            ((48, 2), ('S007', 'S002'))
+        """
+        lists, pool_labels, item_labels = self.by_item, self.pool_labels, self.item_labels
+        if items is not None:
+            kept = chosen_positions(items, item_labels, "item")
+            lists, item_labels = lists.take(kept), [item_labels[item] for item in kept]
+        if pools is not None:
+            kept = chosen_positions(pools, pool_labels, "pool")
+            lists, pool_labels = (
+                lists.transposed().take(kept).transposed(),
+                [pool_labels[pool] for pool in kept],
+            )
+        return Matrix.from_lists(lists, pool_labels=pool_labels, item_labels=item_labels)
+
+    def to_scipy(self) -> "csr_array":
+        """A new sparse array of pools x items. Its ones are 64-bit, so products count without wrapping.
+
+        Examples:
+            >>> gt.load("examples/plate.csv").to_scipy().nnz
+            2688
+        """
+        from scipy.sparse import csr_array
+
+        lists = self.by_pool
+        return csr_array(
+            (np.ones(len(lists.values), np.int64), lists.values, lists.starts), self.shape, copy=True
+        )
+
+    def to_pandas(self) -> "DataFrame":
+        """A new frame of 0s and 1s, with the pools' labels as its index and the items' as its columns.
+
+        Examples:
+            >>> int(gt.load("examples/plate.csv").to_pandas().loc["P09", "S001"])
+            1
+        """
+        pandas = import_extra("pandas", purpose="to_pandas", requirement="pandas")
+        rows, columns = (
+            pandas.Index(self.pool_labels[:], name="pool"),
+            pandas.Index(self.item_labels[:], name="item"),
+        )
+        return pandas.DataFrame(np.asarray(self, np.int64), rows, columns)
 
     def __array__(self, dtype: DTypeLike | None = None, copy: bool | None = None) -> NDArray[Any]:
         if copy is False:

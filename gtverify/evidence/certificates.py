@@ -8,14 +8,32 @@ from typing import Any, Literal
 from gtverify import checker
 from gtverify.core.arguments import one_of, whole_number
 from gtverify.core.clock import Deadline, Progress
+from gtverify.core.display import Readable, with_context
 from gtverify.core.errors import InputError, UndecidedError
 from gtverify.core.matrix import Matrix, MatrixLike, as_matrix
 from gtverify.core.sparse import Lists
 from gtverify.core.verdicts import Result, Verdict
 from gtverify.evidence.trees import grow_trees
 from gtverify.verify.certify import certify
+from gtverify.verify.recipes import recipe_is_true
 
 Evidence = dict[str, Any]
+
+
+class Check(checker.Check, Readable, words="checks.explain", brief="valid verdict k e"):
+    """What `check` found. Its truth value is `valid`.
+
+    Args:
+        valid: Whether the certificate establishes what was expected.
+        reason: Why not.
+        verdict: What it establishes about the design, expected or not. None if nothing.
+        k, e: The claim that `verdict` is about.
+        evidence: "counterexample", "bounds", "trees" or "recipe".
+
+    Examples:
+        >>> gt.check(np.eye(3), gt.certificate(np.eye(3), k=1), k=2)
+        <Check valid=False, verdict=proved, k=1, e=0>
+    """
 
 
 def certificate(matrix: MatrixLike, k: int, e: int = 0, *, time_limit: float | None = None) -> str:
@@ -38,15 +56,16 @@ def check(
     k: int | None = None,
     e: int | None = None,
     expect: Literal["proved", "refuted"] = "proved",
-) -> checker.Check:
+) -> Check:
     """Whether the text of a certificate establishes `expect` for the matrix, and for k and e if given."""
-    return checker.check(
+    found = checker.check(
         _design(as_matrix(matrix, refuse_tall=True).by_item),
         _text(certificate),
         k=None if k is None else whole_number("k", k),
         e=None if e is None else whole_number("e", e),
         expect=one_of("expect", expect, ("proved", "refuted")),
     )
+    return with_context(Check(**vars(found)), k, e, expect)
 
 
 def _text(given: object) -> str | bytes:
@@ -108,7 +127,7 @@ def _by_recipe(
 
     # The least margin of the explicit part that is enough has the smallest trees.
     enough = bisect_right(range(recipe.weight + 1), e, key=margin_given)
-    if enough > recipe.weight or not _builds(matrix):
+    if enough > recipe.weight or not recipe_is_true(matrix):
         return None
     explicit = None
     if parts:
@@ -120,13 +139,6 @@ def _by_recipe(
             "trees": grow_trees(_design(parts[0]), k, enough - 1, deadline, progress),
         }
     return {"kind": "recipe", "recipe": recipe.to_json(), "explicit": explicit}
-
-
-def _builds(matrix: Matrix) -> bool:
-    try:
-        return matrix.recipe is not None and matrix.recipe.expand() == matrix.by_item
-    except InputError:  # a delete step that keeps more items than are left
-        return False
 
 
 def _design(by_item: Lists) -> checker.Design:

@@ -13,7 +13,7 @@ def tabulate(margins: Sequence[Margin], final: int) -> str:
     remark = ""
     if any(each.margin is None for each in margins):
         remark = "The time limit ended first. Of a range, only the lower end is guaranteed."
-    elif final and margins[-1].margin == final:
+    elif final and any(each.margin == final for each in margins):
         remark = f"Every item has {counted(final, 'pool')} to itself, so no larger k lowers the margin."
     return Report([Table([("k", "margin", "guarantee"), *rows], align=">>"), remark])
 

@@ -1,11 +1,10 @@
 """The engines' question for chosen items, all of them, where `certify` stops at the first cover."""
 
 from collections.abc import Iterable, Iterator
-from itertools import islice
 
 import numpy as np
 
-from gtverify.core.clock import Deadline
+from gtverify.core.clock import Deadline, Progress
 from gtverify.core.errors import InternalError, UndecidedError
 from gtverify.core.matrix import Matrix, private_pools
 from gtverify.core.sparse import Positions
@@ -44,15 +43,18 @@ class Covers:
         """At most k others that leave `item` e private pools or fewer, if there are any."""
         return next(self.among([item], e), None)
 
-    def among(self, items: Iterable[int], e: int) -> Iterator[Counterexample]:
+    def among(
+        self, items: Iterable[int], e: int, progress: Progress | None = None
+    ) -> Iterator[Counterexample]:
         """`of` for each of `items` that has a cover, in order, and no sooner than it is asked for."""
-        waiting = iter(items)
-        while batch := list(islice(waiting, _BATCH)):
-            for at, item in enumerate(batch):
-                while (item, e) not in self._known:
-                    self._advance([each for each in batch[at:] if (each, e) not in self._known], e)
-                if found := self._known[item, e]:
-                    yield found
+        waiting = list(items)
+        for at, item in enumerate(waiting):
+            while (item, e) not in self._known:
+                if progress:
+                    progress("searching item by item", at, len(waiting))
+                self._advance([each for each in waiting[at : at + _BATCH] if (each, e) not in self._known], e)
+            if found := self._known[item, e]:
+                yield found
 
     def tightest(self, item: int) -> Counterexample:
         """The others that leave `item` the fewest private pools."""

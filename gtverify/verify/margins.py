@@ -2,14 +2,20 @@
 
 from gtverify.core.arguments import whole_number
 from gtverify.core.clock import Deadline, Progress
+from gtverify.core.display import ReadableList, with_context
 from gtverify.core.errors import UndecidedError
 from gtverify.core.matrix import Matrix, MatrixLike, as_matrix
 from gtverify.core.verdicts import Margin
 from gtverify.verify.descent import descend
 from gtverify.verify.inquiry import EngineName, Inquiry
-from gtverify.verify.recipes import opening_ledger
+from gtverify.verify.ledger import Ledger
+from gtverify.verify.recipes import opening_ledger, recipe_margins
 
 _LONGEST_PROFILE = 100_000
+
+
+class Profile(ReadableList[Margin], words="margins.tabulate"):
+    """The margins for k = 1, 2, 3, ..."""
 
 
 def margin(
@@ -67,18 +73,22 @@ def profile(
         else whole_number("max_k", max_k, least=1, most=_LONGEST_PROFILE)
     )
     final = final_margin(inquiry.matrix)
-    margins: list[Margin] = []
+    # What the recipe proves comes first, for every k, so that no search for an exact margin can starve it.
+    trusted = last if inquiry.engine == "auto" else 0
+    by_recipe = recipe_margins(inquiry.matrix, trusted, deadline.share(0.5), wanted=final + 1)
+    margins = Profile()
     at_most = int(inquiry.matrix.weights.min())
     for k in range(1, last + 1):
-        if margins and (at_most == final or deadline.passed):
-            found = Margin(k, final, at_most)
-        else:
-            found = descend(inquiry, opening_ledger(inquiry, k, deadline), deadline, at_most)
-        margins.append(Margin(k, max(found.at_least, final), found.at_most))
-        at_most = found.at_most
-        if max_k is None and (at_most == final or found.margin is None):
+        at_least = by_recipe.get(k, final)
+        if at_least != at_most and not deadline.passed:
+            ledger = Ledger(inquiry.matrix, k)
+            ledger.record(ledger.open_items(0), by_recipe.get(k, 0), "recipe")
+            found = descend(inquiry, ledger, deadline, at_most)
+            at_least, at_most = max(at_least, found.at_least), found.at_most
+        margins.append(Margin(k, at_least, at_most))
+        if max_k is None and (at_most == final or (at_least < at_most and k + 1 not in by_recipe)):
             break
-    return margins
+    return with_context(margins, final)
 
 
 def final_margin(matrix: Matrix) -> int:

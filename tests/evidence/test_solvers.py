@@ -11,7 +11,7 @@ from pysat.formula import CNF
 from pysat.solvers import Cadical195
 
 import gtverify as gt
-from gtverify.evidence.solvers import export, pose
+from gtverify.evidence.solvers import pose, write
 from gtverify.evidence.solvers.by_item import ByItem
 from gtverify.evidence.solvers.compact import Compact
 from gtverify.evidence.solvers.counters import MAX_HELPERS
@@ -44,7 +44,7 @@ def folder(tmp_path_factory):
 
 
 def written(folder, suffix, question):
-    export(question, path := folder / f"question{suffix}")
+    write(question, path := folder / f"question{suffix}")
     return path
 
 
@@ -139,7 +139,12 @@ def test_an_item_can_be_the_target_exactly_when_it_can_be_covered(folder, form, 
 def test_headers_count_what_follows_them(folder, form, matrix, k, e):
     for suffix, header, line, variable in (
         (".cnf", r"p cnf (\d+) (\d+)", r"(-?[1-9]\d* )+0", r"[1-9]\d*"),
-        (".opb", r"\* #variable= (\d+) #constraint= (\d+)", r"([+-]1 x\d+ )+>= -?\d+ ;", r"(?<=x)\d+"),
+        (
+            ".opb",
+            r"\* #variable= (\d+) #constraint= (\d+) #equal= 0 intsize= \d+",
+            r"([+-]1 x\d+ )+>= -?\d+ ;",
+            r"(?<=x)\d+",
+        ),
     ):
         text = written(folder, suffix, form(matrix, k, e)).read_text()
         found = re.search(header, text)

@@ -1,12 +1,14 @@
 """Internal: the question "is this matrix not (k, e)-disjunct?", in the languages of other solvers."""
 
+import os
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
+from gtverify.core.display import Readable
 from gtverify.core.errors import InputError
 from gtverify.core.files import PathLike, atomic_write
-from gtverify.core.matrix import Matrix
+from gtverify.core.matrix import Matrix, MatrixLike, as_matrix
 from gtverify.evidence.solvers.by_item import ByItem
 from gtverify.evidence.solvers.compact import Compact
 from gtverify.evidence.solvers.counters import helpers
@@ -34,6 +36,57 @@ _LANGUAGES = {
 }
 
 
+@dataclass(frozen=True)
+class Export(Readable, words="exports.describe", brief="output format form"):
+    """What `export` wrote.
+
+    Args:
+        pools, items: The size of the design.
+        k, e: The claim.
+        output: The path of the file.
+        format: "SMT-LIB 2", "OPB" or "DIMACS".
+        form: "by-item", or "compact" if that was asked for or the design is too large.
+        variables, constraints: The size of the question.
+
+    Examples:
+        >>> gt.export("examples/plate.csv", "plate.opb", k=2)
+        <Export output=plate.opb, format=OPB, form=by-item>
+    """
+
+    pools: int
+    items: int
+    k: int
+    e: int
+    output: str
+    format: str
+    form: str
+    variables: int
+    constraints: int
+
+
+def export(matrix: MatrixLike, path: PathLike, k: int, e: int = 0, *, compact: bool = False) -> Export:
+    """Write a file for another solver. It is satisfiable exactly when the design is NOT (k, e)-disjunct.
+
+    Args:
+        matrix: The design: a `Matrix`, an array of pools x items, or a path.
+        path: The file to write. Its name ends in .smt2, .opb or .cnf, which picks the format.
+        k: The most positive items.
+        e: The most pools that one positive may fail to show in.
+        compact: Write the bare definition, which is far smaller and far harder to solve.
+
+    Examples:
+        >>> gt.export(np.eye(3), "question.cnf", k=2).format
+        'DIMACS'
+    """
+    language, design = language_of(path), as_matrix(matrix)
+    question = pose(design, k, e, compact=compact)
+    written = write(question, path)
+    asked = *design.shape, question.k, question.e
+    return Export(
+        *asked, os.fspath(path), language.name, question.form, written.variables, written.constraints
+    )
+
+
 def language_of(path: PathLike) -> Language:
     """The language that the suffix of `path` names."""
     language = _LANGUAGES.get(Path(path).suffix.lower())
@@ -53,7 +106,7 @@ def pose(matrix: Matrix, k: int, e: int, *, compact: bool = False) -> Question:
     return Compact(matrix, k, e)
 
 
-def export(question: Question, path: PathLike) -> Encoding:
+def write(question: Question, path: PathLike) -> Encoding:
     """Write the whole file or nothing: a solver might read part of one, and answer another question."""
     encoding = language_of(path).encode(question)
     with atomic_write(path) as stream:

@@ -1,0 +1,18 @@
+"""A file for another solver, in words: its size, and what each answer would mean."""
+
+from gtverify.core.display import Report, Table
+from gtverify.core.labels import printable
+from gtverify.evidence.solvers import Export
+from gtverify.report.words import counted
+
+
+def describe(written: Export) -> str:
+    """What was written."""
+    size = f"{counted(written.variables, 'variable')}, {counted(written.constraints, 'constraint')}"
+    answers = [
+        ("unsatisfiable:", f"the design is ({written.k}, {written.e})-disjunct"),
+        ("satisfiable:", "it is not, and the solution is a counterexample"),
+    ]
+    drawn = "\n".join(f"  {answer:<15}{meaning}" for answer, meaning in answers)
+    heading = f"Wrote {printable(written.output)}: {written.format}, {size}."
+    return Report([heading, Table(answers, headed=False, drawn=drawn)])

@@ -1,0 +1,109 @@
+"""`gtverify rates`: proved bounds on how often decoding is wrong, for any design."""
+
+from dataclasses import asdict
+from fractions import Fraction
+from typing import Annotated
+
+import typer
+
+from gtverify.cli import options
+from gtverify.cli.output import EXIT_OF, Exit, emit, progress_bar, say
+from gtverify.cli.reading import Reader, reads_matrix
+from gtverify.core.clock import Deadline
+from gtverify.core.files import check_writable
+from gtverify.core.labels import printable
+from gtverify.core.matrix import Matrix
+from gtverify.core.probability import chance
+from gtverify.core.verdicts import Verdict
+from gtverify.plots import plot_error_rates
+from gtverify.plots.canvas import check_target, saved_axes
+from gtverify.rates.intervals import Interval
+from gtverify.rates.proved import ErrorRates, by_prevalence, error_rates
+from gtverify.report.rates import describe, judgement
+
+_K = Annotated[int | None, typer.Option("-k", metavar="K", help="Exactly K random items are positive.")]
+_E = Annotated[
+    int | None,
+    typer.Option(
+        "-e", metavar="E", help="Report items with at most E negative pools. Default: compare each."
+    ),
+]
+_AtMost = Annotated[
+    float | None,
+    typer.Option("--at-most", metavar="X", help="Judge whether the chance of any error is X or less."),
+]
+_TimeLimit = Annotated[
+    float | None,
+    typer.Option("--time-limit", metavar="S", help="After S seconds, settle for wider intervals."),
+]
+
+
+@reads_matrix
+def command(
+    file: options.File,
+    read: Reader,
+    k: _K = None,
+    prevalence: options.Prevalence = None,
+    p: options.P = None,
+    specificity: options.Specificity = None,
+    e: _E = None,
+    at_most: _AtMost = None,
+    time_limit: _TimeLimit = None,
+    plot: options.Plot = None,
+    json: options.Json = False,
+) -> Exit:
+    """Prove how often decoding is wrong, for any design.
+
+    Give -k or --prevalence. Without -p, a positive shows in all of its pools. With --at-most, exit 0 means
+    that the chance of any error is proved to be within the limit, 1 that it is proved to be more, and 3 that
+    the limit lies between the bounds. --plot draws the rates against prevalence.
+    """
+    if plot:
+        check_writable(plot, sparing=[file])
+        check_target(plot)
+    if at_most is not None:
+        chance("--at-most", at_most, zero=True)
+    deadline, design = Deadline(time_limit), read(file)
+    matrix = design.matrix
+    with progress_bar() as progress:
+        rates = error_rates(
+            matrix,
+            k,
+            1.0 if p is None else p,
+            e=e,
+            prevalence=prevalence,
+            specificity=1.0 if specificity is None else specificity,
+            time_limit=deadline.time_limit,
+            progress=progress,
+        )
+        if plot:
+            with saved_axes(plot) as ax:
+                plot_error_rates(by_prevalence(matrix, rates, deadline, progress), ax=ax)
+    verdict = None if at_most is None else _within(rates.failure, at_most)
+    if json:
+        shape = {"pools": matrix.pools, "items": matrix.items}
+        by_e = [_fields(row, matrix) for row in rates.by_e]
+        emit(shape | _fields(rates, matrix) | {"by_e": by_e, "at_most": at_most, "verdict": verdict})
+    else:
+        say(design.heading)
+        if verdict and at_most is not None:
+            say(judgement(rates, verdict, at_most) + "\n")
+        say(describe(rates, matrix))
+        if plot:
+            say(f"\nSaved the picture as {printable(str(plot))}.")
+    return EXIT_OF[verdict] if verdict else Exit.OK
+
+
+def _within(failure: Interval, limit: float) -> Verdict:
+    typed = Fraction(repr(limit))
+    if failure.at_most <= typed:
+        return Verdict.PROVED
+    return Verdict.REFUTED if failure.at_least > typed else Verdict.UNKNOWN
+
+
+def _fields(rates: ErrorRates, matrix: Matrix) -> dict[str, object]:
+    fields = {name: value for name, value in asdict(rates).items() if name != "by_e"}
+    for name in "worst_miss", "worst_false_alarm":
+        item, bounds = fields[name]
+        fields[name] = {"item": item, "label": matrix.item_labels[item], **bounds}
+    return fields

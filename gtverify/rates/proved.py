@@ -1,0 +1,289 @@
+"""Proved intervals for how often the distance decoder errs, on any matrix and with no sampling.
+
+An item is reported unless more than e of its pools are negative, and only its dark pools can be. Each of them
+is negative independently, with one chance if the item is positive and another if it is not. So both kinds of
+error are sums, with no negative term, over the law that `dark_pools` bounds.
+"""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from decimal import Decimal
+from fractions import Fraction
+from itertools import count
+
+import numpy as np
+
+from gtverify.core.arguments import whole_number
+from gtverify.core.clock import Deadline, Progress
+from gtverify.core.display import Readable, with_context
+from gtverify.core.matrix import Matrix, MatrixLike, as_matrix
+from gtverify.core.model import Model, checked_model
+from gtverify.core.verdicts import Verdict
+from gtverify.rates.dark_pools import dark_pools
+from gtverify.rates.intervals import (
+    TINY,
+    UNIT,
+    Floats,
+    Interval,
+    as_typed,
+    binomial,
+    enclosing,
+    power,
+    precisely,
+)
+from gtverify.verify.certify import certify
+
+_PROOF_SECONDS = 5.0
+_CURVE_POINTS = 11
+_Bounds = tuple[Fraction, Fraction]
+
+
+@dataclass(frozen=True)
+class ErrorRates(Readable, words="rates.describe"):
+    """What is proved of one run of the distance decoder at `e`, when the positives fall at random.
+
+    Attributes:
+        k: The number of positive items, or None with a prevalence.
+        prevalence: The chance that each item is positive, or None with `k`.
+        p: The chance that a positive item shows in each of its pools.
+        specificity: The chance that a pool does not turn positive by itself.
+        e: The decoder reports the items with at most this many negative pools.
+        missed: The expected number of positive items that are not reported.
+        false_alarms: The expected number of negative items that are reported.
+        failure: The chance of any error.
+        retests: The expected number of items that are reported.
+        item_sensitivity: The share of positive items that are reported.
+        item_specificity: The share of negative items that are not reported.
+        worst_miss: The position of the item with the highest bound on its chance of being missed when it is
+            positive, and that chance.
+        worst_false_alarm: The same for being reported when it is negative.
+        worst_case: A bound on the chance of any error that holds whichever `k` items, or fewer, are positive.
+            It is None unless the matrix was proved (k, e)-disjunct and `specificity` is 1.
+        by_e: If no `e` was given, the rates at each e that was compared.
+
+    Examples:
+        >>> rates = gt.error_rates("examples/plate.csv", k=2, p=0.95)
+        >>> rates.e, rates.false_alarms.at_most, round(rates.worst_case, 4)
+        (2, 0.0, 0.0075)
+    """
+
+    k: int | None
+    prevalence: float | None
+    p: float
+    specificity: float
+    e: int
+    missed: Interval
+    false_alarms: Interval
+    failure: Interval
+    retests: Interval
+    item_sensitivity: Interval
+    item_specificity: Interval
+    worst_miss: tuple[int, Interval]
+    worst_false_alarm: tuple[int, Interval]
+    worst_case: float | None
+    by_e: tuple["ErrorRates", ...] = ()
+
+    def __repr__(self) -> str:
+        return f"<ErrorRates e={self.e}, failure={self.failure}>"
+
+
+def error_rates(
+    matrix: MatrixLike,
+    k: int | None = None,
+    p: float = 1.0,
+    *,
+    e: int | None = None,
+    prevalence: float | None = None,
+    specificity: float = 1.0,
+    time_limit: float | None = None,
+    progress: Progress | None = None,
+) -> ErrorRates:
+    """Prove how often the distance decoder errs on any matrix, disjunct or not.
+
+    Args:
+        matrix: The design.
+        k: Exactly this many items are positive, drawn uniformly. Give this or `prevalence`.
+        p: The chance that a positive item shows in each of its pools.
+        e: The decoder reports the items with at most this many negative pools. By default it is the e with
+            the lowest bound on the chance of any error, and then on the number of errors.
+        prevalence: Each item is positive with this chance.
+        specificity: Each pool also turns positive by itself, with 1 minus this chance.
+        time_limit: Seconds after which the remaining items get wide bounds. The intervals hold all the same.
+        progress: Called with what is being done, how much is done and how much there is.
+
+    Returns:
+        Intervals that hold the true figures, rounding included.
+
+    Examples:
+        >>> rates = gt.error_rates("examples/plate.csv", prevalence=0.01, p=0.95, specificity=0.99, e=1)
+        >>> round(rates.missed.at_most, 3), round(rates.false_alarms.at_most, 1)
+        (0.075, 11.7)
+    """
+    design, deadline = as_matrix(matrix), Deadline(time_limit)
+    model = checked_model(design.items, k=k, prevalence=prevalence, p=p, specificity=specificity)
+    e = None if e is None else whole_number("e", e)
+    analysis = Analysis(design, model, deadline, progress)
+    if e is not None:
+        return analysis.at(e)
+    table = tuple(analysis.table())
+    best = min(table, key=lambda at: (at.failure.at_most, at.missed.at_most + at.false_alarms.at_most))
+    return with_context(replace(best, by_e=table), design)
+
+
+def by_prevalence(
+    matrix: Matrix, rates: ErrorRates, deadline: Deadline, progress: Progress | None = None
+) -> list[ErrorRates]:
+    """The rates with the same assay and e, from an eighth of the prevalence of `rates` to four times it."""
+    middle = rates.prevalence or (rates.k or 0) / matrix.items
+    prevalences = np.geomspace(middle / 8, min(4 * middle, (1 + middle) / 2, 0.999), _CURVE_POINTS).tolist()
+    models = (Model(p=rates.p, specificity=rates.specificity, prevalence=each) for each in prevalences)
+    return [Analysis(matrix, model, deadline, progress).at(rates.e) for model in models]
+
+
+class Analysis:
+    """The work that all values of e share. From the sums over items on, its arithmetic is exact."""
+
+    def __init__(
+        self, matrix: Matrix, model: Model, deadline: Deadline, progress: Progress | None = None
+    ) -> None:
+        self._matrix, self._model = matrix, model
+        self._blocks = dark_pools(matrix, model, deadline, progress)
+        self._proofs_end = Deadline(min(_PROOF_SECONDS, deadline.time_limit or math.inf))
+        self._share = (
+            Fraction(model.k or 0, matrix.items)
+            if model.prevalence is None
+            else Fraction(repr(model.prevalence))
+        )
+
+    def table(self) -> Iterator[ErrorRates]:
+        """e = 0, 1, 2, ..., until nothing is missed or half of the negative items may be reported."""
+        for e in count():
+            yield (rates := self.at(e))
+            if rates.missed.at_most == 0 or rates.item_specificity.at_least < 0.5:
+                return
+
+    def at(self, e: int) -> ErrorRates:
+        model, items, share = self._model, self._matrix.items, self._share
+        (lost, worst_miss), (alarms, worst_alarm) = self.misses(e), self.alarms(e)
+        overrun = Fraction(1)
+        if model.specificity == 1 and model.k is None:
+            overrun = self._more_positives_than(next(k for k in count(1) if not self._is_disjunct(k, e)) - 1)
+        # A false alarm that is proved possible is a counterexample, and saves the search for a proof.
+        elif model.specificity == 1 and model.k and not alarms[0] and self._is_disjunct(model.k, e):
+            overrun, alarms, worst_alarm = Fraction(0), (Fraction(0), Fraction(0)), (0, Interval(0.0, 0.0))
+        missed = [share * items * each for each in lost]
+        false_alarms = [(1 - share) * items * each for each in alarms]
+        any_lost, two_lost = self._own_losses(e)
+        least_failure = max(
+            missed[0] - two_lost,
+            missed[0] / (model.k or items),
+            false_alarms[0] / max(items - (model.k or 0), 1),
+            share * Fraction(worst_miss[1].at_least),
+            (1 - share) * Fraction(worst_alarm[1].at_least),
+        )
+        most_failure = min(missed[1], any_lost) + min(false_alarms[1], overrun)
+        rates = ErrorRates(
+            model.k,
+            model.prevalence,
+            model.p,
+            model.specificity,
+            e,
+            missed=Interval._around(*missed),
+            false_alarms=Interval._around(*false_alarms),
+            failure=Interval._around(least_failure, min(most_failure, Fraction(1))),
+            retests=Interval._around(
+                share * items - missed[1] + false_alarms[0], share * items - missed[0] + false_alarms[1]
+            ),
+            item_sensitivity=Interval._around(1 - lost[1], 1 - lost[0]),
+            item_specificity=Interval._around(1 - alarms[1], 1 - alarms[0]),
+            worst_miss=worst_miss,
+            worst_false_alarm=worst_alarm,
+            worst_case=Interval._around(any_lost, any_lost).at_most if model.k and not overrun else None,
+        )
+        return with_context(rates, self._matrix)
+
+    def misses(self, e: int) -> tuple[_Bounds, tuple[int, Interval]]:
+        """The chance that a positive item is missed: its mean over the items, and the worst."""
+        with precisely():
+            clean, p = as_typed(self._model.specificity), as_typed(self._model.p)
+            tipping = _tipping(self._heaviest, e, clean * (1 - p), 1 - clean + clean * p)
+        return self._over_items([_weighed(1 - block.fewer[::-1, -1], tipping) for block in self._blocks])
+
+    def alarms(self, e: int) -> tuple[_Bounds, tuple[int, Interval]]:
+        """The same for the chance that a negative item is reported."""
+        with precisely():
+            clean = as_typed(self._model.specificity)
+            tipping = _tipping(self._heaviest, e, clean, 1 - clean)
+            unaided = {
+                weight: enclosing([sum(binomial(weight, clean, 1 - clean, e), Decimal(0))])
+                for weight in {block.weight for block in self._blocks}
+            }
+        return self._over_items(
+            [unaided[block.weight] + _weighed(block.fewer[:, 0], tipping) for block in self._blocks]
+        )
+
+    @property
+    def _heaviest(self) -> int:
+        return max(block.weight for block in self._blocks)
+
+    def _over_items(self, by_block: list[Floats]) -> tuple[_Bounds, tuple[int, Interval]]:
+        # This covers the roundings of `_weighed`, of the lines below, and of fsum, which rounds once.
+        slack = 2 * (self._heaviest + 8) * UNIT + 1e-12
+        chances = np.minimum(np.concatenate(by_block, axis=1) * [[1 - slack], [1 + slack]], 1)
+        counts = np.concatenate([block.counts for block in self._blocks])
+        items = np.concatenate([block.items for block in self._blocks])
+        low, high = (Fraction(math.fsum(row * counts)) / self._matrix.items for row in chances)
+        worst = int(chances[1].argmax())
+        return (low, min(high, Fraction(1))), (int(items[worst]), Interval(*chances[:, worst].tolist()))
+
+    def _own_losses(self, e: int) -> _Bounds:
+        """At most the chance that a positive fails to show in over e pools, and the expected pairs that do.
+
+        Only such an item can be missed, and items do so independently. With k, the first bound is for the k
+        heaviest items, so it holds whichever are positive.
+        """
+        weights, counts = (
+            part[::-1].tolist() for part in np.unique(self._matrix.weights, return_counts=True)
+        )
+        left, kept, expected = self._model.k or 0, Fraction(1), Fraction(0)
+        for weight, items in zip(weights, counts, strict=True):
+            with precisely(400):
+                p, taken = as_typed(self._model.p), min(left, items)
+                loses = min(sum(binomial(weight, p, 1 - p, weight - e - 1), Decimal(0)), Decimal(1))
+                any_loses = max(1 - power(1 - loses, taken), loses if taken else Decimal(0))
+                one, some = map(Fraction, enclosing([loses, any_loses])[1].tolist())
+            left, kept = left - taken, kept * max(1 - some, Fraction(0))
+            expected += self._share * items * one
+        return 1 - kept if self._model.k else Fraction(1), expected**2 / 2
+
+    def _is_disjunct(self, k: int, e: int) -> bool:
+        if k > self._matrix.items:
+            return False
+        return certify(self._matrix, k, e, time_limit=self._proofs_end.time_limit).verdict is Verdict.PROVED
+
+    def _more_positives_than(self, k: int) -> Fraction:
+        """At most the chance of that, which a false alarm needs if the matrix is (k, e)-disjunct."""
+        if not k:
+            return Fraction(1)
+        with precisely():
+            rate = as_typed(self._model.prevalence or 0.0)
+            within = sum(binomial(self._matrix.items, rate, 1 - rate, k), Decimal(0))
+        return 1 - Fraction(within if within > TINY else 0) + Fraction(1, 10**40)
+
+
+def _tipping(weight: int, e: int, negative: Decimal, positive: Decimal) -> Floats:
+    """Bounds on the chance that the d-th dark pool is the one that makes e + 1 negative, for d from 1."""
+    return enclosing(
+        [
+            math.comb(d - 1, e) * power(negative, e + 1) * power(positive, d - 1 - e) if d > e else Decimal(0)
+            for d in range(1, weight + 1)
+        ]
+    )
+
+
+def _weighed(chances: Floats, tipping: Floats) -> Floats:
+    """For each kind of item, the sum over d of its chance times that of tipping. No product underflows."""
+    low, high = chances
+    ordinary = [np.where(low > TINY, low, 0), np.where(high > 0, np.maximum(high, TINY), 0)]
+    return np.array([each @ row[: each.shape[1]] for each, row in zip(ordinary, tipping, strict=True)])

@@ -1,0 +1,110 @@
+"""Proved error rates in words. A bound is always rounded away from the figure that it bounds."""
+
+from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, Context, Decimal
+
+from gtverify.core.display import Report, Table
+from gtverify.core.matrix import Matrix
+from gtverify.core.verdicts import Verdict
+from gtverify.rates.intervals import Interval
+from gtverify.rates.proved import ErrorRates
+from gtverify.report.verdicts import paragraph
+from gtverify.report.words import counted, named
+
+_ROWS_EACH_SIDE = 4
+
+
+def describe(rates: ErrorRates, matrix: Matrix) -> str:
+    """The figures at one e, what they assume, and the other values of e if they were compared."""
+    rows = [
+        ["chance of any error", figure(rates.failure, 3, percent=True), ""],
+        ["missed positives", figure(rates.missed), "on average"],
+        ["false alarms", figure(rates.false_alarms), "on average"],
+        ["items reported, to retest", figure(rates.retests), "on average"],
+        ["sensitivity", figure(rates.item_sensitivity, percent=True), "of positive items are reported"],
+        ["specificity", figure(rates.item_specificity, percent=True), "of negative items are not"],
+    ]
+    for heading, (item, chance), state in (
+        ("likeliest miss", rates.worst_miss, "positive"),
+        ("likeliest false alarm", rates.worst_false_alarm, "negative"),
+    ):
+        if chance.at_most:
+            who = named(matrix.item_labels, [item], "item")
+            rows.append([heading, figure(chance, 3, percent=True), f"for {who}, when it is {state}"])
+    chosen = ", which has the lowest bound on errors" if rates.by_e else ""
+    return Report(
+        [
+            f"Proved error rates for one run, decoded at e = {rates.e}{chosen}",
+            Table(rows, headed=False),
+            paragraph(
+                f"These hold when {assumptions(rates.k, rates.prevalence, rates.p, rates.specificity)}"
+            ),
+            paragraph(_worst_case(rates)),
+            _by_e(rates),
+        ]
+    )
+
+
+def judgement(rates: ErrorRates, verdict: Verdict, limit: float) -> str:
+    """Whether the chance of any error is within `limit`."""
+    claim = f"the chance of any error at e = {rates.e} is"
+    if verdict is Verdict.UNKNOWN:
+        return f"UNKNOWN  whether {claim} at most {limit!r}. `gtverify simulate` can measure it."
+    side = "at most" if verdict is Verdict.PROVED else "more than"
+    return f"{verdict.upper()}  {claim} {side} {limit!r}"
+
+
+def assumptions(k: int | None, prevalence: float | None, p: float, specificity: float) -> str:
+    """The random model, as the end of one sentence and a second one."""
+    who = (
+        f"the positives are exactly {counted(k, 'item')}, drawn at random"
+        if k
+        else f"each item is positive with probability {prevalence!r}, independently"
+    )
+    shows = "all of its pools" if p == 1 else f"each of its pools with probability {p!r}"
+    clean = "is always negative" if specificity == 1 else f"is negative with probability {specificity!r}"
+    return f"{who}. A positive shows in {shows}, and a pool in which none shows {clean}."
+
+
+def figure(interval: Interval, digits: int = 6, *, percent: bool = False) -> str:
+    """One number if both bounds round to it, and otherwise the range."""
+    low, high = (_rounded(end, digits, ROUND_HALF_EVEN, percent) for end in vars(interval).values())
+    if low == high and (low != "100%" or interval.at_least == 1):
+        return low
+    digits = digits if interval.at_least > 0.99 * interval.at_most else 3
+    high = rounded_up(interval.at_most, digits, percent=percent)
+    return f"{_rounded(interval.at_least, digits, ROUND_FLOOR, percent)} to {high}"
+
+
+def rounded_up(bound: float, digits: int = 3, *, percent: bool = False) -> str:
+    """An upper bound that is still one."""
+    return _rounded(bound, digits, ROUND_CEILING, percent)
+
+
+def _rounded(value: float, digits: int, rounding: str, percent: bool) -> str:
+    number = float(Context(digits, rounding).multiply(Decimal(value), 100 if percent else 1))
+    return f"{number:,.10g}%" if percent else f"{number:,.10g}"
+
+
+def _worst_case(rates: ErrorRates) -> str:
+    if rates.worst_case is None:
+        return ""
+    errs = f"wrong at most {rounded_up(rates.worst_case, percent=True)} of the time"
+    return (
+        f"The design is ({rates.k}, {rates.e})-disjunct. So whichever items are positive, up to {rates.k} of "
+        f"them, decoding is {errs if rates.worst_case else 'never wrong'}."
+    )
+
+
+def _by_e(rates: ErrorRates) -> str:
+    rows = [
+        [
+            str(row.e),
+            figure(row.failure, 3, percent=True),
+            *(figure(each, 3) for each in (row.missed, row.false_alarms, row.retests)),
+        ]
+        for row in rates.by_e
+        if abs(row.e - rates.e) <= _ROWS_EACH_SIDE
+    ]
+    return (
+        Table([["e", "any error", "missed", "false alarms", "retests"], *rows], align=">>>>>") if rows else ""
+    )

@@ -1,0 +1,72 @@
+import re
+from pathlib import Path
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import gtverify as gt
+from gtverify.report.rates import figure, rounded_up
+
+PLATE = Path(__file__).parents[2] / "examples" / "plate.csv"
+
+
+def test_json_gives_the_intervals_of_the_function(cli):
+    run = cli("rates", PLATE, "--prevalence", 0.01, "-p", 0.95, "--specificity", 0.99, "-e", 1, "--json")
+    rates = gt.error_rates(PLATE, prevalence=0.01, p=0.95, specificity=0.99, e=1)
+    assert (run.code, run.json["verdict"], run.json["by_e"]) == (0, None, [])
+    for name in "missed", "false_alarms", "failure", "retests":
+        assert run.json[name] == vars(getattr(rates, name))
+    worst = run.json["worst_false_alarm"]
+    assert worst["label"] == gt.load(PLATE).item_labels[worst["item"]]
+
+
+@pytest.mark.parametrize(
+    ("question", "code", "word"),
+    [
+        ("-k 2 -p 0.95 -e 2 --at-most 0.01", 0, "PROVED"),
+        ("-k 2 --at-most 0", 0, "PROVED"),
+        ("-k 2 -p 0.95 -e 2 --at-most 0.005", 1, "REFUTED"),
+        ("-k 5 -e 0 --at-most 0.1", 3, "UNKNOWN"),
+    ],
+)
+def test_a_limit_is_judged_only_by_the_bounds(cli, question, code, word):
+    run = cli("rates", PLATE, *question.split())
+    assert (run.code, run.out.splitlines()[1].split()[0]) == (code, word)
+
+
+def test_the_text_says_which_positives_each_bound_holds_for(cli):
+    out = cli("rates", PLATE, "-k", 2, "-p", 0.95).out
+    assert str(gt.error_rates(PLATE, 2, 0.95)) in out
+    assert re.search(r"e +any error +missed", out)
+    assert "exactly 2 items, drawn at random" in " ".join(out.split())
+    assert "whichever items are positive" in " ".join(out.split())
+    assert "whichever" not in cli("rates", PLATE, "-k", 3, "-p", 0.95, "-e", 2).out
+
+
+@pytest.mark.parametrize(
+    ("question", "message"),
+    [
+        ("-p 0.9", "give either -k"),
+        ("-k 2 --prevalence 0.1", "give either -k"),
+        ("-k 385", "at most 384"),
+        ("-k 2 --specificity 0", "specificity must be a probability"),
+        ("-k 2 --at-most 5", "--at-most must be a probability"),
+        ("-k 2 --plot a.txt", "cannot save a picture"),
+    ],
+)
+def test_a_bad_question_exits_2(cli, question, message):
+    run = cli("rates", PLATE, *question.split())
+    assert (run.code, message in run.err) == (2, True)
+
+
+def test_the_picture_is_saved(cli, tmp_path):
+    assert cli("rates", PLATE, "-k", 3, "--specificity", 0.99, "--plot", tmp_path / "a.svg").code == 0
+    assert "false alarms" in (tmp_path / "a.svg").read_text()
+
+
+@given(st.floats(1e-150, 1e9), st.floats(1.01, 100))
+def test_a_printed_range_holds_the_interval(low, ratio):
+    shown = figure(gt.Interval(low, low * ratio)).replace(",", "").split(" to ")
+    assert float(shown[0]) <= low < low * ratio <= float(shown[1])
+    assert low <= float(rounded_up(low).replace(",", "")) <= 1.0101 * low

@@ -1,0 +1,163 @@
+from fractions import Fraction
+from itertools import combinations, product
+from math import comb, prod
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import gtverify as gt
+from gtverify.core.model import Model
+from gtverify.designs.constructions.reed_solomon import code
+from gtverify.rates import dark_pools, inclusion_exclusion
+from gtverify.rates.proved import error_rates
+from tests import cases
+
+
+def enumerated(matrix, e, p, specificity, k=None, prevalence=None):
+    """Every set of positives and every outcome, in rational arithmetic."""
+    cells, n = np.asarray(matrix).astype(int), matrix.items
+    hidden, clean = 1 - Fraction(repr(p)), Fraction(repr(specificity))
+    rate = None if prevalence is None else Fraction(repr(prevalence))
+    outcomes = [
+        (negative, set(np.flatnonzero(np.array(negative) @ cells <= e).tolist()))
+        for negative in product([0, 1], repeat=matrix.pools)
+    ]
+    missed, alarms, failure, worst = [Fraction(0)] * n, [Fraction(0)] * n, 0, 0
+    for size in range((k or n) + 1):
+        weight = Fraction(size == k, comb(n, k)) if k else rate**size * (1 - rate) ** (n - size)
+        for chosen in map(set, combinations(range(n), size)):
+            dark, wrong = [clean * hidden**count for count in cells[:, list(chosen)].sum(1).tolist()], 0
+            for negative, reported in outcomes:
+                if reported != chosen:
+                    chance = prod(x if off else 1 - x for x, off in zip(dark, negative, strict=True))
+                    wrong += chance
+                    for item in reported ^ chosen:
+                        (missed if item in chosen else alarms)[item] += weight * chance
+            failure, worst = failure + weight * wrong, max(worst, wrong)
+    return missed, alarms, failure, worst
+
+
+def holds(interval, value):
+    return interval.at_least <= value <= interval.at_most
+
+
+@st.composite
+def questions(draw):
+    pools = draw(st.integers(1, 5))
+    columns = draw(st.lists(st.sets(st.integers(0, pools - 1)), min_size=1, max_size=5))
+    positives = st.fixed_dictionaries({"k": st.integers(1, len(columns))}) | st.fixed_dictionaries(
+        {"prevalence": st.sampled_from([0.1, 0.5, 0.97, 1e-4, 1e-200])}
+    )
+    assay = {
+        "e": draw(st.sampled_from([0, 1, 0, 1, 2, 6])),
+        "p": draw(st.sampled_from([0.9, 1.0, 0.3, 0.999999999, 1e-200])),
+        "specificity": draw(st.sampled_from([1.0, 0.95, 1.0, 0.2])),
+    }
+    return gt.Matrix.from_items(columns, pools=pools), draw(positives) | assay
+
+
+@given(questions())
+def test_every_method_encloses_the_exact_figures(question):
+    matrix, model = question
+    missed, alarms, failure, worst = enumerated(matrix, **model)
+    n = matrix.items
+    share = Fraction(model["k"], n) if "k" in model else Fraction(repr(model["prevalence"]))
+    for limit in None, "SUBSETS", "MEETINGS":
+        with pytest.MonkeyPatch.context() as patch:
+            if limit:
+                patch.setattr(dark_pools, limit, 0)
+            rates = error_rates(matrix, **model)
+        assert holds(rates.missed, sum(missed))
+        assert holds(rates.false_alarms, sum(alarms))
+        assert holds(rates.failure, failure)
+        assert holds(rates.retests, share * n - sum(missed) + sum(alarms))
+        assert holds(rates.item_sensitivity, 1 - sum(missed) / (share * n))
+        assert holds(rates.worst_miss[1], missed[rates.worst_miss[0]] / share)
+        assert max(missed) / share <= rates.worst_miss[1].at_most
+        if share < 1:
+            assert holds(rates.item_specificity, 1 - sum(alarms) / ((1 - share) * n))
+            assert holds(rates.worst_false_alarm[1], max(alarms) / (1 - share))
+        assert rates.worst_case is None or worst <= rates.worst_case
+        if not limit:
+            assert all(x.at_most - x.at_least < 1e-9 for x in (rates.missed, rates.false_alarms))
+
+
+def exact_law(matrix, item, p, k):
+    """The chance of fewer than d dark pools, by following the set of lit ones, so that nothing cancels."""
+    pools, shows = sorted(matrix.pools_of(item)), Fraction(repr(p))
+    others = [matrix.pools_of(other) for other in range(matrix.items) if other != item]
+    law = [Fraction(0)] * (len(pools) + 1)
+    for chosen in combinations(others, k):
+        dark = [Fraction(1, comb(len(others), k))]
+        for pool in pools:
+            stays = (1 - shows) ** sum(pool in other for other in chosen)
+            dark = [a * (1 - stays) + b * stays for a, b in zip([*dark, 0], [0, *dark], strict=True)]
+        law = [a + b for a, b in zip(law, dark, strict=True)]
+    return np.cumsum(law)[:-1]
+
+
+@pytest.mark.parametrize("subsets", [0, dark_pools.SUBSETS])
+def test_the_bounds_allow_for_sums_that_cancel_badly(subsets, monkeypatch):
+    monkeypatch.setattr(dark_pools, "SUBSETS", subsets)
+    matrix = cases.constant_weight(70, 8, 15)
+    for block in dark_pools.dark_pools(matrix, Model(p=0.9, k=3), dark_pools.Deadline(), None):
+        for kind, item in enumerate(block.items.tolist()):
+            for state in 0, 1:
+                low, high = block.fewer[:, state, kind].tolist()
+                law = exact_law(matrix, item, 0.9, 3 - state)
+                assert all(a <= x <= b for a, x, b in zip(low, law, high, strict=True))
+
+
+@pytest.mark.parametrize("shape", [(4, 2, 5), (5, 3, 6), (3, 1, 3), (7, 3, 3), (8, 3, 9)])
+@pytest.mark.parametrize("positives", [{"k": 3}, {"prevalence": 0.02}])
+def test_the_closed_form_of_a_whole_code_agrees_with_its_bits(shape, positives, monkeypatch):
+    recipe, model = code(*shape, shape[0] ** shape[1]), {"p": 0.9, "specificity": 0.98, "e": 1, **positives}
+    by_bits = error_rates(gt.Matrix.from_lists(recipe.expand()), **model)
+    monkeypatch.delattr(inclusion_exclusion, "from_patterns")
+    closed = error_rates(gt.Matrix.from_lists(recipe.expand(), recipe=recipe), **model)
+    for name in "missed", "false_alarms":
+        inner, outer = getattr(closed, name), getattr(by_bits, name)
+        assert holds(outer, (inner.at_least + inner.at_most) / 2)
+        assert inner.at_most == pytest.approx(inner.at_least, rel=1e-10)
+
+
+def test_a_recipe_that_does_not_match_the_bits_is_ignored():
+    bits = cases.constant_weight(12, 16, 3)
+    claimed = gt.Matrix.from_lists(bits.by_item, recipe=code(4, 2, 3, 16))
+    assert error_rates(claimed, 2, 0.9, e=0).false_alarms == error_rates(bits, 2, 0.9, e=0).false_alarms
+
+
+def test_columns_too_large_for_one_key_stay_distinct():
+    table = np.random.default_rng(0).choice([0, 2**31 - 1], (6, 300))
+    chosen, copies = inclusion_exclusion.distinct_columns(table)
+    assert (table[:, chosen][:, copies] == table).all()
+    assert len(chosen) == np.unique(table, axis=1).shape[1]
+
+
+def test_a_disjunct_design_has_no_false_alarm_and_a_bound_for_any_positives():
+    matrix = cases.constant_weight(200, 20, 30)
+    e = gt.margin(matrix, 3) - 1
+    rates = error_rates(matrix, 3, 0.7, e=e)
+    assert rates.false_alarms.at_most == 0
+    assert rates.worst_case == pytest.approx(gt.designs.failure_bound(matrix.weights, 3, e, 0.7))
+    assert rates.failure.at_most <= rates.worst_case
+    assert error_rates(matrix, 3, 0.7, e=e + 1).worst_case is None
+
+
+def test_without_e_the_lowest_bound_on_failure_is_chosen():
+    rates = error_rates(cases.polynomials(7, 2, 7), 3, 0.9)
+    assert [row.e for row in rates.by_e] == list(range(len(rates.by_e)))
+    assert (
+        rates.failure.at_most
+        == min(row.failure.at_most for row in rates.by_e)
+        < rates.by_e[0].failure.at_least
+    )
+
+
+def test_a_time_limit_widens_the_intervals_and_they_still_hold():
+    matrix, model = cases.constant_weight(30, 60, 4), {"k": 3, "p": 0.9, "e": 1}
+    exact, hurried = error_rates(matrix, **model), error_rates(matrix, **model, time_limit=1e-9)
+    assert hurried.false_alarms.at_least < exact.false_alarms.at_least
+    assert hurried.false_alarms.at_most > exact.false_alarms.at_most

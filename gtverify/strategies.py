@@ -15,8 +15,8 @@ from numpy.typing import NDArray
 
 from gtverify.adversary import aiming, specimens
 from gtverify.adversary.scenarios import Flip, Scenario
-from gtverify.core.arguments import whole_number
-from gtverify.core.channels import adversarial, positions
+from gtverify.core.arguments import positions, whole_number
+from gtverify.core.channels import adversarial
 from gtverify.core.clock import Deadline
 from gtverify.core.errors import UndecidedError
 from gtverify.core.matrix import Matrix, MatrixLike, as_matrix
@@ -43,9 +43,19 @@ _MOST_FLIPS = 1000
 
 
 def sparse_vectors(n: int, *, k: int) -> st.SearchStrategy[NDArray[np.bool_]]:
-    """Boolean arrays of length n with 0 to k true values. They shrink to fewer and earlier ones."""
+    """Boolean arrays of length n with 0 to k true values. They shrink to fewer and earlier ones.
+
+    Args:
+        n: The number of items.
+        k: The most positive items.
+
+    Examples:
+        >>> from hypothesis import find
+        >>> find(gt.strategies.sparse_vectors(3, k=1), np.any).tolist()
+        [True, False, False]
+    """
     n, k = whole_number("n", n, least=1), whole_number("k", k)
-    supports = _built(lambda pick: sorted(aiming.drawn_positives(n, k, pick)))
+    supports = _from_picks(lambda pick: sorted(aiming.drawn_positives(n, k, pick)))
     # Hypothesis prints this call, which is short and exact where numpy would print an ellipsis.
     return st.builds(np.isin, st.just(range(n)), supports)
 
@@ -57,6 +67,16 @@ def flip_sets(
 
     They often spend all of e, and often on pools that no other flipped item is in. With `positives`, only
     those items are flipped. Without, a few items are, or all of them where that makes 1,000 flips at most.
+
+    Args:
+        matrix: The design: a `Matrix`, an array of pools x items, or a path.
+        e: The most flips of one item.
+        positives: The positions of the only items that may be flipped.
+
+    Examples:
+        >>> from hypothesis import find
+        >>> find(gt.strategies.flip_sets(np.eye(2), e=1, positives=[1]), bool)
+        ((1, 1),)
     """
     design, e = as_matrix(matrix), whole_number("e", e)
     given = None if positives is None else positions("positives", positives, design.items)
@@ -70,16 +90,27 @@ def flip_sets(
             )
         return Scenario(design, (), aiming.drawn_flips(design, items, e, pick)).flips
 
-    return _built(build)
+    return _from_picks(build)
 
 
 def sampling_matrices(
     matrix: MatrixLike, *, e: int, positives: Iterable[int] | None = None
 ) -> st.SearchStrategy[Matrix]:
-    """`matrix` with a draw of `flip_sets` turned to 0. They shrink to `matrix` itself."""
+    """`matrix` with a draw of `flip_sets` turned to 0. They shrink to `matrix` itself.
+
+    Args:
+        matrix: The design: a `Matrix`, an array of pools x items, or a path.
+        e: The most flips of one item.
+        positives: The positions of the only items that may be flipped.
+
+    Examples:
+        >>> from hypothesis import find
+        >>> find(gt.strategies.sampling_matrices(np.eye(2), e=1), lambda each: True)
+        Matrix.from_items([[0], [1]], pools=2)
+    """
     design = as_matrix(matrix)
     flips = flip_sets(design, e=e, positives=positives)
-    return _plain(lambda draw: _Sampling.of(design, draw(flips), e))
+    return _from_draws(lambda draw: _Sampling.of(design, draw(flips), e))
 
 
 def scenarios(
@@ -89,16 +120,27 @@ def scenarios(
 
     Half are aimed at the tightest covers of `matrix`, which this call spends up to `time_limit` seconds on
     finding. Without a matrix, each scenario has its own from `disjunct_matrices`.
+
+    Args:
+        matrix: The design: a `Matrix`, an array of pools x items, or a path.
+        k: The most positive items.
+        e: The most pools that one positive may fail to show in.
+        time_limit: The most seconds to spend on aiming.
+
+    Examples:
+        >>> from hypothesis import find
+        >>> find(gt.strategies.scenarios(np.eye(2), k=1), lambda each: each.outcome[1]).positives
+        (1,)
     """
     k, e, deadline = whole_number("k", k), whole_number("e", e), Deadline(time_limit)
     if matrix is None:
         designs = disjunct_matrices(k=k, e=e)
-        return _plain(lambda draw: _scenario_on(draw(designs), k, e, _picker(draw)))
+        return _from_draws(lambda draw: _scenario_on(draw(designs), k, e, _picks_of(draw)))
     design, spots = as_matrix(matrix), list[Counterexample]()
     with suppress(UndecidedError):  # every scenario is a true one, however well it is aimed
         for spot in aiming.weak_spots(design, k, e, deadline):
             spots.append(spot)
-    return _built(partial(aiming.drawn, design, k, e, spots))
+    return _from_picks(partial(aiming.drawn, design, k, e, spots))
 
 
 def matrices(
@@ -107,6 +149,15 @@ def matrices(
     """Any matrices, sparse and dense, with empty and repeated rows and columns. They shrink to one 0.
 
     Each maximum is 12 by default, or twice its minimum if that is more.
+
+    Args:
+        min_pools, max_pools: The range of the number of pools.
+        min_items, max_items: The range of the number of items.
+
+    Examples:
+        >>> from hypothesis import find
+        >>> find(gt.strategies.matrices(min_pools=2), lambda each: True).shape
+        (2, 1)
     """
     pools, items = _sizes("pools", min_pools, max_pools, 12), _sizes("items", min_items, max_items, 12)
 
@@ -119,7 +170,7 @@ def matrices(
         columns = st.lists(few | any_number | most, min_size=items[0], max_size=items[1])
         return Matrix.from_items(draw(columns), pools=count)
 
-    return _plain(build)
+    return _from_draws(build)
 
 
 def disjunct_matrices(
@@ -129,15 +180,25 @@ def disjunct_matrices(
 
     They shrink to `min_items` items with e + 1 pools each. `max_items` is 32 by default, or twice `min_items`
     if that is more.
+
+    Args:
+        k: The most positive items.
+        e: The most pools that one positive may fail to show in.
+        min_items, max_items: The range of the number of items.
+
+    Examples:
+        >>> from hypothesis import find
+        >>> bool(gt.certify(find(gt.strategies.disjunct_matrices(k=2, min_items=3), lambda each: True), k=2))
+        True
     """
     k, e = whole_number("k", k), whole_number("e", e)
     least, most = _sizes("items", min_items, max_items, 32)
-    coded = _built(partial(specimens.coded, k, e, least, most))
+    coded = _from_picks(partial(specimens.coded, k, e, least, most))
     if least > _MOST_MENDED_ITEMS:
         return coded
     most_mended = min(most, _MOST_MENDED_ITEMS)
     bases = st.integers(least, most_mended).flatmap(lambda n: matrices(min_items=n, max_items=most_mended))
-    return _plain(lambda draw: specimens.mended(draw(bases), k, e, _picker(draw))) | coded
+    return _from_draws(lambda draw: specimens.mended(draw(bases), k, e, _picks_of(draw))) | coded
 
 
 def near_misses(
@@ -146,9 +207,19 @@ def near_misses(
     """Matrices whose margin at k is exactly e: changing one cell would make them (k, e)-disjunct.
 
     Sizes are those of `disjunct_matrices`.
+
+    Args:
+        k: The most positive items.
+        e: The most pools that one positive may fail to show in.
+        min_items, max_items: The range of the number of items.
+
+    Examples:
+        >>> from hypothesis import find
+        >>> gt.margin(find(gt.strategies.near_misses(k=2, e=1), lambda each: True), k=2)
+        1
     """
     designs = disjunct_matrices(k=k, e=e, min_items=min_items, max_items=max_items)
-    return _plain(lambda draw: specimens.spoiled(draw(designs), int(k), int(e), _picker(draw)))
+    return _from_draws(lambda draw: specimens.spoiled(draw(designs), int(k), int(e), _picks_of(draw)))
 
 
 class _Sampling(Matrix):
@@ -174,7 +245,7 @@ def _sizes(noun: str, least: int, most: int | None, default: int) -> tuple[int, 
     return least, max(default, 2 * least) if most is None else whole_number(f"max_{noun}", most, least=least)
 
 
-def _plain(build: Callable[[st.DrawFn], _Value]) -> st.SearchStrategy[_Value]:
+def _from_draws(build: Callable[[st.DrawFn], _Value]) -> st.SearchStrategy[_Value]:
     """Values that Hypothesis prints by their own repr, and not as a call of our private functions."""
 
     @st.composite
@@ -184,11 +255,11 @@ def _plain(build: Callable[[st.DrawFn], _Value]) -> st.SearchStrategy[_Value]:
     return group_testing()
 
 
-def _built(build: Callable[[aiming.Pick], _Value]) -> st.SearchStrategy[_Value]:
-    return _plain(lambda draw: build(_picker(draw)))
+def _from_picks(build: Callable[[aiming.Pick], _Value]) -> st.SearchStrategy[_Value]:
+    return _from_draws(lambda draw: build(_picks_of(draw)))
 
 
-def _picker(draw: st.DrawFn) -> aiming.Pick:
+def _picks_of(draw: st.DrawFn) -> aiming.Pick:
     """Choices that Hypothesis makes and can shrink. Past what its buffer holds, one seed makes the rest."""
     made, random = 0, None
 

@@ -9,20 +9,18 @@ import os
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from itertools import product
-from typing import TypeAlias
 
 from gtverify.adversary.attack import attack
 from gtverify.adversary.trials import Decoder, Trial, chosen_scenarios
 from gtverify.core.arguments import one_of, seconds, whole_number
 from gtverify.core.arrays import cells_of
 from gtverify.core.clock import Deadline
+from gtverify.core.display import Readable
 from gtverify.core.errors import InputError, UndecidedError
-from gtverify.core.files import PathLike
 from gtverify.core.labels import printable
 from gtverify.core.matrix import Matrix, MatrixLike, as_matrix
 from gtverify.core.orientation import ROLES, Role
 from gtverify.core.verdicts import Counterexample, Verdict
-from gtverify.formats import load
 from gtverify.report.trials import describe
 from gtverify.report.verdicts import explain
 from gtverify.report.words import listed, summary
@@ -41,22 +39,39 @@ __all__ = [
 __tracebackhide__ = True
 __unittest = True
 
-_Design: TypeAlias = "MatrixLike | PathLike"
-
 
 @dataclass(frozen=True)
-class DecoderReport:
-    """What a decoder passed."""
+class DecoderReport(Readable, words="trials.passed"):
+    """What a decoder passed.
+
+    Args:
+        scenarios: How many scenarios it faced.
+        exhaustive: Whether those were all there are. Otherwise the pass is evidence, and not a proof.
+
+    Examples:
+        >>> gt.testing.check_decoder(gt.decode, np.eye(3), k=1)
+        DecoderReport(scenarios=4, exhaustive=True)
+    """
 
     scenarios: int
     exhaustive: bool
-    """Whether those were all the scenarios there are. Otherwise the pass is evidence, and not a proof."""
 
 
 def assert_disjunct(
-    matrix: _Design, k: int, e: int = 0, *, rows: Role | None = None, time_limit: float | None = None
+    matrix: MatrixLike, k: int, e: int = 0, *, rows: Role | None = None, time_limit: float | None = None
 ) -> None:
-    """Fail unless the design, an array or a path, is proved (k, e)-disjunct."""
+    """Fail unless the design, an array or a path, is proved (k, e)-disjunct.
+
+    Args:
+        matrix: The design: a `Matrix`, an array of pools x items, or a path.
+        k: The most positive items.
+        e: The most pools that one positive may fail to show in.
+        rows: What one row of the array or file is: "pools" or "items".
+        time_limit: The most seconds to take. The assertion fails if they end first.
+
+    Examples:
+        >>> gt.testing.assert_disjunct("examples/plate.csv", k=2, e=2)
+    """
     design, heading = _read(matrix, rows)
     result = certify(design, k, e, time_limit=time_limit)
     if result.verdict is not Verdict.PROVED:
@@ -64,9 +79,21 @@ def assert_disjunct(
 
 
 def assert_not_disjunct(
-    matrix: _Design, k: int, e: int = 0, *, rows: Role | None = None, time_limit: float | None = None
+    matrix: MatrixLike, k: int, e: int = 0, *, rows: Role | None = None, time_limit: float | None = None
 ) -> Counterexample:
-    """Fail unless the design is shown not to be (k, e)-disjunct. Returns the counterexample."""
+    """Fail unless the design is shown not to be (k, e)-disjunct. Returns the counterexample.
+
+    Args:
+        matrix: The design: a `Matrix`, an array of pools x items, or a path.
+        k: The most positive items.
+        e: The most pools that one positive may fail to show in.
+        rows: What one row of the array or file is: "pools" or "items".
+        time_limit: The most seconds to take. The assertion fails if they end first.
+
+    Examples:
+        >>> gt.testing.assert_not_disjunct("examples/plate.csv", k=4).item
+        0
+    """
     design, heading = _read(matrix, rows)
     result = certify(design, k, e, time_limit=time_limit)
     if result.counterexample is None:
@@ -75,11 +102,21 @@ def assert_not_disjunct(
 
 
 def assert_unambiguous(
-    matrix: _Design, k: int, e: int = 0, *, rows: Role | None = None, time_limit: float | None = None
+    matrix: MatrixLike, k: int, e: int = 0, *, rows: Role | None = None, time_limit: float | None = None
 ) -> None:
     """Fail unless it is proved that no two sets of at most k positives can give the same outcome.
 
     That is weaker than `assert_disjunct`, and is exactly when some decoder is always right.
+
+    Args:
+        matrix: The design: a `Matrix`, an array of pools x items, or a path.
+        k: The most positive items.
+        e: The most pools that one positive may fail to show in.
+        rows: What one row of the array or file is: "pools" or "items".
+        time_limit: The most seconds to take. The assertion fails if they end first.
+
+    Examples:
+        >>> gt.testing.assert_unambiguous(gt.Matrix.from_items([[0, 1], [1, 2], [2, 3], [3, 4], [4, 0]]), k=2)
     """
     design, heading = _read(matrix, rows)
     result = attack(design, k, e, any_decoder=True, time_limit=time_limit)
@@ -89,7 +126,7 @@ def assert_unambiguous(
 
 def check_decoder(
     decoder: Decoder,
-    matrix: _Design,
+    matrix: MatrixLike,
     k: int,
     e: int = 0,
     *,
@@ -106,6 +143,20 @@ def check_decoder(
     `time_limit` bounds the analysis of the design, in seconds. Hypothesis settings play no part.
 
     A design on which no decoder could pass is an `InputError`.
+
+    Args:
+        decoder: The function to test.
+        matrix: The design: a `Matrix`, an array of pools x items, or a path.
+        k: The most positive items.
+        e: The most pools that one positive may fail to show in.
+        rows: What one row of the array or file is: "pools" or "items".
+        examples: How many random scenarios to add to the planned ones.
+        seed: The same seed gives the same scenarios.
+        time_limit: The most seconds for the analysis of the design.
+
+    Examples:
+        >>> gt.testing.check_decoder(lambda cells, outcome: outcome, np.eye(4), k=2).exhaustive
+        True
     """
     _check_callable("decoder", decoder, ["cells", "outcome"])
     k, e = whole_number("k", k), whole_number("e", e)
@@ -146,6 +197,17 @@ def check_design(
     Each of n, k and e is a number or several. Without `e`, the call is `generator(n, k)` and e is 0.
     Arguments go by name where the generator has those names. The smallest case comes first, and `time_limit`
     is for each case. Returns how many cases were proved.
+
+    Args:
+        generator: The function that makes a design.
+        n: The numbers of items to try.
+        k, e: The claims to try.
+        rows: What one row of its arrays is: "pools" or "items".
+        time_limit: The most seconds for each case.
+
+    Examples:
+        >>> gt.testing.check_design(lambda n, k: np.eye(n), n=range(1, 4), k=[1, 2])
+        6
     """
     seconds("the time limit", time_limit)
     role = None if rows is None else one_of("rows", rows, ROLES)
@@ -216,13 +278,11 @@ def _signature(function: Callable[..., object]) -> inspect.Signature | None:
         return None
 
 
-def _read(matrix: _Design, rows: Role | None) -> tuple[Matrix, str]:
+def _read(matrix: MatrixLike, rows: Role | None) -> tuple[Matrix, str]:
     """The design, and a line that says what was read."""
-    if isinstance(matrix, str | os.PathLike):
-        design = load(matrix, rows=rows)
-        return design, f"{printable(os.fspath(matrix))}: {summary(design)}"
     design = as_matrix(matrix, rows=rows, refuse_tall=True)
-    return design, summary(design)
+    source = f"{printable(os.fspath(matrix))}: " if isinstance(matrix, str | os.PathLike) else ""
+    return design, source + summary(design)
 
 
 def _failure(text: str, heading: str, counterexample: Counterexample | None = None) -> AssertionError:

@@ -30,13 +30,23 @@ _SWAP_TRIES = 32
 
 @dataclass(frozen=True)
 class Attack(Readable, words="attacks.story", brief="outcome decoded"):
-    """One outcome, and the one or two scenarios behind it. All are positions from 0, in rising order."""
+    """One outcome, and the one or two scenarios behind it. All are positions from 0, in rising order.
+
+    Args:
+        outcome: The positive pools. It goes wherever an outcome goes, and so does the attack itself.
+        worlds: One `Scenario` that fools the distance decoder, or two that no decoder can tell apart.
+        decoded: What the distance decoder reports.
+
+    Examples:
+        >>> ring = gt.Matrix.from_items([[0, 1], [1, 2], [2, 3], [3, 4], [4, 0]])
+        >>> found = gt.attack(ring, k=2).attack
+        >>> found.worlds[0].positives, gt.decode(ring, found.outcome)
+        ((1, 4), [0, 1, 4])
+    """
 
     outcome: tuple[int, ...]
-    """The positive pools."""
     worlds: tuple[Scenario, ...]
     decoded: tuple[int, ...]
-    """What the distance decoder reports."""
 
     def _observed(self) -> Mask:
         return self.worlds[0].outcome
@@ -44,7 +54,20 @@ class Attack(Readable, words="attacks.story", brief="outcome decoded"):
 
 @dataclass(frozen=True)
 class AttackResult(Readable, words="attacks.describe", brief="verdict k e any_decoder"):
-    """`proved` means that no attack exists. Its truth value is the verdict, and raises if unknown."""
+    """Whether an attack exists. It is true if none does, false if one does, and raises if that is unknown.
+
+    Args:
+        verdict: "proved" means that no attack exists.
+        pools, items: The size of the design.
+        k, e, any_decoder: The question.
+        method: What reached the verdict: one of `certify`'s methods, or "proposition" for the paper's
+            shortcut.
+        attack: None unless one was found.
+
+    Examples:
+        >>> gt.attack("examples/plate.csv", k=2, e=2)
+        <AttackResult verdict=proved, k=2, e=2, any_decoder=False>
+    """
 
     verdict: Verdict
     pools: int
@@ -53,7 +76,6 @@ class AttackResult(Readable, words="attacks.describe", brief="verdict k e any_de
     e: int
     any_decoder: bool
     method: str
-    """What reached the verdict: one of `certify`'s methods, or "proposition" for the paper's shortcut."""
     attack: Attack | None
 
     def __bool__(self) -> bool:
@@ -88,8 +110,19 @@ def attack(
 ) -> AttackResult:
     """Find at most k positives, with at most e flips each, on which the distance decoder errs.
 
-    With `any_decoder`, find two different sets of positives that give the same outcome. With `engine="z3"`,
-    z3 does all the searching. `time_limit` is in seconds, and the verdict is unknown if it ends first.
+    Args:
+        matrix: The design: a `Matrix`, an array of pools x items, or a path.
+        k: The most positive items.
+        e: The most pools that one positive may fail to show in.
+        any_decoder: Find two different sets of positives that give the same outcome instead.
+        engine: "auto" tries cheap arguments first. With "z3", z3 does all the searching.
+        time_limit: The most seconds to take. The verdict is unknown if they end first.
+        progress: Called now and then with what is being done, how much is done and how much there is.
+
+    Examples:
+        >>> print(gt.attack("examples/plate.csv", k=3, e=1))
+        REFUTED  the distance decoder can be fooled at k = 3, e = 1
+        ...
     """
     k, e, deadline = whole_number("k", k), whole_number("e", e), Deadline(time_limit)
     search = _Search(as_matrix(matrix), k, e, one_of("engine", engine, _ENGINES), deadline, progress)

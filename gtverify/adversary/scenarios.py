@@ -20,7 +20,17 @@ Flip = tuple[int, int]
 
 @dataclass(frozen=True, init=False, repr=False)
 class Scenario(Readable, words="outcomes.staged"):
-    """A matrix, its positive items and their flips, as positions from 0, with the outcome that they give."""
+    """A design, its positive items and their flips, with the outcome that they give.
+
+    Args:
+        matrix: The design: a `Matrix`, an array of pools x items, or a path.
+        positives: The positions of the positive items, from 0.
+        flips: The (pool, item) pairs that fail to show. Each must be a 1 of the matrix.
+
+    Examples:
+        >>> gt.Scenario([[1, 0], [1, 1]], positives=[0], flips=[(1, 0)]).outcome.tolist()
+        [True, False]
+    """
 
     matrix: Matrix
     positives: tuple[int, ...]

@@ -1,1 +1,1 @@
-"""Internal: the matrix, and the mathematics that needs no search."""
+"""Internal: what every layer shares: matrices, outcomes, verdicts, and mathematics that needs no search."""

@@ -24,7 +24,19 @@ from gtverify.core.sparse import Lists, Mask
 
 @dataclass(frozen=True, eq=False)
 class Measurement(Readable, words="outcomes.measured", brief="positives"):
-    """One run of every test. As an array it is its `outcome`, so it goes straight into a decoder."""
+    """One run of every test, as `noiseless`, `adversarial` and `stochastic` give it.
+
+    As an array it is its `outcome`, so it goes straight into a decoder.
+
+    Args:
+        matrix: The design.
+        positives: The positions of the positive items, from 0.
+
+    Examples:
+        >>> run = gt.noiseless([[1, 1, 0], [0, 1, 1]], [0])
+        >>> run.outcome.tolist(), gt.decode(run.matrix, run)
+        ([True, False], [0])
+    """
 
     matrix: Matrix = field(repr=False)
     positives: tuple[int, ...]
@@ -59,14 +71,34 @@ class Measurement(Readable, words="outcomes.measured", brief="positives"):
 
 
 def noiseless(matrix: MatrixLike, positives: Iterable[int]) -> Measurement:
-    """Every pool that holds one of `positives` (positions from 0) is positive."""
+    """The run in which every pool that holds a positive item is positive.
+
+    Args:
+        matrix: The design: a `Matrix`, an array of pools x items, or a path.
+        positives: The positions of the positive items, from 0.
+
+    Examples:
+        >>> print(gt.noiseless("examples/plate.csv", [0]))
+          Here S001 is positive. So P01, P09, P17, P25, P33, P41 and P49 are positive.
+    """
     return adversarial(matrix, positives, (), e=0)
 
 
 def adversarial(
     matrix: MatrixLike, positives: Iterable[int], flips: Iterable[tuple[int, int]], *, e: int
 ) -> Measurement:
-    """Each (pool, item) in `flips` fails to show. They must be ones of the matrix, at most `e` per item."""
+    """The run in which chosen items fail to show in chosen pools.
+
+    Args:
+        matrix: The design: a `Matrix`, an array of pools x items, or a path.
+        positives: The positions of the positive items, from 0.
+        flips: The (pool, item) pairs that fail to show. Each must be a 1 of the matrix.
+        e: The most flips that one item may have.
+
+    Examples:
+        >>> gt.adversarial([[1, 0], [1, 1]], [0], flips=[(1, 0)], e=1).outcome.tolist()
+        [True, False]
+    """
     design, e = as_matrix(matrix), whole_number("e", e)
     lists, pairs = design.by_item, {_flip(design, flip) for flip in as_list("flips", flips)}
     for item, spent in sorted(Counter(item for _, item in pairs).items()):
@@ -81,7 +113,19 @@ def adversarial(
 def stochastic(
     matrix: MatrixLike, positives: Iterable[int], p: float, *, seed: int | np.random.Generator | None = None
 ) -> Measurement:
-    """Each 1 of the matrix survives with probability `p`, independently. Without a seed, runs differ."""
+    """A run in which each 1 of the matrix survives by chance, independently.
+
+    Args:
+        matrix: The design: a `Matrix`, an array of pools x items, or a path.
+        positives: The positions of the positive items, from 0.
+        p: The chance that a positive shows in a pool.
+        seed: A number or a numpy generator. Without it, runs differ.
+
+    Examples:
+        >>> run = gt.stochastic("examples/plate.csv", [10, 200], p=0.9, seed=1)
+        >>> gt.decode(run.matrix, run, e=2)
+        [10, 200]
+    """
     design, p = as_matrix(matrix), chance("p", p)
     items = positions("positives", positives, design.items)
     return Measurement(design, items, generator(seed).random(len(design.by_item.values)) >= p)

@@ -34,11 +34,24 @@ MatrixLike: TypeAlias = "Matrix | ArrayLike | _Sparse | str | os.PathLike[str]"
 
 
 class Matrix(Readable, words="matrices.describe"):
-    """Which items are in which pools: one row per pool and one column per item. Only the ones are stored.
+    """Which items are in which pools: one row per pool and one column per item.
 
-    `cells` is an array, nested lists, a scipy sparse array or a pandas frame of 0s and 1s, and `rows` says
-    what one of its rows is. Without `rows`, a frame's labels decide where they can, and otherwise rows are
-    pools, with an `OrientationWarning` if that makes more pools than items.
+    It is immutable, and stores only its ones. `np.asarray(matrix)` gives booleans.
+
+    Args:
+        cells: An array, nested lists, a scipy sparse array or a pandas frame of 0s and 1s, or a path.
+        rows: What one row of `cells` is: "pools" or "items". Without it, a frame's labels decide where
+            they can. Otherwise rows are pools, with an `OrientationWarning` if that makes more pools than
+            items.
+        pool_labels, item_labels: Distinct names. The default is those of `cells`, or else 1, 2, 3, ...
+
+    Examples:
+        >>> print(gt.Matrix([[1, 1, 0], [0, 1, 1]], item_labels=["a", "b", "c"]))
+        2 pools x 3 items, each item in 1 to 2 pools
+        <BLANKLINE>
+             a  b  c
+          1  x  x  .
+          2  .  x  x
     """
 
     by_item: Lists
@@ -73,7 +86,17 @@ class Matrix(Readable, words="matrices.describe"):
         pool_labels: Iterable[object] | None = None,
         item_labels: Iterable[object] | None = None,
     ) -> Self:
-        """From the pools of each item, as positions from 0. `pools` counts the pools, empty ones included."""
+        """A matrix from the pools of each item.
+
+        Args:
+            items: For each item, the positions of its pools, from 0.
+            pools: How many pools there are, empty ones included. The default ends at the last one used.
+            pool_labels, item_labels: Distinct names. The default is 1, 2, 3, ...
+
+        Examples:
+            >>> gt.Matrix.from_items([[0, 1], [1, 2]]).shape
+            (3, 2)
+        """
         last = 2**31 - 2 if pools is None else whole_number("pools", pools, least=1) - 1
         columns = [
             sorted({whole_number(f"a pool of item {at}", pool, most=last) for pool in column})
@@ -155,11 +178,27 @@ class Matrix(Readable, words="matrices.describe"):
         return hasher.hexdigest()
 
     def pools_of(self, item: int) -> frozenset[int]:
-        """The positions of the pools that hold `item`."""
+        """The positions of the pools that hold an item.
+
+        Args:
+            item: Its position, from 0.
+
+        Examples:
+            >>> gt.Matrix([[1, 1], [0, 1]]).pools_of(1)
+            frozenset({0, 1})
+        """
         return frozenset(self.by_item[whole_number("item", item, most=self.items - 1)].tolist())
 
     def items_of(self, pool: int) -> frozenset[int]:
-        """The positions of the items in `pool`."""
+        """The positions of the items in a pool.
+
+        Args:
+            pool: Its position, from 0.
+
+        Examples:
+            >>> gt.Matrix([[1, 1], [0, 1]]).items_of(1)
+            frozenset({1})
+        """
         return frozenset(self.by_pool[whole_number("pool", pool, most=self.pools - 1)].tolist())
 
     def select(

@@ -31,17 +31,47 @@ def chance(name: str, value: object, *, zero: bool = False, one: bool = True) ->
 
 
 def log_lower_tail(trials: int, p: float, count: int) -> float:
-    """ln P(Binomial(trials, p) <= count), exactly."""
+    """ln P(Binomial(trials, p) <= count), exactly.
+
+    Args:
+        trials: How many independent trials there are.
+        p: The chance that one succeeds.
+        count: The number of successes at which the tail is cut.
+
+    Examples:
+        >>> print(round(np.exp(gt.designs.log_lower_tail(4, 0.5, 1)), 4))
+        0.3125
+    """
     return _log_tail(whole_number("trials", trials), chance("p", p, zero=True), _count(count), upper=False)
 
 
 def log_upper_tail(trials: int, p: float, count: int) -> float:
-    """ln P(Binomial(trials, p) > count), exactly."""
+    """ln P(Binomial(trials, p) > count), exactly.
+
+    Args:
+        trials: How many independent trials there are.
+        p: The chance that one succeeds.
+        count: The number of successes at which the tail is cut.
+
+    Examples:
+        >>> print(round(np.exp(gt.designs.log_upper_tail(4, 0.5, 1)), 4))
+        0.6875
+    """
     return _log_tail(whole_number("trials", trials), chance("p", p, zero=True), _count(count), upper=True)
 
 
 def log_chernoff_lower(trials: int, p: float, count: int) -> float:
-    """The paper's bound on `log_lower_tail`: -(μ - count)² / 2μ, where μ is the mean."""
+    """The paper's bound on `log_lower_tail`: -(μ - count)² / 2μ, where μ is the mean.
+
+    Args:
+        trials: How many independent trials there are.
+        p: The chance that one succeeds.
+        count: The number of successes at which the tail is cut.
+
+    Examples:
+        >>> print(round(gt.designs.log_chernoff_lower(100, 0.5, 40), 4))
+        -1.0
+    """
     mean = whole_number("trials", trials) * chance("p", p, zero=True)
     return -((mean - count) ** 2) / (2 * mean) if whole_number("count", count) < mean else 0.0
 
@@ -51,6 +81,15 @@ def log_chernoff_upper(trials: int, p: float, count: int) -> float:
 
     The paper asks for a small δ. Its form follows from Chernoff's -δ²μ / (2 + δ) up to δ = 2, and is false
     for large δ, so beyond 2 this is Chernoff's.
+
+    Args:
+        trials: How many independent trials there are.
+        p: The chance that one succeeds.
+        count: The number of successes at which the tail is cut.
+
+    Examples:
+        >>> print(round(gt.designs.log_chernoff_upper(100, 0.5, 60), 4))
+        -0.5
     """
     mean = whole_number("trials", trials) * chance("p", p, zero=True)
     excess = max(0.0, whole_number("count", count) - mean)
@@ -62,12 +101,33 @@ def failure_bound(weights: ArrayLike, k: int, e: int, p: float) -> float:
 
     It errs only when a positive loses more than e pools. Items lose pools independently, and the k heaviest
     are the likeliest to. A bound below the smallest float is rounded up to it, so 0 means never.
+
+    Args:
+        weights: How many pools each item is in, as `Matrix.weights` gives it.
+        k: The most positive items.
+        e: The most pools that one positive may fail to show in.
+        p: The chance that a positive shows in a pool.
+
+    Examples:
+        >>> round(gt.designs.failure_bound([7] * 384, k=2, e=2, p=0.95), 4)
+        0.0075
     """
     return _failure(_heaviest(weights, k), whole_number("e", e), chance("p", p))
 
 
 def least_e(weights: ArrayLike, k: int, p: float, failure: float) -> int:
-    """The least e at which `failure_bound` is `failure` or less. It may be more than the matrix tolerates."""
+    """The least e at which `failure_bound` is `failure` or less. It may be more than the matrix tolerates.
+
+    Args:
+        weights: How many pools each item is in, as `Matrix.weights` gives it.
+        k: The most positive items.
+        p: The chance that a positive shows in a pool.
+        failure: How often decoding may be wrong.
+
+    Examples:
+        >>> gt.designs.least_e([7] * 384, k=2, p=0.95, failure=0.01)
+        2
+    """
     heaviest, p, failure = _heaviest(weights, k), chance("p", p), chance("failure", failure, one=False)
     choices = range(max(heaviest, default=0) + 1)
     return bisect_left(choices, True, key=lambda e: _failure(heaviest, e, p) <= failure)

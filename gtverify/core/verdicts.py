@@ -10,7 +10,12 @@ from gtverify.core.matrix import Matrix, private_pools
 
 
 class Verdict(StrEnum):
-    """`proved` covers every case, `refuted` has a replayed counterexample, `unknown` ran out of time."""
+    """`proved` covers every case, `refuted` has a replayed counterexample, `unknown` ran out of time.
+
+    Examples:
+        >>> gt.certify(np.eye(3), k=2).verdict == gt.Verdict.PROVED == "proved"
+        True
+    """
 
     PROVED = "proved"
     REFUTED = "refuted"
@@ -19,7 +24,17 @@ class Verdict(StrEnum):
 
 @dataclass(frozen=True)
 class Counterexample(Readable, words="verdicts.covered"):
-    """The items in `cover` leave `item` only `private_pools`. All are positions from 0, in rising order."""
+    """An item that some others leave too few private pools. All are positions from 0, in rising order.
+
+    Args:
+        item: The item that is covered.
+        cover: At most k other items, of which none is needless.
+        private_pools: The pools of `item` that hold none of `cover`. There are at most e.
+
+    Examples:
+        >>> gt.certify("examples/plate.csv", k=3, e=1).counterexample
+        Counterexample(item=0, cover=(72, 74, 78), private_pools=(48,))
+    """
 
     item: int
     cover: tuple[int, ...]
@@ -28,7 +43,25 @@ class Counterexample(Readable, words="verdicts.covered"):
 
 @dataclass(frozen=True)
 class Result(Readable, words="verdicts.describe", brief="verdict k e method"):
-    """Whether a matrix is (k, e)-disjunct. Its truth value is the verdict, and raises if that is unknown."""
+    """Whether a matrix is (k, e)-disjunct. Its truth value is the verdict, and raises if that is unknown.
+
+    Args:
+        verdict: Proved, refuted, or unknown if the time limit ended first.
+        pools, items: The size of the design.
+        k, e: The claim.
+        method: What reached the verdict: inspection, recipe, bounds, greedy, search or z3. Several are
+            joined with "+".
+        counterexample: None unless the claim is refuted.
+        items_proved: How many items were shown to keep more than e private pools.
+
+    Examples:
+        >>> result = gt.certify("examples/plate.csv", k=2, e=2)
+        >>> result
+        <Result verdict=proved, k=2, e=2, method=bounds>
+        >>> print(result)
+        PROVED  (2, 2)-disjunct
+        ...
+    """
 
     verdict: Verdict
     pools: int
@@ -36,10 +69,8 @@ class Result(Readable, words="verdicts.describe", brief="verdict k e method"):
     k: int
     e: int
     method: str
-    """What reached the verdict: inspection, recipe, bounds, greedy, search or z3; several join with "+"."""
     counterexample: Counterexample | None
     items_proved: int
-    """How many items were shown to keep more than e private pools."""
 
     def __bool__(self) -> bool:
         if self.verdict is Verdict.UNKNOWN:
@@ -52,7 +83,16 @@ class Result(Readable, words="verdicts.describe", brief="verdict k e method"):
 
 @dataclass(frozen=True)
 class Margin(Readable, words="margins.describe"):
-    """What is proved of margin(k): it lies in at_least..at_most."""
+    """What is proved of margin(k), the fewest private pools of any item against at most k others.
+
+    Args:
+        k: The most positive items.
+        at_least, at_most: The margin lies between these. They meet unless a time limit ended first.
+
+    Examples:
+        >>> gt.profile("examples/plate.csv")[1]
+        Margin(k=2, at_least=3, at_most=3)
+    """
 
     k: int
     at_least: int

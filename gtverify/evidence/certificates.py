@@ -37,9 +37,21 @@ class Check(checker.Check, Readable, words="checks.explain", brief="valid verdic
 
 
 def certificate(matrix: MatrixLike, k: int, e: int = 0, *, time_limit: float | None = None) -> str:
-    """The JSON text of a certificate that the matrix is (k, e)-disjunct, or that it is not.
+    """The JSON text of a certificate that the design is (k, e)-disjunct, or that it is not.
 
-    Raises `UndecidedError` if the time limit ends first, or if the certificate would be too large.
+    Args:
+        matrix: The design: a `Matrix`, an array of pools x items, or a path.
+        k: The most positive items.
+        e: The most pools that one positive may fail to show in.
+        time_limit: The most seconds to take.
+
+    Raises:
+        UndecidedError: If the time limit ends first, or if the certificate would be too large.
+
+    Examples:
+        >>> import json
+        >>> json.loads(gt.certificate(np.eye(3), k=2))["verdict"]
+        'proved'
     """
     design, deadline = as_matrix(matrix), Deadline(time_limit)
     result = certify(design, k, e, time_limit=deadline.time_limit)
@@ -57,7 +69,19 @@ def check(
     e: int | None = None,
     expect: Literal["proved", "refuted"] = "proved",
 ) -> Check:
-    """Whether the text of a certificate establishes `expect` for the matrix, and for k and e if given."""
+    """Replay a certificate with the independent checker, which shares no code with the engines.
+
+    Args:
+        matrix: The design: a `Matrix`, an array of pools x items, or a path.
+        certificate: Its JSON text.
+        k, e: If given, the certificate must be for these.
+        expect: The verdict that it must establish: "proved" or "refuted".
+
+    Examples:
+        >>> proof = gt.certificate("examples/plate.csv", k=2, e=2)
+        >>> print(gt.check("examples/plate.csv", proof, k=2, e=2))
+        VALID  ...
+    """
     found = checker.check(
         _design(as_matrix(matrix, refuse_tall=True).by_item),
         _text(certificate),

@@ -1,1 +1,1 @@
-"""Internal: results as plain text in the labels of a matrix, for the command line and for assertions."""
+"""Internal: results in words and in the user's labels, for the command line, `str` and assertions."""

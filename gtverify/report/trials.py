@@ -1,5 +1,7 @@
 """A decoder's fault in words, with code that repeats it."""
 
+from typing import Protocol
+
 from gtverify.adversary.trials import Fault
 from gtverify.core.matrix import private_pools
 from gtverify.report.outcomes import happening
@@ -32,6 +34,19 @@ def describe(fault: Fault, k: int, e: int, *, repeats: bool) -> str:
         "    decoder(np.asarray(scenario.matrix), scenario.outcome)",
     ]
     return "\n\n".join(filter(None, parts))
+
+
+class _Pass(Protocol):
+    scenarios: int
+    exhaustive: bool
+
+
+def passed(report: _Pass) -> str:
+    """What a `DecoderReport` prints as."""
+    count = counted(report.scenarios, "scenario")
+    if report.exhaustive:
+        return f"The decoder was right in every possible scenario: {report.scenarios:,} in all."
+    return f"The decoder was right in {count}. There are others, so this is evidence and not a proof."
 
 
 def _evidence(fault: Fault, answer: tuple[int, ...]) -> list[str]:

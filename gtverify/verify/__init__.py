@@ -1,1 +1,1 @@
-"""Internal: verdicts on whole matrices, from the answers of the engines."""
+"""Internal: verdicts and margins of whole matrices, from the engines' answers about single items."""

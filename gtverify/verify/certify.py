@@ -30,10 +30,23 @@ def certify(
 ) -> Result:
     """Prove that every item keeps more than e private pools against any k others, or find one that does not.
 
-    `cross_check` has the search and z3 each decide alone, and raises `InternalError` if they disagree.
-    `time_limit` is in seconds, and the verdict is unknown if it ends first. `jobs` counts threads, by default
-    one per core. `checkpoint` is a file to save progress in and resume from. `scheduler` is the address of a
-    Dask cluster. `progress` is called with what is being done, how much is done and how much there is.
+    Args:
+        matrix: The design: a `Matrix`, an array of pools x items, or a path.
+        k: The most positive items.
+        e: The most pools that one positive may fail to show in.
+        engine: "auto" tries cheap arguments first. "search" and "z3" each decide every item alone.
+        cross_check: Have the search and z3 each decide alone, and raise `InternalError` if they disagree.
+        time_limit: The most seconds to take. The verdict is unknown if they end first.
+        jobs: How many threads to use. The default is one for each core.
+        checkpoint: A file to save progress in and to resume from.
+        scheduler: The address of a Dask cluster to spread the search over.
+        progress: Called now and then with what is being done, how much is done and how much there is.
+
+    Examples:
+        >>> bool(gt.certify("examples/plate.csv", k=2, e=2))
+        True
+        >>> gt.certify("examples/plate.csv", k=4).counterexample.item
+        0
     """
     k, e, deadline = whole_number("k", k), whole_number("e", e), Deadline(time_limit)
     engine, design = one_of("engine", engine, ENGINES), as_matrix(matrix)

@@ -26,9 +26,24 @@ def margin(
     time_limit: float | None = None,
     jobs: int | None = None,
 ) -> int:
-    """The exact margin: the matrix is (k, e)-disjunct exactly when e is less.
+    """The fewest private pools of any item against at most k others.
 
-    Raises `UndecidedError` if the time limit ends first.
+    Args:
+        matrix: The design: a `Matrix`, an array of pools x items, or a path.
+        k: The most positive items.
+        engine: "auto" tries cheap arguments first. "search" and "z3" each decide every item alone.
+        time_limit: The most seconds to take.
+        jobs: How many threads to use. The default is one for each core.
+
+    Returns:
+        The exact margin. The design is (k, e)-disjunct exactly when e is less.
+
+    Raises:
+        UndecidedError: If the time limit ends first. Its message gives the range that was proved.
+
+    Examples:
+        >>> gt.margin("examples/plate.csv", k=2)
+        3
     """
     found = bracket(matrix, k, engine=engine, time_limit=time_limit, jobs=jobs)
     if found.margin is None:
@@ -61,10 +76,21 @@ def profile(
     jobs: int | None = None,
     progress: Progress | None = None,
 ) -> list[Margin]:
-    """The margins for k = 1 to `max_k`.
+    """The margin at each k from 1 on.
 
-    Without `max_k`, the list ends at the first margin that no larger k can lower, which is 0 unless every
-    item has a pool to itself, or at the first that the time limit cuts short.
+    Args:
+        matrix: The design: a `Matrix`, an array of pools x items, or a path.
+        max_k: The last k. Without it, the list ends at the first margin that no larger k can lower, which
+            is 0 unless every item has a pool to itself. If the time limit ends first, it goes on only as
+            far as the design's recipe proves something.
+        engine: "auto" tries cheap arguments first. "search" and "z3" each decide every item alone.
+        time_limit: The most seconds to take. A margin that is not settled by then is a range.
+        jobs: How many threads to use. The default is one for each core.
+        progress: Called now and then with what is being done, how much is done and how much there is.
+
+    Examples:
+        >>> [each.margin for each in gt.profile("examples/plate.csv")]
+        [5, 3, 1, 0]
     """
     deadline, inquiry = Deadline(time_limit), Inquiry(as_matrix(matrix), engine, jobs, progress)
     last = (

@@ -1,4 +1,5 @@
 import json
+import re
 import signal
 import subprocess
 import sys
@@ -10,7 +11,7 @@ import pytest
 import gtverify as gt
 from gtverify.engines.question import Answers
 from gtverify.engines.smt import Z3
-from tests import cases
+from tests import cases, naive
 
 PLATE = Path(__file__).parents[2] / "examples" / "plate.csv"
 
@@ -223,3 +224,35 @@ def test_a_tall_file_needs_rows(cli, tmp_path):
     run = cli("certify", tmp_path / "tall.npy", "-k", 4, "--rows", "items")
     assert run.code == 1
     assert "tall.npy --rows items` shows" in run.out
+
+
+def test_all_lists_exactly_the_items_that_the_naive_twin_can_cover(cli, saved):
+    matrix = cases.constant_weight(20, 12, 5)
+    weak = [item for item in range(12) if naive.item_margin(matrix, item, 2) == 0]
+    assert 1 < len(weak) < 12
+    run = cli("certify", saved(matrix), "-k", 2, "--all", "--json")
+    assert (run.code, [each["item"] for each in run.json["counterexamples"]]) == (1, weak)
+    assert run.json["counterexample"] in run.json["counterexamples"]
+    assert f"\n{len(weak)} of 12 items have" in cli("certify", saved(matrix), "-k", 2, "--all").out
+    assert cli("certify", PLATE, "-k", 2, "--all", "--json").json["counterexamples"] == []
+
+
+def test_a_list_that_was_cut_short_cannot_pass_for_the_whole(cli, saved):
+    matrix = saved([*map(cases.hard().pools_of, range(300)), []])
+    arguments = "certify", matrix, "-k", 12, "-e", 20, "--all", "--time-limit", 0.3
+    run = cli(*arguments, "--json")
+    assert (run.code, run.json["counterexamples"]) == (1, None)
+    assert [each["item"] for each in run.json["counterexamples_so_far"]] == [300]
+    text = cli(*arguments).out
+    assert ("At least 1 of 301" in text, "incomplete" in text, "proved safe" in text) == (True, True, False)
+
+
+def test_all_is_refused_with_an_engine_that_it_would_not_obey(cli):
+    run = cli("certify", PLATE, "-k", 2, "--all", "--engine", "z3")
+    assert (run.code, "--engine z3" in run.err) == (2, True)
+
+
+def test_a_refutation_points_to_the_error_rates(cli):
+    assert re.search(
+        r"`gtverify rates .*plate.* -k 3 -e 1 -p P`", cli("certify", PLATE, "-k", 3, "-e", 1).out
+    )

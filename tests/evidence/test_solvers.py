@@ -191,3 +191,12 @@ def test_counters_too_large_are_refused_and_the_old_file_is_kept(tmp_path):
     with pytest.raises(gt.InputError, match=r"helper variables.*\.opb"):
         written(tmp_path, ".cnf", Compact(matrix, side - 1, 0))
     assert [path.read_text() for path in tmp_path.iterdir()] == ["old"]
+
+
+@each_form
+@given(matrix=matrices(), k=st.integers(0, 4), e=st.integers(0, 4))
+def test_intsize_is_the_bits_of_the_largest_sum_in_one_inequality(folder, form, matrix, k, e):
+    header, *lines = written(folder, ".opb", form(matrix, k, e)).read_text().splitlines()
+    numbers = [re.findall(r"(?<![x\d])\d+", line) for line in lines if not line.startswith("*")]
+    bits = int(header.rpartition("intsize= ")[2])
+    assert 2 ** (bits - 1) <= max(sum(map(int, each)) for each in numbers) < 2**bits

@@ -34,3 +34,18 @@ def test_a_margin_that_is_cut_short_raises_rather_than_guesses():
 def test_a_tall_array_is_read_as_it_lies_with_a_warning():
     with pytest.warns(gt.OrientationWarning, match="6 pools x 3 items or 3 pools x 6 items"):
         assert gt.margin(np.vstack([np.eye(3), np.eye(3)]), 2) == 2
+
+
+def test_a_profile_keeps_what_the_recipe_proves_when_there_is_no_time_to_search():
+    design = gt.designs.design(300, 3, 1, method="reed-solomon")
+    proved = [each.at_least for each in gt.profile(design, time_limit=1e-9)]
+    assert len(proved) >= 3
+    for k, at_least in enumerate(proved, 1):
+        assert gt.certify(design, k, at_least - 1, time_limit=1e-9).method == "recipe"
+    assert {each.at_least for each in gt.profile(design, 3, engine="search", time_limit=1e-9)} == {0}
+
+
+def test_a_profile_takes_nothing_from_a_recipe_that_builds_other_bits():
+    design = gt.designs.design(300, 3, 1, method="reed-solomon")
+    twins = gt.Matrix.from_lists(design.by_item.take([1, *range(1, 300)]), recipe=design.recipe)
+    assert [each.margin for each in gt.profile(twins)] == [0]

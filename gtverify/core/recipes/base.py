@@ -57,7 +57,7 @@ class Recipe(ABC):
 
     def to_json(self) -> dict[str, Any]:
         """The recipe as plain dicts, lists and ints, which `recipe_from_json` reads back."""
-        return {"step": self.step} | {key.name: _plain(getattr(self, key.name)) for key in fields(self)}
+        return {"step": self.step} | {key.name: _as_json(getattr(self, key.name)) for key in fields(self)}
 
 
 def check_size(pools: int, items: int, ones: int) -> None:
@@ -83,7 +83,7 @@ def from_table(table: NDArray[np.integer[Any]], pools: int) -> Lists:
     return Lists(np.arange(len(table) + 1) * table.shape[1], table.reshape(-1), pools)  # type: ignore[arg-type]
 
 
-def _plain(value: Any) -> Any:
+def _as_json(value: Any) -> Any:
     if isinstance(value, Recipe):
         return value.to_json()
-    return [_plain(part) for part in value] if isinstance(value, tuple) else int(value)
+    return [_as_json(part) for part in value] if isinstance(value, tuple) else int(value)

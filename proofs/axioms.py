@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 import z3
 from z3 import And, Exists, If, Implies, Not, Or
 
-from proofs.letters import A, M, R, S, T, U, X, Y, e, f, g, i, j, p, t, x, y
-from proofs.vocabulary import (
+from .letters import A, M, R, S, T, U, X, Y, e, f, g, i, j, p, t, x, y
+from .vocabulary import (
     EMPTY,
     Term,
     agreements,

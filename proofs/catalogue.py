@@ -7,26 +7,46 @@ from functools import partial
 from importlib import import_module
 from types import ModuleType
 
-from proofs.axioms import AXIOMS
-from proofs.checks import Check, bounded, counterexamples, expansions, numerical, require
-from proofs.kernel import Theorem, check_models
-from proofs.vocabulary import Term
-from proofs.worlds import free_letters, true_throughout
+from .axioms import AXIOMS
+from .checks import Check, bounded, counterexamples, expansions, numerical, require
+from .kernel import ProofError, Theorem, check_models
+from .vocabulary import Term
+from .worlds import true_throughout
 
 THEOREMS: dict[str, Theorem] = {
-    f"{folder}/{module.name}": import_module(f"proofs.{folder}.{module.name}").THEOREM
+    f"{folder}/{module.name}": import_module(f".{folder}.{module.name}", __package__).THEOREM
     for folder in ("decoding", "search", "recipes", "lemmas")
-    for module in pkgutil.iter_modules(import_module(f"proofs.{folder}").__path__)
+    for module in pkgutil.iter_modules(import_module(f".{folder}", __package__).__path__)
 }
 
 
 @dataclass(frozen=True)
+class Row:
+    """A claim that has been checked. Its label is that of its section, or "failed" with an error."""
+
+    name: str
+    label: str
+    says: str
+    error: str | None = None
+
+
+@dataclass(frozen=True)
 class Section:
-    """Claims that are established in the same way. `word` stands beside each that is."""
+    """Claims that are established in the same way. `label` stands beside each that is."""
 
     heading: str
-    word: str
+    label: str
     checks: dict[str, Check]
+
+    def rows(self) -> Iterator[Row]:
+        """Check each claim in turn."""
+        for name, claim in self.checks.items():
+            try:
+                claim.run()
+            except ProofError as error:
+                yield Row(name, "failed", claim.says, str(error))
+            else:
+                yield Row(name, self.label, claim.says)
 
 
 def _prove(theorem: Theorem) -> None:
@@ -35,7 +55,6 @@ def _prove(theorem: Theorem) -> None:
 
 
 def _try_on_real_sets(axiom: Term) -> None:
-    require(not free_letters(axiom), "a letter that the axiom leaves free")
     for count in 1, 2:
         require(true_throughout(axiom, count), f"sets of {count} elements")
 

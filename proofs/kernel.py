@@ -1,7 +1,8 @@
-"""What counts as a proof. With the axioms and z3, this file is all that a reader has to trust.
+"""What counts as a proof. A reader has to trust this file, `syntax.py`, the vocabulary, the axioms and z3.
 
 A proof is a list of steps. z3 must derive each from the axioms, the hypotheses and the steps before it, and
-then the conclusion, so a step is only ever a hint. Anything but `unsat` is a failure.
+then the conclusion, so a step is only ever a hint. Anything but `unsat` is a failure. A step is a formula, or
+one of `Obtain`, `Arithmetic` and `Cited`. z3 knows of a set only once some step names it.
 """
 
 from collections.abc import Iterator, Sequence
@@ -11,13 +12,16 @@ from typing import Any, TypeAlias
 
 import z3
 
-from proofs.axioms import AXIOMS
-from proofs.letters import x
-from proofs.vocabulary import EMPTY, Term, each, member, plus, substituted
-from proofs.worlds import World, free_letters, is_forall, opened
+from .axioms import AXIOMS
+from .letters import Set, x
+from .syntax import flaw, free_letters, is_forall, is_letter, opened
+from .vocabulary import EMPTY, Term, each, member, plus, substituted
+from .worlds import World
 
 WORK_LIMIT = 5_000_000
 """In z3's resource units, for one step. Unlike seconds, they do not depend on the machine's load."""
+
+_ALWAYS = z3.BoolVal(True)
 
 
 class ProofError(Exception):
@@ -38,7 +42,7 @@ class Obtain:
 
     letter: Term
     such_that: Term
-    provided: Term = True
+    provided: Term = _ALWAYS
     """Where this is false, nothing is claimed and the letter stands for anything."""
 
 
@@ -84,13 +88,19 @@ class Theorem:
     base: Sequence[Step] = ()
     steps: Sequence[Step] = ()
 
+    def __post_init__(self) -> None:
+        # A proof is remembered, so what it proved must not change afterwards.
+        for part in "given", "base", "steps":
+            object.__setattr__(self, part, tuple(getattr(self, part)))
+
     @property
     def hypotheses(self) -> list[Term]:
         return [given.formula for given in self.given]
 
     @cached_property
     def statement(self) -> Term:
-        return z3.Implies(z3.And(*self.hypotheses), self.conclusion) if self.given else self.conclusion
+        hypotheses, conclusion = map(_formula, self.hypotheses), _formula(self.conclusion)
+        return z3.Implies(z3.And(*hypotheses), conclusion) if self.given else conclusion
 
     def at(self, **terms: Any) -> Cited:
         """This theorem as a step of another. Letters that are not named keep their meaning."""
@@ -118,13 +128,16 @@ def check_models(theorem: Theorem) -> int:
 
 def goals(theorem: Theorem) -> _Goals:
     """What must be derived for the theorem to stand. The theorems that it cites are proved on the way."""
-    axioms = [axiom.formula for axiom in AXIOMS.values()]
+    axioms = [_formula(axiom.formula) for axiom in AXIOMS.values()]
+    # Citing and induction put other values for a letter, which is sound only if no axiom speaks of it.
+    if loose := [name for axiom in axioms for name in free_letters(axiom)]:
+        raise ProofError(f"an axiom leaves the letter {loose[0]} free")
     claim, smaller = theorem.statement, theorem.induction
     if smaller is None:
         yield from _argument(axioms, theorem.steps, claim)
         return
-    if not any(smaller.eq(letter) for letter in free_letters(claim).values()):
-        raise ProofError(f"induction needs a free letter of the statement, not {smaller}")
+    if not any(smaller.eq(letter) for letter in free_letters(claim).values()) or smaller.sort() != Set:
+        raise ProofError(f"induction needs a set that is a free letter of the statement, not {smaller}")
     _require_unused(x, [claim])
     yield from _argument(axioms, theorem.base, substituted(claim, [smaller], [EMPTY]))
     known = [*axioms, claim, z3.Not(member(x, smaller))]
@@ -144,14 +157,14 @@ def _argument(facts: list[Term], steps: Sequence[Step], goal: Term) -> _Goals:
         if isinstance(step, Cited):
             fact = _instance(step)
         elif isinstance(step, Obtain):
-            fact = z3.Implies(step.provided, step.such_that)
+            fact = z3.Implies(_formula(step.provided), _formula(step.such_that))
             _require_unused(step.letter, [*facts, goal, fact.arg(0)])
             yield [*facts, fact.arg(0)], z3.Exists([step.letter], step.such_that)
         elif isinstance(step, Arithmetic):
-            fact = step.claim
+            fact = _formula(step.claim)
             yield list(_without_quantifiers(facts)), fact
         else:
-            fact = step
+            fact = _formula(step)
             yield facts, fact
         facts = [*facts, fact]
     yield facts, goal
@@ -161,9 +174,13 @@ def _instance(cited: Cited) -> Term:
     _ = cited.theorem.work  # A theorem can cite only those built before it, so there is no circle.
     statement = cited.theorem.statement
     letters = free_letters(statement)
-    fact = substituted(statement, [letters[name] for name in cited.terms], list(cited.terms.values()))
+    if unknown := sorted(cited.terms.keys() - letters.keys()):
+        raise ProofError(f"the cited theorem has no free letter {unknown[0]}")
+    values = [_well_formed(letters[name].sort().cast(value)) for name, value in cited.terms.items()]
+    fact = substituted(statement, [letters[name] for name in cited.terms], values)
     for letter, among in cited.every:
-        fact = each(letter, among, fact)
+        _require_letter(letter)
+        fact = each(letter, _well_formed(among), fact)
     return fact
 
 
@@ -179,7 +196,25 @@ def _quantified(term: Term) -> bool:
     return z3.is_quantifier(term) or any(map(_quantified, term.children()))
 
 
+def _formula(term: Term) -> Term:
+    if not z3.is_bool(term):
+        raise ProofError(f"{term!r} is not a z3 formula")
+    return _well_formed(term)
+
+
+def _well_formed(term: Term) -> Term:
+    if reason := flaw(term):
+        raise ProofError(reason)
+    return term
+
+
+def _require_letter(term: Term) -> None:
+    if not is_letter(term):
+        raise ProofError(f"{term} is not a letter, so it cannot stand for any value")
+
+
 def _require_unused(letter: Term, formulas: Sequence[Term]) -> None:
+    _require_letter(letter)
     if any(letter.decl().name() in free_letters(formula) for formula in formulas):
         raise ProofError(f"the letter {letter} is already in use, so it cannot stand for a new value")
 

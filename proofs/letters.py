@@ -3,6 +3,8 @@
 To z3 the sorts are uninterpreted: it knows nothing of their size, so what it proves holds at every size.
 """
 
+from typing import Any
+
 import z3
 
 Element = z3.DeclareSort("Element")
@@ -18,11 +20,20 @@ Map = z3.DeclareSort("Map")
 Code = z3.DeclareSort("Code")
 """A map for each point, from items to their symbols there."""
 
-i, j, p, x, y, z = z3.Consts("i j p x y z", Element)
-C, F, H, N, P, R, S, T, X, Y = z3.Consts("C F H N P R S T X Y", Set)
-A, B, M = z3.Consts("A B M", Matrix)
-U = z3.Const("U", Code)
-g, offset, origin, point = z3.Consts("g offset origin point", Map)
-f = z3.Const("f", Weights)
-a, b, d, e, k, r, w = z3.Ints("a b d e k r w")
-t = z3.Real("t")
+LETTERS: dict[str, Any] = {}
+"""Every letter, by name. The kernel takes no other constant for one."""
+
+
+def _letters(names: str, sort: Any) -> list[Any]:
+    LETTERS.update((name, z3.Const(name, sort)) for name in names.split())
+    return [LETTERS[name] for name in names.split()]
+
+
+i, j, p, x, y, z = _letters("i j p x y z", Element)
+C, F, H, N, P, R, S, T, X, Y = _letters("C F H N P R S T X Y", Set)
+A, B, M = _letters("A B M", Matrix)
+[U] = _letters("U", Code)
+g, offset, origin, point = _letters("g offset origin point", Map)
+[f] = _letters("f", Weights)
+a, b, d, e, h, k, r, w = _letters("a b d e h k r w", z3.IntSort())
+[t] = _letters("t", z3.RealSort())

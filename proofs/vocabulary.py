@@ -4,25 +4,54 @@ A symbol has two faces: z3 knows it only through `axioms.py`, and a finite world
 A definition is an abbreviation, so it assumes nothing.
 """
 
+import math
+import operator
 from collections.abc import Callable, Sequence
 from functools import cache
 from itertools import combinations, product
-from typing import Any
+from typing import Any, NamedTuple
 
 import z3
 from z3 import And, Exists, ForAll, Implies, Not
 
-from proofs.letters import C, Code, Element, M, Map, Matrix, N, R, S, Set, T, Weights, Y, e, i, k, r, w
+from .letters import C, Code, Element, F, M, Map, Matrix, N, R, S, Set, T, Weights, X, Y, b, e, i, j, k, r, w
 
 Term = Any
 """A z3 expression. z3 ships no types."""
 
-MEANINGS: dict[str, Callable[..., Any]] = {}
+OPERATORS: dict[int, Callable[..., Any]] = {
+    z3.Z3_OP_TRUE: lambda: True,
+    z3.Z3_OP_FALSE: lambda: False,
+    z3.Z3_OP_NOT: operator.not_,
+    z3.Z3_OP_AND: lambda *values: all(values),
+    z3.Z3_OP_IMPLIES: lambda premise, claim: not premise or claim,
+    z3.Z3_OP_OR: lambda *values: any(values),
+    z3.Z3_OP_ITE: lambda test, yes, no: yes if test else no,
+    z3.Z3_OP_EQ: operator.eq,
+    z3.Z3_OP_DISTINCT: lambda *values: len(set(values)) == len(values),
+    z3.Z3_OP_LE: operator.le,
+    z3.Z3_OP_LT: operator.lt,
+    z3.Z3_OP_GE: operator.ge,
+    z3.Z3_OP_GT: operator.gt,
+    z3.Z3_OP_ADD: lambda *values: sum(values),
+    z3.Z3_OP_SUB: lambda first, *rest: first - sum(rest),
+    z3.Z3_OP_MUL: lambda *values: math.prod(values),
+    z3.Z3_OP_TO_REAL: lambda value: value,
+}
+"""All of z3's own logic and arithmetic that a formula may use."""
+
+
+class Symbol(NamedTuple):
+    function: Any
+    meaning: Callable[..., Any]
+
+
+SYMBOLS: dict[str, Symbol] = {}
 
 
 def _symbol(name: str, takes: Sequence[Any], returns: Any, meaning: Callable[..., Any]) -> Any:
-    MEANINGS[name] = meaning
-    return z3.Function(name, *takes, returns)
+    SYMBOLS[name] = Symbol(z3.Function(name, *takes, returns), meaning)
+    return SYMBOLS[name].function
 
 
 def substituted(term: Term, letters: Sequence[Term], values: Sequence[Any]) -> Term:
@@ -144,7 +173,26 @@ unambiguous = define(
     [M, N, k, e],
     ForAll([S, T, Y], Implies(And(few(S, N, k), few(T, N, k), gives(M, S, e, Y), gives(M, T, e, Y)), S == T)),
 )
-"""No outcome has two explanations: M solves the paper's adversarial problem."""
+"""No outcome comes from two sets of positives: M solves the paper's adversarial problem."""
 
-coverable = define([M, R, C, r, e], Exists([S], And(few(S, C, r), size(minus(R, pools(M, S))) <= e)))
+explains = define(
+    [M, N, k, e, b, F, Y, S],
+    And(
+        few(S, N, k),
+        each(j, S, size(minus(minus(column(M, j), F), Y)) <= e),
+        size(minus(minus(Y, F), pools(M, S))) <= b,
+    ),
+)
+"""S is an explanation of the positive pools Y, with b false pools allowed, when the pools F have failed.
+
+It is at most k items, each in at most e negative pools, and at most b positive pools hold none of them.
+"""
+
+covers = define([M, R, C, r, e, S], And(few(S, C, r), size(minus(R, pools(M, S))) <= e))
+"""S is a cover: at most r of the candidates C, which leave at most e of the pools R."""
+
+excluded = define([M, R, C, r, e, X], ForAll([S], Implies(covers(M, R, C, r, e, S), subset(S, minus(C, X)))))
+"""No cover picks any of X."""
+
+coverable = define([M, R, C, r, e], Exists([S], covers(M, R, C, r, e, S)))
 """The search's question: can at most r of the candidates C leave at most e of the pools R?"""

@@ -4,43 +4,23 @@ A world has the elements 0..n-1, every subset of them, and a value for each free
 Python meanings in `vocabulary.py`, and quantifiers are loops.
 """
 
-import math
-import operator
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from fractions import Fraction
 from functools import cache
 from itertools import combinations, product
-from typing import Any, TypeVar
+from typing import Any
 
 import z3
 
-from proofs.vocabulary import MEANINGS, Term
+from .syntax import free_letters, is_forall, is_letter, is_number, opened, remembered
+from .vocabulary import OPERATORS, SYMBOLS, Term
 
-_Value = TypeVar("_Value")
 _Run = Callable[[Mapping[str, Any], int, tuple[Any, ...]], Any]
 """A term's value, from the free letters, the number of elements and the bound letters, innermost first."""
 
 _ENTRIES = {"Matrix": "Set", "Weights": "Real", "Map": "Element", "Code": "Map"}
 """The sorts whose values have an entry for each element, and the sort of the entries."""
 _REALS = (-1, 0, Fraction(1, 2), 2)
-
-_BUILT_IN: dict[int, Callable[..., Any]] = {
-    z3.Z3_OP_TRUE: lambda: True,
-    z3.Z3_OP_FALSE: lambda: False,
-    z3.Z3_OP_NOT: operator.not_,
-    z3.Z3_OP_OR: lambda *values: any(values),
-    z3.Z3_OP_ITE: lambda test, yes, no: yes if test else no,
-    z3.Z3_OP_EQ: operator.eq,
-    z3.Z3_OP_DISTINCT: lambda *values: len(set(values)) == len(values),
-    z3.Z3_OP_LE: operator.le,
-    z3.Z3_OP_LT: operator.lt,
-    z3.Z3_OP_GE: operator.ge,
-    z3.Z3_OP_GT: operator.gt,
-    z3.Z3_OP_ADD: lambda *values: sum(values),
-    z3.Z3_OP_SUB: lambda first, *rest: first - sum(rest),
-    z3.Z3_OP_MUL: lambda *values: math.prod(values),
-    z3.Z3_OP_TO_REAL: lambda value: value,
-}
 
 
 class World:
@@ -74,60 +54,26 @@ def true_throughout(formula: Term, count: int) -> bool:
     return all(run(dict(zip(letters, values, strict=True)), count, ()) for values in product(*ranges))
 
 
-def is_forall(formula: Term) -> bool:
-    return bool(z3.is_quantifier(formula) and formula.is_forall())
-
-
-def opened(quantifier: Term) -> tuple[list[Term], Term]:
-    """The letters that a quantifier binds, and its body with those letters free."""
-    letters = [z3.Const(quantifier.var_name(n), quantifier.var_sort(n)) for n in range(quantifier.num_vars())]
-    return letters, z3.substitute_vars(quantifier.body(), *reversed(letters))
-
-
-def _remembered(function: Callable[[Term], _Value]) -> Callable[[Term], _Value]:
-    """`functools.cache` for terms, whose == builds a formula. Holding a term keeps its id from reuse."""
-    known: dict[int, tuple[Term, _Value]] = {}
-
-    def look_up(term: Term) -> _Value:
-        if term.get_id() not in known:
-            known[term.get_id()] = term, function(term)
-        return known[term.get_id()][1]
-
-    return look_up
-
-
-@_remembered
-def free_letters(term: Term) -> Mapping[str, Term]:
-    """The free letters of `term`, by name."""
-    if _is_letter(term):
-        return {term.decl().name(): term}
-    return {name: letter for child in term.children() for name, letter in free_letters(child).items()}
-
-
-def _is_letter(term: Term) -> bool:
-    uninterpreted = z3.is_const(term) and term.decl().kind() == z3.Z3_OP_UNINTERPRETED
-    return bool(uninterpreted and term.decl().name() not in MEANINGS)
-
-
-@_remembered
+@remembered
 def _compiled(term: Term) -> _Run:
     if z3.is_var(term):
         index = z3.get_var_index(term)
         return lambda free, count, bound: bound[index]
     if z3.is_quantifier(term):
         return _loop(term)
-    if z3.is_int_value(term) or z3.is_rational_value(term):
+    if is_number(term):
         number = term.as_long() if z3.is_int_value(term) else Fraction(term.as_fraction())
         return lambda free, count, bound: number
     kind, name = term.decl().kind(), term.decl().name()
-    if _is_letter(term):
+    if is_letter(term):
         return lambda free, count, bound: free[name]
     parts = [_compiled(child) for child in term.children()]
+    # These two stop early, which spares most of the loops inside them.
     if kind == z3.Z3_OP_AND:
         return lambda *world: all(part(*world) for part in parts)
     if kind == z3.Z3_OP_IMPLIES:
         return lambda *world: not parts[0](*world) or parts[1](*world)
-    meaning = MEANINGS[name] if kind == z3.Z3_OP_UNINTERPRETED else _BUILT_IN[kind]
+    meaning = SYMBOLS[name].meaning if kind == z3.Z3_OP_UNINTERPRETED else OPERATORS[kind]
     return lambda *world: meaning(*[part(*world) for part in parts])
 
 

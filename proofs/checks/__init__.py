@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from proofs.kernel import ProofError
+from ..kernel import ProofError
 
 
 @dataclass(frozen=True)

@@ -8,11 +8,12 @@ import numpy as np
 
 from gtverify.core.field import prime_powers
 from gtverify.core.probability import failure_bound
-from proofs.checks import check, require
-from proofs.checks.expansions import reed_solomon_step
-from proofs.letters import M, N, S, Y, e, k
-from proofs.vocabulary import decodes, disjunct
-from proofs.worlds import World
+
+from ..letters import M, N, S, Y, e, k
+from ..vocabulary import decodes, disjunct
+from ..worlds import World
+from . import check, require
+from .expansions import reed_solomon_step
 
 
 @check("Codewords agree at d - 1 points at most, infinity included: q <= 32, d <= q + 1, q^d <= 1024")

@@ -3,10 +3,10 @@
 import math
 from fractions import Fraction
 
-from proofs.checks import check, require
-from proofs.letters import M, N, e, k
-from proofs.vocabulary import disjunct, unambiguous
-from proofs.worlds import World
+from ..letters import M, N, S, T, Y, b, e, k
+from ..vocabulary import EMPTY, disjunct, explains, unambiguous
+from ..worlds import World
+from . import check, require
 
 _DISJUNCT, _UNAMBIGUOUS = disjunct(M, N, k, e), unambiguous(M, N, k, e)
 
@@ -48,6 +48,12 @@ def unambiguous_is_weaker() -> None:
 def one_less_is_not_enough() -> None:
     world = World(M=[{0, 1}, {1, 2}, {0, 2}], N={0, 1, 2}, e=0)
     require((world | World(k=1)).holds(_DISJUNCT) and not (world | World(k=2)).holds(_UNAMBIGUOUS), world)
+
+
+@check("A false pool needs margin: {0}, {1} is (1, 0)-disjunct, but with one, pool 0 has two explanations")
+def false_pool_needs_margin() -> None:
+    world = World(M=[{0}, {1}], N={0, 1}, k=1, e=0, b=1, Y={0}, S={0}, T=set())
+    require(all(world.evaluate(_DISJUNCT, *(explains(M, N, k, e, b, EMPTY, Y, s) for s in (S, T)))), world)
 
 
 @check("Kautz-Singleton needs a field: modulo 8, the lines 4x and 4x + 4 cover 0, though 8 - 2 * 2 > 0")

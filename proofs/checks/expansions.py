@@ -10,9 +10,11 @@ from types import ModuleType
 
 from gtverify.core.field import field_of_order
 from gtverify.core.recipes import Concatenate, Delete, Double, Explicit, Recipe, ReedSolomon, Repeat, Subsets
-from proofs.checks import check, require
-from proofs.recipes import concatenate, delete, double, reed_solomon, repeat, subsets
-from proofs.worlds import World, free_letters
+
+from ..recipes import concatenate, delete, double, reed_solomon, repeat, subsets
+from ..syntax import free_letters
+from ..worlds import World
+from . import check, require
 
 _COLUMNS = (0, 1), (1, 2), (), (3,), (0, 2, 3), (2,), (1, 3)
 

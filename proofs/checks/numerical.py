@@ -4,7 +4,8 @@ import math
 from itertools import product
 
 from gtverify.core.probability import log_chernoff_lower, log_chernoff_upper, log_lower_tail, log_upper_tail
-from proofs.checks import check, require
+
+from . import check, require
 
 _TAILS = [
     (trials, p, count)

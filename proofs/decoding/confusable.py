@@ -5,11 +5,11 @@ A shared outcome lies within the pools of T, so an item of S must have lost ever
 
 from z3 import And
 
-from proofs.kernel import Given, Theorem
-from proofs.lemmas import outcome_necessary
-from proofs.letters import M, S, T, Y, e, j
-from proofs.vocabulary import column, each, gives, minus, private, size, subset
-from proofs.worlds import World
+from ..kernel import Given, Theorem
+from ..lemmas import outcome_necessary
+from ..letters import M, S, T, Y, e, j
+from ..vocabulary import column, each, gives, minus, private, size, subset
+from ..worlds import World
 
 S_NEAR_T = each(j, S, size(private(M, j, T)) <= e)
 T_NEAR_S = each(j, T, size(private(M, j, S)) <= e)

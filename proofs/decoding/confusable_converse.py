@@ -2,12 +2,12 @@
 
 from z3 import And
 
-from proofs.decoding.confusable import S_NEAR_T, T_NEAR_S
-from proofs.kernel import Given, Theorem
-from proofs.lemmas import outcome_sufficient
-from proofs.letters import M, S, T, e, j
-from proofs.vocabulary import both, column, each, gives, minus, pools, private, subset
-from proofs.worlds import World
+from ..kernel import Given, Theorem
+from ..lemmas import outcome_sufficient
+from ..letters import M, S, T, e, j
+from ..vocabulary import both, column, each, gives, minus, pools, private, subset
+from ..worlds import World
+from .confusable import S_NEAR_T, T_NEAR_S
 
 SHARED = both(pools(M, S), pools(M, T))
 

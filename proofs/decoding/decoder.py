@@ -3,11 +3,11 @@
 A positive item misses at most e pools. Any other misses all its private pools, and it has more than e.
 """
 
-from proofs.kernel import Given, Theorem
-from proofs.lemmas import outcome_necessary
-from proofs.letters import M, N, S, Y, e, i, k
-from proofs.vocabulary import column, decodes, disjunct, few, gives, minus, private, subset
-from proofs.worlds import World
+from ..kernel import Given, Theorem
+from ..lemmas import outcome_necessary
+from ..letters import M, N, S, Y, e, i, k
+from ..vocabulary import column, decodes, disjunct, few, gives, minus, private, subset
+from ..worlds import World
 
 THEOREM = Theorem(
     says="On a (k, e)-disjunct matrix the distance decoder is right",

@@ -2,11 +2,11 @@
 
 from z3 import And, ForAll, Implies
 
-from proofs.kernel import Given, Theorem
-from proofs.lemmas import no_flips
-from proofs.letters import M, N, T, Y, e, k
-from proofs.vocabulary import decodes, disjunct, few, gives
-from proofs.worlds import World
+from ..kernel import Given, Theorem
+from ..lemmas import no_flips
+from ..letters import M, N, T, Y, e, k
+from ..vocabulary import decodes, disjunct, few, gives
+from ..worlds import World
 
 THEOREM = Theorem(
     says="If the distance decoder is always right, the matrix is (k, e)-disjunct",

@@ -1,10 +1,10 @@
 """The first half of the paper's proposition: the decoder finds both explanations, so they are the same."""
 
-from proofs.decoding import decoder
-from proofs.kernel import Given, Theorem
-from proofs.letters import M, N, S, T, e, k
-from proofs.vocabulary import disjunct, same, unambiguous
-from proofs.worlds import World
+from ..kernel import Given, Theorem
+from ..letters import M, N, S, T, e, k
+from ..vocabulary import disjunct, same, unambiguous
+from ..worlds import World
+from . import decoder
 
 THEOREM = Theorem(
     says="A (k, e)-disjunct matrix is unambiguous",

@@ -1,10 +1,10 @@
 """The margin can be spent on a flips per item and b falsely positive pools F, if a + b < margin(k)."""
 
-from proofs.kernel import Given, Theorem
-from proofs.lemmas import outcome_necessary
-from proofs.letters import F, M, N, S, Y, a, b, i, k
-from proofs.vocabulary import column, decodes, disjunct, either, few, gives, minus, private, size, subset
-from proofs.worlds import World
+from ..kernel import Given, Theorem
+from ..lemmas import outcome_necessary
+from ..letters import F, M, N, S, Y, a, b, i, k
+from ..vocabulary import column, decodes, disjunct, either, few, gives, minus, private, size, subset
+from ..worlds import World
 
 SEEN = either(Y, F)
 

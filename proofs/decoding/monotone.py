@@ -1,9 +1,9 @@
 """Why there is a margin at all, and why it never rises with k."""
 
-from proofs.kernel import Given, Theorem
-from proofs.letters import M, N, a, e, k, r
-from proofs.vocabulary import disjunct
-from proofs.worlds import World
+from ..kernel import Given, Theorem
+from ..letters import M, N, a, e, k, r
+from ..vocabulary import disjunct
+from ..worlds import World
 
 THEOREM = Theorem(
     says="A (k, e)-disjunct matrix is disjunct for every smaller k and e",

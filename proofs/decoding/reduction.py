@@ -1,9 +1,9 @@
 """The paper's k - t reduction, with r for t: a cover in what is left, with T added, is a cover in M."""
 
-from proofs.kernel import Given, Theorem
-from proofs.letters import M, N, S, T, e, i, k, r
-from proofs.vocabulary import disjunct, either, few, minus, pools, private, size, subset, without
-from proofs.worlds import World
+from ..kernel import Given, Theorem
+from ..letters import M, N, S, T, e, i, k, r
+from ..vocabulary import disjunct, either, few, minus, pools, private, size, subset, without
+from ..worlds import World
 
 REST = without(M, pools(M, T))
 

@@ -5,10 +5,10 @@ If k - 1 items S leave i at most e private pools, then i can hide: S with i give
 
 from z3 import Implies
 
-from proofs.kernel import Given, Theorem
-from proofs.lemmas import no_flips, outcome_sufficient
-from proofs.letters import M, N, S, e, i, j, k
-from proofs.vocabulary import (
+from ..kernel import Given, Theorem
+from ..lemmas import no_flips, outcome_sufficient
+from ..letters import M, N, S, e, i, j, k
+from ..vocabulary import (
     EMPTY,
     disjunct,
     each,
@@ -21,7 +21,7 @@ from proofs.vocabulary import (
     subset,
     unambiguous,
 )
-from proofs.worlds import World
+from ..worlds import World
 
 WITH_I = plus(S, i)
 HIDES = size(private(M, i, S)) <= e

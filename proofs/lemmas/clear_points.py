@@ -6,10 +6,9 @@ that is taken as known; `checks/bounded.py` checks it on small fields.
 
 from z3 import And, Not
 
-from proofs.kernel import Arithmetic, Given, Theorem
-from proofs.lemmas import equal_gains
-from proofs.letters import N, S, U, X, d, i, j, k
-from proofs.vocabulary import (
+from ..kernel import Arithmetic, Given, Theorem
+from ..letters import N, S, U, X, d, i, j, k
+from ..vocabulary import (
     agreements,
     at_least_zero,
     both,
@@ -23,7 +22,8 @@ from proofs.vocabulary import (
     size,
     subset,
 )
-from proofs.worlds import World
+from ..worlds import World
+from . import equal_gains
 
 FEW_AGREEMENTS = each_pair(i, j, N, size(column(agreements(U, X, i), j)) <= d - 1)
 CLEAR = minus(X, pools(agreements(U, X, i), S))

@@ -2,11 +2,11 @@
 
 from z3 import And, Implies
 
-from proofs.kernel import Given, Theorem
-from proofs.lemmas import small_image
-from proofs.letters import A, M, P, S, i, j, offset, origin, p
-from proofs.vocabulary import Term, apply, both, column, each, image, member, private, size, subset
-from proofs.worlds import World
+from ..kernel import Given, Theorem
+from ..letters import A, M, P, S, i, j, offset, origin, p
+from ..vocabulary import Term, apply, both, column, each, image, member, private, size, subset
+from ..worlds import World
+from . import small_image
 
 ORIGINAL, OTHERS = apply(origin, i), image(origin, S)
 KEPT = both(P, private(M, i, S))

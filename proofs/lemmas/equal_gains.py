@@ -1,10 +1,10 @@
 """The union bound when one number bounds every gain."""
 
-from proofs.kernel import Given, Theorem
-from proofs.lemmas import one_more
-from proofs.letters import M, R, S, a, j, x
-from proofs.vocabulary import EMPTY, both, column, each, either, plus, pools, size, subset
-from proofs.worlds import World
+from ..kernel import Given, Theorem
+from ..letters import M, R, S, a, j, x
+from ..vocabulary import EMPTY, both, column, each, either, plus, pools, size, subset
+from ..worlds import World
+from . import one_more
 
 THEOREM = Theorem(
     says="Picks that each gain at most a cover at most a for each pick",

@@ -2,10 +2,10 @@
 
 from z3 import And, Exists, Not, Or
 
-from proofs.kernel import Given, Obtain, Theorem
-from proofs.letters import S, f, j, x, y
-from proofs.vocabulary import EMPTY, define, each, member, plus, subset, weight
-from proofs.worlds import World
+from ..kernel import Given, Obtain, Theorem
+from ..letters import S, f, j, x, y
+from ..vocabulary import EMPTY, define, each, member, plus, subset, weight
+from ..worlds import World
 
 is_heaviest = define([y, f, S], And(member(y, S), each(j, S, weight(f, j) <= weight(f, y))))
 

@@ -2,11 +2,11 @@
 
 from z3 import And, ForAll, Implies
 
-from proofs.kernel import Arithmetic, Theorem
-from proofs.lemmas import one_more
-from proofs.letters import R, X, g, w, x, y
-from proofs.vocabulary import both, each, fibre, minus, plus, size, subset
-from proofs.worlds import World
+from ..kernel import Arithmetic, Theorem
+from ..letters import R, X, g, w, x, y
+from ..vocabulary import both, each, fibre, minus, plus, size, subset
+from ..worlds import World
+from . import one_more
 
 PART = fibre(g, R, x)
 REST = minus(R, PART)

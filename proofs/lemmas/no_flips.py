@@ -1,10 +1,10 @@
 """The adversary may do nothing."""
 
-from proofs.kernel import Given, Theorem
-from proofs.lemmas import outcome_sufficient
-from proofs.letters import M, S, e, j
-from proofs.vocabulary import EMPTY, each, gives, pools, private, subset
-from proofs.worlds import World
+from ..kernel import Given, Theorem
+from ..letters import M, S, e, j
+from ..vocabulary import EMPTY, each, gives, pools, private, subset
+from ..worlds import World
+from . import outcome_sufficient
 
 THEOREM = Theorem(
     says="The positives' pools are an outcome",

@@ -2,11 +2,11 @@
 
 from z3 import And, Not, Or
 
-from proofs.kernel import Given, Obtain, Theorem
-from proofs.lemmas import one_more
-from proofs.letters import S, T, x
-from proofs.vocabulary import member, plus, size, subset
-from proofs.worlds import World
+from ..kernel import Given, Obtain, Theorem
+from ..letters import S, T, x
+from ..vocabulary import member, plus, size, subset
+from ..worlds import World
+from . import one_more
 
 THEOREM = Theorem(
     says="A subset that is no smaller is the whole set",

@@ -2,10 +2,10 @@
 
 from z3 import Not
 
-from proofs.kernel import Given, Theorem
-from proofs.letters import S, x
-from proofs.vocabulary import EMPTY, both, member, plus, single, size, subset
-from proofs.worlds import World
+from ..kernel import Given, Theorem
+from ..letters import S, x
+from ..vocabulary import EMPTY, both, member, plus, single, size, subset
+from ..worlds import World
 
 THEOREM = Theorem(
     says="A new element adds one to the size",

@@ -2,11 +2,11 @@
 
 from z3 import And, Exists, Or
 
-from proofs.kernel import Given, Obtain, Theorem
-from proofs.lemmas import no_smaller, one_more
-from proofs.letters import S, j, y, z
-from proofs.vocabulary import each, member, plus, single, size, subset
-from proofs.worlds import World
+from ..kernel import Given, Obtain, Theorem
+from ..letters import S, j, y, z
+from ..vocabulary import each, member, plus, single, size, subset
+from ..worlds import World
+from . import no_smaller, one_more
 
 THEOREM = Theorem(
     says="A set of two at most is any of its elements and one more",

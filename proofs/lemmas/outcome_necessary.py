@@ -2,11 +2,11 @@
 
 from z3 import And
 
-from proofs.axioms import flipped
-from proofs.kernel import Given, Obtain, Theorem
-from proofs.letters import A, M, S, Y, e, j
-from proofs.vocabulary import column, each, gives, minus, pools, size, subset
-from proofs.worlds import World
+from ..axioms import flipped
+from ..kernel import Given, Obtain, Theorem
+from ..letters import A, M, S, Y, e, j
+from ..vocabulary import column, each, gives, minus, pools, size, subset
+from ..worlds import World
 
 THEOREM = Theorem(
     says="An outcome lies within the positives' pools, and misses at most e of each",

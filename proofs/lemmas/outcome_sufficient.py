@@ -1,10 +1,10 @@
 """The converse of `outcome_necessary`: the adversary flips every pool outside the outcome that it wants."""
 
-from proofs.axioms import flipped
-from proofs.kernel import Given, Theorem
-from proofs.letters import M, S, Y, e, j
-from proofs.vocabulary import column, each, gives, minus, pools, same, size, subset, without
-from proofs.worlds import World
+from ..axioms import flipped
+from ..kernel import Given, Theorem
+from ..letters import M, S, Y, e, j
+from ..vocabulary import column, each, gives, minus, pools, same, size, subset, without
+from ..worlds import World
 
 SAMPLING = without(M, minus(pools(M, S), Y))
 

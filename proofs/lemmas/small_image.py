@@ -1,10 +1,10 @@
 """A map makes no set larger."""
 
-from proofs.kernel import Theorem
-from proofs.lemmas import one_more
-from proofs.letters import S, g, x
-from proofs.vocabulary import EMPTY, apply, image, plus, size, subset
-from proofs.worlds import World
+from ..kernel import Theorem
+from ..letters import S, g, x
+from ..vocabulary import EMPTY, apply, image, plus, size, subset
+from ..worlds import World
+from . import one_more
 
 THEOREM = Theorem(
     says="An image is no larger than its set",

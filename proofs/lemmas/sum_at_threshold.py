@@ -2,11 +2,11 @@
 
 from z3 import If
 
-from proofs.kernel import Given, Theorem
-from proofs.lemmas import one_more
-from proofs.letters import C, T, f, j, t, x
-from proofs.vocabulary import EMPTY, both, each, excess, member, plus, same, size, total, weight
-from proofs.worlds import World
+from ..kernel import Given, Theorem
+from ..letters import C, T, f, j, t, x
+from ..vocabulary import EMPTY, both, each, excess, member, plus, same, size, total, weight
+from ..worlds import World
+from . import one_more
 
 TOP = both(T, C)
 

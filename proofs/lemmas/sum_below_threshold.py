@@ -2,11 +2,11 @@
 
 from z3 import If
 
-from proofs.kernel import Theorem
-from proofs.lemmas import one_more
-from proofs.letters import C, S, f, t, x
-from proofs.vocabulary import EMPTY, both, excess, member, plus, same, size, total
-from proofs.worlds import World
+from ..kernel import Theorem
+from ..letters import C, S, f, t, x
+from ..vocabulary import EMPTY, both, excess, member, plus, same, size, total
+from ..worlds import World
+from . import one_more
 
 PICKS = both(S, C)
 

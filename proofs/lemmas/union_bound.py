@@ -1,9 +1,9 @@
 """Coverage is subadditive. Every pruning bound starts here."""
 
-from proofs.kernel import Theorem
-from proofs.letters import M, R, S, x
-from proofs.vocabulary import EMPTY, both, column, either, gains, plus, pools, size, subset, total
-from proofs.worlds import World
+from ..kernel import Theorem
+from ..letters import M, R, S, x
+from ..vocabulary import EMPTY, both, column, either, gains, plus, pools, size, subset, total
+from ..worlds import World
 
 THEOREM = Theorem(
     says="Picks cover at most the sum of their single gains",

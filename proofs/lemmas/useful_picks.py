@@ -2,11 +2,11 @@
 
 from z3 import And, Exists, If
 
-from proofs.kernel import Obtain, Theorem
-from proofs.lemmas import no_smaller
-from proofs.letters import M, R, S, T, x
-from proofs.vocabulary import EMPTY, both, define, few, plus, pools, size, subset
-from proofs.worlds import World
+from ..kernel import Obtain, Theorem
+from ..letters import M, R, S, T, x
+from ..vocabulary import EMPTY, both, define, few, plus, pools, size, subset
+from ..worlds import World
+from . import no_smaller
 
 BEFORE, AFTER = both(R, pools(M, S)), both(R, pools(M, plus(S, x)))
 

@@ -6,11 +6,10 @@ has to itself, its symbol faces at most k other items of A, and keeps w pools of
 
 from z3 import And, Not
 
-from proofs.kernel import Arithmetic, Given, Theorem
-from proofs.lemmas import clear_points, copied, large_fibres, small_image
-from proofs.letters import A, C, M, N, P, S, U, X, d, i, j, k, offset, p, point, w, x
-from proofs.recipes import reed_solomon
-from proofs.vocabulary import (
+from ..kernel import Arithmetic, Given, Theorem
+from ..lemmas import clear_points, copied, large_fibres, small_image
+from ..letters import A, C, M, N, P, S, U, X, d, i, j, k, offset, p, point, w, x
+from ..vocabulary import (
     agreements,
     apply,
     both,
@@ -28,7 +27,8 @@ from proofs.vocabulary import (
     symbol,
     symbols,
 )
-from proofs.worlds import World
+from ..worlds import World
+from . import reed_solomon
 
 BOUND = clear_points.BOUND * w
 CLEAR, PRIVATE = clear_points.CLEAR, private(M, i, S)

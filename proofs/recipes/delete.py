@@ -2,10 +2,10 @@
 
 from z3 import And, Not
 
-from proofs.kernel import Given, Theorem
-from proofs.lemmas import copied, small_image
-from proofs.letters import A, C, M, N, P, S, i, j, k, offset, origin, w
-from proofs.vocabulary import (
+from ..kernel import Given, Theorem
+from ..lemmas import copied, small_image
+from ..letters import A, C, M, N, P, S, i, j, k, offset, origin, w
+from ..vocabulary import (
     apply,
     column,
     each,
@@ -18,7 +18,7 @@ from proofs.vocabulary import (
     size,
     subset,
 )
-from proofs.worlds import World
+from ..worlds import World
 
 BOUND = w
 OTHERS = image(origin, S)

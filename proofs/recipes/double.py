@@ -6,10 +6,10 @@ other has the rest. The pool p tags the first side. The pool z tags the second, 
 
 from z3 import And, If, Implies, Not, Or
 
-from proofs.kernel import Given, Obtain, Theorem
-from proofs.lemmas import no_smaller, one_more_at_most, small_image
-from proofs.letters import A, B, C, M, N, P, S, T, X, a, i, j, k, origin, p, w, x, y, z
-from proofs.vocabulary import (
+from ..kernel import Given, Obtain, Theorem
+from ..lemmas import no_smaller, one_more_at_most, small_image
+from ..letters import A, B, C, M, N, P, S, T, X, a, i, j, k, origin, p, w, x, y, z
+from ..vocabulary import (
     Term,
     apply,
     both,
@@ -27,7 +27,7 @@ from proofs.vocabulary import (
     size,
     subset,
 )
-from proofs.worlds import World
+from ..worlds import World
 
 BOUND = If(k <= 2, If(w >= 1, 1, w), 0)
 ORIGINAL, OTHERS = apply(origin, i), image(origin, S)

@@ -2,11 +2,11 @@
 
 from z3 import And
 
-from proofs.kernel import Arithmetic, Given, Theorem
-from proofs.letters import M, N, S, X, d, e, i, k
-from proofs.recipes import reed_solomon
-from proofs.vocabulary import disjunct, private, size
-from proofs.worlds import World
+from ..kernel import Arithmetic, Given, Theorem
+from ..letters import M, N, S, X, d, e, i, k
+from ..vocabulary import disjunct, private, size
+from ..worlds import World
+from . import reed_solomon
 
 _SPELLED, _COMPLETE, _FEW_AGREEMENTS, _SOME_DIMENSION = reed_solomon.THEOREM.hypotheses
 

@@ -5,10 +5,10 @@ At each point that an item has to itself, its pool is private.
 
 from z3 import Implies
 
-from proofs.kernel import Given, Theorem
-from proofs.lemmas import clear_points, small_image
-from proofs.letters import M, N, S, U, X, d, i, j, k, offset, p, point
-from proofs.vocabulary import (
+from ..kernel import Given, Theorem
+from ..lemmas import clear_points, small_image
+from ..letters import M, N, S, U, X, d, i, j, k, offset, p, point
+from ..vocabulary import (
     agreements,
     apply,
     both,
@@ -21,7 +21,7 @@ from proofs.vocabulary import (
     subset,
     symbol,
 )
-from proofs.worlds import World
+from ..worlds import World
 
 BOUND = clear_points.BOUND
 

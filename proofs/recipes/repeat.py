@@ -1,9 +1,9 @@
 """The repeat step. Each pool of A has r copies among the pools P of M, and `offset` names the original."""
 
-from proofs.kernel import Arithmetic, Given, Theorem
-from proofs.lemmas import large_fibres
-from proofs.letters import A, M, N, P, S, i, j, k, offset, p, r, w, y
-from proofs.vocabulary import (
+from ..kernel import Arithmetic, Given, Theorem
+from ..lemmas import large_fibres
+from ..letters import A, M, N, P, S, i, j, k, offset, p, r, w, y
+from ..vocabulary import (
     apply,
     column,
     each,
@@ -15,7 +15,7 @@ from proofs.vocabulary import (
     size,
     subset,
 )
-from proofs.worlds import World
+from ..worlds import World
 
 BOUND = r * w
 BEFORE, AFTER = private(A, i, S), private(M, i, S)

@@ -1,11 +1,11 @@
 """The subsets step: different sets of w pools share w - 1 at most, and the overlap bound does the rest."""
 
-from proofs.kernel import Given, Theorem
-from proofs.lemmas import no_smaller
-from proofs.letters import M, N, S, i, j, k, w, x, y
-from proofs.search import overlap
-from proofs.vocabulary import at_least_zero, both, column, each, each_pair, margin_at_least, private, size
-from proofs.worlds import World
+from ..kernel import Given, Theorem
+from ..lemmas import no_smaller
+from ..letters import M, N, S, i, j, k, w, x, y
+from ..search import overlap
+from ..vocabulary import at_least_zero, both, column, each, each_pair, margin_at_least, private, size
+from ..worlds import World
 
 BOUND = at_least_zero(w - k * (w - 1))
 SHARED = both(column(M, x), column(M, y))

@@ -3,12 +3,12 @@
 This is why a branch may leave out the items that the branches before it have tried.
 """
 
-from z3 import And, If, Implies, Or
+from z3 import If, Implies, Or
 
-from proofs.kernel import Given, Obtain, Theorem
-from proofs.letters import C, M, R, S, e, j, r
-from proofs.vocabulary import both, column, coverable, few, less, member, minus, pools, single, size, subset
-from proofs.worlds import World
+from ..kernel import Given, Obtain, Theorem
+from ..letters import C, M, R, S, e, j, r
+from ..vocabulary import both, column, coverable, covers, few, less, member, minus, pools, single, subset
+from ..worlds import World
 
 REST = less(S, j)
 
@@ -20,7 +20,7 @@ THEOREM = Theorem(
     ),
     example=World(M=[{0, 1}, {2}, {0}], R={0, 1, 2}, C={0, 1, 2}, r=2, e=0, j=0),
     steps=[
-        Obtain(S, And(few(S, C, r), size(minus(R, pools(M, S))) <= e)),
+        Obtain(S, covers(M, R, C, r, e, S)),
         Implies(member(j, S), subset(single(j), both(S, single(j)))),
         If(member(j, S), few(REST, less(C, j), r - 1), few(S, less(C, j), r)),
         subset(minus(minus(R, column(M, j)), pools(M, REST)), minus(R, pools(M, S))),

@@ -1,12 +1,12 @@
 """When a node of the search is closed. At the root, R is an item's pools and its gains are its overlaps."""
 
-from z3 import And, Not
+from z3 import Not
 
-from proofs.kernel import Given, Obtain, Theorem
-from proofs.letters import C, M, R, S, e, r
-from proofs.search import largest_gains
-from proofs.vocabulary import coverable, few, minus, pools, size
-from proofs.worlds import World
+from ..kernel import Given, Obtain, Theorem
+from ..letters import C, M, R, S, e, r
+from ..vocabulary import coverable, covers, size
+from ..worlds import World
+from . import largest_gains
 
 COVERABLE = coverable(M, R, C, r, e)
 
@@ -19,7 +19,7 @@ THEOREM = Theorem(
     conclusion=Not(COVERABLE),
     example=World(M=[{0, 1}, {2, 3}, {0}], R={0, 1, 2, 3}, C={0, 1, 2}, T={0}, r=1, e=1),
     steps=[
-        Obtain(S, And(few(S, C, r), size(minus(R, pools(M, S))) <= e), provided=COVERABLE),
+        Obtain(S, covers(M, R, C, r, e, S), provided=COVERABLE),
         largest_gains.THEOREM.at(),
     ],
 )

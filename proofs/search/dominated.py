@@ -1,13 +1,14 @@
 """Why duplicate and dominated patterns may be dropped, one at a time: i can stand in for j."""
 
-from z3 import And, If, Implies
+from z3 import If, Implies
 
-from proofs.kernel import Given, Obtain, Theorem
-from proofs.letters import C, M, R, S, e, i, j, r
-from proofs.vocabulary import (
+from ..kernel import Given, Obtain, Theorem
+from ..letters import C, M, R, S, e, i, j, r
+from ..vocabulary import (
     both,
     column,
     coverable,
+    covers,
     few,
     less,
     member,
@@ -15,10 +16,9 @@ from proofs.vocabulary import (
     plus,
     pools,
     single,
-    size,
     subset,
 )
-from proofs.worlds import World
+from ..worlds import World
 
 SWAPPED = plus(less(S, j), i)
 
@@ -32,7 +32,7 @@ THEOREM = Theorem(
     conclusion=coverable(M, R, less(C, j), r, e),
     example=World(M=[{0, 1}, {2}, {0}], R={0, 1, 2}, C={0, 1, 2}, r=2, e=0, i=0, j=2),
     steps=[
-        Obtain(S, And(few(S, C, r), size(minus(R, pools(M, S))) <= e)),
+        Obtain(S, covers(M, R, C, r, e, S)),
         Implies(member(j, S), subset(single(j), both(S, single(j)))),
         If(member(j, S), few(SWAPPED, less(C, j), r), few(S, less(C, j), r)),
         subset(minus(R, pools(M, SWAPPED)), minus(R, pools(M, S))),

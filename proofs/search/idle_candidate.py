@@ -1,11 +1,9 @@
 """Why the search sees only the items that hold a pool that is still private."""
 
-from z3 import And
-
-from proofs.kernel import Given, Obtain, Theorem
-from proofs.letters import C, M, R, S, e, j, r
-from proofs.vocabulary import EMPTY, both, column, coverable, few, less, minus, pools, size, subset
-from proofs.worlds import World
+from ..kernel import Given, Obtain, Theorem
+from ..letters import C, M, R, S, e, j, r
+from ..vocabulary import EMPTY, both, column, coverable, covers, few, less, minus, pools, subset
+from ..worlds import World
 
 REST = less(S, j)
 
@@ -18,7 +16,7 @@ THEOREM = Theorem(
     conclusion=coverable(M, R, less(C, j), r, e),
     example=World(M=[{0, 1}, {2}], R={0, 1}, C={0, 1}, r=1, e=0, j=1),
     steps=[
-        Obtain(S, And(few(S, C, r), size(minus(R, pools(M, S))) <= e)),
+        Obtain(S, covers(M, R, C, r, e, S)),
         few(REST, less(C, j), r),
         subset(minus(R, pools(M, REST)), minus(R, pools(M, S))),
     ],

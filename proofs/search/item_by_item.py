@@ -2,10 +2,10 @@
 
 from z3 import Not
 
-from proofs.kernel import Given, Theorem
-from proofs.letters import M, N, S, e, i, j, k
-from proofs.vocabulary import column, coverable, disjunct, each, few, less
-from proofs.worlds import World
+from ..kernel import Given, Theorem
+from ..letters import M, N, S, e, i, j, k
+from ..vocabulary import column, coverable, disjunct, each, few, less
+from ..worlds import World
 
 THEOREM = Theorem(
     says="A matrix is (k, e)-disjunct if no item can be covered by the others",

@@ -5,11 +5,10 @@ It is `threshold_bound` at the largest gain that T leaves out.
 
 from z3 import And, If, Not, Or
 
-from proofs.kernel import Arithmetic, Given, Obtain, Theorem
-from proofs.lemmas import heaviest, sum_at_threshold
-from proofs.letters import C, M, R, S, T, i, j, r, t, y
-from proofs.search import threshold_bound
-from proofs.vocabulary import (
+from ..kernel import Arithmetic, Given, Obtain, Theorem
+from ..lemmas import heaviest, sum_at_threshold
+from ..letters import C, M, R, S, T, i, j, r, t, y
+from ..vocabulary import (
     EMPTY,
     both,
     define,
@@ -23,7 +22,8 @@ from proofs.vocabulary import (
     total,
     weight,
 )
-from proofs.worlds import World
+from ..worlds import World
+from . import threshold_bound
 
 GAIN, TOP, OTHERS = gains(M, R), both(T, C), minus(C, T)
 THRESHOLD = If(member(y, OTHERS), weight(GAIN, y), 0)

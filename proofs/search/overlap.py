@@ -1,10 +1,10 @@
 """The overlap bound, with a for the most pools that two items share. Its induction is `equal_gains`."""
 
-from proofs.kernel import Arithmetic, Given, Theorem
-from proofs.lemmas import equal_gains
-from proofs.letters import M, N, S, a, i, j, k, w
-from proofs.vocabulary import both, column, disjunct, each, each_pair, pools, size
-from proofs.worlds import World
+from ..kernel import Arithmetic, Given, Theorem
+from ..lemmas import equal_gains
+from ..letters import M, N, S, a, i, j, k, w
+from ..vocabulary import both, column, disjunct, each, each_pair, pools, size
+from ..worlds import World
 
 THEOREM = Theorem(
     says="If items have w pools or more and no two share more than a, margin(k) >= w - k a",

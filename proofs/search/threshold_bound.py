@@ -1,10 +1,10 @@
 """The pruning bound that needs no sorting. R is the pools still private, C the candidates, S the picks."""
 
-from proofs.kernel import Arithmetic, Given, Theorem
-from proofs.lemmas import sum_below_threshold, union_bound
-from proofs.letters import C, M, R, S, r, t
-from proofs.vocabulary import both, excess, gains, pools, same, size, subset, total
-from proofs.worlds import World
+from ..kernel import Arithmetic, Given, Theorem
+from ..lemmas import sum_below_threshold, union_bound
+from ..letters import C, M, R, S, r, t
+from ..vocabulary import both, excess, gains, pools, same, size, subset, total
+from ..worlds import World
 
 GAIN = gains(M, R)
 

@@ -1,25 +1,25 @@
 """A cover that picked j would leave more to its other r - 1 picks than they can gain."""
 
-from z3 import And, Implies, Not
+from z3 import Implies, Not
 
-from proofs.kernel import Given, Obtain, Theorem
-from proofs.letters import C, M, R, S, e, j, r
-from proofs.search import largest_gains
-from proofs.vocabulary import (
+from ..kernel import Given, Obtain, Theorem
+from ..letters import C, M, R, S, e, j, r
+from ..vocabulary import (
     both,
     column,
     coverable,
+    covers,
     either,
     few,
     less,
     member,
-    minus,
     pools,
     single,
     size,
     subset,
 )
-from proofs.worlds import World
+from ..worlds import World
+from . import largest_gains
 
 REST, OWN = less(S, j), both(R, column(M, j))
 
@@ -33,7 +33,7 @@ THEOREM = Theorem(
     conclusion=coverable(M, R, less(C, j), r, e),
     example=World(M=[{0, 1}, {2, 3}, {0}], R={0, 1, 2, 3}, C={0, 1, 2}, T={0}, r=2, e=0, j=2),
     steps=[
-        Obtain(S, And(few(S, C, r), size(minus(R, pools(M, S))) <= e)),
+        Obtain(S, covers(M, R, C, r, e, S)),
         Implies(member(j, S), subset(single(j), both(S, single(j)))),
         Implies(member(j, S), few(REST, C, r - 1)),
         largest_gains.THEOREM.at(S=REST, r=r - 1),

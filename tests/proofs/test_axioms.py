@@ -5,8 +5,9 @@ from hypothesis import strategies as st
 
 from proofs.axioms import AXIOMS
 from proofs.letters import S, T
+from proofs.syntax import free_letters, is_forall, opened
 from proofs.vocabulary import either, minus, size, subset
-from proofs.worlds import World, free_letters, is_forall, opened, true_throughout
+from proofs.worlds import World, true_throughout
 
 OPENED = {name: opened(each.formula)[1] for name, each in AXIOMS.items() if is_forall(each.formula)}
 

@@ -1,11 +1,13 @@
 """The theorems speak of the same things as the rest of the project."""
 
+from itertools import combinations, product
+
 from hypothesis import given
 from hypothesis import strategies as st
 
 import gtverify as gt
-from proofs.letters import M, N, S, Y, e, i, k, w
-from proofs.vocabulary import column, coverable, decodes, disjunct, less, margin_at_least
+from proofs.letters import F, M, N, S, Y, b, e, i, k, w
+from proofs.vocabulary import column, coverable, decodes, disjunct, explains, less, margin_at_least
 from proofs.worlds import World
 from tests import naive
 
@@ -35,3 +37,18 @@ def test_decodes_holds_of_just_what_the_decoder_reports(columns, outcome, flips)
     for answer in reported, reported ^ {0}:
         at = world | World(Y=outcome, e=flips, S=answer)
         assert at.holds(decodes(M, N, Y, e, S)) == (answer == reported)
+
+
+@given(designs, pool_sets, pool_sets, st.integers(0, 2), st.integers(0, 1), st.integers(0, 1))
+def test_explains_holds_of_just_the_sets_that_some_flips_and_false_pools_lead_to_the_outcome(
+    columns, outcome, failed, most, flips, false
+):
+    def up_to(count, among):
+        return [set(chosen) for n in range(count + 1) for chosen in combinations(among, n)]
+
+    world = both_forms(columns)[0] | World(k=most, e=flips, b=false, F=failed, Y=outcome)
+    for items in up_to(3, range(len(columns))):
+        shown = [[columns[item] - lost for lost in up_to(flips, columns[item])] for item in items]
+        read = [set().union(*parts) - failed for parts in product(up_to(false, range(POOLS)), *shown)]
+        possible = len(items) <= most and outcome - failed in read
+        assert (world | World(S=items)).holds(explains(M, N, k, e, b, F, Y, S)) == possible

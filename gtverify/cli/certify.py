@@ -186,7 +186,7 @@ def _labelled(matrix: Matrix, found: Counterexample) -> dict[str, object]:
 def _advice(result: Result, design: str, checkpoint: Path | None) -> list[str]:
     if result.verdict is Verdict.REFUTED:
         rates = f"gtverify rates {design} -k {result.k}{f' -e {result.e}' if result.e else ''} -p P"
-        often = f"`{rates}` shows how often it errs, if a positive shows in a pool with chance P."
+        often = f"`{rates}` shows how often it errs at a sensitivity of P."
         guarantee = f"`gtverify profile {design}` shows what this design does guarantee."
         return [guarantee, often] if 0 < result.k <= result.items else [guarantee]
     if result.verdict is Verdict.PROVED:

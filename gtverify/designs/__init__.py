@@ -8,6 +8,7 @@ from gtverify.core.probability import (
     log_lower_tail,
     log_upper_tail,
 )
+from gtverify.designs.capacity import most_items
 from gtverify.designs.constructions.bernoulli import PaperParameters, paper_parameters
 from gtverify.designs.lower_bounds import lower_bound
 from gtverify.designs.paper import bernoulli, kautz_singleton, reed_solomon
@@ -30,6 +31,7 @@ __all__ = [
     "log_lower_tail",
     "log_upper_tail",
     "lower_bound",
+    "most_items",
     "paper_parameters",
     "plan",
     "reduced",

@@ -17,15 +17,15 @@ from gtverify.designs.constructions import (
     steiner,
     witt,
 )
-from gtverify.designs.request import Candidate, Construction, Request
+from gtverify.designs.request import Candidate, Construction, DesignRequest
 from gtverify.designs.search.pruning import promised
 
-_PLAIN: dict[str, Construction] = {
+_STANDALONE: dict[str, Construction] = {
     "individual": individual.candidates,
     "sperner": sperner.candidates,
     "reed-solomon": reed_solomon.candidates,
 }
-_PLAIN_WHOLES: dict[str, Construction] = {
+_STANDALONE_WHOLES: dict[str, Construction] = {
     "steiner": steiner.wholes,
     "affine": planes.affine_wholes,
     "projective": planes.projective_wholes,
@@ -36,11 +36,11 @@ _PLAIN_WHOLES: dict[str, Construction] = {
 
 
 @lru_cache(maxsize=1024)
-def part(request: Request) -> Candidate | None:
+def part(request: DesignRequest) -> Candidate | None:
     """The best design that needs no search and no other part."""
-    offers = [offer for make in _PLAIN.values() for offer in make(request)]
+    offers = [offer for make in _STANDALONE.values() for offer in make(request)]
     offers += [
-        promised(request, whole) for make in _PLAIN_WHOLES.values() for whole in holdable(make(request))
+        promised(request, whole) for make in _STANDALONE_WHOLES.values() for whole in holdable(make(request))
     ]
     return min(filter(request.is_met_by, offers), key=lambda offer: offer.cost, default=None)
 
@@ -49,7 +49,7 @@ def holdable(wholes: Iterator[Candidate]) -> list[Candidate]:
     return [whole for whole in wholes if whole.can_be_held]
 
 
-EXACT: dict[str, Construction] = _PLAIN | {
+EXACT: dict[str, Construction] = _STANDALONE | {
     "kautz-singleton": kautz_singleton.candidates,
     "repetition": partial(repetition.candidates, parts=part),
     "doubling": partial(doubling.candidates, parts=part),
@@ -57,5 +57,7 @@ EXACT: dict[str, Construction] = _PLAIN | {
 }
 """These give n items."""
 
-WHOLES: dict[str, Construction] = _PLAIN_WHOLES | {"concatenation": partial(concatenation.wholes, parts=part)}
+WHOLES: dict[str, Construction] = _STANDALONE_WHOLES | {
+    "concatenation": partial(concatenation.wholes, parts=part)
+}
 """These give n items or more, to be pruned."""

@@ -17,15 +17,29 @@ import math
 from bisect import bisect_left
 from functools import lru_cache, partial
 
-from gtverify.designs.request import Request
+from gtverify.designs.request import DesignRequest
 
 _MOST_LEVELS = 32
 _ROUNDING = 1e-13  # of the largest logarithm, and always in favour of a smaller bound
 
 
 def lower_bound(n: int, k: int, e: int = 0, *, max_pool_size: int | None = None) -> int:
-    """No (k, e)-disjunct matrix of n items, with at most `max_pool_size` in a pool, has fewer pools."""
-    request = Request.checked(n, k, e, None, None, max_pool_size)
+    """Prove how few pools a (k, e)-disjunct matrix can have.
+
+    Args:
+        n: The number of items.
+        k: The most positive items.
+        e: The most pools that one positive may fail to show in.
+        max_pool_size: The most items in one pool.
+
+    Returns:
+        A number of pools that no such matrix is below. There may be no matrix that reaches it.
+
+    Examples:
+        >>> gt.designs.lower_bound(68, 2)
+        17
+    """
+    request = DesignRequest.checked(n, k, e, None, None, max_pool_size)
     n, k, e = request.n, request.k, request.e
     for_room = min((e + 1) * n, -(-n * (k + e + 1) // request.pool_limit))
     return max(_by_counting(n, k, e), for_room)

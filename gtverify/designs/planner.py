@@ -16,7 +16,7 @@ from gtverify.designs import catalogue
 from gtverify.designs.constructions import bernoulli
 from gtverify.designs.lower_bounds import lower_bound
 from gtverify.designs.plans import Design, Plan, RunnerUp
-from gtverify.designs.request import Candidate, Request
+from gtverify.designs.request import Candidate, DesignRequest
 from gtverify.designs.search import smallest
 from gtverify.designs.search.improving import Standings, improve
 from gtverify.designs.search.pruning import promised
@@ -57,11 +57,32 @@ def plan(
     failure: float | None = None,
     method: Method = "auto",
     max_pool_size: int | None = None,
+    max_pools_per_item: int | None = None,
     seed: int = 0,
     time_limit: float | None = None,
 ) -> Plan:
-    """What `design` would make, without building or certifying it."""
-    request = Request.checked(n, k, e, p, failure, max_pool_size)
+    """Find what `design` would make, without building or certifying it.
+
+    Args:
+        n: The number of items.
+        k: The most positive items.
+        e: The most pools that one positive may fail to show in. By default, 0.
+        p: In place of `e`, the chance that a positive shows in each of its pools.
+        failure: With `p`, how often decoding may be wrong. By default, 0.01.
+        method: The construction to use. "auto" takes the one with the fewest pools.
+        max_pool_size: The most items in one pool.
+        max_pools_per_item: The most pools that one item is in.
+        seed: Seeds the searches and the Bernoulli design.
+        time_limit: Seconds for z3's search.
+
+    Returns:
+        The size of the design and how it is made.
+
+    Examples:
+        >>> gt.designs.plan(10**6, 4, method="reed-solomon").pools
+        272
+    """
+    request = DesignRequest.checked(n, k, e, p, failure, max_pool_size, max_pools_per_item)
     return _Planner(request, method, seed, time_limit).plan()
 
 
@@ -74,29 +95,59 @@ def design(
     failure: float | None = None,
     method: Method = "auto",
     max_pool_size: int | None = None,
+    max_pools_per_item: int | None = None,
     seed: int = 0,
     effort: float | None = None,
     time_limit: float | None = None,
     progress: Progress | None = None,
 ) -> Design:
-    """The design with the fewest pools that we can find, certified, for up to k positives among n items.
+    """Make a certified design with as few pools as can be found, for any k positives or fewer.
 
-    Give e, the most pools that a positive may fail to show in; or p, the chance that it shows in each, and
-    `failure`, by default 0.01. The same arguments give the same design, unless `effort` adds seconds of
-    search. `time_limit` bounds the proof, and separately z3's search.
+    Args:
+        n: The number of items.
+        k: The most positive items.
+        e: The most pools that one positive may fail to show in. By default, 0.
+        p: In place of `e`, the chance that a positive shows in each of its pools.
+        failure: With `p`, how often decoding may be wrong. By default, 0.01.
+        method: The construction to use. "auto" takes the one with the fewest pools.
+        max_pool_size: The most items in one pool.
+        max_pools_per_item: The most pools that one item is in.
+        seed: Seeds the searches and the Bernoulli design.
+        effort: Seconds of extra search. Without it, the same arguments give the same design.
+        time_limit: Seconds for building and proving the design, and as many again for z3's search.
+        progress: Called with what is being done, how much is done and how much there is.
+
+    Raises:
+        UndecidedError: The time limit ended before a large Bernoulli design was drawn.
+
+    Returns:
+        The design, with what `certify` said of it.
+
+    Examples:
+        >>> gt.designs.design(68, 2)
+        <Design pools=17, items=68, k=2, e=0, verdict=proved>
     """
-    request = Request.checked(n, k, e, p, failure, max_pool_size)
+    request = DesignRequest.checked(n, k, e, p, failure, max_pool_size, max_pools_per_item)
     return _Planner(request, method, seed, time_limit, effort, progress).design()
 
 
-def best_plan(request: Request, offers: Iterable[Candidate], kind: str) -> Plan:
+def fits(request: DesignRequest, pools: int, method: Method, seed: int, *, search: bool) -> bool:
+    """Whether `design` needs at most `pools`. Without `search` it is quick, and may miss a design."""
+    if method == "bernoulli":
+        size = bernoulli.sizing(request)
+        return size is not None and size.pools <= pools
+    standings = _Planner(request, method, seed, None).standings(enough=pools, search=search)
+    return standings.fewest_pools() <= pools
+
+
+def best_plan(request: DesignRequest, offers: Iterable[Candidate], kind: str) -> Plan:
     """The cheapest offer that meets the request. `kind` names the offers, should none do."""
     standings = Standings(request)
     standings.enter(offers)
     return _winner(standings, kind)
 
 
-def random_plan(request: Request, alpha: float | None = None) -> Plan:
+def random_plan(request: DesignRequest, alpha: float | None = None) -> Plan:
     """The Bernoulli design."""
     size = bernoulli.sizing(request, alpha)
     if size is None:
@@ -108,7 +159,7 @@ def random_plan(request: Request, alpha: float | None = None) -> Plan:
 class _Planner:
     def __init__(
         self,
-        request: Request,
+        request: DesignRequest,
         method: str,
         seed: int,
         time_limit: float | None,
@@ -127,7 +178,8 @@ class _Planner:
     def plan(self) -> Plan:
         if self._method == "bernoulli":
             return random_plan(self._request)
-        found = self._searched()
+        kind = "design" if self._method in ("auto", "z3") else f"design of the method {self._method}"
+        found = _winner(self.standings(), kind)
         return self._smallest(found) if self._method == "z3" else found
 
     def design(self) -> Design:
@@ -139,10 +191,11 @@ class _Planner:
         steps = shaved(self._request, first, first.e, least=first.lower_bound, deadline=self._end, rng=rng)
         for matrix, result in filter(None, self._shown(steps)):
             words = f"{first.construction}, shaved to {matrix.pools:,} pools"
-            best = chosen._design(matrix, result, words)
+            best = Design._of(chosen, matrix, result, words)
         return best
 
-    def _searched(self) -> Plan:
+    def standings(self, *, enough: int = 0, search: bool = True) -> Standings:
+        """The best of each method. The search ends once it is down to `enough` pools."""
         request, every = self._request, self._method in ("auto", "z3")
         standings, wholes = Standings(request), []
         for name, make in catalogue.EXACT.items():
@@ -151,12 +204,14 @@ class _Planner:
             wholes += catalogue.holdable(make(request)) if every or name == self._method else []
         standings.enter(promised(request, whole) for whole in wholes)
         codes = every or self._method == "code"
-        if (wholes or codes) and (lightest := request.least_weight(lost=0)):
-            least, until = self._least(request.e_for(lightest)), self._end and self._end.share(_SEARCH_SHARE)
+        if search and (wholes or codes) and (lightest := request.least_weight(lost=0)):
+            least = self._least(request.e_for(lightest))
+            until = self._end and self._end.share(_SEARCH_SHARE)
             steps = improve(standings, wholes, codes=codes, least=least, seed=self._seed, effort=until)
             for _ in self._shown(steps):
-                pass
-        return _winner(standings, "design" if every else f"design of the method {self._method}")
+                if standings.fewest_pools() <= enough:
+                    break
+        return standings
 
     def _smallest(self, start: Plan) -> Plan:
         """Ask z3 for one pool fewer than the best design so far, until there is none."""
@@ -186,6 +241,9 @@ class _Planner:
 def _winner(standings: Standings, kind: str) -> Plan:
     request = standings.request
     if not standings.ranking:
+        needed = replace(request, max_pools_per_item=None).least_weight(lost=0)
+        if needed and needed > request.weight_limit:
+            raise InputError(f"no design meets {request}: even an item tested alone needs {needed:,} pools")
         too_large = request.least_weight(lost=0) is None or kind == "design"
         limits = f"it would be too large to hold, with over {MAX_SIDE:,} pools or {MAX_ONES:,} ones"
         raise InputError(

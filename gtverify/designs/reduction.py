@@ -11,9 +11,21 @@ from gtverify.core.sparse import Lists
 
 
 def reduced(matrix: MatrixLike, items: Iterable[int]) -> Matrix:
-    """`matrix` without t `items` and every pool that holds one. (k, e)-disjunct becomes (k - t, e)-disjunct.
+    """Remove t items and every pool that holds one, which turns (k, e)-disjunct into (k - t, e)-disjunct.
 
-    A cover in what is left, with those t items added, would be a cover in the whole. Labels are kept.
+    A cover in what is left, with those t items added, would be a cover in the whole.
+
+    Args:
+        matrix: The design.
+        items: The positions of the items to remove.
+
+    Returns:
+        What is left, with its labels.
+
+    Examples:
+        >>> smaller = gt.designs.reduced("examples/plate.csv", [0])
+        >>> smaller.shape, bool(gt.certify(smaller, k=1, e=2))
+        ((49, 383), True)
     """
     whole = as_matrix(matrix)
     gone = sorted({whole_number("an item", item, most=whole.items - 1) for item in items})

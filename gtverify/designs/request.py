@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from gtverify.core.arguments import whole_number
 from gtverify.core.errors import InputError
+from gtverify.core.matrix import Matrix
 from gtverify.core.probability import DEFAULT_FAILURE, chance, uniform_failure_bound
 from gtverify.core.recipes import MAX_ONES, MAX_SIDE, Recipe, check_size
 
@@ -21,7 +22,7 @@ _MOST_SURPLUS = 8
 
 
 @dataclass(frozen=True)
-class Request:
+class DesignRequest:
     """Identify up to k of n items, when each positive misses e pools, or shows in each with probability p."""
 
     n: int
@@ -30,10 +31,18 @@ class Request:
     p: float | None = None
     failure: float = DEFAULT_FAILURE
     max_pool_size: int | None = None
+    max_pools_per_item: int | None = None
 
     @classmethod
     def checked(
-        cls, n: int, k: int, e: int | None, p: float | None, failure: float | None, max_pool_size: int | None
+        cls,
+        n: int,
+        k: int,
+        e: int | None = None,
+        p: float | None = None,
+        failure: float | None = None,
+        max_pool_size: int | None = None,
+        max_pools_per_item: int | None = None,
     ) -> Self:
         """A request from a user's arguments."""
         n, k = whole_number("n", n, least=1), whole_number("k", k, least=1, most=MAX_SIDE)
@@ -48,7 +57,7 @@ class Request:
             0 if e is None else whole_number("e", e, most=MAX_SIDE),
             None if p is None else chance("p", p),
             DEFAULT_FAILURE if failure is None else chance("failure", failure, one=False),
-            None if max_pool_size is None else whole_number("the largest pool size", max_pool_size, least=1),
+            *checked_limits(max_pool_size, max_pools_per_item),
         )
 
     @property
@@ -59,6 +68,15 @@ class Request:
     @property
     def limits_pools(self) -> bool:
         return self.pool_limit < self.n
+
+    @property
+    def weight_limit(self) -> int:
+        """No item may be in more pools than this."""
+        return min(MAX_SIDE, self.max_pools_per_item or MAX_SIDE)
+
+    def allows(self, matrix: Matrix) -> bool:
+        """Whether `matrix` keeps to both limits."""
+        return bool(matrix.pool_sizes.max() <= self.pool_limit and matrix.weights.max() <= self.weight_limit)
 
     def e_for(self, weight: int) -> int:
         """The e that a design needs when no item is in more than `weight` pools."""
@@ -71,8 +89,8 @@ class Request:
         return uniform_failure_bound(weight, min(self.k, self.n), self.e_for(weight), self.p)
 
     def least_weight(self, lost: int) -> int | None:
-        """The least weight that is enough when k others take `lost` pools, unless it is too large to hold."""
-        most = min(MAX_SIDE, MAX_ONES // self.n)
+        """The least weight that is enough when k others take `lost` pools, if it is within the limits."""
+        most = min(self.weight_limit, MAX_ONES // self.n)
         if self.p is None or lost >= most:
             return lost + self.e + 1 if lost + self.e < most else None
         most = next(
@@ -86,8 +104,8 @@ class Request:
         noise = (
             f"e = {self.e:,}" if self.p is None else f"p = {self.p:g} and a failure rate of {self.failure:g}"
         )
-        room = f", in pools of at most {self.pool_limit:,}" if self.limits_pools else ""
-        return f"n = {self.n:,}, k = {self.k:,}, {noise}{room}"
+        limits = limits_in_words(self.max_pool_size, self.max_pools_per_item)
+        return f"n = {self.n:,}, k = {self.k:,}, {noise}{limits}"
 
     def affordable(self, items: int, weight: int) -> int:
         """How many of `items` to build so as to prune them to n. Spare ones cost memory at every proof."""
@@ -102,6 +120,7 @@ class Request:
         return (
             candidate.items >= self.n
             and min(candidate.largest_pool, self.n) <= self.pool_limit
+            and candidate.weight <= self.weight_limit
             and candidate.can_be_held
             and candidate.margin > self.e_for(candidate.weight)
         )
@@ -140,10 +159,29 @@ class Candidate:
         return self.pools, self.weight, self.largest_pool
 
 
-Construction = Callable[[Request], Iterator[Candidate]]
-Parts = Callable[[Request], Candidate | None]
-"""Gives the best plain design for a request, to build a larger one from."""
+Construction = Callable[[DesignRequest], Iterator[Candidate]]
+Parts = Callable[[DesignRequest], Candidate | None]
+"""Gives the best standalone design for a request, to build a larger one from."""
 Table = NDArray[np.integer[Any]]
+
+
+def checked_limits(max_pool_size: object, max_pools_per_item: object) -> tuple[int | None, int | None]:
+    """The two limits that every kind of design takes."""
+    size, weight = (
+        None if limit is None else whole_number(name, limit, least=1)
+        for name, limit in (
+            ("the largest pool size", max_pool_size),
+            ("the most pools per item", max_pools_per_item),
+        )
+    )
+    return size, weight
+
+
+def limits_in_words(max_pool_size: int | None, max_pools_per_item: int | None) -> str:
+    """As in " in pools of at most 32", or nothing if there is no limit."""
+    room = f" in pools of at most {max_pool_size:,}" if max_pool_size else ""
+    pools = "one pool" if max_pools_per_item == 1 else f"{max_pools_per_item} pools"
+    return f"{room} with no item in more than {pools}" if max_pools_per_item else room
 
 
 @lru_cache(maxsize=1 << 14)

@@ -1,25 +1,42 @@
 """A new design in words: its size and guarantee, how it was made, and how it compares."""
 
+from gtverify.core.display import Report, Table
+from gtverify.core.matrix import Matrix
 from gtverify.core.verdicts import Verdict
-from gtverify.designs import Design, lower_bound
+from gtverify.designs import Design, Plan, lower_bound
+from gtverify.designs.request import limits_in_words
 from gtverify.report.verdicts import explain, paragraph
 from gtverify.report.words import counted, percent, span, summary
 
 _MOST_RUNNERS_UP = 4
 
 
-def describe(design: Design, *, p: float | None, max_pool_size: int | None, alone: int | None) -> str:
-    """`alone` is the pools that testing every item alone would take."""
-    sizes = span(int(design.pool_sizes.min()), int(design.pool_sizes.max()), "item")
+def describe(design: Design) -> str:
+    """What a `Design` prints as."""
     remarks = [
         _risk(design),
-        _failure(design, p),
+        _failure(design, design._origin.request.p),
         _origin(design),
-        _against_alone(design, alone),
-        _distance(design, max_pool_size),
+        _against_alone(design, design._individual_pools),
+        _distance(design),
     ]
-    parts = [f"{summary(design)}, each pool of {sizes}\n{explain(design, design.result)}"]
-    return "\n\n".join(filter(None, [*parts, *map(paragraph, remarks), _runners_up(design)]))
+    opening = f"{shape(design)}\n{explain(design, design.result)}"
+    return Report([opening, *map(paragraph, remarks), _runners_up(design)])
+
+
+def describe_plan(plan: Plan) -> str:
+    """What a `Plan` prints as."""
+    size = f"{counted(plan.pools, 'pool')} x {counted(plan.items, 'item')}"
+    opening = (
+        f"A plan for a ({plan.k}, {plan.e})-disjunct design of {size}. Nothing is proved until it is built."
+    )
+    return Report([opening, paragraph(_origin(plan)), _runners_up(plan)])
+
+
+def shape(matrix: Matrix) -> str:
+    """The first line of every new design."""
+    sizes = span(int(matrix.pool_sizes.min()), int(matrix.pool_sizes.max()), "item")
+    return f"{summary(matrix)}, each pool of {sizes}"
 
 
 def _risk(design: Design) -> str:
@@ -44,7 +61,7 @@ def _failure(design: Design, p: float | None) -> str:
     )
 
 
-def _origin(design: Design) -> str:
+def _origin(design: Design | Plan) -> str:
     return f"Method {design.method}: {design.construction}."
 
 
@@ -61,11 +78,12 @@ def _against_alone(design: Design, alone: int | None) -> str:
     return f"Testing every item alone {verb}: it takes {counted(alone, 'test')}. See --method individual."
 
 
-def _distance(design: Design, max_pool_size: int | None) -> str:
-    room = "" if max_pool_size is None else f" in pools of at most {max_pool_size:,}"
+def _distance(design: Design) -> str:
+    request = design._origin.request
+    room = limits_in_words(request.max_pool_size, request.max_pools_per_item)
     claim = f"({design.k}, {design.e})-disjunct design of {counted(design.items, 'item')}{room}"
     if design.optimal:
-        counting = lower_bound(design.items, design.k, design.e, max_pool_size=max_pool_size)
+        counting = lower_bound(design.items, design.k, design.e, max_pool_size=request.max_pool_size)
         judge = "counting" if counting == design.pools else "z3"
         return f"Optimal: {judge} proves that no {claim} has fewer pools."
     gap = (
@@ -77,12 +95,9 @@ def _distance(design: Design, max_pool_size: int | None) -> str:
     return gap
 
 
-def _runners_up(design: Design) -> str:
+def _runners_up(design: Design | Plan) -> str:
     shown = design.runners_up[:_MOST_RUNNERS_UP]
     if not shown:
         return ""
-    width, names = len(f"{shown[-1].pools:,}"), max(len(other.method) for other in shown)
-    rows = [
-        f"  {other.pools:>{width},} pools  {other.method:<{names}}  {other.construction}" for other in shown
-    ]
-    return "\n".join(["Runners-up:", *rows])
+    rows = [[f"{other.pools:,} pools", other.method, other.construction] for other in shown]
+    return Table(rows, headed=False, drawn="Runners-up:\n" + Table(rows, align=">"))

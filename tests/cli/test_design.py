@@ -104,6 +104,8 @@ def test_a_random_design_out_of_time_is_unknown_and_gets_no_certificate(cli, tmp
     [
         ("-p 90", "p must be a probability"),
         ("-e 1 -p 0.9", "not both"),
+        ("--pools 12", "either -n"),
+        ("-n 10000001 -o big.gtv", "past a file's limit"),
         ("--layout pools", "needs -o"),
         ("-o a.pdf", "suffix"),
         ("-o nowhere/a.csv", "does not exist"),
@@ -115,6 +117,21 @@ def test_a_bad_request_exits_2_and_writes_nothing(cli, tmp_path, request_, messa
     run = cli("design", "-n", 30, "-k", 2, *request_.split())
     assert (run.code, run.out, list(tmp_path.iterdir())) == (2, "", [])
     assert message in run.err
+
+
+def test_a_plate_is_filled_with_as_many_items_as_fit(cli):
+    answer = cli("design", "--pools", 17, "-k", 2, "--json").json
+    assert (answer["pools"], answer["items"], answer["assurance"]) == (17, 68, "proved")
+
+
+def test_a_very_low_p_points_to_prevalence_and_still_gets_its_design(cli):
+    run = cli("design", "-n", 3, "-k", 1, "-p", 0.01)
+    assert (run.code, "--prevalence 0.01" in run.err, "PROVED" in run.out) == (0, True, True)
+
+
+def test_a_large_random_design_out_of_time_is_not_written(cli, tmp_path):
+    run = cli("design", "-n", 10**6, "-k", 2, "--method", "bernoulli", "--time-limit", 1e-9, "-o", "a.gtv")
+    assert (run.code, run.out.split()[0], list(tmp_path.iterdir())) == (3, "UNKNOWN", [])
 
 
 @pytest.mark.parametrize("out", ["plate.csv", "plate.xlsx", "plate.npy"])

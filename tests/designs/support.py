@@ -16,10 +16,13 @@ def bare(matrix):
     return gt.Matrix(np.asarray(matrix), rows="pools")
 
 
-def assert_keeps_its_promise(design, n, k, *, e=0, p=None, failure=0.01, max_pool_size=None):
+def assert_keeps_its_promise(
+    design, n, k, *, e=0, p=None, failure=0.01, max_pool_size=None, max_pools_per_item=None
+):
     assert (design.items, design.k, design.verdict) == (n, k, "proved")
     assert gt.certify(bare(design), k, design.e, engine="z3" if n <= 12 else "search", jobs=1)
     assert design.pool_sizes.max() <= (max_pool_size or n)
+    assert design.weights.max() <= (max_pools_per_item or design.pools)
     assert design.lower_bound <= design.pools
     if p is None:
         assert (design.e, design.failure_probability) == (e, None)

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 import gtverify as gt
 from gtverify.designs import catalogue
 from gtverify.designs.constructions import inversive, planes, steiner, witt
-from gtverify.designs.request import Request
+from gtverify.designs.request import DesignRequest
 from gtverify.designs.search.pruning import promised
 from tests.designs.support import overlaps
 
@@ -42,7 +42,7 @@ def test_a_packing_has_its_stated_size_and_overlap_and_is_as_full_as_can_be(pack
     st.data(),
 )
 def test_every_figure_that_a_construction_promises_holds_of_its_bits(method, n, claim, data):
-    request = Request(n, *claim)
+    request = DesignRequest(n, *claim)
     if method in catalogue.EXACT:
         offers = list(catalogue.EXACT[method](request))
     else:

@@ -12,7 +12,7 @@ import gtverify as gt
 from gtverify import designs
 from gtverify.core.clock import Deadline
 from gtverify.designs import catalogue, planner
-from gtverify.designs.request import Request
+from gtverify.designs.request import DesignRequest
 from gtverify.designs.search.smallest import solve
 from tests import naive
 
@@ -51,9 +51,9 @@ def exists(n, k, e, pools, limit):
 
 @pytest.mark.parametrize("n", [1, 2, 3, 4, 6, 7, 10, 11])
 def test_z3_agrees_with_sperners_theorem(n):
-    found = solve(Request(n, 1), sperner(n), Deadline())
+    found = solve(DesignRequest(n, 1), sperner(n), Deadline())
     assert naive.is_disjunct(gt.Matrix.from_lists(found.expand()), 1, 0)
-    assert n == 1 or solve(Request(n, 1), sperner(n) - 1, Deadline()) == "impossible"
+    assert n == 1 or solve(DesignRequest(n, 1), sperner(n) - 1, Deadline()) == "impossible"
 
 
 @given(st.integers(1, 2**26))
@@ -92,7 +92,7 @@ def test_z3_and_the_lower_bound_agree_with_enumeration(n, k, e, limit):
     assert design.pool_sizes.max() <= limit
     assert not exists(n, k, e, design.pools - 1, limit)
     assert exists(n, k, e, design.pools, limit)
-    request = Request(n, k, e, max_pool_size=limit)
+    request = DesignRequest(n, k, e, max_pool_size=limit)
     assert solve(request, design.pools - 1, Deadline()) == "impossible"
     assert naive.is_disjunct(gt.Matrix.from_lists(solve(request, design.pools, Deadline()).expand()), k, e)
     assert designs.lower_bound(n, k, e, max_pool_size=limit) <= design.pools
@@ -101,7 +101,8 @@ def test_z3_and_the_lower_bound_agree_with_enumeration(n, k, e, limit):
 @given(st.integers(1, 10**6), st.integers(1, 40), st.integers(0, 30), st.none() | st.integers(2, 1000))
 def test_the_lower_bound_is_never_above_a_design_that_exists(n, k, e, limit):
     plans = [
-        catalogue.part(Request(n // scale + 1, k, e, max_pool_size=limit)) for scale in (1, 1000, 30_000)
+        catalogue.part(DesignRequest(n // scale + 1, k, e, max_pool_size=limit))
+        for scale in (1, 1000, 30_000)
     ]
     for plan in filter(None, plans):
         assert designs.lower_bound(plan.items, k, e, max_pool_size=limit) <= plan.pools
@@ -110,7 +111,7 @@ def test_the_lower_bound_is_never_above_a_design_that_exists(n, k, e, limit):
 @pytest.mark.parametrize(("n", "k", "e", "pools"), [(10, 1, 0, 5), (5, 1, 1, 7), (10, 2, 0, 9)])
 def test_z3_works_down_from_a_poor_start(n, k, e, pools, monkeypatch):
     start = designs.plan(n, k, e, method="individual")
-    monkeypatch.setattr(planner._Planner, "_searched", lambda self: start)
+    monkeypatch.setattr(planner, "_winner", lambda *_: start)
     design = designs.design(n, k, e, method="z3")
     assert (design.pools, design.optimal, design.construction) == (pools, True, "matrix found by z3")
     assert naive.is_disjunct(design, k, e)
@@ -124,4 +125,4 @@ def test_z3_cut_short_gives_a_proved_design_that_is_not_called_optimal():
 
 
 def test_z3_stopped_in_mid_search_does_not_say_impossible():
-    assert solve(Request(18, 2), 11, Deadline(0.3)) == "unknown"
+    assert solve(DesignRequest(18, 2), 11, Deadline(0.3)) == "unknown"

@@ -10,7 +10,7 @@ import gtverify as gt
 from gtverify import designs
 from gtverify.core.field import prime_power
 from gtverify.designs.constructions import bernoulli
-from gtverify.designs.request import Request
+from gtverify.designs.request import DesignRequest
 from tests import naive
 from tests.designs.support import assert_keeps_its_promise, noise
 
@@ -85,8 +85,8 @@ def test_a_random_design_is_sized_by_the_exact_union_bound():
 def test_a_refuted_draw_is_drawn_again(monkeypatch):
     draw, drawn = bernoulli.draw, []
 
-    def twins_at_first(size, items, rng):
-        drawn.append(draw(size, items, rng))
+    def twins_at_first(size, items, *rest):
+        drawn.append(draw(size, items, *rest))
         return drawn[-1].take([0] * items) if len(drawn) == 1 else drawn[-1]
 
     monkeypatch.setattr(bernoulli, "draw", twins_at_first)
@@ -103,7 +103,7 @@ def test_a_random_design_that_runs_out_of_time_is_unknown_with_its_risk():
 def test_a_random_design_keeps_to_the_pool_limit():
     request = {"p": 0.9, "max_pool_size": 12}
     assert_keeps_its_promise(designs.design(40, 1, method="bernoulli", **request), 40, 1, **request)
-    assert bernoulli.sizing(Request(40, 1, p=0.9)).density > 12 / 40
+    assert bernoulli.sizing(DesignRequest(40, 1, p=0.9)).density > 12 / 40
 
 
 @given(st.integers(2, 10**6), st.integers(1, 20), st.floats(0.05, 1))

@@ -1,3 +1,4 @@
+import pickle
 from dataclasses import replace
 
 import pytest
@@ -7,8 +8,8 @@ from hypothesis import strategies as st
 import gtverify as gt
 from gtverify import designs
 from gtverify.designs import catalogue, planner
-from gtverify.designs.constructions import reed_solomon
-from gtverify.designs.request import Request
+from gtverify.designs.constructions import bernoulli, reed_solomon
+from gtverify.designs.request import DesignRequest
 from gtverify.designs.search import improving
 from tests.designs.support import assert_keeps_its_promise, noise
 
@@ -38,6 +39,41 @@ def test_each_method_gives_its_own_design_with_a_certificate_that_passes(method)
     assert_keeps_its_promise(design, *request[:2], e=request[2])
     assert gt.check(design, gt.certificate(design, *request[1:]))
     assert designs.plan(*request).pools <= design.pools
+
+
+@given(st.integers(1, 80), st.integers(1, 3), noise, st.integers(1, 30), st.integers(1, 8))
+def test_a_design_keeps_to_both_limits_unless_testing_alone_breaks_them(n, k, noise, size, weight):
+    limits = {"max_pool_size": size, "max_pools_per_item": weight}
+    if designs.plan(n, k, method="individual", **noise).pools > n * weight:
+        with pytest.raises(gt.InputError, match="even an item tested alone needs"):
+            designs.design(n, k, **noise, **limits)
+    else:
+        assert_keeps_its_promise(designs.design(n, k, **noise, **limits), n, k, **noise, **limits)
+
+
+@pytest.mark.parametrize(
+    ("n", "weight", "options"),
+    [
+        (10, 1, {"method": "z3"}),
+        (7, 2, {"method": "z3"}),
+        (30, 2, {"effort": 0.2}),
+        (9, 45, {"method": "bernoulli"}),
+    ],
+)
+def test_z3_shaving_and_random_draws_keep_to_the_pools_per_item(n, weight, options):
+    design = designs.design(n, 1, max_pools_per_item=weight, **options)
+    assert_keeps_its_promise(design, n, 1, max_pools_per_item=weight)
+
+
+def test_the_time_limit_stops_the_draw_of_a_large_random_design(monkeypatch):
+    monkeypatch.setattr(bernoulli, "_ONES_ALWAYS_DRAWN", 0)
+    with pytest.raises(gt.UndecidedError, match="of 5,000 items drawn"):
+        designs.bernoulli(5000, 2, time_limit=1e-9)
+
+
+def test_a_design_survives_pickling_with_its_guarantee():
+    design = designs.design(30, 2, p=0.9)
+    assert str(pickle.loads(pickle.dumps(design))) == str(design)
 
 
 def test_every_construction_is_a_method():
@@ -83,7 +119,7 @@ def test_edge_cases_get_the_obvious_design(arguments, options, shape, e):
 
 
 def test_pools_that_pruning_leaves_empty_are_dropped():
-    request = Request(5, 2)
+    request = DesignRequest(5, 2)
     plan = planner.best_plan(
         request, [replace(reed_solomon.candidate(2, 7, 1, 1, 5), method="any")], "design"
     )
@@ -93,7 +129,7 @@ def test_pools_that_pruning_leaves_empty_are_dropped():
 def test_a_construction_that_breaks_its_promise_is_a_fault_and_never_a_design():
     too_short = replace(reed_solomon.candidate(2, 3, 2, 2, 9), margin=1)
     with pytest.raises(gt.InternalError, match="did not keep its promise"):
-        planner.best_plan(Request(9, 2), [too_short], "design").build()
+        planner.best_plan(DesignRequest(9, 2), [too_short], "design").build()
 
 
 @pytest.mark.parametrize(

@@ -9,7 +9,7 @@ import gtverify as gt
 from gtverify import designs
 from gtverify.core.clock import Deadline
 from gtverify.designs.constructions import inversive, planes, reed_solomon
-from gtverify.designs.request import Request
+from gtverify.designs.request import DesignRequest
 from gtverify.designs.search import improving
 from gtverify.designs.search.filling import repacked
 from gtverify.designs.search.groups import groups_on
@@ -57,7 +57,7 @@ def test_the_code_search_finds_the_steiner_system_on_25_points(monkeypatch):
 @given(st.sampled_from([1, 2]), st.lists(st.integers(0, 25), max_size=12))
 def test_the_pruner_keeps_count_as_pools_are_deleted_and_restored(k, moves):
     whole = inversive.plane(5).candidate("inversive", k)
-    pruner, blocks = Pruner(Request(1, k), whole), [set(block) for block in whole.table().tolist()]
+    pruner, blocks = Pruner(DesignRequest(1, k), whole), [set(block) for block in whole.table().tolist()]
 
     def staying(deleted):
         return sum(len(block - set(deleted)) > 2 * k for block in blocks)
@@ -80,14 +80,14 @@ def test_pruning_a_small_plane_deletes_as_many_pools_as_enumeration(n):
             sum(len(line - set(gone)) >= 3 for line in lines) >= n for gone in combinations(range(16), count)
         )
     ]
-    pruner = Pruner(Request(n, 2), whole)
+    pruner = Pruner(DesignRequest(n, 2), whole)
     list(pruner.search(200, np.random.default_rng(0)))
     assert len(pruner.deleted) - 1 == max(possible)
 
 
 @given(st.integers(18, 25), st.sampled_from([None, 6]), rngs)
 def test_repacking_keeps_the_overlap_and_the_pool_limit(n, limit, rng):
-    request, start = Request(n, 2, max_pool_size=limit), reed_solomon.candidate(2, 5, 2, 3, n)
+    request, start = DesignRequest(n, 2, max_pool_size=limit), reed_solomon.candidate(2, 5, 2, 3, n)
     table = start.recipe().expand().values.reshape(n, 3)
     found = [step.found for step in repacked(request, start, table, 30, rng) if step.found]
     assert found or n > 22
@@ -100,7 +100,10 @@ def test_repacking_keeps_the_overlap_and_the_pool_limit(n, limit, rng):
 
 @pytest.mark.parametrize("options", [{}, {"p": 0.95}, {"max_pool_size": 5}])
 def test_shaving_keeps_only_what_is_disjunct_and_within_the_request(options):
-    request, start = Request(12, 2, **options), designs.design(12, 2, method="kautz-singleton", **options)
+    request, start = (
+        DesignRequest(12, 2, **options),
+        designs.design(12, 2, method="kautz-singleton", **options),
+    )
     steps = shaved(request, start, start.e, least=1, deadline=Deadline(), rng=np.random.default_rng(0))
     found = [step[0] for step in islice(steps, 120) if step]
     assert len(found) >= 10

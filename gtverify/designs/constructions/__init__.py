@@ -1,1 +1,1 @@
-"""One file per construction. Each offers `Candidate`s for a `Request`, and says why their margin holds."""
+"""One file per construction. Each offers `Candidate`s for a request, and says why their margin holds."""

@@ -13,24 +13,34 @@ from numbers import Real
 import numpy as np
 
 from gtverify.core.arguments import whole_number
-from gtverify.core.errors import InputError
+from gtverify.core.clock import Deadline
+from gtverify.core.errors import InputError, UndecidedError
 from gtverify.core.probability import chance, log_lower_tail, log_upper_tail
 from gtverify.core.sparse import Lists
-from gtverify.designs.request import Request
+from gtverify.designs.request import DesignRequest
 
 RISK = 0.01
 """The chance that a draw misses its promise, in any way."""
 
 _MOST_POOLS = 2**40
 _ONES_PER_BLOCK = 1 << 16
+_ONES_ALWAYS_DRAWN = 1 << 22
 
 
 @dataclass(frozen=True)
 class PaperParameters:
-    """The Bernoulli design as the paper sizes it, by Chernoff's bound."""
+    """The Bernoulli design as the paper sizes it, by Chernoff's bound.
+
+    Examples:
+        >>> found = gt.designs.paper_parameters(1000, 3, 0.9, alpha=0.3)
+        >>> round(found.q, 3), round(found.delta, 3)
+        (0.1, 0.009)
+    """
 
     alpha: float
+    """The density times k."""
     delta: float
+    """The slack in the paper's bounds on an item's weight and on its flips."""
     q: float
     """alpha / k: the density."""
     gamma: float
@@ -44,10 +54,25 @@ class PaperParameters:
 def paper_parameters(
     n: int, k: int, p: float, *, alpha: float | None = None, delta: float | None = None, risk: float = RISK
 ) -> PaperParameters:
-    """The paper's parameters. By default delta is p / 100, and alpha is the one that needs the fewest pools.
+    """Size the Bernoulli design as the paper does.
 
     The paper's step (1 - q)^k >= 3^-alpha fails for q above 0.174. Where that makes gamma too large to be a
     bound, `pools` comes from the exponent before that step.
+
+    Args:
+        n: The number of items.
+        k: The most positive items.
+        p: The chance that a positive shows in each of its pools.
+        alpha: The density times k. By default, the one that needs the fewest pools.
+        delta: The slack in the paper's bounds. By default, p / 100.
+        risk: The most that the chance of drawing a matrix that is not disjunct may be.
+
+    Returns:
+        The parameters, and the pools that they call for.
+
+    Examples:
+        >>> gt.designs.paper_parameters(1000, 3, 0.9).pools > gt.designs.plan(1000, 3, p=0.9).pools
+        True
     """
     n, k, p = whole_number("n", n, least=1), whole_number("k", k, least=1), chance("p", p)
     risk, delta = chance("risk", risk, one=False), p / 100 if delta is None else chance("delta", delta)
@@ -85,7 +110,7 @@ class Sizing:
     """At most the chance that a draw which is kept is not (k, e)-disjunct."""
 
 
-def sizing(request: Request, alpha: float | None = None) -> Sizing | None:
+def sizing(request: DesignRequest, alpha: float | None = None) -> Sizing | None:
     """The fewest pools at this alpha, or at the best of a range of them."""
     others = max(1, min(request.k, request.n - 1))
     if alpha is not None:
@@ -103,11 +128,13 @@ def sizing(request: Request, alpha: float | None = None) -> Sizing | None:
     return best
 
 
-def draw(size: Sizing, items: int, rng: np.random.Generator) -> Lists:
-    """One matrix, as the pools of each item."""
+def draw(size: Sizing, items: int, rng: np.random.Generator, deadline: Deadline | None = None) -> Lists:
+    """One matrix, as the pools of each item. A small one is finished whatever the deadline."""
     step = max(1, int(_ONES_PER_BLOCK / (size.pools * size.density)))
     lengths, values = [], []
     for first in range(0, items, step):
+        if deadline and deadline.passed and first * size.pools * size.density > _ONES_ALWAYS_DRAWN:
+            raise UndecidedError(f"the time limit ended with {first:,} of {items:,} items drawn")
         # How many ones, and then where: the same law as a coin for each cell, in time linear in the ones.
         count = min(step, items - first)
         cells = count * size.pools
@@ -119,14 +146,15 @@ def draw(size: Sizing, items: int, rng: np.random.Generator) -> Lists:
     return Lists.from_lengths(np.concatenate(lengths), np.concatenate(values), size.pools)
 
 
-def _sized(request: Request, density: float) -> Sizing | None:
+def _sized(request: DesignRequest, density: float) -> Sizing | None:
     n, others = request.n, min(request.k, request.n - 1)
     log_cases, private = math.log(n) + _log_choose(n - 1, others), density * (1 - density) ** others
-    # A draw can fail by a cover, by an item too heavy for its e, or by a pool too large.
-    log_share = math.log(RISK / (1 + (request.p is not None) + request.limits_pools))
+    # A draw can fail by a cover, by an item too heavy for its e or the limit, or by a pool too large.
+    weight_matters = request.p is not None or request.max_pools_per_item is not None
+    log_share = math.log(RISK / (1 + weight_matters + request.limits_pools))
 
     def heaviest(pools: int) -> int:
-        if request.p is None:
+        if not weight_matters:
             return pools
         return _least(lambda w: w >= pools or math.log(n) + log_upper_tail(pools, density, w) <= log_share)
 
@@ -139,6 +167,8 @@ def _sized(request: Request, density: float) -> Sizing | None:
     if pools >= _MOST_POOLS or math.log(pools) + log_upper_tail(n, density, request.pool_limit) > log_share:
         return None
     weight = heaviest(pools)
+    if weight > (request.max_pools_per_item or weight):
+        return None
     return Sizing(pools, density, weight, request.e_for(weight), math.exp(log_risk(pools)) / (1 - RISK))
 
 

@@ -9,13 +9,13 @@ from itertools import islice, product
 
 from gtverify.core.recipes import Concatenate
 from gtverify.designs.constructions import reed_solomon
-from gtverify.designs.request import Candidate, Parts, Request
+from gtverify.designs.request import Candidate, DesignRequest, Parts
 
 _FIELDS_TRIED = 4
 _INNER_MARGINS = 1, 2, 3
 
 
-def wholes(request: Request, parts: Parts) -> Iterator[Candidate]:
+def wholes(request: DesignRequest, parts: Parts) -> Iterator[Candidate]:
     """Concatenations with items to spare, for pruning."""
     k = request.k
     for dimension in range(2, request.n.bit_length() + 1):
@@ -23,7 +23,7 @@ def wholes(request: Request, parts: Parts) -> Iterator[Candidate]:
         fields = islice(reed_solomon.orders(request, dimension, lost + 1), _FIELDS_TRIED)
         for q, margin in product(fields, _INNER_MARGINS):
             # An inner design saves pools only if it beats testing its items alone.
-            inner = parts(Request(q, k, margin - 1)) if math.comb(k + 2, 2) < q < request.n else None
+            inner = parts(DesignRequest(q, k, margin - 1)) if math.comb(k + 2, 2) < q < request.n else None
             if inner is None or inner.pools >= q * inner.margin:
                 continue
             lengths = range(lost + 1, min(q + 1, 4 * (request.least_weight(lost) or 0)) + 1)

@@ -4,10 +4,10 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from gtverify.core.recipes import Delete, Double, Recipe
-from gtverify.designs.request import Candidate, Parts, Request
+from gtverify.designs.request import Candidate, DesignRequest, Parts
 
 
-def candidates(request: Request, parts: Parts) -> Iterator[Candidate]:
+def candidates(request: DesignRequest, parts: Parts) -> Iterator[Candidate]:
     half = parts(replace(request, n=(request.n + 1) // 2, e=0, p=None)) if request.k <= 2 else None
     if half is None:
         return

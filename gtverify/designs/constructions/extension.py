@@ -8,12 +8,12 @@ from dataclasses import replace
 
 from gtverify.core.recipes import Explicit
 from gtverify.designs.constructions.packings import MOST_BLOCKS
-from gtverify.designs.request import Candidate, Parts, Request
+from gtverify.designs.request import Candidate, DesignRequest, Parts
 
 _MOST_ALONE = 16
 
 
-def candidates(request: Request, parts: Parts) -> Iterator[Candidate]:
+def candidates(request: DesignRequest, parts: Parts) -> Iterator[Candidate]:
     most = min(_MOST_ALONE, request.n - 1) if request.n <= MOST_BLOCKS else 0
     whole, least = parts(request), parts(replace(request, n=request.n - most))
     for alone in range(1, most + 1):
@@ -32,7 +32,7 @@ def _extended(pooled: Candidate, alone: int, tests: int) -> Candidate:
 
     return Candidate(
         "extension",
-        f"{pooled.construction}, with {alone} more item{'s' * (alone > 1)} tested alone",
+        f"{pooled.construction}, with {alone} more item{'s' if alone > 1 else ''} tested alone",
         pools=pools,
         items=pooled.items + alone,
         weight=max(pooled.weight, tests),

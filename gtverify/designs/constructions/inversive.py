@@ -11,10 +11,10 @@ import numpy as np
 from gtverify.core.field import field_of_order, prime_powers
 from gtverify.designs.constructions.packings import Packing, smallest
 from gtverify.designs.constructions.planes import affine
-from gtverify.designs.request import Candidate, Request, Table
+from gtverify.designs.request import Candidate, DesignRequest, Table
 
 
-def wholes(request: Request) -> Iterator[Candidate]:
+def wholes(request: DesignRequest) -> Iterator[Candidate]:
     return smallest(request, "inversive", map(plane, prime_powers()))
 
 

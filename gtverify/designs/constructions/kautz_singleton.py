@@ -8,10 +8,10 @@ from dataclasses import replace
 from itertools import islice
 
 from gtverify.designs.constructions import reed_solomon
-from gtverify.designs.request import Candidate, Request
+from gtverify.designs.request import Candidate, DesignRequest
 
 
-def candidates(request: Request, q: int | None = None) -> Iterator[Candidate]:
+def candidates(request: DesignRequest, q: int | None = None) -> Iterator[Candidate]:
     """For each dimension the square design, over GF(q) or else over the smallest field that serves."""
     for dimension in range(1, max(2, request.n.bit_length()) + 1):
         least = request.least_weight(lost=request.k * dimension)

@@ -10,7 +10,7 @@ from itertools import islice, takewhile
 import numpy as np
 
 from gtverify.core.recipes import Explicit
-from gtverify.designs.request import Candidate, Request, Table
+from gtverify.designs.request import Candidate, DesignRequest, Table
 
 MOST_BLOCKS = 12_500
 """A listed matrix is proved by comparing its items in pairs, which must stay quick."""
@@ -43,7 +43,7 @@ class Packing:
         )
 
 
-def smallest(request: Request, method: str, growing: Iterable[Packing]) -> Iterator[Candidate]:
+def smallest(request: DesignRequest, method: str, growing: Iterable[Packing]) -> Iterator[Candidate]:
     """The first three of a growing family that have the items, the margin and the room in their pools."""
 
     def serves(packing: Packing) -> bool:

@@ -12,17 +12,17 @@ import numpy as np
 from gtverify.core.field import prime_powers
 from gtverify.designs.constructions.packings import Packing, smallest
 from gtverify.designs.geometry import tables
-from gtverify.designs.request import Candidate, Request, Table
+from gtverify.designs.request import Candidate, DesignRequest, Table
 
 _DIMENSIONS = 2, 3, 4
 
 
-def affine_wholes(request: Request) -> Iterator[Candidate]:
+def affine_wholes(request: DesignRequest) -> Iterator[Candidate]:
     for dimension in _DIMENSIONS:
         yield from smallest(request, "affine", (affine(q, dimension) for q in prime_powers()))
 
 
-def projective_wholes(request: Request) -> Iterator[Candidate]:
+def projective_wholes(request: DesignRequest) -> Iterator[Candidate]:
     for dimension in _DIMENSIONS:
         yield from smallest(request, "projective", (projective(q, dimension) for q in prime_powers()))
 

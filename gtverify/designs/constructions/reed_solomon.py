@@ -13,10 +13,10 @@ import numpy as np
 from gtverify.core.field import Field, field_of_order, prime_powers
 from gtverify.core.recipes import ReedSolomon
 from gtverify.designs.constructions.packings import MOST_BLOCKS
-from gtverify.designs.request import MOST_SEARCHED, Candidate, Request
+from gtverify.designs.request import MOST_SEARCHED, Candidate, DesignRequest
 
 
-def candidates(request: Request, q: int | None = None) -> Iterator[Candidate]:
+def candidates(request: DesignRequest, q: int | None = None) -> Iterator[Candidate]:
     """For each dimension the shortest code, over GF(q) or else over the smallest field that serves."""
     for dimension, length in shapes(request):
         for order in [q] if q else orders(request, dimension, length):
@@ -27,7 +27,7 @@ def candidates(request: Request, q: int | None = None) -> Iterator[Candidate]:
                     break
 
 
-def wholes(request: Request) -> Iterator[Candidate]:
+def wholes(request: DesignRequest) -> Iterator[Candidate]:
     """Codes with as many items to spare as they can have, for pruning."""
     for dimension, length in shapes(request):
         # With as many pools at one point as there are items, pruning cannot beat testing each alone.
@@ -41,14 +41,14 @@ def wholes(request: Request) -> Iterator[Candidate]:
                 yield replace(whole, method="pruned-reed-solomon")
 
 
-def shapes(request: Request) -> Iterator[tuple[int, int]]:
+def shapes(request: DesignRequest) -> Iterator[tuple[int, int]]:
     """Each dimension that could be of use, with the least length that gives the margin."""
     for dimension in range(1, max(2, request.n.bit_length()) + 1):
         if length := request.least_weight(lost=request.k * (dimension - 1)):
             yield dimension, length
 
 
-def orders(request: Request, dimension: int, length: int) -> Iterator[int]:
+def orders(request: DesignRequest, dimension: int, length: int) -> Iterator[int]:
     """The fields, smallest first, that have enough polynomials and points, and enough pools at each point."""
     return prime_powers(
         max(2, root(request.n, dimension), length - 1, math.ceil(request.n / request.pool_limit))

@@ -4,12 +4,12 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from gtverify.core.recipes import Repeat
-from gtverify.designs.request import Candidate, Parts, Request
+from gtverify.designs.request import Candidate, DesignRequest, Parts
 
 _MOST_TIMES = 64
 
 
-def candidates(request: Request, parts: Parts) -> Iterator[Candidate]:
+def candidates(request: DesignRequest, parts: Parts) -> Iterator[Candidate]:
     """The best design of each small margin, repeated as often as it must be."""
     for margin in 1, 2, 3:
         if once := parts(replace(request, e=margin - 1, p=None)):

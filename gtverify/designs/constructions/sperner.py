@@ -6,10 +6,10 @@ from functools import partial
 from itertools import count
 
 from gtverify.core.recipes import Subsets
-from gtverify.designs.request import Candidate, Request
+from gtverify.designs.request import Candidate, DesignRequest
 
 
-def candidates(request: Request) -> Iterator[Candidate]:
+def candidates(request: DesignRequest) -> Iterator[Candidate]:
     """For each size, the fewest pools that have n subsets of it."""
     n = request.n
     for size in range(2, n.bit_length() + 2) if request.k == 1 else ():

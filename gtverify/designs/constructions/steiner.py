@@ -12,10 +12,10 @@ from itertools import combinations, count
 import numpy as np
 
 from gtverify.designs.constructions.packings import Packing, smallest
-from gtverify.designs.request import Candidate, Request, Table
+from gtverify.designs.request import Candidate, DesignRequest, Table
 
 
-def wholes(request: Request) -> Iterator[Candidate]:
+def wholes(request: DesignRequest) -> Iterator[Candidate]:
     if request.k <= 2:
         yield from smallest(request, "steiner", map(triples, count(7, 2)))
 

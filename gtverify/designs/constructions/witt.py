@@ -11,10 +11,10 @@ from functools import partial
 import numpy as np
 
 from gtverify.designs.constructions.packings import Packing, smallest
-from gtverify.designs.request import Candidate, Request, Table
+from gtverify.designs.request import Candidate, DesignRequest, Table
 
 
-def wholes(request: Request) -> Iterator[Candidate]:
+def wholes(request: DesignRequest) -> Iterator[Candidate]:
     for fixed in range(3):
         yield from smallest(request, "witt", [derived(fixed)])
 

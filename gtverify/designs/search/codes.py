@@ -8,7 +8,7 @@ from functools import partial
 import numpy as np
 
 from gtverify.designs.constructions.packings import MOST_BLOCKS, listed
-from gtverify.designs.request import Candidate, Request
+from gtverify.designs.request import Candidate, DesignRequest
 from gtverify.designs.search import Step
 from gtverify.designs.search.groups import Group, groups_on
 from gtverify.designs.search.orbits import MOST_POINTS, OrbitSearch
@@ -31,7 +31,7 @@ class _Trial:
 class CodeSearch:
     """Trials, the likeliest first. A trial that came close is worth more rounds."""
 
-    def __init__(self, request: Request, least: int, to_beat: Callable[[], int]) -> None:
+    def __init__(self, request: DesignRequest, least: int, to_beat: Callable[[], int]) -> None:
         self._request, self._to_beat = request, to_beat
         lengths = range(least, min(to_beat(), MOST_POINTS + 1)) if request.n <= MOST_BLOCKS else ()
         self._trials = [trial for points in lengths for trial in _trials(request, points)]
@@ -49,7 +49,7 @@ class CodeSearch:
                 continue
             search = OrbitSearch(trial.group.permutations(), trial.weight, trial.overlap, rng)
             stale = 0
-            while len(search) < n and stale <= (trial.rounds + 2) * (len(search) >= 0.7 * n):
+            while len(search) < n and stale <= (trial.rounds + 2 if len(search) >= 0.7 * n else 0):
                 before = len(search)
                 yield Step(search.improve())
                 stale = 1 if len(search) > before else stale + 1
@@ -80,7 +80,7 @@ class CodeSearch:
         )
 
 
-def _trials(request: Request, points: int) -> Iterator[_Trial]:
+def _trials(request: DesignRequest, points: int) -> Iterator[_Trial]:
     n = request.n
     for overlap in range(1, points // 2):
         weight = request.least_weight(lost=request.k * overlap)

@@ -13,7 +13,7 @@ from functools import partial
 import numpy as np
 
 from gtverify.designs.constructions.packings import MOST_BLOCKS, listed
-from gtverify.designs.request import Candidate, Request, Table
+from gtverify.designs.request import Candidate, DesignRequest, Table
 from gtverify.designs.search import CALL, Step
 from gtverify.designs.search.balancing import evenly_fewer
 
@@ -22,7 +22,7 @@ _STEEPNESS = 4.0
 
 
 def repacked(
-    request: Request, start: Candidate, table: Table, patience: int, rng: np.random.Generator
+    request: DesignRequest, start: Candidate, table: Table, patience: int, rng: np.random.Generator
 ) -> Iterator[Step]:
     """Designs with ever fewer pools than `start`, whose items are `table`, until `patience` tries fail.
 

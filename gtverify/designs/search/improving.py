@@ -7,7 +7,7 @@ from itertools import count
 import numpy as np
 
 from gtverify.core.clock import Deadline
-from gtverify.designs.request import MOST_SEARCHED, Candidate, Request
+from gtverify.designs.request import MOST_SEARCHED, Candidate, DesignRequest
 from gtverify.designs.search import Step
 from gtverify.designs.search.codes import CodeSearch
 from gtverify.designs.search.filling import repacked
@@ -26,7 +26,7 @@ _REACH = 7.0
 class Standings:
     """The best candidate of each method that meets the request."""
 
-    def __init__(self, request: Request) -> None:
+    def __init__(self, request: DesignRequest) -> None:
         self.request = request
         self._best: dict[str, Candidate] = {}
 
@@ -96,7 +96,9 @@ def _shared(tasks: list[tuple[float, Iterator[Step]]]) -> Iterator[Step]:
             yield step
 
 
-def _shrunk(request: Request, whole: Candidate, patience: int, rng: np.random.Generator) -> Iterator[Step]:
+def _shrunk(
+    request: DesignRequest, whole: Candidate, patience: int, rng: np.random.Generator
+) -> Iterator[Step]:
     """Prune `whole`, and then repack what is left."""
     if whole.table and whole.items < request.n:
         yield from repacked(request, whole, whole.table(), patience * _FILLING_PATIENCE, rng)
@@ -117,7 +119,7 @@ def _shrunk(request: Request, whole: Candidate, patience: int, rng: np.random.Ge
 
 
 def _shrunk_codes(
-    request: Request, codes: Iterator[Step], patience: int, rng: np.random.Generator
+    request: DesignRequest, codes: Iterator[Step], patience: int, rng: np.random.Generator
 ) -> Iterator[Step]:
     for step in codes:
         yield from _shrunk(request, step.found, patience, rng) if step.found else [step]

@@ -16,12 +16,12 @@ import numpy as np
 from gtverify.core.recipes import Delete, Recipe
 from gtverify.core.recipes.base import from_table
 from gtverify.designs.constructions.packings import listed
-from gtverify.designs.request import Candidate, Request, Table
+from gtverify.designs.request import Candidate, DesignRequest, Table
 from gtverify.designs.search import CALL, Step
 from gtverify.designs.search.balancing import evenly_fewer, lightened
 
 
-def promised(request: Request, whole: Candidate) -> Candidate:
+def promised(request: DesignRequest, whole: Candidate) -> Candidate:
     """`whole` cut down to n items, less as many pools as averages vouch for."""
     weight = needed_weight(request, whole)
     items, pools = whole.items, whole.pools - (whole.weight - weight)
@@ -42,7 +42,7 @@ def promised(request: Request, whole: Candidate) -> Candidate:
     return _pruned(request, whole, pools, whole.largest_pool, recipe)
 
 
-def expected_pools(request: Request, whole: Candidate) -> float:
+def expected_pools(request: DesignRequest, whole: Candidate) -> float:
     """About how many pools of `whole`, chosen at random, keep n items. It only ranks the searches."""
     size, weight = whole.weight, needed_weight(request, whole)
 
@@ -57,7 +57,7 @@ def expected_pools(request: Request, whole: Candidate) -> float:
     return max(whole.pools * bisect_left(range(1000), True, key=enough) / 1000, request.fewest_pools(weight))
 
 
-def needed_weight(request: Request, whole: Candidate) -> int:
+def needed_weight(request: DesignRequest, whole: Candidate) -> int:
     needed = None if whole.overlap is None else request.least_weight(lost=request.k * whole.overlap)
     return min(needed or whole.weight, whole.weight)
 
@@ -65,7 +65,7 @@ def needed_weight(request: Request, whole: Candidate) -> int:
 class Pruner:
     """A design whose items all have one weight, with some of its pools deleted."""
 
-    def __init__(self, request: Request, whole: Candidate) -> None:
+    def __init__(self, request: DesignRequest, whole: Candidate) -> None:
         self._request, self._whole = request, whole
         lists = from_table(np.sort(whole.table()), whole.pools) if whole.table else whole.recipe().expand()
         self._table = lists.values.reshape(whole.items, whole.weight)
@@ -181,13 +181,13 @@ class Pruner:
 
 
 def _pruned(
-    request: Request, whole: Candidate, pools: int, largest_pool: int, recipe: Callable[[], Recipe]
+    request: DesignRequest, whole: Candidate, pools: int, largest_pool: int, recipe: Callable[[], Recipe]
 ) -> Candidate:
     weight, deleted = needed_weight(request, whole), whole.pools - pools
     return replace(
         whole,
         construction=whole.construction
-        + (f", less {deleted:,} pool{'s' * (deleted > 1)}" if deleted else ""),
+        + (f", less {deleted:,} pool{'s' if deleted > 1 else ''}" if deleted else ""),
         pools=pools,
         items=request.n,
         weight=weight,

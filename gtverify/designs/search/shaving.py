@@ -12,7 +12,7 @@ from gtverify.core.clock import Deadline
 from gtverify.core.matrix import Matrix
 from gtverify.core.sparse import Lists, Mask
 from gtverify.core.verdicts import Counterexample, Result, Verdict
-from gtverify.designs.request import Request
+from gtverify.designs.request import DesignRequest
 from gtverify.verify.certify import certify
 
 _MOST_CELLS = 10**7
@@ -20,14 +20,20 @@ _MENDS = 30
 
 
 def shaved(
-    request: Request, matrix: Matrix, e: int, *, least: int, deadline: Deadline, rng: np.random.Generator
+    request: DesignRequest,
+    matrix: Matrix,
+    e: int,
+    *,
+    least: int,
+    deadline: Deadline,
+    rng: np.random.Generator,
 ) -> Iterator[tuple[Matrix, Result] | None]:
     """Proved matrices with ever fewer pools, down to `least`, and None for each other question asked."""
     if matrix.pools * matrix.items > _MOST_CELLS:
         return
     cells, failures = np.asarray(matrix), 0
     # With p, an item that gained weight would be likelier to lose more than e pools.
-    most = np.full(matrix.items, matrix.pools) if request.p is None else matrix.weights
+    most = np.full(matrix.items, request.weight_limit) if request.p is None else matrix.weights
     while len(cells) > least and not deadline.passed:
         draft = np.delete(cells, np.argsort(cells.sum(axis=1), kind="stable")[failures % len(cells)], axis=0)
         failures += 1

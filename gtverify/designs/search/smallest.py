@@ -13,14 +13,16 @@ from typing import Literal
 from gtverify.core.clock import Deadline
 from gtverify.core.errors import InputError
 from gtverify.core.recipes import Explicit
-from gtverify.designs.request import Candidate, Request
+from gtverify.designs.request import Candidate, DesignRequest
 from gtverify.engines.question import Stop
 
 _MOST_TERMS = 250_000
 _POLL_SECONDS = 0.05
 
 
-def solve(request: Request, pools: int, deadline: Deadline) -> Explicit | Literal["impossible", "unknown"]:
+def solve(
+    request: DesignRequest, pools: int, deadline: Deadline
+) -> Explicit | Literal["impossible", "unknown"]:
     """A design for the request in this many pools, if there is one."""
     from gtverify.engines.solver import Solver
 
@@ -50,7 +52,7 @@ def solve(request: Request, pools: int, deadline: Deadline) -> Explicit | Litera
     return Explicit(pools, tuple(columns))
 
 
-def candidate(request: Request, found: Explicit) -> Candidate:
+def candidate(request: DesignRequest, found: Explicit) -> Candidate:
     largest = int(found.expand().counts.max())
     return Candidate(
         "z3", "matrix found by z3", *found.shape, found.weight, request.e + 1, largest, lambda: found
@@ -61,7 +63,7 @@ def _cell(item: int, pool: int) -> str:
     return f"x{item}_{pool}"
 
 
-def _formula(request: Request, pools: int, others: int) -> Iterator[str]:
+def _formula(request: DesignRequest, pools: int, others: int) -> Iterator[str]:
     columns = [[_cell(item, pool) for pool in range(pools)] for item in range(request.n)]
     rows = list(zip(*columns, strict=True))
     yield from (f"(declare-const {cell} Bool)" for column in columns for cell in column)
@@ -74,6 +76,8 @@ def _formula(request: Request, pools: int, others: int) -> Iterator[str]:
             yield f"(assert ((_ at-least {request.e + 1}) false {private}))"
     if request.limits_pools:
         yield from (f"(assert ((_ at-most {request.pool_limit}) false {' '.join(row)}))" for row in rows)
+    if request.weight_limit < pools:
+        yield from (f"(assert ((_ at-most {request.weight_limit}) false {' '.join(own)}))" for own in columns)
     for lines in columns, rows:
         yield from (f"(assert {_not_before(first, second)})" for first, second in pairwise(lines))
 

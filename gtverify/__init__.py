@@ -1,6 +1,6 @@
 """Prove that a group testing design is (k, e)-disjunct, or find the counterexample.
 
-The public API is the names below and the modules `designs`, `strategies` and `testing`.
+The public API is the names below and the modules `designs`, `plots`, `strategies` and `testing`.
 Every other module is internal.
 """
 
@@ -13,9 +13,10 @@ __version__ = "0.1.0"
 _HOMES = {
     "Attack": "adversary.attack",
     "AttackResult": "adversary.attack",
-    "Check": "checker",
+    "Check": "evidence.certificates",
     "Counterexample": "core.verdicts",
     "Decoding": "decoding.interpretation",
+    "Export": "evidence.solvers",
     "InputError": "core.errors",
     "InternalError": "core.errors",
     "Margin": "core.verdicts",
@@ -33,8 +34,10 @@ _HOMES = {
     "certificate": "evidence.certificates",
     "certify": "verify.certify",
     "check": "evidence.certificates",
+    "counterexamples": "verify.counterexamples",
     "decode": "core.decoder",
     "decode_batch": "core.decoder",
+    "export": "evidence.solvers",
     "interpret": "decoding.interpretation",
     "load": "formats",
     "load_outcome": "formats",
@@ -45,14 +48,13 @@ _HOMES = {
     "simulate": "rates.simulation",
     "stochastic": "core.channels",
 }
-_MODULES = ("designs", "strategies", "testing")
+_MODULES = ("designs", "plots", "strategies", "testing")
 
 if _TYPE_CHECKING:
     from gtverify.adversary.attack import Attack as Attack
     from gtverify.adversary.attack import AttackResult as AttackResult
     from gtverify.adversary.attack import attack as attack
     from gtverify.adversary.scenarios import Scenario as Scenario
-    from gtverify.checker import Check as Check
     from gtverify.core.channels import Measurement as Measurement
     from gtverify.core.channels import adversarial as adversarial
     from gtverify.core.channels import noiseless as noiseless
@@ -71,14 +73,18 @@ if _TYPE_CHECKING:
     from gtverify.core.verdicts import Verdict as Verdict
     from gtverify.decoding.interpretation import Decoding as Decoding
     from gtverify.decoding.interpretation import interpret as interpret
+    from gtverify.evidence.certificates import Check as Check
     from gtverify.evidence.certificates import certificate as certificate
     from gtverify.evidence.certificates import check as check
+    from gtverify.evidence.solvers import Export as Export
+    from gtverify.evidence.solvers import export as export
     from gtverify.formats import load as load
     from gtverify.formats import load_outcome as load_outcome
     from gtverify.formats import save as save
     from gtverify.rates.simulation import Simulation as Simulation
     from gtverify.rates.simulation import simulate as simulate
     from gtverify.verify.certify import certify as certify
+    from gtverify.verify.counterexamples import counterexamples as counterexamples
     from gtverify.verify.margins import margin as margin
     from gtverify.verify.margins import profile as profile
 else:

@@ -79,7 +79,7 @@ def test_no_heavy_library_loads_before_it_is_needed(statement):
 
 
 def public_names():
-    modules = gtverify, gtverify.designs, gtverify.strategies, gtverify.testing
+    modules = gtverify, gtverify.designs, gtverify.plots, gtverify.strategies, gtverify.testing
     return [name for module in modules for name in module.__all__]
 
 
@@ -93,3 +93,13 @@ def test_the_docs_cover_every_public_name_command_and_flag(cli):
     assert "--time-limit" in flags
     wanted = [*public_names(), *(f"gtverify {command}" for command in COMMANDS), *flags]
     assert [word for word in wanted if not re.search(rf"(?<![\w-]){word}(?![\w-])", docs)] == []
+
+
+def test_only_one_file_reaches_up_by_name_and_only_to_load_and_to_report():
+    by_name = {
+        (source.relative_to(PACKAGE).as_posix(), target)
+        for source in SOURCES
+        for target in re.findall(r'import_module\(f?"gtverify\.(\w+)', source.read_text("utf-8"))
+        if HEIGHT[target] > HEIGHT[part_of(source)]
+    }
+    assert by_name == {("core/upward.py", "formats"), ("core/upward.py", "report")}

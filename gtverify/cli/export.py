@@ -19,6 +19,10 @@ _Output = Annotated[
 _Compact = Annotated[
     bool, typer.Option("--compact", help="Write the bare definition: far smaller, and far harder to solve.")
 ]
+_ProofHeader = Annotated[
+    bool,
+    typer.Option("--proof-header", help="Give OPB the #equal= and intsize= that proof-logging solvers need."),
+]
 
 
 @reads_matrix
@@ -29,6 +33,7 @@ def command(
     read: Reader,
     e: options.E = 0,
     compact: _Compact = False,
+    proof_header: _ProofHeader = False,
     json: options.Json = False,
 ) -> Exit:
     """Write the question for another solver, as SMT-LIB 2, OPB or DIMACS.
@@ -40,7 +45,7 @@ def command(
     language_of(output)
     check_writable(output, sparing=[file])
     design = read(file)
-    written = export(design.matrix, output, k, e, compact=compact)
+    written = export(design.matrix, output, k, e, compact=compact, proof_header=proof_header)
     if written.form == Compact.form and not compact:
         note(
             "The design is too large to write item by item, so this is the compact form. A solver may find a "

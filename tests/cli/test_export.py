@@ -1,5 +1,6 @@
 import pytest
 
+import gtverify as gt
 from gtverify.evidence import solvers
 from tests.evidence.solving import with_cadical
 
@@ -80,3 +81,13 @@ def test_the_design_is_never_overwritten(cli, design):
     (link := design.with_suffix(".cnf")).symlink_to(design)
     assert cli("export", design, "-k", 1, "-o", link).code == 2
     assert design.read_text() == before
+
+
+def test_the_proof_header_is_for_opb_alone(cli, tmp_path):
+    design = tmp_path / "design.gtv"
+    gt.save([[1, 1, 0], [0, 1, 1]], design)
+    assert cli("export", design, "-k", 1, "-o", tmp_path / "a.opb", "--proof-header").code == 0
+    assert "#equal= 0 intsize= " in (tmp_path / "a.opb").read_text().partition("\n")[0]
+    run = cli("export", design, "-k", 1, "-o", tmp_path / "a.cnf", "--proof-header")
+    assert (run.code, (tmp_path / "a.cnf").exists()) == (2, False)
+    assert "--proof-header is for .opb" in run.err

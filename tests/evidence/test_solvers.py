@@ -141,7 +141,7 @@ def test_headers_count_what_follows_them(folder, form, matrix, k, e):
         (".cnf", r"p cnf (\d+) (\d+)", r"(-?[1-9]\d* )+0", r"[1-9]\d*"),
         (
             ".opb",
-            r"\* #variable= (\d+) #constraint= (\d+) #equal= 0 intsize= \d+",
+            r"\* #variable= (\d+) #constraint= (\d+)",
             r"([+-]1 x\d+ )+>= -?\d+ ;",
             r"(?<=x)\d+",
         ),
@@ -193,10 +193,14 @@ def test_counters_too_large_are_refused_and_the_old_file_is_kept(tmp_path):
     assert [path.read_text() for path in tmp_path.iterdir()] == ["old"]
 
 
-@each_form
-@given(matrix=matrices(), k=st.integers(0, 4), e=st.integers(0, 4))
-def test_intsize_is_the_bits_of_the_largest_sum_in_one_inequality(folder, form, matrix, k, e):
-    header, *lines = written(folder, ".opb", form(matrix, k, e)).read_text().splitlines()
+@given(matrix=matrices(), k=st.integers(0, 4), e=st.integers(0, 4), compact=st.booleans())
+def test_a_proof_header_adds_the_bits_of_the_largest_sum_in_one_inequality(folder, matrix, k, e, compact):
+    texts = []
+    for asked in False, True:
+        gt.export(matrix, folder / "header.opb", k, e, compact=compact, proof_header=asked)
+        texts.append((folder / "header.opb").read_text().splitlines())
+    (short, *body), (header, *lines) = texts
+    assert (header.rpartition(" ")[0], lines) == (f"{short} #equal= 0 intsize=", body)
     numbers = [re.findall(r"(?<![x\d])\d+", line) for line in lines if not line.startswith("*")]
     bits = int(header.rpartition("intsize= ")[2])
     assert 2 ** (bits - 1) <= max(sum(map(int, each)) for each in numbers) < 2**bits

@@ -9,6 +9,7 @@ from gtverify.core.display import Readable
 from gtverify.core.errors import InputError
 from gtverify.core.files import PathLike, atomic_write
 from gtverify.core.matrix import Matrix, MatrixLike, as_matrix
+from gtverify.core.spelling import option
 from gtverify.evidence.solvers.by_item import ByItem
 from gtverify.evidence.solvers.compact import Compact
 from gtverify.evidence.solvers.counters import helpers
@@ -64,7 +65,15 @@ class Export(Readable, words="exports.describe", brief="output format form"):
     constraints: int
 
 
-def export(matrix: MatrixLike, path: PathLike, k: int, e: int = 0, *, compact: bool = False) -> Export:
+def export(
+    matrix: MatrixLike,
+    path: PathLike,
+    k: int,
+    e: int = 0,
+    *,
+    compact: bool = False,
+    proof_header: bool = False,
+) -> Export:
     """Write a file for another solver. It is satisfiable exactly when the design is NOT (k, e)-disjunct.
 
     Args:
@@ -73,14 +82,18 @@ def export(matrix: MatrixLike, path: PathLike, k: int, e: int = 0, *, compact: b
         k: The most positive items.
         e: The most pools that one positive may fail to show in.
         compact: Write the bare definition, which is far smaller and far harder to solve.
+        proof_header: For OPB, add `#equal=` and `intsize=` to the header. Proof-logging solvers ask for them,
+            and clasp 3.3 refuses them.
 
     Examples:
         >>> gt.export(np.eye(3), "question.cnf", k=2).format
         'DIMACS'
     """
     language, design = language_of(path), as_matrix(matrix)
+    if proof_header and language.encode is not opb:
+        raise InputError(f"{option('proof_header', True)} is for .opb files, and {path} is {language.name}")
     question = pose(design, k, e, compact=compact)
-    written = write(question, path)
+    written = write(question, path, proof_header=proof_header)
     asked = *design.shape, question.k, question.e
     return Export(
         *asked, os.fspath(path), language.name, question.form, written.variables, written.constraints
@@ -106,9 +119,9 @@ def pose(matrix: Matrix, k: int, e: int, *, compact: bool = False) -> Question:
     return Compact(matrix, k, e)
 
 
-def write(question: Question, path: PathLike) -> Encoding:
+def write(question: Question, path: PathLike, *, proof_header: bool = False) -> Encoding:
     """Write the whole file or nothing: a solver might read part of one, and answer another question."""
-    encoding = language_of(path).encode(question)
+    encoding = opb(question, proof_header=True) if proof_header else language_of(path).encode(question)
     with atomic_write(path) as stream:
         stream.writelines(f"{line}\n".encode("ascii") for line in encoding.lines)
     return encoding

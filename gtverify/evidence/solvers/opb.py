@@ -6,14 +6,19 @@ from itertools import chain, starmap
 from gtverify.evidence.solvers.question import Encoding, Question
 
 
-def opb(question: Question) -> Encoding:
-    """The question as linear inequalities over variables that are 0 or 1."""
+def opb(question: Question, *, proof_header: bool = False) -> Encoding:
+    """The question as linear inequalities over variables that are 0 or 1.
+
+    `proof_header` adds the two fields that proof-logging solvers ask for, and that clasp 3.3 refuses.
+    """
     constraints = largest = 0
     for signed, least in _inequalities(question):
         constraints, largest = constraints + 1, max(largest, len(signed) + abs(least))
-    # `intsize` is the bits that the absolute values of one inequality's numbers take when they are added up.
-    counts = f"#variable= {question.variables} #constraint= {constraints} #equal= 0"
-    comments = chain([f"{counts} intsize= {largest.bit_length()}"], question.comments("x"))
+    header = f"#variable= {question.variables} #constraint= {constraints}"
+    if proof_header:
+        # `intsize` is the bits of the largest sum of the absolute values in one inequality.
+        header += f" #equal= 0 intsize= {largest.bit_length()}"
+    comments = chain([header], question.comments("x"))
     lines = chain((f"* {comment}" for comment in comments), starmap(_at_least, _inequalities(question)))
     return Encoding(question.variables, constraints, lines)
 

@@ -515,68 +515,121 @@ def established(design: Design, certificate: Any) -> tuple[str, int, int, str]:
 # ---- Files and the command line
 
 
+# gtverify's own reader copes with titles, comments, totals and much else. This one must never disagree with
+# it, so it leaves nothing out, and refuses whatever might be more than a bit or a name.
+BIT = re.compile(r"[01](\.0+(e\+00)?)?")
+NUMBERED = re.compile(r"[A-Za-z]+[ _-]?[0-9]+")
+CORNERS = ("pool\\item", "pool", "item", "sample", "")
+POOL_WORDS = {"pool", "test"}
+ITEM_WORDS = {"item", "sample", "specimen", "patient", "individual", "clone", "compound", "peptide"}
+HEADING = re.compile(
+    f"(({'|'.join(POOL_WORDS | ITEM_WORDS)}|total|sum|count|size|weight|grand|row|col|column|per|in|of|the"
+    "|id|name|n|no|nr|num|number|label|index|barcode|code|list|note|comment|remark|description|result|outcome"
+    "|status|volume|ct|positive|infected|truth|\u03c3)s? )+"
+)
+
+
 def read_design(path: str | PathLike[str], *, rows: str | None = None) -> Design:
-    """The design in a gtv file, an npy file or a 0/1 grid. `rows` says what a row is: pools or items."""
+    """Read a design as gtverify does, or raise ValueError.
+
+    Args:
+        path: A gtv file, an npy file or a plain grid of 0s and 1s.
+        rows: What one row is, "pools" or "items". It is needed unless the file leaves no doubt.
+
+    Examples:
+        >>> read_design("examples/plate.csv").items
+        384
+    """
     require(rows in (None, "pools", "items"), "rows must be pools or items")
     with open(path, "rb") as stream:
         start = stream.read(6)
         stream.seek(0)
         if start.startswith(b"PK\3\4"):
             require(rows != "items", "a gtv file says for itself which are the pools")
-            archive = np.load(stream, allow_pickle=False)
-            header = parsed(archive["gtverify"].tobytes())
-            require(header["version"] == 1, "this is not a gtv file of version 1")
-            return Design(header["pools"], archive["starts"], archive["values"])
+            return read_gtv(np.load(stream, allow_pickle=False))
         if start == b"\x93NUMPY":
-            cells, said = np.load(stream, allow_pickle=False), set[str]()
+            cells = np.load(stream, allow_pickle=False)
+            require(cells.ndim == 2 and not stream.read(1), "this is not a grid, or not just one")
+            rows_are_pools = len(cells) <= cells.shape[1]
         else:
-            encoding = "utf-16" if start[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig"
-            cells, said = read_grid(stream.read().decode(encoding))
-    require(cells.ndim == 2 and ((cells == 0) | (cells == 1)).all(), "this is not a grid of 0s and 1s")
-    if rows is None:
-        # The wrong way round, a design is often far more disjunct, and a certificate for that would pass.
-        clear = len(said) == 1 or (not said and len(cells) <= cells.shape[1])
-        require(clear, "the rows could be pools or items. Say which with --rows pools or --rows items")
-        rows = said.pop() if said else "pools"
-    by_item = cells.T if rows == "pools" else cells
+            cells, rows_are_pools = read_grid(stream.read().decode("utf-8-sig"))
+    require(((cells == 0) | (cells == 1)).all(), "this is not a grid of 0s and 1s")
+    # The wrong way round, a design is often far more disjunct, and a certificate for that would pass.
+    require(rows or rows_are_pools, "the rows could be pools or items. Give --rows pools or --rows items")
+    by_item = cells if rows == "items" else cells.T
     starts = np.append(0, np.count_nonzero(by_item, axis=1).cumsum())
     return Design(by_item.shape[1], starts, by_item.nonzero()[1])
 
 
-def read_grid(text: str) -> tuple[Array, set[str]]:
-    """The cells of a grid, and whatever its labels suggest that a row is."""
-    lines = [kept for line in text.splitlines() if (kept := line.rstrip(" ,;\t"))]
-    while lines and lines[0].startswith("#"):
-        del lines[0]
-    require(lines, "there is no grid")
-    if separator := next((mark for mark in reversed(lines[-1].lstrip()) if mark in "\t;,"), None):
-        grid = [[cell.strip() for cell in row] for row in csv.reader(lines, delimiter=separator)]
-    else:
-        grid = [line.split() if len(line.split()) > 1 else list(line.strip()) for line in lines]
-    require(len(set(map(len, grid))) == 1, "the rows differ in length")
-    spelling = r"[01](\.0*)?([eE]\+?0+)?"
-    bit = {cell: int(cell[0]) for cell in set(chain(*grid)) if re.fullmatch(spelling, cell)}
+def read_gtv(archive: Any) -> Design:
+    require(sorted(archive.files) == ["gtverify", "starts", "values"], "this is not a gtv file")
+    header = parsed(archive["gtverify"].tobytes())
+    require(header["version"] == 1, "this is not a gtv file of version 1")
+    require(header["items"] == len(archive["starts"]) - 1, "the header has another number of items")
+    return Design(header["pools"], archive["starts"], archive["values"])
 
-    corner, top, side = grid[0][0], grid[0][1:], [row[0] for row in grid[1:]]
-    row_title, _, column_title = corner.lower().partition("\\")  # as in pool\item
-    both = row_title in ("", "pool", "item")
-    has_top, has_side = (both or not (corner in bit or bit.keys() >= set(labels)) for labels in (top, side))
-    for labels in [top] * has_top + [side] * has_side:
-        require(len(set(labels)) == len(labels), "the first row or column is neither 0s and 1s nor labels")
-    body = [row[has_side:] for row in grid[has_top:]]
-    for at, row in enumerate(body, 1 + has_top):
-        require(bit.keys() >= set(row), f"row {at} of the grid holds something other than 0 and 1")
-    of_rows = " ".join([row_title, *side]) if has_side else ""
-    of_columns = " ".join([column_title if has_side else corner, *top]) if has_top else ""
-    pool, item = (re.compile(f"(?i)(?<![a-z])({words})") for words in ("pool|test", "item|sample|specimen"))
-    said = {"pools"} if pool.search(of_rows) or item.search(of_columns) else set()
-    said |= {"items"} if item.search(of_rows) or pool.search(of_columns) else set()
-    return np.array([[bit[cell] for cell in row] for row in body], np.uint8), said
+
+def read_grid(text: str) -> tuple[Array, bool]:
+    """The cells of a grid, and whether its rows are surely pools."""
+    lines = re.split("\r\n?|\n", text.rstrip("\r\n"))
+    if separator := re.search("[,;\t]", lines[0]):
+        grid = [*csv.reader(lines, delimiter=separator[0])]
+    else:
+        grid = [re.findall("[^ ]+" if " " in lines[0] else ".", line) for line in lines]
+    require(grid[0] and len(grid) == len(lines), "this is not a plain grid")
+    for at, row in enumerate(grid, 1):
+        require(len(row) == len(grid[0]), f"lines 1 and {at} differ in length")
+
+    corner = grid[0][0].lower()
+    if cornered := corner in CORNERS:
+        top, side = grid[0][1:], [row[0] for row in grid[1:]]
+        require(separator and top and side, "this is not a plain grid")
+        require(corner or not all(map(BIT.fullmatch, top)), "line 1 could be a header or a row")
+    else:
+        top, side = (each if is_series(each) else [] for each in (grid[0], [row[0] for row in grid]))
+        require(not (top and side) and (separator or not (top or side)), "this is not a plain grid")
+    require_names(top)
+    require_names(side)
+
+    body = [row[bool(side) :] for row in grid[bool(top) :]]
+    bit = {cell: int(cell[0]) for cell in set(chain(*body)) if BIT.fullmatch(cell)}
+    for at, row in enumerate(body, 1 + bool(top)):
+        require(bit.keys() >= set(row), f"line {at} holds something other than 0 and 1")
+    cells = np.array([[bit[cell] for cell in row] for row in body], np.uint8, ndmin=2)
+    misleading = mostly_name(side, ITEM_WORDS, POOL_WORDS) or mostly_name(top, POOL_WORDS, ITEM_WORDS)
+    unopposed = corner == "pool" and not misleading if cornered else not (top or side)
+    return cells, corner == "pool\\item" or (unopposed and len(cells) <= cells.shape[1])
+
+
+def is_series(labels: list[str]) -> bool:
+    """Whether there are several labels that differ only in their numbers, as S1 and S2 do."""
+    stems = {label.rstrip("0123456789") for label in labels}
+    return len(labels) > 1 and len(stems) == 1 and all(map(NUMBERED.fullmatch, labels))
+
+
+def require_names(labels: list[str]) -> None:
+    """Each label must name one pool or item. A leading apostrophe says so, as in a spreadsheet."""
+    require(len(set(labels)) == len(labels), "a label is repeated")
+    for label in labels:
+        comment = re.search(r"^(#|%|//|\s|$)|\s#(\s|$)|\s$", label)
+        heading = not re.search(r"^'|\d", label) and HEADING.fullmatch(" ".join([*words_of(label), ""]))
+        require(label.isprintable() and not comment and not heading, f"{label!r} may be no pool or item")
+
+
+def mostly_name(labels: list[str], words: set[str], rivals: set[str]) -> bool:
+    """Whether most labels have one of `words` and none of `rivals`, and no label is the other way round."""
+    stems = [{word.removesuffix("s") for word in words_of(label)} for label in labels]
+    votes = [bool(each & words) - bool(each & rivals) for each in stems]
+    return -1 not in votes and 2 * sum(votes) > len(votes)
+
+
+def words_of(label: str) -> list[str]:
+    return [word.lower() for word in re.findall("IDs|[A-Z]+(?![a-z])|[A-Z]?[a-z]+", label) or [label]]
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
-    parser.add_argument("design", help="a gtv file, an npy file or a grid of 0s and 1s")
+    parser.add_argument("design", help="a gtv file, an npy file or a plain grid of 0s and 1s")
     parser.add_argument("certificate")
     parser.add_argument("-k", type=int, help="accept only a certificate for this k")
     parser.add_argument("-e", type=int, help="accept only a certificate for this e")
@@ -589,7 +642,10 @@ def main(arguments: Sequence[str] | None = None) -> int:
             certificate = stream.read(MOST_BYTES + 1)
     except Exception as error:  # numpy, zipfile and zlib raise many kinds on a damaged file
         print(f"error: cannot read {path}: {error}", file=sys.stderr)
-        print("`gtverify convert` writes any design as gtv, npy or a clean grid.", file=sys.stderr)
+        print(
+            "`gtverify convert DESIGN design.gtv` writes any design in a form that is read here.",
+            file=sys.stderr,
+        )
         return 2
     print(f"{design.pools} pools x {design.items} items, SHA-256 {design.digest}")
     found = check(design, certificate, k=options.k, e=options.e, expect=options.expect)

@@ -29,47 +29,29 @@ def read(tmp_path, content, **options):
     [
         "101\n011",
         "1 0  1\r\n0 1  1\r\n",
-        "# 2 pools\n# 3 items\n\n1,0,1\n,,\n0, 1, 1\n\n",
         "1\t0\t1\r0\t1\t1\r",
-        "1.0;0.0;1.\n0.000e+00;1.000e+00;1\n",
-        "1E0,0,1,\n0,1,1,\n",
+        "1.0;0.0;1\n0.000e+00;1.000e+00;1\n\n",
         "\ufeff1,0,1\n0,1,1\n",
-        "1\t0\t1\n0\t1\t1\n".encode("utf-16"),
-        "\ufeff1\t0\t1\n0\t1\t1\n".encode("utf-16-be"),
-        "pool_a pool_b\n1 0\n0 1\n1 1",
-        'a,b,"c;d"\n1,0,1\n0,1,1',
-        "a,b,c\n1,0,1\n0,1,1\n",
-        "a,1,0,1\nb,0,1,1\n",
-        "a\\pools,1,0,1\nb,0,1,1\n",
-        "x a b c\nd 1 0 1\ne 0 1 1\n",
-        ",0,1,2\n0,1,0,1\n1,0,1,1\n",
         "Pool,1,2,3\n1,1,0,1\n2,0,1,1\n",
-        'pool;"a;b";"c\nd";e\n#1,x;1;0;1\n#2,x;0;1;1\n',
-        "x\\pools,a,b\nc,1,0\nd,0,1\ne,1,1\n",
-        "pool a,b\n1,0\n0,1\n1,1\n",
-        "sample,a,b\nc,1,0\nd,0,1\ne,1,1\n",
-        "item,0,1\n1,1,0\n2,0,1\n3,1,1\n",
-        ",Pool 0,Pool 1\nSample 0,1,0\nSample 1,0,1\nSample 2,1,1\n",
-        "test_a,test_b\n1,0\n0,1\n1,1\n",
-        "SpecimenA,1,0\nSpecimenB,0,1\nSpecimenC,1,1\n",
+        "pool;\"a;b\";Total 2;'Total\n'#1;1;0;1\nc,d;0;1;1\n",
+        "pool\\item,Pool 1,Pool 2,c\nSample 1,1,0,1\nSample 2,0,1,1\n",
+        "pool,Pool 1,Pool 2,Sample 3\nSample 1,1,0,1\nb,0,1,1\n",
     ],
 )
-def test_a_grid_reads_the_same_however_it_is_saved(tmp_path, content):
+def test_a_plain_grid_reads_the_same_however_it_is_saved(tmp_path, content):
     assert read(tmp_path, content) == WIDE.digest
 
 
 @pytest.mark.parametrize(
     "content",
-    ["pool,a,b\nc,1,0\nd,0,1\ne,1,1", "item a,item b\n1,0\n0,1\n1,1", "pool,0,1\n1,1,0\n2,0,1\n3,1,1"],
-)
-def test_labels_can_say_that_a_tall_grid_has_a_row_per_pool(tmp_path, content):
-    assert read(tmp_path, content) == TALL.digest
-    assert read(tmp_path, content, rows="items") == WIDE.digest
-
-
-@pytest.mark.parametrize(
-    "content",
-    ["10\n01\n11", ",a,b\nlatest,1,0\nd,0,1\ne,1,1", ",pool a,pool b\npool c,1,0\nd,0,1\ne,1,1"],
+    [
+        "10\n01\n11",
+        "pool,a,b\nc,1,0\nd,0,1\ne,1,1",
+        "sample,a,b\nc,1,0\nd,0,1\ne,1,1",
+        ",1,2\n0,1,0\n1,0,1\n2,1,1",
+        "P1,P2\n1,0\n0,1\n1,1",
+        "S1,1,0\nS2,0,1\nS3,1,1",
+    ],
 )
 def test_the_way_round_of_a_tall_grid_is_never_guessed(tmp_path, content):
     with pytest.raises(ValueError, match="--rows"):
@@ -78,9 +60,21 @@ def test_the_way_round_of_a_tall_grid_is_never_guessed(tmp_path, content):
     assert read(tmp_path, content, rows="items") == WIDE.digest
 
 
-def test_labels_that_contradict_each_other_decide_nothing(tmp_path):
+@pytest.mark.parametrize(
+    "content",
+    [
+        ",A,B\nPatient 1,1,1\nPatient 2,0,1",
+        "pool,A,B\nPatients 1,1,1\nPatients 2,0,1",
+        "pool,poolA,poolB\nc,1,1\nd,0,1",
+        "item,a,b\nc,1,1\nd,0,1",
+        "Clone1,1,1\nClone2,0,1",
+        "Test1,Test2\n1,1\n0,1",
+    ],
+)
+def test_the_shape_decides_nothing_where_labels_might(tmp_path, content):
     with pytest.raises(ValueError, match="--rows"):
-        read(tmp_path, ",item a,item b,c\nsample d,1,0,1\ne,0,1,1")
+        read(tmp_path, content)
+    assert read(tmp_path, content, rows="pools") == read(tmp_path, "11\n01")
 
 
 def test_a_square_grid_has_a_row_per_pool(tmp_path):
@@ -90,24 +84,31 @@ def test_a_square_grid_has_a_row_per_pool(tmp_path):
 @pytest.mark.parametrize(
     ("content", "reason"),
     [
-        ("", "no grid"),
-        ("# nothing\n", "no grid"),
-        ("101\n01", "differ in length"),
-        ("1,0,2\n0,1,1", "row 1 of the grid"),
-        ("x,0,1\n0,1,1", "row 1 of the grid"),
-        ("1,0,1\n0,1,0.5", "row 2 of the grid"),
-        ("1,0,1\n10,1,1", "row 2 of the grid"),
-        (",a,b\nc,1,0\nd,1,", "differ in length"),
-        (",a,b\nc,1,0\nd,,1", "row 3 of the grid"),
-        (",1,0,1\n,0,1,1", "neither 0s and 1s nor labels"),
-        (",1,0\n,0,1\n,1,1", "neither 0s and 1s nor labels"),
-        ("a,1,1,x\nb,0,1,1", "neither 0s and 1s nor labels"),
-        ("a,b,c", "not a grid"),
+        ("", "not a plain grid"),
+        ("pool,a,b", "not a plain grid"),
+        ("pool a b\nc 1 0", "not a plain grid"),
+        ("S1 1 0\nS2 0 1", "not a plain grid"),
+        ("S0,S1\nS2,1", "not a plain grid"),
+        ('pool,"a\nb"\nc,1', "not a plain grid"),
+        ("# rows are samples\n1 0\n0 1", "lines 1 and 2 differ in length"),
+        ("101\n011\n01", "lines 1 and 3 differ in length"),
+        ("#1,1,1,0\nS2,1,0,0\nS3,0,1,0", "line 1 holds something other"),
+        ("S1,1,1\nS2,1,0\nTotal,1,1", "line 1 holds something other"),
+        ("1,0,1\n0,1,0.5", "line 2 holds"),
+        ("1,0,1\n10,1,1", "line 2 holds"),
+        (",a,b\nc,1,0\nd,,1", "line 3 holds"),
+        (",1,0\nc,0,1", "a header or a row"),
+        ("pool,a,a\nc,1,0", "repeated"),
+        ("pool,a,b\n,1,0", "'' may be no pool or item"),
+        ("pool,a,b\n# c,1,0", "'# c' may be no"),
+        ("pool,a,b\nc,1,0\nGrand Total,1,0", "'Grand Total' may be no"),
+        ("pool,a,Notes\nc,1,0", "'Notes' may be no"),
+        ("pool,a,\x1b\nc,1,0", "x1b' may be no"),
     ],
 )
 def test_a_grid_that_is_unclear_is_refused(tmp_path, content, reason):
     with pytest.raises(ValueError, match=reason):
-        read(tmp_path, content)
+        read(tmp_path, content, rows="items")
 
 
 @pytest.mark.parametrize("dtype", [bool, np.uint8, np.int64, float])
@@ -146,6 +147,10 @@ def test_a_gtv_file_is_of_version_1_holds_no_pickle_and_cannot_be_turned_round(t
         np.savez(tmp_path / "other.npz", **arrays | {"gtverify": np.frombuffer(header, np.uint8)})
         with pytest.raises(ValueError, match="version 1"):
             checker.read_design(tmp_path / "other.npz")
+    for change, reason in ({"starts": arrays["starts"][:-1]}, "number of items"), ({"more": 0}, "not a gtv"):
+        np.savez(tmp_path / "other.npz", **arrays | change)
+        with pytest.raises(ValueError, match=reason):
+            checker.read_design(tmp_path / "other.npz")
     np.savez(tmp_path / "pickle.npz", **arrays | {"values": arrays["values"].astype(object)})
     with pytest.raises(ValueError, match="allow_pickle"):
         checker.read_design(tmp_path / "pickle.npz")
@@ -175,7 +180,7 @@ def files(tmp_path, monkeypatch):
         ("m.txt m.txt --rows pools", 1, "INVALID  it is not well-formed"),
         ("m.txt c.json", 2, "cannot read m.txt: the rows could be"),
         ("m.txt none.json --rows pools", 2, "cannot read none.json"),
-        ("cut.gtv c.json", 2, "`gtverify convert` writes"),
+        ("cut.gtv c.json", 2, "`gtverify convert DESIGN design.gtv` writes"),
     ],
 )
 def test_the_exit_code_is_0_only_for_the_claim_that_was_asked_about(files, capsys, arguments, code, words):

@@ -119,8 +119,4 @@ def _coloured(line: str) -> str:
 
 def _write(stream: TextIO, text: str) -> None:
     encoding = stream.encoding or "utf-8"
-    try:
-        print(text.encode(encoding, "backslashreplace").decode(encoding), file=stream, flush=True)
-    except BrokenPipeError:
-        # The reader has left, as `head` does. The exit code must still be the verdict.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
+    print(text.encode(encoding, "backslashreplace").decode(encoding), file=stream, flush=True)

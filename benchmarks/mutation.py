@@ -1,11 +1,12 @@
 """Mutation testing of the code that says "proved": the checker, the counting bounds and the search.
 
-    python benchmarks/mutation.py [checker | bounds | bitsets | kernel] [--lines FIRST LAST]
+    python benchmarks/mutation.py [TARGET] [--lines FIRST LAST]
 
 A mutant is the source with one small change. It replaces its module in the memory of a forked process, so the
 checkout is not touched, and it is killed if a test then fails, crashes or hangs. Code for numba runs as plain
 Python. Every survivor must be listed in `mutation_survivors.toml`, under the reason why it cannot turn a
 refutation into a proof. Exits with 1 if one is not, or if a listed mutant no longer survives. Needs fork.
+The local search is no target, since all that it can give is a cover, which is replayed.
 """
 
 import argparse
@@ -37,7 +38,10 @@ TARGETS = {
     "checker": ("gtverify.checker", "tests/checker"),
     "bounds": ("gtverify.engines.bounds", "tests/engines/test_bounds.py"),
     "bitsets": ("gtverify.engines.bitsets", "tests/engines/test_bounds.py"),
-    "kernel": ("gtverify.engines.kernel", "tests/engines/test_kernel.py"),
+    **{
+        name: (f"gtverify.engines.{name}", "tests/engines/test_kernel.py")
+        for name in ("batches", "projection", "kernel")
+    },
 }
 CPU_SECONDS_PER_TEST, MOST_MEMORY = 3, 2**30
 
@@ -98,7 +102,8 @@ class Mutant:
 
 def changed(node: ast.AST, **fields: object) -> ast.AST:
     variant = copy.copy(node)
-    vars(variant).update(fields)
+    for name, value in fields.items():
+        setattr(variant, name, value)
     return variant
 
 

@@ -15,7 +15,7 @@ from gtverify.engines.jit import LANES, Ints, Smalls, Words, entry, inlined, is_
 from gtverify.engines.question import Answers, Stop
 
 TILE = 64 * LANES
-"""Item t * TILE + b * LANES + l is bit b of word t * LANES + l, the order that `kernel.py` transposes."""
+"""Item t * TILE + b * LANES + l is bit b of word t * LANES + l, as `projection.py` transposes them."""
 
 _at = np.uint64  # an unsigned index cannot wrap round, which lets a loop vectorise
 
@@ -58,7 +58,7 @@ def load_bitsets(deadline: Deadline, progress: Progress | None = None) -> None:
 
 def bitsets_loaded() -> bool:
     """Whether this process has the compiled code already."""
-    return bool(_bound.signatures)
+    return bool(getattr(_bound, "signatures", None))
 
 
 @entry

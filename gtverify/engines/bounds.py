@@ -1,6 +1,6 @@
 """The counting bound: k others cannot cover more of an item's pools than its k largest overlaps add up to.
 
-It proves most real designs, and it needs only numpy.
+It proves most real designs, and it needs only numpy. Its theorem is proofs/search/counting_bound.py.
 """
 
 import numpy as np

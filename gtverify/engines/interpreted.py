@@ -51,9 +51,11 @@ class Interpreted:
         ranked = sorted(choices, key=lambda pattern: -(pattern & private).bit_count())
         gains = [(pattern & private).bit_count() for pattern in ranked]
         for at, pattern in enumerate(ranked):
-            # Coverage is submodular: no r picks can add more than their r largest single gains.
+            # Coverage is submodular: no r picks can add more than their r largest single gains:
+            # proofs/search/counting_bound.py.
             if sum(gains[at : at + picks]) < need:
                 break
+            # The branches before this one have tried the earlier patterns: proofs/search/branch_on_item.py.
             rest = self._cover(ranked[at + 1 :], private & ~pattern, need - gains[at], picks - 1, stop)
             if rest is not None:
                 return [pattern, *rest]

@@ -1,6 +1,6 @@
 """How loops are compiled and loaded, and the few machine instructions that numba has no name for.
 
-numba's cache of a function misses edits to any other file. After changing this one, delete `__pycache__`.
+Under NUMBA_DISABLE_JIT=1 the loops run as plain Python, and each instruction is replaced by its plain twin.
 """
 
 import threading
@@ -16,6 +16,7 @@ from numba.extending import intrinsic
 from numpy.typing import NDArray
 
 from gtverify.core.clock import Deadline, Progress
+from gtverify.engines.cache import keep_on_disk
 
 Words = NDArray[np.uint64]
 Ints = NDArray[np.int64]
@@ -36,10 +37,9 @@ inlined = numba.njit(no_cpython_wrapper=True, forceinline=True, **_OPTIONS)
 
 def entry(function: Callable[..., Any]) -> Any:
     """A compiled function that Python can call, cached on disk where that is possible."""
-    try:
-        return numba.njit(cache=True, **_OPTIONS)(function)
-    except RuntimeError:  # there is no writable folder for the cache
-        return numba.njit(**_OPTIONS)(function)
+    compiled = numba.njit(**_OPTIONS)(function)
+    keep_on_disk(compiled)
+    return compiled
 
 
 def load(function: Any, self_test: Callable[[], None], deadline: Deadline, progress: Progress | None) -> None:
@@ -47,7 +47,7 @@ def load(function: Any, self_test: Callable[[], None], deadline: Deadline, progr
 
     Compiling is not charged to the time limit: a short limit would otherwise never get past it.
     """
-    if function.signatures:
+    if numba.config.DISABLE_JIT or function.signatures:
         return
     began = time.monotonic()
     loaded: Future[None] = Future()
@@ -71,19 +71,34 @@ def load(function: Any, self_test: Callable[[], None], deadline: Deadline, progr
         deadline.extend(time.monotonic() - began)
 
 
-@intrinsic
+def _instruction(twin: Callable[..., Any]) -> Callable[[Callable[..., Any]], Any]:
+    """Declares an instruction that does what the plain Python `twin` does."""
+
+    def declare(definition: Callable[..., Any]) -> Any:
+        instruction = intrinsic(prefer_literal=True)(definition)
+        instruction.py_func = twin
+        return twin if numba.config.DISABLE_JIT else instruction
+
+    return declare
+
+
+@_instruction(lambda word: int(word).bit_count())
 def ones(_: Any, word: Any) -> Any:
     """The number of set bits."""
     return numba.int64(numba.uint64), lambda _, builder, __, args: builder.ctpop(args[0])
 
 
-@intrinsic
+@_instruction(lambda word: (int(word) & -int(word)).bit_length() - 1)
 def lowest(_: Any, word: Any) -> Any:
     """The position of the lowest set bit, of which there must be one."""
     return numba.int64(numba.uint64), lambda _, builder, __, args: builder.cttz(args[0], ir.IntType(1)(1))
 
 
-@intrinsic
+def _plain_equal_bits(entries: Smalls, first: int, value: int) -> np.uint64:
+    return np.uint64(sum(1 << bit for bit in range(BLOCK) if entries[first + bit] == value))
+
+
+@_instruction(_plain_equal_bits)
 def equal_bits(_: Any, entries: Any, first: Any, value: Any) -> Any:
     """Bit b says whether entries[first + b] is `value`, for b below BLOCK. The entries are 32 bits wide."""
 
@@ -98,7 +113,7 @@ def equal_bits(_: Any, entries: Any, first: Any, value: Any) -> Any:
     return numba.uint64(entries, numba.int64, numba.int64), generate
 
 
-@intrinsic
+@_instruction(lambda flag: flag[0] != 0)
 def is_set(_: Any, flag: Any) -> Any:
     """Whether flag[0] is nonzero, read afresh each time: another thread writes it."""
 
@@ -110,7 +125,11 @@ def is_set(_: Any, flag: Any) -> Any:
     return numba.boolean(flag), generate
 
 
-@intrinsic
+def _plain_copy_lanes(target: Words, to: int, source: Words, first: int) -> None:
+    target[to + np.arange(LANES)] = source[first + np.arange(LANES)]
+
+
+@_instruction(_plain_copy_lanes)
 def copy_lanes(_: Any, target: Any, to: Any, source: Any, first: Any) -> Any:
     """target[to : to + LANES] = source[first : first + LANES]"""
 
@@ -121,7 +140,16 @@ def copy_lanes(_: Any, target: Any, to: Any, source: Any, first: Any) -> Any:
     return numba.void(target, numba.int64, source, numba.int64), generate
 
 
-@intrinsic(prefer_literal=True)
+def _plain_swap_squares(block: Words, first: int, apart: int) -> None:
+    rows = block[: 64 * LANES].reshape(64, LANES)[first::apart]
+    for distance in (4, 2, 1):
+        side, upper = distance * apart, np.array([row for row in range(8) if not row & distance])
+        moved = (rows[upper] >> side ^ rows[upper + distance]) & (2**64 - 1) // (2**side + 1)
+        rows[upper] ^= moved << side
+        rows[upper + distance] ^= moved
+
+
+@_instruction(_plain_swap_squares)
 def swap_squares(_: Any, block: Any, first: Any, apart: Any) -> Any:
     """Three of the six rounds of a 64 x 64 bit transpose, in every lane, on eight rows `apart` apart.
 

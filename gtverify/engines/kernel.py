@@ -1,55 +1,43 @@
 """Exact branch and bound on bitsets, compiled with numba. `interpreted.py` is the same idea in 15 lines.
 
 For one item, every other item becomes a pattern: the bits of that item's pools that it is in. The search
-looks for at most k patterns that take `need` bits. Level d of the tree lists the candidates for pick d side
-by side, a row per 64-bit word, by falling gain.
+looks for a cover: at most k patterns that take `need` bits. A candidate's gain is the number of bits that it
+would take and no earlier pick has. Level d of the tree lists the candidates for pick d side by side, a row
+per 64-bit word. The lists are lazy. The best of r picks must gain need / r, so a node weighs just the head of
+its parent's list, and most nodes close there.
 
-The lists are lazy. The best of r picks must gain need / r, and gains only fall on the way down, so a node
-weighs just the head of its parent's list. Most nodes close there. A level is complete for gains at or above
-its horizon, and lowers that horizon when a node below it asks for weaker candidates.
+Between nodes, these invariants hold at each level d from 1 to the current one:
+
+1. Order. The list runs by falling gain, and ends[d, g] counts those that gain g or more, for each g from the
+   level's horizon up to its top gain.
+2. Horizon. The list holds every candidate that gains the horizon or more. The candidates are those after the
+   pick of level d - 1, listed there or not. No horizon is lower than that of the level above.
+3. Exclusion. The pick is the candidate just before NEXT. No cover that extends the picks above has a
+   candidate from before the pick.
+4. Need. NEED is what the picks above leave to be taken. It is positive, and no single candidate gains it.
+
+So the last pick is never listed, and no level past k is touched. Level 0 is not sorted. It meets invariant 2
+with a horizon of 0, by counting all of its patterns under every gain.
+
+Each rule that leaves part of the tree out names its theorem, as in proofs/search/branch_on_item.py, which
+lets a branch do without the candidates before its pick. A cover needs no theorem, since it is replayed.
 """
 
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from gtverify.engines.bitsets import TILE
-from gtverify.engines.jit import (
-    BLOCK,
-    LANES,
-    Ints,
-    Smalls,
-    Words,
-    copy_lanes,
-    entry,
-    equal_bits,
-    inlined,
-    is_set,
-    lowest,
-    ones,
-    step,
-    swap_squares,
-)
+from gtverify.engines.jit import BLOCK, Ints, Smalls, Words, equal_bits, inlined, is_set, lowest, ones, step
 
 UNLIMITED = 2**62
 
-_SAFE, _OPEN = -1, -2  # any other result of a search is the number of picks in a cover
+SAFE, OPEN = -1, -2  # any other result of a search is the number of picks in a cover
 _NEED, _NEXT, _HORIZON = range(3)  # the columns of `Space.frames`
 _DOMINANCE_PICKS = 3  # a smaller subtree costs less than the test that might skip it
 
 _at = np.uint64  # an unsigned index cannot wrap round, which lets a loop vectorise
 _ONE = np.uint64(1)
-
-
-class Layout(NamedTuple):
-    """A matrix, as the pools of each item, and the items of each pool either as lists or as bitsets."""
-
-    item_starts: Ints
-    item_pools: Smalls
-    pool_starts: Ints
-    pool_items: Smalls
-    bitsets: Words
 
 
 class Space(NamedTuple):
@@ -82,102 +70,16 @@ def workspace(items: int, heaviest: int, k: int) -> Space:
     )
 
 
-@entry
-def examine(
-    layout: Layout,
-    items: Ints,
-    k: int,
-    e: int,
-    nodes: int,
-    stop: Ints,
-    space: Space,
-    safe: NDArray[np.bool_],
-    cover: Ints,
-) -> None:
-    """Mark which of `items` are `safe`, up to the first with a cover: that item and its cover go in `cover`.
-
-    An item stays unmarked if it takes more than `nodes` nodes, or if `stop` is set.
-    """
-    for at in range(len(items)):
-        if is_set(stop):
-            return
-        item = items[at]
-        first = layout.item_starts[item]
-        weight = layout.item_starts[item + 1] - first
-        if weight <= e:
-            found = 0
-        elif k == 0:
-            found = _SAFE
-        else:
-            words = (weight + 63) // 64
-            if len(layout.bitsets):
-                count = _project_by_transposes(layout, item, first, weight, words, space)
-            else:
-                count = _project_by_lists(layout, item, first, weight, words, space)
-            found = _search(space, count, words, weight, k, weight - e, nodes, stop)
-            if found == _OPEN and not is_set(stop):
-                found = _swap_search(space, count, words, k, weight - e, stop)
-        safe[at] = found == _SAFE
-        if found >= 0:
-            cover[0] = item
-            for pick in range(found):
-                cover[pick + 1] = space.picks[pick]
-            return
-
-
 @step
-def _project_by_lists(layout: Layout, item: int, first: int, weight: int, words: int, space: Space) -> int:
-    """Fill level 0 with the items that share a pool with `item`, and return how many they are."""
-    patterns, owners, slots = space.patterns[0], space.owners[0], space.slots
-    count = 0
-    for bit in range(weight):
-        pool = layout.item_pools[first + bit]
-        for at in range(layout.pool_starts[pool], layout.pool_starts[pool + 1]):
-            other = layout.pool_items[_at(at)]
-            if other == item:
-                continue
-            slot = slots[_at(other)]
-            # `slots` is never cleared: an entry counts only if the slot that it names points back.
-            if not (0 <= slot < count and owners[_at(slot)] == other):
-                slot = count
-                slots[_at(other)], owners[_at(slot)] = slot, other
-                count += 1
-                for word in range(words):
-                    patterns[_at(word), _at(slot)] = 0
-            patterns[_at(bit >> 6), _at(slot)] |= _ONE << _at(bit & 63)
-    return count
-
-
-@step
-def _project_by_transposes(
-    layout: Layout, item: int, first: int, weight: int, words: int, space: Space
-) -> int:
-    """Fill level 0 with every item, by transposing the bitsets of the pools of `item`, 64 at a time."""
-    count, (rows, width) = len(layout.item_starts) - 1, layout.bitsets.shape
-    for word in range(words):
-        for tile in range(width // LANES):
-            block = space.patterns[0, word, tile * TILE :]
-            for bit in range(64):
-                at = 64 * word + bit
-                pool = layout.item_pools[_at(first + at)] if at < weight else rows - 1  # a row of zeros
-                copy_lanes(block, bit * LANES, layout.bitsets[_at(pool)], tile * LANES)
-            for row in range(8):
-                swap_squares(block, row, 8)
-            for row in range(0, 64, 8):
-                swap_squares(block, row, 1)
-        space.patterns[0, word, item] = 0
-    for other in range(count):
-        space.owners[0, _at(other)] = other
-    return count
-
-
-@step
-def _search(
+def search(
     space: Space, count: int, words: int, weight: int, k: int, need: int, nodes: int, stop: Ints
 ) -> int:
-    """Depth first through every way to take `need` pools with at most k of the `count` patterns."""
-    if _reach(space, count, words) < need:
-        return _SAFE
+    """Depth first through every way to take `need` pools with at most k of the `count` patterns.
+
+    Returns SAFE, OPEN if it gave up, or the number of picks in a cover, which it leaves in `space.picks`.
+    """
+    if _reach(space, count, words) < need:  # proofs/search/reach.py
+        return SAFE
     frames = space.frames
     frames[0, _NEXT] = frames[0, _HORIZON] = 0
     for gain in range(weight + 1):
@@ -192,29 +94,29 @@ def _search(
         if frames[_at(level), _HORIZON] > share:
             _lower_horizons(space, level, words, share)
         start = frames[_at(level), _NEXT]
-        top, excess = _weigh(space, level + 1, start, space.ends[_at(level), _at(share)], words, share - 1)
+        top, excess = weigh(space, level + 1, start, space.ends[_at(level), _at(share)], words, share - 1)
         if top >= need:
             for above in range(1, level + 1):
                 space.picks[above - 1] = space.owners[above, frames[above, _NEXT] - 1]
             space.picks[level] = space.owners[level, _first_with(space.weighed[level + 1], start, top)]
             return level + 1
-        # Each pick gains at most share - 1, plus whatever its own gain has over that.
+        # Each pick gains at most share - 1, plus whatever its own gain has over that. Only the head that was
+        # weighed can have any over: proofs/search/horizon_threshold.py.
         if picks * (share - 1) + excess >= need:
             level += 1
-            frames[_at(level), _NEED], frames[_at(level), _NEXT], frames[_at(level), _HORIZON] = (
-                need,
-                0,
-                top + 1,
-            )
+            frames[_at(level), _NEED], frames[_at(level), _NEXT] = need, 0
+            frames[_at(level), _HORIZON] = top + 1
             space.ends[_at(level), _at(top + 1)] = 0
             _list_down_to(space, level, words, share)
+        # The branch has no cover, so its pick is excluded: proofs/search/exclude_tried.py. A level with no
+        # pick left closes the branch above it: proofs/search/exclude_rest.py.
         while level and not _advance(space, level, words, k - level + 1):
             level -= 1
         if level == 0:
-            return _SAFE
+            return SAFE
         nodes -= 1
         if nodes < 0 or is_set(stop):
-            return _OPEN
+            return OPEN
         pick = _at(frames[_at(level), _NEXT] - 1)
         for word in range(words):
             space.masks[_at(level + 1), _at(word)] = ~space.patterns[_at(level), _at(word), pick]
@@ -234,13 +136,10 @@ def _reach(space: Space, count: int, words: int) -> int:
 
 
 @inlined
-def _weigh(space: Space, level: int, start: int, end: int, words: int, floor: int) -> tuple[int, int]:
+def weigh(space: Space, level: int, start: int, end: int, words: int, floor: int) -> tuple[int, int]:
     """Weigh candidates start..end of the level above. Returns the top gain, and the sum over `floor`."""
-    patterns, weighed, mask = (
-        space.patterns[_at(level - 1)],
-        space.weighed[_at(level)],
-        space.masks[_at(level)],
-    )
+    patterns = space.patterns[_at(level - 1)]
+    weighed, mask = space.weighed[_at(level)], space.masks[_at(level)]
     first, last = _at(start), _at(end)
     top = excess = 0
     if words == 1:
@@ -283,13 +182,17 @@ def _lower_horizons(space: Space, deepest: int, words: int, horizon: int) -> Non
         first -= 1
     for level in range(first, deepest + 1):
         ends = space.ends[_at(level - 1)]
-        _weigh(space, level, ends[_at(frames[_at(level), _HORIZON])], ends[_at(horizon)], words, 0)
+        weigh(space, level, ends[_at(frames[_at(level), _HORIZON])], ends[_at(horizon)], words, 0)
         _list_down_to(space, level, words, horizon)
 
 
 @inlined
 def _list_down_to(space: Space, level: int, words: int, horizon: int) -> None:
-    """Append to a level its weighed candidates that gain less than its horizon, down to the new `horizon`."""
+    """Append to a level its weighed candidates that gain less than its horizon, down to the new `horizon`.
+
+    Gains only fall, so one that gains g here is among those that gain g or more in the level above:
+    proofs/search/horizon_inherited.py.
+    """
     here, above = _at(level), _at(level - 1)
     weighed, start, old = space.weighed[here], space.frames[above, _NEXT], space.frames[here, _HORIZON]
     count = _at(space.ends[here, _at(old)])
@@ -315,7 +218,8 @@ def _advance(space: Space, level: int, words: int, picks: int) -> bool:
     frame, gains = space.frames[_at(level)], space.gains[_at(level)]
     count = space.ends[_at(level), _at(frame[_HORIZON])]
     for pick in range(frame[_NEXT], count):
-        # Coverage is submodular: no r picks can add more than their r largest single gains.
+        # Coverage is submodular: no r picks can add more than their r largest single gains. One that is
+        # not listed gains less than the horizon: proofs/search/horizon_largest.py.
         listed = min(picks, count - pick)
         best = (picks - listed) * (frame[_HORIZON] - 1)
         for at in range(pick, pick + listed):
@@ -330,7 +234,10 @@ def _advance(space: Space, level: int, words: int, picks: int) -> bool:
 
 @inlined
 def _dominated(patterns: Words, words: int, pick: int) -> bool:
-    """Whether an earlier candidate takes all that `pick` does: its branch has then tried as much."""
+    """Whether an earlier candidate takes all that `pick` does.
+
+    That one is excluded, and could stand in for `pick` in any cover: proofs/search/exclude_dominated.py.
+    """
     low, holders = patterns[0, _at(pick)], 0
     for at in range(pick):
         holders += patterns[0, _at(at)] & low == low
@@ -341,34 +248,3 @@ def _dominated(patterns: Words, words: int, pick: int) -> bool:
         if not missed:
             return True
     return False
-
-
-@step
-def _swap_search(space: Space, count: int, words: int, k: int, need: int, stop: Ints) -> int:
-    """Look for a cover by local search: pick greedily, then swap one pick at a time for the best other."""
-    patterns, picks = space.patterns[0], space.picks
-    best = stale = turn = 0
-    while stale < 2 * k and not is_set(stop):
-        place, held = turn % k, min(turn + 1, k)
-        taken = 0
-        for word in range(words):
-            union = _at(0)
-            for other in range(held):
-                if other != place:
-                    union |= patterns[word, picks[other]]
-            space.masks[1, word] = ~union
-            taken += ones(union)
-        top, _ = _weigh(space, np.int64(1), np.int64(0), count, words, need)
-        # All patterns together reach `need` and the other picks do not, so `top` is never the item's own 0.
-        # Among equals, take the next after the pick that is leaving, so as to walk along a plateau.
-        at = (picks[place] + 1) % count if turn >= k else 0
-        while space.weighed[1, at] != top:
-            at = (at + 1) % count
-        picks[place] = at
-        if taken + top >= need:
-            for other in range(held):
-                picks[other] = space.owners[0, picks[other]]
-            return held
-        best, stale = (taken + top, 0) if taken + top > best else (best, stale + 1)
-        turn += 1
-    return _OPEN

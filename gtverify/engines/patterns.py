@@ -9,7 +9,7 @@ def patterns(matrix: Matrix, item: int) -> dict[int, int]:
     """Each pattern worth picking, largest first, with the first other item that has it.
 
     Bit b of a pattern is the b-th pool of `item`. A pattern inside another is left out, since a cover that
-    uses it stays a cover with the larger one in its place.
+    uses it stays a cover with the larger one in its place: proofs/search/dominated.py.
     """
     members = matrix.by_pool.take(matrix.by_item[item])
     others, column = np.unique(members.values, return_inverse=True)

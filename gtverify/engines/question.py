@@ -1,6 +1,7 @@
 """The one question that every engine answers: can at most k others leave this item e private pools or fewer?
 
 Items are independent, so threads, checkpoints and clusters are only ways of scheduling that question.
+A design is disjunct if the answer is no for every item: proofs/search/item_by_item.py.
 """
 
 from collections.abc import Callable, Iterable

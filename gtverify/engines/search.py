@@ -1,4 +1,4 @@
-"""The compiled search as an engine: lays a matrix out for `kernel.py`, and reads its answers."""
+"""The compiled search as an engine: lays a matrix out for `batches.py`, and reads its answers."""
 
 import copy
 from typing import Self
@@ -9,7 +9,7 @@ from gtverify.core.clock import Deadline, Progress
 from gtverify.core.errors import InternalError
 from gtverify.core.matrix import Matrix
 from gtverify.core.sparse import Positions
-from gtverify.engines import kernel
+from gtverify.engines import batches, kernel, projection
 from gtverify.engines.bitsets import TILE
 from gtverify.engines.jit import Words, load
 from gtverify.engines.question import Answers, Cover, Stop
@@ -27,7 +27,7 @@ class Search:
         items = matrix.by_item
         pools = matrix.by_pool if bitsets is None else items  # unread: any lists keep the types the same
         rows = np.zeros((0, 0), np.uint64) if bitsets is None else bitsets
-        self._layout = kernel.Layout(items.starts, items.values, pools.starts, pools.values, rows)
+        self._layout = projection.Layout(items.starts, items.values, pools.starts, pools.values, rows)
 
     def limited(self, nodes: int) -> Self:
         """The same search, which leaves an item open after `nodes` nodes and a quick look by local search."""
@@ -37,11 +37,14 @@ class Search:
 
     def answer(self, items: Positions, k: int, e: int, stop: Stop) -> Answers:
         heaviest = int(self._matrix.weights[items].max())
-        # Each useful pick takes a pool and is another item, and past the weight every e is alike.
+        # Each useful pick is another item and takes a pool: proofs/search/few_picks.py. Past the weight,
+        # every e is alike.
         k, e = min(k, heaviest, self._matrix.items - 1), min(e, heaviest)
         space = kernel.workspace(self._matrix.items, heaviest, k)
         safe, cover = np.zeros(len(items), bool), np.full(k + 1, -1, np.int64)
-        kernel.examine(self._layout, items.astype(np.int64), k, e, self._nodes, stop.flag, space, safe, cover)
+        batches.examine(
+            self._layout, items.astype(np.int64), k, e, self._nodes, stop.flag, space, safe, cover
+        )
         item, *others = cover.tolist()
         return Answers(items[safe], None if item < 0 else Cover(item, tuple(j for j in others if j >= 0)))
 
@@ -50,12 +53,11 @@ def load_search(deadline: Deadline, progress: Progress | None = None) -> None:
     """Read the kernel from its cache, or compile it."""
 
     def self_test() -> None:
-        if Search(Matrix.from_items([[0], [0]]), None).answer(np.arange(1), 1, 0, Stop()).cover != Cover(
-            0, (1,)
-        ):
+        twins = Search(Matrix.from_items([[0], [0]]), None)
+        if twins.answer(np.arange(1), 1, 0, Stop()).cover != Cover(0, (1,)):
             raise InternalError("the compiled search failed its self-test")
 
-    load(kernel.examine, self_test, deadline, progress)
+    load(batches.examine, self_test, deadline, progress)
 
 
 def transposing_pays(matrix: Matrix) -> bool:

@@ -35,7 +35,7 @@ _GREEDY_ITEMS = 32
 # Plain Python gets about the half second that it costs to import the compiled search.
 _SMALL_PAIRS = 300_000
 _INTERPRETED_BUDGET = 1_500_000
-_DOING = {"bounds": "counting overlaps", "glance": "trying easy cases"}
+_DOING = {"bounds": "counting overlaps", "tiny search": "trying easy cases"}
 
 
 @dataclass(frozen=True)
@@ -88,8 +88,9 @@ class Inquiry:
     def _first_cover(
         self, ledger: Ledger, e: int, deadline: Deadline, save: Callable[[], None]
     ) -> tuple[Cover | None, str]:
-        if self.engine == "auto" and len(ledger.open_items(e)) and (plain := self._plain_cause(ledger.k, e)):
-            return plain, "inspection"
+        inspect = self.engine == "auto" and len(ledger.open_items(e))
+        if inspect and (cover := self._cover_by_inspection(ledger.k, e)):
+            return cover, "inspection"
         method: str = "bounds" if self.engine == "auto" else self.engine
         for stage in self._stages(ledger, e, deadline):
             method = stage.engine.method
@@ -114,7 +115,7 @@ class Inquiry:
                 return cover, method
         return None, method
 
-    def _plain_cause(self, k: int, e: int) -> Cover | None:
+    def _cover_by_inspection(self, k: int, e: int) -> Cover | None:
         lightest = int(self.matrix.weights.argmin())
         if self.matrix.weights[lightest] <= e:
             return Cover(lightest, ())
@@ -148,7 +149,7 @@ class Inquiry:
             if self._roster.numpy_is_quick:
                 yield _Stage(Greedy(self.matrix), still_open(sample))
             else:
-                yield from named("glance", still_open(sample))
+                yield from named("tiny search", still_open(sample))
             yield from named("bounds", remaining())
             if len(remaining()) * self.matrix.items <= _SMALL_PAIRS and self._roster.numpy_is_quick:
                 yield _Stage(Greedy(self.matrix), remaining()[:_GREEDY_ITEMS])
@@ -157,8 +158,9 @@ class Inquiry:
                 yield _Stage(Interpreted(self.matrix, _INTERPRETED_BUDGET // 20, allowance), remaining())
         # So that no hard item hides an easy counterexample, every item first gets a short search.
         sample = remaining()[:_SAMPLE]
-        yield from named("probe", sample)
-        yield from named("glance" if len(still_open(sample)) else "probe", remaining())
+        yield from named("short search", sample)
+        # If that left one of the sample open, it would be slow on them all, and a tiny one must do.
+        yield from named("tiny search" if len(still_open(sample)) else "short search", remaining())
         yield from named("search", remaining())
 
     @cached_property

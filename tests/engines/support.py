@@ -22,8 +22,6 @@ def uncompile(monkeypatch, module):
     for name, function in list(vars(module).items()):
         if hasattr(function, "py_func"):
             monkeypatch.setattr(module, name, function.py_func)
-    monkeypatch.setattr(module, "ones", lambda word: int(word).bit_count())
-    monkeypatch.setattr(module, "is_set", lambda flag: flag[0] != 0)
 
 
 def ask(engine, matrix, item, k, e):

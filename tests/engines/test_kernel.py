@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from gtverify import Matrix
-from gtverify.engines import jit, kernel
+from gtverify.engines import batches, jit, kernel, local_search, projection
 from gtverify.engines.question import Stop
 from tests.engines.support import ask, assert_exact, best_cover, by_lists, by_transposes, planted, uncompile
 
@@ -15,28 +15,14 @@ from tests.engines.support import ask, assert_exact, best_cover, by_lists, by_tr
 RUBBISH = [(0, 1), (-2, 4), (2**20, 2**30), (-(2**30), -(2**20))]
 
 
-def equal_bits(entries, first, value):
-    assert 0 <= first <= len(entries) - jit.BLOCK
-    return np.uint64(
-        sum(1 << at for at in np.flatnonzero(entries[first : first + jit.BLOCK] == value).tolist())
-    )
+def from_zero(instruction):
+    """Python would count a negative position from the end."""
 
+    def checked(*arguments):
+        assert all(each >= 0 for each in arguments if np.isscalar(each))
+        return instruction.py_func(*arguments)
 
-def copy_lanes(target, to, source, first):
-    assert 0 <= to <= len(target) - jit.LANES
-    assert 0 <= first <= len(source) - jit.LANES
-    target[to : to + jit.LANES] = source[first : first + jit.LANES]
-
-
-def swap_squares(block, first, apart):
-    assert first >= 0
-    rows = block[: 64 * jit.LANES].reshape(64, jit.LANES)[first::apart][:8]
-    for distance in 4, 2, 1:
-        side = distance * apart
-        upper = np.array([row for row in range(8) if not row & distance])
-        moved = (rows[upper] >> side ^ rows[upper + distance]) & (2**64 - 1) // (2**side + 1)
-        rows[upper] ^= moved << side
-        rows[upper + distance] ^= moved
+    return checked
 
 
 def index(value):
@@ -46,11 +32,12 @@ def index(value):
 
 @pytest.fixture(autouse=True)
 def uncompiled(monkeypatch):
-    uncompile(monkeypatch, kernel)
-    for twin in equal_bits, copy_lanes, swap_squares:
-        monkeypatch.setattr(kernel, twin.__name__, twin)
-    monkeypatch.setattr(kernel, "_at", index)
-    monkeypatch.setattr(kernel, "lowest", lambda word: (int(word) & -int(word)).bit_length() - 1)
+    for module in batches, kernel, local_search, projection:
+        uncompile(monkeypatch, module)
+    for module, name in (kernel, "equal_bits"), (projection, "copy_lanes"), (projection, "swap_squares"):
+        monkeypatch.setattr(module, name, from_zero(getattr(jit, name)))
+    for module in kernel, projection:
+        monkeypatch.setattr(module, "_at", index)
     workspace, random = kernel.workspace, np.random.default_rng(0)
 
     def rubbish(*sizes):
@@ -169,7 +156,8 @@ def test_a_search_that_is_stopped_at_any_node_calls_no_covered_item_safe(monkeyp
     margin, answers = 30 - best_cover(matrix, item, 4), []
     while "covered" not in answers:
         polls = iter([False] * len(answers))
-        monkeypatch.setattr(kernel, "is_set", lambda flag, polls=polls: next(polls, True))
+        for module in batches, kernel, local_search:
+            monkeypatch.setattr(module, "is_set", lambda flag, polls=polls: next(polls, True))
         answers.append(ask(by_lists(matrix), matrix, item, 4, margin))
     assert set(answers[:-1]) == {"open"}
     assert len(answers) > 4

@@ -51,9 +51,9 @@ def test_the_verdict_is_the_definitions_and_a_cover_has_no_needless_item(engine,
         {(roster, "_MOST_NUMPY_WORK"): -1},
         {(roster, "_MOST_NUMPY_WORK"): -1, (roster, "_MOST_BITSET_BYTES"): 0},
         {(roster, "_MOST_BITSET_BYTES"): 0, (inquiry, "_INTERPRETED_BUDGET"): 30},
-        {(inquiry, "_SMALL_PAIRS"): 0, (roster, "_NODES"): {"glance": 0, "probe": 0}},
+        {(inquiry, "_SMALL_PAIRS"): 0, (roster, "_NODES"): dict.fromkeys(roster._NODES, 0)},
     ],
-    ids=["large", "large and sparse", "too hard to interpret", "too hard to probe"],
+    ids=["large", "large and sparse", "too hard to interpret", "too hard for a short search"],
 )
 @given(question=cases.questions())
 def test_the_paths_of_large_and_hard_matrices_give_the_same_verdict(limits, question):

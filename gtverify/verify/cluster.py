@@ -1,11 +1,12 @@
 """Engines that run on a Dask cluster. The ledger stays here, so a batch that is lost proves nothing."""
 
+import logging
 import threading
 import uuid
 import warnings
 from collections.abc import Iterator
 from concurrent.futures import CancelledError, ThreadPoolExecutor, wait
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -20,6 +21,8 @@ from gtverify.engines.roster import Name, Roster
 
 _PATIENCE_SECONDS = 10.0
 _POLL_SECONDS = 0.05
+_ROLL_CALL_SECONDS = 1.0
+_LOG = logging.getLogger("gtverify")
 
 
 @contextmanager
@@ -40,9 +43,39 @@ def connected(address: str, matrix: Matrix, deadline: Deadline) -> Iterator["Clu
             raise InputError(
                 f"the scheduler at {address} has no workers. Start one with `dask worker`"
             ) from error
-        yield Cluster(client, matrix)
+        with _watching_workers(client, address):
+            yield Cluster(client, matrix)
+    except distributed.KilledWorker as error:
+        raise InputError(
+            "one batch lost every worker that took it, so there is no verdict. They may lack memory"
+        ) from error
     finally:
         client.close(timeout=_PATIENCE_SECONDS)
+
+
+@contextmanager
+def _watching_workers(client: Any, address: str) -> Iterator[None]:
+    """Warns whenever the last worker goes. The run then waits, since many clusters replace their workers."""
+    finished = threading.Event()
+
+    def watch() -> None:
+        had_workers = True
+        with suppress(Exception):  # a lost scheduler is reported by the batches that it fails
+            while not finished.wait(_ROLL_CALL_SECONDS):
+                has_workers = bool(client.nthreads())
+                if had_workers and not has_workers:
+                    _LOG.warning(
+                        "the scheduler at %s has lost its last worker. Waiting for another: start one with "
+                        "`dask worker`, or stop with Ctrl-C",
+                        address,
+                    )
+                had_workers = has_workers
+
+    threading.Thread(target=watch, daemon=True).start()
+    try:
+        yield
+    finally:
+        finished.set()
 
 
 class Cluster:

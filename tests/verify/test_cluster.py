@@ -95,6 +95,23 @@ def test_a_run_that_loses_a_worker_finishes_with_the_same_verdict(client):
     client.wait_for_workers(2)
 
 
+def test_a_run_that_loses_its_last_worker_says_so_and_goes_on_with_the_next(caplog, monkeypatch):
+    monkeypatch.setattr(remote, "_ROLL_CALL_SECONDS", 0.05)
+    with start(1) as cluster:
+
+        def take_the_worker_away(*_):
+            if "last worker" not in caplog.text:
+                cluster.scale(0)
+                patience = time.monotonic() + 60
+                while "last worker" not in caplog.text:
+                    assert time.monotonic() < patience
+                    time.sleep(0.05)
+                cluster.scale(1)
+
+        assert gt.certify(np.eye(9), 1, scheduler=cluster.scheduler_address, progress=take_the_worker_away)
+    assert caplog.text.count("has lost its last worker") == 1
+
+
 def test_workers_with_another_version_are_refused(client, monkeypatch, cli):
     monkeypatch.setattr(gt, "__version__", "0.0.1")
     plate = Path(__file__).parents[2] / "examples" / "plate.csv"

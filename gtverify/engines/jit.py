@@ -21,6 +21,7 @@ from gtverify.engines.cache import keep_on_disk
 Words = NDArray[np.uint64]
 Ints = NDArray[np.int64]
 Smalls = NDArray[np.int32]
+_Decorator = Callable[[Callable[..., Any]], Any]
 
 LANES = 8
 """The words that `copy_lanes` and `swap_squares` move as one vector."""
@@ -31,8 +32,8 @@ _ROW = ir.VectorType(ir.IntType(64), LANES)
 
 # No compiled function allocates, so reference counting is off: it would cost more than a small node does.
 _OPTIONS = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
-step = numba.njit(no_cpython_wrapper=True, **_OPTIONS)
-inlined = numba.njit(no_cpython_wrapper=True, forceinline=True, **_OPTIONS)
+step: _Decorator = numba.njit(no_cpython_wrapper=True, **_OPTIONS)
+inlined: _Decorator = numba.njit(no_cpython_wrapper=True, forceinline=True, **_OPTIONS)
 
 
 def entry(function: Callable[..., Any]) -> Any:
@@ -71,7 +72,7 @@ def load(function: Any, self_test: Callable[[], None], deadline: Deadline, progr
         deadline.extend(time.monotonic() - began)
 
 
-def _instruction(twin: Callable[..., Any]) -> Callable[[Callable[..., Any]], Any]:
+def _instruction(twin: Callable[..., Any]) -> _Decorator:
     """Declares an instruction that does what the plain Python `twin` does."""
 
     def declare(definition: Callable[..., Any]) -> Any:

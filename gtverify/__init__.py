@@ -16,9 +16,14 @@ _HOMES = {
     "Check": "evidence.certificates",
     "Counterexample": "core.verdicts",
     "Decoding": "decoding.interpretation",
+<<<<<<< ours
     "Export": "evidence.solvers",
+=======
+    "ErrorRates": "rates.proved",
+>>>>>>> theirs
     "InputError": "core.errors",
     "InternalError": "core.errors",
+    "Interval": "rates.intervals",
     "Margin": "core.verdicts",
     "Matrix": "core.matrix",
     "Measurement": "core.channels",
@@ -37,7 +42,11 @@ _HOMES = {
     "counterexamples": "verify.counterexamples",
     "decode": "core.decoder",
     "decode_batch": "core.decoder",
+<<<<<<< ours
     "export": "evidence.solvers",
+=======
+    "error_rates": "rates.proved",
+>>>>>>> theirs
     "interpret": "decoding.interpretation",
     "load": "formats",
     "load_outcome": "formats",
@@ -81,6 +90,9 @@ if _TYPE_CHECKING:
     from gtverify.formats import load as load
     from gtverify.formats import load_outcome as load_outcome
     from gtverify.formats import save as save
+    from gtverify.rates.intervals import Interval as Interval
+    from gtverify.rates.proved import ErrorRates as ErrorRates
+    from gtverify.rates.proved import error_rates as error_rates
     from gtverify.rates.simulation import Simulation as Simulation
     from gtverify.rates.simulation import simulate as simulate
     from gtverify.verify.certify import certify as certify

@@ -22,7 +22,7 @@ LAYERS = [
     {"adversary", "rates"},
     {"designs"},
     {"report"},
-    {"plots", "strategies"},
+    {"plots", "proofs", "strategies"},
     {"cli", "testing"},
     {"__init__", "__main__"},
 ]

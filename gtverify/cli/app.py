@@ -10,7 +10,19 @@ from gtverify.cli.output import Exit, emit, failure, note
 from gtverify.core.spelling import on_command_line
 
 # Each is the function `command` in the module of that name, and returns its exit code.
-COMMANDS = ("design", "certify", "profile", "decode", "simulate", "attack", "check", "export", "convert")
+COMMANDS = (
+    "design",
+    "certify",
+    "profile",
+    "decode",
+    "rates",
+    "simulate",
+    "attack",
+    "check",
+    "export",
+    "convert",
+    "proofs",
+)
 
 
 def dispatch(arguments: list[str]) -> int:

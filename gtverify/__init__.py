@@ -16,11 +16,8 @@ _HOMES = {
     "Check": "evidence.certificates",
     "Counterexample": "core.verdicts",
     "Decoding": "decoding.interpretation",
-<<<<<<< ours
-    "Export": "evidence.solvers",
-=======
     "ErrorRates": "rates.proved",
->>>>>>> theirs
+    "Export": "evidence.solvers",
     "InputError": "core.errors",
     "InternalError": "core.errors",
     "Interval": "rates.intervals",
@@ -42,11 +39,8 @@ _HOMES = {
     "counterexamples": "verify.counterexamples",
     "decode": "core.decoder",
     "decode_batch": "core.decoder",
-<<<<<<< ours
-    "export": "evidence.solvers",
-=======
     "error_rates": "rates.proved",
->>>>>>> theirs
+    "export": "evidence.solvers",
     "interpret": "decoding.interpretation",
     "load": "formats",
     "load_outcome": "formats",

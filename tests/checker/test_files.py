@@ -91,6 +91,7 @@ def test_a_square_grid_has_a_row_per_pool(tmp_path):
         ("S0,S1\nS2,1", "not a plain grid"),
         ('pool,"a\nb"\nc,1', "not a plain grid"),
         ("# rows are samples\n1 0\n0 1", "lines 1 and 2 differ in length"),
+        ("101\n0111", "lines 1 and 2 differ in length"),
         ("101\n011\n01", "lines 1 and 3 differ in length"),
         ("#1,1,1,0\nS2,1,0,0\nS3,0,1,0", "line 1 holds something other"),
         ("S1,1,1\nS2,1,0\nTotal,1,1", "line 1 holds something other"),
@@ -128,6 +129,14 @@ def test_an_npy_file_that_is_no_plain_wide_grid_is_refused(tmp_path, cells):
     np.save(tmp_path / "m.npy", np.asarray(cells))
     with pytest.raises(ValueError, match=r"not a grid|allow_pickle|--rows"):
         checker.read_design(tmp_path / "m.npy")
+
+
+def test_an_npy_file_holds_just_one_array_which_may_be_square(tmp_path):
+    np.save(tmp_path / "m.npy", [[1, 1], [0, 1]])
+    content = (tmp_path / "m.npy").read_bytes()
+    assert read(tmp_path, content) == read(tmp_path, "11\n01")
+    with pytest.raises(ValueError, match="not just one"):
+        read(tmp_path, content + content)
 
 
 @pytest.mark.parametrize("suffix", [".gtv", ".csv", ".tsv"])

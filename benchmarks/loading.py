@@ -20,7 +20,7 @@ import xlsxwriter
 
 import gtverify as gt
 from gtverify.core.sparse import Lists
-from gtverify.formats.layouts import Layout
+from gtverify.formats import Layout
 
 MEASURE = """
 import json, resource, sys, numpy, gtverify.formats

@@ -17,7 +17,7 @@ from gtverify.core.files import check_writable
 from gtverify.core.matrix import Matrix
 from gtverify.core.spelling import quoted
 from gtverify.designs.planner import METHODS, Method
-from gtverify.formats import BITS_ONLY, EDITABLE, Layout, check_target, read
+from gtverify.formats import BITS_ONLY, EDITABLE, Layout, check_target, load_with_notes
 from gtverify.formats.limits import MOST_PER_AXIS
 from gtverify.report.words import percent
 
@@ -168,7 +168,7 @@ def _holds_another(out: Path, design: Matrix) -> bool:
     """Labels are not compared: every design has the same ones, which is why a mix-up would go unnoticed."""
     with suppress(InputError):
         if out.is_file():
-            old = read(out.absolute()).matrix
+            old = load_with_notes(out.absolute())[0]
             return Matrix.from_lists(old.by_item) != Matrix.from_lists(design.by_item)
     return False
 

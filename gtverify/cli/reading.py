@@ -12,7 +12,7 @@ from gtverify.cli.output import note
 from gtverify.core.labels import printable
 from gtverify.core.matrix import Matrix
 from gtverify.core.spelling import quoted
-from gtverify.formats import Labels, Request, name_of, read
+from gtverify.formats import Labels, Options, load_with_notes, name_of
 from gtverify.report.words import summary
 
 _Answer = TypeVar("_Answer")
@@ -61,10 +61,16 @@ class Reader:
         str | None,
         typer.Option("--item-column", metavar="NAME", help="A list's items, by heading or number."),
     ] = None
+    skip_rows: Annotated[
+        str | None,
+        typer.Option(
+            "--skip-rows", metavar="LINES", help="Lines that are not data, by number, as in 1-3,12."
+        ),
+    ] = None
 
     def __call__(self, file: str) -> Loaded:
-        reading = read(file, Request(**vars(self)))
-        return Loaded(reading.matrix, printable(name_of(file)), reading.notes)
+        matrix, notes = load_with_notes(file, Options(**vars(self)))
+        return Loaded(matrix, printable(name_of(file)), notes)
 
     @property
     def flags(self) -> str:

@@ -10,6 +10,7 @@ from collections.abc import Collection
 from typing import Literal
 
 from gtverify.core.errors import InputError
+from gtverify.core.spelling import option
 
 Role = Literal["pools", "items"]
 ROLES: tuple[Role, Role] = ("pools", "items")
@@ -64,6 +65,6 @@ def rows_by_labels(
     if len(said) > 1:
         raise InputError(
             "the labels contradict each other on whether a row is a pool or an item. "
-            "Say which with --rows pools or --rows items (rows= in Python)"
+            f"Say which with {option('rows', 'pools')} or {option('rows', 'items')}"
         )
     return said.pop() if said else None

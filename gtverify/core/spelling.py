@@ -1,5 +1,6 @@
 """Advice in the form that its reader would type: flags on the command line, and keywords in Python."""
 
+import json
 import os
 import re
 import shlex
@@ -23,9 +24,10 @@ def on_command_line() -> Iterator[None]:
 def option(keyword: str, value: object = None, *, flag: str | None = None) -> str:
     """`rows="items"` in Python and `--rows items` on the command line. `flag` names a flag that differs."""
     if not _ON_COMMAND_LINE.get():
-        shown = f'"{value}"' if isinstance(value, str) else value
+        shown = json.dumps(value, ensure_ascii=False) if isinstance(value, str | dict) else value
         return f"{keyword}=" if value is None else f"{keyword}={shown}"
     flag = flag or ("-" if len(keyword) == 1 else "--") + keyword.replace("_", "-")
+    value = ",".join(map("=".join, value.items())) if isinstance(value, dict) else value
     return flag if value is None or value is True else f"{flag} {quoted(str(value))}"
 
 

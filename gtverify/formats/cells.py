@@ -5,9 +5,16 @@ import unicodedata
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from functools import lru_cache
+from typing import Literal
 
 from gtverify.core.labels import printable
 from gtverify.core.orientation import Role, role_of_word, words_of
+
+Labels = Literal["none", "top", "left", "both"]
+"""Whether the first row (top) and the first column (left) of a table hold labels."""
+
+ENOUGH = 200
+"""How many rows, or cells of one row, a guess looks at. Reading looks at all of them."""
 
 # A grid keeps to one of these. Among 0s and 1s, a blank or a dash is a missing value and not a 0.
 NOTATIONS: dict[str, dict[str, bool]] = {
@@ -33,7 +40,7 @@ _NO_TITLE = re.compile(r"^'|[^\W_A-Za-z]")
 _MISSING = {"na", "n/a", "#n/a", "<na>", "nan", "null", "none", "empty", "inf", "-", "--", "?", ".", "-1"}
 
 UNCALCULATED = "(formula not calculated yet)"
-"""What workbook_worker.py gives for such a cell."""
+"""What decode/worker.py gives for such a cell."""
 
 _POINTED = re.compile(r"[0-9]+[.,]0+|[0-9](\.[0-9]+)?[eE]\+[0-9]+")
 _NUMBERED = re.compile(r"([A-Za-z]+[ _-]?)?[0-9]+")
@@ -66,7 +73,7 @@ def stem(cell: str) -> str:
 
 def in_series(cells: Sequence[str], *, least: int = 2, every: bool = False) -> bool:
     """Whether most of `cells`, or `every` one, are numbered alike, as S1, S2 and S3 are."""
-    stems = Counter(map(stem, cells if every else cells[:200]))
+    stems = Counter(map(stem, cells if every else cells[:ENOUGH]))
     usual, count = stems.most_common(1)[0] if stems else ("", 0)
     return "0" in usual and count >= least and (len(stems) == 1 if every else 2 * count > stems.total())
 
@@ -74,6 +81,12 @@ def in_series(cells: Sequence[str], *, least: int = 2, every: bool = False) -> b
 def is_well(cell: str) -> bool:
     """Whether `cell` is a place on a plate, such as B12."""
     return bool(re.fullmatch(r"[A-Za-z]\d{1,2}", cell))
+
+
+def is_mostly_marks(cells: Sequence[str]) -> bool:
+    """Whether most of the filled `cells` are marks."""
+    filled = [cell for cell in cells[:ENOUGH] if cell]
+    return 2 * sum(mark_of(cell) is not None for cell in filled) > len(filled)
 
 
 def is_missing(cell: str) -> bool:
@@ -113,6 +126,28 @@ def is_remark(cell: str) -> bool:
     return cell.lower().removesuffix("s") in _REMARKS or cell.lower() in _REMARKS
 
 
+def is_plural(heading: str) -> bool:
+    """Whether `heading` is "samples" or "sample IDs", and not "sample"."""
+    return any(word.endswith("s") or word == "list" for word in words_of(heading))
+
+
+def role_of_heading(heading: str) -> Role | None:
+    """What is listed under "pools", and also under "pool 2" or "Pool B"."""
+    return None if is_count(heading) else role_of_title(heading) or role_of_title(unnumbered(heading))
+
+
+def unnumbered(heading: str) -> str:
+    """`heading` without the number or the letter at its end."""
+    return re.sub(r"[\W_]*\d+$|[\W_][A-Za-z]$|(?<=[a-z])[A-Z]$", "", heading)
+
+
+def plain(text: str) -> str:
+    """`text` in lower case, with one kind of dash and of space. Some exports spell Ct with a Cyrillic t."""
+    folded = unicodedata.normalize("NFKC", text.strip("'").removesuffix(":")).casefold()
+    folded = re.sub("[\u2010-\u2015\u2212]", "-", folded.replace("\u0442", "t").strip("\u200b\ufeff"))
+    return re.sub(r"(?<=[a-z])[-_](?=[a-z])|[\s_]+", " ", folded).strip()
+
+
 def label_of(cell: str) -> str:
     """The label that `cell` spells. As in a spreadsheet, a leading apostrophe says that the rest is text."""
     if cell.startswith("'"):
@@ -122,12 +157,8 @@ def label_of(cell: str) -> str:
     return label if number is None else str(number)
 
 
-def cell_of(label: str, *, formulas: bool, member: bool = False) -> str:
-    """The inverse of `label_of`.
-
-    `formulas` says that a spreadsheet would run a cell that starts with =, and `member` that the cell is in a
-    list, where it could be taken for several.
-    """
+def cell_of(label: str, *, formulas: bool) -> str:
+    """The inverse of `label_of`. `formulas` says that a spreadsheet would run a cell that starts with =."""
     if _NUMBERED.fullmatch(label):
         return label
     risky = ("'", "#", "%", "//", "(", "[", "{", "`", *("=+-@" if formulas else ""))
@@ -135,8 +166,7 @@ def cell_of(label: str, *, formulas: bool, member: bool = False) -> str:
         not label.isprintable() or label != label.strip() or label.endswith((":", "*")) or _ODD.search(label)
     )
     meant = is_title(label) or is_count(label) or is_remark(label) or is_missing(label) or mark_of(label)
-    several = member and re.search(r"[\s,|]", label)
-    if label and not (odd or meant or several or label.startswith(risky) or label_of(label) != label):
+    if label and not (odd or meant or label.startswith(risky) or label_of(label) != label):
         return label
     ends = {0, len(label) - 1}
     return "'" + "".join(
@@ -149,10 +179,14 @@ def cell_of(label: str, *, formulas: bool, member: bool = False) -> str:
 
 def shown(cell: str) -> str:
     """`cell` for a message: quoted, harmless and short."""
-    return f"'{printable(cell[:60])}{'...' * (len(cell) > 60)}'" if cell else "a blank"
+    return f"'{printable(cell[:60])}{'...' if cell[60:] else ''}'" if cell else "a blank"
 
 
 def shown_all(cells: Iterable[str], most: int = 12) -> str:
     """Several cells for a message."""
-    every = list(cells)
-    return ", ".join(map(shown, every[:most])) + (f" and {len(every) - most:,} more" * (len(every) > most))
+    return some_of(list(map(shown, cells)), most)
+
+
+def some_of(texts: Sequence[str], most: int) -> str:
+    """The first `most` of `texts`, and how many more there are."""
+    return ", ".join(texts[:most]) + (f" and {len(texts) - most:,} more" if texts[most:] else "")

@@ -9,6 +9,7 @@ MOST_LINES = 10**7
 MOST_TEXT_CELLS = 2 * 10**8
 MOST_SHEET_CELLS = 10**7
 MOST_SHEET_BYTES = 2**28
+MOST_RESULT_CELLS = 2 * 10**6
 
 
 def check_shape(rows: int, columns: int) -> None:

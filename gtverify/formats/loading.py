@@ -1,44 +1,31 @@
-"""From a path to a matrix. The content says which format a file is in; the suffix sharpens errors."""
+"""From a path to a matrix, through the three steps."""
 
 import gc
 import logging
-import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import replace
 from pathlib import Path
 
+from gtverify.core.arrays import cells_of
 from gtverify.core.errors import InputError
 from gtverify.core.files import PathLike
 from gtverify.core.labels import printable
 from gtverify.core.matrix import Matrix
 from gtverify.core.orientation import Role
-from gtverify.formats import alist, gtv, json_files, market, matlab, numpy_files, printout, text
-from gtverify.formats.archive import Archive
-from gtverify.formats.interpreting import interpret, interpret_sheets
-from gtverify.formats.members import oddities
-from gtverify.formats.request import Labels, Request
-from gtverify.formats.slips import slips
-from gtverify.formats.source import name_of, opened
-from gtverify.formats.tables import WORKBOOK_STARTS, read_tables
+from gtverify.core.spelling import option
+from gtverify.formats import decode, infer
+from gtverify.formats.cells import Labels, is_title, shown, shown_all
+from gtverify.formats.decode.source import name_of, opened
+from gtverify.formats.infer import orientation, variables
+from gtverify.formats.layouts import GridLayout, NoDesignError
+from gtverify.formats.limits import check_shape
+from gtverify.formats.options import Options
+from gtverify.formats.read import grids, lists, slips
+from gtverify.formats.read.numbering import oddities
+from gtverify.formats.table import Table
 
 _LOG = logging.getLogger("gtverify")
-_TABLE_OPTIONS = ("labels", "pool_column", "item_column")
-_FOREIGN = {
-    b"\x1f\x8b": "compressed with gzip. Unpack it first",
-    b"\x89HDF": "HDF5. Save the matrix as npy, csv, or mat with -v7",
-    b"%PDF": "a PDF. Copy the table into a spreadsheet or a text file",
-    b"\x80\x04\x95": "a pickle, which is never loaded. Save the matrix as npy or csv",
-    b"\x80\x05\x95": "a pickle, which is never loaded. Save the matrix as npy or csv",
-}
-
-
-@dataclass(frozen=True)
-class Reading:
-    """A matrix, what its reader skipped, assumed or turned round, and what looks like a slip."""
-
-    matrix: Matrix
-    notes: tuple[str, ...] = ()
 
 
 def load(
@@ -51,39 +38,136 @@ def load(
     variable: str | None = None,
     pool_column: str | int | None = None,
     item_column: str | int | None = None,
+    skip_rows: str | int | Iterable[int] | None = None,
 ) -> Matrix:
-    """The design in a file, or in standard input for "-". A file that could mean two things is an InputError.
+    """The design in a file. A file that could mean two things is an InputError that names the remedy.
 
-    The options are those of the command line, and settle such doubts. `rows` is what one row is, "pools" or
-    "items". `items` is how many items there are. `labels` is where a table has them: "none", "top", "left" or
-    "both". `sheet`, `variable`, `pool_column` and `item_column` choose by name; sheets and columns also by
-    number, from 1.
+    What was skipped or assumed, and what looks like a slip, goes to the logger "gtverify".
 
-    What was skipped, assumed or turned round, and what looks like a slip, goes to the logger "gtverify".
+    Args:
+        path: The file, or "-" for standard input.
+        rows: What one row or line is: "pools" or "items".
+        items: How many items there are. A list is filled up with items in no pool.
+        labels: Where the table has labels: "none", "top", "left" or "both".
+        sheet: The sheet of a workbook, by name or by number from 1.
+        variable: The variable of a mat or npz file, or the key in JSON. A field of a struct is "s.design".
+        pool_column: The column of a list that names the pools, by heading or by number from 1. "a,b" takes
+            both columns, and "plate+well" joins two into one label.
+        item_column: The same for the items.
+        skip_rows: The lines that are no part of the design, by number from 1, as in 12, [1, 12] or "1-3,12".
+
+    Examples:
+        >>> gt.load("examples/plate.csv").shape
+        (56, 384)
     """
-    choices = (None if each is None else str(each) for each in (sheet, variable, pool_column, item_column))
-    reading = read(path, Request(rows, items, labels, *choices))  # type: ignore[arg-type]
+    choices = [None if each is None else str(each) for each in (sheet, variable, pool_column, item_column)]
+    options = Options(rows, items, labels, choices[0], choices[1], choices[2], choices[3], skip_rows)
+    matrix, notes = load_with_notes(path, options)
     # Not `warnings`: an ordinary file with a title must still load where those are errors.
-    for note in reading.notes:
+    for note in notes:
         _LOG.warning("%s: %s", printable(name_of(path)), note)
-    return reading.matrix
-
-
-def read(path: PathLike, request: Request = Request()) -> Reading:
-    """The design in a file, and how it was read."""
-    with opened(path) as data:
-        matrix = parse(data, Path(path).suffix.lower(), request)
-    return Reading(matrix, (*request.notes, *slips(matrix)))
-
-
-def parse(data: bytes, suffix: str, request: Request) -> Matrix:
-    """The design in the content of a file."""
-    with _collector_paused():
-        matrix = _from_bytes(data, suffix, request)
-    if request.items not in (None, matrix.items):
-        cause = f"--items is {request.items}, but the file holds {matrix.pools} pools x {matrix.items} items"
-        raise InputError("; ".join([cause, *oddities(matrix.item_labels, "item")]))
     return matrix
+
+
+def load_with_notes(path: PathLike, options: Options | None = None) -> tuple[Matrix, tuple[str, ...]]:
+    """The design in a file, with what was skipped or assumed and what looks like a slip."""
+    with opened(path) as data:
+        return parse(data, Path(path).suffix.lower(), options or Options())
+
+
+def parse(data: bytes, suffix: str, options: Options) -> tuple[Matrix, tuple[str, ...]]:
+    """As `load_with_notes`, from the content of a file."""
+    notes: list[str] = []
+    with _collector_paused():
+        content = decode.design_in(data, suffix, options, notes)
+        if isinstance(content, dict):
+            matrix = _among_variables(content, options, notes)
+        else:
+            matrix = content if isinstance(content, Matrix) else _among_sheets(content, options, notes)
+    if options.items not in (None, matrix.items):
+        cause = f"{option('items', options.items)} was given, but the file holds {matrix.pools} pools"
+        raise InputError(
+            "; ".join([f"{cause} x {matrix.items} items", *oddities(matrix.item_labels, "item")])
+        )
+    turned = slips.transposed(matrix) if orientation.by_shape() in notes else []
+    return matrix, (*notes, *turned, *slips.slips(matrix))
+
+
+def design_of(table: Table, options: Options, notes: list[str], title: str = "") -> Matrix:
+    """The design in one table. `title` is a name that its rows go by outside it."""
+    options = replace(options, labels=options.labels or table.labels)
+    layout = infer.layout_of(table, options, title)
+    if isinstance(layout, GridLayout):
+        return grids.matrix_in(layout, options, notes)
+    return lists.matrix_in(layout, options, notes)
+
+
+def _among_sheets(tables: Sequence[Table], options: Options, notes: list[str]) -> Matrix:
+    """Where several sheets look like designs, they must all be the same one."""
+    if tables[0].sheet is None:
+        return design_of(tables[0], options, notes)
+    attempts = {str(table.sheet): _attempt(table, options) for table in tables}
+    designs = {name: each for name, each in attempts.items() if not isinstance(each[0], NoDesignError)}
+    name, (first, own_notes) = next(iter((designs or attempts).items()))
+    if not all(_same_design(first, other) for other, _ in list(designs.values())[1:]):
+        raise InputError(
+            f"several sheets look like designs. Choose one with {option('sheet')}: {shown_all(designs)}"
+        )
+    if isinstance(first, InputError):
+        others = f". The sheets, for {option('sheet')}, are {shown_all(attempts)}" if tables[1:] else ""
+        raise InputError(f"sheet {shown(name)}: {first}{others}") from first
+    if tables[1:]:
+        notes.insert(0, f"read the sheet {shown(name)}; no other sheet holds a different design")
+    notes += own_notes
+    return first
+
+
+def _attempt(table: Table, options: Options) -> tuple[Matrix | InputError, list[str]]:
+    notes: list[str] = []
+    try:
+        return design_of(table, options, notes), notes
+    except InputError as error:
+        return error, []
+
+
+def _same_design(one: Matrix | InputError, other: Matrix | InputError) -> bool:
+    """Whether both put the same items in the same pools, in whatever order."""
+
+    def by_label(matrix: Matrix) -> dict[str, set[str]]:
+        pools = ({matrix.pool_labels[pool] for pool in each} for each in matrix.by_item)
+        return dict(zip(matrix.item_labels, pools, strict=True))
+
+    if isinstance(one, InputError) or isinstance(other, InputError):
+        return False
+    return one.shape == other.shape and by_label(one) == by_label(other)
+
+
+def _among_variables(values: decode.Variables, options: Options, notes: list[str]) -> Matrix:
+    name = variables.chosen(values, options, notes)
+    beside, title = variables.beside(name, values), name.rpartition(".")[2]
+    if callable(values[name]):
+        table: Table = values[name]()
+        bits = table.bare and all(
+            cell in ("0", "1", "True", "False") for row in table.rows for cell in row.cells
+        )
+        rows = beside.rows_in((len(table.rows), table.rows[0].width)) if bits else beside.rows
+        options = replace(options, rows=options.rows or rows, items=options.items or beside.items)
+        matrix = design_of(table, options, notes, title)
+        if options.items not in (None, matrix.items):
+            raise InputError(f"there should be {options.items} items, but the file holds {matrix.items}")
+        if not bits:
+            return matrix
+    else:
+        if len(values[name].shape) == 2:
+            check_shape(*values[name].shape)
+        cells = cells_of(values[name])
+        axes = orientation.Axes(cells.shape, titles=(title if is_title(title) else "", ""))
+        matrix = grids.oriented(cells, orientation.rows_of(axes, options, beside.rows_in(cells.shape), notes))
+    labels = beside.labels
+    if options.rows and any(len(labels[role]) != getattr(matrix, role) for role in labels):
+        notes.append("left out the labels, which do not fit the matrix this way round")
+        return matrix
+    return Matrix(matrix, pool_labels=labels.get("pools"), item_labels=labels.get("items"))
 
 
 @contextmanager
@@ -96,44 +180,3 @@ def _collector_paused() -> Iterator[None]:
     finally:
         if running:
             gc.enable()
-
-
-def _from_bytes(data: bytes, suffix: str, request: Request) -> Matrix:
-    if data.startswith(b"\x93NUMPY"):
-        return numpy_files.read_npy(data, request)
-    if matlab.is_mat(data) or (suffix == ".mat" and 0 in data[:4]):
-        return matlab.read(data, request)
-    if data.startswith(b"PK\x03\x04"):
-        archive = Archive(data)
-        if f"{gtv.HEADER}.npy" in archive.names:
-            request.allow_nothing("a gtv file")
-            return gtv.read(archive)
-        if all(name.endswith(".npy") for name in archive.names):
-            return numpy_files.read_npz(archive, data, request)
-    if data.startswith(WORKBOOK_STARTS):
-        request.allow("a workbook", "sheet", *_TABLE_OPTIONS)
-        return interpret_sheets(read_tables(data, request.sheet), request)
-    for start, kind in _FOREIGN.items():
-        if data.startswith(start):
-            raise InputError(f"this is {kind}")
-    return _from_text(text.split_lines(text.decode(data, request.notes)), suffix, request)
-
-
-def _from_text(lines: list[str], suffix: str, request: Request) -> Matrix:
-    first = next((line.lstrip() for line in lines if line.strip()), None)
-    if first is None:
-        raise InputError("the file is empty")
-    if first[:20].lower().startswith(market.BANNER):
-        return market.read(lines, request)
-    if suffix == ".mtx":
-        raise InputError("a Matrix Market file starts with %%MatrixMarket, and this does not")
-    if suffix == ".alist" or (not request.labels and not request.names_columns and alist.is_alist(lines)):
-        return alist.read(lines, request)
-    if first[0] in "[{" or suffix == ".json":
-        must = suffix == ".json" or bool(re.match(r'[\[\s]*\{\s*"', "".join(lines[:9])[:999]))
-        if (value := json_files.parse("\n".join(lines), must=must)) is not None or must:
-            return json_files.read(value, request)
-    request.allow("a text file", *_TABLE_OPTIONS)
-    table = printout.table_of(lines) or text.delimited(lines, [])
-    lines.clear()  # a large file's text is no longer needed
-    return interpret(table, request)

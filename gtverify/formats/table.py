@@ -1,18 +1,13 @@
-"""Rows of text cells that know their place: what text files and sheets become before they are interpreted.
+"""What decoding gives: rows of text cells that know their place. Titles and comments are still among them."""
 
-    with opened(path) as data:                   # source.py: errors gain the name of the file
-        tables = read_tables(data, sheet=None)   # tables.py: one for a text file, one per sheet
-
-Nothing is skipped at this stage but blank rows and blank margins. Titles and comments are still there.
-"""
-
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
+from functools import partial
 from itertools import chain
-from typing import Self, overload
+from typing import NamedTuple, Self, overload
 
 from gtverify.core.errors import InputError
-from gtverify.formats.cells import is_missing, shown, shown_all
+from gtverify.formats.cells import ENOUGH, Labels, is_missing
 
 
 class Packed(Sequence[str]):
@@ -45,9 +40,29 @@ class Packed(Sequence[str]):
         )
 
 
-@dataclass(slots=True)
+class Cell(NamedTuple):
+    """The text of a cell, and where the file has it."""
+
+    text: str
+    table: "Table"
+    line: int
+    column: int
+
+    @property
+    def place(self) -> str:
+        """As in "line 3, column 2"."""
+        number = self.column + self.table.indent + 1
+        name = "" if self.table.sheet is None else f" (cell {_letters(number)}{self.line})"
+        return f"{self.table.line_word} {self.line}, column {number}{name}"
+
+    def error(self, message: str) -> InputError:
+        """An error that names its place."""
+        return InputError(f"{self.place}: {message}")
+
+
+@dataclass(slots=True, eq=False)
 class Row:
-    """One line of a file or row of a sheet."""
+    """One line of a file or row of a sheet, or cells from several that were put in a row."""
 
     line: int
     """From 1."""
@@ -55,19 +70,38 @@ class Row:
     """Without the space around each, and without blank cells at the end."""
     width: int
     """How many cells there were, with the blank ones at the end."""
+    origin: Callable[[int], Cell] | None = None
+    """Where the cell in each column came from, if the file has no such row."""
 
     @classmethod
-    def of(cls, line: int, cells: Iterable[str]) -> Self:
+    def of(cls, line: int, cells: Iterable[str], origin: Callable[[int], Cell] | None = None) -> Self:
         """From cells as they were written."""
         kept = list(map(str.strip, cells))
         width = len(kept)
         while kept and not kept[-1]:
             kept.pop()
-        return cls(line, tuple(kept), width)
+        return cls(line, tuple(kept), width, origin)
+
+    @classmethod
+    def gathered(cls, cells: Sequence[Cell]) -> Self:
+        """A new row of `cells`, which keep their places."""
+        return cls.of(cells[0].line, (cell.text for cell in cells), cells.__getitem__)
 
     def cell(self, column: int) -> str:
         """The cell at `column`, from 0. It is blank past the end of the row."""
         return self.cells[column] if column < len(self.cells) else ""
+
+    def label(self, columns: Sequence[int]) -> str:
+        """The label in `columns`. Several, such as a plate and a well, make one: 1-A1."""
+        if len(columns) == 1:
+            return self.cell(columns[0])
+        parts = [self.cell(column) for column in columns]
+        return "-".join(parts) if all(parts) else ""
+
+    @property
+    def filled(self) -> list[str]:
+        """The cells that are not blank."""
+        return [cell for cell in self.cells if cell]
 
     @property
     def is_comment(self) -> bool:
@@ -78,7 +112,7 @@ class Row:
 
 @dataclass(frozen=True)
 class Table:
-    """The rows of a text file or of one sheet."""
+    """The rows of a text file, of one sheet, or of one value in JSON."""
 
     rows: list[Row]
     blank_rows: list[Row] = field(default_factory=list)
@@ -87,17 +121,17 @@ class Table:
     sheet: str | None = None
     indent: int = 0
     """How many blank columns were cut from the left."""
-    bare: bool = False
-    """Whether the syntax shows that every row is data, with no header and no labels, as in [[1, 2], []]."""
-    notes: tuple[str, ...] = ()
-    """What the user should be told about how it was read."""
     line_word: str = "line"
     """What the user calls a row of this table."""
+    bare: bool = False
+    """Whether the syntax shows that every row is data, with no header and no labels, as in [[1, 2], []]."""
+    labels: Labels | None = None
+    """Where the syntax has put labels, as the keys of JSON do."""
+    grouped: bool = False
+    """Whether wide gaps set the cells of every line apart in groups."""
 
     @classmethod
-    def of(
-        cls, rows: Iterable[Row], *, separator: str = "", sheet: str | None = None, notes: Sequence[str] = ()
-    ) -> Self:
+    def of(cls, rows: Iterable[Row], *, separator: str = "", sheet: str | None = None) -> Self:
         """With blank rows set aside and the blank margin cut."""
         filled: list[Row] = []
         blank: list[Row] = []
@@ -107,32 +141,48 @@ class Table:
         if not any(row.cells[0] for row in filled):
             indent = min((next(at for at, cell in enumerate(row.cells) if cell) for row in filled), default=0)
             filled = [Row(row.line, row.cells[indent:], row.width - indent) for row in filled]
-        word = "line" if sheet is None else "row"
-        return cls(filled, blank, separator, sheet, indent, notes=tuple(notes), line_word=word)
+        return cls(filled, blank, separator, sheet, indent, "line" if sheet is None else "row")
+
+    @property
+    def spaced(self) -> bool:
+        """Whether spaces separate the cells, so that each word of a title is a cell too."""
+        return self.separator == " "
+
+    def cell(self, row: Row, column: int) -> Cell:
+        """The cell of `row` at `column`, with its place."""
+        if row.origin:
+            return row.origin(min(column, row.width - 1))._replace(text=row.cell(column))
+        return Cell(row.cell(column), self, row.line, column)
+
+    def turned(self, rows: Sequence[Row], first: int = 0) -> list[Row]:
+        """A row for each column of `rows`, from the column `first` on."""
+
+        def origin(column: int, at: int) -> Cell:
+            return self.cell(rows[at], column)
+
+        return [
+            Row.of(rows[0].line, (row.cell(column) for row in rows), partial(origin, column))
+            for column in range(first, max(len(row.cells) for row in rows))
+        ]
 
     def place(self, row: Row, column: int | None = None) -> str:
-        """As in "line 3, column 2", for a `column` from 0."""
-        if column is None or self.line_word == "column":
+        """As in "line 3" or, for a `column` from 0, "line 3, column 2"."""
+        if column is None and not row.origin:
             return f"{self.line_word} {row.line}"
-        number = column + self.indent + 1
-        cell = "" if self.sheet is None else f" (cell {_letters(number)}{row.line})"
-        return f"{self.line_word} {row.line}, column {number}{cell}"
-
-    def skipped(self, rows: Sequence[Row]) -> list[str]:
-        """Notes that say which `rows` were taken for titles or remarks."""
-        texts = ((self.separator or " ").join(filter(None, row.cells[:20])) for row in rows[:5])
-        notes = [f"skipped {self.place(row)}: {shown(text)}" for row, text in zip(rows, texts, strict=False)]
-        return notes + [f"skipped {len(rows) - 5:,} more like these"] * (len(rows) > 5)
+        return self.cell(row, column or 0).place
 
     def error(self, row: Row, column: int | None, message: str) -> InputError:
         """An error that names its place."""
         return InputError(f"{self.place(row, column)}: {message}")
 
+    def text(self, row: Row) -> str:
+        """The start of `row` as it was typed, without blank cells."""
+        return (self.separator or " ").join(filter(None, row.cells[:20]))
 
-def columns_left_out(headings: Sequence[str], columns: Sequence[int]) -> list[str]:
-    """The note that says so, if there are any."""
-    names = shown_all(headings[at] or str(at + 1) for at in columns)
-    return [f"left out the column{'s' * (len(columns) > 1)} {names}"] if columns else []
+
+def sample(rows: Sequence[Row]) -> Sequence[Row]:
+    """A few hundred rows, spread evenly: enough to guess from, whatever the size of the file."""
+    return rows[:: max(1, len(rows) // ENOUGH)]
 
 
 def _letters(number: int) -> str:

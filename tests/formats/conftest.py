@@ -1,17 +1,26 @@
+from typing import NamedTuple
+
 import pytest
 
-from gtverify.formats.loading import read
-from gtverify.formats.request import Request
+from gtverify import Matrix
+from gtverify.core.spelling import on_command_line
+from gtverify.formats import Options, load_with_notes
+
+
+class Reading(NamedTuple):
+    matrix: Matrix
+    notes: tuple[str, ...]
 
 
 @pytest.fixture(scope="session")
 def reading(tmp_path_factory):
-    """reading(text or bytes, suffix, **options) reads a file of that content."""
+    """reading(text or bytes, suffix, **options) reads a file of that content, as the command line does."""
     folder = tmp_path_factory.mktemp("files")
 
     def call(content, suffix=".csv", **options):
         path = folder / f"design{suffix}"
         path.write_bytes(content.encode() if isinstance(content, str) else content)
-        return read(path, Request(**options))
+        with on_command_line():
+            return Reading(*load_with_notes(path, Options(**options)))
 
     return call

@@ -12,7 +12,7 @@ import warnings
 import zipfile
 from pathlib import Path
 
-SUFFIXES = (".csv", ".json", ".mtx", ".alist", ".mat")
+SUFFIXES = (".csv", ".json", ".alist")
 OPTIONS = (
     {},
     {"rows": "pools"},
@@ -26,6 +26,7 @@ OPTIONS = (
     {"pool_column": "2+3", "item_column": "1"},
     {"item_column": "sample"},
     {"variable": "A"},
+    {"rows": "items", "skip_rows": "1,4-5"},
 )
 ZIPPED = b"zip:"
 
@@ -33,28 +34,30 @@ ZIPPED = b"zip:"
 def attempt(data, suffix=".csv", **options):
     """Read `data`. What is read must be safe to show, and must survive being written and read again."""
     from gtverify.core.errors import InputError
-    from gtverify.formats.layouts import LAYOUTS
+    from gtverify.formats import Options
     from gtverify.formats.loading import parse
-    from gtverify.formats.request import Request
-    from gtverify.formats.spreadsheets import write_text
+    from gtverify.formats.write import LAYOUTS
+    from gtverify.formats.write.spreadsheets import write_text
 
-    request = Request(**options)
     try:
         with warnings.catch_warnings(action="error"):
-            matrix = parse(data, suffix, request)
+            matrix, notes = parse(data, suffix, Options(**options))
     except InputError as refusal:
         return refusal
-    assert "\x1b" not in "".join(request.notes)
+    assert "\x1b" not in "".join(notes)
     if matrix.pools * matrix.items < 500:
         stream = io.BytesIO()
         write_text(matrix, stream, LAYOUTS[len(data) % len(LAYOUTS)], separator=",")
-        assert parse(stream.getvalue(), ".csv", Request()) == matrix, stream.getvalue()
+        assert parse(stream.getvalue(), ".csv", Options())[0] == matrix, stream.getvalue()
     return matrix
 
 
 def one_input(data):
     """The first two bytes choose the suffix and the options."""
-    if len(data) < 3 or data[2:].startswith((b"PK", b"\xd0\xcf")):  # workbooks go to another process
+    apart = (
+        data[2:].startswith((b"PK", b"\xd0\xcf")) or b"IM" in data[128:130] or b"%%matrixm" in data.lower()
+    )
+    if len(data) < 3 or apart:  # those are parsed in another process, by other libraries
         return None
     content = _zipped(data[2 + len(ZIPPED) :]) if data[2:].startswith(ZIPPED) else data[2:]
     return attempt(content, SUFFIXES[data[0] % len(SUFFIXES)], **OPTIONS[data[1] % len(OPTIONS)])
@@ -72,7 +75,7 @@ def _zipped(flat):
 def seeds():
     """The inputs of the tests, and what our writers make."""
     import gtverify as gt
-    from gtverify.formats import market, numpy_files
+    from gtverify.formats.write import matrices
     from tests.formats import test_grid, test_json_files, test_lists, test_matrix_files, test_printout
 
     cases = [*test_grid.SAME.values(), *(case[0] for case in test_grid.REFUSED)]
@@ -81,7 +84,7 @@ def seeds():
     cases += [test_json_files.text_of(case[0]) for case in test_json_files.SAME]
     cases += [case[1] for case in test_matrix_files.REFUSED]
     cases += [path.read_bytes() for path in Path(__file__).with_name("fixtures").glob("v1*")]
-    for write in market.write, numpy_files.write_npz:
+    for write in matrices.write_market, matrices.write_npz:
         stream = io.BytesIO()
         write(gt.Matrix(test_grid.BITS, pool_labels="abc"), stream)
         cases.append(stream.getvalue())

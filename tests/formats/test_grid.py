@@ -133,7 +133,7 @@ REFUSED = [
         "line 1, column 5: the label 'S2' is a duplicate of that at line 1, column 3",
     ),
     (NAMED.replace("P3", "P1"), "line 4, column 1: the label 'P1' is a duplicate"),
-    (NAMED.replace("P3", "#P3"), "'#P3' may start a comment or be a label"),
+    (NAMED.replace("P3", "#P3"), "line 4: '#P3,.*--skip-rows 4"),
     (NAMED + NAMED, "line 5"),
     (NAMED + "Total,2,2,2,1,0", "line 5, column 6: .* the total of the column, which is 1"),
     ("4 5\n" + PLAIN.replace(",", " "), "line 1: .* the size of the grid, but that is 3 x 5"),
@@ -142,7 +142,7 @@ REFUSED = [
     (FRAME.T.rename_axis("Well").to_csv(), "--rows pools"),
     (FRAME.rename_axis("Sample").to_csv(), "'Sample' would make more pools than items"),
     (SAMPLES.rename_axis("Sample").to_csv(), "contradict"),
-    (b"\xff\xfe1\x00\x00\xd8", "not valid utf-16"),
+    (b"\xff\xfe1\x00\x00\xd8", "neither text nor"),
     (b"1,0\n\0\0\0", "neither text nor"),
     ('a,"b\n1,0\n0,1', "line 1: a quoted cell"),
 ]
@@ -166,6 +166,8 @@ def test_a_faulty_grid_is_refused_with_the_cause_and_the_place(reading, text, me
         (NAMED.replace("S5", "S7"), "the item labels skip 'S5', 'S6'"),
         (NAMED.replace("S5", "plate"), "unlike the other labels: 'plate'"),
         (PLAIN + "\n" + PLAIN[:10], "line 4 is blank"),
+        (PLAIN, "each row was taken as a pool. If each is an item, give --rows items"),
+        ("1100\n1010\n1001", "warning: every row has 2 ones but the columns differ"),
         ("1,0\n0,1", "each row was taken as a pool"),
         (NAMED.replace("S", "é").encode("cp1252"), "Windows-1252"),
     ],
@@ -174,12 +176,21 @@ def test_whatever_is_skipped_or_assumed_is_told(reading, text, note):
     assert note in "\n".join(reading(text).notes)
 
 
+@pytest.mark.parametrize(
+    "encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252"]
+)
+@pytest.mark.parametrize("names", [("µl", "Müller"), ("Zoë", "€5"), ("Ñu", "Øre")])
+def test_labels_keep_their_letters_in_any_encoding(reading, names, encoding):
+    text = NAMED.replace("S1", names[0]).replace("S2", names[1])
+    assert reading(text.encode(encoding)).matrix.item_labels[:2] == names
+
+
 def test_options_settle_what_the_file_leaves_open(reading):
     assert cells_of(reading(FRAME.T.to_csv(), rows="items")) == BITS
     assert reading(SAMPLES.to_csv(), rows="items").matrix.pool_labels[0] == "Sample 0"
     assert cells_of(reading("0,1,2\n0,1,1", labels="top")) == [[0, 1, 1]]
     assert cells_of(reading("1,0,1,1\n2,1,1,0", labels="left")) == [[0, 1, 1], [1, 1, 0]]
-    with pytest.raises(gt.InputError, match="--items is 6, but the file holds 3 pools x 5 items"):
+    with pytest.raises(gt.InputError, match="--items 6 was given, but the file holds 3 pools x 5 items"):
         reading(PLAIN, items=6)
     with pytest.raises(gt.InputError, match="--sheet does not apply to a text file"):
         reading(PLAIN, sheet="1")
@@ -243,5 +254,5 @@ def test_reading_a_small_csv_loads_no_heavy_module():
     done = subprocess.run(
         [sys.executable, "-c", script], input=NAMED, capture_output=True, text=True, check=True
     )
-    assert "gtverify.formats.grid" in done.stdout.split()
+    assert "gtverify.formats.read.grids" in done.stdout.split()
     assert not {"scipy", "python_calamine", "xlsxwriter", "pandas", "numba", "z3"} & set(done.stdout.split())

@@ -91,18 +91,18 @@ REFUSED = [
     (pairs("a,b", "{i},{p}"), {"pool_column": "3"}, "no column '3'"),
     (pairs("a,b", "{i},{p}"), {"pool_column": "a", "item_column": "1"}, "the same column twice"),
     (pairs("pool,sample id,sample name", "{p},{i},x{i}"), {}, "--item-column: 'sample id', 'sample name'"),
-    (pairs("sample,plate,well", "{i},{p},A1") + "\n1,1,A2", {}, "--pool-column 'plate\\+well'"),
+    (pairs("sample,plate,well", "{i},{p},A1") + "\n1,1,A2", {}, "--pool-column plate\\+well"),
     (pairs("pool,sample", "{p},{i}") + "\n1,3", {}, "line 10: this pair is a duplicate of that at line 3"),
     (pairs("pool,sample", "{p},{i}") + "\n,3", {}, "line 10, column 1: a label is missing"),
     (pairs("pool,sample", "{p},{i}") + "\n3,", {}, "line 10: one of the pair is missing"),
-    ("control\nS1,1,2\nS2,2,3\nS3,1,3", ITEMS, "line 1: 'control' may be a title or a label"),
+    ("control\nS1,1,2\nS2,2,3\nS3,1,3", ITEMS, "line 1: 'control' may be a title, or an item in no pool"),
     ("P1 S1;S2\nP2 S2;S3\nP3 S1;S3", POOLS, "'P1 S1' may be a label and its first member"),
     ("sample_1_id,sample_2_id,score\nsample_4,sample_7,0.7", {}, "no item would be in two pools"),
     ("pool,item\n1,1\n2,3", {}, "skips '2'. Give --items 3 if .* or --items 2 if"),
     ("pool,items\n1,S02,S03\n2,S03,S04", {}, "skips 'S01'"),
     ("item_1: 1 2\nitem_2: 2 3\nitem_4: 1 3", {}, "skips 'item_3'"),
     ("pool,item\n1,1\n2,1000000000000", {}, "and 999,999,999,986 more"),
-    ("pool,item\n1,1\n2,5", {"items": 4}, "--items is 4, but the file names 2 items, up to '5'"),
+    ("pool,item\n1,1\n2,5", {"items": 4}, "--items 4 was given, but the file names 2 items, up to '5'"),
     (
         "pool,items\n1,1,2\n2,2,3\n1,3,4",
         {},
@@ -144,6 +144,9 @@ REFUSED = [
     ("2 3 4\n2 5 0\n3 4 5", POOLS, "line 2: 0 comes only at the ends of rows"),
     ("1,2,4\n2,3,5\n3,4,6", POOLS, "the first column may number the rows.*--labels left"),
     ("2 1 3\n3 2 4 5\n2 4 5", POOLS, "may count the members"),
+    ("1 2     3 4\n1 3     2 4\n1 4     2 3", ITEMS, "each group may be a list"),
+    ("1 2 5\n2 3 oo\n1 3 4\n3 4 oo", POOLS, "'oo' is not.*--labels none"),
+    ("name,P1,P2\nS2,P1,P3\nS3,P2,P3", ITEMS, "line 1: this may be the header or a row"),
     ("3 6\n1 2 3\n3 4 5\n1 5 6", POOLS, "line 1: this may give the size"),
     ("pool,items\n1,a,b\n# all items,a", {}, "'b' is not in the row '# all items'"),
 ]
@@ -199,6 +202,11 @@ def test_a_last_pool_may_be_of_another_kind(reading, last):
 def test_labels_take_their_natural_order_and_barcodes_are_no_numbering(reading):
     matrix = reading("pool,item\nP10,900417\nP9,900417\nP9,100288").matrix
     assert (matrix.pool_labels, matrix.item_labels) == (("P9", "P10"), ("100288", "900417"))
+
+
+def test_points_that_are_not_numbers_are_read_as_digits_or_on_the_users_word(reading):
+    assert reading("0 1 2 3\n4 5 6 7\n8 9 A B\n0 4 A", **ITEMS).matrix.shape == (12, 4)
+    assert reading("1 2 5\n2 3 oo\n1 3 4\n3 4 oo", **ITEMS, labels="none").matrix.shape == (6, 4)
 
 
 def test_a_gap_among_numbered_pools_is_an_empty_pool(reading):

@@ -27,7 +27,7 @@ def test_load_logs_a_slip_and_nothing_about_a_clean_file(tmp_path, caplog):
     assert caplog.messages == []
     cells[cells[:, 9].argmax(), 9] = False
     np.save(path := tmp_path / "slip.npy", cells)
-    gt.load(path)
+    gt.load(path, rows="pools")
     assert caplog.messages == [f"{path}: nearly every item is in 7 pools, but '10' is in 6"]
 
 

@@ -10,7 +10,7 @@ import zlib
 import numpy as np
 import pytest
 import scipy.io
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 from scipy import sparse
@@ -19,6 +19,7 @@ import gtverify as gt
 
 BITS = np.array([[1, 0, 1, 0, 0], [0, 1, 1, 0, 1], [1, 1, 0, 1, 0]])
 GRIDS = arrays(bool, st.tuples(st.integers(1, 5), st.integers(1, 5)))
+FEW = settings(max_examples=settings().max_examples // 6)  # each starts a process
 BANNER = "%%MatrixMarket matrix "
 ALIST = "5 3\n2 3\n2 2 2 1 1\n2 3 3\n1 3\n2 3\n1 2\n3 0\n2 0\n1 3 0\n2 3 5\n1 2 4\n"
 
@@ -58,6 +59,7 @@ def test_any_scipy_npz_gives_its_bits(reading, grid, kind):
     assert np.array_equal(reading(content, ".npz", rows="items").matrix, grid.T)
 
 
+@FEW
 @given(
     GRIDS, st.sampled_from([bool, "u1", "i2", "f4", float]), st.booleans(), st.sampled_from(["4", "5", "7"])
 )
@@ -78,10 +80,11 @@ def test_a_big_endian_mat_with_doubles_stored_as_bytes_gives_its_bits(reading):
 def test_the_design_is_found_among_other_variables(reading):
     others = {"k": 2, "sizes": [2, 3, 3], "title": "mine", "sample_names": np.array(list("abcde"), object)}
     read = reading(mat({"run": {"A": BITS}, **others}), ".mat")
-    assert (read.matrix, read.notes) == (gt.Matrix(BITS, item_labels="abcde"), ("read the variable 'run.A'",))
+    assert (read.matrix, read.notes[0]) == (gt.Matrix(BITS, item_labels="abcde"), "read the variable 'run.A'")
     assert reading(written(np.savez, a=BITS.T, b=BITS), ".npz", variable="b").matrix == gt.Matrix(BITS)
 
 
+@FEW
 @given(GRIDS, st.booleans(), st.booleans(), st.sampled_from([int, float, complex]))
 def test_any_matrix_market_file_that_scipy_writes_gives_its_bits(reading, grid, symmetric, thin, dtype):
     grid = np.triu(grid[: min(grid.shape), : min(grid.shape)]) if symmetric else grid
@@ -145,26 +148,32 @@ REFUSED = [
     (".mat", mat({"A": "text"}), "no matrix of numbers among 'A'"),
     (".mat", mat({"A": BITS.T}), "--rows pools"),
     (".mat", mat({"A": BITS + 1j}), "only 0 and 1"),
-    (".mat", mat({"A": BITS})[:-9], "cut short"),
+    (".mat", mat({"A": BITS})[:-9], "damaged"),
     (
         ".mat",
         b"MATLAB 7.3 MAT-file".ljust(124) + b"\0\2IM" + bytes(400),
         "version 7.3.*save it again with -v7",
     ),
     (".mat", _one_wrong_byte(), "damaged"),
-    (".mat", _inflating_mat(), "past the limit"),
+    (".mat", _inflating_mat(), "damaged"),
     (".mtx", "2 2 1\n1 1", "starts with %%MatrixMarket"),
-    (".mtx", BANNER + "array pattern general\n1 1\n1", "not the banner"),
+    (".mtx", BANNER + "array pattern general\n1 1\n1", "line 3: .* the banner"),
     (".mtx", BANNER + "coordinate pattern general\n2 1000000000000 0", "past the limit"),
-    (".mtx", BANNER + "array real symmetric\n9999999 9999999\n1", "entries, but 1 follow"),
-    (".mtx", BANNER + "coordinate pattern general\n2 3 2\n1 1", "calls for 2 entries, but 1 follow"),
-    (".mtx", BANNER + "coordinate pattern general\n2 3 1\n0 1", "line 3: this is no place in 2 x 3"),
-    (".mtx", BANNER + "coordinate pattern general\n2 3 2\n1 1\n1 2 0", "line 4: expected 2 numbers"),
+    (
+        ".mtx",
+        BANNER + "array real symmetric\n9999999 9999999\n1",
+        "line 2 calls for 49,999,995,000,000 entries",
+    ),
+    (".mtx", BANNER + "coordinate pattern general\n2 3 2\n1 1", "Truncated"),
+    (".mtx", BANNER + "coordinate pattern general\n2 3 1\n0 1", "Line 3: Row index out of bounds"),
+    (".mtx", BANNER + "coordinate pattern general\n2 3 2\n1 1\n1 2 0", "line 4: '1 2 0' is no entry"),
+    (".mtx", BANNER + "coordinate integer general\n2 3 1\n1 1 0.5", "line 3: '1 1 0.5' is no entry"),
+    (".mtx", BANNER + "coordinate real general\n2 3 1\n1 1 0,5", "line 3: '1 1 0,5' is no entry"),
     (".mtx", BANNER + "coordinate pattern general\n3 2 1\n1 1", "--rows pools"),
-    (".mtx", BANNER + "coordinate real general\n2 3 1\n1 1 2", "line 3: only 0 and 1"),
-    (".mtx", BANNER + "coordinate real general\n2 3 2\n1 1 1\n1 1 1", "line 4: this entry was given before"),
+    (".mtx", BANNER + "coordinate real general\n2 3 1\n1 1 2", "holds 2.0 at row 0, column 0"),
+    (".mtx", BANNER + "coordinate real general\n2 3 2\n1 1 1\n1 1 1", "row 1, column 1 is given twice"),
     (".mtx", BANNER + "coordinate pattern symmetric\n2 3 0", "must be square"),
-    (".mtx", BANNER + "coordinate real skew-symmetric\n2 2 1\n2 1 1", "puts -1 opposite"),
+    (".mtx", BANNER + "coordinate real skew-symmetric\n2 2 1\n2 1 1", "holds -1.0 at row 0, column 1"),
     (".alist", ALIST.replace("1 2 4", "1 2 5"), "halves disagree on row 3, column 4"),
     (".alist", ALIST.replace("3 0", "4 0"), "row 4, column 4 is outside"),
     (".alist", ALIST.replace("3 0", "3 x"), "line 8: expected whole numbers"),

@@ -1,4 +1,5 @@
 import json
+import re
 
 import numpy as np
 import pytest
@@ -8,7 +9,8 @@ from hypothesis import strategies as st
 
 from gtverify.core.errors import InputError
 from gtverify.core.matrix import Matrix
-from gtverify.formats.outcomes import listed_outcome, load_outcome
+from gtverify.core.spelling import on_command_line
+from gtverify.formats import listed_outcome, load_outcome
 
 
 def design(labels):
@@ -17,12 +19,17 @@ def design(labels):
 
 NAMED, NUMBERED = design(["P01", "P02", "P03", "P04", "P05"]), design("12345")
 WELLS = design(["A1", "A2", "A3", "B1", "B2"])
-CT = {"positive_below": 35}
+PLATES = design(["1-A1", "1-A2", "1-A3", "2-A1", "2-A2"])
+CT, SPOTS = {"positive_below": 35}, {"positive_above": 9, "result_column": "Count"}
+STACKED = "Counts\n,1,2,3\nA,0,90,2\nB,0,70,\n\nArea\n,1,2,3\nA,0,0.4,0.1\nB,0,0.3,"
 
 
 def table(header, results, line="P0{n},{r}"):
     """A sheet whose results are given between bars. In every good one, the second and fifth are positive."""
-    lines = [line.format(n=n, i=n - 1, back=6 - n, r=r) for n, r in enumerate(results.split("|"), 1)]
+    places = [
+        {"n": n, "i": n - 1, "back": 6 - n, "plate": (n + 2) // 3, "well": (n - 1) % 3 + 1} for n in range(9)
+    ]
+    lines = [line.format(**places[n], r=r) for n, r in enumerate(results.split("|"), 1)]
     return "\n".join([header, *lines])
 
 
@@ -117,6 +124,16 @@ GOOD = [
         {"positive_above": 9},
     ),
     (WELLS, "OD 450\n,1,2,3\nA,0.1,1.9,0.1\nB,0.2,2.0,\nC,,,", {"positive_above": 0.5}),
+    (WELLS, STACKED, {"positive_above": 9, "where": {"plate": "Counts"}}),
+    (PLATES, table("Plate,Well,Ct", CTS, "{plate},A{well},{r}"), CT),
+    (PLATES, table("Rack,Day,Tube,Ct", CTS, "{plate},1,A0{well},{r}"), CT | {"label_column": "rack+tube"}),
+    (PLATES, "Plate 1\n,1,2,3\nA,0,30,0\n\nPlate 2\n,1,2,3\nA,0,31,", CT),
+    (NAMED, table("Run,Pool,Read,Count,Masked\nr,Q1,1,,NO", "0|90|2|0|70", "r,P0{n},1,{r},NO"), SPOTS),
+    (
+        NAMED,
+        table("Well,Pool,Omit,Ct", CTS, "{n},P0{n},0,{r}") + "\n,,,\nConfidence,95,,\nReference,P01,,",
+        CT,
+    ),
     *[
         (matrix, text, {})
         for matrix in (NAMED, NUMBERED)
@@ -163,7 +180,7 @@ BAD = [
     (NAMED, QUANTSTUDIO, {"where": {"Target Name": "N1"}}, "need a threshold"),
     (NAMED, LIGHTCYCLER, {}, "need a threshold"),
     (NAMED, LIGHTCYCLER, CT, "'P01' has no result.*--failed.*--blank-negative"),
-    (NAMED, QUANTSTUDIO, CT, "--where 'Target Name=...' \\(here 'N1', 'RP'\\)"),
+    (NAMED, QUANTSTUDIO, CT, "--where 'Target Name=N1' \\(here 'N1', 'RP'\\)"),
     (NAMED, QUANTSTUDIO, CT | {"where": {"Target Name": "N2"}}, "never holds 'N2', only 'N1', 'RP'"),
     (NAMED, table("Pool,Result", "0|1|0|0"), {}, "has no result: 'P05'"),
     (NAMED, table("Pool,Result", "0|1|0|0|1|0"), {}, "line 7, column 1: the design has no pool 'P06'"),
@@ -193,10 +210,13 @@ BAD = [
     (NAMED, table("Pool,Ct", "0|#N/A|0|0|33"), CT, "'#N/A'"),
     (NAMED, table("Pool,Ct", "0|-2.5|0|0|33"), CT, "'-2.5'"),
     (NAMED, table("Pool,Ct", "0|>30|0|0|33"), CT, "either side"),
+    (NAMED, table("Pool,Count", "0|-2|0|0|33"), SPOTS, "'-2', for pool 'P02', may be the reader's code"),
+    (WELLS, STACKED, {"positive_above": 9}, "--where Plate=Counts \\(here 'Counts', 'Area'\\)"),
+    (NAMED, '<?xml version="1.0"?>\n<rdml version="1.3"/>', CT, "RDML.*Export"),
     (NAMED, table("Pool,Spots", "0|N/A|0|0|33"), {"positive_above": 9}, "'N/A'"),
     (NAMED, table("Pool,Copies", '0|"1,234"|0|0|900'), {"positive_above": 99}, "1.234 or 1234"),
     (NAMED, table("Pool;RFU", "0,5|2.000|0|0|900", "P0{n};{r}"), {"positive_above": 99}, "2 or 2000"),
-    (NAMED, table("Well,Ct", CTS, "{n},{r}"), CT, "--label-column 'Well'"),
+    (NAMED, table("Well,Ct", CTS, "{n},{r}"), CT, "--label-column Well"),
     (NUMBERED, table(",Pool,Ct", CTS, "{n},mix {back},{r}"), CT, "--label-column"),
     (NUMBERED, table("Well,Sample,Ct", "0|30|0|0|30", "{n},P0{back},{r}").replace("P03", "PO3"), CT, "'PO3'"),
     (WELLS, "Well,Sample,Ct\nA1,B2,0\nA2,B1,30\nA3,A3,0\nB1,A2,0\nB2,A1,9", CT, "different ways"),
@@ -230,9 +250,9 @@ BAD = [
     (NAMED, "Pool\nP01\nP02\nP03\nP04\nP05", {}, "every pool is listed"),
     (NAMED, "Pool,Result", {}, "found no results"),
     (NAMED, "# nothing yet", {}, "no results"),
-    (NAMED, "[]", {}, "--positive none"),
+    (NAMED, "[]", {}, "Positive pools: none"),
     (NAMED, '{"P01": {"ct": 3}}', {}, "JSON"),
-    (NAMED, "[" * 100_000, {}, "no results"),
+    (NAMED, "[" * 100_000, {}, "nested too deeply"),
     (NAMED, "01001", {"sheet": "a"}, "not a workbook"),
     (NAMED, "01001", CT | {"positive_above": 1}, "not both"),
     (NAMED, "01001", {"positive_below": float("nan")}, "must be a number"),
@@ -248,7 +268,8 @@ def read(tmp_path_factory):
 
     def call(matrix, text, encoding="utf-8", **options):
         path.write_bytes(text.encode(encoding))
-        return load_outcome(path, matrix, **options)
+        with on_command_line():
+            return load_outcome(path, matrix, **options)
 
     return call
 
@@ -388,9 +409,13 @@ def workbook(path, **sheets):
 
 def test_a_workbook_gives_its_results_sheet_or_lists_the_choices(tmp_path):
     good, other = ["Undetermined", 29.8, 0, 38, 33], [30, 0, 0, 0, 0]
-    assert lit(load_outcome(workbook(tmp_path / "a.xlsx", Setup=other, Results=good), NAMED, **CT)) == [1, 4]
+    assert lit(
+        load_outcome(
+            workbook(tmp_path / "a.xlsx", Setup=other, Results=good, Group_Result=other), NAMED, **CT
+        )
+    ) == [1, 4]
     runs = workbook(tmp_path / "b.xlsx", Monday=other, Tuesday=[*good[:4], "?"])
-    with pytest.raises(InputError, match=r"'Monday', 'Tuesday'\. Choose with --result-sheet"):
+    with pytest.raises(InputError, match=r"'Monday', 'Tuesday'\. Choose with sheet="):
         load_outcome(runs, NAMED, **CT)
     with pytest.raises(InputError, match=r"cell C8"):
         load_outcome(runs, NAMED, sheet="Tuesday", **CT)
@@ -432,6 +457,56 @@ def test_a_threshold_that_turns_every_signal_negative_gets_a_warning(tmp_path, r
 def test_a_control_that_contradicts_its_name_gets_a_warning(tmp_path, control, result, verdict):
     found = warnings_of(tmp_path, f"{table('Pool,Ct', CTS)}\n{control},{result}", ignore=[control], **CT)
     assert found == [f"warning: the control '{control}' is {verdict}"] * bool(verdict)
+
+
+def flagged(heading, usual, odd):
+    """Results with one more column, which is `odd` for the third pool."""
+    return table(
+        f"Pool,Ct,{heading}", "|".join(f"{ct},{odd if ct == '0' else usual}" for ct in CTS.split("|"))
+    )
+
+
+@pytest.mark.parametrize(
+    "column",
+    [
+        *[
+            ("Omit", *pair)
+            for pair in [("0", "1"), ("FALSE", "TRUE"), ("N", "Y"), ("", "x"), ("FALSCH", "WAHR")]
+        ],
+        *[
+            (heading, "no", "YES")
+            for heading in ("Masked", "Excluded", "is_omitted", "Exclude from analysis")
+        ],
+        *[(heading, "True", "0") for heading in ("Include", "Use", "Valid")],
+        ("Status", "ok", "Omitted"),
+    ],
+    ids=str,
+)
+def test_an_omitted_well_stops_the_reading_until_it_is_called_failed(read, column):
+    with pytest.raises(InputError, match=r"line 4: the sheet marks pool 'P03' as omitted.*--failed"):
+        read(NAMED, flagged(*column), **CT)
+    assert lit(read(NAMED, flagged(*column), **CT, failed=["P03"])) == [1, 4]
+
+
+@pytest.mark.parametrize(
+    "column",
+    [
+        *[("Call", "", word) for word in ("Unconfirmed", "Equivocal", "No Call", "Presence", "re-test")],
+        *[(heading, "N", "Y") for heading in ("EXPFAIL", "BADROX", "Failed", "Outlier")],
+        ("QC", "pass", "no"),
+        ("Error code", "0", "17"),
+        ("Flags", "", "LOW VOL"),
+    ],
+    ids=str,
+)
+def test_a_doubted_well_gets_a_warning_and_no_other_does(tmp_path, column):
+    (warning,) = warnings_of(tmp_path, flagged(*column), **CT)
+    assert re.findall(r"P0\d", warning) == ["P03"]
+
+
+def test_a_remark_outside_the_table_casts_doubt_too(tmp_path):
+    (warning,) = warnings_of(tmp_path, "# P03 failed twice\n" + table("Pool,Ct", CTS), **CT)
+    assert "'P03' (line 1)" in warning
 
 
 @pytest.mark.parametrize(("label", "doubted"), [("P06", True), ("NTC", False)])

@@ -84,6 +84,7 @@ def test_what_numpy_prints_reads_back_however_it_wraps(reading, height, width, d
         ("[[1 0 1]\n [0 1]]", "row 2: this row has 2 cells"),
         ("[[1 0 1]\n [0 2 1]]", "row 2, column 2"),
         ("[[1 0]\n [0 1]\n [1 1]]", "--rows pools"),
+        ("rec(\n n := 3,\n sets := [ [ 1, 2 ],\n [ 2, 3 ] ] )", "line 3: a list in brackets starts here"),
         ("   (1,1)   1\n   (2,3)   1", "sparse"),
     ],
 )

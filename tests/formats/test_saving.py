@@ -9,10 +9,11 @@ import scipy.io
 import scipy.sparse
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from python_calamine import CalamineWorkbook
 
 import gtverify as gt
 from gtverify.core.recipes import ReedSolomon, recipe_from_json
-from gtverify.formats.layouts import LAYOUTS
+from gtverify.formats.write import LAYOUTS
 
 FIXTURES = Path(__file__).with_name("fixtures")
 
@@ -176,7 +177,13 @@ def test_a_workbook_reads_back_the_same_with_no_option(folder, matrix, suffix, l
     assert_reads_back(matrix, folder / f"design{suffix}", layout)
 
 
-@pytest.mark.parametrize("suffix", [".gtv", ".npz", ".mat", ".mtx"])
+@settings(max_examples=settings().max_examples // 4)  # each starts a process
+@given(designs(), st.sampled_from([".mat", ".mtx"]))
+def test_what_scipy_parses_reads_back_the_same_with_no_option(folder, matrix, suffix):
+    assert_reads_back(matrix, folder / f"design{suffix}")
+
+
+@pytest.mark.parametrize("suffix", [".gtv", ".npz"])
 @given(designs())
 def test_a_matrix_format_reads_back_the_same_with_no_option(folder, suffix, matrix):
     assert_reads_back(matrix, folder / f"design{suffix}")
@@ -186,10 +193,10 @@ def test_a_matrix_format_reads_back_the_same_with_no_option(folder, suffix, matr
 def test_a_format_of_bits_alone_says_what_it_loses(folder, matrix, suffix):
     path = folder / f"design{suffix}"
     remarks = " ".join(gt.save(matrix, path))
-    again = gt.load(path, rows="pools" if "--rows pools" in remarks else None)
+    again = gt.load(path, rows="pools" if 'rows="pools"' in remarks else None)
     assert again.by_item == matrix.by_item
     assert ("no labels" in remarks) == (again != matrix)
-    assert ("--rows pools" in remarks) == (matrix.pools > matrix.items)
+    assert ('rows="pools"' in remarks) == (matrix.pools > matrix.items)
 
 
 @pytest.mark.parametrize("layout", LAYOUTS)
@@ -231,6 +238,18 @@ def test_an_ordinary_design_is_written_with_nothing_extra(tmp_path):
         "items": ["item,pools", "S1,P1", "S2,P1,P2", "S3,P2"],
         "pairs": ["pool,item", "P1,S1", "P1,S2", "P2,S2", "P2,S3"],
     }
+
+
+@pytest.mark.parametrize("suffix", [".csv", ".xlsx"])
+def test_ordinary_names_are_written_as_typed_and_with_no_roster(tmp_path, suffix):
+    names = ["Ann Lee", "Bob Ray", "Fox, Cat"]
+    matrix = gt.Matrix([[1, 1, 0], [1, 0, 1], [0, 1, 1]], pool_labels=["A1", "A2", "B1"], item_labels=names)
+    assert_reads_back(matrix, path := tmp_path / f"design{suffix}", "pools")
+    if suffix == ".csv":
+        rows = list(csv.reader(io.StringIO(path.read_text())))
+    else:
+        rows = CalamineWorkbook.from_path(path).get_sheet_by_index(0).to_python()
+    assert rows[1:] == [["A1", *names[:2]], ["A2", *names[::2]], ["B1", *names[1:]]]
 
 
 @pytest.mark.parametrize(

@@ -1,4 +1,5 @@
 import io
+import struct
 import zipfile
 from pathlib import Path
 
@@ -42,6 +43,80 @@ def repeating_ods():
     return stream.getvalue()
 
 
+def zipped(parts):
+    stream = io.BytesIO()
+    with zipfile.ZipFile(stream, "w") as archive:
+        for name, content in parts.items():
+            archive.writestr(name, content)
+    return stream.getvalue()
+
+
+def edited(content, *changes):
+    with zipfile.ZipFile(io.BytesIO(content)) as archive:
+        parts = {name: archive.read(name) for name in archive.namelist()}
+    for old, new in changes:
+        (name,) = (name for name in parts if old in parts[name])
+        parts[name] = parts[name].replace(old, new)
+    return zipped(parts)
+
+
+def xlsb(rows):
+    """The least binary workbook that holds `rows` of text, in which None is the error #N/A."""
+
+    def record(kind, content=b""):
+        return (
+            bytes([kind] if kind < 128 else [kind & 127 | 128, kind >> 7]) + bytes([len(content)]) + content
+        )
+
+    def text(cell):
+        return struct.pack("<I", len(cell)) + cell.encode("utf-16-le")
+
+    cells = b""
+    for at, row in enumerate(rows):
+        cells += record(0, struct.pack("<I", at) + bytes(13))
+        for column, cell in enumerate(row):
+            place = struct.pack("<II", column, 0)
+            cells += record(3, place + b"\x2a") if cell is None else record(6, place + text(cell))
+    size = record(148, struct.pack("<4I", 0, len(rows) - 1, 0, len(rows[0]) - 1))
+    link = '<Relationships><Relationship Id="r" Target="worksheets/sheet1.bin"/></Relationships>'
+    return zipped(
+        {
+            "xl/workbook.bin": record(156, bytes(8) + text("r") + text("a")) + record(144) + record(132),
+            "xl/_rels/workbook.bin.rels": link,
+            "xl/worksheets/sheet1.bin": size + record(145) + cells + record(146),
+        }
+    )
+
+
+def with_an_error(suffix, folder):
+    """A grid of x and blank with #N/A in C2, where a blank would leave it disjunct."""
+    rows = [["pool", "S1", "S2"], ["P1", "x", "odd"], ["P2", "", "x"]]
+    if suffix == ".xls":
+        return (FIXTURES / "error.xls").read_bytes()
+    if suffix == ".xlsb":
+        return xlsb([[None if cell == "odd" else cell for cell in row] for row in rows])
+    if suffix == ".xlsx":
+        return edited(book(a=[rows[0], ["P1", "x", 7], rows[2]]), (b'"C2"><v>7', b'"C2" t="e"><v>#N/A'))
+    gt.save(gt.Matrix([[1, 1], [0, 1]], pool_labels=["P1", "P2"]), folder / "design.ods")
+    one = b'<table:table-cell office:value-type="float" office:value="1"/>'
+    error = (
+        b'<table:table-cell table:formula="of:=NA()" office:value-type="string" office:string-value="">'
+        b"<text:p>#N/A</text:p></table:table-cell>"
+    )
+    return edited((folder / "design.ods").read_bytes(), (one * 2, one + error))
+
+
+@pytest.mark.parametrize("suffix", [".xlsx", ".xls", ".xlsb", ".ods"])
+def test_an_error_is_never_a_blank(reading, tmp_path, suffix):
+    with pytest.raises(gt.InputError, match=r"cell C2.*found '\(error"):
+        reading(with_an_error(suffix, tmp_path), suffix)
+
+
+def test_a_binary_workbook_gives_its_design(reading):
+    rows = [["pool", "S1", "S2", "S3"], ["P1", "x", "", "x"], ["P2", "", "x", "x"]]
+    assert reading(xlsb(rows), ".xlsb").matrix == MATRIX
+
+
 def test_the_design_is_found_among_notes_hidden_sheets_and_its_own_list(reading):
     read = reading(book((2, 1), notes=NOTES, design=GRID, bench=LIST, hidden=OTHER), ".xlsx")
     assert read.matrix == MATRIX
@@ -73,6 +148,8 @@ def test_workbooks_that_other_libraries_wrote_give_their_design(name):
         (book(a=[]), "every visible sheet is empty"),
         (book(a=[[1], *[[]] * 10**6, [*[None] * 16_000, 1]]), "past the limit"),
         (repeating_ods(), "past the limit"),
+        (zipped({"rdml_data.xml": "<rdml/>"}), "RDML"),
+        (zipped({"design.csv": "1,0"}), "no workbook. Unpack it"),
         (book(a=GRID)[:-30], "damaged"),
     ],
     ids=lambda each: each if isinstance(each, str) else "",

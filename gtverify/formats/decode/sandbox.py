@@ -1,0 +1,46 @@
+"""Running another library's parser in a process of its own, since a damaged file can crash it."""
+
+import io
+import json
+import os
+import subprocess
+import sys
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from gtverify.core.errors import InputError, InternalError
+from gtverify.formats.limits import MOST_SHEET_CELLS, MOST_UNPACKED
+
+# For each parser of worker.py: what its files are called, its memory in bytes, and the limit behind that.
+_PARSERS = {
+    "workbook": (
+        "workbook",
+        900 * 2**20,
+        f"{MOST_SHEET_CELLS:,} cells, from A1 to each sheet's furthest cell",
+    ),
+    "mat": ("mat file", 3 * MOST_UNPACKED, f"{MOST_UNPACKED:,} bytes, unpacked"),
+    "market": ("Matrix Market file", 3 * MOST_UNPACKED, f"{MOST_UNPACKED:,} bytes, unpacked"),
+}
+
+
+def parsed(parser: str, data: bytes) -> Any:
+    """What the function `parser` of worker.py makes of `data`."""
+    kind, memory, limit = _PARSERS[parser]
+    worker = Path(__file__).with_name("worker.py")
+    command = [sys.executable, "-P", str(worker), parser, str(memory), str(MOST_SHEET_CELLS)]
+    environment = {**os.environ, "PYTHONPATH": os.pathsep.join(filter(None, sys.path))}
+    environment |= {"RUST_BACKTRACE": "0", "OPENBLAS_NUM_THREADS": "1"}
+    done = subprocess.run(command, input=data, capture_output=True, env=environment, check=False)
+    if done.returncode == 0:
+        stream = io.BytesIO(done.stdout)
+        return json.loads(stream.readline(), object_hook=lambda value: value or np.load(stream))
+    complaint = done.stderr.decode(errors="replace").strip()
+    cause = complaint.rpartition("\n")[2]
+    if cause.startswith(("ImportError", "ModuleNotFoundError")):
+        raise InternalError(f"cannot read a {kind}: {cause}")
+    if any(sign in complaint for sign in ("MemoryError", "memory allocation", "Cell limit exceeded")):
+        raise InputError(f"this {kind} is past the limit of {limit}")
+    reason = cause.split(": ", 1)[-1][:200] or "its parser crashed"
+    raise InputError(f"this {kind} is damaged{' or protected' if parser == 'workbook' else ''}: {reason}")

@@ -1,0 +1,93 @@
+"""The bytes or the lines of a file or of standard input, and errors that say which file they are about."""
+
+import os
+import re
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import BinaryIO
+
+from gtverify.core.errors import InputError
+from gtverify.core.files import PathLike
+from gtverify.formats.limits import MOST_BYTES, MOST_LINES, MOST_TEXT_CELLS, check_size
+
+_ENCODINGS = ["utf_8", "utf_16", "utf_16_le", "utf_16_be", "utf_32", "cp1252"]
+
+
+def name_of(path: PathLike) -> str:
+    """What messages call the file."""
+    return "standard input" if path == "-" else os.fspath(path)
+
+
+@contextmanager
+def opened(path: PathLike) -> Iterator[bytes]:
+    """The content of `path`, where "-" is standard input. An InputError in the block gains its name."""
+    if not isinstance(path, str | os.PathLike):
+        raise InputError(f"expected the path of a file, not a value of type {type(path).__name__}")
+    try:
+        yield _content(path)
+    except InputError as error:
+        raise InputError(f"{name_of(path)}: {error}") from error
+
+
+@contextmanager
+def damaged(kind: str) -> Iterator[None]:
+    """Blame the file for whatever another library's parser raises in the block."""
+    try:
+        yield
+    except (InputError, ImportError, KeyboardInterrupt, SystemExit):
+        raise
+    except BaseException as error:  # a panic in a Rust library is not an Exception
+        raise InputError(f"this {kind} is damaged: {str(error)[:200] or type(error).__name__}") from error
+
+
+def lines_of(data: bytes, notes: list[str]) -> list[str]:
+    """The lines of the text in `data`."""
+    from charset_normalizer import from_bytes
+
+    check_size("the file", _most_of(b"\r\n", data), MOST_LINES, "lines")
+    if len(data) > MOST_TEXT_CELLS:
+        check_size("the file", _most_of(b"\t;,| ", data), MOST_TEXT_CELLS, "cells")
+    # The library ranks by likeness to prose, which a table has none of: its best for µl in UTF-8 is Âµl.
+    matches = from_bytes(data, threshold=1e9, cp_isolation=_ENCODINGS, preemptive_behaviour=False)
+    match = min(
+        matches, key=lambda m: ("\0" in str(m), m.encoding != "utf_8", m.encoding != "cp1252"), default=""
+    )
+    text = str(match)
+    if "\0" in text or not re.search("[\t-~]", text):
+        raise InputError("this is neither text nor a format that gtverify reads")
+    if getattr(match, "encoding", "") == "cp1252" and not text.isascii():
+        notes.append("the text is not UTF-8, so it was read as Windows-1252")
+    if "\r" in text:
+        text = text.replace("\r\n", "\n").replace("\r", "\n")
+    return text.lstrip("\ufeff").removesuffix("\x1a").split("\n")
+
+
+def _most_of(characters: bytes, data: bytes) -> int:
+    """How often the commonest of `characters` occurs. Finding that one is absent is faster than counting."""
+    return max(data.count(each) if each in data else 0 for each in characters)
+
+
+def _content(path: PathLike) -> bytes:
+    try:
+        if path == "-":
+            if sys.stdin is None:
+                raise InputError("it is closed")
+            data = _piped(sys.stdin.buffer)
+        else:
+            with open(path, "rb") as stream:
+                size = os.fstat(stream.fileno()).st_size
+                check_size("the file", size, MOST_BYTES)
+                data = stream.read() if size else _piped(stream)
+    except OSError as error:
+        raise InputError((error.strerror or str(error)).lower()) from error
+    if not data:
+        raise InputError("the file is empty")
+    return data
+
+
+def _piped(stream: BinaryIO) -> bytes:
+    data = stream.read(MOST_BYTES + 1)
+    if len(data) > MOST_BYTES:
+        raise InputError(f"the input is past the limit of {MOST_BYTES:,} bytes")
+    return data

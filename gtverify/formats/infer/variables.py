@@ -1,0 +1,70 @@
+"""Files of named values, such as npz, mat and JSON: which is the design, and what the others say of it."""
+
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+from gtverify.core.errors import InputError
+from gtverify.core.orientation import ROLES, Role, role_of_label, words_of
+from gtverify.core.spelling import option
+from gtverify.formats.cells import is_count, is_title, role_of_title, shown, shown_all
+from gtverify.formats.options import Options
+
+
+class Beside(NamedTuple):
+    """What the values beside a design say of it."""
+
+    labels: dict[Role, list[str]]
+    rows: Role | None
+    items: int | None
+
+    def rows_in(self, shape: tuple[int, int]) -> Role | None:
+        """What a row of an array is: as stated, or going by how many labels each side has."""
+        counts = tuple(len(self.labels.get(role, ())) for role in ROLES)
+        counted = {counts: ROLES[0], counts[::-1]: ROLES[1]}.get(shape) if shape[0] != shape[1] else None
+        return self.rows or counted
+
+
+def chosen(variables: Mapping[str, Any], options: Options, notes: list[str]) -> str:
+    """The name that the user gave, or else that of the only table or matrix."""
+    flat = {name: value.shape for name, value in variables.items() if len(getattr(value, "shape", ())) == 2}
+    tables = [name for name, value in variables.items() if callable(value)]
+    outermost = [name for name in tables if name.count(".") == min(each.count(".") for each in tables)]
+    candidates = outermost or [name for name in flat if min(flat[name]) > 1] or list(flat)
+    if (wanted := options.variable) is not None or list(variables) == [""]:
+        inside = [name for name in [*tables, *flat] if name.startswith(f"{wanted}.")]
+        candidates = [wanted or ""] if (wanted or "") in variables else inside
+        if not candidates:
+            raise InputError(f"there is no variable {shown(wanted or '')}. There are {shown_all(variables)}")
+    elif not candidates:
+        raise InputError(f"found no matrix of numbers among {shown_all(variables) or 'its variables'}")
+    if len(candidates) > 1:
+        names = shown_all(candidates)
+        raise InputError(f"several variables could be the design. Choose with {option('variable')}: {names}")
+    if not callable(value := variables[candidates[0]]) and not hasattr(value, "shape"):
+        raise InputError(f"the variable {shown(candidates[0])} is not a matrix of numbers")
+    if len(flat) + len(tables) > 1 and wanted is None:
+        notes.append(f"read the variable {shown(candidates[0])}")
+    return candidates[0]
+
+
+def beside(name: str, variables: Mapping[str, Any]) -> Beside:
+    """From the values at the top of the file, and those in the same struct or object as `name`."""
+    parent = name[: name.rfind(".") + 1]
+    near = {key.removeprefix(parent): value for key, value in variables.items() if key != name}
+    near = {key: value for key, value in near.items() if "." not in key}
+    texts = {key: value for key, value in near.items() if isinstance(value, list)}
+    counts = (count for key, value in near.items() if (count := _count_of_items(key, value)))
+    return Beside(
+        {role: value for key, value in texts.items() if (role := role_of_title(key))},
+        next((role for role in ROLES if texts.get("rows") == [role]), None),
+        next(counts, None),
+    )
+
+
+def _count_of_items(key: str, value: Any) -> int | None:
+    """The number of items, if `key` gives it, as "n_items" does, or lists them all."""
+    if role_of_label(key) != "items" or "per" in words_of(key):
+        return None
+    if type(value) is int and (is_count(key) or is_title(key)):
+        return value
+    return len(value) if isinstance(value, list) and is_title(key) else None

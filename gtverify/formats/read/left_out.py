@@ -1,0 +1,119 @@
+"""The rows that inferring left out. Each must be one that cannot be data, or else the file is refused.
+
+A design without one of its rows may be disjunct where the real one is not. The guesses of `infer` are many,
+and this one check stands behind them all.
+"""
+
+import re
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+from gtverify.core.matrix import Matrix
+from gtverify.core.orientation import Role
+from gtverify.core.spelling import option
+from gtverify.formats.cells import in_series, is_count, is_remark, label_of, mark_of, shown, stem, whole
+from gtverify.formats.layouts import Frame, Group, Part
+from gtverify.formats.options import Options
+from gtverify.formats.prose import is_prose, is_setting, names_a_specimen
+from gtverify.formats.table import Row
+
+_LETTERS_AND_DIGITS = re.compile(r"\b[^\W\d][\w-]*\d\b")
+
+
+@dataclass(frozen=True)
+class Audit:
+    """Holds the rows that were left out against the design that was read without them."""
+
+    frame: Frame
+    options: Options
+    matrix: Matrix
+    rows_are: Role
+    label: Group
+    """The columns of each row's label, if any."""
+    entries: Callable[[Row], list[tuple[str, bool]]]
+    """Each cell of a row that would be a mark or a member, and whether it is a valid one."""
+    may_be_bare: bool
+    """Whether a name with no valid entry could be a row of data."""
+
+    def notes(self, *parts: Part) -> list[str]:
+        """Say what was skipped, after checking comments, prose and the rows in `parts`."""
+        frame, shown_rows = self.frame, self.frame.rows(Part.SKIPPED)
+        for row in (row for part in (Part.COMMENT, Part.PROSE, *parts) for row in frame.rows(part)):
+            if doubt := self._doubt(row):
+                keep = (
+                    "put an apostrophe before its label" if self.label else "write it as the other rows are"
+                )
+                remedy = f"If it is data, {keep}. If not, give {option('skip_rows', self._lines_with(row))}"
+                raise frame.table.error(row, None, f"{shown(frame.table.text(row))} {doubt}. {remedy}")
+            if frame.others[row] is not Part.COMMENT or self._fits(row):
+                shown_rows.append(row)
+        return frame.skipped(sorted(shown_rows, key=lambda row: row.line))
+
+    def _lines_with(self, row: Row) -> str | int:
+        return row.line if self.options.skip_rows is None else f"{self.options.skip_rows},{row.line}"
+
+    def _doubt(self, row: Row) -> str | None:
+        """How `row` could be data."""
+        if not row.filled:
+            return None
+        frame, entries = self.frame, self.entries(row)
+        above = row.line < min(each.line for each in (*frame.rows(Part.HEADER), *frame.body[:1]))
+        name = (row.label(self.label) if self.label else "") or row.filled[0]
+        text = " ".join(row.filled) if frame.table.spaced else name
+        if re.match(r"[#%/]+(\s|$)|#!", name):
+            return "may be a comment or a row" if self._may_be_label(row, name, above) else None
+        valid = [cell for cell, fits in entries if fits]
+        prose = is_prose(text.lstrip("#%/"), above=above)
+        prose = prose or (len(row.filled) > 1 and (is_setting(name) or is_remark(name) or is_count(name)))
+        if above and is_setting(name) and len(row.filled) == 2 and len(valid) < 2:
+            return None
+        spelled = any(whole(cell) is None and mark_of(cell) is None for cell in valid)
+        if spelled or self._fits(row) or (2 * len(valid) > len(entries) and not prose):
+            return "is unlike the other rows, but could be one"
+        words = [] if above or row.is_comment else _LETTERS_AND_DIGITS.findall(" ".join(row.filled))
+        if self._is_owner(name) or not self._labels.isdisjoint(words):
+            return "names a pool or an item of the design"
+        if prose or not self.may_be_bare or (above and frame.header) or self._counted:
+            return None
+        # Above a list of pools, a few words are far more often a title than a pool that holds nothing.
+        named = len(row.filled) > 1 and not (frame.table.spaced and in_series(self.matrix.item_labels))
+        if not above or named or (self.label and self.rows_are == "items") or names_a_specimen(text):
+            kind = "an item in no pool" if self.rows_are == "items" else "one more pool"
+            return f"may be a {'title' if above else 'footer'}, or {kind}"
+        return None
+
+    def _fits(self, row: Row) -> bool:
+        """Whether `row` would read as data without a fault."""
+        entries = self.entries(row)
+        return bool(entries) and all(fits for _, fits in entries)
+
+    def _may_be_label(self, row: Row, marked: str, above: bool) -> bool:
+        """Whether "# 7" is a label, and not a sentence or one of the labels commented out."""
+        name = marked.lstrip("#%/ ")
+        if not (name and self.label) or re.search("[:=]", name) or is_prose(name, above=True):
+            return False
+        if name.isdecimal():
+            return bool(row.cells[1:]) or not (above and self.frame.header)
+        return self._fits(row) and stem(name) not in self._stems
+
+    def _is_owner(self, name: str) -> bool:
+        alike = "0" in stem(name) != "0" and stem(name) in self._stems
+        return bool(self.label) and whole(name) is None and (alike or label_of(name) in self._owners)
+
+    @property
+    def _counted(self) -> bool:
+        """Whether the user has said that there are just as many items as were read."""
+        return self.rows_are == "items" and self.options.items == len(self.frame.body)
+
+    @property
+    def _owners(self) -> Sequence[str]:
+        return self.matrix.item_labels if self.rows_are == "items" else self.matrix.pool_labels
+
+    @cached_property
+    def _stems(self) -> set[str]:
+        return set(map(stem, (*self._owners[:99], *self._owners[-99:])))
+
+    @cached_property
+    def _labels(self) -> set[str]:
+        return {*self.matrix.pool_labels, *self.matrix.item_labels}

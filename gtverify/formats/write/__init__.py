@@ -1,0 +1,100 @@
+"""From a matrix to a file, in the format that its suffix names."""
+
+import io
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+from typing import IO
+
+from gtverify.core.arguments import one_of
+from gtverify.core.errors import InputError
+from gtverify.core.files import PathLike, atomic_write, check_writable
+from gtverify.core.labels import Numbering
+from gtverify.core.matrix import Matrix, MatrixLike, as_matrix
+from gtverify.core.spelling import option
+from gtverify.formats.decode.own_formats import LAYOUTS
+from gtverify.formats.limits import MOST_BYTES, check_shape, check_size
+from gtverify.formats.write import matrices, spreadsheets
+from gtverify.formats.write.tables import Layout
+
+_WITH_LAYOUTS: dict[str, Callable[[Matrix, IO[bytes], Layout], None]] = {
+    ".csv": partial(spreadsheets.write_text, separator=","),
+    ".tsv": partial(spreadsheets.write_text, separator="\t"),
+    ".txt": partial(spreadsheets.write_text, separator="\t"),
+    ".xlsx": spreadsheets.write_xlsx,
+    ".ods": spreadsheets.write_ods,
+    ".json": matrices.write_json,
+}
+_FIXED: dict[str, Callable[[Matrix, IO[bytes]], None]] = {
+    ".gtv": matrices.write_gtv,
+    ".npz": matrices.write_npz,
+    ".mat": matrices.write_mat,
+    ".mtx": matrices.write_market,
+    ".npy": matrices.write_npy,
+    ".alist": matrices.write_alist,
+}
+BITS_ONLY = (".npy", ".alist")
+EDITABLE = tuple(_WITH_LAYOUTS)
+
+
+def check_target(path: PathLike, layout: str | None = None) -> None:
+    """Refuse a suffix, a layout or a place that `save` would refuse, before long work is spent."""
+    suffix = Path(path).suffix.lower()
+    if suffix not in _WITH_LAYOUTS and suffix not in _FIXED:
+        raise InputError(
+            f"cannot write {path}: the suffix must be one of {', '.join([*_WITH_LAYOUTS, *_FIXED])}"
+        )
+    if layout is not None and one_of("layout", layout, LAYOUTS) != "grid" and suffix in _FIXED:
+        raise InputError(
+            f"cannot write {path}: the layout '{layout}' needs one of {', '.join(_WITH_LAYOUTS)}"
+        )
+    check_writable(path)
+
+
+def save(matrix: MatrixLike, path: PathLike, *, layout: Layout | None = None) -> list[str]:
+    """Write a design in the format that the suffix of `path` names, so that `load` gives it back.
+
+    Args:
+        matrix: The design.
+        path: The file to write, whole or not at all. Its suffix is csv, tsv, txt, xlsx, ods, json, gtv, npz,
+            mat, mtx, npy or alist.
+        layout: For text, workbooks and JSON: a "grid" (the default), the items of each of the "pools", the
+            pools of each of the "items", or "pairs".
+
+    Returns:
+        A remark on each thing that the format cannot hold.
+
+    Examples:
+        >>> plate = gt.load("examples/plate.csv")
+        >>> gt.save(plate, "pipetting.xlsx", layout="pools")
+        []
+        >>> gt.load("pipetting.xlsx") == plate
+        True
+    """
+    design, suffix = as_matrix(matrix), Path(path).suffix.lower()
+    check_target(path, layout)
+    content = io.BytesIO()
+    try:
+        check_shape(*design.shape)
+        if suffix in _FIXED:
+            _FIXED[suffix](design, content)
+        else:
+            _WITH_LAYOUTS[suffix](design, content, layout or "grid")
+        check_size("the file", content.getbuffer().nbytes, MOST_BYTES)
+    except InputError as error:
+        advice = ". Try another layout, or .gtv" if suffix != ".gtv" else ""
+        raise InputError(f"cannot write {path}: {error}{advice}") from error
+    with atomic_write(path) as stream:
+        stream.write(content.getbuffer())
+    return _losses(design, suffix) if suffix in BITS_ONLY else []
+
+
+def _losses(matrix: Matrix, suffix: str) -> list[str]:
+    remarks = []
+    if not (isinstance(matrix.pool_labels, Numbering) and isinstance(matrix.item_labels, Numbering)):
+        remarks.append(f"An {suffix} file holds no labels, so pools and items will read back as 1, 2, 3, ...")
+    if matrix.pools > matrix.items:
+        remarks.append(
+            f"An {suffix} file cannot say what a row is: give {option('rows', 'pools')} to read it."
+        )
+    return remarks

@@ -1,0 +1,137 @@
+"""Writing the formats that hold a matrix and no table: gtv, JSON, npy, npz, mat, Matrix Market and alist."""
+
+import json
+import zipfile
+from collections.abc import Iterator, Sequence
+from typing import IO, Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gtverify.core.errors import InputError
+from gtverify.core.labels import Numbering
+from gtverify.core.matrix import Matrix
+from gtverify.formats.cells import cell_of
+from gtverify.formats.decode.own_formats import GTV_VERSION, JSON_VERSION, KEY
+from gtverify.formats.limits import MOST_BYTES, MOST_LINES, MOST_TEXT_CELLS, check_size
+from gtverify.formats.write.tables import Layout
+
+
+def write_gtv(matrix: Matrix, stream: IO[bytes]) -> None:
+    """Write the ones, the labels and the recipe."""
+    labels = {f"{noun}_labels": _labels(matrix).get(noun) for noun in ("pool", "item")}
+    header: dict[str, Any] = {"version": GTV_VERSION, "pools": matrix.pools, "items": matrix.items, **labels}
+    header["recipe"] = None if matrix.recipe is None else matrix.recipe.to_json()
+    arrays = {
+        KEY: np.frombuffer(json.dumps(header).encode(), np.uint8),
+        "starts": matrix.by_item.starts.astype("<i8", copy=False),
+        "values": matrix.by_item.values.astype("<i4", copy=False),
+    }
+    _write_arrays(stream, arrays)
+
+
+def write_json(matrix: Matrix, stream: IO[bytes], layout: Layout) -> None:
+    """Write one row of the design to a line."""
+    labels = {"pool_labels": list(matrix.pool_labels), "item_labels": list(matrix.item_labels)}
+    head = {KEY: JSON_VERSION, "layout": layout, **labels}
+    stream.write(b"{\n")
+    stream.writelines(f'"{key}": {json.dumps(value)},\n'.encode() for key, value in head.items())
+    stream.write(b'"design": [')
+    for at, row in enumerate(_json_rows(matrix, layout)):
+        stream.write(f"{',' if at else ''}\n[{','.join(map(str, row))}]".encode())
+    stream.write(b"\n]}\n")
+
+
+def write_npy(matrix: Matrix, stream: IO[bytes]) -> None:
+    """Write pools x items as bytes."""
+    check_size("as an npy file, the design", matrix.pools * matrix.items, MOST_BYTES)
+    np.save(stream, np.asarray(matrix, np.uint8))
+
+
+def write_npz(matrix: Matrix, stream: IO[bytes]) -> None:
+    """Write what scipy.sparse.load_npz reads as pools x items, with the labels beside it."""
+    arrays = {
+        "format": np.array(b"csc"),
+        "_is_array": np.array(True),
+        "shape": np.array(matrix.shape),
+        "data": np.ones(len(matrix.by_item.values), np.int32),  # wide enough for products not to wrap
+        "indices": matrix.by_item.values,
+        "indptr": matrix.by_item.starts,
+        "rows": np.array("pools"),
+    }
+    for noun, labels in _labels(matrix).items():
+        if any(label.endswith("\0") for label in labels):
+            raise InputError("an npz file cannot hold a label that ends in a null character")
+        arrays[f"{noun}_labels"] = np.array(labels)
+    _write_arrays(stream, arrays)
+
+
+def write_mat(matrix: Matrix, stream: IO[bytes]) -> None:
+    """Write the sparse variable `design`, pools x items, with the labels beside it."""
+    from scipy.io import savemat
+
+    variables: dict[str, Any] = {"design": _sparse(matrix), "rows": "pools"}
+    for noun, labels in _labels(matrix).items():
+        if any("\0" in label for label in labels):
+            raise InputError("a mat file cannot hold a label with a null character")
+        variables[f"{noun}_labels"] = np.array(labels, object)
+    savemat(stream, variables, do_compression=True)
+
+
+def write_market(matrix: Matrix, stream: IO[bytes]) -> None:
+    """Write the pattern of pools x items, with the labels in comments."""
+    from scipy.io import mmwrite
+
+    comments = [" rows: pools"]
+    for noun, labels in _labels(matrix).items():
+        comments += (f" {noun} label: {cell_of(label, formulas=False)}" for label in labels)
+    lines = 2 + len(comments) + len(matrix.by_item.values)
+    check_size("as a Matrix Market file, the design", lines, MOST_LINES, "lines")
+    mmwrite(stream, _sparse(matrix), "\n".join(comments), field="pattern", symmetry="general")
+
+
+def write_alist(matrix: Matrix, stream: IO[bytes]) -> None:
+    """Write pools x items, padded with zeros."""
+    halves = matrix.by_item, matrix.by_pool
+    most = [int(half.lengths.max()) for half in halves]
+    check_size("as an alist, the design", 4 + matrix.pools + matrix.items, MOST_LINES, "lines")
+    check_size("as an alist, the design", 2 * (most[0] * matrix.items + most[1] * matrix.pools), MOST_BYTES)
+
+    def put(numbers: list[int]) -> None:
+        stream.write(f"{' '.join(map(str, numbers))}\n".encode())
+
+    for line in [matrix.items, matrix.pools], most, *(half.lengths.tolist() for half in halves):
+        put(line)
+    for half, length in zip(halves, most, strict=True):
+        for entries in half:
+            put((entries + 1).tolist() + [0] * (length - len(entries)))
+
+
+def _labels(matrix: Matrix) -> dict[str, Sequence[str]]:
+    """The labels of each side that has others than 1, 2, 3, ..."""
+    sides = {"pool": matrix.pool_labels, "item": matrix.item_labels}
+    return {noun: labels for noun, labels in sides.items() if not isinstance(labels, Numbering)}
+
+
+def _sparse(matrix: Matrix) -> Any:
+    from scipy.sparse import csc_array
+
+    lists = matrix.by_item
+    return csc_array((np.ones(len(lists.values)), lists.values, lists.starts), matrix.shape, copy=True)
+
+
+def _json_rows(matrix: Matrix, layout: Layout) -> Iterator[list[int]]:
+    if layout == "grid":
+        check_size("as a grid, the design", matrix.pools * matrix.items, MOST_TEXT_CELLS, "cells")
+        return (row.tolist() for row in np.asarray(matrix, np.uint8))
+    if layout == "pairs":
+        return ([pool, item] for pool, items in enumerate(matrix.by_pool) for item in items.tolist())
+    return (each.tolist() for each in (matrix.by_pool if layout == "pools" else matrix.by_item))
+
+
+def _write_arrays(stream: IO[bytes], arrays: dict[str, NDArray[Any]]) -> None:
+    """As numpy.savez_compressed, but several times faster, and the same bytes every time."""
+    with zipfile.ZipFile(stream, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
+        for name, array in arrays.items():
+            with archive.open(f"{name}.npy", "w", force_zip64=True) as part:
+                np.lib.format.write_array(part, np.asarray(array), allow_pickle=False)

@@ -1,4 +1,4 @@
-"""Designs that come certified, and the probabilities and bounds that size them. See docs/designs.md."""
+"""Designs that come proved or measured, and the bounds that size them. See docs/designs.md."""
 
 from gtverify.core.probability import (
     failure_bound,
@@ -11,19 +11,26 @@ from gtverify.core.probability import (
 from gtverify.designs.capacity import most_items
 from gtverify.designs.constructions.bernoulli import PaperParameters, paper_parameters
 from gtverify.designs.lower_bounds import lower_bound
+from gtverify.designs.measured import Measured, MeasuredDesign, for_likely
 from gtverify.designs.paper import bernoulli, kautz_singleton, reed_solomon
 from gtverify.designs.planner import design, plan
 from gtverify.designs.plans import Design, Plan, RunnerUp
 from gtverify.designs.reduction import reduced
+from gtverify.designs.screening import Screen, ScreenCost, screen
 
 __all__ = [
     "Design",
+    "Measured",
+    "MeasuredDesign",
     "PaperParameters",
     "Plan",
     "RunnerUp",
+    "Screen",
+    "ScreenCost",
     "bernoulli",
     "design",
     "failure_bound",
+    "for_likely",
     "kautz_singleton",
     "least_e",
     "log_chernoff_lower",
@@ -36,4 +43,5 @@ __all__ = [
     "plan",
     "reduced",
     "reed_solomon",
+    "screen",
 ]

@@ -26,6 +26,7 @@ MEETINGS = 10**9
 
 _CELLS_PER_BLOCK = 1 << 19
 _LONGEST_CODE = 400
+_MOST_OVERLAP_WEIGHT = 2000
 
 
 @dataclass(frozen=True)
@@ -113,7 +114,7 @@ class _Survey:
         )
         step = max(1, _CELLS_PER_BLOCK // cells)
         for first in range(0, len(items), step):
-            if self._deadline.passed or self._meetings_left <= 0:
+            if self._deadline.passed or self._meetings_left <= 0 or weight > _MOST_OVERLAP_WEIGHT:
                 yield DarkPools(items[first : first + 1], np.array([len(items) - first]), rough)
                 return
             self._meetings_left -= int(sizes[first * weight : (first + step) * weight].sum())

@@ -7,7 +7,8 @@ Every function here returns lower and upper bounds on the chance of fewer than d
 
 import math
 from collections.abc import Callable
-from decimal import Decimal
+from decimal import Decimal, getcontext
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -104,14 +105,16 @@ def _all_dark(
     tallies: Counts, model: Model, picks: int | None, number: Callable[[Any], Any]
 ) -> tuple[_Numbers, int]:
     """For each column of `tallies`, the chance that its set is all dark. Also the most roundings in one."""
-    hidden = [power(1 - as_typed(model.p), shared) for shared in range(len(tallies))]
     if picks is None:
-        rate, chances = as_typed(model.prevalence or 0.0), number(1)
-        for chance, row in zip(hidden[1:], tallies[1:], strict=True):
+        chances = np.full(tallies.shape[1], number(1))
+        for shared, row in enumerate(tallies[1:], 1):
             counts, copies = np.unique(row, return_inverse=True)
-            powers = [number(power(1 - rate + rate * chance, count)) for count in counts.tolist()]
-            chances = chances * np.array(powers)[copies]
-        return np.broadcast_to(chances, tallies.shape[1]), 3 * len(tallies)
+            factors = [
+                _none_shows(model, shared, count, number, getcontext().prec) for count in counts.tolist()
+            ]
+            chances *= np.array(factors)[copies]
+        return chances, 3 * len(tallies)
+    hidden = [power(1 - as_typed(model.p), shared) for shared in range(len(tallies))]
     # The coefficient of x^picks in the product of (1 + hidden * x) over all others, with x scaled down.
     # A run of columns whose deeper rows agree shares the product so far.
     others = int(tallies[:, 0].sum())
@@ -130,6 +133,14 @@ def _all_dark(
             product[degree] = np.einsum("ij,ij->j", product[degree::-1], before[: degree + 1])
     ways = math.comb(others, picks) * power(scale, picks)
     return product[picks, np.cumsum(starts) - 1] / number(ways), 4 * picks + len(tallies) * (picks + 1) + 3
+
+
+@lru_cache(maxsize=1 << 15)
+def _none_shows(model: Model, shared: int, count: int, number: Callable[[Any], Any], digits: int) -> Any:
+    """The chance that none of `count` items shows in any of the `shared` pools that each is in."""
+    with precisely(digits):
+        rate = as_typed(model.prevalence or 0.0)
+        return number(power(1 - rate + rate * power(1 - as_typed(model.p), shared), count))
 
 
 def _sums_by_size(chances: Floats) -> Floats:

@@ -48,11 +48,13 @@ class Interval:
     @classmethod
     def _around(cls, low: Fraction, high: Fraction) -> Self:
         """The nearest floats that enclose two exact bounds."""
-        below, above = float(low), float(high)
-        return cls(
-            below if below <= low else math.nextafter(below, -math.inf),
-            above if above >= high else math.nextafter(above, math.inf),
-        )
+        return cls(0 - float_above(-low), float_above(high))
+
+
+def float_above(exact: Fraction) -> float:
+    """The least float that is not below `exact`."""
+    nearest = float(exact)
+    return nearest if nearest >= exact else math.nextafter(nearest, math.inf)
 
 
 def precisely(digits: int = 60) -> AbstractContextManager[decimal.Context]:
@@ -72,11 +74,13 @@ def power(base: Decimal, exponent: int) -> Decimal:
 
 def binomial(trials: int, hit: Decimal, miss: Decimal, most: int) -> list[Decimal]:
     """The chances of 0 to `most` hits. `miss` is 1 - `hit`, passed in so that nothing cancels here."""
-    ways, chances = Decimal(1), []
-    for hits in range(min(most, trials) + 1):
-        chances.append(ways * power(hit, hits) * power(miss, trials - hits))
-        ways = ways * (trials - hits) / (hits + 1)
-    return chances
+    counts = range(min(most, trials) + 1)
+    if not miss:
+        return [Decimal(hits == trials) for hits in counts]
+    odds, chances = hit / miss, [power(miss, trials)]
+    for hits in counts[1:]:
+        chances.append(chances[-1] * odds * (trials - hits + 1) / hits)
+    return chances[: len(counts)]
 
 
 def enclosing(constants: list[Decimal]) -> Floats:

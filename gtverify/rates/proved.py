@@ -29,12 +29,15 @@ from gtverify.rates.intervals import (
     as_typed,
     binomial,
     enclosing,
+    float_above,
     power,
     precisely,
 )
 from gtverify.verify.certify import certify
 
 _PROOF_SECONDS = 5.0
+_MOST_PROOFS = 64
+_MOST_ROWS = 256
 _CURVE_POINTS = 11
 _Bounds = tuple[Fraction, Fraction]
 
@@ -158,17 +161,17 @@ class Analysis:
 
     def table(self) -> Iterator[ErrorRates]:
         """e = 0, 1, 2, ..., until nothing is missed or half of the negative items may be reported."""
-        for e in count():
+        for e in count(step=1 + self._heaviest // _MOST_ROWS):
             yield (rates := self.at(e))
             if rates.missed.at_most == 0 or rates.item_specificity.at_least < 0.5:
                 return
 
     def at(self, e: int) -> ErrorRates:
         model, items, share = self._model, self._matrix.items, self._share
-        (lost, worst_miss), (alarms, worst_alarm) = self.misses(e), self.alarms(e)
+        (lost, worst_miss), (alarms, worst_alarm) = self._misses(e), self._alarms(e)
         overrun = Fraction(1)
         if model.specificity == 1 and model.k is None:
-            overrun = self._more_positives_than(next(k for k in count(1) if not self._is_disjunct(k, e)) - 1)
+            overrun = self._overrun(e)
         # A false alarm that is proved possible is a counterexample, and saves the search for a proof.
         elif model.specificity == 1 and model.k and not alarms[0] and self._is_disjunct(model.k, e):
             overrun, alarms, worst_alarm = Fraction(0), (Fraction(0), Fraction(0)), (0, Interval(0.0, 0.0))
@@ -199,18 +202,24 @@ class Analysis:
             item_specificity=Interval._around(1 - alarms[1], 1 - alarms[0]),
             worst_miss=worst_miss,
             worst_false_alarm=worst_alarm,
-            worst_case=Interval._around(any_lost, any_lost).at_most if model.k and not overrun else None,
+            worst_case=float_above(any_lost) if model.k and not overrun else None,
         )
         return with_context(rates, self._matrix)
 
-    def misses(self, e: int) -> tuple[_Bounds, tuple[int, Interval]]:
+    def screening(self, e: int) -> tuple[float, float]:
+        """At most the expected pools and retests, and the share of positives that are not reported."""
+        (least_lost, most_lost), (_, alarms) = self._misses(e)[0], self._alarms(e)[0]
+        reported = self._matrix.items * (self._share * (1 - least_lost) + (1 - self._share) * alarms)
+        return float_above(self._matrix.pools + reported), float_above(most_lost)
+
+    def _misses(self, e: int) -> tuple[_Bounds, tuple[int, Interval]]:
         """The chance that a positive item is missed: its mean over the items, and the worst."""
         with precisely():
             clean, p = as_typed(self._model.specificity), as_typed(self._model.p)
             tipping = _tipping(self._heaviest, e, clean * (1 - p), 1 - clean + clean * p)
         return self._over_items([_weighed(1 - block.fewer[::-1, -1], tipping) for block in self._blocks])
 
-    def alarms(self, e: int) -> tuple[_Bounds, tuple[int, Interval]]:
+    def _alarms(self, e: int) -> tuple[_Bounds, tuple[int, Interval]]:
         """The same for the chance that a negative item is reported."""
         with precisely():
             clean = as_typed(self._model.specificity)
@@ -248,7 +257,7 @@ class Analysis:
         )
         left, kept, expected = self._model.k or 0, Fraction(1), Fraction(0)
         for weight, items in zip(weights, counts, strict=True):
-            with precisely(400):
+            with precisely(220):  # so that 1 - (1 - x) keeps 45 digits wherever x is above TINY
                 p, taken = as_typed(self._model.p), min(left, items)
                 loses = min(sum(binomial(weight, p, 1 - p, weight - e - 1), Decimal(0)), Decimal(1))
                 any_loses = max(1 - power(1 - loses, taken), loses if taken else Decimal(0))
@@ -258,12 +267,13 @@ class Analysis:
         return 1 - kept if self._model.k else Fraction(1), expected**2 / 2
 
     def _is_disjunct(self, k: int, e: int) -> bool:
-        if k > self._matrix.items:
-            return False
         return certify(self._matrix, k, e, time_limit=self._proofs_end.time_limit).verdict is Verdict.PROVED
 
-    def _more_positives_than(self, k: int) -> Fraction:
-        """At most the chance of that, which a false alarm needs if the matrix is (k, e)-disjunct."""
+    def _overrun(self, e: int) -> Fraction:
+        """At most the chance of more positives than the matrix is proved for, which a false alarm needs."""
+        k = 0
+        while k < _MOST_PROOFS and not self._proofs_end.passed and self._is_disjunct(k + 1, e):
+            k += 1
         if not k:
             return Fraction(1)
         with precisely():
@@ -274,12 +284,10 @@ class Analysis:
 
 def _tipping(weight: int, e: int, negative: Decimal, positive: Decimal) -> Floats:
     """Bounds on the chance that the d-th dark pool is the one that makes e + 1 negative, for d from 1."""
-    return enclosing(
-        [
-            math.comb(d - 1, e) * power(negative, e + 1) * power(positive, d - 1 - e) if d > e else Decimal(0)
-            for d in range(1, weight + 1)
-        ]
-    )
+    chances = [Decimal(0)] * min(e, weight) + [power(negative, min(e, weight) + 1)]
+    for d in range(e + 1, weight):
+        chances.append(chances[-1] * positive * d / (d - e))
+    return enclosing(chances[:weight])
 
 
 def _weighed(chances: Floats, tipping: Floats) -> Floats:

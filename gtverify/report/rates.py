@@ -4,6 +4,7 @@ from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, Context, Decima
 
 from gtverify.core.display import Report, Table
 from gtverify.core.matrix import Matrix
+from gtverify.core.model import Model
 from gtverify.core.verdicts import Verdict
 from gtverify.rates.intervals import Interval
 from gtverify.rates.proved import ErrorRates
@@ -30,14 +31,13 @@ def describe(rates: ErrorRates, matrix: Matrix) -> str:
         if chance.at_most:
             who = named(matrix.item_labels, [item], "item")
             rows.append([heading, figure(chance, 3, percent=True), f"for {who}, when it is {state}"])
+    model = Model(p=rates.p, specificity=rates.specificity, k=rates.k, prevalence=rates.prevalence)
     chosen = ", which has the lowest bound on errors" if rates.by_e else ""
     return Report(
         [
             f"Proved error rates for one run, decoded at e = {rates.e}{chosen}",
             Table(rows, headed=False),
-            paragraph(
-                f"These hold when {assumptions(rates.k, rates.prevalence, rates.p, rates.specificity)}"
-            ),
+            paragraph(f"These hold when {assumptions(model)}"),
             paragraph(_worst_case(rates)),
             _by_e(rates),
         ]
@@ -53,8 +53,9 @@ def judgement(rates: ErrorRates, verdict: Verdict, limit: float) -> str:
     return f"{verdict.upper()}  {claim} {side} {limit!r}"
 
 
-def assumptions(k: int | None, prevalence: float | None, p: float, specificity: float) -> str:
+def assumptions(model: Model) -> str:
     """The random model, as the end of one sentence and a second one."""
+    k, prevalence, p, specificity = model.k, model.prevalence, model.p, model.specificity
     who = (
         f"the positives are exactly {counted(k, 'item')}, drawn at random"
         if k

@@ -29,13 +29,64 @@ def test_the_commands_that_design_prints_work_as_they_stand(cli, tmp_path, reque
     made = cli("design", *request_.split(), f"--output={out}", "--certificate", "proof.json")
     assert made.code == 0
     matrix = gt.load(out, rows="pools")
-    outcome = gt.noiseless(matrix, [1, 7]).outcome
-    rows = [f"{label},{int(lit)}" for label, lit in zip(matrix.pool_labels, outcome, strict=True)]
-    (tmp_path / "results.csv").write_text("\n".join(["pool,result", *rows]))
+    write_results(tmp_path / "results.csv", matrix, gt.noiseless(matrix, [1, 7]).outcome)
     runs = {words[0]: cli(*words, "--json") for words in printed_commands(made.out)}
     assert set(runs) == {"certify", "check", "decode"} | ({"simulate"} if "-p" in request_.split() else set())
     assert {run.code for run in runs.values()} == {0}
     assert (runs["decode"].json["positives"], runs["decode"].json["guaranteed"]) == ([1, 7], True)
+
+
+def write_results(path, matrix, outcome):
+    rows = [f"{label},{int(lit)}" for label, lit in zip(matrix.pool_labels, outcome, strict=True)]
+    path.write_text("\n".join(["pool,result", *rows]))
+
+
+def test_the_printed_commands_of_a_screen_give_the_retests_that_its_figures_count(cli, tmp_path):
+    request = "-n 90 --prevalence 0.03 -p 0.9 --specificity 0.98 --max-pool-size 16 -o a.csv --json"
+    answer, matrix = cli("design", *request.split()).json, gt.load("a.csv")
+    commands = {name: shlex.split(line)[1:] for name, line in answer["commands"].items()}
+    assert (answer["assurance"], answer["verdict"]) == ("proved", None)
+    retests = cli(*commands["rates"], "--json").json["retests"]["at_most"]
+    assert answer["expected_tests"] == pytest.approx(matrix.pools + retests)
+    for seed, positives in enumerate([[], [5], [1, 7, 40], [2, 3, 4, 50, 60, 70]]):
+        outcome = gt.stochastic(matrix, positives, 0.9, seed=seed).outcome
+        write_results(tmp_path / "results.csv", matrix, outcome)
+        assert cli(*commands["decode"], "--json").json["retest"] == gt.decode(matrix, outcome, answer["e"])
+
+
+def test_the_printed_commands_of_a_measured_design_use_the_likely_decoder(cli, tmp_path):
+    request = "-n 60 -k 2 -p 0.95 --failure 0.2 --decoder likely -o a.csv --json"
+    answer, matrix = cli("design", *request.split()).json, gt.load("a.csv")
+    commands = {name: shlex.split(line)[1:] for name, line in answer["commands"].items()}
+    assert (answer["assurance"], answer["verdict"], answer["e"]) == ("measured", None, None)
+    assert answer["pools"] < answer["proved_pools"]
+    outcome = gt.noiseless(matrix, [1, 7]).outcome
+    write_results(tmp_path / "results.csv", matrix, outcome)
+    decoded = cli(*commands["decode"], "--json").json["most_likely"]
+    assert decoded == gt.most_likely(matrix, outcome, k=2, p=0.95)
+    assert cli(*commands["simulate"], "--trials", 200, "--json").json["rate"] <= answer["measured"]["at_most"]
+
+
+@pytest.mark.parametrize(
+    ("request_", "message"),
+    [
+        ("-n 30", "either -k"),
+        ("-n 30 --prevalence 0.1 -e 1", "-e does not go with --prevalence"),
+        ("-n 30 --prevalence 0.1 --decoder likely", "--decoder does not go with --prevalence"),
+        ("--pools 30 --prevalence 0.1", "--pools does not go with --prevalence"),
+        ("-n 30 -k 2 --decoder likely --certificate c", "--certificate does not go with --decoder likely"),
+        ("-n 30 -k 2 -p 0.9 --specificity 0.9", "It is for --decoder likely or --prevalence"),
+        ("-n 30 -k 2 --missed 0.1", "It is for --prevalence"),
+    ],
+)
+def test_a_flag_of_another_kind_of_design_is_refused(cli, request_, message):
+    run = cli("design", *request_.split())
+    assert (run.code, message in run.err) == (2, True)
+
+
+def test_other_kinds_are_mentioned_only_where_they_would_save_much(cli):
+    assert "--decoder likely" in cli("design", "-n", 400, "-k", 4, "-p", 0.9).out
+    assert "--decoder likely" not in cli("design", "-n", 100, "-k", 1).out
 
 
 def test_json_describes_the_file_that_was_written(cli):

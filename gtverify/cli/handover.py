@@ -1,0 +1,136 @@
+"""Handing over a new design of any kind: its file, its JSON, and the commands to run next."""
+
+import os
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+
+from gtverify.cli.convert import write_design
+from gtverify.cli.output import emit, note, say
+from gtverify.core.clock import Deadline
+from gtverify.core.display import Report
+from gtverify.core.errors import InputError
+from gtverify.core.files import check_writable
+from gtverify.core.matrix import Matrix
+from gtverify.core.spelling import quoted
+from gtverify.designs import Design
+from gtverify.formats import BITS_ONLY, EDITABLE, Layout, check_target, load_with_notes
+from gtverify.formats.limits import MOST_PER_AXIS
+from gtverify.report.verdicts import paragraph
+
+_COUNTED = "certify", "decode"
+_LARGE = 20_000  # items, from which a proof without the recipe takes a noticeable time
+
+
+@dataclass(frozen=True)
+class Made:
+    """A new design, with what is particular to its kind."""
+
+    design: Matrix
+    fields: Mapping[str, object]
+    """Its own JSON keys."""
+    flags: Mapping[str, str]
+    """Each command to run next, with the flags that it takes for this design."""
+    advice: str = ""
+
+
+@dataclass(frozen=True)
+class Handover:
+    """Where the user wants the design."""
+
+    out: Path | None
+    layout: Layout | None
+    certificate: Path | None
+    json: bool
+
+    def check(self, items: int | None) -> None:
+        """Refuse what could not be written, before the work."""
+        if self.out:
+            check_target(self.out, self.layout)
+            if items and items > MOST_PER_AXIS:
+                raise InputError(
+                    f"cannot write {self.out}: {items:,} items are past a file's limit of {MOST_PER_AXIS:,}"
+                )
+        elif self.layout:
+            raise InputError("--layout says how to write the design, so it needs -o OUT")
+        if self.certificate:
+            check_writable(self.certificate, sparing=[self.out] if self.out else [])
+
+    def deliver(self, made: Made, time_limit: float | None) -> None:
+        """Write the files, and print the answer."""
+        design, out = made.design, self.out
+        remarks, proof = _save(design, out, self.layout) if out else [], None
+        if self.certificate and isinstance(design, Design):
+            from gtverify.cli.evidence import save_certificate
+
+            saved = save_certificate(design, design.result, self.certificate, Deadline(time_limit))
+            remarks, proof = [*remarks, saved.remark], saved.path
+            if self.json and not proof:
+                note(saved.remark)
+        file = out or Path("design.gtv" if design.items > _LARGE else "design.csv")
+        commands = _commands(made, file, proof)
+        if self.json:
+            files = {"output": out and str(out), "certificate": proof and str(proof), "remarks": remarks}
+            emit({**_shape(design), **made.fields, **files, "commands": commands if out else {}})
+            return
+        remarks += [] if out else [f"The design was not saved. Add -o {file} to keep it."]
+        lead = "Next, with the results of your pools in results.csv:"
+        closing = "\n".join([*remarks, lead, *(f"  {line}" for line in commands.values())])
+        say(Report([str(design), paragraph(made.advice), closing]))
+
+
+def _shape(design: Matrix) -> dict[str, object]:
+    return {
+        "pools": design.pools,
+        "items": design.items,
+        "pool_size": {"least": int(design.pool_sizes.min()), "most": int(design.pool_sizes.max())},
+        "pools_per_item": {"least": int(design.weights.min()), "most": int(design.weights.max())},
+    }
+
+
+def _commands(made: Made, out: Path, certificate: Path | None) -> dict[str, str]:
+    design, file, suffix = made.design, _argument(out), out.suffix.lower()
+    rows = " --rows pools" if design.pools > design.items and suffix in BITS_ONLY else ""
+    # Only the count reveals that the last item has been deleted from a file that people edit.
+    count = f" --items {design.items}" if suffix in EDITABLE else ""
+    files = {"decode": f"{file} results.csv", "check": certificate and f"{file} {_argument(certificate)}"}
+    return {
+        name: f"gtverify {name} {files.get(name, file)} {flags}{rows}{count if name in _COUNTED else ''}"
+        for name, flags in made.flags.items()
+        if files.get(name, file)
+    }
+
+
+def _save(design: Matrix, out: Path, layout: Layout | None) -> list[str]:
+    labelled = Matrix(design, pool_labels=_labels("P", design.pools), item_labels=_labels("S", design.items))
+    replaces = _holds_another(out, design)
+    remarks = [f"Wrote {out}.", *write_design(labelled, out, layout)]
+    if replaces:
+        remarks.append(
+            f"Warning: {out} held a different design. Pools that were pipetted from that one cannot be "
+            "decoded with this one."
+        )
+    if design.recipe is not None and design.items > _LARGE and out.suffix.lower() != ".gtv":
+        remarks.append(
+            "Only a .gtv file holds the recipe, which makes a design of this size quick to certify."
+        )
+    return remarks
+
+
+def _holds_another(out: Path, design: Matrix) -> bool:
+    """Labels are not compared: every design has the same ones, which is why a mix-up would go unnoticed."""
+    with suppress(InputError):
+        if out.is_file():
+            old = load_with_notes(out.absolute())[0]
+            return Matrix.from_lists(old.by_item) != Matrix.from_lists(design.by_item)
+    return False
+
+
+def _labels(prefix: str, count: int) -> list[str]:
+    """Padded with zeros, so that a spreadsheet sorts them in order."""
+    return [prefix + str(number).zfill(len(str(count))) for number in range(1, count + 1)]
+
+
+def _argument(path: Path) -> str:
+    return quoted(os.path.join(os.curdir, path) if str(path).startswith("-") else str(path))

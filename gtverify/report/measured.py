@@ -1,0 +1,49 @@
+"""A design for the likeliest answer in words, which say that its failure rate is measured."""
+
+from gtverify.core.display import Report
+from gtverify.designs.measured import CONFIDENCE, MOST_ITEMS, MOST_POSITIVES, MeasuredDesign, estimated_pools
+from gtverify.designs.plans import Design
+from gtverify.report.designs import shape
+from gtverify.report.rates import assumptions, rounded_up
+from gtverify.report.verdicts import paragraph
+
+_WORTH_SAYING = 0.8
+
+
+def saving(design: Design) -> str:
+    """A pointer to the other kinds of design, where they would save much on this worst-case one."""
+    request = design._origin.request
+    if request.e or request.k > MOST_POSITIVES or not 10 * request.k < request.n <= MOST_ITEMS:
+        return ""
+    guess = estimated_pools(request.n, request.k, request.p or 1.0, request.failure)
+    limited = request.limits_pools or request.max_pools_per_item
+    if (
+        max(guess, request.fewest_pools(int(design.weights.max())) if limited else 0)
+        > _WORTH_SAYING * design.pools
+    ):
+        return ""
+    return (
+        "If the positives fall at random, --decoder likely may need "
+        + ("fewer pools" if limited else f"only about {guess:,} pools")
+        + ", at a failure rate that is measured. If you can retest, --prevalence may need fewer tests still."
+    )
+
+
+def describe(design: MeasuredDesign) -> str:
+    """What a `MeasuredDesign` prints as."""
+    found = design.measured
+    limit = f"{rounded_up(found.at_most, percent=True)} of the time, with {CONFIDENCE:.0%} confidence"
+    return Report(
+        [
+            f"{shape(design)}\nMEASURED  the most likely answer is wrong at most {limit}",
+            paragraph(
+                f"It was wrong in {found.failures:,} of {found.trials:,} fresh trials, in which "
+                f"{assumptions(design._model)} The limit covers fewer positives too, which had trials of "
+                "their own."
+            ),
+            paragraph(
+                "This is no proof, and some sets of positives may always be decoded wrongly. Decode with "
+                "the most likely answer, since the distance decoder needs more pools."
+            ),
+        ]
+    )

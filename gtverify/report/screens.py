@@ -1,0 +1,51 @@
+"""A screen in words: its proved cost, beside the other ways to test the same items."""
+
+from gtverify.core.display import Report, Table
+from gtverify.designs.screening import Screen, ScreenCost
+from gtverify.report.designs import shape
+from gtverify.report.rates import assumptions, rounded_up
+from gtverify.report.verdicts import paragraph
+from gtverify.report.words import counted, percent
+
+
+def describe(screen: Screen) -> str:
+    """What a `Screen` prints as."""
+    model, dorfman = screen._findings.model, screen.dorfman
+    tests, missed = rounded_up(screen.expected_tests, 4), rounded_up(screen.missed_share, percent=True)
+    negative = f"at most {counted(screen.e, 'negative pool')}" if screen.e else "no negative pool"
+    rows = [
+        ["", "pools", "per item", "largest pool", "e", "tests", "missed"],
+        _row("this screen", screen.choices[0]),
+        *(_row("another screen", other) for other in screen.choices[1:] if other != dorfman),
+        _row("Dorfman's pooling", dorfman),
+        ["every item alone", "", "", "", "", f"{screen.items:,}", ""],
+    ]
+    return Report(
+        [
+            f"{shape(screen)}\n"
+            f"PROVED  at most {tests} tests on average, with at most {missed} of positives missed",
+            paragraph(
+                f"Test the pools, and then retest alone each item that has {negative}. The tests count both "
+                "rounds. A positive is missed if it gets no retest; errors in the retests are not counted."
+            ),
+            paragraph(f"The figures hold when {assumptions(model)}"),
+            Table(rows, align="<>>>>>>"),
+            paragraph(_advice(screen)),
+        ]
+    )
+
+
+def _row(name: str, cost: ScreenCost) -> list[str]:
+    counts = (f"{count:,}" for count in (cost.pools, cost.pools_per_item, cost.pool_size, cost.e))
+    return [name, *counts, rounded_up(cost.expected_tests, 4), rounded_up(cost.missed_share, percent=True)]
+
+
+def _advice(screen: Screen) -> str:
+    if screen.recommended == "individual":
+        return "Test every item alone instead. Pooling saves no tests here, and it takes a second round."
+    if screen.recommended == "dorfman":
+        return "Dorfman's pooling, with each item in one pool, is the cheapest here, so it is this screen."
+    if screen.dorfman.expected_tests < screen.expected_tests:
+        limit = percent(screen._findings.missed)
+        return f"Dorfman's pooling takes fewer tests, but it misses more than the {limit} that is allowed."
+    return ""

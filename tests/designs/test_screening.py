@@ -1,0 +1,61 @@
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import gtverify as gt
+from gtverify import designs
+
+
+@settings(max_examples=settings().max_examples // 2)
+@given(
+    n=st.integers(1, 60),
+    prevalence=st.sampled_from([0.02, 0.001, 0.1, 0.6]),
+    p=st.sampled_from([0.95, 1.0, 0.7]),
+    specificity=st.sampled_from([1.0, 0.9]),
+    missed=st.sampled_from([0.01, 0.1, 0.0]),
+    size=st.none() | st.integers(1, 20),
+    weight=st.integers(1, 6),
+)
+def test_a_screen_keeps_to_every_limit_by_its_own_proved_rates(
+    n, prevalence, p, specificity, missed, size, weight
+):
+    limits = {"missed": missed, "max_pool_size": size, "max_pools_per_item": weight}
+    try:
+        screen = designs.screen(n, prevalence, p, specificity=specificity, **limits)
+    except gt.InputError:
+        assert (1 - p) ** weight > missed * 0.999  # or else testing each item alone would have done
+        return
+    rates = gt.error_rates(screen, prevalence=prevalence, p=p, specificity=specificity, e=screen.e)
+    assert screen.expected_tests == pytest.approx(screen.pools + rates.retests.at_most)
+    assert screen.missed_share == pytest.approx(rates.missed.at_most / (n * prevalence))
+    assert (screen.items, screen.pool_sizes.max()) == (n, screen.choices[0].pool_size)
+    for choice in screen.choices:
+        assert choice.pool_size <= (size or n)
+        assert choice.pools_per_item <= weight
+        assert choice.missed_share <= missed
+        assert choice.expected_tests >= screen.expected_tests
+
+
+def test_a_plate_of_384_at_one_percent_takes_under_78_tests():
+    screen = designs.screen(384, 0.01, 0.95, specificity=0.99, max_pool_size=32)
+    assert (screen.expected_tests < 78, screen.recommended) == (True, "screen")
+    assert "Dorfman's pooling takes fewer tests, but" in str(screen)
+
+
+def test_dorfman_gets_his_own_pool_size_and_cost():
+    dorfman = designs.screen(110, 0.01, max_pools_per_item=1).dorfman
+    assert dorfman.pool_size == 11
+    assert dorfman.expected_tests == pytest.approx(110 * (1 / 11 + 1 - 0.99**11))
+
+
+@pytest.mark.parametrize(
+    ("prevalence", "way", "words"),
+    [(0.2, "dorfman", "is the cheapest"), (0.5, "individual", "alone instead")],
+)
+def test_a_simpler_way_is_recommended_when_it_wins(prevalence, way, words):
+    screen = designs.screen(60, prevalence)
+    assert (screen.recommended, words in str(screen)) == (way, True)
+
+
+def test_a_time_limit_still_gives_a_proved_screen():
+    assert designs.screen(200, 0.01, 0.9, time_limit=1e-9).missed_share <= 0.01

@@ -17,7 +17,7 @@ class Model:
     specificity: float = 1.0
     """Each pool also turns positive by itself with 1 minus this chance."""
     k: int | None = None
-    """Without a prevalence, exactly this many items are positive, drawn uniformly."""
+    """Without a prevalence, this many items are positive, drawn uniformly. To a decoder it is a limit."""
     prevalence: float | None = None
     """Each item is positive with this chance, independently."""
 
@@ -29,9 +29,20 @@ def checked_model(items: int, *, k: object, prevalence: object, p: object, speci
             f"give either {option('k')}, the number of positive items, or {option('prevalence')}, "
             "the chance that each is positive"
         )
+    count = None if k is None else whole_number("k", k, least=1, most=items)
+    return decoding_model(k=count, prevalence=prevalence, p=p, specificity=specificity)
+
+
+def decoding_model(*, k: object, prevalence: object, p: object, specificity: object) -> Model:
+    """The model by which to decode. Here `k` is only a limit, so it may go with a `prevalence`."""
+    if k is None and prevalence is None:
+        raise InputError(
+            f"give {option('k')}, the most positive items, or {option('prevalence')}, the chance that "
+            "each is positive"
+        )
     return Model(
         p=chance("p", p),
         specificity=chance("specificity", specificity),
-        k=None if k is None else whole_number("k", k, least=1, most=items),
+        k=None if k is None else whole_number("k", k),
         prevalence=None if prevalence is None else chance("prevalence", prevalence, one=False),
     )

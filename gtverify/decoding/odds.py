@@ -6,6 +6,7 @@ together: each costs less the more positive items it holds, and each further ite
 """
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Self
 
@@ -57,6 +58,18 @@ class Suspects:
         owners = (kept.cumsum() - 1)[self.owners[links]]
         return type(self)(self.items[kept], self.costs[kept], owners, self.pools[links], self.positive_pools)
 
+    def groups(self) -> Iterator[Self]:
+        """The suspects in groups that no positive pool joins, each with only its own pools."""
+        waiting = self.totals(np.ones(self.positive_pools)) > 0
+        while waiting.any():
+            group, size = np.arange(len(self)) == waiting.argmax(), 0
+            while size < (size := int(group.sum())):
+                group = self.totals(self.counts(group)) > 0
+            waiting &= ~group
+            part = self.only(group)
+            used, pools = np.unique(part.pools, return_inverse=True)
+            yield type(self)(part.items, part.costs, part.owners, pools, len(used))
+
     def totals(self, per_pool: NDArray[np.generic]) -> Floats:
         """For each suspect, the sum of `per_pool` over its positive pools."""
         return np.bincount(self.owners, per_pool[self.pools], len(self)).astype(np.float64, copy=False)
@@ -73,3 +86,9 @@ def pool_costs(model: Model, most: int) -> Floats:
         shown = -np.expm1(np.arange(1, most + 1) * np.log1p(-model.p))
         costs: Floats = -np.log(1 - model.specificity + model.specificity * np.append(0.0, shown))
     return costs
+
+
+def logistic(log_odds: Floats) -> Floats:
+    """The chances that have these log odds."""
+    chances: Floats = np.exp(-np.logaddexp(0, -log_odds))
+    return chances

@@ -1,0 +1,229 @@
+"""Every set of positives that could have given one outcome, accounted for without listing them.
+
+`proofs/decoding/` shows that these sets are exactly the explanations (`explanations_exact`), and that the
+true positives are one of them (`truth_explains`). So an item in every explanation is positive, and an item
+in none is negative.
+"""
+
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from enum import StrEnum
+from typing import Literal
+
+import numpy as np
+
+from gtverify.core.arguments import one_of, whole_number
+from gtverify.core.clock import Deadline
+from gtverify.core.display import Readable, with_context
+from gtverify.core.errors import InternalError
+from gtverify.core.matrix import Matrix, MatrixLike, as_matrix
+from gtverify.core.outcomes import OutcomeLike, as_outcome
+from gtverify.core.sparse import Mask
+from gtverify.decoding.covering import Covering, Finder, OutOfTimeError, search
+from gtverify.decoding.pools import holders, marked, pools_among, without
+
+EngineName = Literal["auto", "search", "z3"]
+
+
+class Uniqueness(StrEnum):
+    """How many explanations an outcome has. `unknown` means that the time limit ended first."""
+
+    UNIQUE = "unique"
+    SEVERAL = "several"
+    NONE = "none"
+    UNKNOWN = "unknown"
+
+
+@dataclass(frozen=True)
+class Explanations(Readable, words="explanations.describe", brief="verdict in_all in_some"):
+    """What all the explanations of one outcome have in common. Items are positions from 0, in rising order.
+
+    An item that is in neither `in_all` nor `in_some` is proved to be in no explanation.
+
+    Examples:
+        >>> gt.explain(gt.Matrix.from_items([[0, 1], [1]]), [1, 1], k=2)
+        <Explanations verdict=several, in_all=(0,), in_some=(1,)>
+    """
+
+    verdict: Uniqueness
+    """One of "unique", "several" and "none", or "unknown" if the time limit ended before all was settled."""
+    k: int
+    """The most items in an explanation."""
+    e: int
+    """The most negative pools that one of its items may be in."""
+    false_pools: int
+    """The most positive pools that may hold none of its items."""
+    in_all: tuple[int, ...]
+    """The items in every explanation. Under "unknown", only those proved to be."""
+    in_some: tuple[int, ...]
+    """The items in some explanation but not in all. Under "unknown", all others that were not ruled out."""
+    examples: tuple[tuple[int, ...], ...]
+    """Up to two explanations, each replayed against the definition."""
+
+
+def explain(
+    matrix: MatrixLike,
+    outcome: OutcomeLike,
+    k: int,
+    e: int = 0,
+    false_pools: int = 0,
+    *,
+    failed: Iterable[int] = (),
+    engine: EngineName = "auto",
+    time_limit: float | None = None,
+) -> Explanations:
+    """Prove which items must be positive and which may be, given this outcome, on any design.
+
+    An explanation is a set of at most k items, each in at most e negative pools, such that at most
+    `false_pools` positive pools hold none of them. If the run kept to those limits, its positives are one.
+
+    Args:
+        matrix: The design: a `Matrix`, an array of pools x items, or a path.
+        outcome: One 0 or 1 for each pool, or any other outcome that `decode` takes.
+        k: The most positive items.
+        e: The most pools that one positive may fail to show in.
+        false_pools: The most pools that may be positive with no positive item inside.
+        failed: The positions of pools to leave out, besides those that `outcome` marks as failed.
+        engine: "search" is a dedicated exact search, which "auto" picks. "z3" is a slower second opinion.
+        time_limit: Seconds after which the verdict is "unknown".
+
+    Returns:
+        The verdict, the items in all explanations, those in only some, and up to two examples.
+
+    Examples:
+        The plate is not 4-disjunct, and the distance decoder gives a false alarm here:
+
+        >>> plate = gt.load("examples/plate.csv")
+        >>> run = gt.noiseless(plate, [0, 30, 90, 200, 310])
+        >>> len(gt.decode(plate, run))
+        6
+        >>> gt.explain(plate, run, k=5)
+        <Explanations verdict=unique, in_all=(0, 30, 90, 200, 310), in_some=()>
+    """
+    whole, deadline = as_matrix(matrix), Deadline(time_limit)
+    results = as_outcome(whole, outcome, failed)
+    limits = Limits(whole_number("k", k), whole_number("e", e), whole_number("false_pools", false_pools))
+    explainer = Explainer(without(whole, results.failed), results.positive, engine, deadline)
+    return with_context(explainer.explain(limits), whole)
+
+
+@dataclass(frozen=True)
+class Limits:
+    """What an explanation may assume."""
+
+    k: int
+    e: int
+    false_pools: int
+
+
+class Explainer:
+    """Questions about one outcome, under any limits. Failed pools must be empty in `matrix`."""
+
+    def __init__(self, matrix: Matrix, positive: Mask, engine: EngineName, deadline: Deadline) -> None:
+        self._matrix, self._positive, self._deadline = matrix, positive, deadline
+        self._flips = matrix.weights - pools_among(matrix, positive)
+        self._finder: Finder = search
+        if one_of("engine", engine, ("auto", "search", "z3")) == "z3":
+            from gtverify.decoding.smt import solve
+
+            self._finder = solve
+
+    def explain(self, limits: Limits) -> Explanations:
+        """The one place that says "unique": when no member can be left out, and no other item brought in."""
+        question = self._question(limits)
+        seen, verdict = _Seen(question), Uniqueness.UNKNOWN
+        in_all, possible = set[int](), set(question.patterns)
+        with suppress(OutOfTimeError):
+            first = self._find(question, limits)
+            if first is None:
+                return Explanations(Uniqueness.NONE, limits.k, limits.e, limits.false_pools, (), (), ())
+            seen.add(first)
+            for item in first:
+                if item not in seen.optional:
+                    if (found := self._find(_lacking(question, item), limits)) is None:
+                        in_all.add(item)
+                    else:
+                        seen.add(found)
+            while unseen := possible - seen.members:
+                if (found := self._find(replace(question, one_of=unseen), limits)) is None:
+                    possible -= unseen
+                else:
+                    seen.add(found)
+            verdict = Uniqueness.UNIQUE if possible == in_all else Uniqueness.SEVERAL
+        examples = tuple(self._replayed(example, limits) for example in seen.examples)
+        proved, rest = tuple(sorted(in_all)), tuple(sorted(possible - in_all))
+        return Explanations(verdict, limits.k, limits.e, limits.false_pools, proved, rest, examples)
+
+    def has_other(self, items: tuple[int, ...], limits: Limits) -> bool:
+        """Whether any set but `items` is an explanation. Raises `OutOfTimeError` after the deadline."""
+        question = self._question(limits)
+        # Another explanation has an item from outside `items`, or else lacks one of them.
+        others = [replace(question, one_of=question.patterns.keys() - set(items))]
+        others += [_lacking(question, item) for item in items]
+        return any(self._find(other, limits) is not None for other in others)
+
+    def _question(self, limits: Limits) -> Covering:
+        positive, pools = self._positive.tolist(), self._matrix.by_item
+        patterns = {
+            item: sum(1 << pool for pool in pools[item].tolist() if positive[pool])
+            for item in marked(self._flips <= limits.e)
+        }
+        return Covering(patterns, limits.k, sum(positive) - limits.false_pools)
+
+    def _find(self, question: Covering, limits: Limits) -> tuple[int, ...] | None:
+        picks = self._finder(question, self._deadline)
+        if picks is None:
+            return None
+        unpaid = question.one_of is not None and question.one_of.isdisjoint(picks)
+        if unpaid or not question.patterns.keys() >= set(picks):
+            raise InternalError(f"items {sorted(picks)} do not answer the question that was put")
+        return self._replayed(picks, limits)
+
+    def _replayed(self, picks: Iterable[int], limits: Limits) -> tuple[int, ...]:
+        """An engine's claim, checked against the definition."""
+        items = tuple(sorted(set(picks)))
+        false_pools = np.count_nonzero(self._positive & (holders(self._matrix, items) == 0))
+        flips = self._flips[list(items)].max(initial=0)
+        if len(items) > limits.k or flips > limits.e or false_pools > limits.false_pools:
+            raise InternalError(f"items {list(items)} were said to explain the outcome, but do not")
+        return items
+
+
+class _Seen:
+    """What the explanations found so far show, together with those one step away from them."""
+
+    def __init__(self, question: Covering) -> None:
+        self._question = question
+        self.members: set[int] = set()
+        """Items known to be in some explanation."""
+        self.optional: set[int] = set()
+        """Items known to be missing from some explanation."""
+        self.examples: list[tuple[int, ...]] = []
+
+    def add(self, items: tuple[int, ...]) -> None:
+        patterns, need = self._question.patterns, self._question.need
+        self._show(items)
+        self.members.update(items)
+        self.optional.update(patterns.keys() - set(items))
+        outside = [item for item in patterns if item not in items]
+        for leaving in items:
+            rest, covered = [item for item in items if item != leaving], 0
+            for item in rest:
+                covered |= patterns[item]
+            swaps = [item for item in outside if (covered | patterns[item]).bit_count() >= need]
+            if covered.bit_count() >= need or swaps:
+                self._show(rest if covered.bit_count() >= need else [*rest, swaps[0]])
+                self.optional.add(leaving)
+                self.members.update(swaps)
+        if outside and len(items) < self._question.picks:  # with room to spare, any candidate can join
+            self._show([*items, outside[0]])
+            self.members.update(outside)
+
+    def _show(self, items: Sequence[int]) -> None:
+        if len(self.examples) < 2 and (example := tuple(sorted(items))) not in self.examples:
+            self.examples.append(example)
+
+
+def _lacking(question: Covering, item: int) -> Covering:
+    return replace(question, patterns={other: p for other, p in question.patterns.items() if other != item})

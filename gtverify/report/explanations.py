@@ -1,0 +1,71 @@
+"""The explanations of an outcome in words, with the provisos that they rest on."""
+
+from collections.abc import Sequence
+
+from gtverify.core.display import Report
+from gtverify.core.matrix import Matrix
+from gtverify.decoding.explanations import Explanations, Uniqueness
+from gtverify.report.verdicts import paragraph
+from gtverify.report.words import counted, named
+
+_MOST_NAMED = 400
+
+
+def describe(found: Explanations, matrix: Matrix) -> str:
+    """`found` in the labels of `matrix`."""
+    open_items = f"Undecided: {items(matrix, found.in_some)}." if found.in_some else ""
+    return Report([headline(found, matrix), paragraph(grounds(found, matrix)), paragraph(open_items)])
+
+
+def headline(found: Explanations, matrix: Matrix) -> str:
+    """The verdict, and who is proved positive."""
+    if found.verdict is Uniqueness.NONE:
+        return f"NO EXPLANATION  no set of at most {counted(found.k, 'item')} gives these results"
+    if found.verdict is Uniqueness.UNIQUE:
+        return f"ONLY EXPLANATION  {are_positive(matrix, found.in_all)}"
+    status = "SEVERAL EXPLANATIONS" if found.verdict is Uniqueness.SEVERAL else "UNKNOWN"
+    proved = are_positive(matrix, found.in_all) if found.in_all else "no item is proved positive"
+    return f"{status}  {proved}; {counted(len(found.in_some), 'item')} undecided"
+
+
+def grounds(found: Explanations, matrix: Matrix) -> str:
+    """What is proved, and under which provisos."""
+    limits = provisos(found.k, found.e, found.false_pools)
+    if found.verdict is Uniqueness.NONE:
+        return f"It is proved that these cannot all be true: {limits}."
+    if found.verdict is Uniqueness.UNIQUE:
+        return f"This is proved for these results, and every other item is negative, provided that {limits}."
+    sets = " or ".join("{" + (items(matrix, example) or "no item") + "}" for example in found.examples)
+    late = "The search ran out of time. " if found.verdict is Uniqueness.UNKNOWN else ""
+    example = f"The positives could be {sets}. " if sets else ""
+    return (
+        f"{late}{example}Every item that is neither positive nor undecided is negative. This is proved for "
+        f"these results, provided that {limits}."
+    )
+
+
+def provisos(k: int, e: int, false_pools: int) -> str:
+    """The three limits of an explanation, as one clause."""
+    false = f"at most {counted(false_pools, 'pool')}" if false_pools else "no pool"
+    return (
+        f"at most {counted(k, 'item')} {'is' if k == 1 else 'are'} positive, {shows(e)}, and {false} "
+        f"{'are' if false_pools > 1 else 'is'} falsely positive"
+    )
+
+
+def shows(e: int) -> str:
+    """The limit on flips, as a clause."""
+    if e == 0:
+        return "each positive showed in all of its pools"
+    return f"each positive failed to show in at most {counted(e, 'pool')}"
+
+
+def are_positive(matrix: Matrix, positives: Sequence[int]) -> str:
+    """As in "S01 and S07 are positive"."""
+    return f"{items(matrix, positives) or 'no item'} {'are' if len(positives) > 1 else 'is'} positive"
+
+
+def items(matrix: Matrix, positions: Sequence[int]) -> str:
+    """The items by label, all of them unless there are hundreds."""
+    cut = " (--json lists all)" if len(positions) > _MOST_NAMED else ""
+    return named(matrix.item_labels, positions, "item", _MOST_NAMED) + cut

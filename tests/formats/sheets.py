@@ -1,4 +1,4 @@
-"""Files as people leave them: a design in any layout, under titles and over footers, with its edges edited."""
+"""Files as people leave them: a design in any layout, with titles and footers, and its edges edited."""
 
 from dataclasses import dataclass
 
@@ -20,7 +20,7 @@ AWKWARD = (
         "# 7",
         "%spike",
         "//b",
-        "Plate 1 # 2",
+        "Mix 1 # 2",
         "Total",
         "Notes",
         "Result",
@@ -74,7 +74,7 @@ def sheet(random, *, edits):
             rows[end] = name, rows[end][1]
         elif edit == "move" and rows[end][1] and headed and layout != "pairs":
             above.append(rows.pop(end))
-        elif edit == "add" or (role == "items" and (headed or layout != "grid")):
+        elif edit == "add" or role == "items":
             held = [] if edit == "add empty" else random.sample(members, random.randint(1, 3))
             rows.insert(len(rows) if end else 0, (name, sorted(held, key=members.index)))
             gap |= {name} if random.random() < 0.3 else set()

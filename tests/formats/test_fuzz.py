@@ -21,6 +21,10 @@ def test_a_roster_with_no_list_is_refused():
     assert isinstance(attempt(b"# all items,P4,1", labels="both"), gt.InputError)
 
 
+def test_a_last_row_that_is_wider_than_the_rest_is_refused():
+    assert isinstance(attempt(b"1 0 1\n0 1 1\n0 1 1\n1 N NaN NaN"), gt.InputError)
+
+
 def test_a_letter_and_a_number_are_one_label():
     assert attempt(b"pool,items\n1,l 1\n2,l 2").item_labels == ("l 1", "l 2")
 

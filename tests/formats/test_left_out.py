@@ -62,6 +62,11 @@ def test_a_row_in_doubt_is_refused_until_it_is_skipped_by_number(reading, text, 
     assert read.notes[0].startswith(f"skipped line {line}")
 
 
+def test_a_run_of_numbered_rows_is_never_a_title(reading):
+    with pytest.raises(gt.InputError, match=r"line 1: .* starts as several other rows do"):
+        reading('S1,"2, 3"\nS2,"1, 3"\nS3,"2, 4"\nNTC,"1, 4"\nAnn Lee,1', rows="items")
+
+
 def test_an_item_in_no_pool_is_kept_by_an_apostrophe_or_by_the_count(reading):
     for text, options in (LIST + "'water blank", {}), (LIST + "water blank", {"items": 4}):
         assert reading(text, **options).matrix.weights.tolist() == [2, 2, 2, 0]

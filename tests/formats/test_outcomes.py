@@ -232,6 +232,8 @@ BAD = [
     (NAMED, "P02\nP09", {}, "line 2, column 1: the design has no pool 'P09'"),
     (NAMED, "PO2\nP05", {}, "'PO2' is not a pool"),
     (NAMED, "Positive pools: PO2, P05", {}, "'PO2' is not a pool"),
+    (NAMED, "Run,7a\nPositive pools: P02, P05", {}, "'Positive pools: P02' names a pool"),
+    (NUMBERED, "Positive pools 2, 5", {}, "'Positive pools 2' names a pool"),
     (NAMED, "P02\nP2", {}, "twice"),
     (NAMED, "P02,0", {}, "have no result"),
     (NAMED, "Negative pools\nP01\nP03", {}, "says 'Negative pools'"),

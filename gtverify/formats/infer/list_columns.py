@@ -24,6 +24,7 @@ from gtverify.formats.cells import (
 from gtverify.formats.infer.headers import columns_named
 from gtverify.formats.layouts import Frame, Group, ListLayout, NoDesignError, which_columns
 from gtverify.formats.options import Options
+from gtverify.formats.prose import is_setting
 from gtverify.formats.table import Row
 
 Side = list[Group]
@@ -108,6 +109,7 @@ def _layout(frame: Frame, owner: Side, members: Side, role: Role | None, *, gues
 
 def _is_header(frame: Frame, at: int) -> bool:
     cells, body = frame.body[at].cells[:ENOUGH], frame.body[at + 1 : at + ENOUGH]
+    body = [row for row in body if row.cells[1:]] or body  # one cell alone may be a footer
     if len(cells) < 2:
         return False
     if frame.table.spaced and not _are_headings(cells, body):
@@ -120,10 +122,14 @@ def _is_header(frame: Frame, at: int) -> bool:
         )
         near = frame.body[:at] + body
         unique = set(filter(None, cells)).isdisjoint(cell for row in near for cell in row.cells[:ENOUGH])
-        return any(map(is_title, cells)) or (numbers_below and unique)
+        words = not is_setting(cells[0]) and not any("," in cell for cell in cells)
+        return any(map(is_title, cells)) or (numbers_below and unique and words)
     # Headings such as "pool 1, pool 2", over cells of another kind.
-    body = [row for row in body if row.cells[1:]]
-    if not body or not all(map(role_of_heading, cells[1:])) or stem(cells[0]) == stem(body[0].cell(0)):
+    if (
+        not (body and body[0].cells[1:])
+        or not all(map(role_of_heading, cells[1:]))
+        or stem(cells[0]) == stem(body[0].cell(0))
+    ):
         return False
     return {stem(cell) for row in body for cell in row.cells[1:9]}.isdisjoint(map(stem, cells[1:]))
 

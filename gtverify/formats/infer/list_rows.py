@@ -32,9 +32,13 @@ class _UsualRow:
     def __init__(self, frame: Frame) -> None:
         self.rows, self.spaced = frame.body, frame.table.spaced
         self.blank = {row.line for row in frame.table.blank_rows}
-        self.middle = self.rows[len(self.rows) // 3 :][: min(ENOUGH, len(self.rows) // 3 + 1)]
+        third = len(self.rows) // 3
+        middle = self.rows[third : third + min(ENOUGH, third + 1)]
+        plain = [row for row in middle if not (is_prose(row.cell(0), above=False) or is_setting(row.cell(0)))]
+        self.middle = plain or self.rows[-2:-1]
         firsts = [row.cell(0) for row in self.middle]
         self.numbered, self.longest = in_series(firsts, least=1), max(len(first.split()) for first in firsts)
+        self.labels = set(map(stem, firsts))
         self.starts = {stem(word) for first in firsts for word in _WORD.findall(first)[:1]}
         self.kinds = {stem(word) for row in self.middle for word in _words(row) if re.search(r"\d", word)}
 
@@ -46,7 +50,8 @@ class _UsualRow:
     def is_unlike(self, row: Row, inner: Row) -> bool:
         """Whether `row` seems no part of the list. `inner` is the next row towards its middle."""
         words, first, above = _words(row), row.cell(0), row.line < inner.line
-        if first.startswith("'") or (words and stem(words[0]) in self.starts):
+        alike = words and stem(words[0]) in self.starts and (self.spaced or len(words) < 3 or row.cells[1:])
+        if first.startswith("'") or alike or stem(first) in self.labels:
             return False
         known = [self._is_known(word) for cell in row.cells[1:] for word in _WORD.findall(cell)]
         if above and is_setting(first) and len(first) > 1 and len(known) == 1:

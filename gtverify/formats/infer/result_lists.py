@@ -110,6 +110,13 @@ def _names(cells: list[Cell], headings: list[str], comments: list[str], options:
         raise InputError("every pool is listed, with no results. If all are positive, give each a result")
     if other := [each for each in (*comments, *headings) if _OTHER_THAN_POSITIVE.search(plain(each))]:
         raise InputError(f"only the positive pools can be listed, but this list says {shown(other[0])}")
+    for heading in headings:
+        last = heading is headings[-1] and (":" in heading or heading.split()[-1].isdecimal())
+        named = [
+            word for word in heading.split() if (last or whole(word) is None) and pools.find(word) is not None
+        ]
+        if named and _POSITIVE.search(plain(heading)):
+            raise InputError(f"the title {shown(heading)} names a pool. Put the title on a line of its own")
     _check_title(headings, announced, numbers=all(map(is_result, words)))
     for cell in cells:
         if re.fullmatch("0[01]{3,}", cell.text) and cell.text not in pools.labels:

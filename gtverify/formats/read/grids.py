@@ -74,7 +74,7 @@ def _bad_cell(layout: GridLayout, row: Row, column: int, options: Options) -> In
         cause = "blanks can stand for 0 only in a grid with a header, row labels and separators"
         return table.error(row, column, cause)
     if column >= usual:
-        row = next(each for each in frame.body if len(each.cells) > usual)
+        row = next((each for each in (*frame.body, *frame.others) if len(each.cells) > usual), row)
     at_an_end = row is frame.body[0] or row is frame.body[-1]
     skip = f". If it is no part of the design, give {option('skip_rows', row.line)}" if at_an_end else ""
     if column >= usual or column >= row.width:

@@ -5,6 +5,7 @@ and this one check stands behind them all.
 """
 
 import re
+from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -12,7 +13,17 @@ from functools import cached_property
 from gtverify.core.matrix import Matrix
 from gtverify.core.orientation import Role
 from gtverify.core.spelling import option
-from gtverify.formats.cells import in_series, is_count, is_remark, label_of, mark_of, shown, stem, whole
+from gtverify.formats.cells import (
+    ENOUGH,
+    in_series,
+    is_count,
+    is_remark,
+    label_of,
+    mark_of,
+    shown,
+    stem,
+    whole,
+)
 from gtverify.formats.layouts import Frame, Group, Part
 from gtverify.formats.options import Options
 from gtverify.formats.prose import is_prose, is_setting, names_a_specimen
@@ -66,22 +77,37 @@ class Audit:
         valid = [cell for cell, fits in entries if fits]
         prose = is_prose(text.lstrip("#%/"), above=above)
         prose = prose or (len(row.filled) > 1 and (is_setting(name) or is_remark(name) or is_count(name)))
-        if above and is_setting(name) and len(row.filled) == 2 and len(valid) < 2:
-            return None
         spelled = any(whole(cell) is None and mark_of(cell) is None for cell in valid)
+        setting = (
+            above and is_setting(name) and not is_remark(name) and len(row.filled) == 2 and len(valid) < 2
+        )
+        if setting and (frame.table.spaced or not spelled):
+            return None  # as in "Plate,1", where there is a pool 1
         if spelled or self._fits(row) or (2 * len(valid) > len(entries) and not prose):
             return "is unlike the other rows, but could be one"
         words = [] if above or row.is_comment else _LETTERS_AND_DIGITS.findall(" ".join(row.filled))
+        if "0" in stem(row.cell(0)) and self._left_out[stem(row.cell(0))] > 2:
+            return "starts as several other rows do, which are unlike the rest"
         if self._is_owner(name) or not self._labels.isdisjoint(words):
             return "names a pool or an item of the design"
         if prose or not self.may_be_bare or (above and frame.header) or self._counted:
             return None
-        # Above a list of pools, a few words are far more often a title than a pool that holds nothing.
-        named = len(row.filled) > 1 and not (frame.table.spaced and in_series(self.matrix.item_labels))
-        if not above or named or (self.label and self.rows_are == "items") or names_a_specimen(text):
-            kind = "an item in no pool" if self.rows_are == "items" else "one more pool"
-            return f"may be a {'title' if above else 'footer'}, or {kind}"
-        return None
+        if not self._may_be_name(row, text, above):
+            return None
+        kind = "an item in no pool" if self.rows_are == "items" else "one more pool"
+        return f"may be a {'title' if above else 'footer'}, or {kind}"
+
+    def _may_be_name(self, row: Row, text: str, above: bool) -> bool:
+        """Whether words that are not plainly prose could be the label of a row."""
+        table, sides = self.frame.table, (self.matrix.pool_labels, self.matrix.item_labels)
+        members = sides[self.rows_are == "pools"][:ENOUGH]
+        unlike = in_series(members) if table.spaced else not self.label and all(map(str.isdecimal, members))
+        if names_a_specimen(text) or (row.filled[1:] and not unlike):  # the rest may be members of its own
+            return True
+        if self.rows_are == "items" or (self.label and not row.label(self.label) and not above):
+            return bool(self.label) or not above
+        # A pool that holds nothing changes no verdict, so a title, or a footer that stands apart, may pass.
+        return not above and all(blank.line != row.line - 1 for blank in table.blank_rows)
 
     def _fits(self, row: Row) -> bool:
         """Whether `row` would read as data without a fault."""
@@ -93,9 +119,10 @@ class Audit:
         name = marked.lstrip("#%/ ")
         if not (name and self.label) or re.search("[:=]", name) or is_prose(name, above=True):
             return False
+        inside = not (above and self.frame.header)
         if name.isdecimal():
-            return bool(row.cells[1:]) or not (above and self.frame.header)
-        return self._fits(row) and stem(name) not in self._stems
+            return inside or bool(row.cells[1:])
+        return inside and self._fits(row) and stem(name) not in self._stems
 
     def _is_owner(self, name: str) -> bool:
         alike = "0" in stem(name) != "0" and stem(name) in self._stems
@@ -112,7 +139,12 @@ class Audit:
 
     @cached_property
     def _stems(self) -> set[str]:
-        return set(map(stem, (*self._owners[:99], *self._owners[-99:])))
+        return set(map(stem, (*self._owners[:ENOUGH], *self._owners[-ENOUGH:])))
+
+    @cached_property
+    def _left_out(self) -> Counter[str]:
+        """How many rows of each series, such as S1, S2 and S3, were taken for prose."""
+        return Counter(stem(row.cell(0)) for row in self.frame.rows(Part.PROSE) if row.cells[1:])
 
     @cached_property
     def _labels(self) -> set[str]:

@@ -78,7 +78,8 @@ def _audit(entries: Entries, role: Role, options: Options, matrix: Matrix) -> Au
     def members(row: Row) -> list[tuple[str, bool]]:
         cells = list(map(unflagged, layout.members_of(row)))
         total = len(cells) == 1 and is_count(row.cell(0)) and whole(cells[0]) in sums
-        return [(cell, not total and label_of(cell) in labels()) for cell in cells]
+        too_wide = layout.frame.table.spaced and layout.rest is None and len(row.cells) > layout.frame.width
+        return [(cell, not (total or too_wide) and label_of(cell) in labels()) for cell in cells]
 
     bare = bool(layout.owner) or role == "items" or not all(map(str.isdecimal, entries.members))
     return Audit(layout.frame, options, matrix, role, layout.owner, members, bare)

@@ -1,106 +1,85 @@
 """`gtverify decode`: which items are positive, from the results of the pools."""
 
 from collections.abc import Sequence
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 import numpy as np
 import typer
 
 from gtverify.cli import options
+from gtverify.cli import results as sheet
 from gtverify.cli.output import Exit, emit, note, progress_bar, say
 from gtverify.cli.reading import Reader, reads_matrix
+from gtverify.core.arguments import whole_number
 from gtverify.core.clock import Deadline
-from gtverify.core.errors import InputError
-from gtverify.core.labels import printable
+from gtverify.core.errors import InputError, UndecidedError
 from gtverify.core.matrix import Matrix
+from gtverify.core.model import Model, decoding_model
 from gtverify.core.outcomes import Outcome
 from gtverify.core.probability import DEFAULT_FAILURE
-from gtverify.decoding.interpretation import Decoding, interpret
-from gtverify.formats import listed_outcome, load_outcome, name_of
+from gtverify.decoding.explanations import EngineName, Explanations, Uniqueness
+from gtverify.decoding.findings import Findings, guess, prove
+from gtverify.decoding.interpretation import interpret
+from gtverify.decoding.pools import marked, without
+from gtverify.formats import listed_outcome, load_outcome
 from gtverify.report.decoding import describe
-from gtverify.report.words import counted, named
 
-_Outcome = Annotated[
-    str | None, typer.Argument(metavar="[OUTCOME]", help="The results of the pools, or - for standard input.")
-]
+_SECONDS_TO_EXPLAIN = 10.0
+
+_K = Annotated[int | None, typer.Option("-k", metavar="K", help="The most positive items.")]
 _E = Annotated[
     int | None, typer.Option("-e", metavar="E", help="The most pools that one positive may fail to show in.")
 ]
-_Positive = Annotated[
-    list[str] | None,
-    typer.Option("--positive", metavar="LABEL,...", help="In place of OUTCOME: the positive pools, or none."),
+_FalsePools = Annotated[
+    int | None,
+    typer.Option("--false-pools", metavar="F", help="The most false pools. Default: the guarantee's, or 0."),
 ]
-_Below = Annotated[
-    float | None,
-    typer.Option(
-        "--positive-below", metavar="X", help="For Ct values. 0, Undetermined and N/A are negative."
-    ),
-]
-_Above = Annotated[
-    float | None, typer.Option("--positive-above", metavar="X", help="For counts and intensities.")
-]
-_Failed = Annotated[
-    list[str] | None,
-    typer.Option("--failed", metavar="LABEL,...", help="Pools whose test failed, to leave out."),
-]
-_Ignore = Annotated[
-    list[str] | None,
-    typer.Option(
-        "--ignore", metavar="NAME,...", help="Controls in OUTCOME that are not pools. * is any text."
-    ),
-]
-_Where = Annotated[
-    list[str] | None,
-    typer.Option(
-        "--where", metavar="COLUMN=VALUE", help="Read only these lines of OUTCOME, such as one target."
-    ),
-]
-_Blank = Annotated[
-    bool, typer.Option("--blank-negative", help="A blank result is negative, and not missing.")
-]
-_Sheet = Annotated[str | None, typer.Option("--result-sheet", metavar="NAME", help="The sheet of OUTCOME.")]
-_Labels = Annotated[
-    str | None,
-    typer.Option("--label-column", metavar="NAME", help="The column of OUTCOME that names the pools."),
-]
-_Results = Annotated[
-    str | None,
-    typer.Option("--result-column", metavar="NAME", help="The column of OUTCOME with the results."),
+_Engine = Annotated[EngineName, typer.Option("--engine", help="What seeks the explanations. auto is search.")]
+_Decoder = Annotated[
+    Literal["distance", "likely"], typer.Option("--decoder", help="likely gives the likeliest set, by -p.")
 ]
 
 
 @reads_matrix
 def command(
     file: options.File,
-    k: options.K,
     read: Reader,
-    outcome: _Outcome = None,
+    outcome: sheet.File = None,
+    k: _K = None,
     e: _E = None,
     p: options.P = None,
     failure: options.Failure = None,
-    positive: _Positive = None,
-    positive_below: _Below = None,
-    positive_above: _Above = None,
-    failed: _Failed = None,
-    ignore: _Ignore = None,
-    where: _Where = None,
-    blank_negative: _Blank = False,
-    result_sheet: _Sheet = None,
-    label_column: _Labels = None,
-    result_column: _Results = None,
+    false_pools: _FalsePools = None,
+    prevalence: options.Prevalence = None,
+    specificity: options.Specificity = None,
+    decoder: _Decoder = "distance",
+    engine: _Engine = "auto",
+    positive: sheet.Positive = None,
+    positive_below: sheet.Below = None,
+    positive_above: sheet.Above = None,
+    failed: sheet.Failed = None,
+    ignore: sheet.Ignore = None,
+    where: sheet.Where = None,
+    blank_negative: sheet.Blank = False,
+    result_sheet: sheet.Sheet = None,
+    label_column: sheet.Labels = None,
+    result_column: sheet.Values = None,
     time_limit: options.TimeLimit = None,
     json: options.Json = False,
 ) -> Exit:
-    """Name the positive items, what to retest, and whether the answer is guaranteed.
+    """Name the positive items and what to retest, and say how much of that is proved.
 
-    Give -e or -p: there is no default, since -e 0 misses a positive that fails to show even once. Exit 0 is
-    an answer, guaranteed or not. Exit 3 means that the time limit ended before the guarantee was settled.
+    For a proof, give -k with -e or -p: there is no default, since -e 0 misses a positive that fails to show
+    even once. For each item's chance, give --prevalence and -p. Exit 0 is an answer, proved or not. Exit 3
+    means that time ran out before the guarantee, or a question put by --false-pools or --engine, was settled.
     """
-    if (e is None) == (p is None):
-        raise InputError(
-            "give either -e, the most pools that one positive may fail to show in, or -p, the chance that it "
-            "shows in a pool. -e 0 says that the test never misses"
-        )
+    model = _model(k, e, p, prevalence, specificity, decoder)
+    proving = k is not None and (decoder == "distance" or e is not None)
+    asked_to_explain = false_pools is not None or engine != "auto"
+    if not proving and (asked_to_explain or failure is not None):
+        raise InputError("--false-pools, --engine and --failure are for a proof, so give -k and -e as well")
+    if false_pools is not None:
+        whole_number("--false-pools", false_pools)
     if (outcome is None) == (positive is None):
         raise InputError("give either a file of results, or the positive pools with --positive LABEL,...")
     if file == outcome == "-":
@@ -124,62 +103,95 @@ def command(
             sheet=result_sheet,
             label_column=label_column,
             result_column=result_column,
-            where=_conditions(where or ()),
+            where=sheet.conditions_of(where or ()),
             ignore=ignore or (),
         )
-    with progress_bar() as progress:
-        found = interpret(
-            matrix,
-            results.positive,
-            k,
-            e,
-            p=p,
-            failure=failure,
-            failed=results.failed,
-            time_limit=deadline.time_limit,
-            progress=progress,
-        )
+    working, proof, best = without(matrix, results.failed), None, None
+    if model:
+        reporting_at = None if proving or e is None else whole_number("e", e)
+        try:
+            best = guess(working, results.positive, model, reporting_at, deadline.share(0.5))
+        except UndecidedError as error:
+            note(f"UNKNOWN  {error}")
+            return Exit.UNKNOWN
+    if proving and k is not None:
+        with progress_bar() as progress:
+            limit, chance = deadline.share(0.8).time_limit, p if e is None else None
+            decoding = interpret(
+                matrix, results, k, e, p=chance, failure=failure, time_limit=limit, progress=progress
+            )
+        rest = deadline if time_limit else Deadline(_SECONDS_TO_EXPLAIN)
+        proof = prove(working, results.positive, decoding, rest, false_pools, engine)
+    found = Findings(proof, best)
     if json:
         for remark in results.notes:
             if remark.startswith("warning"):
                 note(remark)
-        emit(_fields(matrix, results, found))
+        emit({"k": k, "e": e} | _fields(matrix, results, found))
     else:
-        answer = describe(matrix, results.positive, found, failure or DEFAULT_FAILURE)
-        say(f"{design.heading}\n{_heading(matrix, results, outcome)}\n\n{answer}")
-    return Exit.UNKNOWN if found.guaranteed is None else Exit.OK
+        answer = describe(found, working, results, failure or DEFAULT_FAILURE)
+        say(f"{design.heading}\n{sheet.heading(matrix, results, outcome)}\n\n{answer}")
+    unexplained = proof and asked_to_explain and proof.explanations.verdict is Uniqueness.UNKNOWN
+    return Exit.UNKNOWN if unexplained or (proof and proof.decoding.guaranteed is None) else Exit.OK
 
 
-def _conditions(where: Sequence[str]) -> dict[str, str]:
-    conditions: dict[str, str] = {}
-    for condition in where:
-        name, equals, value = map(str.strip, condition.partition("="))
-        if not equals or name in conditions:
-            raise InputError(
-                f"--where takes COLUMN=VALUE, once for each column, not '{printable(condition)}'"
-            )
-        conditions[name] = value
-    return conditions
+def _model(
+    k: int | None,
+    e: int | None,
+    p: float | None,
+    prevalence: float | None,
+    specificity: float | None,
+    decoder: str,
+) -> Model | None:
+    """The random model, if the options ask to decode by it."""
+    if prevalence is not None or decoder == "likely":
+        if p is None:
+            raise InputError("--prevalence and --decoder likely need -p, the chance that a positive shows")
+        return decoding_model(
+            k=k, prevalence=prevalence, p=p, specificity=1 if specificity is None else specificity
+        )
+    if k is None:
+        raise InputError(
+            "give -k, the most positive items, or --prevalence, the chance that each is positive"
+        )
+    if specificity is not None:
+        raise InputError(
+            "--specificity goes with --prevalence or --decoder likely. A proof takes --false-pools"
+        )
+    if (e is None) == (p is None):
+        raise InputError(
+            "give either -e, the most pools that one positive may fail to show in, or -p, the chance that it "
+            "shows in a pool. -e 0 says that the test never misses"
+        )
+    return None
 
 
-def _heading(matrix: Matrix, results: Outcome, file: str | None) -> str:
-    lit, labels = np.flatnonzero(results.positive).tolist(), matrix.pool_labels
-    source = "--positive" if file is None else printable(name_of(file))
-    tally = f"{len(lit):,} of {counted(matrix.pools - len(results.failed), 'pool')} positive"
-    lines = [f"{source}: {tally}" + f": {named(labels, lit, 'pool', 24)}" * bool(lit), *results.notes]
-    if results.failed:
-        lines.append(f"left out as failed: {named(labels, results.failed, 'pool', 24)}")
-    return "\n  ".join(lines)
-
-
-def _fields(matrix: Matrix, results: Outcome, found: Decoding) -> dict[str, object]:
-    fields: dict[str, Any] = {"pools": matrix.pools, "items": matrix.items} | vars(found)
-    fields["margin"] = {"margin": found.margin.margin} | vars(found.margin)
-    fields["false_pools_allowed"] = found.false_pools_allowed
-    fields["positive_pools"] = np.flatnonzero(results.positive).tolist()
-    for labels, keys in (
-        (matrix.item_labels, ("positives", "sure", "possible", "near_misses")),
-        (matrix.pool_labels, ("unexplained_pools", "failed_pools", "positive_pools")),
-    ):
-        fields |= {f"{key}_labels": [labels[at] for at in fields[key]] for key in keys}
+def _fields(matrix: Matrix, results: Outcome, found: Findings) -> dict[str, object]:
+    fields: dict[str, Any] = {"pools": matrix.pools, "items": matrix.items, "retest": found.retest}
+    fields |= {"positive_pools": marked(results.positive), "failed_pools": results.failed}
+    labels = matrix.item_labels
+    if proof := found.proof:
+        decoding = proof.decoding
+        fields |= vars(decoding) | {"false_pools_allowed": decoding.false_pools_allowed}
+        fields["margin"] = {"margin": decoding.margin.margin} | vars(decoding.margin)
+        repairs = [_explanations(repair, labels) for repair in proof.repairs]
+        extras = {"survives": proof.survives, "repairs": repairs}
+        fields["explanations"] = _explanations(proof.explanations, labels) | extras
+    if best := found.guess:
+        fields |= vars(best.model) | {"most_likely": best.most_likely, "most_likely_exact": best.exact}
+    if chances := found.chances:
+        ranked = np.argsort(-chances.items, kind="stable").tolist()
+        fields["chances"] = [{"item": i, "label": labels[i], "chance": chances.items[i]} for i in ranked]
+        fields["chances_exact"] = chances.exact
+    fields |= _labels(fields, labels, "positives", "sure", "possible", "near_misses", "most_likely", "retest")
+    fields |= _labels(fields, matrix.pool_labels, "unexplained_pools", "failed_pools", "positive_pools")
     return fields | {"notes": results.notes}
+
+
+def _explanations(found: Explanations, labels: Sequence[str]) -> dict[str, object]:
+    examples = [[labels[item] for item in example] for example in found.examples]
+    return vars(found) | _labels(vars(found), labels, "in_all", "in_some") | {"examples_labels": examples}
+
+
+def _labels(fields: dict[str, Any], labels: Sequence[str], *keys: str) -> dict[str, object]:
+    return {f"{key}_labels": [labels[at] for at in fields[key]] for key in keys if key in fields}

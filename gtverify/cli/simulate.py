@@ -9,11 +9,14 @@ from gtverify.cli.output import Exit, emit, progress_bar, say
 from gtverify.cli.reading import Reader, reads_matrix
 from gtverify.core.files import check_writable
 from gtverify.core.labels import printable
-from gtverify.rates.simulation import curve, simulate
-from gtverify.report.simulation import describe
+from gtverify.rates.simulation import Decoder, curve, simulate
 
-_K = Annotated[int, typer.Option("-k", metavar="K", help="How many items are positive in each trial.")]
-_P = Annotated[float, typer.Option("-p", metavar="P", help="The chance that a positive shows in a pool.")]
+_K = Annotated[int | None, typer.Option("-k", metavar="K", help="How many items are positive in each trial.")]
+_Decoder = Annotated[Decoder, typer.Option("--decoder", help="The distance decoder, or the likeliest set.")]
+_P = Annotated[
+    float,
+    typer.Option("-p", "--sensitivity", metavar="P", help="The chance that a positive shows in a pool."),
+]
 _E = Annotated[
     int | None,
     typer.Option("-e", metavar="E", help="Decode at this e. Default: the largest the design is proved for."),
@@ -27,10 +30,13 @@ _TimeLimit = Annotated[
 @reads_matrix
 def command(
     file: options.File,
-    k: _K,
     p: _P,
     read: Reader,
+    k: _K = None,
     e: _E = None,
+    prevalence: options.Prevalence = None,
+    specificity: options.Specificity = None,
+    decoder: _Decoder = "distance",
     trials: _Trials = 10_000,
     seed: options.Seed = 0,
     time_limit: _TimeLimit = 20,
@@ -39,8 +45,8 @@ def command(
 ) -> Exit:
     """Estimate how often decoding fails, beside the proved bound.
 
-    In each trial K random items are positive, and each shows in each of its pools with probability P. --plot
-    repeats the trials at other values of P.
+    In each trial K random items are positive, or each with chance R, and a positive shows in each of its
+    pools with probability P. --plot repeats the trials at other values of P.
     """
     if plot:
         from gtverify.plots import plot_simulations
@@ -51,7 +57,19 @@ def command(
     design = read(file)
     matrix = design.matrix
     with progress_bar() as progress:
-        run = simulate(matrix, k, p, e=e, trials=trials, seed=seed, time_limit=time_limit, progress=progress)
+        run = simulate(
+            matrix,
+            k,
+            p,
+            e=e,
+            prevalence=prevalence,
+            specificity=1 if specificity is None else specificity,
+            decoder=decoder,
+            trials=trials,
+            seed=seed,
+            time_limit=time_limit,
+            progress=progress,
+        )
         if plot:
             with saved_axes(plot) as ax:
                 plot_simulations(matrix, curve(matrix, run, seed, progress), ax=ax)
@@ -60,7 +78,7 @@ def command(
         shape = {"pools": matrix.pools, "items": matrix.items}
         emit(shape | vars(run) | {"rate": run.rate, "interval": run.interval, "seed": seed})
     else:
-        say(f"{design.heading}\n{describe(run, matrix.items, e_given=e is not None)}")
+        say(f"{design.heading}\n{run}")
         if plot:
             say(f"\nSaved the picture as {printable(str(plot))}.")
     return Exit.OK

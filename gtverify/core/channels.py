@@ -13,8 +13,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
-from gtverify.core.arguments import as_list, whole_number
-from gtverify.core.arguments import positions as positions
+from gtverify.core.arguments import as_list, positions, whole_number
 from gtverify.core.display import Readable
 from gtverify.core.errors import InputError
 from gtverify.core.matrix import Matrix, MatrixLike, as_matrix

@@ -1,15 +1,13 @@
 """The paper's distance decoder: an item is positive when at most e of its pools are negative."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from gtverify.core import outcomes
 from gtverify.core.arguments import whole_number
-from gtverify.core.errors import InputError
 from gtverify.core.matrix import Matrix, MatrixLike, as_matrix
-from gtverify.core.outcomes import OutcomeLike, not_negative, not_negative_in_each
+from gtverify.core.outcomes import OutcomeLike, as_outcome, not_negative, not_negative_in_each
 from gtverify.core.sparse import Mask
 
 _CELLS_PER_BLOCK = 1 << 22
@@ -32,7 +30,7 @@ def decode(matrix: MatrixLike, outcome: OutcomeLike, e: int = 0) -> list[int]:
         [7, 99]
     """
     design, e = as_matrix(matrix), whole_number("e", e)
-    negative = ~not_negative(outcomes.as_outcome(design, outcome))
+    negative = ~not_negative(as_outcome(design, outcome))
     misses = design.by_item.sums(negative[design.by_item.values])
     return [int(item) for item in np.flatnonzero(misses <= e)]
 
@@ -74,11 +72,3 @@ def batch_decoder(matrix: Matrix, e: int) -> Callable[[Mask], Mask]:
 def trials_per_block(matrix: Matrix) -> int:
     """How many outcomes to decode at once, so that memory does not grow with the batch."""
     return max(64, _CELLS_PER_BLOCK // max(matrix.shape))
-
-
-def as_outcome(matrix: Matrix, outcome: ArrayLike, failed: Sequence[int] = ()) -> Mask:
-    """`outcome` as one boolean per pool. The pools in `failed` are False, whatever it holds for them."""
-    found = outcomes.as_outcome(matrix, outcome, failed)
-    if set(found.failed) != set(failed):
-        raise InputError("the outcome has failed pools of its own: pass them as failed=")
-    return found.positive

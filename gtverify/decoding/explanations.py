@@ -163,6 +163,16 @@ class Explainer:
         others += [_lacking(question, item) for item in items]
         return any(self._find(other, limits) is not None for other in others)
 
+    def is_only(self, items: tuple[int, ...], limits: Limits) -> bool:
+        """Whether `items` is an explanation, and the only one. Raises `OutOfTimeError` after the deadline."""
+        return self._explains(items, limits) and not self.has_other(items, limits)
+
+    def _explains(self, items: tuple[int, ...], limits: Limits) -> bool:
+        """The definition."""
+        false_pools = np.count_nonzero(self._positive & (holders(self._matrix, items) == 0))
+        flips = self._flips[list(items)].max(initial=0)
+        return bool(len(items) <= limits.k and flips <= limits.e and false_pools <= limits.false_pools)
+
     def _question(self, limits: Limits) -> Covering:
         positive, pools = self._positive.tolist(), self._matrix.by_item
         patterns = {
@@ -183,9 +193,7 @@ class Explainer:
     def _replayed(self, picks: Iterable[int], limits: Limits) -> tuple[int, ...]:
         """An engine's claim, checked against the definition."""
         items = tuple(sorted(set(picks)))
-        false_pools = np.count_nonzero(self._positive & (holders(self._matrix, items) == 0))
-        flips = self._flips[list(items)].max(initial=0)
-        if len(items) > limits.k or flips > limits.e or false_pools > limits.false_pools:
+        if not self._explains(items, limits):
             raise InternalError(f"items {list(items)} were said to explain the outcome, but do not")
         return items
 

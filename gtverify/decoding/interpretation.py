@@ -11,17 +11,16 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
 
 from gtverify.core.arguments import whole_number
-from gtverify.core.channels import positions, thinned
 from gtverify.core.clock import Deadline, Progress
-from gtverify.core.decoder import as_outcome
+from gtverify.core.display import Readable, with_context
 from gtverify.core.errors import InputError, InternalError
 from gtverify.core.matrix import Matrix, MatrixLike, as_matrix
+from gtverify.core.outcomes import OutcomeLike, as_outcome
 from gtverify.core.probability import DEFAULT_FAILURE, failure_bound, least_e
-from gtverify.core.sparse import Mask
 from gtverify.core.verdicts import Margin, Verdict
+from gtverify.decoding.pools import holders, marked, pools_among, without
 from gtverify.verify.certify import certify
 from gtverify.verify.margins import bracket
 from gtverify.verify.recipes import recipe_margin
@@ -31,15 +30,25 @@ _SECONDS_FOR_MARGIN = 2.0
 
 
 @dataclass(frozen=True)
-class Decoding:
-    """The answer for one outcome. Items and pools are positions from 0, in rising order."""
+class Decoding(Readable, words="decoding.describe_decoding", brief="guaranteed positives k e"):
+    """The distance decoder's answer for one outcome. Items and pools are positions from 0, in rising order.
+
+    Examples:
+        >>> gt.interpret(np.eye(3), [0, 1, 0], k=1, e=0)
+        <Decoding guaranteed=True, positives=(1,), k=1, e=0>
+    """
 
     k: int
+    """The most positive items."""
     e: int
+    """The most pools that one positive may fail to show in."""
     positives: tuple[int, ...]
     """The distance decoder's answer: the items with at most e negative pools."""
     sure: tuple[int, ...]
-    """All the positives if guaranteed. Otherwise those that are the only one in some positive pool."""
+    """All the positives if guaranteed. Otherwise those that are the only one in some positive pool.
+
+    Without a guarantee, one false pool can make such an item wrong. `explain` says which items are proved.
+    """
     possible: tuple[int, ...]
     """The other positives."""
     unexplained_pools: tuple[int, ...]
@@ -55,7 +64,9 @@ class Decoding:
     margin: Margin
     """What is proved of margin(k), without the failed pools."""
     failed_pools: tuple[int, ...]
+    """The pools that were left out."""
     p: float | None
+    """The chance that a positive shows in a pool, if e was derived from it."""
     failure_probability: float | None
     """Given p, at most how often one of k positives misses more than e pools."""
 
@@ -67,7 +78,7 @@ class Decoding:
 
 def interpret(
     matrix: MatrixLike,
-    outcome: ArrayLike,
+    outcome: OutcomeLike,
     k: int,
     e: int | None = None,
     *,
@@ -77,42 +88,59 @@ def interpret(
     time_limit: float | None = None,
     progress: Progress | None = None,
 ) -> Decoding:
-    """Decode one 0/1 value per pool, and work out what can be relied on. Give either `e` or `p`.
+    """Run the distance decoder, and work out whether the design guarantees its answer.
 
-    With `p`, e is the least at which a positive is missed with probability `failure` (0.01) or less. If the
-    design is k-disjunct but does not tolerate that e, it is the most that the design does tolerate.
-    `failed` lists the positions of pools to leave out. Their values in `outcome` are not looked at.
+    Args:
+        matrix: The design: a `Matrix`, an array of pools x items, or a path.
+        outcome: One 0 or 1 for each pool, or any other outcome that `decode` takes.
+        k: The most positive items.
+        e: The most pools that one positive may fail to show in. Give either this or `p`.
+        p: The chance that a positive shows in a pool. Then e is the least that meets `failure`. If the
+            design is k-disjunct but does not tolerate that e, it is the most that the design does tolerate.
+        failure: With `p`, how often some positive may be missed. The default is 0.01.
+        failed: The positions of pools to leave out, besides those that `outcome` marks as failed.
+        time_limit: Seconds after which the guarantee is left open.
+        progress: Called now and then with what is being done, how much is done, and how much there is.
+
+    Returns:
+        The items reported, the pools that they leave unexplained, and whether the answer is guaranteed.
+
+    Examples:
+        >>> plate = gt.load("examples/plate.csv")
+        >>> results = gt.load_outcome("examples/plate_results.csv", plate, positive_below=36)
+        >>> gt.interpret(plate, results, k=2, e=1)
+        <Decoding guaranteed=True, positives=(72, 216), k=2, e=1>
     """
     whole, k, deadline = as_matrix(matrix), whole_number("k", k, least=1), Deadline(time_limit)
-    dropped = positions("failed", failed, whole.pools)
-    lit, design = as_outcome(whole, outcome, dropped), _without(whole, dropped)
+    results = as_outcome(whole, outcome, failed)
+    lit, design = results.positive, without(whole, results.failed)
     e = _asked_e(design, k, e, p, failure)
 
     margin = _Margin(design, k, deadline, progress, _inherited_margin(whole, design, k, deadline))
     if p is not None:
         e = margin.largest_tolerated(e)
 
-    ones = design.by_item
-    misses = design.weights - _pools_among(design, lit)
+    misses = design.weights - pools_among(design, lit)
     reported = misses <= e
-    holders = np.bincount(ones.take(np.flatnonzero(reported)).values, minlength=design.pools)
-    unexplained = lit & (holders == 0)
+    inside = holders(design, marked(reported))
+    unexplained = lit & (inside == 0)
     guaranteed = bool(reported.sum() <= k) and margin.exceeds(e + int(unexplained.sum()))
-    sure = reported if guaranteed else reported & (_pools_among(design, lit & (holders == 1)) > 0)
-    return Decoding(
+    sure = reported if guaranteed else reported & (pools_among(design, lit & (inside == 1)) > 0)
+    found = Decoding(
         k=k,
         e=e,
-        positives=_where(reported),
-        sure=_where(sure),
-        possible=_where(reported & ~sure),
-        unexplained_pools=_where(unexplained),
-        near_misses=_where((misses == e + 1) & (_pools_among(design, unexplained) > 0)),
+        positives=marked(reported),
+        sure=marked(sure),
+        possible=marked(reported & ~sure),
+        unexplained_pools=marked(unexplained),
+        near_misses=marked((misses == e + 1) & (pools_among(design, unexplained) > 0)),
         guaranteed=guaranteed,
         margin=Margin(k, margin.at_least, margin.at_most),
-        failed_pools=dropped,
+        failed_pools=results.failed,
         p=None if p is None else float(p),
         failure_probability=None if p is None else failure_bound(design.weights, k, e, p),
     )
+    return with_context(found, design, results, failure or DEFAULT_FAILURE)
 
 
 class _Margin:
@@ -164,25 +192,9 @@ def _asked_e(matrix: Matrix, k: int, e: int | None, p: float | None, failure: fl
     return whole_number("e", e)
 
 
-def _without(matrix: Matrix, pools: tuple[int, ...]) -> Matrix:
-    """`matrix` with `pools` emptied, which says no more than deleting them and keeps every position."""
-    working = np.ones(matrix.pools, bool)
-    working[list(pools)] = False
-    return thinned(matrix, working[matrix.by_item.values]) if pools else matrix
-
-
 def _inherited_margin(whole: Matrix, design: Matrix, k: int, deadline: Deadline) -> int:
     """What the recipe of `whole` still proves of `design`: no item lost more private pools than pools."""
     if design is whole:
         return 0
     lost = int((whole.weights - design.weights).max())
     return max(0, recipe_margin(whole, k, deadline.share(0.25), wanted=lost + 1) - lost)
-
-
-def _pools_among(matrix: Matrix, pools: Mask) -> NDArray[np.int64]:
-    """For each item, how many of its pools are marked in `pools`."""
-    return matrix.by_item.sums(pools[matrix.by_item.values])
-
-
-def _where(mask: Mask) -> tuple[int, ...]:
-    return tuple(np.flatnonzero(mask).tolist())

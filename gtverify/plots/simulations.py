@@ -30,10 +30,10 @@ def plot_simulations(matrix: MatrixLike, runs: Iterable[Simulation], *, ax: "Axe
         'k = 1, e = 0, 100 trials at each p'
     """
     design, runs = as_matrix(matrix), sorted(runs, key=lambda run: run.p)
-    if len({(run.k, run.e, run.trials) for run in runs}) != 1:
-        raise InputError("give one run or more, all with the same k, e and number of trials")
+    if len({(run.k, run.e, run.trials, run.prevalence, run.specificity, run.decoder) for run in runs}) != 1:
+        raise InputError("give one run or more, all with the same model, decoder, e and number of trials")
     ax, first = axes_or_new(ax), runs[0]
-    if first.bound is not None:
+    if first.bound is not None and first.k is not None:
         ps = np.linspace(first.p, 1, 120).tolist()
         bounds = [failure_bound(design.weights, first.k, first.e, p) or np.nan for p in ps]
         ax.plot(ps, bounds, color=GREY, label="proved bound")
@@ -52,7 +52,9 @@ def plot_simulations(matrix: MatrixLike, runs: Iterable[Simulation], *, ax: "Axe
     ax.set_ylim(0.1 / first.trials, 1.5)
     ax.set_yscale("log", nonpositive="mask")
     ax.set(xlabel="p, the chance that a positive shows in a pool", ylabel="chance that decoding fails")
-    ax.set_title(f"k = {first.k}, e = {first.e}, {counted(first.trials, 'trial')} at each p")
+    positives = f"prevalence {first.prevalence}" if first.k is None else f"k = {first.k}"
+    decoder = f"e = {first.e}" if first.decoder == "distance" else "likeliest answer"
+    ax.set_title(f"{positives}, {decoder}, {counted(first.trials, 'trial')} at each p")
     ax.grid(alpha=0.25)
     ax.legend()
     return ax

@@ -1,45 +1,75 @@
-"""How often the distance decoder errs in the stochastic model, by Monte Carlo."""
+"""How often a decoder errs under the random model, by Monte Carlo."""
 
-from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass, replace
+from typing import Literal
 
 import numpy as np
-from numpy.typing import NDArray
 
-from gtverify.core.arguments import whole_number
+from gtverify.core.arguments import one_of, whole_number
 from gtverify.core.channels import generator
-from gtverify.core.clock import Progress
-from gtverify.core.decoder import batch_decoder, trials_per_block
+from gtverify.core.clock import Deadline, Progress
+from gtverify.core.decoder import batch_decoder
+from gtverify.core.display import Readable, with_context
 from gtverify.core.matrix import Matrix, MatrixLike, as_matrix
-from gtverify.core.probability import chance, failure_bound
+from gtverify.core.model import Model, checked_model, decoding_model
+from gtverify.core.probability import failure_bound
 from gtverify.core.sparse import Mask
 from gtverify.core.verdicts import Verdict
+from gtverify.decoding.covering import OutOfTimeError
+from gtverify.decoding.explanations import Explainer, Limits
+from gtverify.decoding.likeliest import likeliest
+from gtverify.decoding.pools import marked
+from gtverify.rates.sampling import block_size, draw
 from gtverify.verify.certify import certify
 from gtverify.verify.margins import bracket
 
+Decoder = Literal["distance", "likely"]
+
 CONFIDENCE = 0.95
-_MOST_DRAWS_PER_BLOCK = 1 << 21
+_MOST_EXPLAINED = 500
+_SECONDS_TO_EXPLAIN = 2.0
+_LIKELY_BLOCK = 64
 _CURVE_POINTS = 9
 
 
 @dataclass(frozen=True)
-class Simulation:
-    """Trials in each of which k items, drawn at random, were positive, and the decoder ran at e."""
+class Simulation(Readable, words="simulation.describe", brief="decoder p trials failures"):
+    """What was measured in random trials of one design and one decoder.
 
-    k: int
+    Examples:
+        >>> gt.simulate(np.eye(3), k=1, p=1, trials=100)
+        <Simulation decoder=distance, p=1, trials=100, failures=0>
+    """
+
+    k: int | None
+    """How many items were positive in each trial. None if a prevalence decided that."""
     e: int
+    """The most negative pools of an item that the distance decoder reports, or that an explanation holds."""
     p: float
+    """The chance that a positive shows in a pool."""
     verdict: Verdict
-    """Whether the matrix is (k, e)-disjunct."""
+    """Whether the matrix is (k, e)-disjunct. With a prevalence, k is the expected count, rounded up."""
     bound: float | None
     """The most that the chance of failure can be, whichever items are positive. None unless proved."""
     trials: int
+    """How many trials were run."""
     failures: int
     """Trials with any error. One trial can count among both `misses` and `false_alarms`."""
     misses: int
     """Trials in which a positive item was not reported."""
     false_alarms: int
     """Trials in which a negative item was reported."""
+    prevalence: float | None = None
+    """The chance that each item was positive, if k was not given."""
+    specificity: float = 1.0
+    """1 minus the chance that a pool turned positive by itself."""
+    decoder: Decoder = "distance"
+    """Which decoder was run."""
+    explained: int = 0
+    """How many trials were also given to `explain`: up to 500, as many as two seconds allow."""
+    unique: int = 0
+    """Those of them in which the positives were the only explanation at e, with no false pool."""
 
     @property
     def rate(self) -> float:
@@ -60,30 +90,59 @@ class Simulation:
 
 def simulate(
     matrix: MatrixLike,
-    k: int,
-    p: float,
+    k: int | None = None,
+    p: float | None = None,
     *,
     e: int | None = None,
+    prevalence: float | None = None,
+    specificity: float = 1.0,
+    decoder: Decoder = "distance",
     trials: int = 10_000,
     seed: int | np.random.Generator | None = None,
     time_limit: float | None = None,
     progress: Progress | None = None,
 ) -> Simulation:
-    """Infect k random items (all, if there are fewer), let each 1 survive with probability p, and decode.
+    """Measure how often decoding fails: draw the positives, draw the outcome, decode, and repeat.
 
-    Without `e`, it is the largest for which the matrix is proved (k, e)-disjunct, or 0 if there is none.
-    `time_limit` is for that proof, which the bound rests on too. The trials always run to the end.
+    Args:
+        matrix: The design: a `Matrix`, an array of pools x items, or a path.
+        k: How many items are positive in each trial, or all if there are fewer. Give this or `prevalence`.
+        p: The chance that a positive shows in each of its pools. It is required.
+        e: The most pools that a positive may fail to show in. The default is the largest for which the
+            matrix is proved (k, e)-disjunct, or 0 if there is none.
+        prevalence: The chance that each item is positive. Proofs then take the expected count for k.
+        specificity: 1 minus the chance that a pool turns positive by itself.
+        decoder: "distance" runs `decode`, and "likely" runs `most_likely`.
+        trials: How many trials to run. They always run to the end.
+        seed: A number or a numpy generator. Without it, runs differ.
+        time_limit: Seconds for the proof behind e and the bound.
+        progress: Called now and then with what is being done, how much is done, and how much there is.
+
+    Returns:
+        The counts of failures, with an interval and, where one is proved, a bound.
+
+    Examples:
+        >>> gt.simulate("examples/plate.csv", k=2, p=1, decoder="likely", trials=50, seed=0).failures
+        0
     """
-    design, k, p = as_matrix(matrix), whole_number("k", k), chance("p", p)
-    trials, random = whole_number("trials", trials, least=1), generator(seed)
+    design, decoder = as_matrix(matrix), one_of("decoder", decoder, ("distance", "likely"))
+    if prevalence is None:
+        model = decoding_model(k=k, prevalence=None, p=p, specificity=specificity)
+    else:
+        model = checked_model(design.items, k=k, prevalence=prevalence, p=p, specificity=specificity)
+    trials, random, e_given = whole_number("trials", trials, least=1), generator(seed), e is not None
+    usual = model.k if model.k is not None else int(np.ceil((model.prevalence or 0) * design.items))
     if e is None:
-        margin = bracket(design, k, time_limit=time_limit, progress=progress)
+        margin = bracket(design, usual, time_limit=time_limit, progress=progress)
         unproved = Verdict.UNKNOWN if margin.at_most else Verdict.REFUTED
         e, verdict = max(0, margin.at_least - 1), Verdict.PROVED if margin.at_least else unproved
     else:
         e = whole_number("e", e)
-        verdict = certify(design, k, e, time_limit=time_limit, progress=progress).verdict
-    return _run(design, Simulation(k, e, p, verdict, None, trials, 0, 0, 0), random, progress)
+        verdict = certify(design, usual, e, time_limit=time_limit, progress=progress).verdict
+    plan = Simulation(
+        model.k, e, model.p, verdict, None, trials, 0, 0, 0, model.prevalence, model.specificity, decoder
+    )
+    return with_context(_run(design, plan, random, progress, _MOST_EXPLAINED), design.items, e_given)
 
 
 def curve(matrix: Matrix, run: Simulation, seed: int, progress: Progress | None = None) -> list[Simulation]:
@@ -96,48 +155,42 @@ def curve(matrix: Matrix, run: Simulation, seed: int, progress: Progress | None 
 
 
 def _run(
-    matrix: Matrix, plan: Simulation, random: np.random.Generator, progress: Progress | None
+    matrix: Matrix,
+    plan: Simulation,
+    random: np.random.Generator,
+    progress: Progress | None,
+    to_explain: int = 0,
 ) -> Simulation:
     """`plan` with its counts and its bound. Every item is decoded in every trial, whatever was proved."""
-    decoder, positives = batch_decoder(matrix, plan.e), min(plan.k, matrix.items)
-    done = failures = misses = false_alarms = 0
-    for size in _blocks(matrix, positives, plan.trials):
-        infected = _subsets(matrix.items, positives, size, random)
-        reported = decoder(_outcomes(matrix, infected, plan.p, random))
-        missed = ~reported[infected, np.arange(size)].all(axis=0)
-        reported[infected, np.arange(size)] = False
-        alarmed = reported.any(axis=0)
-        failures += int((missed | alarmed).sum())
-        misses += int(missed.sum())
-        false_alarms += int(alarmed.sum())
-        done += size
+    model = Model(p=plan.p, specificity=plan.specificity, k=plan.k, prevalence=plan.prevalence)
+    distance, step = batch_decoder(matrix, plan.e), block_size(matrix, model)
+    step = min(step, _LIKELY_BLOCK) if plan.decoder == "likely" else step
+    counts, unique, patience = np.zeros(3, np.int64), list[bool](), Deadline(_SECONDS_TO_EXPLAIN)
+    for done in range(0, plan.trials, step):
+        truth, outcomes = draw(matrix, model, min(step, plan.trials - done), random)
+        reported = distance(outcomes) if plan.decoder == "distance" else _likeliest(matrix, outcomes, model)
+        missed, alarmed = (truth & ~reported).any(axis=0), (reported & ~truth).any(axis=0)
+        counts += (missed | alarmed).sum(), missed.sum(), alarmed.sum()
+        with suppress(OutOfTimeError):
+            for trial in range(min(truth.shape[1], 0 if patience.passed else to_explain - len(unique))):
+                positives = marked(truth[:, trial])
+                limits = Limits(len(positives) if plan.k is None else plan.k, plan.e, 0)
+                unique.append(
+                    Explainer(matrix, outcomes[:, trial], "auto", patience).is_only(positives, limits)
+                )
         if progress:
-            progress(f"trials at p = {plan.p:.4g}", done, plan.trials)
-    bound = failure_bound(matrix.weights, plan.k, plan.e, plan.p) if plan.verdict is Verdict.PROVED else None
-    return replace(plan, bound=bound, failures=failures, misses=misses, false_alarms=false_alarms)
+            progress(f"trials at p = {plan.p:.4g}", done + truth.shape[1], plan.trials)
+    # The bound is about the distance decoder, at most k positives and no false pool.
+    bounded = plan.verdict is Verdict.PROVED and plan.decoder == "distance" and plan.specificity == 1
+    bound = failure_bound(matrix.weights, plan.k, plan.e, plan.p) if bounded and plan.k is not None else None
+    failures, misses, false_alarms = counts.tolist()
+    run = replace(plan, bound=bound, failures=failures, misses=misses, false_alarms=false_alarms)
+    return replace(run, explained=len(unique), unique=sum(unique))
 
 
-def _blocks(matrix: Matrix, positives: int, trials: int) -> Iterator[int]:
-    draws = 1 + positives * int(matrix.weights.max())
-    step = max(1, min(trials_per_block(matrix), _MOST_DRAWS_PER_BLOCK // draws))
-    return (min(step, trials - first) for first in range(0, trials, step))
-
-
-def _subsets(items: int, size: int, trials: int, random: np.random.Generator) -> NDArray[np.int64]:
-    """One uniform subset in each column, by Floyd's algorithm, which never has to draw again."""
-    chosen, taken = np.empty((size, trials), np.int64), np.zeros((items, trials), bool)
-    each = np.arange(trials)
-    for step, last in enumerate(range(items - size, items)):
-        drawn = random.integers(last + 1, size=trials)
-        chosen[step] = np.where(taken[drawn, each], last, drawn)
-        taken[chosen[step], each] = True
-    return chosen
-
-
-def _outcomes(matrix: Matrix, infected: NDArray[np.int64], p: float, random: np.random.Generator) -> Mask:
-    """Pools x trials. Only the ones of positive items are drawn, since no others reach the outcome."""
-    trials, contacts = infected.shape[1], matrix.by_item.take(infected.ravel())
-    shows = random.random(len(contacts.values)) < p
-    positive = np.zeros((matrix.pools, trials), bool)
-    positive[contacts.values[shows], contacts.owners()[shows] % trials] = True
-    return positive
+def _likeliest(matrix: Matrix, outcomes: Mask, model: Model) -> Mask:
+    """Items x trials, from pools x trials."""
+    reported = np.zeros((matrix.items, outcomes.shape[1]), bool)
+    for trial, outcome in enumerate(outcomes.T):
+        reported[list(likeliest(matrix, outcome, model).items or ()), trial] = True
+    return reported

@@ -1,119 +1,155 @@
-"""A decoded outcome in words: who is positive, what to retest, and what the answer rests on."""
+"""A decoded outcome in words: the strongest true statement, what it rests on, and what to retest."""
 
-from collections.abc import Sequence
-
+from gtverify.core.clock import Deadline
+from gtverify.core.display import Report, Table
 from gtverify.core.matrix import Matrix
-from gtverify.core.sparse import Mask
+from gtverify.core.outcomes import Outcome
+from gtverify.core.spelling import option
+from gtverify.decoding.explanations import Explanations, Uniqueness
+from gtverify.decoding.findings import Findings, Proof, prove
 from gtverify.decoding.interpretation import Decoding
+from gtverify.report import explanations, likelihood
+from gtverify.report.explanations import are_positive, items, provisos
 from gtverify.report.verdicts import paragraph
-from gtverify.report.words import counted, named, percent
+from gtverify.report.words import counted, listed, named, percent
 
 _MOST_ROWS = 20
-_MOST_NAMED = 400
+_SECONDS_FOR_STR = 1.0
 
 
-def describe(matrix: Matrix, outcome: Mask, found: Decoding, failure: float) -> str:
-    """`found` in the labels of `matrix`. `failure` is the target from which p derived e, if it did."""
-    grounds = _provisos(found) if found.guaranteed else _obstacles(found)
-    parts = [_headline(matrix, found), paragraph(_chance(found, failure)), _table(matrix, outcome, found)]
-    parts += [paragraph(_unexplained(matrix, found)), paragraph(grounds)]
-    return "\n\n".join(filter(None, [*parts, _retest(matrix, found)]))
+def describe(found: Findings, matrix: Matrix, results: Outcome, failure: float) -> str:
+    """`found` in the labels of `matrix`, whose failed pools are empty. `failure` is the target for e."""
+    proof, guess, notes = found.proof, found.guess, []
+    if proof:
+        headline = _headline(proof, matrix)
+        notes += [_unexplained(proof, matrix), _grounds(proof, matrix), _limits(proof, matrix, results)]
+        notes += [_guarantee(proof, matrix), _chance(proof.decoding, failure)]
+    if guess:
+        likeliest = are_positive(matrix, guess.most_likely)
+        if proof:
+            notes.append(f"In the likeliest answer, {likeliest}.")
+        else:
+            headline = f"MOST LIKELY  {likeliest}"
+        notes += likelihood.grounds(guess, found)
+    return Report([headline, _table(found, matrix, results), *map(paragraph, notes), _advice(found, matrix)])
 
 
-def _headline(matrix: Matrix, found: Decoding) -> str:
-    if found.guaranteed:
-        who = named(matrix.item_labels, found.positives, "item", _MOST_NAMED)
-        count = len(found.positives)
-        return f"GUARANTEED  {who or 'no item'} {'are' if count > 1 else 'is'} positive"
-    status = "UNKNOWN  whether guaranteed:" if found.guaranteed is None else "NOT GUARANTEED "
-    if not found.positives:
-        return (
-            f"{status} {'no item fits these results' if found.unexplained_pools else 'no pool is positive'}"
-        )
-    tally = f"{len(found.sure):,} sure, {len(found.possible):,} possible"
-    if len(found.positives) > found.k:
-        return f"{status} more than k = {found.k} items fit these results: {tally}"
-    return f"{status} {tally}"
+def describe_decoding(decoding: Decoding, matrix: Matrix, results: Outcome, failure: float) -> str:
+    """What the command line says of `decoding`. Sound advice needs the explanations, so they are sought."""
+    proof = prove(matrix, results.positive, decoding, Deadline(_SECONDS_FOR_STR))
+    return describe(Findings(proof, None), matrix, results, failure)
 
 
-def _table(matrix: Matrix, outcome: Mask, found: Decoding) -> str:
-    """Each reported item with its evidence. Every sure item has a row, and `_retest` names the others."""
-    misses = matrix.by_item.take(found.possible)
-    order = misses.sums(~outcome[misses.values]).argsort(kind="stable")[:_MOST_ROWS]
-    items = [*found.sure, *(found.possible[at] for at in order)][: max(_MOST_ROWS, len(found.sure))]
-    names = [named(matrix.item_labels, [item], "item") for item in items]
-    width, failed = max(map(len, names), default=0), set(found.failed_pools)
-    lines = []
-    for at, (item, name) in enumerate(zip(items, names, strict=True)):
-        pools = sorted(matrix.pools_of(item) - failed)
-        dark = [pool for pool in pools if not outcome[pool]]
-        evidence = f"{len(pools) - len(dark)} of {counted(len(pools), 'pool')} positive"
+def _headline(proof: Proof, matrix: Matrix) -> str:
+    if proof.by_design:
+        return f"GUARANTEED  {are_positive(matrix, proof.decoding.positives)}"
+    return explanations.headline(proof.explanations, matrix)
+
+
+def _table(found: Findings, matrix: Matrix, results: Outcome) -> str:
+    """Each item that is not negative, with its evidence. `_advice` names those that have no row."""
+    calls, chances = found.calls, found.chances
+
+    def negative_pools(item: int) -> list[int]:
+        return [pool for pool in matrix.by_item[item].tolist() if not results.positive[pool]]
+
+    ranked = sorted(found.retest, key=lambda i: -chances.items[i] if chances else len(negative_pools(i)))
+    rows = []
+    for item in [*found.positives, *ranked][: max(_MOST_ROWS, len(found.positives))]:
+        weight, dark = int(matrix.weights[item]), negative_pools(item)
+        evidence = f"{weight - len(dark)} of {counted(weight, 'pool')} positive"
         if dark:
             evidence += f", not {named(matrix.pool_labels, dark, 'pool', 6)}"
-        status = "sure" if at < len(found.sure) else "possible"
-        lines.append(f"  {name:<{width}}  {status:<8}  {evidence if pools else 'in no pool with a result'}")
-    if rest := len(found.positives) - len(items):
-        lines.append(f"  ... and {rest:,} more possible")
-    return "\n".join(lines)
+        chance = [likelihood.chance(chances, item)] if chances else []
+        name = named(matrix.item_labels, [item], "item")
+        rows.append([name, calls[item], *chance, evidence if weight else "in no pool with a result"])
+    rest = len(calls) - len(rows)
+    table = Table(rows, align="<<>" if chances else "", headed=False) if rows else ""
+    return Report([table, f"  ... and {rest:,} more to retest" if rest else ""])
 
 
-def _unexplained(matrix: Matrix, found: Decoding) -> str:
-    pools = found.unexplained_pools
+def _unexplained(proof: Proof, matrix: Matrix) -> str:
+    pools, e = proof.decoding.unexplained_pools, proof.decoding.e
     if not pools:
         return ""
     which = named(matrix.pool_labels, pools, "pool", 30)
-    near = f" One negative pool short of being reported: {_items(matrix, found.near_misses)}."
     return (
         f"Unexplained: {which} {'are' if len(pools) > 1 else 'is'} positive with no reported item inside. "
-        f"Either that is a false result, or a positive item failed to show in {_too_many(found.e)}."
-        f"{near if found.near_misses else ''}"
+        f"Either that is a false result, or a positive item failed to show in {_too_many(e)}."
     )
 
 
-def _provisos(found: Decoding) -> str:
-    spare = found.false_pools_allowed
-    false = f"at most {counted(spare, 'pool')}" if spare else "no pool"
-    return (
-        f"This is exact, and every other item is negative, provided that at most {counted(found.k, 'item')} "
-        f"{'are' if found.k > 1 else 'is'} positive, {_shows(found.e)}, and {false} "
-        f"{'are' if spare and spare > 1 else 'is'} falsely positive."
-    )
+def _grounds(proof: Proof, matrix: Matrix) -> str:
+    decoding = proof.decoding
+    if not proof.by_design:
+        return explanations.grounds(proof.explanations, matrix)
+    limits = provisos(decoding.k, decoding.e, decoding.false_pools_allowed or 0)
+    return f"This is exact, and every other item is negative, provided that {limits}."
 
 
-def _obstacles(found: Decoding) -> str:
+def _limits(proof: Proof, matrix: Matrix, results: Outcome) -> str:
+    """What other limits would change."""
+    found, sentences = proof.explanations, []
+    if proof.repairs:
+        ways = "; or ".join(_repair(found, repair, matrix) for repair in proof.repairs)
+        return f"The least change that would explain the results: {ways}."
+    if proof.survives is not None and proof.survives >= results.positive.sum():
+        sentences.append("No number of false pools would give these results another explanation.")
+    elif proof.survives:
+        sentences.append(f"This answer would survive {counted(proof.survives, 'false pool')}.")
+    if found.verdict is not Uniqueness.NONE and (shaky := sorted({*proof.retest} - {*found.in_some})):
+        late = found.verdict is Uniqueness.UNKNOWN
+        sentences.append(
+            f"One false pool {'might' if late else 'would'} put {items(matrix, shaky)} in doubt."
+        )
+    cleared = sorted({*proof.decoding.positives} - {*proof.positives, *proof.retest})
+    if cleared:
+        sentences.append(
+            f"{counted(len(cleared), 'item')} that the distance decoder reports "
+            f"{'are' if len(cleared) > 1 else 'is'} cleared only by the limit of "
+            f"{counted(found.k, 'positive')}: {named(matrix.item_labels, cleared, 'item')}."
+        )
+    return " ".join(sentences)
+
+
+def _repair(asked: Explanations, repair: Explanations, matrix: Matrix) -> str:
+    raised = [
+        f"{counted(new - old, f'more {noun}')} ({option(keyword, new)})"
+        for keyword, noun, old, new in [
+            ("k", "positive", asked.k, repair.k),
+            ("e", "missed pool", asked.e, repair.e),
+            ("false_pools", "false pool", asked.false_pools, repair.false_pools),
+        ]
+        if new > old
+    ]
+    if repair.verdict is not Uniqueness.UNIQUE:
+        return f"{listed(raised)}, with {'several explanations' if repair.examples[1:] else 'an explanation'}"
+    return f"{listed(raised)}, with {items(matrix, repair.in_all) or 'no positive'} as the only explanation"
+
+
+def _guarantee(proof: Proof, matrix: Matrix) -> str:
+    """Why the design's own guarantee is not the headline."""
+    found = proof.decoding
     k, e, margin, stray = found.k, found.e, found.margin, len(found.unexplained_pools)
     design = "Without its failed pools, the design" if found.failed_pools else "The design"
-    reasons = []
-    if len(found.positives) > k:
-        reasons.append(f"{counted(len(found.positives), 'item')} fit, but a guarantee covers at most {k}.")
-        if margin.at_least > e:
-            reasons.append("So there are more positives than k, unless some pools are falsely positive.")
+    if proof.by_design:
+        return ""
+    if found.guaranteed:
+        limits = provisos(k, e, found.false_pools_allowed or 0)
+        return f"{design} guarantees that {are_positive(matrix, found.positives)}, provided that {limits}."
     if found.guaranteed is None:
-        reasons.append(
-            f"A guarantee needs a margin above {e + stray} at k = {k}, and the time limit ended with it "
-            f"between {margin.at_least} and {margin.at_most}."
+        return (
+            f"It is unknown whether the design guarantees an answer. That needs a margin above {e + stray} "
+            f"at k = {k}, and the time limit ended with it between {margin.at_least} and {margin.at_most}."
         )
-    elif margin.at_most <= e:
-        tolerated = f", so e can be {margin.at_most - 1} at most" if margin.at_most else ""
-        reasons.append(f"{design} is not ({k}, {e})-disjunct{tolerated}.")
-    elif margin.at_most <= e + stray:
-        room = margin.at_most - 1 - e
-        spare = f"room for at most {counted(room, 'false pool')}" if room else "no room for a false pool"
-        reasons.append(
-            f"{design} has {spare} at k = {k} and e = {e}, and {stray} {'are' if stray > 1 else 'is'} "
-            "unexplained."
-        )
-    if found.sure:
-        reasons.append(
-            "A sure item is the only one reported in some positive pool, and rests on that result."
-        )
-    return " ".join([*reasons, f"Items not reported are negative, provided that {_shows(e)}."])
-
-
-def _shows(e: int) -> str:
-    if e == 0:
-        return "each positive showed in all of its pools"
-    return f"each positive failed to show in at most {counted(e, 'pool')}"
+    if margin.at_most <= e:
+        tolerated = f" For that, e can be {margin.at_most - 1} at most." if margin.at_most else ""
+        return f"{design} is not ({k}, {e})-disjunct, so it gives no guarantee in advance.{tolerated}"
+    if len(found.positives) > k:
+        return f"The distance decoder reports {len(found.positives):,} items, and a guarantee covers {k}."
+    room = margin.at_most - 1 - e
+    spare = f"room for at most {counted(room, 'false pool')}" if room else "no room for a false pool"
+    return f"{design} has {spare} at k = {k} and e = {e}, so its guarantee does not apply."
 
 
 def _too_many(e: int) -> str:
@@ -130,26 +166,19 @@ def _chance(found: Decoding, failure: float) -> str:
     if found.failure_probability <= failure:
         return text
     return (
-        f"Warning: this design cannot reach a failure rate of {percent(failure)}. {text} A larger -e misses "
-        "fewer positives and leaves more items to retest."
+        f"Warning: this design cannot guarantee a failure rate of {percent(failure)}. {text} A larger "
+        f"{option('e')} misses fewer positives and leaves more items to retest."
     )
 
 
-def _retest(matrix: Matrix, found: Decoding) -> str:
-    advice = []
-    if found.possible:
-        advice.append(f"Retest one by one: {_items(matrix, found.possible)}.")
-    if found.near_misses and not found.guaranteed:
-        advice.append(f"Retest what was nearly reported: {_items(matrix, found.near_misses)}.")
-    if found.failed_pools and not found.guaranteed and len(found.positives) <= found.k:
-        pools = named(matrix.pool_labels, found.failed_pools, "pool", 30)
-        advice.append(f"Repeat {pools}, which failed, and decode again.")
-    if found.unexplained_pools and not found.guaranteed:
-        pools = named(matrix.pool_labels, found.unexplained_pools, "pool", 30)
-        advice.append(f"Repeat {pools}. If a pool stays positive, retest its items.")
+def _advice(found: Findings, matrix: Matrix) -> str:
+    advice = [f"Retest one by one: {items(matrix, found.retest)}."] if found.retest else []
+    if found.proof and not found.proof.by_design:
+        decoding, verdict = found.proof.decoding, found.proof.explanations.verdict
+        if decoding.failed_pools and verdict is not Uniqueness.UNIQUE:
+            pools = named(matrix.pool_labels, decoding.failed_pools, "pool", 30)
+            advice.append(f"Repeat {pools}, which failed, and decode again.")
+        if decoding.unexplained_pools and not decoding.guaranteed:
+            pools = named(matrix.pool_labels, decoding.unexplained_pools, "pool", 30)
+            advice.append(f"Repeat {pools}. If a pool stays positive, retest its items.")
     return "\n".join(paragraph(text).lstrip() for text in advice)
-
-
-def _items(matrix: Matrix, items: Sequence[int]) -> str:
-    cut = " (--json lists all)" * (len(items) > _MOST_NAMED)
-    return named(matrix.item_labels, items, "item", _MOST_NAMED) + cut

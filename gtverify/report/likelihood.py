@@ -1,4 +1,4 @@
-"""Chances in words."""
+"""The likeliest answer and the chances in words. Neither is a proof, and the words say so."""
 
 from collections.abc import Sequence
 
@@ -6,8 +6,9 @@ import numpy as np
 
 from gtverify.core.display import Report, Table
 from gtverify.core.matrix import Matrix
+from gtverify.decoding.findings import RETEST_CHANCE, Findings, Guess
 from gtverify.decoding.likelihood import Chances
-from gtverify.report.words import named, percent
+from gtverify.report.words import counted, named, percent
 
 _MOST_ROWS = 10
 
@@ -19,6 +20,35 @@ def describe(found: Chances, matrix: Matrix) -> str:
     kind = "Exact" if found.exact else "Estimated"
     heading = f"{kind} chances of being positive, likeliest first. They add up to {found.expected:.3g}."
     return Report([heading, Table(rows, align="<>", headed=False)])
+
+
+def grounds(guess: Guess, found: Findings) -> list[str]:
+    """Paragraphs on how `guess` was reached, and on what the calls in `found` may miss."""
+    model, chances = guess.model, guess.chances
+    terms = [] if model.k is None else [f"at most {counted(model.k, 'positive')}"]
+    terms += [] if model.prevalence is None else [f"prevalence {percent(model.prevalence)}"]
+    method = (
+        "An exact search found no likelier set."
+        if guess.exact
+        else "The exact search was cut short, so belief propagation and local search helped to find it, and "
+        "a likelier set may exist."
+    )
+    setting = (
+        f"The likeliest answer is a best guess, with {', '.join(terms)}, p = {model.p} and specificity "
+        f"{model.specificity:g}. {method}"
+    )
+    rule = (
+        "" if guess.e is None else f"The list has every item in at most {counted(guess.e, 'negative pool')}."
+    )
+    if chances is None:
+        return [setting, rule]
+    rule = rule or f"The list has every item with a chance of {percent(RETEST_CHANCE)} or more."
+    left = float(np.delete(chances.items, list(found.calls)).sum())
+    kind = "exact under this model" if chances.exact else "estimates"
+    return [
+        setting,
+        f"The chances are {kind}. {rule} The expected number of positives left out is {left:.2g}.",
+    ]
 
 
 def chance(found: Chances, item: int) -> str:

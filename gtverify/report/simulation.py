@@ -1,12 +1,13 @@
 """A simulation in words: the failure rate, its parts, and the bound beside it."""
 
+from gtverify.core.display import Report
 from gtverify.core.verdicts import Verdict
 from gtverify.rates.simulation import CONFIDENCE, Simulation
 from gtverify.report.verdicts import paragraph
 from gtverify.report.words import counted, percent
 
 
-def describe(run: Simulation, items: int, *, e_given: bool) -> str:
+def describe(run: Simulation, items: int, e_given: bool) -> str:
     """What `run` found, on a design of `items` items."""
     low, high = map(percent, run.interval)
     width = len(f"{run.trials:,}")
@@ -17,20 +18,32 @@ def describe(run: Simulation, items: int, *, e_given: bool) -> str:
     ]
     table = [f"  {name:<26}{n:>{width},}  {percent(n / run.trials)}{more}" for name, n, more in rows]
     table.append(f"  {'proved bound':<{26 + width}}  {'none' if run.bound is None else percent(run.bound)}")
-    setting = (
-        f"Each trial has {counted(min(run.k, items), 'positive item')}, drawn at random. A positive shows in "
-        f"each of its pools with probability {run.p}."
+    if run.k is None:
+        setting = f"Each item is positive with chance {percent(run.prevalence or 0)}."
+    else:
+        setting = f"Each trial has {counted(min(run.k, items), 'positive item')}, drawn at random."
+    setting += f" A positive shows in each of its pools with probability {run.p}."
+    if run.specificity < 1:
+        setting += f" A pool turns positive by itself with chance {percent(1 - run.specificity)}."
+    decoder = f"Decoding at e = {run.e}" if run.decoder == "distance" else "The likeliest answer"
+    headline = f"{decoder} failed in {percent(run.rate)} of {counted(run.trials, 'trial')}"
+    return Report(
+        [headline, "\n".join(table), paragraph(f"{setting} {_grounds(run, e_given)}"), _unique(run)]
     )
-    return "\n\n".join(
-        [
-            f"Decoding at e = {run.e} failed in {percent(run.rate)} of {counted(run.trials, 'trial')}",
-            "\n".join(table),
-            paragraph(f"{setting} {_grounds(run, e_given)}"),
-        ]
+
+
+def _unique(run: Simulation) -> str:
+    if not run.explained:
+        return ""
+    return paragraph(
+        f"The positives were the only explanation in {percent(run.unique / run.explained)} of the first "
+        f"{counted(run.explained, 'trial')}, given their number, e = {run.e} and no false pool."
     )
 
 
 def _grounds(run: Simulation, e_given: bool) -> str:
+    if run.k is None or run.specificity < 1 or run.decoder != "distance":
+        return "The bound is only for the distance decoder, a fixed k and no false pools."
     claim = f"({run.k}, {run.e})-disjunct"
     if run.verdict is Verdict.PROVED:
         choice = "" if e_given else ", and no larger e is proved"

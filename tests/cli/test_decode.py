@@ -17,7 +17,7 @@ def test_a_guaranteed_answer_comes_with_its_provisos(cli):
     assert (run.code, run.err) == (0, "")
     assert run.out.startswith(f"{PLATE}: 56 pools x 384 items")
     assert "\nGUARANTEED  S073 and S217 are positive\n" in run.out
-    assert "S217 sure 6 of 7 pools positive, not P39" in prose(run)
+    assert "S217 positive 6 of 7 pools positive, not P39" in prose(run)
     assert "at most 2 items are positive, each positive failed to show in at most 1 pool" in prose(run)
     assert "at most 1 pool is falsely positive" in prose(run)
 
@@ -34,7 +34,7 @@ def test_one_false_pool_is_survived_only_where_the_margin_has_room(cli):
     stray = ("decode", PLATE, "--positive", f"{S001},P02", "-k", 2)
     assert "\nGUARANTEED  S001 is positive" in cli(*stray, "-e", 1).out
     run = cli(*stray, "-e", 2)
-    assert "\nNOT GUARANTEED  1 sure, 0 possible" in run.out
+    assert "\nNO EXPLANATION" in run.out
     assert "Unexplained: P02 is positive" in run.out
     assert "no room for a false pool" in prose(run)
     assert "Repeat P02." in run.out
@@ -42,8 +42,8 @@ def test_one_false_pool_is_survived_only_where_the_margin_has_room(cli):
 
 def test_more_than_k_positives_is_the_headline(cli):
     run = cli("decode", *CT, "-k", 1, "-e", 1)
-    assert "NOT GUARANTEED  more than k = 1 items fit these results: 2 sure, 0 possible" in run.out
-    assert "there are more positives than k" in prose(run)
+    assert "NO EXPLANATION  no set of at most 1 item" in run.out
+    assert "1 more positive (-k 2), with S073 and S217 as the only explanation" in prose(run)
 
 
 def test_every_item_to_retest_is_named_however_long_the_list(cli):
@@ -59,7 +59,7 @@ def test_failed_pools_lower_the_guarantee(cli):
     assert cli(*failed, "-e", 1, "--json").json["false_pools_allowed"] == 0
     run = cli(*failed, "-e", 2)
     assert "left out as failed: P02" in run.out
-    assert "Without its failed pools, the design is not (2, 2)-disjunct, so e can be 1 at most" in prose(run)
+    assert "Without its failed pools, the design is not (2, 2)-disjunct" in prose(run)
 
 
 def test_p_derives_e_and_warns_when_the_design_cannot_meet_the_target(cli):
@@ -67,14 +67,14 @@ def test_p_derives_e_and_warns_when_the_design_cannot_meet_the_target(cli):
     assert (answer["e"], answer["guaranteed"]) == (2, True)
     assert answer["failure_probability"] == pytest.approx(0.0075, abs=1e-4)
     assert "Warning" not in cli("decode", *CT, "-k", 2, "-p", 0.95).out
-    assert "cannot reach a failure rate of 1%" in cli("decode", *CT, "-k", 2, "-p", 0.8).out
+    assert "cannot guarantee a failure rate of 1%" in cli("decode", *CT, "-k", 2, "-p", 0.8).out
 
 
 def test_a_time_limit_exits_3_with_the_answer_and_no_guarantee(cli):
     hurried = ("decode", *CT, "-k", 2, "-e", 1, "--time-limit", 1e-9)
     run = cli(*hurried, "--json")
     assert (run.code, run.json["guaranteed"], run.json["positives"]) == (3, None, [72, 216])
-    assert "\nUNKNOWN  whether guaranteed" in cli(*hurried).out
+    assert "\nUNKNOWN  " in cli(*hurried).out
 
 
 def test_every_option_about_the_sheet_reaches_the_reader(cli, tmp_path):
@@ -118,12 +118,33 @@ def test_bad_input_exits_2_with_its_cause(cli, arguments, message):
     assert message in run.err
 
 
-def test_a_clean_plate_with_a_failed_well_says_so_and_what_to_repeat(cli):
+def test_a_clean_plate_with_a_failed_well_is_proved_clean(cli):
     run = cli("decode", PLATE, "--positive", "none", "--failed", "P02", "-k", 2, "-e", 2)
-    assert "\nNOT GUARANTEED  no pool is positive\n" in run.out
-    assert run.out.endswith("Repeat P02, which failed, and decode again.\n")
+    assert "\nONLY EXPLANATION  no item is positive\n" in run.out
     assert "Repeat" not in cli("decode", PLATE, "--positive", "none", "--failed", "P02", "-k", 2, "-e", 1).out
 
 
 def test_an_item_that_was_nearly_reported_is_to_be_retested(cli):
-    assert "\nRetest what was nearly reported: S217.\n" in cli("decode", *CT, "-k", 2, "-e", 0).out
+    assert "\nRetest one by one: S073 and S217.\n" in cli("decode", *CT, "-k", 2, "-e", 0).out
+
+
+def test_a_retest_that_one_false_pool_calls_for_is_advised(cli):
+    pools = "P05,P06,P09,P10,P16,P21,P24,P26,P27,P33,P39,P44,P46,P49,P53"
+    asked = ("decode", PLATE, "-k", 2, "-e", 2, "--positive", pools)
+    answer = cli(*asked, "--json").json
+    assert answer["explanations"]["verdict"] == "none"
+    assert set(answer["sure"]) <= set(answer["retest"])
+    assert "(--false-pools 1), with S245 and S326 as the only explanation" in prose(cli(*asked))
+    assert "ONLY EXPLANATION  S245 and S326" in cli(*asked, "--false-pools", 1, "--engine", "z3").out
+
+
+def test_a_prevalence_ranks_the_items_and_e_gives_the_distance_decoders_list(cli):
+    asked = ("decode", *CT, "--prevalence", 0.01, "-p", 0.95, "--json")
+    answer = cli(*asked).json
+    assert answer["most_likely"] == sorted(row["item"] for row in answer["chances"][:2]) == [72, 216]
+    assert {72, 216} <= set(answer["retest"])
+    for e in (0, 4):
+        assert (
+            cli(*asked, "-e", e).json["retest"]
+            == cli("decode", *CT, "-k", 2, "-e", e, "--json").json["positives"]
+        )

@@ -12,7 +12,7 @@ from scipy import special
 from gtverify import designs
 from gtverify.core.errors import InputError
 from gtverify.core.matrix import Matrix
-from gtverify.rates import simulation
+from gtverify.rates import sampling, simulation
 from gtverify.rates.simulation import curve, simulate
 from tests import naive
 
@@ -20,6 +20,23 @@ TRIALS = 20_000
 matrices = st.lists(st.sets(st.integers(0, 5), max_size=4), min_size=1, max_size=5).map(
     lambda columns: Matrix.from_items(columns, pools=6)
 )
+
+
+@pytest.fixture(autouse=True, scope="module")
+def _explain_few_trials():
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(simulation, "_MOST_EXPLAINED", 20)
+        yield
+
+
+def test_the_whole_model_and_the_likeliest_answer_fail_at_the_rate_that_they_should():
+    for decoder in ("distance", "likely"):
+        run = simulate([[1]], p=0.8, prevalence=0.4, specificity=0.9, decoder=decoder, trials=1500, seed=0)
+        assert (run.rate, run.bound) == (pytest.approx(0.4 * 0.2 * 0.9 + 0.6 * 0.1, abs=0.03), None)
+
+
+def test_twin_items_are_never_the_only_explanation():
+    assert [simulate(cells, 1, 1, trials=9).unique for cells in ([[1, 1]], np.eye(2))] == [0, 9]
 
 
 def exact_rates(matrix, k, e, p):
@@ -76,14 +93,14 @@ def test_the_interval_ends_where_the_count_becomes_a_tail_of_two_and_a_half_perc
 
 
 def test_every_set_of_positives_is_equally_likely():
-    drawn = simulation._subsets(5, 3, 20_000, np.random.default_rng(0))
+    drawn, _ = sampling._subsets(5, 3, 20_000, np.random.default_rng(0))
     counts = Counter(map(frozenset, drawn.T.tolist()))
     assert set(counts) == set(map(frozenset, combinations(range(5), 3)))
     assert all(abs(count - 2000) < 200 for count in counts.values())
 
 
 def test_blocks_cover_every_trial_and_report_progress(monkeypatch):
-    monkeypatch.setattr(simulation, "_MOST_DRAWS_PER_BLOCK", 14)
+    monkeypatch.setattr(sampling, "_MOST_DRAWS_PER_BLOCK", 14)
     seen = []
     run = simulate([[1, 1]], 1, 1, trials=20, progress=lambda doing, *counts: seen.append((doing, *counts)))
     assert run.failures == run.false_alarms == 20

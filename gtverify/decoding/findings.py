@@ -1,0 +1,162 @@
+"""All that can be said of one outcome, brought to a call for each item: positive, negative or retest."""
+
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from itertools import count, product
+from typing import Literal
+
+from gtverify.core.clock import Deadline
+from gtverify.core.errors import InternalError
+from gtverify.core.matrix import Matrix
+from gtverify.core.model import Model
+from gtverify.core.sparse import Mask
+from gtverify.decoding.covering import OutOfTimeError
+from gtverify.decoding.explanations import EngineName, Explainer, Explanations, Limits, Uniqueness
+from gtverify.decoding.interpretation import Decoding
+from gtverify.decoding.likelihood import Chances, item_chances, likeliest_set
+from gtverify.decoding.pools import marked, pools_among
+
+RETEST_CHANCE = 0.01
+"""An item with this chance of being positive, or more, is worth a retest."""
+
+_MOST_MIXED_STEPS = 3  # a larger change raises one limit only, since there are too many ways to mix them
+
+Call = Literal["positive", "retest", "negative"]
+
+
+@dataclass(frozen=True)
+class Proof:
+    """What is proved of the outcome, given limits on positives, flips and false pools."""
+
+    decoding: Decoding
+    explanations: Explanations
+    positives: tuple[int, ...]
+    """The items that are in every explanation, and stay so if one pool may be false."""
+    retest: tuple[int, ...]
+    survives: int | None = None
+    """If the explanation is unique, the most false pools at which it is proved to stay so."""
+    repairs: tuple[Explanations, ...] = ()
+    """If there is no explanation, those under each of the least raised limits that have any."""
+
+    @property
+    def by_design(self) -> bool:
+        """Whether the design's guarantee covers the number of false pools that was asked about."""
+        allowed, unexplained = self.decoding.false_pools_allowed, len(self.decoding.unexplained_pools)
+        return allowed is not None and unexplained <= self.explanations.false_pools <= allowed
+
+
+@dataclass(frozen=True)
+class Guess:
+    """What the random model makes of the outcome."""
+
+    model: Model
+    most_likely: tuple[int, ...]
+    exact: bool
+    """Whether every other set is proved to be no likelier."""
+    chances: Chances | None
+    """None without a prevalence."""
+    retest: tuple[int, ...]
+    e: int | None
+    """If given, `retest` is what the distance decoder reports at this e."""
+
+
+@dataclass(frozen=True)
+class Findings:
+    """A proof, a guess or both. An item that is in neither `positives` nor `retest` is called negative."""
+
+    proof: Proof | None
+    guess: Guess | None
+
+    @property
+    def positives(self) -> tuple[int, ...]:
+        """The items that are called positive with no retest. Only a proof gives any."""
+        return self.proof.positives if self.proof else ()
+
+    @property
+    def retest(self) -> tuple[int, ...]:
+        """The items to test one by one."""
+        doubted = {item for part in (self.proof, self.guess) if part for item in part.retest}
+        return tuple(sorted(doubted.difference(self.positives)))
+
+    @property
+    def calls(self) -> dict[int, Call]:
+        """The call for each item that is not negative."""
+        return {**dict.fromkeys(self.positives, "positive"), **dict.fromkeys(self.retest, "retest")}
+
+    @property
+    def chances(self) -> Chances | None:
+        """Each item's chance of being positive, if there was a prevalence."""
+        return self.guess.chances if self.guess else None
+
+
+def prove(
+    matrix: Matrix,
+    positive: Mask,
+    decoding: Decoding,
+    deadline: Deadline,
+    false_pools: int | None = None,
+    engine: EngineName = "auto",
+) -> Proof:
+    """Explain the outcome at the k and e of `decoding`. Failed pools must be empty in `matrix`.
+
+    `false_pools` defaults to what the guarantee allows, or to 0 without one.
+    """
+    explainer = Explainer(matrix, positive, engine, deadline)
+    allowed = (decoding.false_pools_allowed or 0) if false_pools is None else false_pools
+    limits = Limits(decoding.k, decoding.e, allowed)
+    found = explainer.explain(limits)
+    if found.verdict is Uniqueness.NONE:
+        # Some proviso is false, so nothing is proved of any item.
+        repairs = _repairs(explainer, limits)
+        repaired = (item for repair in repairs for item in (*repair.in_all, *repair.in_some))
+        retest = tuple(sorted({*decoding.positives, *decoding.near_misses, *repaired}))
+        proof = Proof(decoding, found, (), retest, repairs=repairs)
+    else:
+        wary = found if allowed else explainer.explain(replace(limits, false_pools=1))
+        unique = found.verdict is Uniqueness.UNIQUE
+        survives = _survives(explainer, found.in_all, limits, int(positive.sum())) if unique else None
+        proof = Proof(decoding, found, wary.in_all, wary.in_some, survives)
+    # By `only_explanation` in proofs/decoding/, a guaranteed answer has no rival.
+    settled = found.verdict is not Uniqueness.UNKNOWN
+    if proof.by_design and settled and found.examples != (decoding.positives,):
+        raise InternalError(f"{decoding.positives} is guaranteed, but the explanations are {found.examples}")
+    return proof
+
+
+def guess(matrix: Matrix, positive: Mask, model: Model, e: int | None, deadline: Deadline) -> Guess:
+    """Decode by `model`. Failed pools must be empty in `matrix`.
+
+    Given `e`, the items to retest are exactly those that the distance decoder reports, which are the ones
+    that the proved error rates count. Otherwise they are the likeliest set and all others with a fair chance.
+    """
+    best, exact = likeliest_set(matrix, positive, model, deadline)
+    chances = None if model.prevalence is None else item_chances(matrix, positive, model)
+    if e is not None:
+        retest = marked(matrix.weights - pools_among(matrix, positive) <= e)
+    else:
+        retest = tuple(sorted({*best, *(marked(chances.items >= RETEST_CHANCE) if chances else ())}))
+    return Guess(model, best, exact, chances, retest, e)
+
+
+def _survives(explainer: Explainer, items: tuple[int, ...], limits: Limits, positive_pools: int) -> int:
+    """More false pools only add explanations, and there cannot be more than there are positive pools."""
+    most = limits.false_pools
+    with suppress(OutOfTimeError):
+        while most < positive_pools and not explainer.has_other(items, replace(limits, false_pools=most + 1)):
+            most += 1
+    return most
+
+
+def _repairs(explainer: Explainer, limits: Limits) -> tuple[Explanations, ...]:
+    """The loop ends, since the empty set is an explanation once every positive pool may be false."""
+    for steps in count(1):
+        raises: list[tuple[int, ...]] = [(steps, 0, 0), (0, steps, 0), (0, 0, steps)]
+        if steps <= _MOST_MIXED_STEPS:
+            raises = [each for each in product(range(steps, -1, -1), repeat=3) if sum(each) == steps]
+        tried = [
+            explainer.explain(Limits(limits.k + k, limits.e + e, limits.false_pools + false_pools))
+            for k, e, false_pools in raises
+        ]
+        if any(found.verdict is not Uniqueness.NONE for found in tried):
+            break
+    return tuple(found for found in tried if found.examples)

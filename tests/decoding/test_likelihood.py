@@ -1,0 +1,48 @@
+import numpy as np
+import pytest
+
+from gtverify import InputError
+from gtverify.decoding import likeliest, likelihood
+from gtverify.decoding.likelihood import chances, most_likely
+from tests.decoding.support import random_run, weights
+
+
+def cases(how_many, prevalences, limits=(None,)):
+    random = np.random.default_rng(0)
+    for _ in range(how_many):
+        matrix, outcome, failed = random_run(random)
+        choices = {"p": [1, 0.95, 0.6], "specificity": [1, 0.95], "prevalence": prevalences, "k": limits}
+        model = {name: values[random.integers(len(values))] for name, values in choices.items()}
+        table = weights(matrix, outcome, failed, **model)
+        yield (matrix, outcome), {n: v for n, v in model.items() if v is not None} | {"failed": failed}, table
+
+
+def test_no_set_is_likelier_than_the_likeliest():
+    for run, model, table in [*cases(150, [None, 0.05], [1, 2, 4]), *cases(80, [0.05, 0.7])]:
+        if best := max(table.values()):
+            assert table[tuple(most_likely(*run, **model))] == pytest.approx(best, rel=1e-5, abs=0)
+        else:
+            with pytest.raises(InputError, match="impossible"):
+                most_likely(*run, **model)
+
+
+def test_the_fallback_nearly_always_finds_the_likeliest(monkeypatch):
+    monkeypatch.setattr(likeliest, "_WORK", -1)
+    possible = [case for case in cases(60, [0.05]) if max(case[2].values())]
+    best = [t[tuple(most_likely(*run, **model))] > 0.999 * max(t.values()) for run, model, t in possible]
+    assert np.mean(best) > 0.9
+
+
+@pytest.mark.parametrize(("exact", "how_many", "error"), [(True, 150, 1e-9), (False, 20, 0.06)])
+def test_chances_agree_with_enumeration(exact, how_many, error, monkeypatch):
+    if not exact:
+        monkeypatch.setattr(likelihood, "exact_chances", lambda *_: None)
+    for run, model, table in cases(how_many, [0.02, 0.3]):
+        if total := sum(table.values()):
+            found = chances(*run, **model)
+            wanted = [sum(w for s, w in table.items() if i in s) / total for i in range(run[0].items)]
+            assert found.items == pytest.approx(wanted, abs=error)
+            assert found.exact or not exact
+        else:
+            with pytest.raises(InputError, match="impossible"):
+                chances(*run, **model)

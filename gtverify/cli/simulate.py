@@ -7,16 +7,13 @@ import typer
 from gtverify.cli import options
 from gtverify.cli.output import Exit, emit, progress_bar, say
 from gtverify.cli.reading import Reader, reads_matrix
+from gtverify.core.errors import InputError
 from gtverify.core.files import check_writable
 from gtverify.core.labels import printable
 from gtverify.rates.simulation import Decoder, curve, simulate
 
 _K = Annotated[int | None, typer.Option("-k", metavar="K", help="How many items are positive in each trial.")]
 _Decoder = Annotated[Decoder, typer.Option("--decoder", help="The distance decoder, or the likeliest set.")]
-_P = Annotated[
-    float,
-    typer.Option("-p", "--sensitivity", metavar="P", help="The chance that a positive shows in a pool."),
-]
 _E = Annotated[
     int | None,
     typer.Option("-e", metavar="E", help="Decode at this e. Default: the largest the design is proved for."),
@@ -30,9 +27,9 @@ _TimeLimit = Annotated[
 @reads_matrix
 def command(
     file: options.File,
-    p: _P,
     read: Reader,
     k: _K = None,
+    p: options.P = None,
     e: _E = None,
     prevalence: options.Prevalence = None,
     specificity: options.Specificity = None,
@@ -48,6 +45,8 @@ def command(
     In each trial K random items are positive, or each with chance R, and a positive shows in each of its
     pools with probability P. --plot repeats the trials at other values of P.
     """
+    if p is None:
+        raise InputError("give -p, the chance that a positive shows in a pool")
     if plot:
         from gtverify.plots import plot_simulations
         from gtverify.plots.canvas import check_target, saved_axes

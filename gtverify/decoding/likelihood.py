@@ -117,7 +117,7 @@ def chances(
     Examples:
         >>> found = gt.chances([[1, 1, 0], [0, 1, 1]], [1, 0], prevalence=0.1, p=0.9)
         >>> found.items.round(3).tolist(), found.exact
-        ([0.911, 0.1, 0.011], True)
+        ([0.91, 0.101, 0.011], True)
     """
     whole = as_matrix(matrix)
     results = as_outcome(whole, outcome, failed)

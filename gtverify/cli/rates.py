@@ -1,7 +1,6 @@
 """`gtverify rates`: proved bounds on how often decoding is wrong, for any design."""
 
 from dataclasses import asdict
-from fractions import Fraction
 from typing import Annotated
 
 import typer
@@ -14,11 +13,9 @@ from gtverify.core.files import check_writable
 from gtverify.core.labels import printable
 from gtverify.core.matrix import Matrix
 from gtverify.core.probability import chance
-from gtverify.core.verdicts import Verdict
 from gtverify.plots import plot_error_rates
 from gtverify.plots.canvas import check_target, saved_axes
-from gtverify.rates.intervals import Interval
-from gtverify.rates.proved import ErrorRates, by_prevalence, error_rates
+from gtverify.rates.proved import ErrorRates, by_prevalence, error_rates, within
 from gtverify.report.rates import describe, judgement
 
 _K = Annotated[int | None, typer.Option("-k", metavar="K", help="Exactly K random items are positive.")]
@@ -79,7 +76,7 @@ def command(
         if plot:
             with saved_axes(plot) as ax:
                 plot_error_rates(by_prevalence(matrix, rates, deadline, progress), ax=ax)
-    verdict = None if at_most is None else _within(rates.failure, at_most)
+    verdict = None if at_most is None else within(rates.failure, at_most)
     if json:
         shape = {"pools": matrix.pools, "items": matrix.items}
         by_e = [_fields(row, matrix) for row in rates.by_e]
@@ -92,13 +89,6 @@ def command(
         if plot:
             say(f"\nSaved the picture as {printable(str(plot))}.")
     return EXIT_OF[verdict] if verdict else Exit.OK
-
-
-def _within(failure: Interval, limit: float) -> Verdict:
-    typed = Fraction(repr(limit))
-    if failure.at_most <= typed:
-        return Verdict.PROVED
-    return Verdict.REFUTED if failure.at_least > typed else Verdict.UNKNOWN
 
 
 def _fields(rates: ErrorRates, matrix: Matrix) -> dict[str, object]:

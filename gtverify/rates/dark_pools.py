@@ -113,11 +113,12 @@ class _Survey:
             2**weight * (1 + (model.k or 0) // 16) if exactly else weight,
         )
         step = max(1, _CELLS_PER_BLOCK // cells)
+        affordable = weight <= _MOST_OVERLAP_WEIGHT and sizes.sum() <= self._meetings_left
+        self._meetings_left -= int(sizes.sum()) if affordable else 0
         for first in range(0, len(items), step):
-            if self._deadline.passed or self._meetings_left <= 0 or weight > _MOST_OVERLAP_WEIGHT:
+            if self._deadline.passed or not affordable:
                 yield DarkPools(items[first : first + 1], np.array([len(items) - first]), rough)
                 return
-            self._meetings_left -= int(sizes[first * weight : (first + step) * weight].sum())
             yield self._block(items[first : first + step], weight, exactly, rough)
 
     def _block(self, items: NDArray[np.intp], weight: int, exactly: bool, rough: Floats) -> DarkPools:

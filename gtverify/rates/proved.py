@@ -134,6 +134,14 @@ def error_rates(
     return with_context(replace(best, by_e=table), design)
 
 
+def within(failure: Interval, limit: float) -> Verdict:
+    """Whether a chance is at most `limit`, taken as the decimal that it prints as."""
+    typed = Fraction(repr(limit))
+    if failure.at_most <= typed:
+        return Verdict.PROVED
+    return Verdict.REFUTED if failure.at_least > typed else Verdict.UNKNOWN
+
+
 def by_prevalence(
     matrix: Matrix, rates: ErrorRates, deadline: Deadline, progress: Progress | None = None
 ) -> list[ErrorRates]:
@@ -237,12 +245,14 @@ class Analysis:
         return max(block.weight for block in self._blocks)
 
     def _over_items(self, by_block: list[Floats]) -> tuple[_Bounds, tuple[int, Interval]]:
-        # This covers the roundings of `_weighed`, of the lines below, and of fsum, which rounds once.
+        # This covers the roundings of `_weighed`, and those of applying it.
         slack = 2 * (self._heaviest + 8) * UNIT + 1e-12
         chances = np.minimum(np.concatenate(by_block, axis=1) * [[1 - slack], [1 + slack]], 1)
         counts = np.concatenate([block.counts for block in self._blocks])
         items = np.concatenate([block.items for block in self._blocks])
         low, high = (Fraction(math.fsum(row * counts)) / self._matrix.items for row in chances)
+        rounding = Fraction(4 * UNIT)  # a term meets one in its product, and one in fsum
+        low, high = low * (1 - rounding), high * (1 + rounding)
         worst = int(chances[1].argmax())
         return (low, min(high, Fraction(1))), (int(items[worst]), Interval(*chances[:, worst].tolist()))
 

@@ -39,6 +39,7 @@ def describe(rates: ErrorRates, matrix: Matrix) -> str:
             Table(rows, headed=False),
             paragraph(f"These hold when {assumptions(model)}"),
             paragraph(_worst_case(rates)),
+            paragraph(_width(rates)),
             _by_e(rates),
         ]
     )
@@ -93,6 +94,15 @@ def _worst_case(rates: ErrorRates) -> str:
     return (
         f"The design is ({rates.k}, {rates.e})-disjunct. So whichever items are positive, up to {rates.k} of "
         f"them, decoding is {errs if rates.worst_case else 'never wrong'}."
+    )
+
+
+def _width(rates: ErrorRates) -> str:
+    if all(each.at_most <= 1.1 * each.at_least + 1e-4 for each in (rates.missed, rates.false_alarms)):
+        return ""
+    return (
+        "The ranges are wide because the exact sums would take too long. A long --time-limit may narrow them "
+        "for a large design, and `gtverify simulate` can measure where the figures lie."
     )
 
 

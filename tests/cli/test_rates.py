@@ -44,6 +44,11 @@ def test_the_text_says_which_positives_each_bound_holds_for(cli):
     assert "whichever" not in cli("rates", PLATE, "-k", 3, "-p", 0.95, "-e", 2).out
 
 
+def test_wide_ranges_are_explained(cli):
+    runs = (cli("rates", PLATE, "-k", 5, "-e", 1, *limit) for limit in ([], ["--time-limit", 1e-9]))
+    assert ["ranges are wide" in run.out for run in runs] == [False, True]
+
+
 @pytest.mark.parametrize(
     ("question", "message"),
     [

@@ -71,6 +71,13 @@ def test_the_time_limit_stops_the_draw_of_a_large_random_design(monkeypatch):
         designs.bernoulli(5000, 2, time_limit=1e-9)
 
 
+def test_a_design_shows_its_guarantee_in_every_form():
+    design = designs.design(30, 2, 1)
+    assert repr(design) == f"<Design pools={design.pools}, items=30, k=2, e=1, verdict=proved>"
+    assert all("PROVED  (2, 1)-disjunct" in text for text in (str(design), design._repr_html_()))
+    assert "Nothing is proved" in str(designs.plan(30, 2, 1))
+
+
 def test_a_design_survives_pickling_with_its_guarantee():
     design = designs.design(30, 2, p=0.9)
     assert str(pickle.loads(pickle.dumps(design))) == str(design)

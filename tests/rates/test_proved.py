@@ -4,14 +4,13 @@ from math import comb, prod
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 
 import gtverify as gt
 from gtverify.core.model import Model
 from gtverify.designs.constructions.reed_solomon import code
 from gtverify.rates import dark_pools, inclusion_exclusion
-from gtverify.rates.proved import error_rates
 from tests import cases
 
 
@@ -59,6 +58,7 @@ def questions(draw):
 
 
 @given(questions())
+@example((gt.Matrix.from_items([[], [0], [0]]), {"prevalence": 1e-200, "e": 0, "p": 0.9, "specificity": 1.0}))
 def test_every_method_encloses_the_exact_figures(question):
     matrix, model = question
     missed, alarms, failure, worst = enumerated(matrix, **model)
@@ -68,7 +68,7 @@ def test_every_method_encloses_the_exact_figures(question):
         with pytest.MonkeyPatch.context() as patch:
             if limit:
                 patch.setattr(dark_pools, limit, 0)
-            rates = error_rates(matrix, **model)
+            rates = gt.error_rates(matrix, **model)
         assert holds(rates.missed, sum(missed))
         assert holds(rates.false_alarms, sum(alarms))
         assert holds(rates.failure, failure)
@@ -114,9 +114,9 @@ def test_the_bounds_allow_for_sums_that_cancel_badly(subsets, monkeypatch):
 @pytest.mark.parametrize("positives", [{"k": 3}, {"prevalence": 0.02}])
 def test_the_closed_form_of_a_whole_code_agrees_with_its_bits(shape, positives, monkeypatch):
     recipe, model = code(*shape, shape[0] ** shape[1]), {"p": 0.9, "specificity": 0.98, "e": 1, **positives}
-    by_bits = error_rates(gt.Matrix.from_lists(recipe.expand()), **model)
+    by_bits = gt.error_rates(gt.Matrix.from_lists(recipe.expand()), **model)
     monkeypatch.delattr(inclusion_exclusion, "from_patterns")
-    closed = error_rates(gt.Matrix.from_lists(recipe.expand(), recipe=recipe), **model)
+    closed = gt.error_rates(gt.Matrix.from_lists(recipe.expand(), recipe=recipe), **model)
     for name in "missed", "false_alarms":
         inner, outer = getattr(closed, name), getattr(by_bits, name)
         assert holds(outer, (inner.at_least + inner.at_most) / 2)
@@ -126,7 +126,7 @@ def test_the_closed_form_of_a_whole_code_agrees_with_its_bits(shape, positives, 
 def test_a_recipe_that_does_not_match_the_bits_is_ignored():
     bits = cases.constant_weight(12, 16, 3)
     claimed = gt.Matrix.from_lists(bits.by_item, recipe=code(4, 2, 3, 16))
-    assert error_rates(claimed, 2, 0.9, e=0).false_alarms == error_rates(bits, 2, 0.9, e=0).false_alarms
+    assert gt.error_rates(claimed, 2, 0.9, e=0).false_alarms == gt.error_rates(bits, 2, 0.9, e=0).false_alarms
 
 
 def test_columns_too_large_for_one_key_stay_distinct():
@@ -139,15 +139,15 @@ def test_columns_too_large_for_one_key_stay_distinct():
 def test_a_disjunct_design_has_no_false_alarm_and_a_bound_for_any_positives():
     matrix = cases.constant_weight(200, 20, 30)
     e = gt.margin(matrix, 3) - 1
-    rates = error_rates(matrix, 3, 0.7, e=e)
+    rates = gt.error_rates(matrix, 3, 0.7, e=e)
     assert rates.false_alarms.at_most == 0
     assert rates.worst_case == pytest.approx(gt.designs.failure_bound(matrix.weights, 3, e, 0.7))
     assert rates.failure.at_most <= rates.worst_case
-    assert error_rates(matrix, 3, 0.7, e=e + 1).worst_case is None
+    assert gt.error_rates(matrix, 3, 0.7, e=e + 1).worst_case is None
 
 
 def test_without_e_the_lowest_bound_on_failure_is_chosen():
-    rates = error_rates(cases.polynomials(7, 2, 7), 3, 0.9)
+    rates = gt.error_rates(cases.polynomials(7, 2, 7), 3, 0.9)
     assert [row.e for row in rates.by_e] == list(range(len(rates.by_e)))
     assert (
         rates.failure.at_most
@@ -158,6 +158,6 @@ def test_without_e_the_lowest_bound_on_failure_is_chosen():
 
 def test_a_time_limit_widens_the_intervals_and_they_still_hold():
     matrix, model = cases.constant_weight(30, 60, 4), {"k": 3, "p": 0.9, "e": 1}
-    exact, hurried = error_rates(matrix, **model), error_rates(matrix, **model, time_limit=1e-9)
+    exact, hurried = gt.error_rates(matrix, **model), gt.error_rates(matrix, **model, time_limit=1e-9)
     assert hurried.false_alarms.at_least < exact.false_alarms.at_least
     assert hurried.false_alarms.at_most > exact.false_alarms.at_most

@@ -13,10 +13,13 @@ __version__ = "0.1.0"
 _HOMES = {
     "Attack": "adversary.attack",
     "AttackResult": "adversary.attack",
+    "Chances": "decoding.likelihood",
+    "Check": "checker",
     "Check": "evidence.certificates",
     "Counterexample": "core.verdicts",
     "Decoding": "decoding.interpretation",
     "ErrorRates": "rates.proved",
+    "Explanations": "decoding.explanations",
     "Export": "evidence.solvers",
     "InputError": "core.errors",
     "InternalError": "core.errors",
@@ -35,16 +38,19 @@ _HOMES = {
     "attack": "adversary.attack",
     "certificate": "evidence.certificates",
     "certify": "verify.certify",
+    "chances": "decoding.likelihood",
     "check": "evidence.certificates",
     "counterexamples": "verify.counterexamples",
     "decode": "core.decoder",
     "decode_batch": "core.decoder",
     "error_rates": "rates.proved",
+    "explain": "decoding.explanations",
     "export": "evidence.solvers",
     "interpret": "decoding.interpretation",
     "load": "formats",
     "load_outcome": "formats",
     "margin": "verify.margins",
+    "most_likely": "decoding.likelihood",
     "noiseless": "core.channels",
     "profile": "verify.margins",
     "save": "formats",
@@ -74,8 +80,13 @@ if _TYPE_CHECKING:
     from gtverify.core.verdicts import Margin as Margin
     from gtverify.core.verdicts import Result as Result
     from gtverify.core.verdicts import Verdict as Verdict
+    from gtverify.decoding.explanations import Explanations as Explanations
+    from gtverify.decoding.explanations import explain as explain
     from gtverify.decoding.interpretation import Decoding as Decoding
     from gtverify.decoding.interpretation import interpret as interpret
+    from gtverify.decoding.likelihood import Chances as Chances
+    from gtverify.decoding.likelihood import chances as chances
+    from gtverify.decoding.likelihood import most_likely as most_likely
     from gtverify.evidence.certificates import Check as Check
     from gtverify.evidence.certificates import certificate as certificate
     from gtverify.evidence.certificates import check as check

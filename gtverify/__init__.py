@@ -14,7 +14,6 @@ _HOMES = {
     "Attack": "adversary.attack",
     "AttackResult": "adversary.attack",
     "Chances": "decoding.likelihood",
-    "Check": "checker",
     "Check": "evidence.certificates",
     "Counterexample": "core.verdicts",
     "Decoding": "decoding.interpretation",

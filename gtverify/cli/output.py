@@ -20,9 +20,9 @@ if TYPE_CHECKING:
 
 _QUIET_SECONDS = 0.5
 _COLOURS = {
-    **dict.fromkeys(["PROVED", "VALID", "GUARANTEED"], 32),
-    **dict.fromkeys(["REFUTED", "INVALID"], 31),
-    **dict.fromkeys(["UNKNOWN", "NOT GUARANTEED"], 33),
+    **dict.fromkeys(["PROVED", "VALID", "GUARANTEED", "ONLY EXPLANATION"], 32),
+    **dict.fromkeys(["REFUTED", "INVALID", "NO EXPLANATION"], 31),
+    **dict.fromkeys(["UNKNOWN", "SEVERAL EXPLANATIONS", "MOST LIKELY"], 33),
 }
 
 

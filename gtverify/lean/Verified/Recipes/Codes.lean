@@ -1,0 +1,148 @@
+import Verified.Recipes.FiniteField
+
+/-! # The steps `reed-solomon` and `concatenate`
+
+A Reed-Solomon design is its code concatenated with the design that tests each symbol alone. -/
+
+/-- A symbol for each item at each point. Against `k` others, an item has its symbol to itself at `margin` points. -/
+structure Code (k : Nat) where
+  symbols : Nat
+  length : Nat
+  items : Nat
+  symbol : (item point : Nat) → Element symbols
+  margin : Nat
+  keeps : ∀ i < items, ∀ S : List Nat, (∀ j ∈ S, j < items) → S.length ≤ k → i ∉ S →
+    margin ≤ Rules.kept (fun j x => symbol j x = symbol i x) (List.range length) S
+
+namespace ReedSolomon
+variable {q : Nat} [Field (Element q)] (positive : 0 < q) (twist : List (Element q))
+
+/-- The lowest `count` digits of `n` in base q. -/
+def digits (n : Nat) : (count : Nat) → List (Element q)
+  | 0 => []
+  | count + 1 => .of positive n :: digits (n / q) count
+
+/-- The polynomial of item i is the sum of a part for i % q and a part for i / q. -/
+def lowPart (n : Nat) : List (Element q) := .of positive n :: twist.map (· * .of positive n)
+def highPart (n : Nat) : List (Element q) := 0 :: digits positive n twist.length
+def polynomial (i : Nat) : List (Element q) :=
+  List.zipWith (· + ·) (lowPart positive twist (i % q)) (highPart positive twist (i / q))
+
+/-- Point q is the point at infinity. -/
+def point (x : Nat) : Option (Element q) := if h : x < q then some ⟨x, h⟩ else none
+
+omit [Field (Element q)] in
+@[simp] theorem length_digits (n count : Nat) : (digits positive n count).length = count := by
+  induction count generalizing n <;> simp [digits, *]
+
+/-- The digits can be read back from the coefficients, so items have different polynomials. -/
+theorem polynomial_inj {i j : Nat} (hi : i < q ^ (twist.length + 1)) (hj : j < q ^ (twist.length + 1))
+    (same : polynomial positive twist i = polynomial positive twist j) : i = j := by
+  have high (scale : Element q) (a b : Nat)
+      (h : List.zipWith (· + ·) (twist.map (· * scale)) (digits positive a twist.length) =
+        List.zipWith (· + ·) (twist.map (· * scale)) (digits positive b twist.length)) :
+      a % q ^ twist.length = b % q ^ twist.length := by
+    clear hi hj same
+    induction twist generalizing a b with
+    | nil => simp [Nat.mod_one]
+    | cons c twist ih =>
+      obtain ⟨first, rest⟩ := List.cons.inj h
+      have : a % q = b % q := congrArg Element.val <|
+        Field.add_cancel ((Field.add_comm ..).trans (first.trans (Field.add_comm ..)))
+      rw [List.length_cons, Nat.pow_succ', Nat.mod_mul, Nat.mod_mul, this, ih _ _ rest]
+  obtain ⟨first, rest⟩ := List.cons.inj same
+  have low : i % q = j % q := by simpa [Element.of] using congrArg Element.val (Field.add_cancel first)
+  rw [← Nat.mod_eq_of_lt hi, ← Nat.mod_eq_of_lt hj, Nat.pow_succ', Nat.mod_mul, Nat.mod_mul, low,
+    high _ _ _ (low ▸ rest)]
+
+/-- Two items agree at fewer points than their polynomials have coefficients. -/
+theorem few_agreements {i j length : Nat} (hi : i < q ^ (twist.length + 1)) (hj : j < q ^ (twist.length + 1))
+    (differ : j ≠ i) (short : length ≤ q + 1) :
+    (List.range length).countP (fun x => Field.value (point x) (polynomial positive twist j) =
+      Field.value (point x) (polynomial positive twist i)) ≤ twist.length := by
+  refine Nat.not_lt.1 fun many => differ (polynomial_inj positive twist hj hi ?_)
+  rw [List.countP_eq_length_filter, ← List.length_map (point (q := q))] at many
+  have size (n) : (polynomial positive twist n).length = twist.length + 1 := by simp [polynomial, lowPart, highPart]
+  refine Field.eq_of_agree (size j) (size i) ?_ many
+    (List.forall_mem_map.2 fun x h => of_decide_eq_true (List.mem_filter.1 h).2)
+  refine List.pairwise_map.2 (List.Pairwise.filter _ (List.pairwise_lt_range.imp_of_mem fun {x y} _ listed before => ?_))
+  have := List.mem_range.1 listed
+  simp only [point, dif_pos (show x < q by omega)]
+  split <;> simp; omega
+
+/-- The Reed-Solomon code. The values of both parts are worked out once, so a symbol costs one addition. -/
+def code (k length items : Nat) (short : length ≤ q + 1) (room : items ≤ q ^ (twist.length + 1)) : Code k :=
+  let values (part : Nat → List (Element q)) (cell : Nat) := Field.value (point (cell % length)) (part (cell / length))
+  let low := Memo.of (values (lowPart positive twist)) (min q items * length)
+  let high := Memo.of (values (highPart positive twist)) ((items / q + 1) * length)
+  { symbols := q, length, items
+    symbol i x := low.get (i % q * length + x) + high.get (i / q * length + x)
+    margin := length - k * twist.length
+    keeps i item S real few outside := by
+      refine Nat.le_trans (by simp) (kept_of_overlap (overlap := twist.length) few fun j member => ?_)
+      refine Nat.le_trans (Nat.le_of_eq (List.countP_congr fun x listed => ?_)) <| few_agreements positive twist
+        (Nat.lt_of_lt_of_le item room) (Nat.lt_of_lt_of_le (real j member) room) (fun h => outside (h ▸ member)) short
+      have inside := List.mem_range.1 listed
+      have row (n) : (n * length + x) / length = n := by
+        rw [Nat.mul_comm, Nat.mul_add_div (by omega), Nat.div_eq_of_lt inside, Nat.add_zero]
+      have sum (a b) := Field.value_add (point x) (f := lowPart positive twist a) (g := highPart positive twist b)
+        (by simp [lowPart, highPart])
+      simp only [Memo.get_eq, values, row, Nat.mul_add_mod_of_lt inside, polynomial, sum] }
+
+end ReedSolomon
+
+namespace Built
+variable {k : Nat}
+
+/-- Each item alone in a pool of its own. -/
+def alone (items : Nat) : Built k where
+  pools := items
+  items
+  support i := [i]
+  weight := 1
+  margin := 1
+  inRange := by simp
+  keeps i _ S others := List.countP_pos_iff.2 ⟨i, by simp, by have := others.outside; simp [Design.holds]; grind⟩
+
+/-- The first `count` blocks of `size` pools, each filled as `block` says, before `later`. -/
+@[specialize] def blocks (size : Nat) (block : Nat → List Nat) : (count : Nat) → (later : List Nat) → List Nat
+  | 0, later => later
+  | x + 1, later => blocks size block x <|
+    match block x with
+    | [t] => (x * size + t) :: later
+    | pools => pools.map (x * size + ·) ++ later
+
+theorem blocks_eq (size block count later) :
+    blocks size block count later = (List.range count).flatMap (fun x => (block x).map (x * size + ·)) ++ later := by
+  induction count generalizing later with
+  | zero => rfl
+  | succ x ih => rw [blocks, ih]; split <;> simp [List.range_succ, *]
+
+/-- `concatenate`: at each point where an item's symbol is its own, it keeps the inner margin of pools. -/
+def concatenate (outer : Code k) (inner : Built k) (enough : outer.symbols ≤ inner.items) : Built k :=
+  let columns := Memo.of inner.support outer.symbols
+  have real (i x) : (outer.symbol i x).val < inner.items := Nat.lt_of_lt_of_le (outer.symbol i x).lt enough
+  { pools := outer.length * inner.pools
+    items := outer.items
+    support i := blocks inner.pools (fun x => columns.get (outer.symbol i x).val) outer.length []
+    weight := outer.length * inner.weight
+    margin := outer.margin * inner.margin
+    inRange i _ := by
+      simp only [blocks_eq, Memo.get_eq, List.append_nil, List.mem_flatMap, List.mem_map, List.mem_range]
+      rintro _ ⟨x, point, t, member, rfl⟩
+      exact block_lt point (inner.inRange _ (real i x) t member)
+    keeps i item S others := by
+      refine Nat.le_trans (Nat.mul_le_mul_right _ (outer.keeps i item S others.real others.few others.outside)) ?_
+      simp only [Design.privatePools, Rules.kept, Design.holds, blocks_eq, Memo.get_eq, List.append_nil]
+      refine le_countP_flatMap fun x _ own => ?_
+      refine Nat.le_trans (inner.keeps _ (real i x) (S.map fun j => (outer.symbol j x).val)
+        ⟨List.forall_mem_map.2 fun j _ => real j x, by simpa using others.few, by simpa [Element.ext_iff] using own⟩) ?_
+      rw [List.countP_map]
+      refine List.countP_mono_left fun t member => ?_
+      simp only [Function.comp, Design.holds, List.all_map, List.all_eq_true, Bool.not_eq_true',
+        decide_eq_false_iff_not, List.mem_flatMap, List.mem_map]
+      rintro alone j listed ⟨y, _, u, shared, same⟩
+      obtain ⟨rfl, rfl⟩ := block_inj (inner.inRange _ (real j y) u shared) (inner.inRange _ (real i x) t member) same
+      exact alone j listed shared }
+
+end Built

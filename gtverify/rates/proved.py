@@ -169,9 +169,10 @@ class Analysis:
 
     def table(self) -> Iterator[ErrorRates]:
         """e = 0, 1, 2, ..., until nothing is missed or half of the negative items may be reported."""
+        negatives = (1 - self._share) * self._matrix.items
         for e in count(step=1 + self._heaviest // _MOST_ROWS):
             yield (rates := self.at(e))
-            if rates.missed.at_most == 0 or rates.item_specificity.at_least < 0.5:
+            if rates.missed.at_most == 0 or rates.false_alarms.at_most > negatives / 2:
                 return
 
     def at(self, e: int) -> ErrorRates:
@@ -288,8 +289,8 @@ class Analysis:
             return Fraction(1)
         with precisely():
             rate = as_typed(self._model.prevalence or 0.0)
-            within = sum(binomial(self._matrix.items, rate, 1 - rate, k), Decimal(0))
-        return 1 - Fraction(within if within > TINY else 0) + Fraction(1, 10**40)
+            covered = sum(binomial(self._matrix.items, rate, 1 - rate, k), Decimal(0))
+        return 1 - Fraction(covered if covered > TINY else 0) + Fraction(1, 10**40)  # above its rounding
 
 
 def _tipping(weight: int, e: int, negative: Decimal, positive: Decimal) -> Floats:

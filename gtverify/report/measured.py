@@ -17,10 +17,8 @@ def saving(design: Design) -> str:
         return ""
     guess = estimated_pools(request.n, request.k, request.p or 1.0, request.failure)
     limited = request.limits_pools or request.max_pools_per_item
-    if (
-        max(guess, request.fewest_pools(int(design.weights.max())) if limited else 0)
-        > _WORTH_SAYING * design.pools
-    ):
+    for_room = request.fewest_pools(int(design.weights.max()))
+    if max(guess, for_room) > _WORTH_SAYING * design.pools:
         return ""
     return (
         "If the positives fall at random, --decoder likely may need "

@@ -13,25 +13,31 @@ import numpy as np
 from hypothesis import strategies as st
 from numpy.typing import NDArray
 
-from gtverify.adversary import aiming, specimens
-from gtverify.adversary.scenarios import Flip, Scenario
+from gtverify.adversary import draws, specimens
+from gtverify.adversary.aiming import aimed, covering
+from gtverify.adversary.scenarios import Flip, Rules, Scenario, retold
+from gtverify.adversary.spots import weak_spots
 from gtverify.core.arguments import positions, whole_number
 from gtverify.core.channels import adversarial
 from gtverify.core.clock import Deadline
 from gtverify.core.errors import UndecidedError
 from gtverify.core.matrix import Matrix, MatrixLike, as_matrix
+from gtverify.core.model import checked_model
 from gtverify.core.verdicts import Counterexample
 from gtverify.engines.patterns import bits
+from gtverify.rates.sampling import draw as draw_runs
 from gtverify.verify.covers import Covers
 
 __all__ = [
     "disjunct_matrices",
+    "false_pool_sets",
     "flip_sets",
     "matrices",
     "near_misses",
     "sampling_matrices",
     "scenarios",
     "sparse_vectors",
+    "stochastic_scenarios",
 ]
 
 _Value = TypeVar("_Value")
@@ -55,7 +61,7 @@ def sparse_vectors(n: int, *, k: int) -> st.SearchStrategy[NDArray[np.bool_]]:
         [True, False, False]
     """
     n, k = whole_number("n", n, least=1), whole_number("k", k)
-    supports = _from_picks(lambda pick: sorted(aiming.drawn_positives(n, k, pick)))
+    supports = _from_picks(lambda pick: sorted(draws.drawn_positives(n, k, pick)))
     # Hypothesis prints this call, which is short and exact where numpy would print an ellipsis.
     return st.builds(np.isin, st.just(range(n)), supports)
 
@@ -81,16 +87,34 @@ def flip_sets(
     design, e = as_matrix(matrix), whole_number("e", e)
     given = None if positives is None else positions("positives", positives, design.items)
 
-    def build(pick: aiming.Pick) -> tuple[Flip, ...]:
+    def build(pick: draws.Pick) -> tuple[Flip, ...]:
         items: Collection[int] | None = given
         if items is None:
             everyone = design.items * e <= _MOST_FLIPS and pick(3) == 2
-            items = (
-                range(design.items) if everyone else aiming.drawn_positives(design.items, _FEW_ITEMS, pick)
-            )
-        return Scenario(design, (), aiming.drawn_flips(design, items, e, pick)).flips
+            items = range(design.items) if everyone else draws.drawn_positives(design.items, _FEW_ITEMS, pick)
+        return Scenario(design, (), draws.drawn_flips(design, items, e, pick)).flips
 
     return _from_picks(build)
+
+
+def false_pool_sets(
+    matrix: MatrixLike, *, false_pools: int, positives: Iterable[int] = ()
+) -> st.SearchStrategy[tuple[int, ...]]:
+    """Pools that turn positive by themselves, often all that may and often one item's. They shrink to none.
+
+    Args:
+        matrix: The design: a `Matrix`, an array of pools x items, or a path.
+        false_pools: The most pools in one set.
+        positives: The positions of the positive items, whose pools are never drawn.
+
+    Examples:
+        >>> from hypothesis import find
+        >>> find(gt.strategies.false_pool_sets(np.eye(3), false_pools=2, positives=[0]), bool)
+        (1,)
+    """
+    design, most = as_matrix(matrix), whole_number("false_pools", false_pools)
+    items = positions("positives", positives, design.items)
+    return _from_picks(lambda pick: tuple(sorted(draws.drawn_false_pools(design, items, most, pick))))
 
 
 def sampling_matrices(
@@ -110,37 +134,84 @@ def sampling_matrices(
     """
     design = as_matrix(matrix)
     flips = flip_sets(design, e=e, positives=positives)
-    return _from_draws(lambda draw: _Sampling.of(design, draw(flips), e))
+    return _from_draws(lambda draw: _Sampling(design, draw(flips), e))
 
 
 def scenarios(
-    matrix: "MatrixLike | None" = None, *, k: int, e: int = 0, time_limit: float | None = 10
+    matrix: "MatrixLike | None" = None,
+    *,
+    k: int,
+    e: int = 0,
+    false_pools: int = 0,
+    time_limit: float | None = 10,
 ) -> st.SearchStrategy[Scenario]:
     """At most k positives with at most e flips each, and their outcome. They shrink to no positives.
 
-    Half are aimed at the tightest covers of `matrix`, which this call spends up to `time_limit` seconds on
-    finding. Without a matrix, each scenario has its own from `disjunct_matrices`.
+    Most are among the scenarios that `check_decoder` aims at on `matrix`, which this call finds. Without a
+    matrix, each scenario has its own from `disjunct_matrices`, on which the distance decoder at e is right.
 
     Args:
         matrix: The design: a `Matrix`, an array of pools x items, or a path.
         k: The most positive items.
         e: The most pools that one positive may fail to show in.
-        time_limit: The most seconds to spend on aiming.
+        false_pools: The most pools that may be positive with no positive item inside.
+        time_limit: The most seconds to search for tight covers. Those found by then are aimed at.
 
     Examples:
         >>> from hypothesis import find
         >>> find(gt.strategies.scenarios(np.eye(2), k=1), lambda each: each.outcome[1]).positives
         (1,)
     """
-    k, e, deadline = whole_number("k", k), whole_number("e", e), Deadline(time_limit)
+    rules, deadline = Rules.checked(k, e, false_pools), Deadline(time_limit)
     if matrix is None:
-        designs = disjunct_matrices(k=k, e=e)
-        return _from_draws(lambda draw: _scenario_on(draw(designs), k, e, _picks_of(draw)))
+        designs = disjunct_matrices(k=rules.k, e=rules.level)
+        return _from_draws(lambda draw: _scenario_on(draw(designs), rules, _picks_of(draw)))
     design, spots = as_matrix(matrix), list[Counterexample]()
     with suppress(UndecidedError):  # every scenario is a true one, however well it is aimed
-        for spot in aiming.weak_spots(design, k, e, deadline):
+        for spot in weak_spots(design, rules, deadline):
             spots.append(spot)
-    return _from_picks(partial(aiming.drawn, design, k, e, spots))
+    return aimed_scenarios(design, rules, aimed(design, rules, spots, Random(0)))
+
+
+def aimed_scenarios(matrix: Matrix, rules: Rules, aims: draws.Aims) -> st.SearchStrategy[Scenario]:
+    """Internal: `scenarios`, for a caller that has found the aims already."""
+    return _from_picks(partial(draws.drawn, matrix, rules, aims))
+
+
+def stochastic_scenarios(
+    matrix: MatrixLike,
+    *,
+    p: float,
+    k: int | None = None,
+    prevalence: float | None = None,
+    specificity: float = 1.0,
+) -> st.SearchStrategy[Scenario]:
+    """Runs of the stochastic channel, with no limit on flips or false pools. They shrink to no positives.
+
+    Hypothesis favours simple runs and repeats parts of earlier ones, so they do not measure a failure rate.
+    `testing.check_failure_rate` does that.
+
+    Args:
+        matrix: The design: a `Matrix`, an array of pools x items, or a path.
+        p: The chance that a positive item shows in each of its pools.
+        k: This many items are positive, or fewer as a run shrinks. Give this or `prevalence`.
+        prevalence: Each item is positive with this chance.
+        specificity: Each pool also turns positive by itself, with 1 minus this chance.
+
+    Examples:
+        >>> from hypothesis import find
+        >>> runs = gt.strategies.stochastic_scenarios("examples/plate.csv", k=2, p=0.8)
+        >>> len(find(runs, lambda each: len(each.flips) > 1).flips)
+        2
+    """
+    design = as_matrix(matrix)
+    model = checked_model(design.items, k=k, prevalence=prevalence, p=p, specificity=specificity)
+
+    def build(pick: draws.Pick) -> Scenario:
+        truth, outcome = draw_runs(design, model, 1, np.random.default_rng(pick(2**32)))
+        return draws.thinned(retold(design, np.flatnonzero(truth).tolist(), outcome[:, 0]), pick)
+
+    return _from_picks(build)
 
 
 def matrices(
@@ -225,19 +296,20 @@ def near_misses(
 class _Sampling(Matrix):
     """A sampling matrix that prints as code even when it is too large to print cell by cell."""
 
-    @classmethod
-    def of(cls, matrix: Matrix, flips: tuple[Flip, ...], e: int) -> Matrix:
-        sampling = cls(adversarial(matrix, (), flips, e=e).sampling)
-        vars(sampling)["_code"] = f"adversarial(matrix, (), {flips}, e={e}).sampling"
-        return sampling
+    _code: str
+
+    def __init__(self, matrix: Matrix, flips: tuple[Flip, ...], e: int) -> None:
+        super().__init__(adversarial(matrix, (), flips, e=e).sampling)
+        object.__setattr__(self, "_code", f"adversarial(matrix, (), {flips}, e={e}).sampling")
 
     def __repr__(self) -> str:
         cells = super().__repr__()
-        return str(vars(self)["_code"]) if cells.startswith("<") else cells
+        return self._code if cells.startswith("<") else cells
 
 
-def _scenario_on(matrix: Matrix, k: int, e: int, pick: aiming.Pick) -> Scenario:
-    return aiming.drawn(matrix, k, e, [Covers(matrix, k).tightest(pick(matrix.items))], pick)
+def _scenario_on(matrix: Matrix, rules: Rules, pick: draws.Pick) -> Scenario:
+    spot = Covers(matrix, rules.k).tightest(pick(matrix.items))
+    return draws.drawn(matrix, rules, draws.Aims(covers=[covering(matrix, rules, spot)]), pick)
 
 
 def _sizes(noun: str, least: int, most: int | None, default: int) -> tuple[int, int]:
@@ -255,11 +327,11 @@ def _from_draws(build: Callable[[st.DrawFn], _Value]) -> st.SearchStrategy[_Valu
     return group_testing()
 
 
-def _from_picks(build: Callable[[aiming.Pick], _Value]) -> st.SearchStrategy[_Value]:
+def _from_picks(build: Callable[[draws.Pick], _Value]) -> st.SearchStrategy[_Value]:
     return _from_draws(lambda draw: build(_picks_of(draw)))
 
 
-def _picks_of(draw: st.DrawFn) -> aiming.Pick:
+def _picks_of(draw: st.DrawFn) -> draws.Pick:
     """Choices that Hypothesis makes and can shrink. Past what its buffer holds, one seed makes the rest."""
     made, random = 0, None
 

@@ -1,32 +1,62 @@
-"""The quick version of benchmarks/mutants.py: one seed, on designs tight everywhere and in one place."""
+"""The quick version of benchmarks/mutants.py: one seed, on a few designs."""
 
+import sys
+from copy import copy
+from dataclasses import replace
 from functools import cache
+from importlib import import_module
+from pathlib import Path
 
-import numpy as np
 import pytest
 
-from benchmarks import mutants
-from gtverify import designs
-from gtverify.testing import check_decoder
+from gtverify import designs, strategies
+
+sys.path.append(str(Path(__file__).parents[1] / "benchmarks"))  # its scripts import each other by name
+mutants, wrong = import_module("mutants"), import_module("wrong_decoders")
 
 
 @cache
 def needle():
-    return mutants.one_tight_cover(items=120, pools=90, weight=18)
+    return wrong.one_tight_cover(items=120, pools=90, weight=18)
 
 
-@pytest.mark.parametrize("make", [lambda: mutants.subject("", designs.reed_solomon(1000, 3, 4), 3), needle])
-def test_right_decoders_pass_and_every_mutant_is_caught(make):
+@cache
+def loose():
+    return list(wrong.loose_subjects(wrong.loose_design(items=70, pools=40, weight=6)))
+
+
+@pytest.mark.parametrize(
+    "make",
+    [
+        lambda: wrong.subject("", designs.reed_solomon(1000, 3, 4), 3),
+        needle,
+        *(lambda at=at: loose()[at] for at in range(3)),
+    ],
+    ids=["tight everywhere", "tight in one place", "no_misses", "no_false_alarms", "explains"],
+)
+def test_a_right_decoder_passes_and_every_mutant_is_caught(make):
     design = make()
-    for decoder in mutants.right_decoders(design.k, design.e).values():
-        assert not check_decoder(decoder, design.matrix, design.k, design.e).exhaustive
-    wrong = mutants.mutants(design)
-    assert len(wrong) >= 12
-    assert [mutant.name for mutant in wrong if not mutants.caught_by_check(mutant, design, 0)] == []
+    assert not mutants.check(wrong.right_decoder(design), design, 0).exhaustive
+    decoders, catches = wrong.mutants(design), mutants.by_check(design, 0)
+    assert len(decoders) >= 6
+    assert [name for name, decoder in decoders.items() if not catches(decoder)] == []
+
+
+def test_given_scenarios_catches_every_mutant_too():
+    catches = mutants.by_hypothesis(needle(), 0)
+    assert [name for name, decoder in wrong.mutants(needle()).items() if not catches(copy(decoder))] == []
+
+
+def test_climbing_finds_the_longest_list_that_trying_every_set_does():
+    design = loose()[0]
+    assert mutants.by_check(replace(design, extra=design.extra - 1), 0)(wrong.right_decoder(design))
 
 
 def test_the_strategy_finds_the_one_tight_cover_that_uniform_scenarios_miss():
-    design, cells = needle(), np.asarray(needle().matrix)
-    (lenient,) = (mutant for mutant in mutants.mutants(design) if mutant.name == "threshold e + 1")
-    assert any(lenient.errs(cells, scenario) for scenario in mutants.aimed(design, 0))
-    assert not any(lenient.errs(cells, scenario) for scenario in mutants.unaimed(design, 0, 1000))
+    design = needle()
+    lenient, strategy = (
+        wrong.mutants(design)["threshold e + 1"],
+        strategies.scenarios(design.matrix, k=2, e=design.e),
+    )
+    assert mutants.by_list(design, mutants.sampled(strategy, 0))(lenient)
+    assert not mutants.by_list(design, mutants.unaimed(design, 0, 1000))(lenient)

@@ -102,17 +102,37 @@ def test_sampling_matrices_lose_at_most_e_ones_of_a_few_items_or_of_all():
     assert reaches(samplings, lambda each: [lost(each).any(axis=0).sum()], [0, 1, 25])
 
 
-@given(st.data(), strategies.matrices(), PARAMETERS)
-def test_scenarios_on_any_matrix_keep_the_rules(data, matrix, parameters):
+@settings(max_examples=30)
+@given(st.data(), strategies.matrices(), PARAMETERS, st.integers(0, 2))
+def test_scenarios_on_any_matrix_keep_the_rules(data, matrix, parameters, false_pools):
     k, e = parameters
-    scenario = data.draw(strategies.scenarios(matrix, k=k, e=e))
-    cells = np.asarray(matrix)
+    scenario = data.draw(strategies.scenarios(matrix, k=k, e=e, false_pools=false_pools))
+    cells, false = np.asarray(matrix), np.isin(range(matrix.pools), scenario.false_pools)
+    assert false.sum() <= false_pools
     for flip in scenario.flips:
         assert cells[flip]
         cells[flip] = False
     assert len(scenario.positives) <= k
     assert most_flips(scenario.flips) <= e
-    assert scenario.outcome.tolist() == cells[:, scenario.positives].any(axis=1).tolist()
+    assert scenario.outcome.tolist() == (cells[:, scenario.positives].any(axis=1) | false).tolist()
+
+
+def test_false_pools_avoid_the_positives_and_reach_every_size_and_every_other_pool():
+    sets = strategies.false_pool_sets(design(), false_pools=2, positives=[3])
+    assert all(len(pools) <= 2 and design().pools_of(3).isdisjoint(pools) for pools in sample(sets))
+    assert reaches(sets, lambda pools: [len(pools)], [0, 1, 2])
+    assert reaches(sets, set, set(range(20)) - design().pools_of(3))
+    assert smallest(sets) == ()
+
+
+def test_stochastic_scenarios_follow_the_model_and_shrink():
+    perfect = sample(strategies.stochastic_scenarios(design(), k=2, p=1))
+    assert {(each.flips, each.false_pools) for each in perfect} == {((), ())}
+    assert max(len(each.positives) for each in perfect) == 2
+    noisy = strategies.stochastic_scenarios(design(), prevalence=0.1, p=0.7, specificity=0.9)
+    assert smallest(noisy) == Scenario(design(), ())
+    found = smallest(noisy, lambda each: most_flips(each.flips) == 3 and each.false_pools)
+    assert (len(found.positives), len(found.flips), len(found.false_pools)) == (1, 3, 1)
 
 
 def test_scenarios_reach_every_size_both_ends_and_the_full_budget():

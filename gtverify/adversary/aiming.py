@@ -1,179 +1,220 @@
-"""Scenarios aimed at the places where a decoder is nearest to being wrong.
+"""Which scenarios a decoder faces: all of them if they are few, or else those in which a contract is tight.
 
-A weak spot is an item with a cover that leaves it no more private pools than the margin. With that cover
-positive, the item is as close to looking positive as any item can be. Random positives almost never form one.
+One plan serves every contract. A false alarm is nearest at a cover, and a miss where a positive has lost e
+pools or hides among the others. A list is longest in a crowd. An explanation is hardest to find in a crowd
+too, and where another set explains the outcome or only just fails to.
 """
 
 from collections import Counter
-from collections.abc import Callable, Collection, Iterator, Sequence
-from contextlib import suppress
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from itertools import chain, islice
 from random import Random
 
 import numpy as np
 
-from gtverify.adversary.scenarios import Flip, Scenario
+from gtverify.adversary.crowds import crowds
+from gtverify.adversary.draws import Aims, drawn, drawn_false_pools, drawn_flips
+from gtverify.adversary.scenarios import (
+    Rules,
+    Scenario,
+    count_scenarios,
+    every_scenario,
+    pools_holding,
+    retold,
+)
+from gtverify.adversary.spots import chosen_pools, weak_spots
 from gtverify.core.clock import Deadline
-from gtverify.core.errors import UndecidedError
+from gtverify.core.decoder import decode
 from gtverify.core.matrix import Matrix
-from gtverify.core.sparse import Lists
-from gtverify.core.verdicts import Counterexample, replayed
-from gtverify.verify.certify import certify
-from gtverify.verify.covers import Covers
-from gtverify.verify.margins import bracket
+from gtverify.core.verdicts import Counterexample, Result
+from gtverify.engines.greedy import extended
+from gtverify.engines.swaps import swap
 
-Pick = Callable[[int], int]
-"""Chooses a number below the one given. Lower choices give simpler values, which is how they shrink."""
-
-_SPARE_SECONDS = 2
-_MOST_POOLS = 256
-_MOST_ITEM_SPOTS = 64
-_FAVOURITE_SPOTS = 4
-_RARELY = 16
-
-
-def weak_spots(matrix: Matrix, k: int, e: int, deadline: Deadline) -> Iterator[Counterexample]:
-    """The spots that leave e pools or fewer, or else e + 1. Raises `UndecidedError` at the deadline.
-
-    A design with more to spare than that is searched for a moment only: its margin may be far harder to find
-    than the guarantee that was asked for.
-    """
-    for level in e, e + 1:
-        if first := _first_spot(matrix, k, level, deadline):
-            yield from _spots_like(first, Covers(matrix, k, deadline), level)
-            return
-    with suppress(UndecidedError):
-        spare = Deadline(_SPARE_SECONDS)
-        level = bracket(matrix, k, time_limit=_SPARE_SECONDS / 2).at_most
-        if first := _first_spot(matrix, k, level, spare):
-            yield from _spots_like(first, Covers(matrix, k, spare), level)
+_MOST_EXHAUSTIVE = 20_000
+_MOST_EXHAUSTIVE_CELLS = 10**8
+_MOST_ITEMS_ALL_TRIED = 20_000
+_LEAST_GROUPS = 1000
+_FEW_SPOTS = 4
+_MANY_SPOTS = 32
+_MOST_SWAP_WORK = 50_000
+"""Items x spots at which swaps are sought."""
+_MOST_RIVALS = 3
+_MOST_STEPS_TO_RIVALS = 8
+_REVISITS = 16
 
 
-def _first_spot(matrix: Matrix, k: int, level: int, deadline: Deadline) -> Counterexample | None:
-    result = certify(matrix, k, level, time_limit=deadline.time_limit)
-    return None if result else result.counterexample
+class Plan:
+    """The scenarios for one design, in two rounds. Making it raises `UndecidedError` at the deadline.
 
-
-def _spots_like(first: Counterexample, covers: Covers, level: int) -> Iterator[Counterexample]:
-    """For each pool, a spot at which it is private, if there is one: a decoder that skips it errs there."""
-    matrix, k = covers.matrix, covers.k
-    needed, shown, tight = set(first.private_pools), {first}, []
-    yield first
-    for pool in _chosen_pools(matrix):
-        blind = None
-        for spot in covers.among([] if pool in needed else matrix.by_pool[pool].tolist(), level):
-            tight.append(spot)
-            if not level:
-                break
-            blind = blind or covers.on(_without(matrix, pool))
-            if found := blind.of(spot.item, level - 1):
-                aimed = replayed(matrix, k, level, spot.item, found.cover)
-                needed.update(aimed.private_pools)
-                shown.add(aimed)
-                yield aimed
-                break
-    ends = covers.among([0, matrix.items - 1], level)
-    yield from [spot for spot in dict.fromkeys([*ends, *tight]) if spot not in shown][:_MOST_ITEM_SPOTS]
-
-
-def _chosen_pools(matrix: Matrix) -> list[int]:
-    """All the pools or an even spread of them, with the two ends first."""
-    spread = np.linspace(0, matrix.pools - 1, min(matrix.pools, _MOST_POOLS)).round().astype(int)
-    return list(dict.fromkeys([0, matrix.pools - 1, *spread.tolist()]))
-
-
-def _without(matrix: Matrix, pool: int) -> Matrix:
-    lists = matrix.by_item
-    kept = lists.values != pool
-    return Matrix.from_lists(Lists.from_lengths(lists.sums(kept), lists.values[kept], matrix.pools))
-
-
-def planned(
-    matrix: Matrix, k: int, e: int, spots: Sequence[Counterexample], random: Random, *, groups: int
-) -> Iterator[Scenario]:
-    """The scenarios that are too telling to leave to chance, simplest first.
-
-    Last come up to `groups` that make each item positive once.
+    `verdict` is that of `certify` at k and `rules.level`, if the caller has it already.
     """
 
-    def hardest(positives: Collection[int], sparing: Collection[int] = ()) -> Scenario:
-        flips = drawn_flips(matrix, positives, e, random.randrange, sparing=sparing, full=True)
-        return Scenario(matrix, positives, flips)
+    def __init__(
+        self,
+        matrix: Matrix,
+        rules: Rules,
+        deadline: Deadline,
+        *,
+        examples: int,
+        seed: int,
+        pinned: Sequence[Scenario] = (),
+        verdict: Result | None = None,
+    ) -> None:
+        self._matrix, self._rules, self._examples, self._pinned = matrix, rules, examples, pinned
+        self._random, self._empty = Random(seed), Scenario(matrix, ())
+        self._given: list[Scenario] = []
+        affordable = min(_MOST_EXHAUSTIVE, _MOST_EXHAUSTIVE_CELLS // (matrix.pools * matrix.items))
+        self.exhaustive = count_scenarios(matrix, rules, most=max(affordable, examples)) is not None
+        self.aims = Aims()
+        if not self.exhaustive:
+            spots = list(weak_spots(matrix, rules, deadline, verdict))
+            self.aims = aimed(matrix, rules, spots, self._random)
 
-    yield Scenario(matrix, ())
-    if not k:
-        return
+    @property
+    def size(self) -> int:
+        """How many scenarios the first round has given. An exhaustive one holds the pinned already."""
+        return 1 + len(self._given) + (0 if self.exhaustive else len(self._pinned))
+
+    def first_round(self) -> Iterator[Scenario]:
+        """No positives, then the pinned scenarios, then the rest with the simplest first."""
+        yield from (self._empty, *self._pinned)
+        rest = (
+            islice(every_scenario(self._matrix, self._rules), 1, None) if self.exhaustive else self._chosen()
+        )
+        for scenario in rest:
+            self._given.append(scenario)
+            yield scenario
+
+    def second_round(self) -> Iterator[Scenario]:
+        """Some of the first round again, for a decoder that keeps state.
+
+        Each comes twice running, and then comes the empty outcome, which has so far only been first.
+        """
+        some = self._random.sample(self._given, min(len(self._given), _REVISITS))
+        for scenario in *some, *self._pinned:
+            yield from (scenario, scenario, self._empty)
+
+    def _chosen(self) -> Iterator[Scenario]:
+        matrix, rules, aims, random = self._matrix, self._rules, self.aims, self._random
+        yield from chain(aims.ends, aims.covers, aims.lookalikes, aims.crowds, aims.pools)
+        if k := rules.k:
+            most = (
+                max(_LEAST_GROUPS, self._examples) * k
+                if matrix.items > _MOST_ITEMS_ALL_TRIED
+                else matrix.items
+            )
+            order = random.sample(range(matrix.items), min(matrix.items, most))
+            yield from (_hardest(matrix, rules, order[at : at + k], random) for at in range(0, len(order), k))
+        yield from (drawn(matrix, rules, aims, random.randrange) for _ in range(self._examples))
+
+
+def aimed(matrix: Matrix, rules: Rules, spots: Sequence[Counterexample], random: Random) -> Aims:
+    """The scenarios that are too telling to leave to chance, given the design's weak spots."""
+    covers = [covering(matrix, rules, spot) for spot in spots]
+    broken = [spot for spot in spots if len(spot.private_pools) <= rules.level]
+    # A design with no broken spot is disjunct: it has no crowds, and no outcome with two explanations.
+    crowded = crowds(matrix, rules, (spot.cover for spot in broken[:_MANY_SPOTS]), random) if broken else []
+    lookalikes = [
+        *_swapped(matrix, rules, broken),
+        *(
+            each
+            for spot in broken[:_MANY_SPOTS] or spots[:_FEW_SPOTS]
+            for each in _around(matrix, rules, spot)
+        ),
+    ]
+    if broken:
+        crowded += [_leaning(each, rules) for each in crowded]
+        lookalikes += [
+            rival for each in (*lookalikes, *crowded, *covers[:_MANY_SPOTS]) for rival in _rivals(each, rules)
+        ]
+    kinds = _ends(matrix, rules, random), covers, lookalikes, crowded, _by_pool(matrix, rules, random)
+    return Aims(*(list(dict.fromkeys(kind)) for kind in kinds))
+
+
+def covering(matrix: Matrix, rules: Rules, spot: Counterexample) -> Scenario:
+    """The spot's cover is positive, and the false pools are private pools of its item."""
+    return disguised(matrix, rules, spot.cover, [spot.item, *spot.cover])
+
+
+def disguised(matrix: Matrix, rules: Rules, positives: Collection[int], decoys: Collection[int]) -> Scenario:
+    """`positives`, made to look like `decoys`: flips hide other pools, and false pools add those lacking."""
+    wanted, flips = pools_holding(matrix, decoys), []
+    sharers = Counter(pool for item in positives for pool in matrix.by_item[item].tolist())
+    for item in positives:
+        telling = sorted(matrix.pools_of(item) - wanted, key=lambda pool: (sharers[pool], pool))
+        flips += [(pool, item) for pool in telling[: rules.e]]
+    return Scenario(matrix, positives, flips, sorted(wanted - sharers.keys())[: rules.false_pools])
+
+
+def _hardest(
+    matrix: Matrix, rules: Rules, positives: Collection[int], random: Random, sparing: Collection[int] = ()
+) -> Scenario:
+    """Each of `positives` loses e pools, private ones where it can."""
+    flips = drawn_flips(matrix, positives, rules.e, random.randrange, sparing=sparing, full=True)
+    return Scenario(
+        matrix, positives, flips, drawn_false_pools(matrix, positives, rules.false_pools, random.randrange)
+    )
+
+
+def _ends(matrix: Matrix, rules: Rules, random: Random) -> Iterator[Scenario]:
     by_weight = np.argsort(matrix.weights, kind="stable").tolist()
     for item in sorted({0, matrix.items - 1, by_weight[0], by_weight[-1]}):
-        yield Scenario(matrix, [item])
-        yield hardest([item])
-    yield Scenario(matrix, by_weight[-k:])
-    for spot in spots:
-        yield Scenario(matrix, spot.cover)
-    for spot in spots[:_FAVOURITE_SPOTS]:
-        yield hardest(spot.cover, sparing=matrix.pools_of(spot.item))
-        yield hardest([spot.item, *spot.cover][:k])
-    # Each pool as the one that a positive cannot afford to lose, then each item as a positive.
-    for pool in _chosen_pools(matrix):
-        if members := matrix.by_pool[pool].tolist():
-            yield hardest([random.choice(members)], sparing=[pool])
-    order = random.sample(range(matrix.items), min(matrix.items, k * groups))
-    for start in range(0, len(order), k):
-        yield hardest(order[start : start + k])
+        if rules.k:
+            yield Scenario(matrix, [item])
+            yield _hardest(matrix, rules, [item], random)
+        if rules.false_pools:
+            yield disguised(matrix, rules, (), [item])
+    if rules.k:
+        yield Scenario(matrix, by_weight[-rules.k :])
 
 
-def drawn(matrix: Matrix, k: int, e: int, spots: Sequence[Counterexample], pick: Pick) -> Scenario:
-    """Any scenario can come, but most are a spot's cover, or its item hidden among part of that cover."""
-    plan = pick(8) if spots else 0
-    aimed: list[int] = []
-    sparing: frozenset[int] = frozenset()
-    if plan >= 4:
-        spot = spots[pick(min(len(spots), _FAVOURITE_SPOTS) if plan % 2 else len(spots))]
-        hidden = plan == 4
-        aimed = [spot.item, *spot.cover][:k] if hidden else list(spot.cover)
-        sparing = frozenset() if hidden else matrix.pools_of(spot.item)
-    positives = drawn_positives(matrix.items, k, pick, aimed)
-    return Scenario(matrix, positives, drawn_flips(matrix, positives, e, pick, sparing=sparing))
+def _by_pool(matrix: Matrix, rules: Rules, random: Random) -> Iterator[Scenario]:
+    for pool in chosen_pools(matrix):
+        if rules.k and len(members := matrix.by_pool[pool]):
+            yield _hardest(
+                matrix, rules, [int(members[random.randrange(len(members))])], random, sparing=[pool]
+            )
+        if rules.false_pools:
+            yield Scenario(matrix, (), (), [pool])
 
 
-def drawn_positives(items: int, k: int, pick: Pick, aimed: Sequence[int] = ()) -> list[int]:
-    """Most of `aimed`, then other items: often up to k in all, and often the first or the last."""
-    chosen = dict.fromkeys(item for item in aimed if pick(_RARELY))
-    room, unused = min(k, items) - len(chosen), (item for item in range(items) if item not in chosen)
-    for _ in range(min(room, pick(room + room // 2 + 2))):
-        anywhere = pick(items)
-        item = {6: 0, 7: items - 1}.get(pick(8), anywhere)
-        chosen[next(unused) if item in chosen else item] = None
-    return list(chosen)
+def _around(matrix: Matrix, rules: Rules, spot: Counterexample) -> Iterator[Scenario]:
+    """The spot's item looks stronger than the cover that is positive, or is positive and hides."""
+    yield disguised(matrix, rules, spot.cover, [spot.item])
+    if rules.k:
+        others = extended(matrix, spot.item, (), rules.k - 1)
+        yield disguised(matrix, rules, [spot.item, *others], others)
+        yield disguised(matrix, rules, [spot.item, *spot.cover][: rules.k], spot.cover)
 
 
-def drawn_flips(
-    matrix: Matrix,
-    items: Collection[int],
-    e: int,
-    pick: Pick,
-    *,
-    sparing: Collection[int] = (),
-    full: bool = False,
-) -> list[Flip]:
-    """At most e flips for each of `items`: often all e, and often on private pools, where they show.
+def _swapped(matrix: Matrix, rules: Rules, spots: Sequence[Counterexample]) -> Iterator[Scenario]:
+    """Sets that differ in one item, and give outcomes that are equal or nearly so."""
+    most = min(_MANY_SPOTS, 1 + _MOST_SWAP_WORK // matrix.items) if rules.k else 0
+    for item in list(dict.fromkeys(spot.item for spot in spots))[:most]:
+        for level in rules.level, rules.level + 1:
+            if pair := swap(matrix, item, rules.k, level):
+                first, second = map(set, pair)
+                yield disguised(matrix, rules, first, second)
+                yield disguised(matrix, rules, second, first)
 
-    Pools in `sparing` are flipped last. With `full`, both of those preferences are rules.
-    """
-    if not e or not items:
-        return []
-    careful, spend = full or pick(4) > 0, full or pick(4) > 0
-    sharers, flips = Counter(pool for item in items for pool in matrix.by_item[item].tolist()), []
-    for item in items:
-        pools = matrix.by_item[item].tolist()
-        free = set(pools)
-        preferred = free.difference(sparing) if careful else free
-        private = {pool for pool in preferred if sharers[pool] == 1} if careful else free
-        for _ in range(min(e, len(pools))):
-            # One choice per flip, of which the lowest is "none", so that shrinking can drop any flip.
-            choice = 1 + pick(len(pools)) if full else pick(1 + _RARELY * len(pools))
-            if choice and (spend or (choice - 1) // len(pools) % 2 == 0):
-                start, among = (choice - 1) % len(pools), private & free or preferred & free or free
-                pool = next(pool for pool in pools[start:] + pools[:start] if pool in among)
-                free.remove(pool)
-                flips.append((pool, item))
-    return flips
+
+def _looking_positive(scenario: Scenario, e: int) -> list[int]:
+    return sorted(set(decode(scenario.matrix, scenario.outcome, e)) - set(scenario.positives))
+
+
+def _leaning(crowd: Scenario, rules: Rules) -> Scenario:
+    """The same crowd, with the positives flipped where that costs the rest of it nothing."""
+    flips = disguised(crowd.matrix, rules, crowd.positives, _looking_positive(crowd, rules.e)).flips
+    return Scenario(crowd.matrix, crowd.positives, flips, crowd.false_pools)
+
+
+def _rivals(scenario: Scenario, rules: Rules) -> Iterable[Scenario]:
+    """The same outcome from other positives: with one dropped, one added, or both."""
+    matrix, outcome, positives = scenario.matrix, scenario.outcome, set(scenario.positives)
+    leaving, joining = (
+        [*({item} for item in items[:_MOST_STEPS_TO_RIVALS]), set()]
+        for items in (scenario.positives, _looking_positive(scenario, rules.e))
+    )
+    sets = (positives - old | new for old in leaving for new in joining if old or new)
+    rivals = (retold(matrix, items, outcome) for items in sets if rules.explains(matrix, items, outcome))
+    return islice(rivals, _MOST_RIVALS)

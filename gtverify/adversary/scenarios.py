@@ -1,13 +1,14 @@
-"""A scenario is what the adversary chooses: the positive items, and the pools that they fail to show in."""
+"""A scenario is what the adversary chooses: the positive items, their flips, and the false pools."""
 
 import math
-from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
 from itertools import chain, combinations, product
-from typing import Any
+from typing import Any, Self, TypeVar
 
 import numpy as np
 
+from gtverify.core.arguments import positions, whole_number
 from gtverify.core.channels import adversarial
 from gtverify.core.display import Readable
 from gtverify.core.errors import InputError
@@ -16,6 +17,8 @@ from gtverify.core.sparse import Mask
 
 Flip = tuple[int, int]
 """(pool, item): that item fails to show in that pool."""
+
+_Part = TypeVar("_Part")
 
 
 @dataclass(frozen=True, init=False, repr=False)
@@ -26,6 +29,7 @@ class Scenario(Readable, words="outcomes.staged"):
         matrix: The design: a `Matrix`, an array of pools x items, or a path.
         positives: The positions of the positive items, from 0.
         flips: The (pool, item) pairs that fail to show. Each must be a 1 of the matrix.
+        false_pools: The positions of the pools that turn positive by themselves.
 
     Examples:
         >>> gt.Scenario([[1, 0], [1, 1]], positives=[0], flips=[(1, 0)]).outcome.tolist()
@@ -37,8 +41,16 @@ class Scenario(Readable, words="outcomes.staged"):
     """In rising order."""
     flips: tuple[Flip, ...]
     """(pool, item) pairs, by item and then by pool."""
+    false_pools: tuple[int, ...] = ()
+    """In rising order."""
 
-    def __init__(self, matrix: MatrixLike, positives: Iterable[int], flips: Iterable[Flip] = ()) -> None:
+    def __init__(
+        self,
+        matrix: MatrixLike,
+        positives: Iterable[int],
+        flips: Iterable[Flip] = (),
+        false_pools: Iterable[int] = (),
+    ) -> None:
         if not isinstance(flips, Iterable):
             raise InputError(f"flips must be a list of (pool, item) pairs, not {flips!r}")
         pairs = list(flips)
@@ -47,12 +59,16 @@ class Scenario(Readable, words="outcomes.staged"):
         object.__setattr__(self, "matrix", run.matrix)
         object.__setattr__(self, "positives", run.positives)
         object.__setattr__(self, "flips", tuple(ordered))
-        object.__setattr__(self, "_outcome", run.outcome)
+        object.__setattr__(self, "false_pools", positions("false_pools", false_pools, run.matrix.pools))
 
     @property
     def outcome(self) -> Mask:
         """For each pool, whether it is positive. It is a new array each time."""
-        return np.array(vars(self)["_outcome"])
+        outcome, flips = np.zeros(self.matrix.pools, bool), set(self.flips)
+        for item in self.positives:
+            outcome[[pool for pool in self.matrix.by_item[item].tolist() if (pool, item) not in flips]] = True
+        outcome[list(self.false_pools)] = True
+        return outcome
 
     def _observed(self) -> Mask:
         return self.outcome
@@ -61,48 +77,109 @@ class Scenario(Readable, words="outcomes.staged"):
         """Code that rebuilds it. A matrix that is too large to print is called `matrix`."""
         forms = repr(self.matrix), Matrix.__repr__(self.matrix)  # a subclass may have a terse one of its own
         name = next((form for form in forms if not form.startswith("<")), "matrix")
-        return f"Scenario({name}, positives={self.positives}, flips={self.flips})"
+        false_pools = f", false_pools={self.false_pools}" if self.false_pools else ""
+        return f"Scenario({name}, positives={self.positives}, flips={self.flips}{false_pools})"
 
     def _repr_pretty_(self, printer: Any, cycle: bool) -> None:
         printer.text(repr(self))  # Hypothesis would otherwise print the fields
 
 
-def every_scenario(matrix: Matrix, k: int, e: int) -> Iterator[Scenario]:
-    """All of them, fewest positives first. Flips of an item that is not positive change nothing."""
+@dataclass(frozen=True)
+class Rules:
+    """What the adversary may do: at most k positives, e flips of each, and `false_pools` false pools."""
 
-    def choices(item: int) -> list[tuple[Flip, ...]]:
-        ones = [(pool, item) for pool in matrix.by_item[item].tolist()]
-        return [flips for count in range(min(e, len(ones)) + 1) for flips in combinations(ones, count)]
+    k: int
+    e: int
+    false_pools: int = 0
 
-    for size in range(min(k, matrix.items) + 1):
-        for positives in combinations(range(matrix.items), size):
-            for flips in product(*map(choices, positives)):
-                yield Scenario(matrix, positives, chain(*flips))
+    @classmethod
+    def checked(cls, k: object, e: object, false_pools: object) -> Self:
+        return cls(whole_number("k", k), whole_number("e", e), whole_number("false_pools", false_pools))
+
+    @property
+    def level(self) -> int:
+        """An item with this many private pools or fewer can be made to look positive."""
+        return self.e + self.false_pools
+
+    def explains(self, matrix: Matrix, items: Collection[int], outcome: Mask) -> bool:
+        """Whether `items`, as the positives, could have given `outcome`."""
+        if len(items) > self.k:
+            return False
+        unexplained = outcome.copy()
+        for item in items:
+            if np.count_nonzero(~outcome[matrix.by_item[item]]) > self.e:
+                return False
+            unexplained[matrix.by_item[item]] = False
+        return bool(np.count_nonzero(unexplained) <= self.false_pools)
 
 
-def count_scenarios(matrix: Matrix, k: int, e: int, *, most: int) -> int | None:
-    """How many `every_scenario` gives, or None if that is more than `most`."""
-    by_size = [1]
-    for weight in matrix.weights.tolist() if k else ():
-        ways = sum(math.comb(weight, count) for count in range(min(e, weight, most.bit_length()) + 1))
-        by_size = [old + new * ways for old, new in zip([*by_size, 0], [0, *by_size], strict=True)][: k + 1]
+def pools_holding(matrix: Matrix, items: Iterable[int]) -> set[int]:
+    """The pools that hold any of `items`."""
+    return {pool for item in items for pool in matrix.by_item[item].tolist()}
+
+
+def retold(matrix: Matrix, items: Collection[int], outcome: Mask) -> Scenario:
+    """The scenario in which `items` give `outcome` with the fewest flips and false pools."""
+    flips = [(pool, item) for item in items for pool in matrix.by_item[item].tolist() if not outcome[pool]]
+    false_pools = set(np.flatnonzero(outcome).tolist()) - pools_holding(matrix, items)
+    return Scenario(matrix, items, flips, false_pools)
+
+
+def every_scenario(matrix: Matrix, rules: Rules) -> Iterator[Scenario]:
+    """All that matter, fewest positives first.
+
+    Flips of an item that is not positive change nothing, and a false pool of a positive only undoes flips.
+    """
+    for positives in _subsets(range(matrix.items), rules.k):
+        clean = (
+            sorted(set(range(matrix.pools)) - pools_holding(matrix, positives)) if rules.false_pools else []
+        )
+        ones = [[(pool, item) for pool in matrix.by_item[item].tolist()] for item in positives]
+        for false_pools, *flips in product(
+            _subsets(clean, rules.false_pools), *(_subsets(each, rules.e) for each in ones)
+        ):
+            yield Scenario(matrix, positives, chain(*flips), false_pools)
+
+
+def count_scenarios(matrix: Matrix, rules: Rules, *, most: int) -> int | None:
+    """How many `every_scenario` gives, or a bound on that with false pools. None if above `most`."""
+
+    def subsets(size: int, largest: int) -> int:
+        return sum(math.comb(size, count) for count in range(min(largest, size, most.bit_length()) + 1))
+
+    by_size = [subsets(matrix.pools, rules.false_pools)]
+    for weight in matrix.weights.tolist() if rules.k else ():
+        ways = subsets(weight, rules.e)
+        by_size = [old + new * ways for old, new in zip([*by_size, 0], [0, *by_size], strict=True)]
+        del by_size[rules.k + 1 :]
         if sum(by_size) > most:
-            return None
-    return sum(by_size) if most else None
+            break
+    return sum(by_size) if sum(by_size) <= most else None
 
 
 def shrunk(scenario: Scenario, fails: Callable[[Scenario], bool]) -> Scenario:
-    """A scenario that still fails, and would not with any one positive or flip less."""
+    """A scenario that still fails, and would not with any one positive, flip or false pool less."""
     while smaller := next(filter(fails, _smaller(scenario)), None):
         scenario = smaller
     return scenario
 
 
 def _smaller(scenario: Scenario) -> Iterator[Scenario]:
-    matrix, positives, flips = scenario.matrix, scenario.positives, scenario.flips
+    positives, flips, false_pools = scenario.positives, scenario.flips, scenario.false_pools
     if flips:
-        yield Scenario(matrix, positives)
+        yield replace(scenario, flips=())
     for item in reversed(positives):
-        yield Scenario(matrix, set(positives) - {item}, [flip for flip in flips if flip[1] != item])
+        kept = tuple(flip for flip in flips if flip[1] != item)
+        yield replace(scenario, positives=_lacking(positives, item), flips=kept)
     for flip in reversed(flips):
-        yield Scenario(matrix, positives, set(flips) - {flip})
+        yield replace(scenario, flips=_lacking(flips, flip))
+    for pool in reversed(false_pools):
+        yield replace(scenario, false_pools=_lacking(false_pools, pool))
+
+
+def _lacking(parts: tuple[_Part, ...], part: _Part) -> tuple[_Part, ...]:
+    return tuple(each for each in parts if each != part)
+
+
+def _subsets(parts: Sequence[_Part], largest: int) -> Iterator[tuple[Any, ...]]:
+    return chain.from_iterable(combinations(parts, size) for size in range(min(largest, len(parts)) + 1))

@@ -6,7 +6,7 @@ Hardly any random matrix is disjunct. But a new pool takes nothing from anyone, 
 from functools import lru_cache
 from random import Random
 
-from gtverify.adversary.aiming import Pick
+from gtverify.adversary.draws import Pick
 from gtverify.core.field import field_of_order, prime_powers
 from gtverify.core.matrix import Matrix
 from gtverify.core.recipes import ReedSolomon

@@ -1,101 +1,101 @@
-"""Somebody's decoder on trial: which scenarios it faces, how its answers are read, and its smallest fault."""
+"""Somebody's decoder on trial: how it is called, how its answers are read, and its smallest fault."""
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence, Set
-from dataclasses import dataclass
-from itertools import chain
-from random import Random
+from dataclasses import dataclass, replace
 from reprlib import repr as brief
 from typing import Any
 
 import numpy as np
 
-from gtverify.adversary import aiming
-from gtverify.adversary.scenarios import Scenario, count_scenarios, every_scenario, shrunk
-from gtverify.core.clock import Deadline
+from gtverify.adversary.contracts import Contract
+from gtverify.adversary.scenarios import Rules, Scenario, shrunk
 from gtverify.core.matrix import Matrix
 from gtverify.core.sparse import Mask
 
 Decoder = Callable[[Mask, Mask], object]
+Answer = tuple[int, ...]
 
-_LEAST_GROUPS = 1000
-_MOST_EXHAUSTIVE = 20_000
-_MOST_EXHAUSTIVE_CELLS = 10**8
+
+class NoAnswerError(Exception):
+    """A decoder that runs as a program gave no answer. The text goes on from "the decoder"."""
+
+
+class HangError(NoAnswerError, TimeoutError):
+    """It gave none in time."""
+
+
+@dataclass(frozen=True)
+class Complaint:
+    """Why a call gave no answer that can be judged. The text goes on from "the decoder"."""
+
+    text: str
+    error: BaseException | None = None
 
 
 @dataclass(frozen=True)
 class Fault:
-    """What a decoder did wrong in one scenario: gave a wrong `answer`, or what `complaint` says."""
+    """What a decoder gave in a scenario in which it broke its contract."""
 
     scenario: Scenario
-    answer: tuple[int, ...] | None = None
-    complaint: str = ""
-    error: BaseException | None = None
+    given: Answer | Complaint
+    steady: bool = True
+    """False if it gave something else for the same outcome at another time."""
+    after: Scenario | None = None
+    """For a fault that is not steady, the scenario of the call before."""
 
     @property
-    def kind(self) -> tuple[bool, type]:
+    def error(self) -> BaseException | None:
+        return self.given.error if isinstance(self.given, Complaint) else None
+
+    @property
+    def kind(self) -> tuple[type, type]:
         """Shrinking keeps this the same, so that it does not slide from one bug to another."""
-        return self.answer is None, type(self.error)
-
-
-def chosen_scenarios(
-    matrix: Matrix, k: int, e: int, *, examples: int, seed: int, deadline: Deadline
-) -> tuple[Iterable[Scenario], bool]:
-    """The scenarios to try, and whether they are all there are. The first has no positives."""
-    affordable = min(_MOST_EXHAUSTIVE, _MOST_EXHAUSTIVE_CELLS // (matrix.pools * matrix.items))
-    if count_scenarios(matrix, k, e, most=max(affordable, examples)) is not None:
-        return every_scenario(matrix, k, e), True
-    spots, random = list(aiming.weak_spots(matrix, k, e, deadline)), Random(seed)
-    drawn = (aiming.drawn(matrix, k, e, spots, random.randrange) for _ in range(examples))
-    planned = aiming.planned(matrix, k, e, spots, random, groups=max(_LEAST_GROUPS, examples))
-    return chain(planned, drawn), False
+        return type(self.given), type(self.error)
 
 
 class Trial:
-    """Calls one decoder on the outcomes of one matrix."""
+    """Holds one decoder to a contract."""
 
-    def __init__(self, decoder: Decoder, matrix: Matrix) -> None:
-        self._decoder = decoder
-        self._cells = np.asarray(matrix)
-        self._lent = self._cells.copy()
-        self._gives_positions = False
-        self.tried = 0
+    def __init__(self, caller: "Caller", contract: Contract, rules: Rules) -> None:
+        self._caller, self._contract, self._rules = caller, contract, rules
 
-    def first_fault(self, scenarios: Iterable[Scenario]) -> Fault | None:
-        """The first fault in `scenarios`, shrunk. An outcome that was already decoded rightly is skipped."""
-        passed = set()
+    def first_fault(self, scenarios: Iterable[Scenario], again: Iterable[Scenario]) -> Fault | None:
+        """The first fault in `scenarios`, shrunk, or else in `again`, which are some of the same.
+
+        In the first round, an outcome that the decoder has had is judged by the answer that it gave then.
+        """
+        answers: dict[bytes, Answer | Complaint] = {}
+        previous = None
         for scenario in scenarios:
-            self.tried += 1
-            key = scenario.positives, np.packbits(scenario.outcome).tobytes()
-            if key not in passed and (fault := self.fault(scenario)):
-                return self._shrunk(fault)
-            passed.add(key)
+            outcome, before = scenario.outcome, previous
+            if (key := np.packbits(outcome).tobytes()) not in answers:
+                answers[key], previous = self._caller.answer(outcome), scenario
+            if fault := self._judged(scenario, answers[key]):
+                return self._narrowed(fault, before)
+        for scenario in again:
+            if fault := self._fault(scenario):
+                return replace(fault, steady=False, after=previous)
+            previous = scenario
         return None
 
-    def fault(self, scenario: Scenario) -> Fault | None:
-        """What the decoder does wrong in `scenario`, if anything."""
-        outcome = scenario.outcome
-        try:
-            given = self._decoder(self._lent, outcome)
-            given = list(given) if isinstance(given, Iterator) else given  # a generator runs only now
-        except (Exception, SystemExit) as error:
-            self._lent = self._cells.copy()
-            return Fault(scenario, complaint=f"raised {error!r}", error=error)
-        if not _same(self._lent, self._cells):
-            self._lent = self._cells.copy()
-            return Fault(scenario, complaint="altered the matrix that it was given")
-        if not _same(outcome, scenario.outcome):
-            return Fault(scenario, complaint="altered the outcome that it was given")
-        answer = self._read(given)
-        if isinstance(answer, str):
-            return Fault(scenario, complaint=f"returned {brief(given)}, {answer}")
-        return None if answer == scenario.positives else Fault(scenario, answer)
+    def _fault(self, scenario: Scenario) -> Fault | None:
+        return self._judged(scenario, self._caller.answer(scenario.outcome))
 
-    def _shrunk(self, fault: Fault) -> Fault:
+    def _judged(self, scenario: Scenario, given: Answer | Complaint) -> Fault | None:
+        kept = not isinstance(given, Complaint) and self._contract.kept(given, scenario, self._rules)
+        return None if kept else Fault(scenario, given)
+
+    def _narrowed(self, fault: Fault, previous: Scenario | None) -> Fault:
+        """The smallest fault like `fault`, if it repeats."""
+        if isinstance(fault.error, TimeoutError):
+            return fault  # each further try would wait as long again
+        if not self._fault(fault.scenario):
+            return replace(fault, steady=False, after=previous)
         smallest = fault
 
         def fails(scenario: Scenario) -> bool:
             nonlocal smallest
-            found = self.fault(scenario)
+            found = self._fault(scenario)
             if found and found.kind == fault.kind:
                 smallest = found
             return found is smallest
@@ -103,7 +103,39 @@ class Trial:
         shrunk(fault.scenario, fails)
         return smallest
 
-    def _read(self, given: Any) -> tuple[int, ...] | str:
+
+class Caller:
+    """Calls one decoder on the outcomes of one matrix, and reads its answers."""
+
+    def __init__(self, decoder: Decoder, matrix: Matrix) -> None:
+        self._decoder = decoder
+        self._cells = np.asarray(matrix)
+        self._lent = self._cells.copy()
+        self._gives_positions = False
+
+    def learn_form(self) -> None:
+        """For a caller whose first outcome may not be the empty one, whose answer `_read` can need."""
+        if self._cells.shape[1] <= 2:
+            self.answer(np.zeros(len(self._cells), bool))
+
+    def answer(self, outcome: Mask) -> Answer | Complaint:
+        """The positions that the decoder reports, in rising order."""
+        lent = outcome.copy()
+        try:
+            given = self._decoder(self._lent, lent)
+            given = list(given) if isinstance(given, Iterator) else given  # a generator runs only now
+        except (Exception, SystemExit) as error:
+            self._lent = self._cells.copy()
+            return Complaint(str(error) if isinstance(error, NoAnswerError) else f"raised {error!r}", error)
+        if not _same(self._lent, self._cells):
+            self._lent = self._cells.copy()
+            return Complaint("altered the matrix that it was given")
+        if not _same(lent, outcome):
+            return Complaint("altered the outcome that it was given")
+        answer = self._read(given)
+        return Complaint(f"returned {brief(given)}, {answer}") if isinstance(answer, str) else answer
+
+    def _read(self, given: Any) -> Answer | str:
         """The positions that an answer stands for, or what is wrong with it."""
         items = self._cells.shape[1]
         values = _flat(given)

@@ -1,6 +1,7 @@
 """`gtverify certify`: prove that designs are (k, e)-disjunct, or show the counterexample."""
 
-from collections.abc import Callable, Sequence
+import time
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated
@@ -8,6 +9,7 @@ from typing import Annotated
 import typer
 
 from gtverify.cli import options
+from gtverify.cli.junit import Case, save_report
 from gtverify.cli.output import EXIT_OF, Exit, emit, failure, note, progress_bar, say
 from gtverify.cli.reading import Reader, reads_matrix
 from gtverify.core.arguments import seconds, whole_number
@@ -38,6 +40,10 @@ _Checkpoint = Annotated[
 _Scheduler = Annotated[
     str | None, typer.Option("--scheduler", metavar="ADDRESS", help="Spread the search over a Dask cluster.")
 ]
+_Junit = Annotated[
+    Path | None,
+    typer.Option("--junit", metavar="OUT", help="Save a JUnit XML report, with one test per file."),
+]
 
 
 @dataclass(frozen=True)
@@ -45,6 +51,7 @@ class _Answer:
     code: Exit
     text: str
     fields: dict[str, object]
+    headline: str = ""
 
 
 @reads_matrix
@@ -62,6 +69,7 @@ def command(
     checkpoint: _Checkpoint = None,
     scheduler: _Scheduler = None,
     plot: options.Plot = None,
+    junit: _Junit = None,
     json: options.Json = False,
 ) -> Exit:
     """Prove that a design is (k, e)-disjunct, or refute it.
@@ -73,7 +81,9 @@ def command(
     if every and (cross_check or engine != "auto"):
         flag = "--cross-check" if cross_check else f"--engine {engine}"
         raise InputError(f"--all chooses the engine for each item itself, so it does not go with {flag}")
-    _check_outputs(files, {"--certificate": certificate, "--checkpoint": checkpoint, "--plot": plot})
+    _check_outputs(
+        files, {"--certificate": certificate, "--checkpoint": checkpoint, "--plot": plot, "--junit": junit}
+    )
 
     def answer(file: str) -> _Answer:
         deadline, design = Deadline(time_limit), read(file)
@@ -113,32 +123,39 @@ def command(
         if len(files) == 1:
             remarks += _advice(result, quoted(printable(file)) + read.flags, checkpoint)
         text = Report([str(result), listing, "\n".join(remarks)])
-        return _Answer(EXIT_OF[result.verdict], f"{design.heading}\n{text}", fields)
+        return _Answer(
+            EXIT_OF[result.verdict], f"{design.heading}\n{text}", fields, str(result).partition("\n")[0]
+        )
 
-    if len(files) > 1:
-        return _several(files, answer, json)
-    only = answer(files[0])
-    emit(only.fields) if json else say(only.text)
-    return only.code
-
-
-def _several(files: Sequence[str], answer: Callable[[str], _Answer], json: bool) -> Exit:
-    """One file's trouble does not hide the verdicts of the others."""
-    answers = []
+    answers, cases = [], []
     for file in files:
+        began = time.monotonic()
         try:
-            answers.append(answer(file))
-        except Exception as error:
+            found = answer(file)
+        except Exception as error:  # one file's trouble hides neither the other verdicts nor the report
+            if len(files) == 1 and not junit:
+                raise
             code, message = failure(error)
             note(f"error: {message if file in message else f'{file}: {message}'}")
-            answers.append(_Answer(code, "", {"verdict": None, "error": message}))
-        if answers[-1].text and not json:
-            say(answers[-1].text + "\n")
+            found = _Answer(code, "", {"verdict": None, "error": message}, message)
+        answers.append(found)
+        cases.append(
+            Case(file, found.code, found.headline, found.text or found.headline, time.monotonic() - began)
+        )
+        if found.text and not json:
+            say(found.text if len(files) == 1 else found.text + "\n")
+    if junit:
+        save_report(junit, f"({k}, {e})-disjunct", cases)
+    return _conclude(files, answers, json)
+
+
+def _conclude(files: Sequence[str], answers: Sequence[_Answer], json: bool) -> Exit:
+    """Print the JSON, or the tally of several files. The worst answer gives the exit code."""
     worst = min(answers, key=lambda each: _WORST_FIRST.index(each.code))
     if json:
         results = [{"file": file} | each.fields for file, each in zip(files, answers, strict=True)]
-        emit({"verdict": worst.fields["verdict"], "results": results})
-    else:
+        emit(worst.fields if len(files) == 1 else {"verdict": worst.fields["verdict"], "results": results})
+    elif len(files) > 1:
         outcomes = [each.fields["verdict"] or "not checked" for each in answers]
         counts = ", ".join(f"{outcomes.count(each)} {each}" for each in dict.fromkeys(outcomes))
         say(f"{len(files)} files: {counts}")
@@ -148,7 +165,7 @@ def _several(files: Sequence[str], answer: Callable[[str], _Answer], json: bool)
 def _check_outputs(files: Sequence[str], outputs: dict[str, Path | None]) -> None:
     given = {flag: path for flag, path in outputs.items() if path is not None}
     for flag, path in given.items():
-        if len(files) > 1:
+        if len(files) > 1 and flag != "--junit":
             raise InputError(f"{flag} names one file, so it takes one design, not {len(files)}")
         check_writable(path, sparing=[*files, *(given[other] for other in given if other != flag)])
     if "--plot" in given:

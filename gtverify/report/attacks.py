@@ -1,6 +1,7 @@
 """An attack as a short story, in the labels of the matrix."""
 
 from gtverify.adversary.attack import Attack, AttackResult
+from gtverify.adversary.scenarios import Scenario
 from gtverify.core.display import Report
 from gtverify.core.matrix import private_pools
 from gtverify.core.verdicts import Verdict
@@ -26,7 +27,7 @@ def describe(result: AttackResult) -> str:
 
 def story(attack: Attack, e: int) -> str:
     """What happens, and why a decoder errs."""
-    return Report(_two_worlds(attack) if len(attack.worlds) > 1 else _one_world(attack, e))
+    return Report(two_worlds(*attack.worlds) if len(attack.worlds) > 1 else _one_world(attack, e))
 
 
 _FOOLED, _NOT_FOOLED = "the distance decoder can be fooled", "the distance decoder cannot be fooled"
@@ -66,8 +67,8 @@ def _one_world(attack: Attack, e: int) -> list[str]:
     return [paragraph(text), picture(matrix, [item, *world.positives], pools, private)]
 
 
-def _two_worlds(attack: Attack) -> list[str]:
-    first, second = attack.worlds
-    seen = are_positive(first.matrix.pool_labels, attack.outcome, "pool")
+def two_worlds(first: Scenario, second: Scenario) -> list[str]:
+    """Two scenarios that give the same outcome."""
+    seen = are_positive(first.matrix.pool_labels, first.outcome.nonzero()[0].tolist(), "pool")
     lines = f"Either {happening(first)}.", f"Or {happening(second)}."
     return ["\n".join(map(paragraph, lines)), paragraph(f"Both ways {seen}, so no decoder can tell which.")]

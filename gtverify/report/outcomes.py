@@ -42,6 +42,8 @@ def happening(world: Scenario) -> str:
         if pools := [pool for pool, owner in world.flips if owner == item]:
             missed = named(matrix.pool_labels, pools, "pool")
             clauses.append(f"{named(matrix.item_labels, [item], 'item')} fails to show in {missed}")
+    if world.false_pools:
+        clauses.append(f"{are_positive(matrix.pool_labels, world.false_pools, 'pool')} in error")
     return ", and ".join(clauses) if len(clauses) <= 2 else "; ".join(clauses)
 
 

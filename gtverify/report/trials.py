@@ -1,39 +1,93 @@
-"""A decoder's fault in words, with code that repeats it."""
+"""What a decoder passed or failed in words, with code that repeats a fault."""
 
+from collections.abc import Sequence
 from typing import Protocol
 
-from gtverify.adversary.trials import Fault
+from gtverify.adversary.contracts import Contract
+from gtverify.adversary.scenarios import Rules, Scenario, retold
+from gtverify.adversary.sequential import WRONG_FAIL, WRONG_PASS, SequentialTest
+from gtverify.adversary.trials import Answer, Complaint, Fault
 from gtverify.core.matrix import private_pools
+from gtverify.report.attacks import two_worlds
 from gtverify.report.outcomes import happening
 from gtverify.report.verdicts import paragraph, picture
-from gtverify.report.words import counted, named, summary
+from gtverify.report.words import counted, named, percent, summary
 
 _MOST_POSITIONS = 20
+_KEEPS_STATE = (
+    "It did not fail when given the same outcome at another time, so it keeps state or draws at random."
+)
 
 
-def describe(fault: Fault, k: int, e: int, *, repeats: bool) -> str:
+def describe(fault: Fault, contract: Contract, rules: Rules) -> str:
     """What went wrong, in which scenario, and why that scenario is hard."""
-    scenario, matrix = fault.scenario, fault.scenario.matrix
-    if fault.answer is None:
-        headline, evidence = fault.complaint, []
+    scenario, given = fault.scenario, fault.given
+    if isinstance(given, Complaint):
+        headline, evidence = given.text, []
+    elif contract.name == "explains":
+        headline, evidence = (
+            f"returned {_shown(given)}, which is no explanation",
+            _unexplained(scenario, given, rules),
+        )
     else:
-        shown = ", ".join(map(str, fault.answer[:_MOST_POSITIONS]))
-        more = ", ..." if len(fault.answer) > _MOST_POSITIONS else ""
-        headline = f"returned [{shown}{more}], but the positives are {list(scenario.positives)}"
-        evidence = _evidence(fault, fault.answer)
-    numbered = matrix.item_labels[0] == "1" and (scenario.positives or fault.answer)
-    parts = [
-        f"the decoder {headline}",
-        paragraph(f"The design is {summary(matrix)}, at k = {k}, e = {e}. Here {happening(scenario)}."),
-        *evidence,
-        "" if repeats else paragraph("It did not fail when given the same outcome again, so it keeps state."),
-        f"  To repeat it{' (code counts from 0, the words above from 1)' if numbered else ''}:",
-        "    import numpy as np\n"
-        "    from gtverify import Matrix, Scenario\n"
-        f"    scenario = {scenario!r}\n"
-        "    decoder(np.asarray(scenario.matrix), scenario.outcome)",
-    ]
+        headline, evidence = _mismatch(scenario, given, contract), _evidence(scenario, given, contract)
+    setting = f"The design is {summary(scenario.matrix)}, at {_limits(rules)}. Here {happening(scenario)}."
+    state = "" if fault.steady else paragraph(_KEEPS_STATE)
+    parts = [f"the decoder {headline}", paragraph(setting), *evidence, state, _code(scenario, fault.after)]
     return "\n\n".join(filter(None, parts))
+
+
+def ambiguous(first: Scenario, second: Scenario, rules: Rules, heading: str) -> str:
+    """Why no decoder can be exact, and what one could promise."""
+    claim = f"REFUTED  two sets of positives can give the same outcome at {_limits(rules)}"
+    advice = 'A decoder can still keep contract="no_misses", "no_false_alarms" or "explains" here.'
+    parts = [
+        f"no decoder could pass on this design ({heading})\n{claim}",
+        *two_worlds(first, second),
+        paragraph(advice),
+    ]
+    return "\n\n".join(parts)
+
+
+def failed_run(scenario: Scenario, given: Answer | Complaint, contract: Contract) -> str:
+    """One random run that a decoder failed."""
+    headline = given.text if isinstance(given, Complaint) else _mismatch(scenario, given, contract)
+    return "\n\n".join(
+        [f"the decoder {headline}", paragraph(f"Here {happening(scenario)}."), _code(scenario)]
+    )
+
+
+def too_often(test: SequentialTest, limit: float) -> str:
+    """Why the sequential test rejected a decoder."""
+    odds = f"At half that limit or less, a decoder is rejected on at most 1 seed in {1 / WRONG_FAIL:,.0f}."
+    headline = (
+        f"MEASURED  {_tally(test.failures, test.trials)}, too often to pass a limit of {percent(limit)}"
+    )
+    return f"{headline}\n\n{paragraph(odds)}"
+
+
+def too_few(test: SequentialTest, limit: float, most: int) -> str:
+    """Why the sequential test could not decide."""
+    so_far = f"So far {_tally(test.failures, test.trials)}. " if test.trials else ""
+    advice = (
+        f"{so_far}Even one that never fails needs {counted(test.fewest_trials, 'trial')}. Raise max_trials."
+    )
+    headline = (
+        f"UNKNOWN  max_trials={most} is too few to measure the decoder against a limit of {percent(limit)}"
+    )
+    return f"{headline}\n\n{paragraph(advice)}"
+
+
+class _Measurement(Protocol):
+    trials: int
+    failures: int
+    at_most: float
+
+
+def measured(report: _Measurement) -> str:
+    """What a `FailureRateReport` prints as."""
+    confidence = f"with {percent(1 - WRONG_PASS)} confidence, its chance of failure is between 0 and"
+    return f"MEASURED  {_tally(report.failures, report.trials)}: {confidence} {percent(report.at_most)}"
 
 
 class _Pass(Protocol):
@@ -45,24 +99,75 @@ def passed(report: _Pass) -> str:
     """What a `DecoderReport` prints as."""
     count = counted(report.scenarios, "scenario")
     if report.exhaustive:
-        return f"The decoder was right in every possible scenario: {report.scenarios:,} in all."
-    return f"The decoder was right in {count}. There are others, so this is evidence and not a proof."
+        return f"The decoder kept its contract in every possible scenario: {report.scenarios:,} in all."
+    return f"The decoder kept its contract in {count}. There are others, so this is evidence and not a proof."
 
 
-def _evidence(fault: Fault, answer: tuple[int, ...]) -> list[str]:
-    matrix, positives, outcome = fault.scenario.matrix, fault.scenario.positives, fault.scenario.outcome
-    missed, extra = sorted(set(positives) - set(answer)), sorted(set(answer) - set(positives))
-    sentences = []
-    for verb, items in ("missed", missed), ("wrongly reported", extra):
-        if items:
-            pools = matrix.by_item[items[0]]
-            count = f"{int((~outcome[pools]).sum())} of its {counted(len(pools), 'pool')} negative"
-            which = "which has" if len(items) == 1 else "the first of which has"
-            sentences.append(f"It {verb} {named(matrix.item_labels, items, 'item')}, {which} {count}.")
-    if not extra or not positives:
-        return [paragraph(" ".join(sentences))]
-    pools_shown, private = sorted(matrix.pools_of(extra[0])), private_pools(matrix, extra[0], positives)
-    return [
-        paragraph(" ".join(sentences)),
-        picture(matrix, [extra[0], *positives], pools_shown, sorted(private)),
-    ]
+def _tally(failures: int, trials: int) -> str:
+    return f"the decoder failed {failures:,} of {counted(trials, 'trial')} ({percent(failures / trials)})"
+
+
+def _limits(rules: Rules) -> str:
+    false_pools = f", with up to {counted(rules.false_pools, 'false pool')}" if rules.false_pools else ""
+    return f"k = {rules.k}, e = {rules.e}{false_pools}"
+
+
+def _shown(positions: Sequence[int]) -> str:
+    more = ", ..." if len(positions) > _MOST_POSITIONS else ""
+    return f"[{', '.join(map(str, positions[:_MOST_POSITIONS]))}{more}]"
+
+
+def _mismatch(scenario: Scenario, answer: Answer, contract: Contract) -> str:
+    others = len(answer) - len(scenario.positives)
+    if contract.name == "no_misses" and set(answer) >= set(scenario.positives):
+        excess = f"with {counted(others, 'negative item')}, but extra is {contract.extra}"
+        return f"returned {_shown(answer)}, {excess}"
+    return f"returned {_shown(answer)}, but the positives are {list(scenario.positives)}"
+
+
+def _evidence(scenario: Scenario, answer: Answer, contract: Contract) -> list[str]:
+    """The errors that the contract forbids, and a picture of the first false alarm."""
+    matrix, positives = scenario.matrix, scenario.positives
+    missed = [] if contract.name == "no_false_alarms" else sorted(set(positives) - set(answer))
+    alarms = [] if contract.name == "no_misses" and missed else sorted(set(answer) - set(positives))
+    text = paragraph(
+        " ".join([*_blamed("missed", missed, scenario), *_blamed("wrongly reported", alarms, scenario)])
+    )
+    if not alarms or not positives:
+        return [text]
+    pools, private = sorted(matrix.pools_of(alarms[0])), sorted(private_pools(matrix, alarms[0], positives))
+    return [text, picture(matrix, [alarms[0], *positives], pools, private)]
+
+
+def _unexplained(scenario: Scenario, answer: Answer, rules: Rules) -> list[str]:
+    """Each part of the definition of an explanation that `answer` breaks."""
+    matrix, outcome = scenario.matrix, scenario.outcome
+    sentences = (
+        [f"It reported {counted(len(answer), 'item')}, which is more than k."]
+        if len(answer) > rules.k
+        else []
+    )
+    cleared = [item for item in answer if (~outcome[matrix.by_item[item]]).sum() > rules.e]
+    sentences += _blamed("reported", cleared, scenario)
+    if len(pools := retold(matrix, answer, outcome).false_pools) > rules.false_pools:
+        sentences.append(f"It reported no item of positive {named(matrix.pool_labels, pools, 'pool')}.")
+    return [paragraph(" ".join(sentences))]
+
+
+def _blamed(verb: str, items: Sequence[int], scenario: Scenario) -> list[str]:
+    if not items:
+        return []
+    pools = scenario.matrix.by_item[items[0]]
+    count = f"{int((~scenario.outcome[pools]).sum())} of its {counted(len(pools), 'pool')} negative"
+    which = "which has" if len(items) == 1 else "the first of which has"
+    return [f"It {verb} {named(scenario.matrix.item_labels, items, 'item')}, {which} {count}."]
+
+
+def _code(scenario: Scenario, after: Scenario | None = None) -> str:
+    counting = (
+        " (code counts from 0, the words above from 1)" if scenario.matrix.item_labels[0] == "1" else ""
+    )
+    lines = ["import numpy as np", "from gtverify import Matrix, Scenario"]
+    for each in filter(None, [after, scenario]):
+        lines += [f"scenario = {each!r}", "decoder(np.asarray(scenario.matrix), scenario.outcome)"]
+    return f"  To repeat it{counting}:\n\n" + "\n".join(f"    {line}" for line in lines)

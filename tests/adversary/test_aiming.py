@@ -1,22 +1,31 @@
-import numpy as np
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
+import gtverify as gt
 from gtverify import strategies
-from gtverify.adversary.aiming import weak_spots
+from gtverify.adversary.aiming import Plan
+from gtverify.adversary.scenarios import Rules
 from gtverify.core.clock import Deadline
-from tests import naive
+from tests.testing.support import loose
 
 
-@given(strategies.disjunct_matrices(k=2, e=1, max_items=6), st.integers(0, 1))
-def test_spots_are_tight_and_show_every_pool_that_the_margin_depends_on(matrix, e):
-    cells, margin = np.asarray(matrix), naive.margin(matrix, 2)
-    spots = list(weak_spots(matrix, 2, e, Deadline()))
-    needed = {pool for pool in range(matrix.pools) if naive.margin(np.delete(cells, pool, 0), 2) < margin}
-    assert {len(spot.private_pools) for spot in spots} == {margin}
-    assert {pool for spot in spots for pool in spot.private_pools} == needed
+@settings(max_examples=20)
+@given(
+    strategies.matrices(min_pools=10, min_items=20),
+    st.builds(Rules, st.integers(3, 5), st.integers(0, 2), st.integers(0, 2)),
+)
+def test_no_scenario_of_a_plan_breaks_the_rules(matrix, rules):
+    plan = Plan(matrix, rules, Deadline(), examples=10, seed=0)
+    for each in [*plan.first_round(), *plan.second_round()]:
+        assert rules.explains(matrix, each.positives, each.outcome)
+        assert len(each.false_pools) <= rules.false_pools
 
 
-@given(strategies.near_misses(k=2, e=1, max_items=6))
-def test_on_a_bad_design_every_spot_breaks_it(matrix):
-    assert {len(spot.private_pools) for spot in weak_spots(matrix, 2, 1, Deadline())} == {1}
+def test_lookalikes_have_several_explanations_or_would_with_one_more_false_pool():
+    lookalikes = Plan(loose(), Rules(3, 0), Deadline(), examples=0, seed=0).aims.lookalikes
+    verdicts = [
+        tuple(gt.explain(loose(), each, 3, 0, false_pools).verdict for false_pools in (0, 1))
+        for each in lookalikes
+    ]
+    assert verdicts.count(("several", "several")) > 20
+    assert verdicts.count(("unique", "several")) > 10

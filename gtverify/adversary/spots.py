@@ -1,0 +1,90 @@
+"""Weak spots: an item, with a cover that leaves it no more private pools than the margin.
+
+With that cover positive, the item is as close to looking positive as any item can be. Random positives almost
+never form one.
+"""
+
+from collections.abc import Iterator
+from contextlib import suppress
+
+import numpy as np
+
+from gtverify.adversary.scenarios import Rules
+from gtverify.core.clock import Deadline
+from gtverify.core.errors import UndecidedError
+from gtverify.core.matrix import Matrix
+from gtverify.core.sparse import Lists
+from gtverify.core.verdicts import Counterexample, Result, replayed
+from gtverify.verify.certify import certify
+from gtverify.verify.covers import Covers
+from gtverify.verify.margins import bracket
+
+_SPARE_SECONDS = 2
+_MOST_POOLS = 256
+_MOST_ITEM_SPOTS = 64
+
+
+def weak_spots(
+    matrix: Matrix, rules: Rules, deadline: Deadline, verdict: Result | None = None
+) -> Iterator[Counterexample]:
+    """The spots that leave `rules.level` pools or fewer, then those that leave one more.
+
+    Raises `UndecidedError` if the deadline comes before the first of those kinds that exists is complete.
+    Anything further is searched for a moment only: it may be far harder to find than what was asked for.
+    `verdict` is that of `certify` at that level, if the caller has it already.
+    """
+    k, e = rules.k, rules.level
+    if verdict is None:
+        verdict = certify(matrix, k, e, time_limit=deadline.time_limit)
+    if first := _spot_of(verdict):
+        yield from _spots_like(first, Covers(matrix, k, deadline), e)
+        with suppress(UndecidedError):
+            yield from _spots_like(first, Covers(matrix, k, Deadline(_SPARE_SECONDS)), e + 1)
+    elif first := _spot_of(certify(matrix, k, e + 1, time_limit=deadline.time_limit)):
+        yield from _spots_like(first, Covers(matrix, k, deadline), e + 1)
+    else:
+        with suppress(UndecidedError):
+            spare = Deadline(_SPARE_SECONDS)
+            level = bracket(matrix, k, time_limit=_SPARE_SECONDS / 2).at_most
+            if first := _spot_of(certify(matrix, k, level, time_limit=spare.time_limit)):
+                yield from _spots_like(first, Covers(matrix, k, spare), level)
+
+
+def chosen_pools(matrix: Matrix) -> list[int]:
+    """All the pools or an even spread of them, with the two ends first."""
+    spread = np.linspace(0, matrix.pools - 1, min(matrix.pools, _MOST_POOLS)).round().astype(int)
+    return list(dict.fromkeys([0, matrix.pools - 1, *spread.tolist()]))
+
+
+def _spot_of(result: Result) -> Counterexample | None:
+    return None if result else result.counterexample  # an unknown result has no truth value, and raises
+
+
+def _spots_like(first: Counterexample, covers: Covers, level: int) -> Iterator[Counterexample]:
+    """For each pool, a spot at which it is private, if there is one: a decoder that skips it errs there."""
+    matrix, k = covers.matrix, covers.k
+    needed, shown, tight = set(first.private_pools), {first}, []
+    yield first
+    for pool in chosen_pools(matrix):
+        for spot in covers.among([] if pool in needed else matrix.by_pool[pool].tolist(), level):
+            tight.append(spot)
+            if not level:
+                break
+            if found := covers.on(_keeping_private(matrix, spot.item, pool)).of(spot.item, level):
+                aimed = replayed(matrix, k, level, spot.item, found.cover)
+                needed.update(aimed.private_pools)
+                shown.add(aimed)
+                yield aimed
+                break
+    ends = covers.among([0, matrix.items - 1], level)
+    yield from [spot for spot in dict.fromkeys([*ends, *tight]) if spot not in shown][:_MOST_ITEM_SPOTS]
+
+
+def _keeping_private(matrix: Matrix, item: int, pool: int) -> Matrix:
+    """The pools of `item` alone, which are all that its covers depend on, less the other items of `pool`."""
+    lists, allowed = matrix.by_pool.take(matrix.by_item[item]), np.ones(matrix.items, bool)
+    allowed[matrix.by_pool[pool]] = matrix.by_pool[pool] == item
+    kept = allowed[lists.values]
+    return Matrix.from_lists(
+        Lists.from_lengths(lists.sums(kept), lists.values[kept], matrix.items).transposed()
+    )

@@ -1,0 +1,34 @@
+"""Assertions for the tests of a design, a decoder or a design generator, under pytest and unittest alike.
+
+A failure is an `AssertionError` that shows the counterexample. An answer that a time limit cut short fails
+too. A bad argument is an `InputError`, so that a test which expects a failure cannot pass on a mistake.
+
+Each file here sets `__tracebackhide__` and `__unittest`, which hide its frames from those two runners.
+"""
+
+from gtverify.testing.decoders import DecoderError, DecoderReport, check_decoder
+from gtverify.testing.designs import (
+    assert_disjunct,
+    assert_error_rates,
+    assert_not_disjunct,
+    assert_unambiguous,
+)
+from gtverify.testing.failure_rates import FailureRateReport, check_failure_rate
+from gtverify.testing.generators import check_design
+from gtverify.testing.programs import subprocess_decoder
+from gtverify.testing.properties import given_scenarios
+
+__all__ = [
+    "DecoderError",
+    "DecoderReport",
+    "FailureRateReport",
+    "assert_disjunct",
+    "assert_error_rates",
+    "assert_not_disjunct",
+    "assert_unambiguous",
+    "check_decoder",
+    "check_design",
+    "check_failure_rate",
+    "given_scenarios",
+    "subprocess_decoder",
+]

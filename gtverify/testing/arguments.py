@@ -1,0 +1,70 @@
+"""What the assertions share: checking their arguments, and heading a failure with the design read."""
+
+import inspect
+import os
+from collections.abc import Callable, Iterable, Sequence
+
+from gtverify.adversary.scenarios import Rules, Scenario
+from gtverify.core.arguments import as_list
+from gtverify.core.errors import InputError
+from gtverify.core.labels import printable
+from gtverify.core.matrix import Matrix, MatrixLike, as_matrix
+from gtverify.core.orientation import Role
+from gtverify.core.verdicts import Counterexample
+from gtverify.report.words import listed, summary
+
+__tracebackhide__ = __unittest = True
+
+
+def check_callable(name: str, function: object, arguments: Sequence[str], *, by_name: bool = False) -> None:
+    """A function that cannot even be called is a mistake in the test, and not a fault that it found."""
+    if not callable(function):
+        raise InputError(f"the {name} comes first and must be a function, not a {type(function).__name__}")
+    if signature := signature_of(function):
+        try:
+            signature.bind(**dict.fromkeys(arguments)) if by_name else signature.bind(*arguments)
+        except TypeError as error:
+            advice = "Wrap it in a lambda or functools.partial"
+            raise InputError(f"the {name} must take {listed(arguments)}: {error}. {advice}") from None
+
+
+def signature_of(function: Callable[..., object]) -> inspect.Signature | None:
+    try:
+        return inspect.signature(function, follow_wrapped=False)
+    except (TypeError, ValueError):
+        return None
+
+
+def read_design(matrix: MatrixLike, rows: Role | None) -> tuple[Matrix, str]:
+    """The design, and a line that says what was read."""
+    design = as_matrix(matrix, rows=rows, refuse_tall=True)
+    source = f"{printable(os.fspath(matrix))}: " if isinstance(matrix, str | os.PathLike) else ""
+    return design, source + summary(design)
+
+
+def failure(text: str, heading: str, counterexample: Counterexample | None = None) -> AssertionError:
+    """The verdict leads, since test runners show only the first line in their summaries."""
+    verdict, _, rest = text.partition("\n")
+    positions = f"\n\n  As positions from 0: {counterexample!r}" if counterexample else ""
+    return AssertionError(f"{verdict}  ({heading})\n{rest}{positions}".rstrip())
+
+
+def checked_pinned(pinned: Scenario | Iterable[Scenario], design: Matrix, rules: Rules) -> list[Scenario]:
+    """The pinned scenarios, with the labels of `design`. No contract covers one that breaks the rules."""
+    found = []
+    for at, each in enumerate([pinned] if isinstance(pinned, Scenario) else as_list("pinned", pinned)):
+        if not isinstance(each, Scenario):
+            raise InputError(f"pinned[{at}] must be a Scenario, not a {type(each).__name__}")
+        if each.matrix.by_item != design.by_item:
+            raise InputError(f"pinned[{at}] is a scenario of another design")
+        if not rules.explains(design, each.positives, each.outcome):
+            limits = f"k={rules.k}, e={rules.e} and false_pools={rules.false_pools}"
+            raise InputError(f"pinned[{at}] has more positives, flips or false pools than {limits} allow")
+        found.append(Scenario(design, each.positives, each.flips, each.false_pools))
+    return found
+
+
+def unaimed(heading: str) -> AssertionError:
+    """The failure for a time limit that ended while the scenarios were being chosen."""
+    reason = "UNKNOWN  the time limit ended before the design's tightest covers were found"
+    return failure(f"{reason}, so the decoder was not checked", heading)

@@ -1,0 +1,131 @@
+"""`check_failure_rate`: how often somebody's decoder fails on random runs. It is measured, and only that."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import islice
+from typing import Literal
+
+import numpy as np
+
+from gtverify.adversary.contracts import Contract
+from gtverify.adversary.scenarios import retold
+from gtverify.adversary.sequential import SequentialTest
+from gtverify.adversary.trials import Answer, Caller, Complaint, Decoder
+from gtverify.core.arguments import whole_number
+from gtverify.core.display import Readable
+from gtverify.core.errors import InputError
+from gtverify.core.matrix import Matrix, MatrixLike
+from gtverify.core.model import Model, checked_model
+from gtverify.core.orientation import Role
+from gtverify.core.probability import chance
+from gtverify.core.sparse import Mask
+from gtverify.rates.sampling import block_size, draw
+from gtverify.report.trials import failed_run, too_few, too_often
+from gtverify.testing.arguments import check_callable, failure, read_design
+from gtverify.testing.decoders import DecoderError
+
+__tracebackhide__ = __unittest = True
+
+_RUNS_PER_BLOCK = 256
+
+
+@dataclass(frozen=True)
+class FailureRateReport(Readable, words="trials.measured"):
+    """What was measured of a decoder that passed `check_failure_rate`.
+
+    Args:
+        trials: How many random runs it decoded.
+        failures: In how many of them it failed.
+        at_most: The limit. Its chance of failure is below this, with 99.9% confidence.
+
+    Examples:
+        >>> print(gt.testing.check_failure_rate(gt.decode, np.eye(3), k=1, at_most=0.1))
+        MEASURED  the decoder failed 0 of 128 trials (0%): with 99.9% confidence, ... between 0 and 10%
+    """
+
+    trials: int
+    failures: int
+    at_most: float
+
+
+def check_failure_rate(
+    decoder: Decoder,
+    matrix: MatrixLike,
+    k: int | None = None,
+    p: float = 1.0,
+    *,
+    at_most: float,
+    prevalence: float | None = None,
+    specificity: float = 1.0,
+    contract: Literal["exact", "no_misses", "no_false_alarms"] = "exact",
+    extra: int | None = None,
+    rows: Role | None = None,
+    max_trials: int = 1_000_000,
+    seed: int = 0,
+) -> FailureRateReport:
+    """Fail unless random runs show that `decoder` fails less often than `at_most`.
+
+    Runs are drawn until they decide. A decoder that fails at the limit or more passes on at most 1 seed in
+    1,000. One that fails at half the limit or less is rejected on at most 1 seed in 1,000,000. Between those
+    rates, either can happen, so set the limit to at least twice the rate that you expect.
+
+    Args:
+        decoder: The function to test, as for `check_decoder`.
+        matrix: The design: a `Matrix`, an array of pools x items, or a path.
+        k: Exactly this many items are positive, drawn uniformly. Give this or `prevalence`.
+        p: The chance that a positive item shows in each of its pools.
+        at_most: The limit on the chance of failure.
+        prevalence: Each item is positive with this chance.
+        specificity: Each pool also turns positive by itself, with 1 minus this chance.
+        contract, extra: A run fails if its answer breaks this contract, as for `check_decoder`.
+        rows: What one row of the array or file is: "pools" or "items".
+        max_trials: The check fails as unknown if this many runs do not decide. A decoder that never fails
+            needs about 14 / `at_most`, and one at half the limit about 45 / `at_most`.
+        seed: The same seed gives the same runs.
+
+    Raises:
+        DecoderError: The decoder failed too often. Or it raised, altered an argument or gave no readable
+            answer, which is a bug however rare it is.
+
+    Examples:
+        >>> def decoder(cells, outcome):
+        ...     return cells[~outcome].sum(axis=0) <= 2
+        >>> gt.testing.check_failure_rate(decoder, "examples/plate.csv", k=2, p=0.95, at_most=0.05)
+        FailureRateReport(trials=..., failures=..., at_most=0.05)
+    """
+    check_callable("decoder", decoder, ["cells", "outcome"])
+    promise, limit = Contract.checked(contract, extra), chance("at_most", at_most, one=False)
+    if promise.name == "explains":
+        raise InputError(
+            'contract="explains" needs a limit on flips, which random runs lack. Use check_decoder'
+        )
+    max_trials, seed = whole_number("max_trials", max_trials), whole_number("seed", seed)
+    design, heading = read_design(matrix, rows)
+    model = checked_model(design.items, k=k, prevalence=prevalence, p=p, specificity=specificity)
+
+    test, caller = SequentialTest(limit), Caller(decoder, design)
+    caller.learn_form()
+    for positives, outcome in islice(
+        _runs(design, model, seed), max_trials if max_trials >= test.fewest_trials else 0
+    ):
+        given = caller.answer(outcome)
+        if isinstance(given, Complaint):
+            scenario = retold(design, positives, outcome)
+            raise DecoderError(failed_run(scenario, given, promise), scenario) from given.error
+        test.record(failed=not promise.matches(given, positives))
+        if test.passed:
+            return FailureRateReport(test.trials, test.failures, limit)
+        if test.rejected:  # only a failed run can tip the test this way
+            scenario = retold(design, positives, outcome)
+            example = f"In the last trial, {failed_run(scenario, given, promise)}"
+            raise DecoderError(str(failure(f"{too_often(test, limit)}\n\n{example}", heading)), scenario)
+    raise failure(too_few(test, limit, max_trials), heading)
+
+
+def _runs(design: Matrix, model: Model, seed: int) -> Iterator[tuple[Answer, Mask]]:
+    """The positives and the outcome of one random run after another."""
+    random, size = np.random.default_rng(seed), min(_RUNS_PER_BLOCK, block_size(design, model))
+    while True:
+        truths, outcomes = draw(design, model, size, random)
+        for truth, outcome in zip(truths.T, outcomes.T, strict=True):
+            yield tuple(np.flatnonzero(truth).tolist()), outcome

@@ -1,0 +1,124 @@
+"""`given_scenarios`: a Hypothesis test that starts with every scenario that `check_decoder` would try."""
+
+import inspect
+from collections.abc import Callable, Iterable, Sequence
+from functools import wraps
+from typing import Any
+
+from gtverify.adversary.aiming import Plan
+from gtverify.adversary.scenarios import Rules, Scenario, shrunk
+from gtverify.core.arguments import whole_number
+from gtverify.core.clock import Deadline
+from gtverify.core.errors import InputError, UndecidedError
+from gtverify.core.matrix import MatrixLike
+from gtverify.core.orientation import Role
+from gtverify.testing.arguments import checked_pinned, read_design, unaimed
+
+__tracebackhide__ = __unittest = True
+
+_Test = Callable[..., None]
+
+
+def given_scenarios(
+    matrix: MatrixLike,
+    k: int,
+    e: int = 0,
+    *,
+    false_pools: int = 0,
+    pinned: Scenario | Iterable[Scenario] = (),
+    rows: Role | None = None,
+    examples: int = 200,
+    seed: int = 0,
+    time_limit: float | None = None,
+) -> Callable[[_Test], _Test]:
+    """Hypothesis's `@given` for a test of one `Scenario`, with those of `check_decoder` as explicit examples.
+
+    After them, Hypothesis draws more as `strategies.scenarios` does, under your settings and with your
+    database. The scenario goes to the argument called `scenario`, or else to the last one.
+
+    Args:
+        matrix: The design: a `Matrix`, an array of pools x items, or a path.
+        k: The most positive items.
+        e: The most pools that one positive may fail to show in.
+        false_pools: The most pools that may be positive with no positive item inside.
+        pinned: Scenarios to try before the others, such as that of an earlier failure.
+        rows: What one row of the array or file is: "pools" or "items".
+        examples, seed: These choose the explicit examples, as they choose the scenarios of `check_decoder`.
+        time_limit: The most seconds for the analysis of the design, which this call makes.
+
+    Examples:
+        >>> @gt.testing.given_scenarios(np.eye(4), k=2)
+        ... def test_decode(scenario):
+        ...     assert gt.decode(scenario.matrix, scenario.outcome) == list(scenario.positives)
+        >>> test_decode()
+    """
+    from hypothesis import example, given
+
+    from gtverify.strategies import aimed_scenarios
+
+    rules = Rules.checked(k, e, false_pools)
+    examples, seed = whole_number("examples", examples), whole_number("seed", seed)
+    deadline, (design, heading) = Deadline(time_limit), read_design(matrix, rows)
+    pins = checked_pinned(pinned, design, rules)
+    try:
+        plan = Plan(design, rules, deadline, examples=examples, seed=seed, pinned=pins)
+    except UndecidedError:
+        raise unaimed(heading) from None
+    # The first is an object of its own, so that it marks the start of a run.
+    explicit = [Scenario(design, ()), *list(plan.first_round())[1:], *plan.second_round()]
+
+    def decorate(test: _Test) -> _Test:
+        names = list(inspect.signature(test).parameters)
+        if not names:
+            raise InputError("a test under given_scenarios needs an argument for the scenario")
+        name = "scenario" if "scenario" in names else names[-1]
+        decorated = _shrinking(test, name, explicit)
+        for scenario in reversed(explicit):  # as decorators, which apply from the bottom up
+            decorated = example(**{name: scenario})(decorated)
+        return given(**{name: aimed_scenarios(design, rules, plan.aims)})(decorated)
+
+    return decorate
+
+
+def _shrinking(test: _Test, name: str, explicit: Sequence[Scenario]) -> _Test:
+    """`test`, which shrinks the first explicit example that fails and skips the rest of them.
+
+    Hypothesis shrinks only what it drew itself, and would go on to hundreds more that show the same bug.
+    """
+    from hypothesis import Phase, note, settings
+    from hypothesis.errors import HypothesisException
+
+    ours, failed = set(map(id, explicit)), False
+
+    @wraps(test)
+    def run(*args: Any, **kwargs: Any) -> None:
+        nonlocal failed
+        scenario = kwargs[name]
+        if id(scenario) not in ours:
+            return test(*args, **kwargs)
+        if failed and scenario is not explicit[0]:
+            return None
+        failed = False
+        try:
+            return test(*args, **kwargs)
+        except HypothesisException:  # such as that of `assume`
+            raise
+        except Exception as error:
+            failed, smallest_error = True, error
+
+        def fails(smaller: Scenario) -> bool:
+            nonlocal smallest_error
+            try:
+                test(*args, **kwargs | {name: smaller})
+            except Exception as error:
+                if type(error) is type(smallest_error):
+                    smallest_error = error
+                    return True
+            return False
+
+        worth_it = Phase.shrink in settings().phases and not isinstance(smallest_error, TimeoutError)
+        if worth_it and (smallest := shrunk(scenario, fails)) != scenario:
+            note(f"It shrinks to this, which gave the error shown: {smallest!r}")
+        raise smallest_error
+
+    return run

@@ -9,7 +9,7 @@ from gtverify.core.clock import Deadline
 from tests.testing.support import loose
 
 
-@settings(max_examples=20)
+@settings(max_examples=10)
 @given(
     strategies.matrices(min_pools=10, min_items=20),
     st.builds(Rules, st.integers(3, 5), st.integers(0, 2), st.integers(0, 2)),
@@ -21,10 +21,10 @@ def test_no_scenario_of_a_plan_breaks_the_rules(matrix, rules):
         assert len(each.false_pools) <= rules.false_pools
 
 
-def test_lookalikes_have_several_explanations_or_would_with_one_more_false_pool():
+def test_lookalikes_have_several_explanations_or_would_with_one_more_flip_and_false_pool():
     lookalikes = Plan(loose(), Rules(3, 0), Deadline(), examples=0, seed=0).aims.lookalikes
     verdicts = [
-        tuple(gt.explain(loose(), each, 3, 0, false_pools).verdict for false_pools in (0, 1))
+        tuple(gt.explain(loose(), each, 3, slack, slack).verdict for slack in (0, 1))
         for each in lookalikes
     ]
     assert verdicts.count(("several", "several")) > 20

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from itertools import chain, combinations, product
 from typing import Any, Self, TypeVar
 
@@ -75,8 +76,7 @@ class Scenario(Readable, words="outcomes.staged"):
 
     def __repr__(self) -> str:
         """Code that rebuilds it. A matrix that is too large to print is called `matrix`."""
-        forms = repr(self.matrix), Matrix.__repr__(self.matrix)  # a subclass may have a terse one of its own
-        name = next((form for form in forms if not form.startswith("<")), "matrix")
+        name = _code_of(self.matrix)
         false_pools = f", false_pools={self.false_pools}" if self.false_pools else ""
         return f"Scenario({name}, positives={self.positives}, flips={self.flips}{false_pools})"
 
@@ -162,6 +162,12 @@ def shrunk(scenario: Scenario, fails: Callable[[Scenario], bool]) -> Scenario:
     while smaller := next(filter(fails, _smaller(scenario)), None):
         scenario = smaller
     return scenario
+
+
+@lru_cache(maxsize=1, typed=True)  # Hypothesis prints every explicit example, and they share their matrix
+def _code_of(matrix: Matrix) -> str:
+    forms = repr(matrix), Matrix.__repr__(matrix)  # a subclass may have a terse one of its own
+    return next((form for form in forms if not form.startswith("<")), "matrix")
 
 
 def _smaller(scenario: Scenario) -> Iterator[Scenario]:

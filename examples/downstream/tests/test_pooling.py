@@ -3,34 +3,47 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import settings
 from pooling import decode, lines_design
 
-from gtverify import Scenario, strategies
-from gtverify.testing import assert_disjunct, assert_not_disjunct, check_decoder, check_design
+from gtverify import Scenario, testing
 
-BENCH = Path(__file__).parents[1] / "designs" / "bench.csv"
+ROOT = Path(__file__).parents[1]
+BENCH = ROOT / "designs" / "bench.csv"
+LINES = lines_design(200, 2, 1)
 
 
 def test_the_design_that_the_lab_uses_finds_two_positives_that_each_miss_a_pool() -> None:
-    assert_disjunct(BENCH, k=2, e=1)
-    assert_not_disjunct(BENCH, k=3, e=1)
+    testing.assert_disjunct(BENCH, k=2, e=1)
+    testing.assert_error_rates(BENCH, k=2, p=0.98, e=1, at_most=0.01)
 
 
 def test_the_generator_keeps_its_promise() -> None:
-    check_design(lines_design, n=range(1, 60), k=[1, 2, 3], e=[0, 1], rows="pools")
+    testing.check_design(lines_design, n=range(1, 60), k=[1, 2, 3], e=[0, 1], rows="pools")
 
 
-def test_the_decoder_is_right() -> None:
-    check_decoder(partial(decode, e=2), lines_design(1000, 3, 2), k=3, e=2)
+def test_the_decoder_is_exact_on_two_positives_and_misses_none_of_five() -> None:
+    testing.check_decoder(partial(decode, e=1), LINES, k=2, e=1)
+    testing.check_decoder(partial(decode, e=1), LINES, k=5, e=1, false_pools=2, contract="no_misses")
 
 
-def test_a_threshold_that_is_one_too_high_would_be_caught() -> None:
-    with pytest.raises(AssertionError, match="wrongly reported"):
-        check_decoder(partial(decode, e=3), lines_design(1000, 3, 2), k=3, e=2)
+def test_a_threshold_that_is_one_too_high_would_be_caught_and_can_be_pinned() -> None:
+    with pytest.raises(testing.DecoderError, match="wrongly reported") as failure:
+        testing.check_decoder(partial(decode, e=2), LINES, k=2, e=1)
+    testing.check_decoder(partial(decode, e=1), LINES, k=2, e=1, pinned=[failure.value.scenario])
+
+
+def test_the_decoder_seldom_fails_on_random_runs() -> None:
+    testing.check_failure_rate(partial(decode, e=1), LINES, k=2, p=0.98, at_most=0.02)
+
+
+def test_the_perl_decoder_is_right_too() -> None:
+    with testing.subprocess_decoder(["perl", ROOT / "decode.pl", "1"]) as decoder:
+        testing.check_decoder(decoder, LINES, k=2, e=1)
 
 
 @settings(deadline=None)
-@given(strategies.scenarios(k=2, e=1))
-def test_the_decoder_is_right_on_designs_that_we_did_not_make(scenario: Scenario) -> None:
-    assert decode(np.asarray(scenario.matrix), scenario.outcome, e=1) == list(scenario.positives)
+@testing.given_scenarios(LINES, k=3, e=1)
+def test_forgiving_more_pools_never_drops_an_item(scenario: Scenario) -> None:
+    cells = np.asarray(scenario.matrix)
+    assert set(decode(cells, scenario.outcome, e=0)) <= set(decode(cells, scenario.outcome, e=1))

@@ -16,4 +16,4 @@ jobs:
       - run: pip install ".[test]"
       - run: pytest
       # The worst verdict among the files is the exit code.
-      - run: gtverify certify designs/*.csv -k 2 -e 1
+      - run: gtverify certify designs/*.csv -k 2 -e 1 --junit certify.xml

@@ -17,6 +17,7 @@ _HOMES = {
     "Check": "evidence.certificates",
     "Counterexample": "core.verdicts",
     "Decoding": "decoding.interpretation",
+    "Difference": "lab.differences",
     "ErrorRates": "rates.proved",
     "Explanations": "decoding.explanations",
     "Export": "evidence.solvers",
@@ -29,10 +30,12 @@ _HOMES = {
     "OrientationWarning": "core.errors",
     "Outcome": "core.outcomes",
     "Result": "core.verdicts",
+    "Samples": "core.plates",
     "Scenario": "adversary.scenarios",
     "Simulation": "rates.simulation",
     "UndecidedError": "core.errors",
     "Verdict": "core.verdicts",
+    "Worklist": "core.worklists",
     "adversarial": "core.channels",
     "attack": "adversary.attack",
     "certificate": "evidence.certificates",
@@ -42,19 +45,23 @@ _HOMES = {
     "counterexamples": "verify.counterexamples",
     "decode": "core.decoder",
     "decode_batch": "core.decoder",
+    "diff": "lab.differences",
     "error_rates": "rates.proved",
     "explain": "decoding.explanations",
     "export": "evidence.solvers",
     "interpret": "decoding.interpretation",
     "load": "formats",
     "load_outcome": "formats",
+    "load_samples": "formats",
     "margin": "verify.margins",
     "most_likely": "decoding.likelihood",
     "noiseless": "core.channels",
     "profile": "verify.margins",
     "save": "formats",
+    "save_worklist": "formats",
     "simulate": "rates.simulation",
     "stochastic": "core.channels",
+    "worklist": "lab.worklists",
 }
 _MODULES = ("designs", "plots", "strategies", "testing")
 
@@ -75,10 +82,12 @@ if _TYPE_CHECKING:
     from gtverify.core.errors import UndecidedError as UndecidedError
     from gtverify.core.matrix import Matrix as Matrix
     from gtverify.core.outcomes import Outcome as Outcome
+    from gtverify.core.plates import Samples as Samples
     from gtverify.core.verdicts import Counterexample as Counterexample
     from gtverify.core.verdicts import Margin as Margin
     from gtverify.core.verdicts import Result as Result
     from gtverify.core.verdicts import Verdict as Verdict
+    from gtverify.core.worklists import Worklist as Worklist
     from gtverify.decoding.explanations import Explanations as Explanations
     from gtverify.decoding.explanations import explain as explain
     from gtverify.decoding.interpretation import Decoding as Decoding
@@ -93,7 +102,12 @@ if _TYPE_CHECKING:
     from gtverify.evidence.solvers import export as export
     from gtverify.formats import load as load
     from gtverify.formats import load_outcome as load_outcome
+    from gtverify.formats import load_samples as load_samples
     from gtverify.formats import save as save
+    from gtverify.formats import save_worklist as save_worklist
+    from gtverify.lab.differences import Difference as Difference
+    from gtverify.lab.differences import diff as diff
+    from gtverify.lab.worklists import worklist as worklist
     from gtverify.rates.intervals import Interval as Interval
     from gtverify.rates.proved import ErrorRates as ErrorRates
     from gtverify.rates.proved import error_rates as error_rates

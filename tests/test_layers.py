@@ -16,7 +16,7 @@ LAYERS = [
     {"checker"},
     {"core"},
     {"engines", "formats"},
-    {"verify"},
+    {"lab", "verify"},
     {"evidence"},
     {"decoding"},
     {"adversary", "rates"},

@@ -14,6 +14,7 @@ COMMANDS = (
     "design",
     "certify",
     "profile",
+    "worklist",
     "decode",
     "rates",
     "simulate",
@@ -21,6 +22,7 @@ COMMANDS = (
     "check",
     "export",
     "convert",
+    "diff",
     "proofs",
 )
 

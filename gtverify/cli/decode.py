@@ -1,6 +1,7 @@
 """`gtverify decode`: which items are positive, from the results of the pools."""
 
 from collections.abc import Sequence
+from pathlib import Path
 from typing import Annotated, Any, Literal
 
 import numpy as np
@@ -13,6 +14,7 @@ from gtverify.cli.reading import Reader, reads_matrix
 from gtverify.core.arguments import whole_number
 from gtverify.core.clock import Deadline
 from gtverify.core.errors import InputError, UndecidedError
+from gtverify.core.files import check_writable
 from gtverify.core.matrix import Matrix
 from gtverify.core.model import Model, decoding_model
 from gtverify.core.outcomes import Outcome
@@ -21,7 +23,8 @@ from gtverify.decoding.explanations import EngineName, Explanations, Uniqueness
 from gtverify.decoding.findings import Findings, guess, prove
 from gtverify.decoding.interpretation import interpret
 from gtverify.decoding.pools import marked, without
-from gtverify.formats import listed_outcome, load_outcome
+from gtverify.formats import check_report, listed_outcome, load_outcome, save_report
+from gtverify.report.calls import calls
 from gtverify.report.decoding import describe
 
 _SECONDS_TO_EXPLAIN = 10.0
@@ -37,6 +40,10 @@ _FalsePools = Annotated[
 _Engine = Annotated[EngineName, typer.Option("--engine", help="What seeks the explanations. auto is search.")]
 _Decoder = Annotated[
     Literal["distance", "likely"], typer.Option("--decoder", help="likely gives the likeliest set, by -p.")
+]
+_Out = Annotated[
+    Path | None,
+    typer.Option("-o", "--output", metavar="OUT", help="Save each item's call, as csv, tsv or xlsx."),
 ]
 
 
@@ -64,6 +71,7 @@ def command(
     result_sheet: sheet.Sheet = None,
     label_column: sheet.Labels = None,
     result_column: sheet.Values = None,
+    out: _Out = None,
     time_limit: options.TimeLimit = None,
     json: options.Json = False,
 ) -> Exit:
@@ -87,6 +95,9 @@ def command(
     about_a_file = (positive_below, positive_above, ignore, where, result_sheet, label_column, result_column)
     if positive is not None and (blank_negative or any(each is not None for each in about_a_file)):
         raise InputError("--positive lists the positive pools, so the options that read a file do not apply")
+    if out:
+        check_report(out)
+        check_writable(out, sparing=filter(None, (file, outcome)))
 
     deadline, design = Deadline(time_limit), read(file)
     matrix = design.matrix
@@ -123,14 +134,18 @@ def command(
         rest = deadline if time_limit else Deadline(_SECONDS_TO_EXPLAIN)
         proof = prove(working, results.positive, decoding, rest, false_pools, engine)
     found = Findings(proof, best)
+    if out:
+        save_report(calls(found, matrix), out)
     if json:
         for remark in results.notes:
             if remark.startswith("warning"):
                 note(remark)
-        emit({"k": k, "e": e} | _fields(matrix, results, found))
+        emit({"k": k, "e": e, "output": out and str(out)} | _fields(matrix, results, found))
     else:
         answer = describe(found, working, results, failure or DEFAULT_FAILURE)
         say(f"{design.heading}\n{sheet.heading(matrix, results, outcome)}\n\n{answer}")
+        if out:
+            say(f"\nWrote {out}.")
     unexplained = proof and asked_to_explain and proof.explanations.verdict is Uniqueness.UNKNOWN
     return Exit.UNKNOWN if unexplained or (proof and proof.decoding.guaranteed is None) else Exit.OK
 

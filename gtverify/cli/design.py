@@ -1,17 +1,19 @@
 """`gtverify design`: make a design of the kind that the options ask for, and say what to run next."""
 
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
 import typer
 
 from gtverify import designs
-from gtverify.cli import options
+from gtverify.cli import options, samples
 from gtverify.cli.convert import LayoutOption
 from gtverify.cli.handover import Handover, Made
 from gtverify.cli.output import EXIT_OF, Exit, emit, note, progress_bar, say
 from gtverify.core.errors import InputError, UndecidedError
+from gtverify.core.files import check_writable
 from gtverify.core.model import Model
 from gtverify.core.spelling import option
 from gtverify.designs.planner import METHODS, Method
@@ -98,6 +100,9 @@ def command(
     *,
     n: _N = None,
     pools: _Pools = None,
+    sample_file: samples.File = None,
+    sample_column: samples.Column = None,
+    sample_sheet: samples.Sheet = None,
     k: _K = None,
     prevalence: _Prevalence = None,
     e: _E = None,
@@ -123,8 +128,10 @@ def command(
     likely needs fewer pools. --prevalence plans a first round of pools, and retests of the items that they
     report. Exit 3 is unknown: the time limit ended before the design was proved or measured.
     """
-    if (n is None) == (pools is None):
-        raise InputError("give either -n, the number of items, or --pools, the number of pools to fill")
+    if sum(each is not None for each in (n, pools, sample_file)) != 1:
+        raise InputError(
+            "give either -n, the number of items; or --samples, their names; or --pools, the pools to fill"
+        )
     if (k is None) == (prevalence is None):
         raise InputError(
             "give either -k, the most positive items, or --prevalence, the chance that each is one"
@@ -145,6 +152,11 @@ def command(
     )
     _check_flags(kind, [option(name) for name in (*given, *others) if name != "p"])
     handover = Handover(out, layout, certificate, json)
+    if sheet := samples.read_samples(sample_file, sample_column, sample_sheet, json=json):
+        for path in filter(None, (out, certificate)):
+            check_writable(path, sparing=[sample_file or ""])
+        flags = samples.flags(sample_file, sample_column, sample_sheet)
+        n, handover = len(sheet.names), replace(handover, names=sheet.names, sheet=flags)
     handover.check(n)
     if k and p and 0 < p < _LOW_P:
         note(

@@ -1,7 +1,7 @@
 """Handing over a new design of any kind: its file, its JSON, and the commands to run next."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
@@ -43,6 +43,10 @@ class Handover:
     layout: Layout | None
     certificate: Path | None
     json: bool
+    names: Sequence[str] | None = None
+    """Those of the user's samples."""
+    sheet: str = ""
+    """The options that read their sheet."""
 
     def check(self, items: int | None) -> None:
         """Refuse what could not be written, before the work."""
@@ -60,7 +64,7 @@ class Handover:
     def deliver(self, made: Made, time_limit: float | None) -> None:
         """Write the files, and print the answer."""
         design, out = made.design, self.out
-        remarks, proof = _save(design, out, self.layout) if out else [], None
+        remarks, proof = _save(design, out, self.layout, self.names) if out else [], None
         if self.certificate and isinstance(design, Design):
             from gtverify.cli.evidence import save_certificate
 
@@ -70,6 +74,10 @@ class Handover:
                 note(saved.remark)
         file = out or Path("design.gtv" if design.items > _LARGE else "design.csv")
         commands = _commands(made, file, proof)
+        if self.sheet:
+            commands = {
+                "worklist": f"gtverify worklist {argument(file)}{self.sheet} --volume 10 -o worklist.csv"
+            } | commands
         if self.json:
             files = {"output": out and str(out), "certificate": proof and str(proof), "remarks": remarks}
             emit({**_shape(design), **made.fields, **files, "commands": commands if out else {}})
@@ -90,11 +98,11 @@ def _shape(design: Matrix) -> dict[str, object]:
 
 
 def _commands(made: Made, out: Path, certificate: Path | None) -> dict[str, str]:
-    design, file, suffix = made.design, _argument(out), out.suffix.lower()
+    design, file, suffix = made.design, argument(out), out.suffix.lower()
     rows = " --rows pools" if design.pools > design.items and suffix in BITS_ONLY else ""
     # Only the count reveals that the last item has been deleted from a file that people edit.
     count = f" --items {design.items}" if suffix in EDITABLE else ""
-    files = {"decode": f"{file} results.csv", "check": certificate and f"{file} {_argument(certificate)}"}
+    files = {"decode": f"{file} results.csv", "check": certificate and f"{file} {argument(certificate)}"}
     return {
         name: f"gtverify {name} {files.get(name, file)} {flags}{rows}{count if name in _COUNTED else ''}"
         for name, flags in made.flags.items()
@@ -102,8 +110,10 @@ def _commands(made: Made, out: Path, certificate: Path | None) -> dict[str, str]
     }
 
 
-def _save(design: Matrix, out: Path, layout: Layout | None) -> list[str]:
-    labelled = Matrix(design, pool_labels=_labels("P", design.pools), item_labels=_labels("S", design.items))
+def _save(design: Matrix, out: Path, layout: Layout | None, names: Sequence[str] | None) -> list[str]:
+    labelled = Matrix(
+        design, pool_labels=_labels("P", design.pools), item_labels=names or _labels("S", design.items)
+    )
     replaces = _holds_another(out, design)
     remarks = [f"Wrote {out}.", *write_design(labelled, out, layout)]
     if replaces:
@@ -132,5 +142,6 @@ def _labels(prefix: str, count: int) -> list[str]:
     return [prefix + str(number).zfill(len(str(count))) for number in range(1, count + 1)]
 
 
-def _argument(path: Path) -> str:
+def argument(path: Path) -> str:
+    """`path` as it is typed in a command."""
     return quoted(os.path.join(os.curdir, path) if str(path).startswith("-") else str(path))

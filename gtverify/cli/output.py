@@ -20,8 +20,8 @@ if TYPE_CHECKING:
 
 _QUIET_SECONDS = 0.5
 _COLOURS = {
-    **dict.fromkeys(["PROVED", "VALID", "GUARANTEED", "ONLY EXPLANATION"], 32),
-    **dict.fromkeys(["REFUTED", "INVALID", "NO EXPLANATION"], 31),
+    **dict.fromkeys(["PROVED", "VALID", "SAME", "GUARANTEED", "ONLY EXPLANATION"], 32),
+    **dict.fromkeys(["REFUTED", "INVALID", "DIFFERENT", "NO EXPLANATION"], 31),
     **dict.fromkeys(["UNKNOWN", "SEVERAL EXPLANATIONS", "MOST LIKELY"], 33),
 }
 

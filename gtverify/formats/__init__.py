@@ -1,4 +1,4 @@
-"""Internal: designs and results in files. The rest of the package uses only the names below.
+"""Internal: designs, results, sample sheets and worklists in files.
 
 A file is loaded in three steps, each with its own folder:
 
@@ -11,9 +11,11 @@ from gtverify.formats.cells import Labels
 from gtverify.formats.decode.source import name_of
 from gtverify.formats.loading import load, load_with_notes
 from gtverify.formats.loading_results import listed_outcome, load_outcome
+from gtverify.formats.loading_samples import load_samples
 from gtverify.formats.options import Options
-from gtverify.formats.write import BITS_ONLY, EDITABLE, check_target, save
+from gtverify.formats.write import BITS_ONLY, EDITABLE, check_report, check_target, save, save_report
 from gtverify.formats.write.tables import Layout
+from gtverify.formats.write.worklists import WorklistFormat, checked_format, save_worklist
 
 __all__ = [
     "BITS_ONLY",
@@ -21,11 +23,17 @@ __all__ = [
     "Labels",
     "Layout",
     "Options",
+    "WorklistFormat",
+    "check_report",
     "check_target",
+    "checked_format",
     "listed_outcome",
     "load",
     "load_outcome",
+    "load_samples",
     "load_with_notes",
     "name_of",
     "save",
+    "save_report",
+    "save_worklist",
 ]

@@ -157,6 +157,11 @@ def label_of(cell: str) -> str:
     return label if number is None else str(number)
 
 
+def name_in(cell: str) -> str:
+    """The name in a cell that can hold nothing else, so that only a leading apostrophe has a meaning."""
+    return label_of(cell) if cell.startswith("'") else cell
+
+
 def cell_of(label: str, *, formulas: bool) -> str:
     """The inverse of `label_of`. `formulas` says that a spreadsheet would run a cell that starts with =."""
     if _NUMBERED.fullmatch(label):

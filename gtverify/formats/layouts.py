@@ -217,6 +217,22 @@ class ResultLayout:
     """None if the rows name the positive pools alone."""
 
 
+@dataclass(frozen=True)
+class NamedLayout:
+    """A table whose columns are known by what they hold: a worklist, or a sample sheet."""
+
+    frame: Frame
+    columns: dict[str, int]
+
+    def cell(self, row: Row, name: str) -> str:
+        """The cell of `row` that holds `name`. It is blank if there is no such column."""
+        return row.cell(self.columns[name]) if name in self.columns else ""
+
+    def error(self, row: Row, name: str, message: str) -> InputError:
+        """An error at that cell."""
+        return self.frame.table.error(row, self.columns.get(name), message)
+
+
 def which_columns(
     headings: Sequence[str], cause: str = "cannot tell which columns hold the pools and the items"
 ) -> InputError:

@@ -18,10 +18,10 @@ from gtverify.formats import decode, infer
 from gtverify.formats.cells import Labels, is_title, shown, shown_all
 from gtverify.formats.decode.source import name_of, opened
 from gtverify.formats.infer import orientation, variables
-from gtverify.formats.layouts import GridLayout, NoDesignError
+from gtverify.formats.layouts import GridLayout, NamedLayout, NoDesignError
 from gtverify.formats.limits import check_shape
 from gtverify.formats.options import Options
-from gtverify.formats.read import grids, lists, slips
+from gtverify.formats.read import grids, lists, slips, worklists
 from gtverify.formats.read.numbering import oddities
 from gtverify.formats.table import Table
 
@@ -99,6 +99,8 @@ def design_of(table: Table, options: Options, notes: list[str], title: str = "")
     layout = infer.layout_of(table, options, title)
     if isinstance(layout, GridLayout):
         return grids.matrix_in(layout, options, notes)
+    if isinstance(layout, NamedLayout):
+        return worklists.worklist_in(layout, notes)
     return lists.matrix_in(layout, options, notes)
 
 

@@ -1,6 +1,8 @@
 """From a path to the results of a design's pools, through the three steps."""
 
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
+from dataclasses import replace
 
 import numpy as np
 
@@ -10,14 +12,16 @@ from gtverify.core.files import PathLike
 from gtverify.core.matrix import Matrix, MatrixLike, as_matrix
 from gtverify.core.outcomes import Outcome
 from gtverify.core.spelling import option
+from gtverify.core.worklists import Worklist
 from gtverify.formats import decode
 from gtverify.formats.cells import plain, shown
 from gtverify.formats.decode.source import opened
-from gtverify.formats.infer.results import layout_of, sheet_among
+from gtverify.formats.infer.results import layout_of, sheet_among, ways_to_name
 from gtverify.formats.options import ResultOptions
 from gtverify.formats.pool_names import Pools
 from gtverify.formats.read.results import positives_in
 from gtverify.formats.readings import Judge, Threshold
+from gtverify.formats.table import Table
 
 
 def load_outcome(
@@ -54,11 +58,11 @@ def load_outcome(
         <Outcome of 56 pools: 11 positive, 0 failed>
     """
     design = as_matrix(matrix)
-    pools, notes = Pools(design.pool_labels), list[str]()
+    ways, notes = _ways_to_name(design), list[str]()
     options = ResultOptions(
-        pools,
+        ways[0],
         Judge(Threshold.of(positive_below, positive_above), blank_negative),
-        frozenset(pools.listed(option("failed"), _labels("failed", failed))),
+        frozenset(_listed(ways, "failed", _labels("failed", failed))),
         None if label_column is None else str(label_column),
         None if result_column is None else str(result_column),
         [(str(name), str(value)) for name, value in (where or {}).items()],
@@ -66,24 +70,59 @@ def load_outcome(
     )
     with opened(path) as data:
         tables = decode.results_in(data, None if sheet is None else str(sheet), notes)
-        table = sheet_among(tables, pools)
-        notes += [f"from the sheet {shown(table.sheet or '')}"] if tables[1:] else []
-        layout = layout_of(table, options)
-        lit = positives_in(layout, options)
-    return _outcome(design, lit, options.failed, notes + layout.frame.notes)
+        readings, refusals = [], []
+        for pools in ways_to_name(tables, ways):
+            try:
+                readings.append(_read(tables, replace(options, pools=pools)))
+            except InputError as refusal:
+                refusals.append(refusal)
+        if refusals and not (readings and label_column):
+            raise refusals[0]
+        if any(lit != readings[0][0] for lit, _ in readings):
+            cause = "the names of the pools and their wells in the worklist give different results"
+            raise InputError(f"{cause}. Choose the column to go by with {option('label_column')}")
+    return _outcome(design, readings[0][0], options.failed, notes + readings[0][1])
 
 
 def listed_outcome(matrix: Matrix, positive: Iterable[str], failed: Iterable[str]) -> Outcome:
     """From the labels of the positive pools. "none" is the empty list."""
-    pools = Pools(matrix.pool_labels)
-    names = [name for name in positive if plain(name) != "none" or pools.find(name) is not None]
-    lit, dropped = (
-        set(pools.listed(option("positive"), names)),
-        frozenset(pools.listed(option("failed"), failed)),
-    )
+    ways = _ways_to_name(matrix)
+    names = [name for name in positive if plain(name) != "none" or ways[0].find(name) is not None]
+    lit, dropped = set(_listed(ways, "positive", names)), frozenset(_listed(ways, "failed", list(failed)))
     if both := lit & dropped:
-        raise InputError(f"pool {shown(pools.labels[min(both)])} is given as both positive and failed")
+        raise InputError(f"pool {shown(matrix.pool_labels[min(both)])} is given as both positive and failed")
     return _outcome(matrix, lit, dropped, [])
+
+
+def _ways_to_name(matrix: Matrix) -> list[Pools]:
+    """By label and, for a worklist, by well: with the plate's name or number, if there are several."""
+    ways = [Pools(matrix.pool_labels)]
+    if isinstance(matrix, Worklist):
+        numbers = {
+            plate: at for at, plate in enumerate(dict.fromkeys(each.plate for each in matrix.destinations), 1)
+        }
+        for form in ["{plate}-{well}", "{number}-{well}"] if len(numbers) > 1 else ["{well}"]:
+            labels = [
+                form.format(plate=plate, number=numbers[plate], well=well)
+                for plate, well in matrix.destinations
+            ]
+            ways = [each for each in ways if list(each.labels) != labels] + [Pools(labels, are_wells=True)]
+    return ways
+
+
+def _listed(ways: list[Pools], keyword: str, names: list[str]) -> list[int]:
+    """The pools that `names` give, in the first way that fits them all."""
+    for pools in ways:
+        with suppress(InputError):
+            return pools.listed(option(keyword), names)
+    return ways[0].listed(option(keyword), names)
+
+
+def _read(tables: list[Table], options: ResultOptions) -> tuple[set[int], list[str]]:
+    table = sheet_among(tables, options.pools)
+    layout = layout_of(table, options)
+    lit = positives_in(layout, options)
+    return lit, ([f"from the sheet {shown(table.sheet or '')}"] if tables[1:] else []) + layout.frame.notes
 
 
 def _outcome(matrix: Matrix, lit: set[int], failed: frozenset[int], notes: list[str]) -> Outcome:

@@ -17,8 +17,10 @@ _POOL_WORDS: set[_Parts] = {(), ("pool",), ("p",), ("test",)}
 class Pools:
     """Finds pools by label. Case, spacing and leading zeros may differ, where that confuses no two pools."""
 
-    def __init__(self, labels: Sequence[str]) -> None:
+    def __init__(self, labels: Sequence[str], *, are_wells: bool = False) -> None:
         self.labels = labels
+        self.are_wells = are_wells
+        """Whether the labels are the wells that a worklist filled, so that every other well is empty."""
         parts = [_parts(label) for label in labels]
         self._exact = {label: pool for pool, label in enumerate(labels)}
         self._loose = _unique(parts)

@@ -4,8 +4,16 @@ Each function draws on the axes `ax`, or on a new pyplot figure, and returns the
 """
 
 from gtverify.plots.margins import plot_profile
+from gtverify.plots.plates import plot_plates
 from gtverify.plots.rates import plot_error_rates
 from gtverify.plots.simulations import plot_simulations
 from gtverify.plots.verdicts import plot_matrix, plot_result
 
-__all__ = ["plot_error_rates", "plot_matrix", "plot_profile", "plot_result", "plot_simulations"]
+__all__ = [
+    "plot_error_rates",
+    "plot_matrix",
+    "plot_plates",
+    "plot_profile",
+    "plot_result",
+    "plot_simulations",
+]

@@ -10,6 +10,7 @@ from gtverify.core.spelling import option
 from gtverify.formats.decode import (
     alist,
     delimited,
+    gwl,
     json_tables,
     numpy_files,
     own_formats,
@@ -74,6 +75,16 @@ def results_in(data: bytes, sheet: str | None, notes: list[str]) -> list[Table]:
     return [printouts.vector(text) or delimited.table_of(lines)]
 
 
+def samples_in(data: bytes, sheet: str | None, notes: list[str]) -> list[Table]:
+    """The content of a sample sheet."""
+    chooser = option("sheet", flag="--sample-sheet")
+    if _is_workbook(data):
+        return workbooks.sheets(data, sheet, chooser, notes)
+    if sheet is not None:
+        raise InputError(f"{chooser} does not apply: this is not a workbook")
+    return [delimited.names_table(lines_of(data, notes))]
+
+
 def _design_in_text(
     lines: list[str], suffix: str, options: Options, notes: list[str]
 ) -> Matrix | Variables | list[Table]:
@@ -85,6 +96,9 @@ def _design_in_text(
         return scipy_files.market(lines)
     if suffix == ".mtx":
         raise InputError("a Matrix Market file starts with %%MatrixMarket, and this does not")
+    if suffix == ".gwl" or gwl.is_gwl(lines):
+        options.allow("a gwl file")
+        return [gwl.table_of(lines)]
     if suffix == ".alist" or not (options.labels or options.names_columns or not alist.is_alist(lines)):
         options.allow("an alist file")
         return {"": alist.entries(lines)}

@@ -11,7 +11,7 @@ from gtverify.core.orientation import role_of_label
 from gtverify.formats.cells import ENOUGH
 from gtverify.formats.table import Packed, Row, Table
 
-OUR_HEADER = re.compile(r"(?:pool|item|pool\\item)([\t,])")
+OUR_HEADER = re.compile(r"(?:pool|item|pool\\item|sample(?=.source_plate)|Source Plate Name)([\t,])")
 """How the tables that we write begin, whatever their labels hold."""
 
 _SEPARATORS = "\t;,|"
@@ -26,6 +26,7 @@ _SPACED_LABEL = re.compile(r"(?<!\S)([A-Za-z]+) \d")
 _ASSIGNED = re.compile(r"^([A-Za-z]+[ _]?\d+) (?:=|->|-)(?= [\[{]?[A-Za-z _]*\d)")  # Pool 1 = 3, 4
 _FIRST_CELL = {each: re.compile(f'(?:"([^"]*)"|([^"{each}]*))[{each}]') for each in _SEPARATORS + " "}
 _AFTER_BIT = re.compile(r"[01]((?:\.0+(?:e\+00)?)?[\t;,| ] ?)")
+_TOLD = re.compile(r'"?sep=([\t;,|])"?[\t;,]*')  # as Excel takes it
 _QUOTED_LAST = re.compile(r'[^"]*"[^"]*"')
 _GROUPS = re.compile(r" *(?:\S+ {1,2})+\S+(?: {3,}(?:\S+ {1,2})+\S+)+ *")
 
@@ -39,7 +40,7 @@ def table_of(lines: list[str], skipped: Sequence[range] = ()) -> Table:
         "" if at in whole or (line.lstrip().startswith(("`", "|")) and _FURNITURE.fullmatch(line)) else line
         for at, line in enumerate(lines, 1)
     ]
-    if told := re.fullmatch(r'"?sep=([\t;,|])"?[\t;,]*', lines[0]):
+    if told := _TOLD.fullmatch(lines[0]):
         lines[0] = ""
     sample = _sample(lines)
     if 2 * sum(bool(_ASSIGNED.match(line)) for line in sample) > len(sample):
@@ -55,6 +56,20 @@ def table_of(lines: list[str], skipped: Sequence[range] = ()) -> Table:
         rows = (Row.of(row.line, [whole[row.line]]) if row.line in whole else row for row in rows)
     grouped = separator == " " and 2 * sum(bool(_GROUPS.fullmatch(line)) for line in sample) > len(sample)
     return replace(Table.of(rows, separator=separator), grouped=grouped)
+
+
+def names_table(lines: list[str]) -> Table:
+    """The cells of `lines` that hold names, which may have any spaces, colons and signs in them."""
+    if told := _TOLD.fullmatch(lines[0]):
+        lines = ["", *lines[1:]]
+    sample = [_SHIELDED.sub("_", line) for line in _sample(lines)]
+    counts = {each: sum(each in line for line in sample) for each in _SEPARATORS}
+    best = max(counts, key=counts.__getitem__)
+    separator = told[1] if told else best if 2 * counts[best] > len(sample) else "\t"
+    numbered = enumerate(lines, 1)
+    return Table.of(
+        (Row.of(at, _cells(line, at, separator, numbered)) for at, line in numbered), separator=separator
+    )
 
 
 def _sample(lines: list[str]) -> list[str]:

@@ -13,6 +13,11 @@ from gtverify.formats.table import Row, Table
 
 def frame_of(table: Table, options: Options) -> Frame:
     """`table`, with those roles given."""
+    return _without_margin(_without_comments(without_skipped(table, options), options))
+
+
+def without_skipped(table: Table, options: Options) -> Frame:
+    """`table`, with the rows that the user has named skipped."""
     frame = Frame(table, table.rows)
     last = table.rows[-1].line if table.rows else 0
     for lines in options.lines_to_skip():
@@ -21,7 +26,7 @@ def frame_of(table: Table, options: Options) -> Frame:
                 f"{option('skip_rows')} names {table.line_word} {lines.start}, but the last is {last}"
             )
         frame = frame.giving(Part.SKIPPED, (row for row in frame.body if row.line in lines))
-    return _without_margin(_without_comments(frame, options))
+    return frame
 
 
 def _without_comments(frame: Frame, options: Options) -> Frame:

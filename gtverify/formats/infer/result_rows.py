@@ -10,6 +10,7 @@ from itertools import pairwise, permutations
 
 from gtverify.core.errors import InputError
 from gtverify.formats.cells import is_well, shown_all, stem, whole
+from gtverify.formats.infer.plates import as_wells
 from gtverify.formats.infer.result_columns import heads_labels
 from gtverify.formats.layouts import Frame, Group, Part
 from gtverify.formats.pool_names import Pools
@@ -47,7 +48,10 @@ def without_surroundings(frame: Frame, pools: Pools) -> Frame:
 
 def by_well(frame: Frame, pools: Pools) -> Frame:
     """`frame` with a row for each well."""
-    if plates := _plates(frame, pools):
+    plates = as_wells(frame, "Result", lambda *spellings: bool(pools.among(spellings)))
+    if pools.among(row.label(at) for row in plates.body for at in [(1,), (0, 1)]):
+        names = list(dict.fromkeys(row.cell(0) for row in plates.body))
+        frame.notes.extend([f"the sheet holds the plates {shown_all(names)}"] if names[1:] else [])
         return plates
     down = max(_reach([row.label(at) for row in frame.body], pools) for at in label_groups(frame, pools))
     across = [_reach(row.cells, pools) for row in frame.body]
@@ -75,31 +79,6 @@ def _reach(cells: Sequence[str], pools: Pools) -> tuple[int, int, bool]:
     words = [cell for cell in cells if cell]
     spelled = pools.among(word for word in words if whole(word) is None)
     return len(pools.among(words)), len(spelled), any(map(heads_labels, words[:1]))
-
-
-def _plates(frame: Frame, pools: Pools) -> Frame | None:
-    """If the rows are plates, of columns 1, 2, 3, ... over rows A, B, C, ...: a row for each used well."""
-    names, wells, rest, title, plate = list[str](), [], [], "", ""
-    for row in frame.body:
-        if plate and re.fullmatch("[A-Pa-p]", row.cell(0)):
-            for cell in (frame.table.cell(row, at) for at in range(1, frame.width)):
-                well = cell._replace(text=f"{row.cell(0)}{cell.column}")
-                if cell.text or pools.among([well.text, f"{plate}-{well.text}"]):
-                    wells.append(Row.gathered([cell._replace(text=plate), well, cell]))
-            continue
-        rest.append(row)
-        corner = row.cell(0) if whole(row.cell(0)) is None else ""
-        heads = [whole(word) for word in row.filled[bool(corner) :]]
-        if len(heads) > 1 and heads == list(range(1, len(heads) + 1)):
-            names.append(plate := title or corner or str(len(names) + 1))
-            title = ""
-        else:
-            plate, title = "", " ".join(row.filled)
-    if not pools.among(row.label(at) for row in wells for at in [(1,), (0, 1)]):
-        return None
-    if names[1:]:
-        frame.notes.append(f"the sheet holds the plates {shown_all(names)}")
-    return replace(frame.giving(Part.COMMENT, rest).recut(wells), headings=("Plate", "Well", "Result"))
 
 
 def _headed(frame: Frame, pools: Pools) -> Frame:

@@ -4,6 +4,8 @@ import re
 from fnmatch import fnmatchcase
 
 from gtverify.core.errors import InputError
+from gtverify.core.orientation import role_of_label
+from gtverify.core.plates import well_in
 from gtverify.core.spelling import option
 from gtverify.formats.cells import is_count, plain, shown, shown_all
 from gtverify.formats.infer import result_lists
@@ -21,6 +23,28 @@ _OMITTED = re.compile(
     _AROUND % "omit(ted)?|excluded?|mask(ed)?|ignored?|skip(ped)?|reject(ed)?|discard(ed)?|disabled"
 )
 _KEPT = re.compile(_AROUND % "included?|used?|valid|enabled|accepted")
+
+
+def ways_to_name(tables: list[Table], ways: list[Pools]) -> list[Pools]:
+    """Those of `ways` by which some column names most of the pools, or else the first way."""
+
+    def is_used(table: Table, pools: Pools) -> bool:
+        try:
+            frame = by_well(without_surroundings(Frame(table, table.rows), pools), pools)
+        except InputError:
+            return False
+        for at in label_groups(frame, pools):
+            cells = [row.label(at) for row in frame.body]
+            if not pools.are_wells and role_of_label(frame.heading(at[-1])) != "pools":
+                # Neither the well numbers 1 to 96 nor the wells P1 to P24 are the pools P01, P02, ...
+                rows = {cell[0] for cell in cells if well_in(cell)} - {label[:1] for label in pools.labels}
+                cells = [] if len(rows) > 2 else [cell for cell in cells if not cell.isdecimal()]
+            if 2 * len(pools.among(cells)) > len(pools):
+                return True
+        return False
+
+    used = [pools for pools in ways if ways[1:] and any(is_used(table, pools) for table in tables)]
+    return used or ways[:1]
 
 
 def sheet_among(tables: list[Table], pools: Pools) -> Table:
@@ -123,7 +147,7 @@ def _is_idle(frame: Frame, row: Row, labels: Group, result: int, options: Result
     label, cell = row.label(labels), frame.table.cell(row, result)
     if not label.strip("-") and not cell.text.strip("-"):
         return True
-    if label:
+    if label and not (options.pools.are_wells and well_in(row.cell(labels[-1]))):
         return is_count(label) or not (is_result(cell.text) or options.pools.resembles(label))
     try:
         return not options.judge([("", cell)], "", [])[0]

@@ -158,6 +158,11 @@ def in_no_pool(empty: int, items: int) -> str:
     return f"{empty:,} of the {items:,} items {'is' if empty == 1 else 'are'} in no pool"
 
 
+def loosely(label: str) -> str:
+    """What S1 has in common with s1, S 1, S_1 and S01."""
+    return _SLIGHT.sub("", unicodedata.normalize("NFKC", label).lower())
+
+
 def natural(label: str) -> tuple[list[str | int], str]:
     """A key that sorts S2 before S10."""
     return [int(part) if at % 2 else part for at, part in enumerate(_DIGITS.split(label.lower()))], label
@@ -182,7 +187,7 @@ def _names(cells: Collection[str], noun: str, options: Options, blame: Blame) ->
     spellings: dict[str, str] = {}
     for cell in plain:
         name = label_of(cell)
-        other = spellings.setdefault(_SLIGHT.sub("", unicodedata.normalize("NFKC", name).lower()), name)
+        other = spellings.setdefault(loosely(name), name)
         if other != name:
             raise blame(cell, f"{shown(cell)} and {shown(other)} may be the same {noun}. Spell them alike")
     return list(map(label_of, cells))

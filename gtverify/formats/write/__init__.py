@@ -1,7 +1,7 @@
 """From a matrix to a file, in the format that its suffix names."""
 
 import io
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
 from typing import IO
@@ -87,6 +87,22 @@ def save(matrix: MatrixLike, path: PathLike, *, layout: Layout | None = None) ->
     with atomic_write(path) as stream:
         stream.write(content.getbuffer())
     return _losses(design, suffix) if suffix in BITS_ONLY else []
+
+
+def check_report(path: PathLike) -> None:
+    """Refuse a suffix that `save_report` would refuse, before long work is spent."""
+    if Path(path).suffix.lower() not in spreadsheets.REPORT_SUFFIXES:
+        raise InputError(
+            f"cannot write {path}: the suffix must be one of {', '.join(spreadsheets.REPORT_SUFFIXES)}"
+        )
+
+
+def save_report(rows: Sequence[Sequence[str | float]], path: PathLike) -> None:
+    """Write a table for a spreadsheet."""
+    content = io.BytesIO()
+    spreadsheets.write_report(rows, content, Path(path).suffix.lower())
+    with atomic_write(path) as stream:
+        stream.write(content.getbuffer())
 
 
 def _losses(matrix: Matrix, suffix: str) -> list[str]:

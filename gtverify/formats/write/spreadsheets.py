@@ -1,15 +1,16 @@
-"""Writing a layout as delimited text, xlsx or ods. No label ever becomes a formula."""
+"""Writing a table as delimited text, xlsx or ods. No label ever becomes a formula."""
 
-import codecs
 import csv
 import io
+import re
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from html import escape
 from typing import IO
 
 from gtverify.core.errors import InputError
 from gtverify.core.matrix import Matrix
+from gtverify.formats.cells import cell_of
 from gtverify.formats.limits import (
     MOST_LINES,
     MOST_SHEET_BYTES,
@@ -18,6 +19,8 @@ from gtverify.formats.limits import (
     check_size,
 )
 from gtverify.formats.write.tables import Layout, rows_of, size_of
+
+REPORT_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx")
 
 _SHEET_ROWS, _SHEET_COLUMNS, _CELL_LENGTH = 2**20, 2**14, 2**15 - 1
 _ODS = "application/vnd.oasis.opendocument.spreadsheet"
@@ -29,27 +32,53 @@ def write_text(matrix: Matrix, stream: IO[bytes], layout: Layout, *, separator: 
     rows, _, cells = size_of(matrix, layout)
     check_size(f"in the layout '{layout}', the design", cells, MOST_TEXT_CELLS, "cells")
     check_size(f"in the layout '{layout}', the design", rows, MOST_LINES, "lines")
-    if not all(all(map(str.isascii, labels)) for labels in (matrix.pool_labels, matrix.item_labels)):
-        stream.write(codecs.BOM_UTF8)
-    text = io.TextIOWrapper(stream, "utf-8", newline="")
-    csv.writer(text, delimiter=separator, lineterminator="\n").writerows(
-        rows_of(matrix, layout, formulas=True)
-    )
-    text.detach()
+    plain = all(all(map(str.isascii, labels)) for labels in (matrix.pool_labels, matrix.item_labels))
+    _write_rows(rows_of(matrix, layout, formulas=True), stream, separator, marked=not plain)
 
 
 def write_xlsx(matrix: Matrix, stream: IO[bytes], layout: Layout) -> None:
     """Write one sheet, with the header and the labels frozen in view."""
+    _write_sheet(_sheet_rows(matrix, layout), stream, "design")
+
+
+def write_report(rows: Sequence[Sequence[str | float]], stream: IO[bytes], suffix: str) -> None:
+    """Write a table whose columns are fixed, so that only a text that could do harm needs an apostrophe."""
+    cells = [
+        [_harmless(each, suffix != ".xlsx") if isinstance(each, str) else each for each in row]
+        for row in rows
+    ]
+    if suffix == ".xlsx":
+        check_size("the sheet", len(rows), _SHEET_ROWS, "rows")
+        _write_sheet(cells, stream, "table")
+        return
+    texts = [[each if isinstance(each, str) else f"{each:.12g}" for each in row] for row in cells]
+    marked = not all(each.isascii() for row in texts for each in row)
+    _write_rows(texts, stream, "," if suffix == ".csv" else "\t", marked=marked)
+
+
+def _harmless(text: str, formulas: bool) -> str:
+    runs = formulas and re.search(r"(^|;)[=+@-]", text)
+    odd = text != text.strip() or not text.isprintable() or re.search("^'|_x[0-9A-Fa-f]{4}| # ", text)
+    return cell_of(text, formulas=formulas) if runs or odd else text
+
+
+def _write_rows(rows: Iterable[Sequence[str]], stream: IO[bytes], separator: str, *, marked: bool) -> None:
+    text = io.TextIOWrapper(stream, "utf-8-sig" if marked else "utf-8", newline="")
+    csv.writer(text, delimiter=separator, lineterminator="\n").writerows(rows)
+    text.detach()
+
+
+def _write_sheet(rows: Iterable[Sequence[str | float]], stream: IO[bytes], name: str) -> None:
     import xlsxwriter
 
     book = xlsxwriter.Workbook(stream, {"in_memory": True})
-    sheet, bold = book.add_worksheet("design"), book.add_format({"bold": True})
-    for row, cells in enumerate(_sheet_rows(matrix, layout)):
+    sheet, bold = book.add_worksheet(name), book.add_format({"bold": True})
+    for row, cells in enumerate(rows):
         for column, cell in enumerate(cells):
-            if isinstance(cell, int):
+            if not isinstance(cell, str):
                 sheet.write_number(row, column, cell)
-            elif cell:
-                sheet.write_string(row, column, cell, None if row and column else bold)
+            elif cell and sheet.write_string(row, column, cell, None if row and column else bold):
+                raise InputError(f"a label is longer than the {_CELL_LENGTH:,} characters that a cell holds")
     sheet.freeze_panes(1, 1)
     book.close()
     _check_unpacked(zipfile.ZipFile(stream))

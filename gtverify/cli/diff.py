@@ -1,0 +1,34 @@
+"""`gtverify diff`: whether two files hold the same design."""
+
+from dataclasses import asdict
+from typing import Annotated
+
+import typer
+
+from gtverify.cli import options
+from gtverify.cli.output import Exit, emit, say
+from gtverify.cli.reading import Reader, reads_matrix
+from gtverify.core.errors import InputError
+from gtverify.lab.differences import diff
+from gtverify.report.worklists import describe_difference
+
+_First = Annotated[str, typer.Argument(metavar="A", help="A design, such as the one that was certified.")]
+_Second = Annotated[str, typer.Argument(metavar="B", help="Another, such as the worklist that was run.")]
+
+
+@reads_matrix
+def command(first: _First, second: _Second, read: Reader, json: options.Json = False) -> Exit:
+    """Say whether two files hold the same design, and name each transfer that differs.
+
+    Pools and items are matched by label, in any order. Exit 0 is the same and exit 1 is different. The
+    options for reading apply to both files.
+    """
+    if first == second == "-":
+        raise InputError("the two designs cannot both come from standard input")
+    one, other = read(first), read(second)
+    found = diff(one.matrix, other.matrix)
+    if json:
+        emit({"same": found.same} | asdict(found))
+    else:
+        say(f"{one.heading}\n{other.heading}\n{describe_difference(found, (one.name, other.name))}")
+    return Exit.OK if found.same else Exit.REFUTED

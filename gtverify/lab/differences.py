@@ -1,0 +1,77 @@
+"""Whether two designs put the same items in the same pools."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gtverify.core.display import Readable
+from gtverify.core.matrix import Matrix, MatrixLike, as_matrix
+
+
+@dataclass(frozen=True)
+class Only:
+    """What one design has and the other lacks, by label."""
+
+    items: tuple[str, ...]
+    pools: tuple[str, ...]
+    transfers: tuple[tuple[str, str], ...]
+    """Each is an item and a pool that holds it."""
+
+
+@dataclass(frozen=True)
+class Difference(Readable, words="worklists.describe_difference", brief="same"):
+    """How two designs differ.
+
+    Examples:
+        >>> found = gt.diff([[1, 1], [0, 1]], [[1, 0], [0, 1]])
+        >>> found.same, found.only_first.transfers
+        (False, (('2', '1'),))
+    """
+
+    only_first: Only
+    """The `items`, `pools` and `transfers` that only the first has. A transfer is (item, pool), by label."""
+    only_second: Only
+    """The same for the second."""
+
+    @property
+    def same(self) -> bool:
+        """Whether they are the same design."""
+        return self.only_first == self.only_second == Only((), (), ())
+
+
+def diff(first: MatrixLike, second: MatrixLike) -> Difference:
+    """Compare two designs by label, in whatever order they have their pools and items.
+
+    That finds the slips which leave a design disjunct, such as two samples that have traded places.
+
+    Args:
+        first, second: The designs, such as the one that was certified and the worklist that was run.
+
+    Examples:
+        >>> print(gt.diff("examples/plate.csv", gt.worklist("examples/plate.csv", volume=5)))
+        SAME  every item is in the same pools in both
+    """
+    one, other = as_matrix(first), as_matrix(second)
+    return Difference(_only(one, other), _only(other, one))
+
+
+def _only(one: Matrix, other: Matrix) -> Only:
+    items, pools = _positions(one, other, "item_labels"), _positions(one, other, "pool_labels")
+    owners, values = one.by_item.owners(), one.by_item.values
+    keys = np.where(
+        (items[owners] < 0) | (pools[values] < 0), -1, items[owners] * other.pools + pools[values]
+    )
+    absent = ~np.isin(keys, other.by_item.owners().astype(np.int64) * other.pools + other.by_item.values)
+    transfers = zip(owners[absent].tolist(), values[absent].tolist(), strict=True)
+    return Only(
+        tuple(one.item_labels[at] for at in np.flatnonzero(items < 0).tolist()),
+        tuple(one.pool_labels[at] for at in np.flatnonzero(pools < 0).tolist()),
+        tuple((one.item_labels[item], one.pool_labels[pool]) for item, pool in transfers),
+    )
+
+
+def _positions(one: Matrix, other: Matrix, side: str) -> NDArray[np.int64]:
+    """Where `other` has each label of `one`, or -1."""
+    at = {label: position for position, label in enumerate(getattr(other, side))}
+    return np.array([at.get(label, -1) for label in getattr(one, side)], np.int64)

@@ -1,0 +1,157 @@
+"""Giving every sample and every pool of a design a well."""
+
+import math
+import os
+from collections import Counter
+from collections.abc import Sequence
+from numbers import Real
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gtverify.core.errors import InputError
+from gtverify.core.files import PathLike
+from gtverify.core.labels import checked_labels
+from gtverify.core.matrix import Matrix, MatrixLike, as_matrix
+from gtverify.core.plates import SHAPES, Place, Samples, smallest_plate, well_in, wells_of
+from gtverify.core.spelling import option
+from gtverify.core.worklists import Worklist
+from gtverify.formats import load_samples
+from gtverify.formats.cells import shown, shown_all
+from gtverify.formats.limits import MOST_TRANSFERS, check_size
+
+_LEAST_VOLUME, _MOST_VOLUME = 1e-3, 1e6
+
+
+def worklist(
+    matrix: MatrixLike,
+    volume: float,
+    *,
+    samples: Samples | PathLike | None = None,
+    plate: int = 96,
+    source_plate: int | None = None,
+    well_capacity: float | None = None,
+    sample_volume: float | None = None,
+) -> Worklist:
+    """Plan the pipetting of a design. Wells are filled down each column, and then onto further plates.
+
+    Args:
+        matrix: The design.
+        volume: The microlitres in one transfer.
+        samples: The sample sheet or its path, for the wells of the samples. They are matched by name. If the
+            design has none of the names but as many items, its items take the names in order.
+        plate: The wells on each plate of pools: 96 or 384.
+        source_plate: The same for the plates of samples. The default is the least that holds the sheet's
+            wells, or else `plate`.
+        well_capacity: Refuse a plan that puts more microlitres than this in one pool.
+        sample_volume: Refuse a plan that takes more microlitres than this from one sample.
+
+    Returns:
+        The design with its wells, for `save_worklist` and `plots.plot_plates`.
+
+    Examples:
+        >>> print(gt.worklist("examples/plate.csv", volume=5, well_capacity=300))
+        2,688 transfers of 5 uL
+        ...
+    """
+    design, volume = as_matrix(matrix), _microlitres("volume", volume)
+    check_size("the worklist", len(design.by_item.values), MOST_TRANSFERS, "transfers")
+    if len(untested := np.flatnonzero(design.weights == 0)):
+        names = shown_all(design.item_labels[item] for item in untested.tolist())
+        raise InputError(f"no pool holds {names}, so a worklist would leave that untested")
+    sheet = load_samples(samples) if isinstance(samples, str | os.PathLike) else samples
+    sheet = sheet or Samples(tuple(design.item_labels))
+    design = _named(design, sheet)
+    plate = _size("plate", plate)
+    size = _size(
+        "source_plate", source_plate or (smallest_plate(sheet.wells) if sheet.wells else plate) or 384
+    )
+    places = dict(zip(sheet.names, _sources(sheet, size), strict=True))
+    sources, destinations = (
+        [places[name] for name in design.item_labels],
+        _in_order("Pools", design.pools, plate),
+    )
+    if both := {place.plate for place in sources} & {place.plate for place in destinations}:
+        raise InputError(
+            f"the sample sheet has a plate {shown(min(both))}, which is the name of a plate of pools"
+        )
+    sizes = {place.plate: size for place in sources} | {place.plate: plate for place in destinations}
+    plan = Worklist._of(design, (sources, destinations), np.full(len(design.by_item.values), volume), sizes)
+    _check_limit("well_capacity", well_capacity, plan.filled, "pool {} would hold", plan.pool_labels, volume)
+    _check_limit("sample_volume", sample_volume, plan.drawn, "sample {} would give", plan.item_labels, volume)
+    return plan
+
+
+def _microlitres(name: str, value: object) -> float:
+    if (
+        isinstance(value, bool)
+        or not isinstance(value, Real)
+        or not _LEAST_VOLUME <= float(value) <= _MOST_VOLUME
+    ):
+        raise InputError(
+            f"{option(name)} takes microlitres, from {_LEAST_VOLUME} to {_MOST_VOLUME:,.0f}, not {value!r}"
+        )
+    return float(value)
+
+
+def _size(name: str, value: int) -> int:
+    if value not in tuple(SHAPES):
+        raise InputError(f"{option(name)} takes 96 or 384, not {value!r}")
+    return value
+
+
+def _named(design: Matrix, sheet: Samples) -> Matrix:
+    """The design, with the sheet's names as the labels of its items."""
+    names, labels = set(checked_labels(sheet.names, len(sheet.names), "sample")), set(design.item_labels)
+    if names.isdisjoint(labels) and len(names) == design.items:
+        return Matrix(design, item_labels=sheet.names)
+    if lacking := [label for label in design.item_labels if label not in names]:
+        counts = f"It has {len(names):,} samples, and the design {design.items:,}"
+        raise InputError(f"the sample sheet lacks {shown_all(lacking, 6)}. {counts}")
+    if extra := [name for name in sheet.names if name not in labels]:
+        raise InputError(
+            f"the design lacks {shown_all(extra, 6)} of the sample sheet, which would go untested"
+        )
+    return design
+
+
+def _in_order(name: str, count: int, size: int) -> list[Place]:
+    return [Place(f"{name}{at // size + 1}", wells_of(size)[at % size]) for at in range(count)]
+
+
+def _sources(sheet: Samples, size: int) -> list[Place]:
+    """The place of each sample, in the order of the sheet."""
+    if not (sheet.plates or sheet.wells):
+        return _in_order("Samples", len(sheet.names), size)
+    plates, used, owners = sheet.plates or ["Samples1"] * len(sheet.names), Counter[str](), dict[Place, str]()
+    if len({len(plates), len(sheet.names), len(sheet.wells or plates)}) > 1:
+        raise InputError("the samples need one plate and one well each")
+    for at, (name, plate) in enumerate(zip(sheet.names, plates, strict=True)):
+        next_free = wells_of(size)[used[plate]] if used[plate] < size else ""
+        place = Place(plate, well_in(sheet.wells[at]) or "" if sheet.wells else next_free)
+        if place.well not in wells_of(size):
+            raise InputError(
+                f"sample {shown(name)} has no well on a plate of {size}. See {option('source_plate')}"
+            )
+        if owners.setdefault(place, name) != name:
+            raise InputError(
+                f"samples {shown(owners[place])} and {shown(name)} are both in {shown(str(place))}"
+            )
+        used[plate] += 1
+    return list(owners)
+
+
+def _check_limit(
+    name: str,
+    limit: float | None,
+    totals: NDArray[np.float64],
+    who: str,
+    labels: Sequence[str],
+    volume: float,
+) -> None:
+    if limit is not None and totals.max() > _microlitres(name, limit):
+        most = math.floor(round(100 * volume * limit / totals.max(), 6)) / 100
+        raise InputError(
+            f"{who.format(shown(labels[int(totals.argmax())]))} {totals.max():g} uL, which is past "
+            f"the {limit:g} uL of {option(name)}. It fits with {option('volume', most)}"
+        )

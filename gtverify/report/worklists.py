@@ -1,0 +1,65 @@
+"""A worklist in words, and how it differs from a design."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gtverify.core.display import Report, Table
+from gtverify.core.labels import printable
+from gtverify.core.plates import Place
+from gtverify.core.worklists import Worklist
+from gtverify.lab.differences import Difference
+from gtverify.report.words import counted, listed
+
+_MOST_LINES = 40
+
+
+def describe(plan: Worklist) -> str:
+    """The plates, and the volumes drawn and filled."""
+    rows = [
+        ["Samples", _plates(plan, plan.sources), f"{_range(plan.drawn)} drawn from each"],
+        ["Pools", _plates(plan, plan.destinations), f"{_range(plan.filled)} put in each"],
+    ]
+    return Report(
+        [f"{counted(len(plan._volumes), 'transfer')} of {_range(plan._volumes)}", Table(rows, headed=False)]
+    )
+
+
+def describe_difference(found: Difference, names: Sequence[str] = ("the first", "the second")) -> str:
+    """Each item whose pools differ. `names` are what to call the two designs."""
+    if found.same:
+        return "SAME  every item is in the same pools in both"
+    sides = found.only_first, found.only_second
+    changes: dict[str, tuple[list[str], list[str]]] = {}
+    for at, side in enumerate(sides):
+        for item, pool in side.transfers:
+            changes.setdefault(item, ([], []))[at].append(printable(pool))
+    rows = [[printable(item), *(", ".join(each) or "-" for each in pools)] for item, pools in changes.items()]
+    lacks = [
+        f"  Only {name} has the {noun}{'s' if labels[1:] else ''} {listed(list(map(printable, labels)))}."
+        for name, side in zip(names, sides, strict=True)
+        for noun, labels in (("item", side.items), ("pool", side.pools))
+        if labels
+    ]
+    return Report(
+        [
+            f"DIFFERENT  in {counted(sum(len(side.transfers) for side in sides), 'transfer')}",
+            "\n".join(lacks),
+            Table([["item", *(f"pools only in {name}" for name in names)], *rows[:_MOST_LINES]])
+            if rows
+            else "",
+            f"  and {counted(len(rows) - _MOST_LINES, 'more item')}" if rows[_MOST_LINES:] else "",
+        ]
+    )
+
+
+def _plates(plan: Worklist, places: Sequence[Place]) -> str:
+    plates = list(dict.fromkeys(place.plate for place in places))
+    size = f" ({plan._sizes[plates[0]]} wells)" if plates[0] in plan._sizes else ""
+    return f"{len(places):,} on {listed(list(map(printable, plates)), 4)}{size}"
+
+
+def _range(volumes: NDArray[np.float64]) -> str:
+    least, most = (volumes.min(), volumes.max()) if len(volumes) else (0, 0)
+    return f"{most:g} uL" if least == most else f"{least:g} to {most:g} uL"

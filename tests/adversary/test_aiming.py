@@ -24,8 +24,7 @@ def test_no_scenario_of_a_plan_breaks_the_rules(matrix, rules):
 def test_lookalikes_have_several_explanations_or_would_with_one_more_flip_and_false_pool():
     lookalikes = Plan(loose(), Rules(3, 0), Deadline(), examples=0, seed=0).aims.lookalikes
     verdicts = [
-        tuple(gt.explain(loose(), each, 3, slack, slack).verdict for slack in (0, 1))
-        for each in lookalikes
+        tuple(gt.explain(loose(), each, 3, slack, slack).verdict for slack in (0, 1)) for each in lookalikes
     ]
     assert verdicts.count(("several", "several")) > 20
     assert verdicts.count(("unique", "several")) > 10

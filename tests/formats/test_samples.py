@@ -29,6 +29,7 @@ def read(tmp_path):
     ("text", "options"),
     [
         (LIST, {}),
+        (f"```\nname\n{LIST}\n```", {}),
         (f"Sample ID\n{LIST}\n\n", {}),
         (f"# week 12\nname\n{LIST}", {}),
         (f"Probe\n{LIST}", {"column": "probe"}),
@@ -74,6 +75,7 @@ def test_plates_and_wells_come_from_columns_or_from_a_map(read, tmp_path):
         ("name\nAnn\nBob\nChecked by AB", "line 4: .* may be a sample"),
         ("sample id,sample name\n1,a\n2,b", "column=, from 'sample id', 'sample name'"),
         ("name", "no samples"),
+        ("name\nAnn\0Lee\nBob Ray", "neither text nor"),
     ],
 )
 def test_a_sheet_in_doubt_is_refused_with_the_place(read, text, message):

@@ -60,8 +60,8 @@ def table_of(lines: list[str], skipped: Sequence[range] = ()) -> Table:
 
 def names_table(lines: list[str]) -> Table:
     """The cells of `lines` that hold names, which may have any spaces, colons and signs in them."""
-    if told := _TOLD.fullmatch(lines[0]):
-        lines = ["", *lines[1:]]
+    told = _TOLD.fullmatch(lines[0])
+    lines = ["" if _TOLD.fullmatch(line) or _FURNITURE.fullmatch(line) else line for line in lines]
     sample = [_SHIELDED.sub("_", line) for line in _sample(lines)]
     counts = {each: sum(each in line for line in sample) for each in _SEPARATORS}
     best = max(counts, key=counts.__getitem__)

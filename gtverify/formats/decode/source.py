@@ -1,7 +1,6 @@
 """The bytes or the lines of a file or of standard input, and errors that say which file they are about."""
 
 import os
-import re
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -53,10 +52,11 @@ def lines_of(data: bytes, notes: list[str]) -> list[str]:
     match = min(
         matches, key=lambda m: ("\0" in str(m), m.encoding != "utf_8", m.encoding != "cp1252"), default=""
     )
-    text = str(match)
-    if "\0" in text or not re.search("[\t-~]", text):
+    text, encoding = str(match), getattr(match, "encoding", "")
+    # Nearly any bytes pass for UTF-16 with no mark, as Chinese with no separators in it.
+    if not text or "\0" in text or (encoding.endswith(("_le", "_be")) and 4 * data.count(0) < len(data)):
         raise InputError("this is neither text nor a format that gtverify reads")
-    if getattr(match, "encoding", "") == "cp1252" and not text.isascii():
+    if encoding == "cp1252" and not text.isascii():
         notes.append("the text is not UTF-8, so it was read as Windows-1252")
     if "\r" in text:
         text = text.replace("\r\n", "\n").replace("\r", "\n")

@@ -7,7 +7,7 @@ from gtverify.core.errors import InputError
 from gtverify.core.orientation import role_of_label
 from gtverify.core.plates import well_in
 from gtverify.core.spelling import option
-from gtverify.formats.cells import ENOUGH, in_series, is_title, plain, shown, shown_all, stem
+from gtverify.formats.cells import ENOUGH, in_series, is_title, plain, role_of_title, shown, shown_all, stem
 from gtverify.formats.infer.headers import columns_named
 from gtverify.formats.infer.plates import as_wells
 from gtverify.formats.layouts import Frame, NamedLayout, Part
@@ -24,8 +24,12 @@ _FROM_PLATES = {"plate": 0, "well": 1, "name": 2}
 
 
 def sheet_among(tables: list[Table]) -> Table:
-    """The only sheet, or the only one that is called after samples."""
-    for choices in tables, [each for each in tables if role_of_label(each.sheet or "") == "items"]:
+    """The only sheet, or the only one whose name or whose header speaks of samples."""
+    named = [each for each in tables if role_of_label(each.sheet or "") == "items"]
+    headed = [
+        each for each in tables if "items" in {role_of_title(cell) for row in each.rows for cell in row.cells}
+    ]
+    for choices in tables, named, headed:
         if len(choices) == 1:
             return choices[0]
     names, chooser = shown_all(each.sheet or "" for each in tables), option("sheet", flag="--sample-sheet")

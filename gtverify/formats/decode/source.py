@@ -54,7 +54,7 @@ def lines_of(data: bytes, notes: list[str]) -> list[str]:
     )
     text, encoding = str(match), getattr(match, "encoding", "")
     # Nearly any bytes pass for UTF-16 with no mark, as Chinese with no separators in it.
-    if not text or "\0" in text or (encoding.endswith(("_le", "_be")) and 4 * data.count(0) < len(data)):
+    if not text or "\0" in text or (encoding.endswith(("_le", "_be")) and 3 * data.count(0) <= len(data)):
         raise InputError("this is neither text nor a format that gtverify reads")
     if encoding == "cp1252" and not text.isascii():
         notes.append("the text is not UTF-8, so it was read as Windows-1252")

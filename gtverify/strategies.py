@@ -4,7 +4,6 @@ They build their values and filter nothing. Options are checked at once, and a b
 """
 
 from collections.abc import Callable, Collection, Iterable
-from contextlib import suppress
 from functools import partial
 from random import Random
 from typing import TypeVar
@@ -16,14 +15,12 @@ from numpy.typing import NDArray
 from gtverify.adversary import draws, specimens
 from gtverify.adversary.aiming import aimed, covering
 from gtverify.adversary.scenarios import Flip, Rules, Scenario, retold
-from gtverify.adversary.spots import weak_spots
+from gtverify.adversary.spots import spots_in_time
 from gtverify.core.arguments import positions, whole_number
 from gtverify.core.channels import adversarial
 from gtverify.core.clock import Deadline
-from gtverify.core.errors import UndecidedError
 from gtverify.core.matrix import Matrix, MatrixLike, as_matrix
 from gtverify.core.model import checked_model
-from gtverify.core.verdicts import Counterexample
 from gtverify.engines.patterns import bits
 from gtverify.rates.sampling import draw as draw_runs
 from gtverify.verify.covers import Covers
@@ -166,10 +163,8 @@ def scenarios(
     if matrix is None:
         designs = disjunct_matrices(k=rules.k, e=rules.level)
         return _from_draws(lambda draw: _scenario_on(draw(designs), rules, _picks_of(draw)))
-    design, spots = as_matrix(matrix), list[Counterexample]()
-    with suppress(UndecidedError):  # every scenario is a true one, however well it is aimed
-        for spot in weak_spots(design, rules, deadline):
-            spots.append(spot)
+    design = as_matrix(matrix)
+    spots = spots_in_time(design, rules, lambda: deadline)
     return aimed_scenarios(design, rules, aimed(design, rules, spots, Random(0)))
 
 

@@ -22,7 +22,7 @@ from gtverify.adversary.scenarios import (
     pools_holding,
     retold,
 )
-from gtverify.adversary.spots import chosen_pools, weak_spots
+from gtverify.adversary.spots import chosen_pools, spots_in_time, weak_spots
 from gtverify.core.clock import Deadline
 from gtverify.core.decoder import decode
 from gtverify.core.matrix import Matrix
@@ -41,11 +41,14 @@ _MOST_SWAP_WORK = 50_000
 _MOST_RIVALS = 3
 _MOST_STEPS_TO_RIVALS = 8
 _REVISITS = 16
+_PATIENCE_SECONDS = 10
 
 
 class Plan:
-    """The scenarios for one design, in two rounds. Making it raises `UndecidedError` at the deadline.
+    """The scenarios for one design, in two rounds.
 
+    With a `deadline`, the search for weak spots must finish by then, or it raises `UndecidedError`. With
+    None, it gives up after a while and makes do, so that a design too hard to certify can still be used.
     `verdict` is that of `certify` at k and `rules.level`, if the caller has it already.
     """
 
@@ -53,7 +56,7 @@ class Plan:
         self,
         matrix: Matrix,
         rules: Rules,
-        deadline: Deadline,
+        deadline: Deadline | None,
         *,
         examples: int,
         seed: int,
@@ -67,7 +70,10 @@ class Plan:
         self.exhaustive = count_scenarios(matrix, rules, most=max(affordable, examples)) is not None
         self.aims = Aims()
         if not self.exhaustive:
-            spots = list(weak_spots(matrix, rules, deadline, verdict))
+            if deadline is None:
+                spots = spots_in_time(matrix, rules, lambda: Deadline(_PATIENCE_SECONDS))
+            else:
+                spots = weak_spots(matrix, rules, deadline, verdict)
             self.aims = aimed(matrix, rules, spots, self._random)
 
     @property
@@ -98,12 +104,9 @@ class Plan:
         matrix, rules, aims, random = self._matrix, self._rules, self.aims, self._random
         yield from chain(aims.ends, aims.covers, aims.lookalikes, aims.crowds, aims.pools)
         if k := rules.k:
-            most = (
-                max(_LEAST_GROUPS, self._examples) * k
-                if matrix.items > _MOST_ITEMS_ALL_TRIED
-                else matrix.items
-            )
-            order = random.sample(range(matrix.items), min(matrix.items, most))
+            most = max(_LEAST_GROUPS, self._examples) * k
+            count = matrix.items if matrix.items <= max(most, _MOST_ITEMS_ALL_TRIED) else most
+            order = random.sample(range(matrix.items), count)
             yield from (_hardest(matrix, rules, order[at : at + k], random) for at in range(0, len(order), k))
         yield from (drawn(matrix, rules, aims, random.randrange) for _ in range(self._examples))
 
@@ -114,14 +117,9 @@ def aimed(matrix: Matrix, rules: Rules, spots: Sequence[Counterexample], random:
     broken = [spot for spot in spots if len(spot.private_pools) <= rules.level]
     # A design with no broken spot is disjunct: it has no crowds, and no outcome with two explanations.
     crowded = crowds(matrix, rules, (spot.cover for spot in broken[:_MANY_SPOTS]), random) if broken else []
-    lookalikes = [
-        *_swapped(matrix, rules, broken),
-        *(
-            each
-            for spot in broken[:_MANY_SPOTS] or spots[:_FEW_SPOTS]
-            for each in _around(matrix, rules, spot)
-        ),
-    ]
+    lookalikes = list(_swapped(matrix, rules, broken))
+    for spot in broken[:_MANY_SPOTS] or spots[:_FEW_SPOTS]:
+        lookalikes += _around(matrix, rules, spot)
     if broken:
         crowded += [_leaning(each, rules) for each in crowded]
         lookalikes += [

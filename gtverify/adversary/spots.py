@@ -4,7 +4,7 @@ With that cover positive, the item is as close to looking positive as any item c
 never form one.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 
 import numpy as np
@@ -15,6 +15,7 @@ from gtverify.core.errors import UndecidedError
 from gtverify.core.matrix import Matrix
 from gtverify.core.sparse import Lists
 from gtverify.core.verdicts import Counterexample, Result, replayed
+from gtverify.engines.greedy import extended
 from gtverify.verify.certify import certify
 from gtverify.verify.covers import Covers
 from gtverify.verify.margins import bracket
@@ -26,22 +27,42 @@ _MOST_ITEM_SPOTS = 64
 
 def weak_spots(
     matrix: Matrix, rules: Rules, deadline: Deadline, verdict: Result | None = None
-) -> Iterator[Counterexample]:
+) -> list[Counterexample]:
     """The spots that leave `rules.level` pools or fewer, then those that leave one more.
 
     Raises `UndecidedError` if the deadline comes before the first of those kinds that exists is complete.
     Anything further is searched for a moment only: it may be far harder to find than what was asked for.
     `verdict` is that of `certify` at that level, if the caller has it already.
     """
+    return list(_searched(matrix, rules, lambda: deadline, verdict))
+
+
+def spots_in_time(matrix: Matrix, rules: Rules, deadline: Callable[[], Deadline]) -> list[Counterexample]:
+    """`weak_spots`, with a `deadline` for each stage. If one passes, those so far and some greedy ones."""
+    spots = []
+    try:
+        for spot in _searched(matrix, rules, deadline, None):
+            spots.append(spot)
+    except UndecidedError:
+        items = np.unique(np.linspace(0, matrix.items - 1, _MOST_ITEM_SPOTS).astype(int)).tolist()
+        covers = {item: extended(matrix, item, (), rules.k) for item in items}
+        greedy = (replayed(matrix, rules.k, matrix.pools, item, cover) for item, cover in covers.items())
+        spots += sorted(greedy, key=lambda spot: len(spot.private_pools))
+    return spots
+
+
+def _searched(
+    matrix: Matrix, rules: Rules, deadline: Callable[[], Deadline], verdict: Result | None
+) -> Iterator[Counterexample]:
     k, e = rules.k, rules.level
     if verdict is None:
-        verdict = certify(matrix, k, e, time_limit=deadline.time_limit)
+        verdict = certify(matrix, k, e, time_limit=deadline().time_limit)
     if first := _spot_of(verdict):
-        yield from _spots_like(first, Covers(matrix, k, deadline), e)
+        yield from _spots_like(first, Covers(matrix, k, deadline()), e)
         with suppress(UndecidedError):
             yield from _spots_like(first, Covers(matrix, k, Deadline(_SPARE_SECONDS)), e + 1)
-    elif first := _spot_of(certify(matrix, k, e + 1, time_limit=deadline.time_limit)):
-        yield from _spots_like(first, Covers(matrix, k, deadline), e + 1)
+    elif first := _spot_of(certify(matrix, k, e + 1, time_limit=deadline().time_limit)):
+        yield from _spots_like(first, Covers(matrix, k, deadline()), e + 1)
     else:
         with suppress(UndecidedError):
             spare = Deadline(_SPARE_SECONDS)

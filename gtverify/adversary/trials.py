@@ -41,7 +41,7 @@ class Fault:
     steady: bool = True
     """False if it gave something else for the same outcome at another time."""
     after: Scenario | None = None
-    """For a fault that is not steady, the scenario of the call before."""
+    """For a fault that is not steady, that of the earlier call that may have led to it."""
 
     @property
     def error(self) -> BaseException | None:
@@ -68,10 +68,13 @@ class Trial:
         previous = None
         for scenario in scenarios:
             outcome, before = scenario.outcome, previous
-            if (key := np.packbits(outcome).tobytes()) not in answers:
+            if (key := _key(outcome)) not in answers:
                 answers[key], previous = self._caller.answer(outcome), scenario
             if fault := self._judged(scenario, answers[key]):
-                return self._narrowed(fault, before)
+                fault = self._narrowed(fault, before)
+                earlier = answers.get(_key(fault.scenario.outcome))
+                was_right = earlier is not None and not self._judged(fault.scenario, earlier)
+                return replace(fault, steady=False, after=scenario) if was_right else fault
         for scenario in again:
             if fault := self._fault(scenario):
                 return replace(fault, steady=False, after=previous)
@@ -158,6 +161,10 @@ class Caller:
         if len(set(values.tolist())) < len(values):
             return f"which repeats a position and is not a mask of {items} 0s and 1s"
         return tuple(sorted(values.tolist()))
+
+
+def _key(outcome: Mask) -> bytes:
+    return np.packbits(outcome).tobytes()
 
 
 def _same(lent: Mask, kept: Mask) -> bool:

@@ -94,6 +94,7 @@ def check_decoder(
         examples: How many random scenarios to add to the planned ones.
         seed: The same seed gives the same scenarios.
         time_limit: The most seconds for the analysis of the design. The decoder's own time is not covered.
+            Without it, a contract other than "exact" makes do with greedy covers if the search is too slow.
 
     Raises:
         DecoderError: The decoder broke the contract, raised, altered an argument, or gave no readable answer.
@@ -116,8 +117,9 @@ def check_decoder(
         verdict = certify(design, rules.k, rules.level, time_limit=deadline.time_limit)
         if verdict.verdict is not Verdict.PROVED:
             _refuse_if_ambiguous(design, rules, deadline, heading)
+    limit = deadline if promise.name == "exact" or time_limit is not None else None
     try:
-        plan = Plan(design, rules, deadline, examples=examples, seed=seed, pinned=pins, verdict=verdict)
+        plan = Plan(design, rules, limit, examples=examples, seed=seed, pinned=pins, verdict=verdict)
     except UndecidedError:
         raise unaimed(heading) from None
 

@@ -125,13 +125,13 @@ class _Process:
         if not line:
             stderr = self.stop()
             raise NoAnswerError(f"ended with exit code {self._child.returncode} and no answer{stderr}")
-        values = b"".join(line.split())
-        if len(values) != items or values.strip(b"01"):
+        values = line.split()
+        if len(values) != items or not set(values) <= {b"0", b"1"}:
             text = brief(line.decode(errors="replace").strip())
             raise NoAnswerError(
                 f"printed {text}, which is not a 0 or 1 for each of {items} items{self.stop(grace=0)}"
             )
-        return np.asarray(np.frombuffer(values, np.uint8) == ord("1"))
+        return np.asarray(np.frombuffer(b"".join(values), np.uint8) == ord("1"))
 
     def stop(self, grace: float = _GRACE_SECONDS) -> str:
         """End its input, and after `grace` seconds the process. Returns its last errors, for a message."""

@@ -44,7 +44,8 @@ def given_scenarios(
         pinned: Scenarios to try before the others, such as that of an earlier failure.
         rows: What one row of the array or file is: "pools" or "items".
         examples, seed: These choose the explicit examples, as they choose the scenarios of `check_decoder`.
-        time_limit: The most seconds for the analysis of the design, which this call makes.
+        time_limit: The most seconds for the analysis of the design, which this call makes. Without it, the
+            analysis makes do with greedy covers if the search is too slow.
 
     Examples:
         >>> @gt.testing.given_scenarios(np.eye(4), k=2)
@@ -58,7 +59,8 @@ def given_scenarios(
 
     rules = Rules.checked(k, e, false_pools)
     examples, seed = whole_number("examples", examples), whole_number("seed", seed)
-    deadline, (design, heading) = Deadline(time_limit), read_design(matrix, rows)
+    deadline = None if time_limit is None else Deadline(time_limit)
+    design, heading = read_design(matrix, rows)
     pins = checked_pinned(pinned, design, rules)
     try:
         plan = Plan(design, rules, deadline, examples=examples, seed=seed, pinned=pins)

@@ -285,6 +285,20 @@ def test_a_decoder_that_repeats_its_last_answer_on_the_empty_outcome_is_caught_a
     assert answers[1] == answers[0] != []
 
 
+def test_a_decoder_that_never_forgets_a_positive_is_said_to_keep_state():
+    found = set()
+    with pytest.raises(DecoderError, match=r"keeps\s+state"):
+        check_decoder(lambda *given: found.update(positions(*given)) or found, THREE, 1)
+
+
+def test_greedy_covers_stand_in_where_the_search_is_too_slow_and_nothing_rests_on_it(monkeypatch):
+    monkeypatch.setattr("gtverify.adversary.aiming._PATIENCE_SECONDS", 1e-9)
+    with pytest.raises(DecoderError):
+        check_decoder(partial(mask, e=3), PLATE, 2, 2, contract="no_false_alarms", examples=0)
+    with pytest.raises(AssertionError, match="UNKNOWN"):
+        check_decoder(comp, loose(), 3, contract="no_misses", time_limit=1e-9)
+
+
 def test_every_item_of_a_large_design_is_tried_as_a_positive():
     plan = Plan(designs.reed_solomon(20_000, 2, 0), Rules(2, 0), Deadline(), examples=0, seed=0)
     assert len({item for scenario in plan.first_round() for item in scenario.positives}) == 20_000

@@ -4,16 +4,38 @@ A candidate is an item in at most e negative pools, and its pattern is the set o
 explanation is then any k candidates or fewer whose patterns leave few enough positive pools uncovered.
 """
 
-from collections.abc import Callable, Sequence, Set
+import math
+from collections.abc import Callable, Iterator, Sequence, Set
 from dataclasses import dataclass
 
+import numpy as np
+
 from gtverify.core.clock import Deadline
+from gtverify.decoding.odds import Floats
+from gtverify.decoding.prices import priced
 
 _ROUNDING = 1e-6
+_WORK_PER_STEP = 10
+_WORK_TO_PRICE = 500
+_MOST_PRICED_CELLS = 1 << 20
 
 
 class OutOfTimeError(Exception):
-    """The deadline passed. It is an exception so that nobody can take it for "there is no explanation"."""
+    """The budget ran out. It is an exception so that nobody can take it for "there is no explanation"."""
+
+
+@dataclass
+class Budget:
+    """What a search may spend. Work is counted in candidates visited, which is the same on every machine."""
+
+    deadline: Deadline
+    work: float = math.inf
+
+    def spend(self, work: int) -> None:
+        """Raises `OutOfTimeError` if the time or the work has run out."""
+        self.work -= work
+        if self.work < 0 or self.deadline.passed:
+            raise OutOfTimeError
 
 
 @dataclass(frozen=True)
@@ -28,31 +50,42 @@ class Covering:
     """If given, at least one of these must be picked."""
 
 
-Finder = Callable[[Covering, Deadline], Sequence[int] | None]
-"""Gives the picks of a solution, or None once it has shown that there is none."""
+Finder = Callable[[Covering, Budget], Iterator[Sequence[int]]]
+"""Gives the picks of a solution each time that it is asked, and ends once it has shown that there is none.
+
+Before it asks again, the caller takes those picks out of `one_of`. It may take others out, but adds none.
+"""
 
 
-def search(question: Covering, deadline: Deadline) -> Sequence[int] | None:
-    """Branch and bound. Each step picks one candidate or gives it up for good, so no set is skipped."""
-    patterns = question.patterns
-    stack: list[tuple[tuple[int, ...], list[int], int, Set[int] | None]]
-    stack = [((), list(patterns), 0, question.one_of)]
+def search(question: Covering, budget: Budget) -> Iterator[Sequence[int]]:
+    """Branch and bound. Each step picks one candidate or gives it up for good, so no set is skipped.
+
+    A branch without a solution gains none when `one_of` shrinks, so the search never has to start again.
+    """
+    patterns, one_of = question.patterns, question.one_of
+    pools = max(patterns.values(), default=0).bit_length()
+    stack: list[tuple[tuple[int, ...], list[int], int, Floats]]
+    stack = [((), list(patterns), 0, np.full(pools, 0.5))]
     while stack:
-        if deadline.passed:
-            raise OutOfTimeError
-        chosen, candidates, covered, owed = stack.pop()
+        chosen, candidates, covered, prices = stack.pop()
+        budget.spend(len(candidates) + _WORK_PER_STEP)
         need, picks = question.need - covered.bit_count(), question.picks - len(chosen)
-        if need <= 0 and owed is None:
-            return chosen
+        while need <= 0 and (one_of is None or not one_of.isdisjoint(chosen)):
+            yield chosen
         left = _useful({item: patterns[item] & ~covered for item in candidates}, picks, need)
-        debts = None if owed is None else [item for item in left if item in owed]
+        # With few picks or few candidates, branching is quicker than pricing.
+        if need > 0 and 3 < picks < len(left) / 2 and len(left) * pools <= _MOST_PRICED_CELLS:
+            budget.spend(_WORK_TO_PRICE + len(left) * pools // 10)
+            left, prices = priced(left, picks, need, prices)
+        debts = None
+        if one_of is not None and one_of.isdisjoint(chosen):
+            debts = [item for item in left if item in one_of]
         if not left or debts == []:
             continue
         pick = debts[0] if debts and (need <= 0 or len(debts) == 1) else _in_scarcest_pool(left)
         rest = [item for item in left if item != pick]
-        stack.append((chosen, rest, covered, owed))
-        stack.append(((*chosen, pick), rest, covered | left[pick], None if owed and pick in owed else owed))
-    return None
+        stack.append((chosen, rest, covered, prices))
+        stack.append(((*chosen, pick), rest, covered | left[pick], prices))
 
 
 def _useful(patterns: dict[int, int], picks: int, need: int) -> dict[int, int]:

@@ -5,7 +5,7 @@ true positives are one of them (`truth_explains`). So an item in every explanati
 in none is negative.
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from enum import StrEnum
@@ -20,10 +20,12 @@ from gtverify.core.errors import InternalError
 from gtverify.core.matrix import Matrix, MatrixLike, as_matrix
 from gtverify.core.outcomes import OutcomeLike, as_outcome
 from gtverify.core.sparse import Mask
-from gtverify.decoding.covering import Covering, Finder, OutOfTimeError, search
+from gtverify.decoding.covering import Budget, Covering, Finder, OutOfTimeError, search
 from gtverify.decoding.pools import holders, marked, pools_among, without
 
 EngineName = Literal["auto", "search", "z3"]
+
+_SHARE_FOR_MEMBERS = 0.8  # of the time; the rest can still prove some items to be in every explanation
 
 
 class Uniqueness(StrEnum):
@@ -104,7 +106,7 @@ def explain(
     whole, deadline = as_matrix(matrix), Deadline(time_limit)
     results = as_outcome(whole, outcome, failed)
     limits = Limits(whole_number("k", k), whole_number("e", e), whole_number("false_pools", false_pools))
-    explainer = Explainer(without(whole, results.failed), results.positive, engine, deadline)
+    explainer = Explainer(without(whole, results.failed), results.positive, engine, Budget(deadline))
     return with_context(explainer.explain(limits), whole)
 
 
@@ -120,8 +122,8 @@ class Limits:
 class Explainer:
     """Questions about one outcome, under any limits. Failed pools must be empty in `matrix`."""
 
-    def __init__(self, matrix: Matrix, positive: Mask, engine: EngineName, deadline: Deadline) -> None:
-        self._matrix, self._positive, self._deadline = matrix, positive, deadline
+    def __init__(self, matrix: Matrix, positive: Mask, engine: EngineName, budget: Budget) -> None:
+        self._matrix, self._positive, self._budget = matrix, positive, budget
         self._flips = matrix.weights - pools_among(matrix, positive)
         self._finder: Finder = search
         if one_of("engine", engine, ("auto", "search", "z3")) == "z3":
@@ -130,42 +132,41 @@ class Explainer:
             self._finder = solve
 
     def explain(self, limits: Limits) -> Explanations:
-        """The one place that says "unique": when no member can be left out, and no other item brought in."""
+        """The one place that says "unique": when no other item can be brought in, and no member left out."""
         question = self._question(limits)
         seen, verdict = _Seen(question), Uniqueness.UNKNOWN
-        in_all, possible = set[int](), set(question.patterns)
+        in_all, possible, all_seen = set[int](), set(question.patterns), False
+        if question.need <= 0:
+            seen.add(())  # every other explanation has a member, so the search below can find it
         with suppress(OutOfTimeError):
-            first = self._find(question, limits)
-            if first is None:
-                return Explanations(Uniqueness.NONE, limits.k, limits.e, limits.false_pools, (), (), ())
-            seen.add(first)
-            for item in first:
-                if item not in seen.optional:
-                    if (found := self._find(_lacking(question, item), limits)) is None:
-                        in_all.add(item)
-                    else:
-                        seen.add(found)
-            while unseen := possible - seen.members:
-                if (found := self._find(replace(question, one_of=unseen), limits)) is None:
-                    possible -= unseen
+            early = replace(self._budget, deadline=self._budget.deadline.share(_SHARE_FOR_MEMBERS))
+            for found in self._solutions(replace(question, one_of=seen.outsiders), limits, early):
+                seen.add(found)
+            possible, all_seen = possible - seen.outsiders, True
+        if all_seen and not seen.examples:
+            return Explanations(Uniqueness.NONE, limits.k, limits.e, limits.false_pools, (), (), ())
+        with suppress(OutOfTimeError):
+            while unsettled := seen.always - in_all:
+                item = min(unsettled)
+                if (rival := self._find(_among(question, possible - {item}), limits)) is None:
+                    in_all.add(item)
                 else:
-                    seen.add(found)
-            verdict = Uniqueness.UNIQUE if possible == in_all else Uniqueness.SEVERAL
+                    seen.add(rival)
+            if all_seen:
+                verdict = Uniqueness.UNIQUE if possible == in_all else Uniqueness.SEVERAL
         examples = tuple(self._replayed(example, limits) for example in seen.examples)
         proved, rest = tuple(sorted(in_all)), tuple(sorted(possible - in_all))
         return Explanations(verdict, limits.k, limits.e, limits.false_pools, proved, rest, examples)
 
-    def has_other(self, items: tuple[int, ...], limits: Limits) -> bool:
-        """Whether any set but `items` is an explanation. Raises `OutOfTimeError` after the deadline."""
-        question = self._question(limits)
-        # Another explanation has an item from outside `items`, or else lacks one of them.
-        others = [replace(question, one_of=question.patterns.keys() - set(items))]
-        others += [_lacking(question, item) for item in items]
-        return any(self._find(other, limits) is not None for other in others)
-
     def is_only(self, items: tuple[int, ...], limits: Limits) -> bool:
-        """Whether `items` is an explanation, and the only one. Raises `OutOfTimeError` after the deadline."""
-        return self._explains(items, limits) and not self.has_other(items, limits)
+        """Whether `items` is an explanation, and the only one. Raises `OutOfTimeError` past the budget."""
+        if not self._explains(items, limits):
+            return False
+        question = self._question(limits)
+        # Another explanation is a part of `items`, or else has an item from outside.
+        rivals = [_among(question, set(items) - {item}) for item in items]
+        rivals.append(replace(question, one_of=question.patterns.keys() - set(items)))
+        return all(self._find(rival, limits) is None for rival in rivals)
 
     def _explains(self, items: tuple[int, ...], limits: Limits) -> bool:
         """The definition."""
@@ -182,13 +183,14 @@ class Explainer:
         return Covering(patterns, limits.k, sum(positive) - limits.false_pools)
 
     def _find(self, question: Covering, limits: Limits) -> tuple[int, ...] | None:
-        picks = self._finder(question, self._deadline)
-        if picks is None:
-            return None
-        unpaid = question.one_of is not None and question.one_of.isdisjoint(picks)
-        if unpaid or not question.patterns.keys() >= set(picks):
-            raise InternalError(f"items {sorted(picks)} do not answer the question that was put")
-        return self._replayed(picks, limits)
+        return next(self._solutions(question, limits, self._budget), None)
+
+    def _solutions(self, question: Covering, limits: Limits, budget: Budget) -> Iterator[tuple[int, ...]]:
+        for picks in self._finder(question, budget):
+            unpaid = question.one_of is not None and question.one_of.isdisjoint(picks)
+            if unpaid or not question.patterns.keys() >= set(picks):
+                raise InternalError(f"items {sorted(picks)} do not answer the question that was put")
+            yield self._replayed(picks, limits)
 
     def _replayed(self, picks: Iterable[int], limits: Limits) -> tuple[int, ...]:
         """An engine's claim, checked against the definition."""
@@ -203,17 +205,17 @@ class _Seen:
 
     def __init__(self, question: Covering) -> None:
         self._question = question
-        self.members: set[int] = set()
-        """Items known to be in some explanation."""
-        self.optional: set[int] = set()
-        """Items known to be missing from some explanation."""
+        self.outsiders = set(question.patterns)
+        """The candidates that are in none of them."""
+        self.always: set[int] = set()
+        """The items that are in all of them, if there are any."""
         self.examples: list[tuple[int, ...]] = []
 
     def add(self, items: tuple[int, ...]) -> None:
         patterns, need = self._question.patterns, self._question.need
+        self.always = self.always.intersection(items) if self.examples else set(items)
+        self.outsiders.difference_update(items)
         self._show(items)
-        self.members.update(items)
-        self.optional.update(patterns.keys() - set(items))
         outside = [item for item in patterns if item not in items]
         for leaving in items:
             rest, covered = [item for item in items if item != leaving], 0
@@ -222,16 +224,16 @@ class _Seen:
             swaps = [item for item in outside if (covered | patterns[item]).bit_count() >= need]
             if covered.bit_count() >= need or swaps:
                 self._show(rest if covered.bit_count() >= need else [*rest, swaps[0]])
-                self.optional.add(leaving)
-                self.members.update(swaps)
+                self.always.discard(leaving)
+                self.outsiders.difference_update(swaps)
         if outside and len(items) < self._question.picks:  # with room to spare, any candidate can join
             self._show([*items, outside[0]])
-            self.members.update(outside)
+            self.outsiders.difference_update(outside)
 
     def _show(self, items: Sequence[int]) -> None:
         if len(self.examples) < 2 and (example := tuple(sorted(items))) not in self.examples:
             self.examples.append(example)
 
 
-def _lacking(question: Covering, item: int) -> Covering:
-    return replace(question, patterns={other: p for other, p in question.patterns.items() if other != item})
+def _among(question: Covering, items: set[int]) -> Covering:
+    return replace(question, patterns={item: question.patterns[item] for item in sorted(items)})

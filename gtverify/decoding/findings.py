@@ -10,7 +10,7 @@ from gtverify.core.errors import InternalError
 from gtverify.core.matrix import Matrix
 from gtverify.core.model import Model
 from gtverify.core.sparse import Mask
-from gtverify.decoding.covering import OutOfTimeError
+from gtverify.decoding.covering import Budget, OutOfTimeError
 from gtverify.decoding.explanations import EngineName, Explainer, Explanations, Limits, Uniqueness
 from gtverify.decoding.interpretation import Decoding
 from gtverify.decoding.likelihood import Chances, item_chances, likeliest_set
@@ -19,7 +19,10 @@ from gtverify.decoding.pools import marked, pools_among
 RETEST_CHANCE = 0.01
 """An item with this chance of being positive, or more, is worth a retest."""
 
-_MOST_MIXED_STEPS = 3  # a larger change raises one limit only, since there are too many ways to mix them
+MOST_MIXED_STEPS = 3
+"""A larger repair raises one limit only, since there are too many ways to mix them."""
+
+_WORK_ON_SURVIVAL = 2_000_000
 
 Call = Literal["positive", "retest", "negative"]
 
@@ -33,6 +36,8 @@ class Proof:
     positives: tuple[int, ...]
     """The items that are in every explanation, and stay so if one pool may be false."""
     retest: tuple[int, ...]
+    finished: bool
+    """Whether the searches behind `retest` and `repairs` ended in time."""
     survives: int | None = None
     """If the explanation is unique, the most false pools at which it is proved to stay so."""
     repairs: tuple[Explanations, ...] = ()
@@ -101,21 +106,25 @@ def prove(
 
     `false_pools` defaults to what the guarantee allows, or to 0 without one.
     """
-    explainer = Explainer(matrix, positive, engine, deadline)
+    explainer = Explainer(matrix, positive, engine, Budget(deadline))
     allowed = (decoding.false_pools_allowed or 0) if false_pools is None else false_pools
     limits = Limits(decoding.k, decoding.e, allowed)
     found = explainer.explain(limits)
     if found.verdict is Uniqueness.NONE:
         # Some proviso is false, so nothing is proved of any item.
-        repairs = _repairs(explainer, limits)
+        tried = _least_raises(explainer, limits)
+        repairs = tuple(each for each in tried if each.examples)
         repaired = (item for repair in repairs for item in (*repair.in_all, *repair.in_some))
         retest = tuple(sorted({*decoding.positives, *decoding.near_misses, *repaired}))
-        proof = Proof(decoding, found, (), retest, repairs=repairs)
+        finished = all(each.verdict is not Uniqueness.UNKNOWN for each in tried)
+        proof = Proof(decoding, found, (), retest, finished, repairs=repairs)
     else:
         wary = found if allowed else explainer.explain(replace(limits, false_pools=1))
-        unique = found.verdict is Uniqueness.UNIQUE
-        survives = _survives(explainer, found.in_all, limits, int(positive.sum())) if unique else None
-        proof = Proof(decoding, found, wary.in_all, wary.in_some, survives)
+        proof = Proof(decoding, found, wary.in_all, wary.in_some, wary.verdict is not Uniqueness.UNKNOWN)
+        if found.verdict is Uniqueness.UNIQUE:
+            brief = Explainer(matrix, positive, engine, Budget(deadline, _WORK_ON_SURVIVAL))
+            known = wary if wary.verdict is Uniqueness.UNIQUE else found
+            proof = replace(proof, survives=_survives(brief, known, int(positive.sum())))
     # By `only_explanation` in proofs/decoding/, a guaranteed answer has no rival.
     settled = found.verdict is not Uniqueness.UNKNOWN
     if proof.by_design and settled and found.examples != (decoding.positives,):
@@ -127,31 +136,36 @@ def guess(matrix: Matrix, positive: Mask, model: Model, e: int | None, deadline:
     """Decode by `model`. Failed pools must be empty in `matrix`.
 
     Given `e`, the items to retest are exactly those that the distance decoder reports, which are the ones
-    that the proved error rates count. Otherwise they are the likeliest set and all others with a fair chance.
+    that the proved error rates count. Otherwise they are the likeliest set, all others with a fair chance,
+    and those that no pool has tested.
     """
     best, exact = likeliest_set(matrix, positive, model, deadline)
     chances = None if model.prevalence is None else item_chances(matrix, positive, model)
     if e is not None:
         retest = marked(matrix.weights - pools_among(matrix, positive) <= e)
     else:
-        retest = tuple(sorted({*best, *(marked(chances.items >= RETEST_CHANCE) if chances else ())}))
+        fair = marked(chances.items >= RETEST_CHANCE) if chances else ()
+        retest = tuple(sorted({*best, *fair, *marked(matrix.weights == 0)}))
     return Guess(model, best, exact, chances, retest, e)
 
 
-def _survives(explainer: Explainer, items: tuple[int, ...], limits: Limits, positive_pools: int) -> int:
+def _survives(explainer: Explainer, only: Explanations, positive_pools: int) -> int:
     """More false pools only add explanations, and there cannot be more than there are positive pools."""
-    most = limits.false_pools
+    most = only.false_pools
     with suppress(OutOfTimeError):
-        while most < positive_pools and not explainer.has_other(items, replace(limits, false_pools=most + 1)):
+        while most < positive_pools and explainer.is_only(only.in_all, Limits(only.k, only.e, most + 1)):
             most += 1
     return most
 
 
-def _repairs(explainer: Explainer, limits: Limits) -> tuple[Explanations, ...]:
-    """The loop ends, since the empty set is an explanation once every positive pool may be false."""
+def _least_raises(explainer: Explainer, limits: Limits) -> list[Explanations]:
+    """The results of raising `limits` in every way by the fewest steps at which not all give "none".
+
+    The loop ends, since the empty set is an explanation once every positive pool may be false.
+    """
     for steps in count(1):
         raises: list[tuple[int, ...]] = [(steps, 0, 0), (0, steps, 0), (0, 0, steps)]
-        if steps <= _MOST_MIXED_STEPS:
+        if steps <= MOST_MIXED_STEPS:
             raises = [each for each in product(range(steps, -1, -1), repeat=3) if sum(each) == steps]
         tried = [
             explainer.explain(Limits(limits.k + k, limits.e + e, limits.false_pools + false_pools))
@@ -159,4 +173,4 @@ def _repairs(explainer: Explainer, limits: Limits) -> tuple[Explanations, ...]:
         ]
         if any(found.verdict is not Uniqueness.NONE for found in tried):
             break
-    return tuple(found for found in tried if found.examples)
+    return tried

@@ -43,7 +43,7 @@ def likeliest(matrix: Matrix, positive: Mask, model: Model, deadline: Deadline |
         search.branch(suspects.only(_smallest(merit, size)), _WORK // 10)
     exact = search.branch(suspects, _WORK)
     if not exact:
-        rarity = math.log(matrix.items / search.limit) if model.prevalence is None else 0.0
+        rarity = math.log(matrix.items / max(search.limit, 1)) if model.prevalence is None else 0.0
         odds = beliefs(suspects, model, rarity)
         search.improve(suspects, np.isin(suspects.items, search.best or ()))
         search.improve(suspects, _smallest(-odds, search.limit) & (odds > 0))

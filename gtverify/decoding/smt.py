@@ -1,10 +1,10 @@
 """The z3 engine of `explain`. It is complete, and shares no reasoning with the search."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
 
 from gtverify.core.clock import Deadline
-from gtverify.decoding.covering import Covering, OutOfTimeError
+from gtverify.decoding.covering import Budget, Covering, OutOfTimeError
 from gtverify.engines.patterns import bits
 from gtverify.engines.question import Stop
 from gtverify.engines.solver import Solver
@@ -12,7 +12,13 @@ from gtverify.engines.solver import Solver
 _POLL_SECONDS = 0.05
 
 
-def solve(question: Covering, deadline: Deadline) -> Sequence[int] | None:
+def solve(question: Covering, budget: Budget) -> Iterator[Sequence[int]]:
+    """A `Finder` that asks z3 afresh each time. It heeds only the budget's deadline."""
+    while (picks := _solution(question, budget.deadline)) is not None:
+        yield picks
+
+
+def _solution(question: Covering, deadline: Deadline) -> Sequence[int] | None:
     """Ask z3 on another thread, so that this one can keep the deadline and take Ctrl-C."""
     stop = Stop()
     with ThreadPoolExecutor(1, thread_name_prefix="gtverify") as thread:

@@ -16,7 +16,7 @@ from gtverify.core.model import Model, checked_model, decoding_model
 from gtverify.core.probability import failure_bound
 from gtverify.core.sparse import Mask
 from gtverify.core.verdicts import Verdict
-from gtverify.decoding.covering import OutOfTimeError
+from gtverify.decoding.covering import Budget, OutOfTimeError
 from gtverify.decoding.explanations import Explainer, Limits
 from gtverify.decoding.likeliest import likeliest
 from gtverify.decoding.pools import marked
@@ -28,7 +28,8 @@ Decoder = Literal["distance", "likely"]
 
 CONFIDENCE = 0.95
 _MOST_EXPLAINED = 500
-_SECONDS_TO_EXPLAIN = 2.0
+_WORK_TO_EXPLAIN = 3_000_000
+_ONES_PER_WORK = 100  # reading this many ones of the matrix takes as long as visiting one candidate
 _LIKELY_BLOCK = 64
 _CURVE_POINTS = 9
 
@@ -67,7 +68,7 @@ class Simulation(Readable, words="simulation.describe", brief="decoder p trials 
     decoder: Decoder = "distance"
     """Which decoder was run."""
     explained: int = 0
-    """How many trials were also given to `explain`: up to 500, as many as two seconds allow."""
+    """How many trials were also given to `explain`: up to 500, as many as a fixed budget of work allows."""
     unique: int = 0
     """Those of them in which the positives were the only explanation at e, with no false pool."""
 
@@ -165,18 +166,19 @@ def _run(
     model = Model(p=plan.p, specificity=plan.specificity, k=plan.k, prevalence=plan.prevalence)
     distance, step = batch_decoder(matrix, plan.e), block_size(matrix, model)
     step = min(step, _LIKELY_BLOCK) if plan.decoder == "likely" else step
-    counts, unique, patience = np.zeros(3, np.int64), list[bool](), Deadline(_SECONDS_TO_EXPLAIN)
+    counts, unique, budget = np.zeros(3, np.int64), list[bool](), Budget(Deadline(), _WORK_TO_EXPLAIN)
     for done in range(0, plan.trials, step):
         truth, outcomes = draw(matrix, model, min(step, plan.trials - done), random)
         reported = distance(outcomes) if plan.decoder == "distance" else _likeliest(matrix, outcomes, model)
         missed, alarmed = (truth & ~reported).any(axis=0), (reported & ~truth).any(axis=0)
         counts += (missed | alarmed).sum(), missed.sum(), alarmed.sum()
         with suppress(OutOfTimeError):
-            for trial in range(min(truth.shape[1], 0 if patience.passed else to_explain - len(unique))):
+            for trial in range(min(truth.shape[1], to_explain - len(unique))):
+                budget.spend(len(matrix.by_item.values) // _ONES_PER_WORK)
                 positives = marked(truth[:, trial])
                 limits = Limits(len(positives) if plan.k is None else plan.k, plan.e, 0)
                 unique.append(
-                    Explainer(matrix, outcomes[:, trial], "auto", patience).is_only(positives, limits)
+                    Explainer(matrix, outcomes[:, trial], "auto", budget).is_only(positives, limits)
                 )
         if progress:
             progress(f"trials at p = {plan.p:.4g}", done + truth.shape[1], plan.trials)

@@ -6,7 +6,7 @@ from gtverify.core.matrix import Matrix
 from gtverify.core.outcomes import Outcome
 from gtverify.core.spelling import option
 from gtverify.decoding.explanations import Explanations, Uniqueness
-from gtverify.decoding.findings import Findings, Proof, prove
+from gtverify.decoding.findings import MOST_MIXED_STEPS, Findings, Proof, prove
 from gtverify.decoding.interpretation import Decoding
 from gtverify.report import explanations, likelihood
 from gtverify.report.explanations import are_positive, items, provisos
@@ -30,7 +30,7 @@ def describe(found: Findings, matrix: Matrix, results: Outcome, failure: float) 
             notes.append(f"In the likeliest answer, {likeliest}.")
         else:
             headline = f"MOST LIKELY  {likeliest}"
-        notes += likelihood.grounds(guess, found)
+        notes += likelihood.grounds(guess, found, matrix)
     return Report([headline, _table(found, matrix, results), *map(paragraph, notes), _advice(found, matrix)])
 
 
@@ -90,18 +90,15 @@ def _grounds(proof: Proof, matrix: Matrix) -> str:
 def _limits(proof: Proof, matrix: Matrix, results: Outcome) -> str:
     """What other limits would change."""
     found, sentences = proof.explanations, []
-    if proof.repairs:
-        ways = "; or ".join(_repair(found, repair, matrix) for repair in proof.repairs)
-        return f"The least change that would explain the results: {ways}."
+    if found.verdict is Uniqueness.NONE:
+        return _repairs(proof, matrix)
     if proof.survives is not None and proof.survives >= results.positive.sum():
         sentences.append("No number of false pools would give these results another explanation.")
     elif proof.survives:
         sentences.append(f"This answer would survive {counted(proof.survives, 'false pool')}.")
-    if found.verdict is not Uniqueness.NONE and (shaky := sorted({*proof.retest} - {*found.in_some})):
-        late = found.verdict is Uniqueness.UNKNOWN
-        sentences.append(
-            f"One false pool {'might' if late else 'would'} put {items(matrix, shaky)} in doubt."
-        )
+    if shaky := sorted({*proof.retest} - {*found.in_some}):
+        verb = "would" if proof.finished else "might"
+        sentences.append(f"One false pool {verb} put {items(matrix, shaky)} in doubt.")
     cleared = sorted({*proof.decoding.positives} - {*proof.positives, *proof.retest})
     if cleared:
         sentences.append(
@@ -110,6 +107,17 @@ def _limits(proof: Proof, matrix: Matrix, results: Outcome) -> str:
             f"{counted(found.k, 'positive')}: {named(matrix.item_labels, cleared, 'item')}."
         )
     return " ".join(sentences)
+
+
+def _repairs(proof: Proof, matrix: Matrix) -> str:
+    if not proof.repairs:
+        return "Time ran out before a change was found that would explain the results."
+    asked, first = proof.explanations, proof.repairs[0]
+    steps = first.k - asked.k + first.e - asked.e + first.false_pools - asked.false_pools
+    change = "change" if steps <= MOST_MIXED_STEPS else "change to one limit"
+    ways = "; or ".join(_repair(asked, repair, matrix) for repair in proof.repairs)
+    late = "" if proof.finished else " Time ran out, so there may be other ways, and more items to retest."
+    return f"The least {change} that would explain the results: {ways}.{late}"
 
 
 def _repair(asked: Explanations, repair: Explanations, matrix: Matrix) -> str:

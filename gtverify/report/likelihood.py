@@ -8,6 +8,7 @@ from gtverify.core.display import Report, Table
 from gtverify.core.matrix import Matrix
 from gtverify.decoding.findings import RETEST_CHANCE, Findings, Guess
 from gtverify.decoding.likelihood import Chances
+from gtverify.report.explanations import items
 from gtverify.report.words import counted, named, percent
 
 _MOST_ROWS = 10
@@ -22,7 +23,7 @@ def describe(found: Chances, matrix: Matrix) -> str:
     return Report([heading, Table(rows, align="<>", headed=False)])
 
 
-def grounds(guess: Guess, found: Findings) -> list[str]:
+def grounds(guess: Guess, found: Findings, matrix: Matrix) -> list[str]:
     """Paragraphs on how `guess` was reached, and on what the calls in `found` may miss."""
     model, chances = guess.model, guess.chances
     terms = [] if model.k is None else [f"at most {counted(model.k, 'positive')}"]
@@ -37,14 +38,18 @@ def grounds(guess: Guess, found: Findings) -> list[str]:
         f"The likeliest answer is a best guess, with {', '.join(terms)}, p = {model.p} and specificity "
         f"{model.specificity:g}. {method}"
     )
-    rule = (
-        "" if guess.e is None else f"The list has every item in at most {counted(guess.e, 'negative pool')}."
-    )
+    rule = ""
+    if guess.e is not None:
+        rule = f"The list has every item in at most {counted(guess.e, 'negative pool')}."
+    if omitted := [item for item in guess.most_likely if item not in found.calls]:
+        rule += f" Warning: that leaves out {items(matrix, omitted)}, from the likeliest answer."
     if chances is None:
         return [setting, rule]
     rule = rule or f"The list has every item with a chance of {percent(RETEST_CHANCE)} or more."
     left = float(np.delete(chances.items, list(found.calls)).sum())
     kind = "exact under this model" if chances.exact else "estimates"
+    if model.k is not None:
+        kind += ", with no limit on the positives"
     return [
         setting,
         f"The chances are {kind}. {rule} The expected number of positives left out is {left:.2g}.",

@@ -148,3 +148,26 @@ def test_a_prevalence_ranks_the_items_and_e_gives_the_distance_decoders_list(cli
             cli(*asked, "-e", e).json["retest"]
             == cli("decode", *CT, "-k", 2, "-e", e, "--json").json["positives"]
         )
+
+
+def test_the_likely_decoder_gives_a_guess_of_at_most_k_items_and_no_proof(cli):
+    asked = ("decode", *CT, "-p", 0.95, "--decoder", "likely")
+    answer = cli(*asked, "-k", 2, "--json").json
+    assert (answer["most_likely"], answer["most_likely_exact"], answer["retest"]) == (
+        [72, 216],
+        True,
+        [72, 216],
+    )
+    assert not {"explanations", "guaranteed", "chances"} & answer.keys()
+    assert "\nMOST LIKELY  S073 is positive\n" in cli(*asked, "-k", 1, "--specificity", 0.99).out
+    assert "impossible with -k 1" in cli(*asked, "-k", 1).err
+
+
+def test_a_guess_never_clears_an_item_whose_pools_all_failed(cli):
+    asked = ("decode", PLATE, "--positive", "none", "--failed", S001, "-p", 0.95, "--json")
+    assert cli(*asked, "--prevalence", 0.001).json["retest"] == [0]
+    assert cli(*asked, "-k", 2, "--decoder", "likely").json["retest"] == [0]
+
+
+def test_a_retest_list_that_omits_a_likely_item_comes_with_a_warning(cli):
+    assert "leaves out S217" in prose(cli("decode", *CT, "--prevalence", 0.01, "-p", 0.95, "-e", 0))

@@ -39,6 +39,14 @@ def test_twin_items_are_never_the_only_explanation():
     assert [simulate(cells, 1, 1, trials=9).unique for cells in ([[1, 1]], np.eye(2))] == [0, 9]
 
 
+def test_the_trials_that_are_explained_depend_on_work_and_never_on_the_clock(monkeypatch):
+    monkeypatch.setattr(simulation, "_WORK_TO_EXPLAIN", 500)
+    first = simulate(np.eye(6), 2, 0.9, e=0, trials=20, seed=0)
+    monkeypatch.setattr("time.monotonic", map(float, range(0, 10**9, 100)).__next__)
+    assert simulate(np.eye(6), 2, 0.9, e=0, trials=20, seed=0) == first
+    assert 0 < first.explained < 20
+
+
 def exact_rates(matrix, k, e, p):
     """The chances of any error, of a miss and of a false alarm, over every set of positives and outcome."""
     cells, rates = np.asarray(matrix), np.zeros(3)

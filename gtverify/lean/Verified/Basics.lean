@@ -8,6 +8,20 @@ import Verified.Rules
     Except String (PLift condition) :=
   if h : condition then pure ⟨h⟩ else throw reason
 
+/-- The first values of `f`, worked out once. -/
+structure Memo {α : Type} (f : Nat → α) where
+  table : Array α
+  agrees : ∀ i (h : i < table.size), table[i] = f i
+
+@[noinline] def Memo.of {α : Type} (f : Nat → α) (count : Nat) : Memo f :=
+  ⟨.ofFn (n := count) (f ·), fun _ h => Array.getElem_ofFn h⟩
+
+@[inline] def Memo.get {α : Type} {f : Nat → α} (memo : Memo f) (i : Nat) : α :=
+  if h : i < memo.table.size then memo.table[i] else f i
+
+@[simp] theorem Memo.get_eq {α : Type} {f : Nat → α} (memo : Memo f) (i : Nat) : memo.get i = f i := by
+  unfold get; split <;> simp [memo.agrees]
+
 /-- The first position below `count` that fails `test`. Runs of positions are shared among all cores. -/
 def firstFailure (count : Nat) (test : Nat → Bool) : Option Nat :=
   let run := count / 256 + 1
@@ -35,6 +49,18 @@ theorem rising_iff {least bound : Nat} {list : List Nat} :
     rising least bound list ↔ list.Pairwise (· < ·) ∧ ∀ p ∈ list, least ≤ p ∧ p < bound := by
   induction list generalizing least <;> simp [rising, *] <;> grind
 
+/-- `rising` for an array, with no list made. After a fault, `least` stays above `bound`. -/
+def risingArray (bound : @& Nat) (array : @& Array Nat) : Bool :=
+  array.foldl (fun least p => if least ≤ p then p + 1 else max least (bound + 1)) 0 ≤ bound
+
+theorem risingArray_eq (bound : Nat) (array : Array Nat) : risingArray bound array = rising 0 bound array.toList := by
+  suffices ∀ least, array.toList.foldl (fun least p => if least ≤ p then p + 1 else max least (bound + 1)) least ≤ bound ↔
+      least ≤ bound ∧ rising least bound array.toList by
+    rw [Bool.eq_iff_iff, risingArray, ← Array.foldl_toList, decide_eq_true_eq, this]; simp
+  induction array.toList with
+  | nil => simp [rising]
+  | cons p rest ih => intro least; rw [List.foldl_cons, ih, rising]; clear ih; grind
+
 /-- Strictly rising lists with the same members are the same list. -/
 theorem eq_of_rising {a b : List Nat} (left : a.Pairwise (· < ·)) (right : b.Pairwise (· < ·))
     (same : ∀ p, p ∈ a ↔ p ∈ b) : a = b :=
@@ -47,7 +73,7 @@ variable (M : Design)
 def holds (item pool : Nat) : Bool := pool ∈ M.support item
 
 /-- Each item lists pools that exist, in strictly rising order. -/
-def WellFormed : Prop := ∀ i < M.items, rising 0 M.pools (M.support i)
+def WellFormed : Prop := ∀ i < M.items, rising 0 M.pools (M.support i).toList
 
 /-- `S` is a list of at most `k` items other than `i`. -/
 structure Others (k i : Nat) (S : List Nat) : Prop where
@@ -56,23 +82,32 @@ structure Others (k i : Nat) (S : List Nat) : Prop where
   outside : i ∉ S
 
 /-- How many pools of `i` hold none of `S`. -/
-abbrev privatePools (i : Nat) (S : List Nat) : Nat := Rules.kept M.holds (M.support i) S
+abbrev privatePools (i : Nat) (S : List Nat) : Nat := Rules.kept M.holds (M.support i).toList S
 
 /-- Item `i` keeps more than `e` private pools against any `k` others. -/
 def SafeItem (k e i : Nat) : Prop := ∀ S, M.Others k i S → e < M.privatePools i S
 
 variable {M}
 
+theorem privatePools_eq (i : Nat) (S : List Nat) :
+    M.privatePools i S = (M.support i).countP fun p => ∀ j ∈ S, p ∉ M.support j := by
+  rw [← Array.countP_toList]; exact List.countP_congr (by simp [holds])
+
+/-- A safe item is safe against any list of other items. -/
+theorem SafeItem.against {k e i : Nat} (safe : M.SafeItem k e i) {others : List Nat}
+    (h : ∀ j ∈ others, j < M.items ∧ j ≠ i) : Rules.Safe M.holds e (M.support i).toList k others :=
+  fun S within few => safe S ⟨fun j member => (h j (within member)).1, few, fun member => (h i (within member)).2 rfl⟩
+
 theorem WellFormed.inRange (formed : M.WellFormed) {i p : Nat} (item : i < M.items) (h : p ∈ M.support i) :
     p < M.pools :=
-  ((rising_iff.1 (formed i item)).2 p h).2
+  ((rising_iff.1 (formed i item)).2 p (by simpa)).2
 
 /-- A well-formed design is disjunct exactly when each of its items is safe. -/
 theorem WellFormed.disjunct_iff (formed : M.WellFormed) {k e : Nat} :
     Disjunct M k e ↔ ∀ i < M.items, M.SafeItem k e i := by
   have same (i) (S : List Nat) (item : i < M.items) : M.privatePools i S =
       (List.range M.pools).countP fun p => p ∈ M.support i ∧ ∀ j ∈ S, p ∉ M.support j := by
-    have listed : M.support i = (List.range M.pools).filter (· ∈ M.support i) :=
+    have listed : (M.support i).toList = (List.range M.pools).filter (· ∈ M.support i) :=
       eq_of_rising (rising_iff.1 (formed i item)).1 (List.pairwise_lt_range.filter _)
         fun p => by simpa using formed.inRange item
     rw [privatePools, Rules.kept]
@@ -83,8 +118,8 @@ theorem WellFormed.disjunct_iff (formed : M.WellFormed) {k e : Nat} :
 
 /-- Check that a design is well formed. -/
 def validate (M : Design) : Except String (PLift M.WellFormed) :=
-  match h : firstFailure M.items fun i => rising 0 M.pools (M.support i) with
-  | none => pure ⟨firstFailure_eq_none.1 h⟩
+  match h : firstFailure M.items fun i => risingArray M.pools (M.support i) with
+  | none => pure ⟨fun i item => risingArray_eq .. ▸ firstFailure_eq_none.1 h i item⟩
   | some i => throw s!"the pools of the item at position {i} are not strictly rising and below {M.pools}"
 
 end Design

@@ -24,8 +24,8 @@ def checkCounterexample (M : Design) (formed : M.WellFormed) (k e item : Nat) (c
   let ⟨listed⟩ ← require (rising 0 M.items cover) "the cover's items must exist, in strictly rising order"
   let ⟨outside⟩ ← require (item ∉ cover) "an item cannot cover itself"
   let ⟨few⟩ ← require (cover.length ≤ k) "the cover has more than k items"
-  let taken := Std.HashSet.ofList (cover.flatMap M.support)
-  let ⟨covered⟩ ← require ((M.support item).countP (· ∉ taken) ≤ e) "the cover leaves more than e private pools"
+  let taken := Std.HashSet.ofList (cover.flatMap (M.support · |>.toList))
+  let ⟨covered⟩ ← require ((M.support item).toList.countP (· ∉ taken) ≤ e) "the cover leaves more than e private pools"
   return ⟨fun disjunct => Nat.not_lt.2 covered <| Nat.lt_of_lt_of_le
     (formed.disjunct_iff.1 disjunct item real cover ⟨fun j h => ((rising_iff.1 listed).2 j h).2, few, outside⟩)
     (List.countP_mono_left (by simp [taken, Design.holds]))⟩

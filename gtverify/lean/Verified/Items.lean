@@ -17,48 +17,48 @@ def of (M : Design) : Index :=
   let isDense := M.pools * M.items ≤ min (400 * (members.map (·.size)).sum) (2 ^ 30)
   ⟨M, members, if isDense then Overlaps.rowsOf members M.items else none⟩
 
-/-- Whether counting settles item `i`. -/
-def settles (index : Index) (k e i : Nat) : Bool :=
-  index.rows.any (Overlaps.settles · index.design.items k e i (index.design.support i))
-
-def project (index : Index) (i : Nat) : Bits × List Candidate :=
-  Projection.project index.members index.rows.isSome index.design.items i (index.design.support i)
+/-- The case of item `i`: all its pools, and the candidates to take them. -/
+def caseOf (index : Index) (k e i : Nat) : Bits × List Candidate :=
+  let (M, P) := (index.design, (index.design.support i).toList)
+  let layout := Projection.layoutOf P
+  (Projection.pattern (fun _ => true) layout,
+    match index.rows.bind (Overlaps.shortlist · M.items e i P k) with
+    | some others => others.map (Projection.candidate M layout)
+    | none => Projection.project index.members index.rows.isSome M.items i P)
 
 /-- Whether item `i` is safe. Reach comes before the search, which would not notice a pool that nobody holds. -/
 def search (index : Index) (k e i : Nat) : Bool :=
-  index.settles k e i ||
-    let (own, candidates) := index.project i
-    e < Candidate.outOfReach own candidates || Search.isSafe e k own candidates #[] 0
+  let case := index.caseOf k e i
+  e < Candidate.outOfReach case.1 case.2 || Search.isSafe e k case.1 case.2 #[] 0
 
 /-- Whether `branches`, at most 200 levels deep, prove item `i` safe. -/
 def replay (index : Index) (k e i : Nat) (branches : List Json) : Bool :=
-  branches.isEmpty && index.settles k e i ||
-    let (own, candidates) := index.project i
-    Replay.closes e 201 k own candidates branches
+  let case := index.caseOf k e i
+  Replay.closes e 201 k case.1 case.2 branches
 
 variable {M : Design} {k e i : Nat} (pools : ∀ p ∈ M.support i, p < M.pools)
 include pools
 
-theorem settles_sound (h : (of M).settles k e i) : M.SafeItem k e i := by
-  simp only [settles, of] at h
-  split at h
-  · exact Overlaps.settles_sound pools h
-  · contradiction
-
-theorem safe_project : Rules.Safe Candidate.holds e ((of M).project i).1.toList k ((of M).project i).2 ↔
-    M.SafeItem k e i :=
-  Projection.safe_project pools
+/-- An item is safe exactly when its case is. -/
+theorem safe_caseOf :
+    Rules.Safe Candidate.holds e ((of M).caseOf k e i).1.toList k ((of M).caseOf k e i).2 ↔ M.SafeItem k e i := by
+  simp only [caseOf, show (of M).design = M from rfl, show (of M).members = M.members from rfl]
+  split
+  next found =>
+    obtain ⟨rows, dense, found⟩ := Option.bind_eq_some_iff.1 found
+    obtain ⟨_, ⟨⟩⟩ := Option.ite_none_right_eq_some.1 dense
+    rw [Projection.safe_candidates, Overlaps.safe_shortlist pools found]
+  next => rw [Projection.project_eq (by simpa), Projection.safe_candidates, Projection.safe_neighbours pools]
 
 /-- The search says yes exactly when the item is safe. -/
 theorem search_iff : (of M).search k e i ↔ M.SafeItem k e i := by
   simp only [search, Bool.or_eq_true, decide_eq_true_eq, Candidate.outOfReach_eq]
   rw [Search.isSafe_iff (by simp [Search.Filed]), Search.between, List.append_nil,
-    or_iff_right_of_imp Rules.safe_of_reach, safe_project pools, or_iff_right_of_imp (settles_sound pools)]
+    or_iff_right_of_imp Rules.safe_of_reach, safe_caseOf pools]
 
 /-- An item whose tree is accepted is safe. -/
-theorem replay_sound {branches : List Json} (h : (of M).replay k e i branches) : M.SafeItem k e i := by
-  simp only [replay, Bool.or_eq_true, Bool.and_eq_true] at h
-  exact h.elim (settles_sound pools ·.2) fun closed => (safe_project pools).1 (Replay.closes_sound closed)
+theorem replay_sound {branches : List Json} (h : (of M).replay k e i branches) : M.SafeItem k e i :=
+  (safe_caseOf pools).1 (Replay.closes_sound h)
 
 end Index
 

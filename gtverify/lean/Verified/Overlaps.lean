@@ -3,8 +3,8 @@ import Verified.Projection
 /-! # Counting an item's overlaps with all others at once
 
 A row is a large number with a bit for each item. Adding the rows of an item's pools in binary gives planes:
-bit `j` of plane `t` is digit `t` of item `j`'s overlap. This settles most items of a large design without
-projecting anything. -/
+bit `j` of plane `t` is digit `t` of item `j`'s overlap. For most items of a large design, this shows that few
+others or none could be in a cover, so the rest need not be projected. -/
 
 namespace Overlaps
 
@@ -59,12 +59,26 @@ def positions (set : Nat) : (most : Nat) → Option (List Nat)
   | 0 => if set = 0 then some [] else none
   | most + 1 => if set = 0 then some [] else (positions (set ^^^ 1 <<< set.log2) most).map (set.log2 :: ·)
 
-/-- Whether counting shows that item `i`, which is in the pools `P`, is safe. -/
-def settles (rows : Array Nat) (items k e i : Nat) (P : List Nat) : Bool :=
-  let level := (P.length - e - 1) / k
-  let planes := planesOf (P.map (rows.getD · 0))
-  (positions (above level 0 planes) (min k P.length + 1)).any fun heavy =>
-    e + (k * level + ((heavy.filter fun j => j < items && j != i).map (countAt · planes - level)).sum) < P.length
+/-- The items other than `i` whose count is above `level`, unless they are more than about `most`. -/
+def othersAbove (planes : List Nat) (items i level most : Nat) : Option (List Nat) :=
+  (positions (above level 0 planes) most).map (·.filter fun j => j < items && j != i)
+
+/-- The others that counting leaves as candidates against item `i`, which is in the pools `P`, if they are few. -/
+def shortlist (rows : Array Nat) (items e i : Nat) (P : List Nat) : (k : Nat) → Option (List Nat)
+  | 0 => some []
+  | others + 1 =>
+    let need := P.length - e
+    let level := (need - 1) / (others + 1)
+    let planes := planesOf (P.map (rows.getD · 0))
+    -- Beyond this many, projecting all neighbours at once is the cheaper way.
+    let few := min 256 (8 + 2 * items / P.length)
+    (othersAbove planes items i level few).bind fun heavy =>
+      let counts := heavy.map (countAt · planes)
+      let most (picks level : Nat) := picks * level + (counts.map (· - level)).sum
+      if most (others + 1) level < need then some []
+      else
+        let higher := max level ((counts.mergeSort (· ≥ ·)).getD others 0)
+        othersAbove planes items i (need - most others higher - 1) few
 
 variable {table : Table} {j : Nat}
 
@@ -139,21 +153,43 @@ theorem mem_positions {set most : Nat} {list : List Nat} (found : positions set 
     · have still : (set ^^^ 1 <<< set.log2).testBit j := by simp [h, Nat.one_shiftLeft, top]
       exact List.mem_cons_of_mem _ (ih listed still fun zero => by simp [zero] at still)
 
-/-- An item that counting settles is safe. -/
-theorem settles_sound {M : Design} {k e i : Nat} (pools : ∀ p ∈ M.support i, p < M.pools)
-    (h : settles (rowsOf M.members M.items) M.items k e i (M.support i)) : M.SafeItem k e i := by
-  simp only [settles, Option.any_eq_true, decide_eq_true_eq] at h
-  generalize ((M.support i).length - e - 1) / k = level at h
-  obtain ⟨heavy, found, short⟩ := h
-  have overlap (j) (item : j < M.items) : Rules.gain M.holds (M.support i) j =
-      countAt j (planesOf ((M.support i).map ((rowsOf M.members M.items).getD · 0))) := by
+theorem mem_othersAbove {planes list : List Nat} {items i level most : Nat}
+    (found : othersAbove planes items i level most = some list) :
+    (∀ j ∈ list, j < items ∧ j ≠ i) ∧ ∀ j < items, j ≠ i → j ∈ list ∨ countAt j planes ≤ level := by
+  obtain ⟨all, listed, rfl⟩ := Option.map_eq_some_iff.1 found
+  refine ⟨by simp, fun j item other => (Nat.lt_or_ge level _).imp_left fun large => ?_⟩
+  exact List.mem_filter.2 ⟨mem_positions listed ((testBit_above ..).2 (by omega)), by simp [item, other]⟩
+
+/-- An item is safe exactly when it is safe against its shortlist. -/
+theorem safe_shortlist {M : Design} {k e i : Nat} {list : List Nat} (pools : ∀ p ∈ M.support i, p < M.pools)
+    (h : shortlist (rowsOf M.members M.items) M.items e i (M.support i).toList k = some list) :
+    Rules.Safe M.holds e (M.support i).toList k list ↔ M.SafeItem k e i := by
+  obtain _ | others := k
+  · cases h
+    exact ⟨fun safe S others => (Rules.safe_no_picks (C := S)).2 safe.enough S (by simp) others.few, (·.against (by simp))⟩
+  have overlap (j) (item : j < M.items) : Rules.gain M.holds (M.support i).toList j =
+      countAt j (planesOf ((M.support i).toList.map ((rowsOf M.members M.items).getD · 0))) := by
     rw [countAt_planesOf, List.countP_map]
-    exact List.countP_congr fun p h => by rw [Function.comp, testBit_rowsOf (pools p h) item]
-  intro S ⟨real, few, outside⟩
-  refine (Rules.takes_of_excess (level := level) (C := S) (heavy.filter fun j => j < M.items && j != i)
-    fun j member => ?_).safe ?_ S (by simp) few
-  · refine (Nat.lt_or_ge level _).imp_left fun large => List.mem_filter.2 ⟨?_, by grind⟩
-    exact mem_positions found ((testBit_above ..).2 (by rw [← overlap j (real j member)]; omega))
-  · rwa [Rules.excess, List.map_congr_left fun j h => by rw [overlap j (by grind)]]
+    exact List.countP_congr fun p h => by rw [Function.comp, testBit_rowsOf (pools p (by simpa using h)) item]
+  simp only [shortlist, Option.bind_eq_some_iff, List.map_map, Function.comp_def] at h
+  generalize ((M.support i).toList.length - e - 1) / (others + 1) = level at h
+  generalize planesOf _ = planes at h overlap
+  obtain ⟨heavy, found, h⟩ := h
+  obtain ⟨real, complete⟩ := mem_othersAbove found
+  have takes (S) (h : M.Others (others + 1) i S) (picks higher) (above : level ≤ higher) :
+      Rules.Takes M.holds (M.support i).toList picks S (picks * higher + (heavy.map (countAt · planes - higher)).sum) := by
+    rw [List.map_congr_left fun j h => by rw [← overlap j (real j h).1]]
+    refine Rules.takes_of_excess heavy fun j member => ?_
+    refine (complete j (h.real j member) fun same => h.outside (same ▸ member)).imp_right fun light => ?_
+    rw [overlap j (h.real j member)]; omega
+  split at h
+  · cases h
+    exact ⟨fun _ S h => (takes S h _ level (Nat.le_refl _)).safe (by omega) S (by simp) h.few, (·.against (by simp))⟩
+  · generalize List.getD .. = ranked at h
+    obtain ⟨real, complete⟩ := mem_othersAbove h
+    refine ⟨fun safe S h => ?_, (·.against real)⟩
+    refine safe.add_weak (takes S h _ _ (Nat.le_max_left level ranked)) (fun j member => ?_) S (by simp) h.few
+    refine (complete j (h.real j member) fun same => h.outside (same ▸ member)).imp_right fun light => ?_
+    rw [overlap j (h.real j member)]; omega
 
 end Overlaps

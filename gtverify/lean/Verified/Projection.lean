@@ -30,7 +30,8 @@ theorem Design.mem_members {M : Design} {p j : Nat} (pool : p < M.pools) :
   | zero => simp [pool]
   | succ count ih =>
     rw [List.range_succ, List.foldl_append]
-    have := item count (M.support count) _ ih.1
+    have := item count (M.support count).toList _ ih.1
+    rw [Array.foldl_toList, Array.mem_toList_iff] at this
     exact ⟨this.1, this.2.trans (by rw [ih.2]; grind)⟩
 
 /-- A number for each item, 0 at first: in an array for a dense design, and hashed for a sparse one. -/
@@ -40,7 +41,8 @@ inductive Table where
 
 namespace Table
 
-def blank (isDense : Bool) (items : Nat) : Table := if isDense then dense (.replicate items 0) else sparse {}
+def blank (isDense : Bool) (items : Nat) : Table :=
+  if isDense then dense (.replicate items 0) else sparse (.emptyWithCapacity 512)
 
 @[inline] def get : Table → Nat → Nat
   | dense words, j => words.getD j 0
@@ -86,10 +88,13 @@ end Table
 
 namespace Projection
 
+/-- Lean works out even a small power through its library for large numbers. -/
+def powersOfTwo : Memo (2 ^ ·) := .of _ 63
+
 /-- One bit for each of the pools, set where `test` holds. -/
 def word (test : Nat → Bool) : List Nat → Nat
   | [] => 0
-  | p :: P => (if test p then 2 ^ P.length else 0) ||| word test P
+  | p :: P => (if test p then powersOfTwo.get P.length else 0) ||| word test P
 
 /-- Pools in pairs of runs, one run for each word of a link. -/
 abbrev Layout := List (List Nat × List Nat)
@@ -109,7 +114,7 @@ def pattern (test : Nat → Bool) : Layout → Bits
 def scatter (members : @& Array (Array Nat)) (run : @& List Nat) (table : Table) : Table :=
   match run with
   | [] => table
-  | p :: P => scatter members P (table.mark (2 ^ P.length) (members.getD p #[]))
+  | p :: P => scatter members P (table.mark (powersOfTwo.get P.length) (members.getD p #[]))
 
 /-- The pattern of one item, from the tables of all runs. -/
 def gather (j : @& Nat) (tables : @& List (Table × Table)) : Bits :=
@@ -121,15 +126,18 @@ def gather (j : @& Nat) (tables : @& List (Table × Table)) : Bits :=
 def neighbours (members : Array (Array Nat)) (isDense : Bool) (items i : Nat) (P : List Nat) : List Nat :=
   List.filter (· != i) <|
     if isDense then List.range items
-    else (Std.HashSet.ofList (P.flatMap fun p => (members.getD p #[]).toList)).toList
+    else (P.foldl (fun seen p => (members.getD p #[]).foldl .insert seen) (Std.HashSet.emptyWithCapacity 512)).toList
 
-/-- All the pools of an item, and the candidates to take them. -/
-def project (members : Array (Array Nat)) (isDense : Bool) (items i : Nat) (P : List Nat) :
-    Bits × List Candidate :=
-  let layout := layoutOf P
-  let tables := layout.map fun (low, high) =>
+/-- The candidate for item `j`, made on its own. -/
+def candidate (M : Design) (layout : Layout) (j : Nat) : Candidate :=
+  let marked := (Table.blank true M.pools).mark 1 (M.support j)
+  ⟨j, pattern (fun p => if p < M.pools then marked.get p != 0 else M.holds j p) layout⟩
+
+/-- The candidates for all neighbours, made together. -/
+def project (members : Array (Array Nat)) (isDense : Bool) (items i : Nat) (P : List Nat) : List Candidate :=
+  let tables := (layoutOf P).map fun (low, high) =>
     (scatter members low (.blank isDense items), scatter members high (.blank isDense items))
-  (pattern (fun _ => true) layout, (neighbours members isDense items i P).map fun j => ⟨j, gather j tables⟩)
+  (neighbours members isDense items i P).map fun j => ⟨j, gather j tables⟩
 
 variable {f g : Nat → Bool} {P : List Nat} {M : Design} {isDense : Bool} {i j k e : Nat}
 
@@ -137,7 +145,7 @@ theorem testBit_word (bit : Nat) : (word f P).testBit bit = P.reverse[bit]?.any 
   induction P with
   | nil => simp [word]
   | cons p P ih =>
-    rw [word, Nat.testBit_or, ih, List.reverse_cons, List.getElem?_append, List.length_reverse]
+    rw [word, Memo.get_eq, Nat.testBit_or, ih, List.reverse_cons, List.getElem?_append, List.length_reverse]
     rcases Nat.lt_trichotomy bit P.length with h | h | h <;> split <;>
       simp [Nat.testBit_two_pow, *] <;> grind
 
@@ -174,17 +182,19 @@ theorem diff_pattern (layout : Layout) :
     cases P.reverse[bit]? <;> cases decide (bit < 64) <;> simp
   induction layout <;> simp only [pattern, Bits.diff, *]
 
-/-- What the candidate for item `j` must be. -/
-def candidate (M : Design) (P : List Nat) (j : Nat) : Candidate := ⟨j, pattern (M.holds j) (layoutOf P)⟩
+theorem candidate_eq (j : Nat) : candidate M (layoutOf P) j = ⟨j, pattern (M.holds j) (layoutOf P)⟩ := by
+  refine congrArg (fun test => Candidate.mk j (pattern test _)) (funext fun p => ite_eq_right_iff.2 fun pool => ?_)
+  obtain ⟨room, zero⟩ := Table.get_blank (isDense := true) pool
+  by_cases member : p ∈ M.support j <;> simp [(Table.get_mark _ _ room).2, zero, Design.holds, member]
 
 /-- Candidates leave as many bits as their items leave pools. -/
 theorem kept_pattern (S : List Nat) :
-    Rules.kept Candidate.holds (pattern f (layoutOf P)).toList (S.map (candidate M P)) =
+    Rules.kept Candidate.holds (pattern f (layoutOf P)).toList (S.map (candidate M (layoutOf P))) =
       Rules.kept M.holds (P.filter f) S := by
   induction S generalizing f with
   | nil => simp [length_pattern, List.countP_eq_length_filter]
   | cons j S ih =>
-    rw [List.map_cons, Rules.kept_cons, ← Candidate.toList_pick, Candidate.pick, candidate, diff_pattern, ih,
+    rw [List.map_cons, Rules.kept_cons, ← Candidate.toList_pick, Candidate.pick, candidate_eq, diff_pattern, ih,
       Rules.kept_cons, Rules.without, List.filter_filter]
     simp only [Bool.and_comm]
 
@@ -194,7 +204,7 @@ theorem get_scatter {table : Table} (item : j < M.items) (pools : ∀ p ∈ P, p
   | nil => simp [scatter, word]
   | cons p P ih =>
     obtain ⟨pool, pools⟩ := List.forall_mem_cons.1 pools
-    have marked := Table.get_mark (2 ^ P.length) (M.members.getD p #[]) room
+    have marked := Table.get_mark (powersOfTwo.get P.length) (M.members.getD p #[]) room
     rw [scatter, ih pools marked.1, marked.2]
     simp only [Design.mem_members pool, word, Design.holds, item, true_and, Nat.or_assoc, decide_eq_true_eq]
 
@@ -202,16 +212,19 @@ theorem mem_neighbours (pools : ∀ p ∈ P, p < M.pools) :
     j ∈ neighbours M.members isDense M.items i P ↔ j < M.items ∧ j ≠ i ∧ (isDense ∨ ∃ p ∈ P, p ∈ M.support j) := by
   have shares : (∃ p ∈ P, j ∈ M.members.getD p #[]) ↔ ∃ p ∈ P, j < M.items ∧ p ∈ M.support j :=
     exists_congr fun p => and_congr_right fun h => Design.mem_members (pools p h)
+  have inserted (list : List Nat) (seen : Std.HashSet Nat) : j ∈ list.foldl .insert seen ↔ j ∈ seen ∨ j ∈ list := by
+    clear shares pools
+    induction list generalizing seen <;> simp [*]; grind
   cases isDense
   · simp only [neighbours, List.mem_filter, Bool.false_eq_true, if_false, Std.HashSet.mem_toList,
-      Std.HashSet.mem_ofList, List.contains_iff_mem, List.mem_flatMap, Array.mem_toList_iff, shares]
-    clear shares; grind
+      ← Array.foldl_toList, ← List.foldl_flatMap, inserted, List.mem_flatMap, Array.mem_toList_iff, shares]
+    clear shares inserted; grind
   · simp [neighbours]
 
 /-- Scattering and gathering make the candidates that they should. -/
 theorem project_eq (pools : ∀ p ∈ P, p < M.pools) :
-    (project M.members isDense M.items i P).2 = (neighbours M.members isDense M.items i P).map (candidate M P) := by
-  refine List.map_congr_left fun j member => congrArg _ ?_
+    project M.members isDense M.items i P = (neighbours M.members isDense M.items i P).map (candidate M (layoutOf P)) := by
+  refine List.map_congr_left fun j member => candidate_eq j ▸ congrArg _ ?_
   have item := ((mem_neighbours pools).1 member).1
   obtain ⟨room, zero⟩ := Table.get_blank (isDense := isDense) item
   clear member
@@ -223,29 +236,31 @@ theorem project_eq (pools : ∀ p ∈ P, p < M.pools) :
     rw [get_scatter item (fun p h => pools p (List.mem_of_mem_take h)) room,
       get_scatter item (fun p h => later _ p (List.mem_of_mem_take h)) room, zero, Nat.zero_or, Nat.zero_or]
 
-/-- The projected case is safe exactly when the item is. -/
-theorem safe_project (pools : ∀ p ∈ M.support i, p < M.pools) :
-    let (own, candidates) := project M.members isDense M.items i (M.support i)
-    Rules.Safe Candidate.holds e own.toList k candidates ↔ M.SafeItem k e i := by
-  show Rules.Safe _ e (pattern _ _).toList k (project M.members isDense M.items i (M.support i)).2 ↔ _
-  have same (S) := kept_pattern (f := fun _ => true) (M := M) (P := M.support i) S
-  have near (j) := mem_neighbours (j := j) (i := i) (isDense := isDense) pools
+/-- The case on bits is safe exactly when the case on pools is. -/
+theorem safe_candidates {others : List Nat} :
+    Rules.Safe Candidate.holds e (pattern (fun _ => true) (layoutOf P)).toList k (others.map (candidate M (layoutOf P))) ↔
+      Rules.Safe M.holds e P k others := by
+  have same (S) := kept_pattern (f := fun _ => true) (M := M) (P := P) S
   rw [List.filter_eq_self.2 (by simp)] at same
-  rw [project_eq pools]
-  generalize neighbours M.members isDense M.items i (M.support i) = others at near
-  constructor
-  · intro safe S ⟨real, few, outside⟩
-    have := safe ((S.filter (· ∈ others)).map (candidate M (M.support i))) (List.map_subset _ (by grind))
-      (by simpa using Nat.le_trans (List.length_filter_le ..) few)
-    refine Nat.lt_of_lt_of_le (same _ ▸ this) (List.countP_mono_left ?_)
-    simp [Design.holds]; grind
-  · intro safe S within few
-    have listed (c) (h : c ∈ S) : c.item ∈ others ∧ candidate M (M.support i) c.item = c := by
-      obtain ⟨j, _, rfl⟩ := List.mem_map.1 (within h); exact ⟨‹_›, rfl⟩
-    have : (S.map (·.item)).map (candidate M (M.support i)) = S := by
-      rw [List.map_map]; exact (List.map_congr_left (listed · · |>.2)).trans S.map_id
-    rw [← this, same]
-    have other : ∀ j ∈ S.map (·.item), j ∈ others := List.forall_mem_map.2 fun c h => (listed c h).1
-    exact safe _ ⟨fun j h => ((near j).1 (other j h)).1, by simpa, fun h => ((near i).1 (other i h)).2.1 rfl⟩
+  refine ⟨fun safe S within few => same S ▸ safe _ (List.map_subset _ within) (by simpa), fun safe S within few => ?_⟩
+  have listed (c) (h : c ∈ S) : c.item ∈ others ∧ candidate M (layoutOf P) c.item = c := by
+    obtain ⟨j, _, rfl⟩ := List.mem_map.1 (within h); exact ⟨‹_›, rfl⟩
+  have : (S.map (·.item)).map (candidate M (layoutOf P)) = S := by
+    rw [List.map_map]; exact (List.map_congr_left (listed · · |>.2)).trans S.map_id
+  rw [← this, same]
+  exact safe _ (List.forall_mem_map.2 fun c h => (listed c h).1) (by simpa)
+
+/-- Items that share no pool with an item do not matter to it. -/
+theorem safe_neighbours (pools : ∀ p ∈ M.support i, p < M.pools) :
+    Rules.Safe M.holds e (M.support i).toList k (neighbours M.members isDense M.items i (M.support i).toList) ↔
+      M.SafeItem k e i := by
+  have near (j) := mem_neighbours (M := M) (j := j) (i := i) (isDense := isDense) (P := (M.support i).toList) (by simpa)
+  generalize neighbours .. = others at near
+  refine ⟨fun safe S ⟨real, few, outside⟩ => ?_, (·.against fun j h => ⟨((near j).1 h).1, ((near j).1 h).2.1⟩)⟩
+  refine Nat.lt_of_lt_of_le (safe (S.filter (· ∈ others)) (by grind) (Nat.le_trans (List.length_filter_le ..) few))
+    (List.countP_mono_left fun p own alone => List.all_eq_true.2 fun j member => ?_)
+  refine Decidable.byContradiction fun shared => shared (List.all_eq_true.1 alone j (List.mem_filter.2 ⟨member, ?_⟩))
+  exact decide_eq_true ((near j).2
+    ⟨real j member, fun h => outside (h ▸ member), .inr ⟨p, own, by simpa [Design.holds] using shared⟩⟩)
 
 end Projection

@@ -14,17 +14,18 @@ def magic : ByteArray := "gtcheck1".toUTF8
 def header : Nat := magic.size + 64
 
 @[inline] def read32 (bytes : ByteArray) (start : Nat) : Nat :=
-  (bytes[start]!.toUInt32 ||| bytes[start + 1]!.toUInt32 <<< 8 |||
-    bytes[start + 2]!.toUInt32 <<< 16 ||| bytes[start + 3]!.toUInt32 <<< 24).toNat
+  ((bytes.get! start).toUInt32 ||| (bytes.get! (start + 1)).toUInt32 <<< 8 |||
+    (bytes.get! (start + 2)).toUInt32 <<< 16 ||| (bytes.get! (start + 3)).toUInt32 <<< 24).toNat
 
-def read64 (bytes : ByteArray) (start : Nat) : Nat := read32 bytes start + 2 ^ 32 * read32 bytes (start + 4)
+def read64 (bytes : ByteArray) (start : Nat) : Nat := read32 bytes start + read32 bytes (start + 4) * 65536 * 65536
 
 def write (width : Nat) (bytes : ByteArray) (value : Nat) : ByteArray :=
   width.fold (fun place _ bytes => bytes.push (.ofNat (value >>> (8 * place)))) bytes
 
-/-- The 32-bit numbers from `start` up to `stop`, before `later`. -/
-def readRun (bytes : @& ByteArray) (start stop : Nat) (later : List Nat) : List Nat :=
-  if start + 4 ≤ stop then readRun bytes start (stop - 4) (read32 bytes (stop - 4) :: later) else later
+/-- The 32-bit numbers from `start` up to `stop`. -/
+def readRun (bytes : @& ByteArray) (start stop : Nat) : Array Nat :=
+  let count := (stop - start) / 4
+  count.fold (fun n _ run => run.push (read32 bytes (start + n * 4))) (.emptyWithCapacity count)
 
 /-- The design in a packed file, and the digest that the file states. -/
 def unpack (bytes : ByteArray) : Except String (Design × String) := do
@@ -36,7 +37,7 @@ def unpack (bytes : ByteArray) : Except String (Design × String) := do
     starts.push (starts[i]! + 4 * read64 bytes (header + 16 + 8 * i))
   if starts[items]! ≠ bytes.size then throw "its length does not fit its items"
   let digest := (String.fromUTF8? (bytes.extract magic.size header)).getD ""
-  return (⟨pools, items, fun i => readRun bytes (starts.getD i 0) (starts.getD (i + 1) 0) []⟩, digest)
+  return (⟨pools, items, fun i => readRun bytes (starts.getD i 0) (starts.getD (i + 1) 0)⟩, digest)
 
 /-- Pack a grid of 0s and 1s that has a line for each pool. Cells are separated by nothing, or by one comma, space
 or tab. Every line must be laid out and ended exactly as the first is. -/

@@ -31,12 +31,6 @@ def file (left : @& Bits) (candidates : @& List Candidate) (shelves : Shelves) :
     let shelves := if g < shelves.size then shelves else shelves ++ Array.replicate (g + 1 - shelves.size) []
     file left rest (shelves.modify g (c :: ·))
 
-/-- The largest of `best` and the gains. It only steers the search, so nothing is proved of it. -/
-def largestGain (left : @& Bits) (candidates : @& List Candidate) (best : Nat) : Nat :=
-  match candidates with
-  | [] => best
-  | c :: rest => largestGain left rest (max best (gain left c))
-
 /-- New shelves for `front` and the shelves below `high`, with all from `horizon` up weighed again. -/
 def refile (left : Bits) (front : List Candidate) (shelves : Shelves) (horizon high : Nat) : Shelves :=
   overShelves (file left) shelves horizon high (file left front (shelves.extract 0 (min horizon high)))
@@ -71,10 +65,7 @@ def isSafe (e : Nat) : (picks : Nat) → (left : Bits) → (front : List Candida
     let level := (need - 1) / (picks + 1)
     let over := overShelves (excess left level) shelves (level + 1) high (excess left level front 0)
     (picks + 1) * level + over < need || 0 < need &&
-      let best := overShelves (largestGain left) shelves (level + 1) high (largestGain left front 0)
-      -- No child looks below this shelf, not even the one that follows the best pick.
-      let horizon := min level ((need - best - 1) / picks) + 1
-      let shelves := refile left front shelves horizon high
+      let shelves := refile left front shelves (level + 1) high
       branch (isSafe e picks) picks need left shelves shelves.size [] []
 
 /-- No candidate gains more than the number of its shelf. -/
@@ -171,10 +162,9 @@ theorem isSafe_iff (filed : Filed left.toList shelves) :
   | succ picks ih =>
     simp only [isSafe, Bits.size_eq, Bool.or_eq_true, Bool.and_eq_true, decide_eq_true_eq]
     generalize (left.toList.length - e - 1) / (picks + 1) = level
-    generalize min level _ + 1 = horizon
     have branches (enough : 0 < left.toList.length - e) :=
-      branch_iff (shelves := refile left front shelves horizon high) (left := left) (front := []) (tried := [])
-        (high := (refile left front shelves horizon high).size) (fun _ _ _ => ih)
+      branch_iff (shelves := refile left front shelves (level + 1) high) (left := left) (front := []) (tried := [])
+        (high := (refile left front shelves (level + 1) high).size) (fun _ _ _ => ih)
         (fun g c h => (mem_refile.1 h).elim (filed g c ·.2.2) (by grind [gain_eq])) (by omega) (by simp)
     rw [and_congr_right branches, List.nil_append, Rules.safe_congr fun _ => between_refile]
     refine ⟨fun h => h.elim (fun short => ?_) (·.2), fun safe => .inr ⟨Nat.sub_pos_of_lt safe.enough, safe⟩⟩

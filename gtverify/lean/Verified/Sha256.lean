@@ -26,14 +26,14 @@ def rounds (constants state : @& Array UInt32) (round : Nat)
   else Array.zipWith (· + ·) state #[a, b, c, d, e, f, g, h]
 termination_by constants.size - round
 
-@[inline] def wordAt (bytes : ByteArray) (start : Nat) : UInt32 :=
-  bytes[start]!.toUInt32 <<< 24 ||| bytes[start + 1]!.toUInt32 <<< 16 |||
-    bytes[start + 2]!.toUInt32 <<< 8 ||| bytes[start + 3]!.toUInt32
+@[noinline] def wordAt (bytes : @& ByteArray) (start : @& Nat) : UInt32 :=
+  (bytes.get! start).toUInt32 <<< 24 ||| (bytes.get! (start + 1)).toUInt32 <<< 16 |||
+    (bytes.get! (start + 2)).toUInt32 <<< 8 ||| (bytes.get! (start + 3)).toUInt32
 
 /-- Take in each whole block of 64 bytes from `start` on. -/
 def absorb (bytes : ByteArray) (start : Nat) (state : Array UInt32) : Array UInt32 :=
   ((bytes.size - start) / 64).fold (init := state) fun block _ s =>
-    let w (i : Nat) := wordAt bytes (start + 64 * block + 4 * i)
+    let w (i : Nat) := wordAt bytes (start + block * 64 + i * 4)
     rounds constants s 0 s[0]! s[1]! s[2]! s[3]! s[4]! s[5]! s[6]! s[7]!
       (w 0) (w 1) (w 2) (w 3) (w 4) (w 5) (w 6) (w 7) (w 8) (w 9) (w 10) (w 11) (w 12) (w 13) (w 14) (w 15)
 

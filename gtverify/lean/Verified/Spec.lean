@@ -7,7 +7,7 @@ Definition 1 of Cheraghchi, Hormati, Karbasi and Vetterli. Positions count from 
 structure Design where
   pools : Nat
   items : Nat
-  support : Nat → List Nat
+  support : Nat → Array Nat
 
 /-- For every set `S` of at most `k` items and every item `i` outside it,
 more than `e` pools hold `i` and no item of `S`. -/

@@ -10,6 +10,8 @@ structure Code (k : Nat) where
   length : Nat
   items : Nat
   symbol : (item point : Nat) → Element symbols
+  /-- An item's symbols, all at once. -/
+  word : (item : Nat) → Memo (symbol item)
   margin : Nat
   keeps : ∀ i < items, ∀ S : List Nat, (∀ j ∈ S, j < items) → S.length ≤ k → i ∉ S →
     margin ≤ Rules.kept (fun j x => symbol j x = symbol i x) (List.range length) S
@@ -72,22 +74,17 @@ theorem few_agreements {i j length : Nat} (hi : i < q ^ (twist.length + 1)) (hj 
 
 /-- The Reed-Solomon code. The values of both parts are worked out once, so a symbol costs one addition. -/
 def code (k length items : Nat) (short : length ≤ q + 1) (room : items ≤ q ^ (twist.length + 1)) : Code k :=
-  let values (part : Nat → List (Element q)) (cell : Nat) := Field.value (point (cell % length)) (part (cell / length))
-  let low := Memo.of (values (lowPart positive twist)) (min q items * length)
-  let high := Memo.of (values (highPart positive twist)) ((items / q + 1) * length)
+  let values (f : List (Element q)) := (Array.range length).map fun x => Field.value (point x) f
+  let low := Memo.of (fun n => values (lowPart positive twist n)) (min q items)
+  let high := Memo.of (fun n => values (highPart positive twist n)) (items / q + 1)
   { symbols := q, length, items
-    symbol i x := low.get (i % q * length + x) + high.get (i / q * length + x)
+    symbol i x := Field.value (point x) (polynomial positive twist i)
+    word i := ⟨Field.addAll (low.get (i % q)) (high.get (i / q)), fun x _ => by
+      rw [polynomial, Field.value_add _ (by simp [lowPart, highPart])]; simp [(Field.addAll ..).property, values]⟩
     margin := length - k * twist.length
-    keeps i item S real few outside := by
-      refine Nat.le_trans (by simp) (kept_of_overlap (overlap := twist.length) few fun j member => ?_)
-      refine Nat.le_trans (Nat.le_of_eq (List.countP_congr fun x listed => ?_)) <| few_agreements positive twist
-        (Nat.lt_of_lt_of_le item room) (Nat.lt_of_lt_of_le (real j member) room) (fun h => outside (h ▸ member)) short
-      have inside := List.mem_range.1 listed
-      have row (n) : (n * length + x) / length = n := by
-        rw [Nat.mul_comm, Nat.mul_add_div (by omega), Nat.div_eq_of_lt inside, Nat.add_zero]
-      have sum (a b) := Field.value_add (point x) (f := lowPart positive twist a) (g := highPart positive twist b)
-        (by simp [lowPart, highPart])
-      simp only [Memo.get_eq, values, row, Nat.mul_add_mod_of_lt inside, polynomial, sum] }
+    keeps i item S real few outside :=
+      Nat.le_trans (by simp) <| kept_of_overlap few fun j member => few_agreements positive twist
+        (Nat.lt_of_lt_of_le item room) (Nat.lt_of_lt_of_le (real j member) room) (fun h => outside (h ▸ member)) short }
 
 end ReedSolomon
 
@@ -98,51 +95,49 @@ variable {k : Nat}
 def alone (items : Nat) : Built k where
   pools := items
   items
-  support i := [i]
+  support i := #[i]
   weight := 1
   margin := 1
   inRange := by simp
-  keeps i _ S others := List.countP_pos_iff.2 ⟨i, by simp, by have := others.outside; simp [Design.holds]; grind⟩
-
-/-- The first `count` blocks of `size` pools, each filled as `block` says, before `later`. -/
-@[specialize] def blocks (size : Nat) (block : Nat → List Nat) : (count : Nat) → (later : List Nat) → List Nat
-  | 0, later => later
-  | x + 1, later => blocks size block x <|
-    match block x with
-    | [t] => (x * size + t) :: later
-    | pools => pools.map (x * size + ·) ++ later
-
-theorem blocks_eq (size block count later) :
-    blocks size block count later = (List.range count).flatMap (fun x => (block x).map (x * size + ·)) ++ later := by
-  induction count generalizing later with
-  | zero => rfl
-  | succ x ih => rw [blocks, ih]; split <;> simp [List.range_succ, *]
+  keeps i _ S _ _ outside := Array.countP_pos_iff.2 ⟨i, by simp, by simp; grind⟩
 
 /-- `concatenate`: at each point where an item's symbol is its own, it keeps the inner margin of pools. -/
 def concatenate (outer : Code k) (inner : Built k) (enough : outer.symbols ≤ inner.items) : Built k :=
   let columns := Memo.of inner.support outer.symbols
-  have real (i x) : (outer.symbol i x).val < inner.items := Nat.lt_of_lt_of_le (outer.symbol i x).lt enough
+  let points := Array.range outer.length
+  have symbol (i x) : (outer.symbol i x).val < inner.items := Nat.lt_of_lt_of_le (outer.symbol i x).lt enough
   { pools := outer.length * inner.pools
     items := outer.items
-    support i := blocks inner.pools (fun x => columns.get (outer.symbol i x).val) outer.length []
+    support i :=
+      let word := outer.word i
+      blocks inner.pools (fun x => columns.get (word.get x).val) points
     weight := outer.length * inner.weight
     margin := outer.margin * inner.margin
-    inRange i _ := by
-      simp only [blocks_eq, Memo.get_eq, List.append_nil, List.mem_flatMap, List.mem_map, List.mem_range]
-      rintro _ ⟨x, point, t, member, rfl⟩
-      exact block_lt point (inner.inRange _ (real i x) t member)
-    keeps i item S others := by
-      refine Nat.le_trans (Nat.mul_le_mul_right _ (outer.keeps i item S others.real others.few others.outside)) ?_
-      simp only [Design.privatePools, Rules.kept, Design.holds, blocks_eq, Memo.get_eq, List.append_nil]
-      refine le_countP_flatMap fun x _ own => ?_
-      refine Nat.le_trans (inner.keeps _ (real i x) (S.map fun j => (outer.symbol j x).val)
-        ⟨List.forall_mem_map.2 fun j _ => real j x, by simpa using others.few, by simpa [Element.ext_iff] using own⟩) ?_
-      rw [List.countP_map]
-      refine List.countP_mono_left fun t member => ?_
-      simp only [Function.comp, Design.holds, List.all_map, List.all_eq_true, Bool.not_eq_true',
-        decide_eq_false_iff_not, List.mem_flatMap, List.mem_map]
+    inRange i _ p h := by
+      obtain ⟨x, point, t, member, rfl⟩ := mem_blocks.1 h
+      exact block_lt (Array.mem_range.1 point) (inner.inRange _ (symbol i x) t (by simpa using member))
+    keeps i item S real few outside := by
+      refine Nat.le_trans (Nat.mul_le_mul_right _ (outer.keeps i item S real few outside)) ?_
+      rw [Rules.kept, ← Array.toList_range, Array.countP_toList]
+      simp only [Memo.get_eq]
+      refine le_countP_blocks fun x own => ?_
+      refine Nat.le_trans (inner.keeps _ (symbol i x) (S.map fun j => (outer.symbol j x).val)
+        (List.forall_mem_map.2 fun j _ => symbol j x) (by simpa) (by simpa [Element.ext_iff] using own)) ?_
+      refine Array.countP_mono_left fun t member => ?_
+      simp only [decide_eq_true_eq, List.forall_mem_map, mem_blocks]
       rintro alone j listed ⟨y, _, u, shared, same⟩
-      obtain ⟨rfl, rfl⟩ := block_inj (inner.inRange _ (real j y) u shared) (inner.inRange _ (real i x) t member) same
+      obtain ⟨rfl, rfl⟩ := block_inj (inner.inRange _ (symbol j y) u shared) (inner.inRange _ (symbol i x) t member) same
       exact alone j listed shared }
+
+/-- `reed-solomon`. This is the concatenation with `alone`, worked out in one pass. -/
+def ofCode (code : Code k) : Built k :=
+  let plain := concatenate code (alone code.symbols) (Nat.le_refl _)
+  let support i :=
+    let word := code.word i
+    code.length.fold (fun x _ pools => pools.push (x * code.symbols + (word.get x).val)) (.emptyWithCapacity code.length)
+  have same : support = plain.support := funext fun i => by
+    simp only [support, plain, concatenate, alone, blocks, Memo.get_eq, Array.emptyWithCapacity_eq]
+    induction code.length <;> simp_all [Array.range_succ]
+  { plain with support, inRange := same ▸ plain.inRange, keeps := same ▸ plain.keeps }
 
 end Built

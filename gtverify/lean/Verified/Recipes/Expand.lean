@@ -45,9 +45,9 @@ def subsets (step : Json) : Except String (Built k) := do
 
 def explicit (prove : Prover k) (step : Json) : Except String (Built k) := do
   step.hasKeys "an explicit step" ["step", "pools", "columns"]
-  let columns := (← (← (step.get "columns").entries "columns").mapM (·.numbers "a column")).toArray
-  let M : Design := ⟨← step.numberAt "pools" 1, columns.size, (columns.getD · [])⟩
-  let weight := columns.foldl (max · ·.length) 0
+  let columns := (← (← (step.get "columns").entries "columns").mapM (·.numbers "a column")).toArray.map (·.toArray)
+  let M : Design := ⟨← step.numberAt "pools" 1, columns.size, (columns.getD · #[])⟩
+  let weight := columns.foldl (max · ·.size) 0
   _ ← require (0 < M.items) "columns must be a list of one item or more"
   requireRoom M.pools M.items weight
   let ⟨formed⟩ ← M.validate
@@ -69,7 +69,7 @@ def expand (prove : Prover k) (step : Json) : (depth : Nat) → Except String (B
     let built : Built k ← match step.textAt "step" with
       | "reed-solomon" => do
         let code ← reedSolomon k step
-        pure (.concatenate code (.alone code.symbols) (Nat.le_refl _))
+        pure (.ofCode code)
       | "subsets" => subsets k step
       | "explicit" => explicit k prove step
       | "concatenate" => do
@@ -111,10 +111,10 @@ theorem disjunct_of_built {k e : Nat} {M : Design} (formed : M.WellFormed) (buil
     (items : built.items = M.items) (same : ∀ i < M.items, built.support i = M.support i)
     (margin : e < built.margin) : Disjunct M k e := by
   refine formed.disjunct_iff.2 fun i item S ⟨real, few, outside⟩ => Nat.lt_of_lt_of_le margin ?_
-  refine Nat.le_trans (built.keeps i (items ▸ item) S ⟨items ▸ real, few, outside⟩) ?_
-  rw [Design.privatePools, same i item]
-  refine List.countP_mono_left fun p _ => ?_
-  simp +contextual [Design.holds, ← same _ (real _ _)]
+  refine Nat.le_trans (built.keeps i (items ▸ item) S (items ▸ real) few outside) ?_
+  rw [Design.privatePools_eq, same i item]
+  refine Array.countP_mono_left fun p _ => ?_
+  simp +contextual [← same _ (real _ _)]
 
 /-- Build a recipe, compare it with the design bit for bit, and compare its margin with `e`. -/
 def check (M : Design) (formed : M.WellFormed) (e : Nat) (prove : Prover k) (recipe : Json) :
@@ -122,7 +122,7 @@ def check (M : Design) (formed : M.WellFormed) (e : Nat) (prove : Prover k) (rec
   let built ← expand k prove recipe 32
   let ⟨margin⟩ ← require (e < built.margin) s!"the recipe proves a margin of only {built.margin}"
   let ⟨_, items, same⟩ := (← require (built.pools = M.pools ∧ built.items = M.items ∧
-    firstFailure M.items (fun i => built.support i == M.support i) = none) "the recipe builds another design").down
-  return ⟨disjunct_of_built formed built items (by simpa [firstFailure_eq_none] using same) margin⟩
+    M.items.all fun i _ => built.support i == M.support i) "the recipe builds another design").down
+  return ⟨disjunct_of_built formed built items (fun i item => eq_of_beq (all_below.1 same i item)) margin⟩
 
 end Recipe

@@ -79,6 +79,7 @@ end Addition
 structure Addition (order : Nat) where
   positive : 0 < order
   add : Element order → Element order → Element order
+  addAll (a b : Array (Element order)) : {sums // sums = Array.zipWith add a b}
   comm (a b) : add a b = add b a
   assoc (a b c) : add (add a b) c = add a (add b c)
   zero (a) : add a ⟨0, positive⟩ = a
@@ -94,6 +95,7 @@ def Addition.ofDigits (prime digits : Nat) (positive : 0 < prime) : Addition (pr
       Nat.div_eq_of_lt b.lt, Nat.add_zero]
   { positive := Nat.pow_pos positive
     add a b := ⟨sums.get (a.val * order + b.val), sum a b ▸ addDigits_lt positive ..⟩
+    addAll a b := ⟨Array.zipWith (fun a b => ⟨sums.get (a.val * order + b.val), sum a b ▸ addDigits_lt positive ..⟩) a b, rfl⟩
     comm a b := Element.ext ((sum a b).trans ((addDigits_comm ..).trans (sum b a).symm))
     assoc a b c := Element.ext <| (sum _ c).trans <| Eq.trans (by simp only [sum, addDigits_assoc positive]) (sum a _).symm
     zero a := Element.ext ((sum a _).trans ((addDigits_zero _).trans (Nat.mod_eq_of_lt a.lt)))
@@ -189,6 +191,7 @@ theorem mul_add (a b c : Element order) : t.mul a (t.add b c) = t.add (t.mul a b
   add := t.add
   mul := t.mul
   zero := ⟨0, t.positive⟩
+  addAll := t.addAll
   add_comm := t.comm
   add_assoc := t.assoc
   add_zero := t.zero
@@ -238,8 +241,7 @@ def make (prime : Nat) (low : List Nat) : Except String (Field (Element (prime ^
   let powers := (order - 2).repeat (fun powers => powers.push (times (powers.back?.getD 1) generator)) #[1]
   let logarithms := powers.size.fold (fun n _ table => table.setIfInBounds powers[n] n) (Array.replicate order 0)
   let tables : Tables order := ⟨.ofDigits prime low.length positive, powers, logarithms, (List.range low.length).map (prime ^ ·)⟩
-  match h : firstFailure order (tables.Checked ·) with
-  | some _ => throw refusal
-  | none => return tables.toField large fun n below => of_decide_eq_true (firstFailure_eq_none.1 h n below)
+  let ⟨checked⟩ ← require (order.all fun n _ => tables.Checked n) refusal
+  return tables.toField large (by simpa only [all_below, decide_eq_true_eq] using checked)
 
 end FiniteField

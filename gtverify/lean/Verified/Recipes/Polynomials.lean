@@ -14,6 +14,8 @@ class Field (F : Type) extends Add F, Mul F, Zero F where
   mul_zero (a : F) : a * 0 = 0
   mul_add (a b c : F) : a * (b + c) = a * b + a * c
   no_zero_divisors (a b : F) : a * b = 0 → a = 0 ∨ b = 0
+  /-- Adding whole arrays saves a call for each entry. -/
+  addAll (a b : Array F) : {sums // sums = Array.zipWith (· + ·) a b}
 
 namespace Field
 variable {F : Type} [Field F]

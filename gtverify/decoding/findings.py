@@ -64,6 +64,11 @@ class Guess:
     e: int | None
     """If given, `retest` is what the distance decoder reports at this e."""
 
+    @property
+    def clear(self) -> bool:
+        """False if the chances say that some item of the likeliest set is more likely negative."""
+        return self.chances is None or all(self.chances.items[item] >= 0.5 for item in self.most_likely)
+
 
 @dataclass(frozen=True)
 class Findings:

@@ -1,5 +1,7 @@
 """A decoded outcome in words: the strongest true statement, what it rests on, and what to retest."""
 
+from pathlib import Path
+
 from gtverify.core.clock import Deadline
 from gtverify.core.display import Report, Table
 from gtverify.core.matrix import Matrix
@@ -17,8 +19,13 @@ _MOST_ROWS = 20
 _SECONDS_FOR_STR = 1.0
 
 
-def describe(found: Findings, matrix: Matrix, results: Outcome, failure: float) -> str:
-    """`found` in the labels of `matrix`, whose failed pools are empty. `failure` is the target for e."""
+def describe(
+    found: Findings, matrix: Matrix, results: Outcome, failure: float, saved_in: Path | None = None
+) -> str:
+    """`found` in the labels of `matrix`, whose failed pools are empty.
+
+    `failure` is the target for e. If the calls are `saved_in` a file, a long retest list is left to it.
+    """
     proof, guess, notes = found.proof, found.guess, []
     if proof:
         headline = _headline(proof, matrix)
@@ -26,12 +33,16 @@ def describe(found: Findings, matrix: Matrix, results: Outcome, failure: float) 
         notes += [_guarantee(proof, matrix), _chance(proof.decoding, failure)]
     if guess:
         likeliest = are_positive(matrix, guess.most_likely)
-        if proof:
+        if not proof:
+            headline = f"MOST LIKELY  {likeliest}" if guess.clear else "UNCLEAR  no one answer stands out"
+        if proof or not guess.clear:
             notes.append(f"In the likeliest answer, {likeliest}.")
-        else:
-            headline = f"MOST LIKELY  {likeliest}"
+        if not proof:
+            notes.append(likelihood.false_pools(guess, matrix, results))
         notes += likelihood.grounds(guess, found, matrix)
-    return Report([headline, _table(found, matrix, results), *map(paragraph, notes), _advice(found, matrix)])
+    warning = paragraph(likelihood.crowding(guess, matrix)) if guess else ""
+    table, advice = _table(found, matrix, results), _advice(found, matrix, saved_in)
+    return Report([headline, warning, table, *map(paragraph, notes), advice])
 
 
 def describe_decoding(decoding: Decoding, matrix: Matrix, results: Outcome, failure: float) -> str:
@@ -179,8 +190,10 @@ def _chance(found: Decoding, failure: float) -> str:
     )
 
 
-def _advice(found: Findings, matrix: Matrix) -> str:
+def _advice(found: Findings, matrix: Matrix, saved_in: Path | None) -> str:
     advice = [f"Retest one by one: {items(matrix, found.retest)}."] if found.retest else []
+    if saved_in and len(found.retest) > _MOST_ROWS:
+        advice = [f"Retest one by one the {len(found.retest):,} items that are marked in {saved_in}."]
     if found.proof and not found.proof.by_design:
         decoding, verdict = found.proof.decoding, found.proof.explanations.verdict
         if decoding.failed_pools and verdict is not Uniqueness.UNIQUE:

@@ -32,7 +32,7 @@ def grounds(found: Explanations, matrix: Matrix) -> str:
     """What is proved, and under which provisos."""
     limits = provisos(found.k, found.e, found.false_pools)
     if found.verdict is Uniqueness.NONE:
-        return f"It is proved that these cannot all be true: {limits}."
+        return f"It is proved that these cannot all be true: {limits}. So they clear no item."
     if found.verdict is Uniqueness.UNIQUE:
         return f"This is proved for these results, and every other item is negative, provided that {limits}."
     sets = " or ".join("{" + (items(matrix, example) or "no item") + "}" for example in found.examples)

@@ -6,12 +6,16 @@ import numpy as np
 
 from gtverify.core.display import Report, Table
 from gtverify.core.matrix import Matrix
+from gtverify.core.outcomes import Outcome
+from gtverify.core.probability import log_upper_tail
 from gtverify.decoding.findings import RETEST_CHANCE, Findings, Guess
 from gtverify.decoding.likelihood import Chances
+from gtverify.decoding.pools import holders, marked
 from gtverify.report.explanations import items
 from gtverify.report.words import counted, named, percent
 
 _MOST_ROWS = 10
+_SELDOM = np.log(0.01)
 
 
 def describe(found: Chances, matrix: Matrix) -> str:
@@ -54,6 +58,24 @@ def grounds(guess: Guess, found: Findings, matrix: Matrix) -> list[str]:
         setting,
         f"The chances are {kind}. {rule} The expected number of positives left out is {left:.2g}.",
     ]
+
+
+def false_pools(guess: Guess, matrix: Matrix, results: Outcome) -> str:
+    """The positive pools that hold no item of the likeliest answer."""
+    pools = marked(results.positive & (holders(matrix, guess.most_likely) == 0))
+    which = named(matrix.pool_labels, pools, "pool", 30)
+    return f"The likeliest answer takes {which} to be falsely positive." if pools else ""
+
+
+def crowding(guess: Guess, matrix: Matrix) -> str:
+    """A warning if the prevalence would seldom give as many positives as the likeliest answer has."""
+    prevalence, count = guess.model.prevalence, len(guess.most_likely)
+    if prevalence is None or count < 2 or log_upper_tail(matrix.items, prevalence, count - 1) > _SELDOM:
+        return ""
+    return (
+        f"Warning: the likeliest answer has {count:,} positives, where a prevalence of {percent(prevalence)} "
+        f"expects {prevalence * matrix.items:.3g}. If the prevalence is higher, the chances are too low."
+    )
 
 
 def chance(found: Chances, item: int) -> str:

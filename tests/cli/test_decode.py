@@ -171,3 +171,12 @@ def test_a_guess_never_clears_an_item_whose_pools_all_failed(cli):
 
 def test_a_retest_list_that_omits_a_likely_item_comes_with_a_warning(cli):
     assert "leaves out S217" in prose(cli("decode", *CT, "--prevalence", 0.01, "-p", 0.95, "-e", 0))
+
+
+def test_a_guess_names_its_false_pools_and_owns_up_to_doubt_and_to_a_wrong_prevalence(cli, tmp_path):
+    (design := tmp_path / "twins.csv").write_text("pool,a,b,c,d\nP,1,1,0,0\nQ,0,0,1,0\nR,0,0,0,1\n")
+    asked = ("decode", design, "--prevalence", 0.01, "-p", 0.99, "--positive")
+    assert "\nUNCLEAR  " in cli(*asked, "P", "--specificity", 0.999).out
+    assert "takes Q to be falsely positive" in prose(cli(*asked, "Q", "--specificity", 0.9))
+    assert "Warning: the likeliest answer has 2 positives" in cli(*asked, "Q,R").out
+    assert "Warning" not in cli(*asked, "Q").out

@@ -12,8 +12,10 @@ from gtverify.core.display import Readable, with_context
 from gtverify.core.errors import InputError, UndecidedError
 from gtverify.core.matrix import Matrix, MatrixLike, as_matrix
 from gtverify.core.sparse import Lists
+from gtverify.core.spelling import option
 from gtverify.core.verdicts import Result, Verdict
 from gtverify.evidence.trees import grow_trees
+from gtverify.evidence.verified import check_verified
 from gtverify.verify.certify import certify
 from gtverify.verify.recipes import recipe_is_true
 
@@ -28,7 +30,7 @@ class Check(checker.Check, Readable, words="checks.explain", brief="valid verdic
         reason: Why not.
         verdict: What it establishes about the design, expected or not. None if nothing.
         k, e: The claim that `verdict` is about.
-        evidence: "counterexample", "bounds", "trees" or "recipe".
+        evidence: "counterexample", "bounds", "trees", "recipe" or, with no certificate, "search".
 
     Examples:
         >>> gt.check(np.eye(3), gt.certificate(np.eye(3), k=1), k=2)
@@ -63,33 +65,39 @@ def certificate(matrix: MatrixLike, k: int, e: int = 0, *, time_limit: float | N
 
 def check(
     matrix: MatrixLike,
-    certificate: str | bytes,
+    certificate: str | bytes | None = None,
     *,
     k: int | None = None,
     e: int | None = None,
     expect: Literal["proved", "refuted"] = "proved",
+    verified: bool = False,
 ) -> Check:
     """Replay a certificate with the independent checker, which shares no code with the engines.
 
     Args:
         matrix: The design: a `Matrix`, an array of pools x items, or a path.
-        certificate: Its JSON text.
+        certificate: Its JSON text. The verified checker needs none: it then decides `k` and `e` itself.
         k, e: If given, the certificate must be for these.
         expect: The verdict that it must establish: "proved" or "refuted".
+        verified: Use the checker that is verified in Lean. It needs Lean, and is built on first use.
 
     Examples:
         >>> proof = gt.certificate("examples/plate.csv", k=2, e=2)
         >>> print(gt.check("examples/plate.csv", proof, k=2, e=2))
         VALID  ...
     """
-    found = checker.check(
-        _design(as_matrix(matrix, refuse_tall=True).by_item),
-        _text(certificate),
-        k=None if k is None else whole_number("k", k),
-        e=None if e is None else whole_number("e", e),
-        expect=one_of("expect", expect, ("proved", "refuted")),
-    )
-    return with_context(Check(**vars(found)), k, e, expect)
+    design = as_matrix(matrix, refuse_tall=True)
+    text = None if certificate is None else _text(certificate)
+    k = None if k is None else whole_number("k", k)
+    e = None if e is None else whole_number("e", e)
+    one_of("expect", expect, ("proved", "refuted"))
+    if verified:
+        found = check_verified(design, text, k, e, expect)
+    elif text is None:
+        raise InputError(f"give a certificate's JSON text, or {option('verified', True)} to decide with none")
+    else:
+        found = checker.check(_design(design.by_item), text, k=k, e=e, expect=expect)
+    return with_context(Check(**vars(found)), k, e, expect, verified, text is not None)
 
 
 def _text(given: object) -> str | bytes:

@@ -9,13 +9,24 @@ _REPLAYED = {
     "bounds": "Every item was shown safe by counting the pools that it shares with the others.",
     "trees": "Every item was shown safe, by counting or by replaying each branch of its tree.",
     "recipe": "The construction was rebuilt and matches every bit, and its lemmas give a margin above e.",
+    "search": "An exact search decided this, with no certificate.",
 }
+_VERIFIED = " The checker that did so is verified in Lean."
 
 
-def explain(found: Check, k: int | None = None, e: int | None = None, expect: str | None = None) -> str:
-    """Whether the certificate was accepted for what was asked, and why."""
-    if found.valid and found.evidence:
-        return f"VALID  {claim(found.verdict, found.k, found.e)}\n\n{paragraph(_REPLAYED[found.evidence])}"
+def explain(
+    found: Check,
+    k: int | None = None,
+    e: int | None = None,
+    expect: str | None = None,
+    verified: bool = False,
+    replayed: bool = True,
+) -> str:
+    """Whether the certificate was accepted, and why. If none was `replayed`, the verdict itself."""
+    if found.evidence and (found.valid or not replayed):
+        word = "VALID" if replayed else str(found.verdict).upper()
+        detail = paragraph(_REPLAYED[found.evidence] + (_VERIFIED if verified else ""))
+        return f"{word}  {claim(found.verdict, found.k, found.e)}\n\n{detail}"
     if found.verdict is None:
         after = "This says nothing about the design itself."
     else:

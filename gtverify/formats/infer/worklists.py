@@ -26,7 +26,7 @@ _NEEDED = {"source_plate", "source_well", "destination_plate", "destination_well
 def layout_of(table: Table, options: Options) -> NamedLayout | None:
     """The layout, if `table` is a worklist."""
     for header in table.rows[:ENOUGH]:
-        if not any(re.match("(?i)source.?well", cell) for cell in header.cells[:ENOUGH]):
+        if "source" not in " ".join(header.cells[:ENOUGH]).lower():
             continue
         headings = [plain(re.sub(r"(?<=[a-z])(?=[A-Z][a-z])|[()]", " ", cell)) for cell in header.cells]
         found = {

@@ -3,12 +3,13 @@
 import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from fnmatch import fnmatchcase
 
 from gtverify.core.arguments import one_of, whole_number
 from gtverify.core.errors import InputError
 from gtverify.core.orientation import ROLES, Role
 from gtverify.core.spelling import option
-from gtverify.formats.cells import Labels
+from gtverify.formats.cells import Labels, plain
 from gtverify.formats.limits import MOST_PER_AXIS
 from gtverify.formats.pool_names import Pools
 from gtverify.formats.readings import Judge
@@ -90,3 +91,9 @@ class ResultOptions:
     def names_columns(self) -> bool:
         """Whether the user spoke of a column, so that the sheet must be a table."""
         return self.label_column is not None or self.result_column is not None or bool(self.where)
+
+    def control_in(self, cells: Sequence[str]) -> str | None:
+        """The first of `cells` that the user has named as a control."""
+        return next(
+            (c for c in cells if any(fnmatchcase(plain(c), plain(name)) for name in self.ignore)), None
+        )

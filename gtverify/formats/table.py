@@ -94,7 +94,7 @@ class Row:
     def label(self, columns: Sequence[int]) -> str:
         """The label in `columns`. Several, such as a plate and a well, make one: 1-A1."""
         if len(columns) == 1:
-            return self.cell(columns[0])
+            return self.cells[columns[0]] if columns[0] < len(self.cells) else ""
         parts = [self.cell(column) for column in columns]
         return "-".join(parts) if all(parts) else ""
 
@@ -106,8 +106,9 @@ class Row:
     @property
     def is_comment(self) -> bool:
         """Whether it starts as comments do. So may a label, such as #12."""
-        first = self.cell(0)
-        return first.startswith(("#", "%", "//")) and not is_missing(first)
+        return (
+            bool(self.cells) and self.cells[0].startswith(("#", "%", "//")) and not is_missing(self.cells[0])
+        )
 
 
 @dataclass(frozen=True)

@@ -90,6 +90,20 @@ def test_the_well_p1_is_not_the_pool_p01(tmp_path):
     assert results(tmp_path, gt.worklist(design, 5, plate=384), text) == [15]
 
 
+def test_a_control_is_judged_by_its_name_though_the_pools_go_by_well(reading, tmp_path):
+    (tmp_path / "run.csv").write_text("Well,Sample,Ct\nA1,,30\nB1,,0\nC1,,0\nH12,NTC,31")
+    for control in "NTC", "H12":
+        read = gt.load_outcome(
+            tmp_path / "run.csv", reading(TABLE).matrix, positive_below=36, ignore=[control]
+        )
+        assert "warning: the control 'NTC' is positive, so pools may be contaminated" in read.notes
+
+
+def test_results_by_well_for_a_plain_design_point_to_the_worklist(tmp_path):
+    with pytest.raises(gt.InputError, match="give the worklist"):
+        results(tmp_path, gt.Matrix(BITS, pool_labels=["x", "y", "z"]), "Well,Ct\nA1,30\nB1,0\nC1,0")
+
+
 def test_names_and_wells_must_agree_until_the_user_chooses(reading, tmp_path):
     plan, text = reading(TABLE).matrix, "Well,Sample,Ct\nA1,P1,30\nB1,P2,0\nC1,P3,0"
     assert results(tmp_path, plan, text) == [0]

@@ -36,10 +36,9 @@ def table_of(lines: list[str], skipped: Sequence[range] = ()) -> Table:
     whole = {
         at: lines[at - 1] for each in skipped for at in range(each.start, min(each.stop, len(lines) + 1))
     }
-    lines = [
-        "" if at in whole or (line.lstrip().startswith(("`", "|")) and _FURNITURE.fullmatch(line)) else line
-        for at, line in enumerate(lines, 1)
-    ]
+    lines = ["" if ("`" in line or "|" in line) and _FURNITURE.fullmatch(line) else line for line in lines]
+    for at in whole:
+        lines[at - 1] = ""
     if told := _TOLD.fullmatch(lines[0]):
         lines[0] = ""
     sample = _sample(lines)
@@ -152,15 +151,15 @@ def _packed(line: str, separator: str) -> Packed | None:
     return Packed((first[1] or first[2] or "").strip(), bits)
 
 
+def _has_stray_quotes(line: str) -> bool:
+    """A comment may hold any quotation marks. A roster, though, has quoted labels."""
+    comment = line.startswith(("# ", "% ", "* ")) and not line.startswith("# all ")
+    return comment and not _QUOTED_LAST.fullmatch(line)
+
+
 def _cells(line: str, number: int, separator: str, following: Iterator[tuple[int, str]]) -> list[str]:
     """The cells of one line. A quoted cell may run on into the `following` lines."""
-    # A comment may hold stray quotation marks. A roster, though, has quoted labels.
-    stray = (
-        line.startswith(("# ", "% ", "* "))
-        and not line.startswith("# all ")
-        and not _QUOTED_LAST.fullmatch(line)
-    )
-    if '"' not in line or stray:
+    if '"' not in line or _has_stray_quotes(line):
         return line.split(None if separator == " " else separator)
     if separator != " ":
         line = re.sub(f'(?<=[^"{separator}]") +(?=[{separator}]|$)', "", line)

@@ -50,15 +50,12 @@ def _owners_and_members(frame: Frame, options: Options) -> ListLayout:
         return ListLayout(frame, (0,) if labelled else (), [], rest=int(labelled), guessed=True)
     if at is not None:
         frame = frame.giving(Part.PROSE, frame.body[:at]).headed(frame.body[at])
-    if not options.names_columns and (down := lists_down.turned(without_prose(frame, top=False), options)):
+    trimmed = without_prose(frame, top=False)
+    if not options.names_columns and (down := lists_down.turned(trimmed, options)):
         return down
     layout = by_columns(frame, options)
     counted = layout.rows_are == "items" and options.items == len(frame.body)
-    return (
-        layout
-        if counted or frame.rows(Part.ROSTER)
-        else replace(layout, frame=without_prose(frame, top=False))
-    )
+    return layout if counted or frame.rows(Part.ROSTER) else replace(layout, frame=trimmed)
 
 
 def _other_columns(layout: ListLayout) -> dict[int, Use]:

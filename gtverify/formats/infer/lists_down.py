@@ -17,11 +17,7 @@ from gtverify.formats.options import Options
 def turned(frame: Frame, options: Options) -> ListLayout | None:
     """If the lists under the header run down, the layout with each as a row."""
     header, body = frame.header, frame.body
-    if (
-        not (header and body)
-        or len(header.cells) < 2
-        or any(len(row.cells) > len(header.cells) for row in body)
-    ):
+    if not (header and body and header.cells[1:]):
         return None
     roles = [None if is_title(cell) else role_of_heading(cell) for cell in header.cells]
     indexed = roles[0] != roles[1] or (not roles[0] and stem(header.cells[0]) != stem(header.cells[1]))
@@ -33,6 +29,8 @@ def turned(frame: Frame, options: Options) -> ListLayout | None:
     if not (alike and role and headings[1:]) or (
         indexed and not in_series([row.cell(0) for row in body], every=True)
     ):
+        return None
+    if frame.width > len(header.cells):
         return None
     columns = frame.table.turned([header, *body], int(indexed))
     across = [[cell for cell in row.cells[indexed:] if cell] for row in body]

@@ -56,7 +56,9 @@ def by_well(frame: Frame, pools: Pools) -> Frame:
     down = max(_reach([row.label(at) for row in frame.body], pools) for at in label_groups(frame, pools))
     across = [_reach(row.cells, pools) for row in frame.body]
     if not down[0]:
-        raise InputError(pools.unnamed)
+        wells = sum(is_well(cell) for row in frame.body for cell in row.cells) > 1 and not pools.are_wells
+        advice = ". For results by well, give the worklist in place of the design: it knows the wells"
+        raise InputError(pools.unnamed + (advice if wells else ""))
     if max(across) > down:
         top = across.index(max(across))
         frame = frame.giving(

@@ -1,7 +1,6 @@
 """The layout of a result sheet: which sheet, which columns, and which rows are controls or were omitted."""
 
 import re
-from fnmatch import fnmatchcase
 
 from gtverify.core.errors import InputError
 from gtverify.core.orientation import role_of_label
@@ -76,7 +75,7 @@ def layout_of(table: Table, options: ResultOptions) -> ResultLayout:
     result = results.at[0]
     frame = frame.giving(Part.PROSE, _settings_below(frame, result))
     strangers = [row for row in frame.body if pools.find(row.label(labels.at)) is None]
-    controls = [row for row in strangers if _is_ignored(row, options)]
+    controls = [row for row in strangers if options.control_in(row.cells) is not None]
     frame = frame.giving(Part.OMITTED, [row for row in frame.body if _is_omitted(row, frame, labels.at)])
     frame = frame.giving(
         Part.PROSE, [row for row in strangers if _is_idle(frame, row, labels.at, result, options)]
@@ -125,10 +124,6 @@ def _settings_below(frame: Frame, result: int) -> list[Row]:
     gap = min((row.line for row in frame.table.blank_rows if row.line > frame.body[0].line), default=None)
     below = [row for row in frame.body if gap and row.line > gap and not row.origin]
     return [row for row in below if len(row.cells) <= min(2, result) and not re.search(r"\d", row.cell(0))]
-
-
-def _is_ignored(row: Row, options: ResultOptions) -> bool:
-    return any(fnmatchcase(plain(cell), plain(name)) for cell in row.cells for name in options.ignore)
 
 
 def _is_omitted(row: Row, frame: Frame, label: Group) -> bool:

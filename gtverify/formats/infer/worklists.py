@@ -20,12 +20,13 @@ _HEADINGS = {
     "microlitres": ["volume ul"],
     "nanolitres": ["transfer volume"],
 }
+_MOST_TITLES = 30
 _NEEDED = {"source_plate", "source_well", "destination_plate", "destination_well"}
 
 
 def layout_of(table: Table, options: Options) -> NamedLayout | None:
     """The layout, if `table` is a worklist."""
-    for header in table.rows[:ENOUGH]:
+    for header in table.rows[:_MOST_TITLES]:
         if "source" not in " ".join(header.cells[:ENOUGH]).lower():
             continue
         headings = [plain(re.sub(r"(?<=[a-z])(?=[A-Z][a-z])|[()]", " ", cell)) for cell in header.cells]

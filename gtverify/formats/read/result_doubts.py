@@ -5,10 +5,10 @@ import re
 from gtverify.core.errors import InputError
 from gtverify.core.spelling import option
 from gtverify.formats.cells import plain, shown, some_of, whole
-from gtverify.formats.layouts import Part, ResultLayout
+from gtverify.formats.layouts import Frame, Part, ResultLayout
 from gtverify.formats.pool_names import Pools
 from gtverify.formats.readings import WORDS, Judge, is_no
-from gtverify.formats.table import Cell, Row
+from gtverify.formats.table import Row
 
 _TROUBLE = re.compile(
     r"\b(fail\w*|invalid\w*|inconclusive|indeterminate|err(or)?|contaminat\w+|inhibit\w+|unconfirmed|equivocal|"
@@ -51,15 +51,20 @@ def doubts(layout: ResultLayout, calls: dict[Row, bool], pools: Pools) -> list[s
     )
 
 
-def control_warnings(controls: list[tuple[str, Cell]], judge: Judge) -> list[str]:
-    """A warning for each control whose result is the opposite of what its name calls for."""
+def control_warnings(frame: Frame, result: int, judge: Judge) -> list[str]:
+    """A warning for each control whose result is the opposite of what its name, in any cell, calls for."""
     found = []
-    for name, result in controls:
+    for row in frame.rows(Part.CONTROL):
         try:
-            call = judge([("", result)], "", [])[0]
+            call = judge([("", frame.table.cell(row, result))], "", [])[0]
         except InputError:
             continue
-        if _CONTROLS[not call].fullmatch(plain(name)):
+        names = (
+            cell
+            for at, cell in enumerate(row.cells)
+            if at != result and _CONTROLS[not call].fullmatch(plain(cell))
+        )
+        if name := next(names, None):
             verdict = (
                 "positive, so pools may be contaminated" if call else "negative, so the run may have failed"
             )

@@ -62,16 +62,19 @@ def _check_widths(layout: ResultLayout, rows: list[Row], result: int) -> None:
 
 def _tell_of_other_rows(layout: ResultLayout, result: int, options: ResultOptions) -> None:
     frame = layout.frame
-    controls = [(row.label(layout.label), frame.table.cell(row, result)) for row in frame.rows(Part.CONTROL)]
-    if named := [
-        f"{shown(name)} ({shown(cell.text)})" if name else shown(cell.text) for name, cell in controls
-    ]:
-        frame.notes.append(f"ignored {some_of(named, 8)}")
+    controls = [
+        (options.control_in(row.cells) or "", frame.table.cell(row, result))
+        for row in frame.rows(Part.CONTROL)
+    ]
+    if controls:
+        frame.notes.append(
+            f"ignored {some_of([f'{shown(name)} ({shown(cell.text)})' for name, cell in controls], 8)}"
+        )
     if idle := [frame.table.place(row, layout.label[-1]) for row in frame.rows(Part.PROSE)]:
         frame.notes.append(f"skipped what names no pool, at {some_of(idle, 1)}")
     if omitted := [row.label(layout.label) for row in frame.rows(Part.OMITTED)]:
         frame.notes.append(f"left out the wells that the sheet marks as omitted: {shown_all(omitted)}")
-    frame.notes.extend(control_warnings(controls, options.judge))
+    frame.notes.extend(control_warnings(frame, result, options.judge))
 
 
 def _check_complete(layout: ResultLayout, present: set[int], options: ResultOptions) -> None:

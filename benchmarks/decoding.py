@@ -56,7 +56,7 @@ def large(runs: int) -> None:
     def scattered(pools: int, weight: int) -> gt.Matrix:
         return gt.Matrix(np.random.default_rng(0).random((pools, 10_000)).argsort(0) < weight, rows="pools")
 
-    times(design(10_000, 10, time_limit=5).matrix, runs, k=10)
+    times(design(10_000, 10, time_limit=5), runs, k=10)
     times(scattered(300, 20), runs, k=10, p=0.95, e=4)
     times(scattered(200, 14), runs, k=10, p=0.97, e=2, false_pools=1)
     times(scattered(130, 9), runs, k=10)

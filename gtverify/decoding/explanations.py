@@ -139,7 +139,7 @@ class Explainer:
         if question.need <= 0:
             seen.add(())  # every other explanation has a member, so the search below can find it
         with suppress(OutOfTimeError):
-            early = replace(self._budget, deadline=self._budget.deadline.share(_SHARE_FOR_MEMBERS))
+            early = Budget(self._budget.deadline.share(_SHARE_FOR_MEMBERS), self._budget.work)
             for found in self._solutions(replace(question, one_of=seen.outsiders), limits, early):
                 seen.add(found)
             possible, all_seen = possible - seen.outsiders, True

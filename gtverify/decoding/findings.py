@@ -1,8 +1,9 @@
 """All that can be said of one outcome, brought to a call for each item: positive, negative or retest."""
 
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from itertools import count, product
+from itertools import combinations_with_replacement, count
 from typing import Literal
 
 from gtverify.core.clock import Deadline
@@ -19,10 +20,7 @@ from gtverify.decoding.pools import marked, pools_among
 RETEST_CHANCE = 0.01
 """An item with this chance of being positive, or more, is worth a retest."""
 
-MOST_MIXED_STEPS = 3
-"""A larger repair raises one limit only, since there are too many ways to mix them."""
-
-_WORK_ON_SURVIVAL = 2_000_000
+_WORK_PER_ASIDE = 500_000  # for each question about limits other than those that were asked for
 
 Call = Literal["positive", "retest", "negative"]
 
@@ -37,7 +35,7 @@ class Proof:
     """The items that are in every explanation, and stay so if one pool may be false."""
     retest: tuple[int, ...]
     finished: bool
-    """Whether the searches behind `retest` and `repairs` ended in time."""
+    """Whether the searches behind `retest` and `repairs` ran to their ends."""
     survives: int | None = None
     """If the explanation is unique, the most false pools at which it is proved to stay so."""
     repairs: tuple[Explanations, ...] = ()
@@ -111,15 +109,19 @@ def prove(
 
     `false_pools` defaults to what the guarantee allows, or to 0 without one.
     """
+
+    def aside() -> Explainer:
+        return Explainer(matrix, positive, engine, Budget(deadline, _WORK_PER_ASIDE))
+
     explainer = Explainer(matrix, positive, engine, Budget(deadline))
     allowed = (decoding.false_pools_allowed or 0) if false_pools is None else false_pools
     limits = Limits(decoding.k, decoding.e, allowed)
     found = explainer.explain(limits)
     if found.verdict is Uniqueness.NONE:
         # Some proviso is false, so nothing is proved of any item.
-        tried = _least_raises(explainer, limits)
+        tried = _least_raises(aside, limits, deadline)
         repairs = tuple(each for each in tried if each.examples)
-        repaired = (item for repair in repairs for item in (*repair.in_all, *repair.in_some))
+        repaired = (item for each in tried for item in (*each.in_all, *each.in_some))
         retest = tuple(sorted({*decoding.positives, *decoding.near_misses, *repaired}))
         finished = all(each.verdict is not Uniqueness.UNKNOWN for each in tried)
         proof = Proof(decoding, found, (), retest, finished, repairs=repairs)
@@ -127,9 +129,8 @@ def prove(
         wary = found if allowed else explainer.explain(replace(limits, false_pools=1))
         proof = Proof(decoding, found, wary.in_all, wary.in_some, wary.verdict is not Uniqueness.UNKNOWN)
         if found.verdict is Uniqueness.UNIQUE:
-            brief = Explainer(matrix, positive, engine, Budget(deadline, _WORK_ON_SURVIVAL))
             known = wary if wary.verdict is Uniqueness.UNIQUE else found
-            proof = replace(proof, survives=_survives(brief, known, int(positive.sum())))
+            proof = replace(proof, survives=_survives(aside(), known, int(positive.sum())))
     # By `only_explanation` in proofs/decoding/, a guaranteed answer has no rival.
     settled = found.verdict is not Uniqueness.UNKNOWN
     if proof.by_design and settled and found.examples != (decoding.positives,):
@@ -163,19 +164,21 @@ def _survives(explainer: Explainer, only: Explanations, positive_pools: int) -> 
     return most
 
 
-def _least_raises(explainer: Explainer, limits: Limits) -> list[Explanations]:
-    """The results of raising `limits` in every way by the fewest steps at which not all give "none".
+def _least_raises(aside: Callable[[], Explainer], limits: Limits, deadline: Deadline) -> list[Explanations]:
+    """Raise `limits` in every way by one step, then by two, until there is an explanation or no time.
 
-    The loop ends, since the empty set is an explanation once every positive pool may be false.
+    The results are all that did not give "none". The loop ends, since the empty set is an explanation once
+    every positive pool may be false.
     """
+    tried: list[Explanations] = []
     for steps in count(1):
-        raises: list[tuple[int, ...]] = [(steps, 0, 0), (0, steps, 0), (0, 0, steps)]
-        if steps <= MOST_MIXED_STEPS:
-            raises = [each for each in product(range(steps, -1, -1), repeat=3) if sum(each) == steps]
-        tried = [
-            explainer.explain(Limits(limits.k + k, limits.e + e, limits.false_pools + false_pools))
-            for k, e, false_pools in raises
-        ]
-        if any(found.verdict is not Uniqueness.NONE for found in tried):
+        for low, high in combinations_with_replacement(range(steps + 1), 2):  # two cuts make three parts
+            raised = Limits(limits.k + steps - high, limits.e + high - low, limits.false_pools + low)
+            found = aside().explain(raised)
+            if found.verdict is not Uniqueness.NONE:
+                tried.append(found)
+            if found.verdict is Uniqueness.UNKNOWN and deadline.passed:
+                return tried
+        if any(each.examples for each in tried):
             break
     return tried

@@ -8,7 +8,7 @@ from gtverify.core.matrix import Matrix
 from gtverify.core.outcomes import Outcome
 from gtverify.core.spelling import option
 from gtverify.decoding.explanations import Explanations, Uniqueness
-from gtverify.decoding.findings import MOST_MIXED_STEPS, Findings, Proof, prove
+from gtverify.decoding.findings import Findings, Proof, prove
 from gtverify.decoding.interpretation import Decoding
 from gtverify.report import explanations, likelihood
 from gtverify.report.explanations import are_positive, items, provisos
@@ -121,14 +121,11 @@ def _limits(proof: Proof, matrix: Matrix, results: Outcome) -> str:
 
 
 def _repairs(proof: Proof, matrix: Matrix) -> str:
-    if not proof.repairs:
-        return "Time ran out before a change was found that would explain the results."
-    asked, first = proof.explanations, proof.repairs[0]
-    steps = first.k - asked.k + first.e - asked.e + first.false_pools - asked.false_pools
-    change = "change" if steps <= MOST_MIXED_STEPS else "change to one limit"
-    ways = "; or ".join(_repair(asked, repair, matrix) for repair in proof.repairs)
-    late = "" if proof.finished else " Time ran out, so there may be other ways, and more items to retest."
-    return f"The least {change} that would explain the results: {ways}.{late}"
+    ways = "; or ".join(_repair(proof.explanations, repair, matrix) for repair in proof.repairs)
+    if proof.finished:
+        return f"The least change that would explain the results: {ways}."
+    late = "The search for the least change that would explain the results was cut short."
+    return f"{late} This would do: {ways}." if ways else late
 
 
 def _repair(asked: Explanations, repair: Explanations, matrix: Matrix) -> str:

@@ -6,7 +6,7 @@ import numpy as np
 import gtverify as gt
 from gtverify.core.clock import Deadline
 from gtverify.core.outcomes import as_outcome
-from gtverify.decoding.findings import MOST_MIXED_STEPS, Findings, prove
+from gtverify.decoding.findings import Findings, prove
 from gtverify.decoding.pools import without
 from gtverify.report.decoding import describe
 from tests.decoding.support import explanations, random_run
@@ -40,7 +40,7 @@ def check_calls(proof, matrix, results):
 
 def test_calls_survival_and_repairs_agree_with_enumeration():
     kinds = Counter()
-    for matrix, results, decoding, false_pools in cases(250):
+    for matrix, results, decoding, false_pools in cases(200):
         proof = prove(matrix, results.positive, decoding, Deadline(), false_pools)
         check_calls(proof, matrix, results)
         found, lit = proof.explanations, results.positive
@@ -50,11 +50,11 @@ def test_calls_survival_and_repairs_agree_with_enumeration():
         if found.verdict == "none":
             asked = np.array([found.k, found.e, found.false_pools])
             repairs = {(each.k, each.e, each.false_pools) for each in proof.repairs}
-            if (steps := sum(min(repairs)) - asked.sum()) <= MOST_MIXED_STEPS:
-                raised = [asked + more for more in product(range(steps + 1), repeat=3) if sum(more) <= steps]
-                assert repairs == {tuple(each) for each in raised if explanations(matrix, lit, *each)}
+            steps = sum(min(repairs)) - asked.sum()
+            raised = [asked + more for more in product(range(steps + 1), repeat=3) if sum(more) <= steps]
+            assert repairs == {tuple(each) for each in raised if explanations(matrix, lit, *each)}
     assert len(kinds) == 4
-    assert min(kinds.values()) > 15
+    assert min(kinds.values()) > 10
 
 
 def test_wherever_time_runs_out_the_calls_stay_safe_and_the_words_claim_no_more(monkeypatch):

@@ -244,8 +244,9 @@ def disjunct_matrices(
 ) -> st.SearchStrategy[Matrix]:
     """(k, e)-disjunct matrices, regular and irregular, most with no pool to spare.
 
-    They shrink to `min_items` items with e + 1 pools each. `max_items` is 32 by default, or twice `min_items`
-    if that is more.
+    They are random matrices mended with new pools, and damaged and mended Reed-Solomon designs, which alone
+    serve above 10 items. They shrink to `min_items` items with e + 1 pools each. `max_items` is 32 by
+    default, or twice `min_items` if that is more.
 
     Args:
         k: The most positive items.

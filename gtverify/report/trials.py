@@ -122,7 +122,9 @@ def _mismatch(scenario: Scenario, answer: Answer, contract: Contract) -> str:
     if contract.name == "no_misses" and set(answer) >= set(scenario.positives):
         excess = f"with {counted(others, 'negative item')}, but extra is {contract.extra}"
         return f"returned {_shown(answer)}, {excess}"
-    return f"returned {_shown(answer)}, but the positives are {list(scenario.positives)}"
+    broken = {"no_misses": "missed a positive: it ", "no_false_alarms": "gave a false alarm: it "}
+    facts = f"returned {_shown(answer)}, but the positives are {list(scenario.positives)}"
+    return broken.get(contract.name, "") + facts
 
 
 def _evidence(scenario: Scenario, answer: Answer, contract: Contract) -> list[str]:
@@ -164,10 +166,10 @@ def _blamed(verb: str, items: Sequence[int], scenario: Scenario) -> list[str]:
 
 
 def _code(scenario: Scenario, after: Scenario | None = None) -> str:
-    counting = (
-        " (code counts from 0, the words above from 1)" if scenario.matrix.item_labels[0] == "1" else ""
-    )
     lines = ["import numpy as np", "from gtverify import Matrix, Scenario"]
     for each in filter(None, [after, scenario]):
         lines += [f"scenario = {each!r}", "decoder(np.asarray(scenario.matrix), scenario.outcome)"]
-    return f"  To repeat it{counting}:\n\n" + "\n".join(f"    {line}" for line in lines)
+    if repr(scenario).startswith("Scenario(matrix,"):
+        lines[1] = "from gtverify import Scenario  # `matrix` stands for your design, or its path"
+    heading = "To repeat it, run this code, which counts from 0. The scenario can also go into pinned=."
+    return f"{paragraph(heading)}\n\n" + "\n".join(f"    {line}" for line in lines)

@@ -81,7 +81,8 @@ def check_decoder(
 
     Args:
         decoder: Called as `decoder(cells, outcome)` with boolean arrays, of pools x items and of pools. It
-            returns the positions of the items that it reports, or a mask.
+            returns positions from 0 in any order, or a mask: booleans, or a 0 or 1 for each item. With one or
+            two items, `[0]` and `[0, 1]` are read in the form of its answer for no positives.
         matrix: The design: a `Matrix`, an array of pools x items, or a path.
         k: The most positive items.
         e: The most pools that one positive may fail to show in.

@@ -79,7 +79,7 @@ class _Climber:
         )
         candidates = np.append(present, np.setdiff1d(some, others))  # a tie leaves things as they are
         short, near = self._shortfalls(outcome)
-        left = short[near, None] - self._cells(near, outcome) @ self._cells(candidates, outcome).T
+        left = short[near, None] - (self._by_item[candidates] @ self._cells(near, outcome).T).T
         # A candidate joins the crowd itself unless it is there already. That is counted once, below.
         left[near[:, None] == candidates] = 2
         return int(candidates[(_worth(left) + (short[candidates] > 0)).argmax()])

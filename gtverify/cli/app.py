@@ -37,7 +37,9 @@ def dispatch(arguments: list[str]) -> int:
         return finished.exit_code
     except typer.TyperException as error:
         command = f" {arguments[0]}" if arguments[0] in COMMANDS else ""
-        return _fail(arguments, Exit.BAD_INPUT, f"{error.format_message()} See `gtverify{command} --help`.")
+        cause = error.format_message()
+        cause += "" if cause.endswith((".", "?", ")")) else "."
+        return _fail(arguments, Exit.BAD_INPUT, f"{cause} See `gtverify{command} --help`.")
     except Exception as error:
         return _fail(arguments, *failure(error))
 
@@ -66,6 +68,11 @@ def _overview(
     ] = False,
 ) -> None:
     """Design, certify and decode group tests.
+
+    \b
+    Is this design always right?  certify, profile
+    How often is it wrong?        rates (proved), simulate (measured)
+    Is this one answer right?     decode
 
     A design is (k, e)-disjunct when it identifies up to k positive items, even if each fails to show in up
     to e of its pools.

@@ -41,6 +41,7 @@ _Prevalence = Annotated[
     typer.Option(
         "--prevalence",
         metavar="R",
+        parser=options.chance,
         help="In place of -k: plan pools and retests for this share of positives.",
     ),
 ]
@@ -163,6 +164,8 @@ def command(
             f"Warning: -p {p:g} means that a positive shows in only {percent(p)} of its pools. "
             f"If {percent(p)} of the items are positive, give --prevalence {p:g} in place of -k."
         )
+    if prevalence is not None and p is None:
+        note("Warning: without -p, the plan assumes that a positive shows in every one of its pools.")
     if time_limit is None and method in ("bernoulli", "z3"):
         time_limit = _OPEN_ENDED_SECONDS
     given |= {"max_pool_size": max_pool_size, "max_pools_per_item": max_pools_per_item, "seed": seed}

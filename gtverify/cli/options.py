@@ -5,6 +5,15 @@ from typing import Annotated, Literal
 
 import typer
 
+
+def chance(text: str) -> float:
+    """A probability, typed as 0.01 or as 1%."""
+    try:
+        return float(f"{text[:-1].strip()}e-2" if text.endswith("%") else text)
+    except ValueError:
+        raise typer.BadParameter(f"{text!r} is not a probability such as 0.01 or 1%.") from None
+
+
 File = Annotated[str, typer.Argument(metavar="FILE", help="The design, or - for standard input.")]
 K = Annotated[int, typer.Option("-k", metavar="K", help="The most positive items.")]
 E = Annotated[
@@ -12,15 +21,27 @@ E = Annotated[
 ]
 P = Annotated[
     float | None,
-    typer.Option("-p", "--sensitivity", metavar="P", help="The chance that a positive shows in a pool."),
+    typer.Option(
+        "-p", "--sensitivity", metavar="P", parser=chance, help="The chance that a positive shows in a pool."
+    ),
 ]
 Specificity = Annotated[
     float | None,
-    typer.Option("--specificity", metavar="S", help="The chance that a clean pool is negative. Default: 1."),
+    typer.Option(
+        "--specificity",
+        metavar="S",
+        parser=chance,
+        help="The chance that a clean pool is negative. Default: 1.",
+    ),
 ]
 Prevalence = Annotated[
     float | None,
-    typer.Option("--prevalence", metavar="R", help="In place of -k: the chance that each item is positive."),
+    typer.Option(
+        "--prevalence",
+        metavar="R",
+        parser=chance,
+        help="In place of -k: the chance that each item is positive.",
+    ),
 ]
 Failure = Annotated[
     float | None,

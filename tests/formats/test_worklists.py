@@ -101,7 +101,7 @@ def test_a_control_is_judged_by_its_name_though_the_pools_go_by_well(reading, tm
 
 def test_results_by_well_for_a_plain_design_point_to_the_worklist(tmp_path):
     with pytest.raises(gt.InputError, match="give the worklist"):
-        results(tmp_path, gt.Matrix(BITS, pool_labels=["x", "y", "z"]), "Well,Ct\nA1,30\nB1,0\nC1,0")
+        results(tmp_path, gt.Matrix(BITS, pool_labels=["P1", "P2", "P3"]), "Well,Ct\nA1,30\nB1,0\nC1,0\nD1,0")
 
 
 def test_names_and_wells_must_agree_until_the_user_chooses(reading, tmp_path):

@@ -142,7 +142,7 @@ def command(
                 note(remark)
         emit({"k": k, "e": e, "output": out and str(out)} | _fields(matrix, results, found))
     else:
-        answer = describe(found, working, results, failure or DEFAULT_FAILURE)
+        answer = describe(found, working, results, failure or DEFAULT_FAILURE, out)
         say(f"{design.heading}\n{sheet.heading(matrix, results, outcome)}\n\n{answer}")
         if out:
             say(f"\nWrote {out}.")

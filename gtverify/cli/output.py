@@ -22,7 +22,7 @@ _QUIET_SECONDS = 0.5
 _COLOURS = {
     **dict.fromkeys(["PROVED", "VALID", "SAME", "GUARANTEED", "ONLY EXPLANATION"], 32),
     **dict.fromkeys(["REFUTED", "INVALID", "DIFFERENT", "NO EXPLANATION"], 31),
-    **dict.fromkeys(["UNKNOWN", "SEVERAL EXPLANATIONS", "MOST LIKELY"], 33),
+    **dict.fromkeys(["UNKNOWN", "SEVERAL EXPLANATIONS", "MOST LIKELY", "UNCLEAR"], 33),
 }
 
 

@@ -180,3 +180,9 @@ def test_a_guess_names_its_false_pools_and_owns_up_to_doubt_and_to_a_wrong_preva
     assert "takes Q to be falsely positive" in prose(cli(*asked, "Q", "--specificity", 0.9))
     assert "Warning: the likeliest answer has 2 positives" in cli(*asked, "Q,R").out
     assert "Warning" not in cli(*asked, "Q").out
+
+
+def test_a_long_retest_list_is_left_to_the_saved_file(cli, tmp_path):
+    run = cli("decode", *CT, "--prevalence", 0.01, "-p", 0.95, "-e", 5, "-o", tmp_path / "calls.csv")
+    retests = (tmp_path / "calls.csv").read_text().count("undecided")
+    assert f"Retest one by one the {retests} items that are marked in" in prose(run)

@@ -1,21 +1,39 @@
-"""The examples in the README and the docs are run, and must print what they show.
+"""The examples in the README and the docs are run, and must print what they show. The site must build.
 
-Each page runs in a folder that holds a copy of `examples/`. Its `python` blocks share a namespace. In its
-`console` blocks, `...` stands for any text, and `$ cat FILE` makes the file if it does not exist yet.
+Each page runs in a folder that holds a copy of `examples/`. Its `python` and `pycon` blocks share a
+namespace. In shown output, `...` stands for any text. `$ cat FILE` makes the file if it does not exist yet.
+A block that needs Lean or Perl runs only in a second test of its page, under that program's marker.
 """
 
+import doctest
+import html
 import re
 import shlex
 import shutil
 import subprocess
 import sys
+from importlib import import_module
 from pathlib import Path
 
 import pytest
 
+from gtverify.cli.app import COMMANDS
+
 ROOT = Path(__file__).parent.parent
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-BLOCK = re.compile(r"^```(python|console)\n(.*?)^```$", re.MULTILINE | re.DOTALL)
+PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").rglob("*.md"))]
+BLOCK = re.compile(r"^```(python|pycon|console)\n(.*?)^```$", re.MULTILINE | re.DOTALL)
+MARKERS = {"--verified": "lean", "verified=True": "lean", '"perl"': "system"}
+
+
+def marker_of(block):
+    return next((marker for sign, marker in MARKERS.items() if sign in block), None)
+
+
+def runs():
+    for page in PAGES:
+        for marker in dict.fromkeys(marker_of(body) for _, body in BLOCK.findall(page.read_text("utf-8"))):
+            marks = [getattr(pytest.mark, marker)] if marker else []
+            yield pytest.param(page, marker, marks=marks, id=f"{page.stem}-{marker or 'plain'}")
 
 
 def matches(shown, printed):
@@ -41,22 +59,47 @@ def run_line(line, shown, cli):
     return done.returncode, done.stdout + done.stderr
 
 
-@pytest.mark.parametrize(
-    "page", [page for page in PAGES if BLOCK.search(page.read_text("utf-8"))], ids=lambda p: p.name
-)
-def test_the_examples_print_what_the_page_shows(page, tmp_path, monkeypatch, cli):
+def run_console(block, cli):
+    for step in re.split(r"^\$ ", block.replace("\\\n", ""), flags=re.MULTILINE)[1:]:
+        line, _, shown = step.partition("\n")
+        code, printed = run_line(line, shown, cli)
+        assert matches(shown, printed) if shown.strip() else code in (0, 1), f"$ {line}\n{printed}"
+
+
+def run_pycon(block, namespace, capsys):
+    """Unlike doctest, this lets the shown output hold blank lines."""
+    for step in re.split(r"^(?=>>> )", block, flags=re.MULTILINE)[1:]:
+        source = doctest.DocTestParser().get_examples(step)[0].source
+        shown = "\n".join(step.splitlines()[source.count("\n") :])
+        capsys.readouterr()
+        exec(compile(source, "example", "single"), namespace)
+        printed = capsys.readouterr().out
+        assert matches(shown, printed), f">>> {source}{printed}"
+
+
+@pytest.mark.parametrize(("page", "marker"), list(runs()))
+def test_the_examples_print_what_the_page_shows(page, marker, tmp_path, monkeypatch, cli, capsys):
     shutil.copytree(ROOT / "examples", tmp_path / "examples")
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("PYTHONPATH", str(ROOT))
     namespace = {"__name__": "example"}
     for language, body in BLOCK.findall(page.read_text("utf-8")):
+        if marker_of(body) not in (None, marker):
+            continue
         if language == "python":
             exec(compile(body, page.name, "exec"), namespace)
-            continue
-        for step in re.split(r"^\$ ", body.replace("\\\n", ""), flags=re.MULTILINE)[1:]:
-            line, _, shown = step.partition("\n")
-            code, printed = run_line(line, shown, cli)
-            assert matches(shown, printed) if shown.strip() else code in (0, 1), f"$ {line}\n{printed}"
+        elif language == "pycon":
+            run_pycon(body, namespace, capsys)
+        else:
+            run_console(body, cli)
+
+
+def test_an_example_that_shows_other_output_does_not_match(capsys):
+    assert matches("PROVED  (2, 1)...\n", "PROVED  (2, 1)-disjunct\n\n  More.\n")
+    assert not matches("PROVED  (2, 1)...", "REFUTED  not (2, 1)-disjunct")
+    assert not matches("PROVED", "PROVED  and more")
+    with pytest.raises(AssertionError):
+        run_pycon(">>> for n in 1, 2:\n...     print(n)\n1\n3\n", {}, capsys)
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
@@ -66,7 +109,18 @@ def test_links_lead_to_files_that_exist(page):
     assert [t for t in targets if "://" not in t and not (page.parent / t).exists()] == []
 
 
-def test_an_example_that_shows_other_output_does_not_match():
-    assert matches("PROVED  (2, 1)...\n", "PROVED  (2, 1)-disjunct\n\n  More.\n")
-    assert not matches("PROVED  (2, 1)...", "REFUTED  not (2, 1)-disjunct")
-    assert not matches("PROVED", "PROVED  and more")
+def test_the_site_builds_strictly_and_its_reference_covers_every_public_name_and_flag(tmp_path, cli):
+    command = [sys.executable, "-m", "mkdocs", "build", "--strict", "--site-dir", tmp_path]
+    built = subprocess.run(command, cwd=ROOT, capture_output=True, encoding="utf-8", errors="replace")
+    assert built.returncode == 0, built.stderr
+
+    for module in "gtverify", *(f"gtverify.{name}" for name in ["designs", "plots", "strategies", "testing"]):
+        page = (tmp_path / f"reference/{module}.html").read_text("utf-8")
+        assert [name for name in import_module(module).__all__ if f'id="{module}.{name}"' not in page] == []
+
+    page = html.unescape((tmp_path / "reference/commands.html").read_text("utf-8"))
+    sections = dict(re.findall(r'<h2 id="gtverify-(\w+)">(.*?)</pre>', page, re.DOTALL))
+    for command in COMMANDS:
+        flags = set(re.findall(r"--[\w-]+", cli(command, "--help").out))
+        assert "--help" in flags
+        assert flags <= set(re.findall(r"--[\w-]+", sections[command]))

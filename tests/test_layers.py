@@ -1,4 +1,4 @@
-"""The layers of docs/architecture.md, and the public names that every release must keep."""
+"""The layers of docs/architecture.md."""
 
 import ast
 import re
@@ -7,9 +7,6 @@ import sys
 from pathlib import Path
 
 import pytest
-
-import gtverify
-from gtverify.cli.app import COMMANDS
 
 PACKAGE = Path(__file__).parent.parent / "gtverify"
 LAYERS = [
@@ -76,23 +73,6 @@ def test_no_heavy_library_loads_before_it_is_needed(statement):
     script = f"import sys; {statement}; print(sorted({heavy} & set(sys.modules)))"
     done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True)
     assert done.stdout.splitlines()[-1] == "[]"
-
-
-def public_names():
-    modules = gtverify, gtverify.designs, gtverify.plots, gtverify.strategies, gtverify.testing
-    return [name for module in modules for name in module.__all__]
-
-
-def test_the_docs_cover_every_public_name_command_and_flag(cli):
-    docs = "\n".join(page.read_text("utf-8") for page in (PACKAGE.parent / "docs").glob("*.md"))
-    flags = {
-        flag
-        for command in COMMANDS
-        for flag in re.findall(r"^  (--[\w-]+)", cli(command, "-h").out, re.MULTILINE)
-    }
-    assert "--time-limit" in flags
-    wanted = [*public_names(), *(f"gtverify {command}" for command in COMMANDS), *flags]
-    assert [word for word in wanted if not re.search(rf"(?<![\w-]){word}(?![\w-])", docs)] == []
 
 
 def test_only_one_file_reaches_up_by_name_and_only_to_load_and_to_report():

@@ -10,10 +10,13 @@ import inspect
 import os
 import pickle
 import sys
+import threading
 from collections.abc import Callable
 from contextlib import suppress
+from functools import cache
 from pathlib import Path
 from typing import Any
+from weakref import WeakSet
 
 import llvmlite
 import numba
@@ -21,6 +24,8 @@ import numpy as np
 from numba.core import caching, serialize
 
 _PACKAGE = Path(__file__).parents[1]
+_saving = threading.Lock()
+_abandoned: WeakSet[threading.Thread] = WeakSet()
 
 
 def keep_on_disk(compiled: Any) -> None:
@@ -29,12 +34,18 @@ def keep_on_disk(compiled: Any) -> None:
         compiled._cache = _Cache(compiled.py_func)
 
 
-def _stamp(function: Callable[..., Any]) -> str:
-    """A digest of the compiler, its settings, and the sources that `function` may take a constant from.
+def stop_saving(thread: threading.Thread) -> None:
+    """On return `thread` is not saving and never will be, so ending the process leaves no partial file."""
+    with _saving:
+        _abandoned.add(thread)
+
+
+@cache
+def _stamp(home: Path) -> str:
+    """A digest of the compiler, its settings, and the sources that `home` may take a constant from.
 
     Those are its own folder, `engines/` and `core/`. numba adds the processor and the argument types.
     """
-    home = Path(inspect.getfile(function))
     folders = home.parent, _PACKAGE / "engines", _PACKAGE / "core"
     sources = sorted({home, *(path for folder in folders for path in folder.rglob("*.py"))})
     versions = sys.version, numba.__version__, llvmlite.__version__, np.__version__
@@ -64,7 +75,8 @@ class _SealedFiles(caching.IndexDataCacheFile):  # type: ignore[misc]
 class _Cache(caching.FunctionCache):  # type: ignore[misc]
     def __init__(self, function: Callable[..., Any]) -> None:
         super().__init__(function)
-        self._cache_file = _SealedFiles(self.cache_path, self._impl.filename_base, _stamp(function))
+        stamp = _stamp(Path(inspect.getfile(function)))
+        self._cache_file = _SealedFiles(self.cache_path, self._impl.filename_base, stamp)
 
     def load_overload(self, signature: object, context: object) -> object:
         with suppress(Exception):
@@ -74,5 +86,6 @@ class _Cache(caching.FunctionCache):  # type: ignore[misc]
         return None
 
     def save_overload(self, signature: object, code: object) -> None:
-        with suppress(Exception):
-            super().save_overload(signature, code)
+        with _saving, suppress(Exception):
+            if threading.current_thread() not in _abandoned:
+                super().save_overload(signature, code)

@@ -1,14 +1,22 @@
-"""Branch and bound in plain Python, so that a small design never waits for the compiler.
+"""Branch and bound in Python and numpy, so that a small or easy design never waits for the compiler.
 
 It is the algorithm of `kernel.py` with none of the tuning, and the place to start reading that file.
 """
 
+import math
+
+import numpy as np
+from numpy.typing import NDArray
+
 from gtverify.core.matrix import Matrix
 from gtverify.core.sparse import Positions
-from gtverify.engines.patterns import patterns
 from gtverify.engines.question import Answers, ItemAnswer, Stop, one_by_one
 
+Patterns = NDArray[np.uint64]
+"""A column for each candidate. Its bits are the pools that it would take, and no earlier pick has."""
+
 _MOST_PICKS = 200  # each pick is a level of recursion
+_NODE_WORK = 1000  # the calls into numpy at a node take as long as so many words do
 
 
 class _GaveUpError(Exception):
@@ -16,47 +24,77 @@ class _GaveUpError(Exception):
 
 
 class Interpreted:
-    """Exact while its budget lasts; after that items stay open. For one thread only."""
+    """Exact until it overruns a budget; from that item on, all stay open. For one thread only."""
 
     method = "search"
 
-    def __init__(self, matrix: Matrix, budget: int, allowance: int = 0) -> None:
-        """It may weigh `budget` patterns, and `allowance` more for each item that it reaches."""
+    def __init__(self, matrix: Matrix, budget: float, allowance: float = 0, each: float = math.inf) -> None:
+        """It may read `budget` words, and `allowance` more for each item reached, but only `each` for one."""
         self._matrix = matrix
-        self._budget = budget
-        self._allowance = allowance
+        self._budget, self._allowance, self._each = budget, allowance, each
+        self._left = 0.0
 
     def answer(self, items: Positions, k: int, e: int, stop: Stop) -> Answers:
         def search(item: int) -> ItemAnswer:
             weight = int(self._matrix.weights[item])
-            if self._budget < 0 or min(k, weight) > _MOST_PICKS:
-                return "open"
             self._budget += self._allowance
-            owners = patterns(self._matrix, item)
+            self._left = granted = min(self._budget, self._each)
             try:
-                picks = self._cover(list(owners), (1 << weight) - 1, weight - e, k, stop)
+                if min(k, weight) > _MOST_PICKS:
+                    raise _GaveUpError
+                cover = self._cover(*self._projected(item, stop), weight - e, k, stop)
             except _GaveUpError:
+                self._budget = -math.inf
                 return "open"
-            return "safe" if picks is None else tuple(owners[pattern] for pattern in picks)
+            self._budget -= granted - self._left
+            return "safe" if cover is None else cover
 
         return one_by_one(items, stop, search)
 
-    def _cover(self, choices: list[int], private: int, need: int, picks: int, stop: Stop) -> list[int] | None:
-        """At most `picks` of `choices` that take `need` of the pools in `private`, or None if none do."""
+    def _projected(self, item: int, stop: Stop) -> tuple[Patterns, Positions]:
+        """The patterns of the items that share a pool with `item`: proofs/search/idle_candidate.py."""
+        matrix, pools = self._matrix, self._matrix.by_item[item]
+        self._spend(int(matrix.pool_sizes[pools].sum()) + matrix.items * (len(pools) // 64 + 1), stop)
+        patterns = np.zeros((len(pools) // 64 + 1, matrix.items), np.uint64)
+        members, bits = matrix.by_pool.take(pools), np.arange(len(pools), dtype=np.uint64)
+        places = members.values + np.repeat(bits // 64 * matrix.items, members.lengths).view(np.int64)
+        np.add.at(patterns.ravel(), places, np.repeat(1 << bits % 64, members.lengths))
+        patterns[:, item] = 0
+        others = np.flatnonzero(patterns.any(axis=0))
+        return patterns.take(others, axis=1), others
+
+    def _cover(
+        self, patterns: Patterns, others: Positions, need: int, picks: int, stop: Stop
+    ) -> tuple[int, ...] | None:
+        """At most `picks` of `others` that take `need` pools, or None if none do."""
         if need <= 0:
-            return []
-        self._budget -= len(choices) + 10
-        if self._budget < 0 or stop.requested:
-            raise _GaveUpError
-        ranked = sorted(choices, key=lambda pattern: -(pattern & private).bit_count())
-        gains = [(pattern & private).bit_count() for pattern in ranked]
-        for at, pattern in enumerate(ranked):
-            # Coverage is submodular: no r picks can add more than their r largest single gains:
-            # proofs/search/counting_bound.py.
-            if sum(gains[at : at + picks]) < need:
+            return ()
+        self._spend(patterns.size, stop)
+        gains = np.bitwise_count(patterns).sum(axis=0, dtype=np.int64)
+        # Coverage is submodular: no r picks can add more than their r largest single gains:
+        # proofs/search/counting_bound.py.
+        if picks * int(gains.max(initial=0)) < need:
+            return None
+        ranked = np.argsort(-gains, kind="stable")
+        # One that falls short even with the largest gains is dropped: proofs/search/weak_candidate.py.
+        ranked = ranked[: np.count_nonzero(gains >= need - gains[ranked[: picks - 1]].sum())]
+        patterns, others, falling = patterns.take(ranked, axis=1), others[ranked], gains[ranked].tolist()
+        for at, gain in enumerate(falling):
+            if sum(falling[at : at + picks]) < need:
                 break
-            # The branches before this one have tried the earlier patterns: proofs/search/branch_on_item.py.
-            rest = self._cover(ranked[at + 1 :], private & ~pattern, need - gains[at], picks - 1, stop)
-            if rest is not None:
-                return [pattern, *rest]
+            self._spend(at * len(patterns), stop)
+            pick = patterns[:, at, None]
+            # An earlier candidate that takes all that this one does could stand in for it:
+            # proofs/search/exclude_dominated.py.
+            if (pick & ~patterns[:, :at]).any(axis=0).all():
+                # The branches before this one have tried the earlier ones: proofs/search/branch_on_item.py.
+                later = slice(at + 1, None)
+                rest = self._cover(patterns[:, later] & ~pick, others[later], need - gain, picks - 1, stop)
+                if rest is not None:
+                    return int(others[at]), *rest
         return None
+
+    def _spend(self, words: int, stop: Stop) -> None:
+        self._left -= words + _NODE_WORK
+        if self._left < 0 or stop.requested:
+            raise _GaveUpError

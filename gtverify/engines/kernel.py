@@ -1,23 +1,26 @@
-"""Exact branch and bound on bitsets, compiled with numba. `interpreted.py` is the same idea in 15 lines.
+"""Exact branch and bound on bitsets, compiled with numba. `interpreted.py` is the same idea in 20 lines.
 
 For one item, every other item becomes a pattern: the bits of that item's pools that it is in. The search
 looks for a cover: at most k patterns that take `need` bits. A candidate's gain is the number of bits that it
 would take and no earlier pick has. Level d of the tree lists the candidates for pick d side by side, a row
-per 64-bit word. The lists are lazy. The best of r picks must gain need / r, so a node weighs just the head of
-its parent's list, and most nodes close there.
+per word, so that they are weighed a vector at a time. The lists are lazy. The best of r picks must gain
+need / r, its share, so a node weighs just the head of its parent's list, and most nodes close there.
 
 Between nodes, these invariants hold at each level d from 1 to the current one:
 
 1. Order. The list runs by falling gain, and ends[d, g] counts those that gain g or more, for each g from the
    level's horizon up to its top gain.
 2. Horizon. The list holds every candidate that gains the horizon or more. The candidates are those after the
-   pick of level d - 1, listed there or not. No horizon is lower than that of the level above.
+   pick of level d - 1, listed there or not. No horizon is lower than that of the level above, or higher than
+   the share that is left after the level's best pick, and so after any other.
 3. Exclusion. The pick is the candidate just before NEXT. No cover that extends the picks above has a
    candidate from before the pick.
 4. Need. NEED is what the picks above leave to be taken. It is positive, and no single candidate gains it.
+5. Gains. weighed[d] has the gain of each candidate that stands before WEIGHED in the list of level d - 1.
 
 So the last pick is never listed, and no level past k is touched. Level 0 is not sorted. It meets invariant 2
-with a horizon of 0, by counting all of its patterns under every gain.
+with a horizon of 0, by counting all of its patterns under every gain. A vector may run past the end of a
+list, into rubbish, and those lanes are always cleared.
 
 Each rule that leaves part of the tree out names its theorem, as in proofs/search/branch_on_item.py, which
 lets a branch do without the candidates before its pick. A cover needs no theorem, since it is replayed.
@@ -27,224 +30,234 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gtverify.engines.bitsets import TILE
-from gtverify.engines.jit import BLOCK, Ints, Smalls, Words, equal_bits, inlined, is_set, lowest, ones, step
+from gtverify.engines import index
+from gtverify.engines.jit import inlined, step
+from gtverify.engines.lanes import (
+    BITS,
+    BLOCK,
+    LANES,
+    TILE,
+    Ints,
+    Smalls,
+    Words,
+    aligned,
+    as_written,
+    byte_ones,
+    equal_bits,
+    equal_lanes,
+    head,
+    is_set,
+    larger,
+    largest,
+    least,
+    load,
+    lowest,
+    row,
+    share_of,
+    spread,
+    store,
+    total,
+)
 
 UNLIMITED = 2**62
 
 SAFE, OPEN = -1, -2  # any other result of a search is the number of picks in a cover
-_NEED, _NEXT, _HORIZON = range(3)  # the columns of `Space.frames`
-_DOMINANCE_PICKS = 3  # a smaller subtree costs less than the test that might skip it
-
-_at = np.uint64  # an unsigned index cannot wrap round, which lets a loop vectorise
-_ONE = np.uint64(1)
+_NEED, _NEXT, _HORIZON, _WEIGHED = range(4)  # the columns of `Space.frames`
+_LEAST_INDEXED = 128  # a shorter list is weighed sooner than it is indexed
+_WORDS_AT_ONCE = 7  # so many words have fewer than 256 bits, so their count fits in a byte
 
 
 class Space(NamedTuple):
     """One thread's memory. Level 0 is the projection; level d holds the candidates for pick d."""
 
-    patterns: Words  # [level, word, candidate], less the pools that earlier picks took
-    gains: Smalls  # [level, candidate]
-    owners: Smalls  # [level, candidate]: the item that each pattern belongs to
+    patterns: Words  # [level, word, candidate]
+    sources: Smalls  # [level, candidate]: its place in the level above, or at level 0 the item that it is
+    sums: Ints  # [level, candidate]: the sum of the gains before it
     ends: Ints  # [level, gain]: how many candidates gain that much or more
-    masks: Words  # [level, word]: all but the pools that the pick above took
-    weighed: Smalls  # [level, candidate of the level above]: its gain under the mask
+    masks: Words  # [level, word]: the pools that are within reach, and that no pick above takes
+    weighed: Words  # [level, candidate of the level above]: its gain under the mask
     frames: Ints  # [level, column]
-    slots: Smalls  # [item]: its place in level 0
-    picks: Ints
+    holders: Words  # [word]: the list of level k - 1, as a bitset for each pool
 
 
 def workspace(items: int, heaviest: int, k: int) -> Space:
     """Room to search for k picks among `items` items, for an item in at most `heaviest` pools."""
-    width, words, levels = -(-items // TILE) * TILE + BLOCK, heaviest // 64 + 1, k + 1
+    width, words, levels = -(-items // TILE) * TILE + BLOCK + LANES, heaviest // BITS + 1, k + 1
     return Space(
-        patterns=np.empty((levels, words, width), np.uint64),
-        gains=np.empty((levels, width), np.int32),
-        owners=np.empty((levels, width), np.int32),
+        patterns=aligned(levels, words, width),
+        sources=np.empty((levels, width), np.int32),
+        sums=np.empty((levels, width), np.int64),
         ends=np.empty((levels, heaviest + 2), np.int64),
-        masks=np.empty((levels, words), np.uint64),
-        weighed=np.empty((levels, width), np.int32),
-        frames=np.empty((levels, 3), np.int64),
-        slots=np.empty(items, np.int32),
-        picks=np.empty(levels, np.int64),
+        masks=np.empty((levels, words), np.uint32),
+        weighed=aligned(levels, width),
+        frames=np.empty((levels, 4), np.int64),
+        holders=aligned(words, width),
     )
 
 
 @step
 def search(
-    space: Space, count: int, words: int, weight: int, k: int, need: int, nodes: int, stop: Ints
+    space: Space, count: int, words: int, reach: int, k: int, need: int, nodes: int, stop: Ints, cover: Ints
 ) -> int:
     """Depth first through every way to take `need` pools with at most k of the `count` patterns.
 
-    Returns SAFE, OPEN if it gave up, or the number of picks in a cover, which it leaves in `space.picks`.
+    Returns SAFE, OPEN if it gave up, or the size of a cover, and puts the places of its picks in `cover`.
     """
-    if _reach(space, count, words) < need:  # proofs/search/reach.py
-        return SAFE
-    frames = space.frames
-    frames[0, _NEXT] = frames[0, _HORIZON] = 0
-    for gain in range(weight + 1):
-        space.ends[0, _at(gain)] = count
+    as_written()
+    needs_all, level, frame, indexed = reach == need, 0, row(space.frames, 0), False
     for word in range(words):
-        space.masks[1, _at(word)] = ~_at(0)
-    level = 0
+        row(space.masks, 1)[word] = row(space.masks, 0)[word]
+    frame[_NEXT] = frame[_HORIZON] = 0
+    for gain in range(reach + 1):
+        row(space.ends, 0)[gain] = count
     while True:
         # The node: `level` picks are made, and the rest come from the candidates after the last one picked.
         picks = k - level
-        share = (need + picks - 1) // picks
-        if frames[_at(level), _HORIZON] > share:
-            _lower_horizons(space, level, words, share)
-        start = frames[_at(level), _NEXT]
-        top, excess = weigh(space, level + 1, start, space.ends[_at(level), _at(share)], words, share - 1)
-        if top >= need:
-            for above in range(1, level + 1):
-                space.picks[above - 1] = space.owners[above, frames[above, _NEXT] - 1]
-            space.picks[level] = space.owners[level, _first_with(space.weighed[level + 1], start, top)]
-            return level + 1
-        # Each pick gains at most share - 1, plus whatever its own gain has over that. Only the head that was
-        # weighed can have any over: proofs/search/horizon_threshold.py.
-        if picks * (share - 1) + excess >= need:
-            level += 1
-            frames[_at(level), _NEED], frames[_at(level), _NEXT] = need, 0
-            frames[_at(level), _HORIZON] = top + 1
-            space.ends[_at(level), _at(top + 1)] = 0
-            _list_down_to(space, level, words, share)
+        share = share_of(need, picks)
+        start, end = frame[_NEXT], row(space.ends, level)[share]
+        # If no pool can be spared, the last pick must hold all that are left: proofs/search/last_pick.py.
+        if picks > 1 or not indexed or index.may_hold(space.holders, start, end, words, row(space.masks, k)):
+            top, excess = weigh(space, level + 1, start, end, words, share - 1)
+            # Each pick gains at most share - 1, plus whatever its own gain has over that. Only the head that
+            # was weighed can have any over: proofs/search/horizon_threshold.py.
+            if picks * (share - 1) + excess >= need:
+                if top >= need:
+                    return _trace(space, level, top, cover)
+                if level == 0 or not _is_dominated(space, level, words):
+                    level += 1
+                    frame = row(space.frames, level)
+                    frame[_NEED], frame[_NEXT], frame[_HORIZON], frame[_WEIGHED] = need, 0, top + 1, end
+                    row(space.ends, level)[top + 1] = row(space.sums, level)[0] = 0
+                    _lower_horizons(space, level, words, share_of(need - top, picks - 1))
+                    listed = row(space.ends, level)[frame[_HORIZON]]
+                    indexed = picks == 2 and needs_all and listed >= _LEAST_INDEXED
+                    if indexed:
+                        index.build(space.holders, space.patterns[level], listed, words)
         # The branch has no cover, so its pick is excluded: proofs/search/exclude_tried.py. A level with no
         # pick left closes the branch above it: proofs/search/exclude_rest.py.
-        while level and not _advance(space, level, words, k - level + 1):
+        while level and _most_gain(space, level, k - level + 1) < frame[_NEED]:
             level -= 1
+            frame = row(space.frames, level)
         if level == 0:
             return SAFE
         nodes -= 1
         if nodes < 0 or is_set(stop):
             return OPEN
-        pick = _at(frames[_at(level), _NEXT] - 1)
+        pick, sums = frame[_NEXT], row(space.sums, level)
+        frame[_NEXT], need = pick + 1, frame[_NEED] - (sums[pick + 1] - sums[pick])
         for word in range(words):
-            space.masks[_at(level + 1), _at(word)] = ~space.patterns[_at(level), _at(word), pick]
-        need = frames[_at(level), _NEED] - space.gains[_at(level), pick]
-
-
-@inlined
-def _reach(space: Space, count: int, words: int) -> int:
-    """How many pools all the patterns take together."""
-    reach = 0
-    for word in range(words):
-        union = _at(0)
-        for at in range(count):
-            union |= space.patterns[0, _at(word), _at(at)]
-        reach += ones(union)
-    return reach
+            left = row(space.masks, level)[word] & ~row(space.patterns, level, word)[pick]
+            row(space.masks, level + 1)[word] = left
 
 
 @inlined
 def weigh(space: Space, level: int, start: int, end: int, words: int, floor: int) -> tuple[int, int]:
     """Weigh candidates start..end of the level above. Returns the top gain, and the sum over `floor`."""
-    patterns = space.patterns[_at(level - 1)]
-    weighed, mask = space.weighed[_at(level)], space.masks[_at(level)]
-    first, last = _at(start), _at(end)
-    top = excess = 0
-    if words == 1:
-        low = mask[0]
-        for at in range(first, last):
-            gain = ones(patterns[0, at] & low)
-            weighed[at] = gain
-            top, excess = max(top, gain), excess + max(gain - floor, 0)
-        return top, excess
-    low, high = mask[0], mask[1]
-    if words == 2:
-        for at in range(first, last):
-            gain = ones(patterns[0, at] & low) + ones(patterns[1, at] & high)
-            weighed[at] = gain
-            top, excess = max(top, gain), excess + max(gain - floor, 0)
-        return top, excess
-    for at in range(first, last):
-        weighed[at] = ones(patterns[0, at] & low) + ones(patterns[1, at] & high)
-    for word in range(2, words):
-        high = mask[_at(word)]
-        for at in range(first, last):
-            weighed[at] += ones(patterns[_at(word), at] & high)
-    for at in range(first, last):
-        top, excess = max(top, weighed[at]), excess + max(weighed[at] - floor, 0)
-    return top, excess
-
-
-@inlined
-def _first_with(values: Smalls, at: int, wanted: int) -> int:
-    while values[_at(at)] != wanted:
-        at += 1
-    return at
+    as_written()
+    top = excess = spread(0)
+    while start < end:
+        gains, word = spread(0), 0
+        while word < words:
+            counts, last = spread(0), least(word + _WORDS_AT_ONCE, words)
+            while word < last:
+                patterns = load(row(space.patterns, level - 1, word), start)
+                counts += byte_ones(patterns & spread(row(space.masks, level)[word]))
+                word += 1
+            gains += counts * spread(0x01010101) >> spread(24)  # the sum of the four bytes
+        gains = head(gains, end - start)
+        store(row(space.weighed, level), start, gains)
+        top = larger(top, gains)
+        excess += larger(gains, spread(floor)) - spread(floor)
+        start += LANES
+    return largest(top), total(excess)
 
 
 @inlined
 def _lower_horizons(space: Space, deepest: int, words: int, horizon: int) -> None:
-    """Make the levels down to `deepest` complete for gains of `horizon` or more."""
-    frames, first = space.frames, deepest
-    while frames[_at(first - 1), _HORIZON] > horizon:
-        first -= 1
-    for level in range(first, deepest + 1):
-        ends = space.ends[_at(level - 1)]
-        weigh(space, level, ends[_at(frames[_at(level), _HORIZON])], ends[_at(horizon)], words, 0)
-        _list_down_to(space, level, words, horizon)
+    """Make the levels down to `deepest` complete for gains of `horizon` or more.
 
-
-@inlined
-def _list_down_to(space: Space, level: int, words: int, horizon: int) -> None:
-    """Append to a level its weighed candidates that gain less than its horizon, down to the new `horizon`.
-
-    Gains only fall, so one that gains g here is among those that gain g or more in the level above:
+    Gains only fall, so a candidate that gains g is among those that gain g or more in the level above:
     proofs/search/horizon_inherited.py.
     """
-    here, above = _at(level), _at(level - 1)
-    weighed, start, old = space.weighed[here], space.frames[above, _NEXT], space.frames[here, _HORIZON]
-    count = _at(space.ends[here, _at(old)])
-    for gain in range(old - 1, horizon - 1, -1):
-        end = space.ends[above, _at(gain)]
-        for first in range(start, end, BLOCK):
-            found = equal_bits(weighed, first, gain) & ((_ONE << _at(min(end - first, BLOCK))) - _ONE)
-            while found:
-                source = _at(first + lowest(found))
-                found &= found - _ONE
-                for word in range(words):
-                    pattern = space.patterns[above, _at(word), source] & space.masks[here, _at(word)]
-                    space.patterns[here, _at(word), count] = pattern
-                space.gains[here, count], space.owners[here, count] = gain, space.owners[above, source]
-                count += _ONE
-        space.ends[here, _at(gain)] = count
-    space.frames[here, _HORIZON] = horizon
+    as_written()
+    highest = deepest
+    while row(space.frames, highest - 1)[_HORIZON] > horizon:
+        highest -= 1
+    for level in range(highest, deepest + 1):
+        frame, ends, sums = row(space.frames, level), row(space.ends, level), row(space.sums, level)
+        start, above = row(space.frames, level - 1)[_NEXT], row(space.ends, level - 1)
+        weigh(space, level, frame[_WEIGHED], above[horizon], words, 0)
+        weighed, sources, count = row(space.weighed, level), row(space.sources, level), ends[frame[_HORIZON]]
+        gain, summed = frame[_HORIZON], sums[count]
+        while gain > horizon:
+            gain, first, end = gain - 1, start, above[gain - 1]
+            while first < end:
+                found = equal_bits(weighed, first, end - first, gain)
+                while found:
+                    source, found, summed = first + lowest(found), found & found - 1, summed + gain
+                    for word in range(words):
+                        row(space.patterns, level, word)[count] = row(space.patterns, level - 1, word)[source]
+                    sources[count], sums[count + 1] = source, summed
+                    count += 1
+                first += BLOCK
+            ends[gain] = count
+        frame[_HORIZON], frame[_WEIGHED] = horizon, above[horizon]
 
 
 @inlined
-def _advance(space: Space, level: int, words: int, picks: int) -> bool:
-    """Pick the next candidate of a level that could start a cover, if there is one."""
-    frame, gains = space.frames[_at(level)], space.gains[_at(level)]
-    count = space.ends[_at(level), _at(frame[_HORIZON])]
-    for pick in range(frame[_NEXT], count):
-        # Coverage is submodular: no r picks can add more than their r largest single gains. One that is
-        # not listed gains less than the horizon: proofs/search/horizon_largest.py.
-        listed = min(picks, count - pick)
-        best = (picks - listed) * (frame[_HORIZON] - 1)
-        for at in range(pick, pick + listed):
-            best += gains[_at(at)]
-        if best < frame[_NEED]:
-            break
-        if picks < _DOMINANCE_PICKS or not _dominated(space.patterns[_at(level)], words, pick):
-            frame[_NEXT] = pick + 1
-            return True
-    return False
+def _most_gain(space: Space, level: int, picks: int) -> int:
+    """A bound on what `picks` of a level's candidates from NEXT on can take.
 
-
-@inlined
-def _dominated(patterns: Words, words: int, pick: int) -> bool:
-    """Whether an earlier candidate takes all that `pick` does.
-
-    That one is excluded, and could stand in for `pick` in any cover: proofs/search/exclude_dominated.py.
+    Coverage is submodular: no r picks can add more than their r largest single gains. One that is not listed
+    gains less than the horizon: proofs/search/horizon_largest.py.
     """
-    low, holders = patterns[0, _at(pick)], 0
-    for at in range(pick):
-        holders += patterns[0, _at(at)] & low == low
-    for at in range(pick if holders else 0):
-        missed = _at(0)
-        for word in range(words):
-            missed |= patterns[_at(word), _at(pick)] & ~patterns[_at(word), _at(at)]
-        if not missed:
-            return True
+    frame, sums = row(space.frames, level), row(space.sums, level)
+    first, horizon = frame[_NEXT], frame[_HORIZON]
+    listed = least(picks, row(space.ends, level)[horizon] - first)
+    most: int = sums[first + listed] - sums[first] + (picks - listed) * (horizon - 1)
+    return most
+
+
+@inlined
+def _is_dominated(space: Space, level: int, words: int) -> bool:
+    """Whether an earlier candidate takes all that the pick of `level` does.
+
+    That one is excluded, and could stand in for the pick in any cover: proofs/search/exclude_dominated.py.
+    """
+    as_written()
+    taken = row(space.masks, 0)  # level 0 has no mask of its own
+    for word in range(words):
+        taken[word] = row(space.masks, level)[word] ^ row(space.masks, level + 1)[word]
+    return _is_held(space, level, 0, row(space.frames, level)[_NEXT] - 1, words, taken)
+
+
+@inlined
+def _is_held(space: Space, level: int, start: int, end: int, words: int, pools: Words) -> bool:
+    """Whether one of the candidates start..end of a level is in all of `pools`."""
+    as_written()
+    patterns, low = row(space.patterns, level, 0), spread(pools[0])
+    while start < end:
+        holders = equal_lanes(load(patterns, start) & low, low)
+        if holders:
+            for word in range(1, words):
+                wanted = spread(pools[word])
+                holders &= equal_lanes(load(row(space.patterns, level, word), start) & wanted, wanted)
+            if holders and start + lowest(holders) < end:
+                return True
+        start += LANES
     return False
+
+
+@step
+def _trace(space: Space, deepest: int, gain: int, cover: Ints) -> int:
+    """Put in `cover` the picks, and the first candidate that gains `gain` after them, and count them."""
+    as_written()
+    last = row(space.frames, deepest)[_NEXT]
+    while row(space.weighed, deepest + 1)[last] != gain:
+        last += 1
+    cover[deepest] = last
+    for level in range(deepest, 0, -1):
+        cover[level - 1] = row(space.frames, level)[_NEXT] - 1
+        for pick in range(level - 1, deepest + 1):
+            cover[pick] = row(space.sources, level)[cover[pick]]
+    return deepest + 1

@@ -4,67 +4,72 @@ An item that shares no pool with it may be left out, or kept with an empty patte
 proofs/search/idle_candidate.py.
 """
 
-from typing import NamedTuple
-
-import numpy as np
-
-from gtverify.engines.bitsets import TILE
-from gtverify.engines.jit import LANES, Ints, Smalls, Words, copy_lanes, step, swap_squares
+from gtverify.engines.index import transpose
+from gtverify.engines.jit import step
 from gtverify.engines.kernel import Space
-
-_at = np.uint64  # an unsigned index cannot wrap round, which lets a loop vectorise
-_ONE = np.uint64(1)
-
-
-class Layout(NamedTuple):
-    """A matrix, as the pools of each item, and the items of each pool either as lists or as bitsets."""
-
-    item_starts: Ints
-    item_pools: Smalls
-    pool_starts: Ints
-    pool_items: Smalls
-    bitsets: Words
+from gtverify.engines.lanes import (
+    BITS,
+    LANES,
+    TILE,
+    Ints,
+    Smalls,
+    Words,
+    as_written,
+    load,
+    row,
+    store,
+)
 
 
 @step
-def by_lists(layout: Layout, item: int, first: int, weight: int, words: int, space: Space) -> int:
-    """Fill level 0 with the items that share a pool with `item`, and return how many they are."""
-    patterns, owners, slots = space.patterns[0], space.owners[0], space.slots
+def mark_reach(starts: Ints, pools: Smalls, mask: Words) -> int:
+    """Set in `mask` the bits of those of an item's `pools` that hold another item, and count them."""
+    as_written()
+    reach = bits = 0
+    for bit in range(len(pools)):
+        pool = row(pools)[bit]
+        shared = int(row(starts)[pool + 1] - row(starts)[pool] > 1)
+        bits = (bits if bit % BITS else 0) | shared << bit % BITS
+        mask[bit // BITS] = bits
+        reach += shared
+    return reach
+
+
+@step
+def by_lists(starts: Ints, members: Smalls, item: int, pools: Smalls, words: int, space: Space) -> int:
+    """Fill level 0 with the items that share one of its `pools` with `item`, and return how many they are."""
+    as_written()
+    owners, slots = row(space.sources, 0), row(space.sums, 0)  # level 0 has no sums of its own
     count = 0
-    for bit in range(weight):
-        pool = layout.item_pools[first + bit]
-        for at in range(layout.pool_starts[pool], layout.pool_starts[pool + 1]):
-            other = layout.pool_items[_at(at)]
+    for bit in range(len(pools)):
+        pool, patterns = row(pools)[bit], row(space.patterns, 0, bit // BITS)
+        for at in range(row(starts)[pool], row(starts)[pool + 1]):
+            other = row(members)[at]
             if other == item:
                 continue
-            slot = slots[_at(other)]
+            slot = slots[other]
             # `slots` is never cleared: an entry counts only if the slot that it names points back.
-            if not (0 <= slot < count and owners[_at(slot)] == other):
+            if not (0 <= slot < count and owners[slot] == other):
                 slot = count
-                slots[_at(other)], owners[_at(slot)] = slot, other
+                slots[other], owners[slot] = slot, other
                 count += 1
                 for word in range(words):
-                    patterns[_at(word), _at(slot)] = 0
-            patterns[_at(bit >> 6), _at(slot)] |= _ONE << _at(bit & 63)
+                    row(space.patterns, 0, word)[slot] = 0
+            patterns[slot] |= 1 << bit % BITS
     return count
 
 
 @step
-def by_transposes(layout: Layout, item: int, first: int, weight: int, words: int, space: Space) -> int:
-    """Fill level 0 with every item, by transposing the bitsets of the pools of `item`, 64 at a time."""
-    count, (rows, width) = len(layout.item_starts) - 1, layout.bitsets.shape
+def by_transposes(bitsets: Words, item: int, pools: Smalls, words: int, space: Space) -> None:
+    """Fill level 0 with every item in order, by transposing the bitsets of the `pools` of `item`."""
+    as_written()
+    rows, width = bitsets.shape
     for word in range(words):
-        for tile in range(width // LANES):
-            block = space.patterns[0, word, tile * TILE :]
-            for bit in range(64):
-                at = 64 * word + bit
-                pool = layout.item_pools[_at(first + at)] if at < weight else rows - 1  # a row of zeros
-                copy_lanes(block, bit * LANES, layout.bitsets[_at(pool)], tile * LANES)
-            for row in range(8):
-                swap_squares(block, row, 8)
-            for row in range(0, 64, 8):
-                swap_squares(block, row, 1)
-        space.patterns[0, word, item] = 0
-    for other in range(count):
-        space.owners[0, _at(other)] = other
-    return count
+        patterns = row(space.patterns, 0, word)
+        for bit in range(BITS):
+            at = BITS * word + bit
+            members = row(bitsets, row(pools)[at] if at < len(pools) else rows - 1)  # a row of zeros
+            for tile in range(width // LANES):
+                store(patterns, tile * TILE + bit * LANES, load(members, tile * LANES))
+        transpose(patterns, width * BITS)
+        patterns[item] = 0

@@ -1,16 +1,18 @@
 """The engines of one matrix, each built when it is first needed. Only that moment imports numba or z3."""
 
-import sys
+from dataclasses import dataclass
 from functools import cached_property
+from importlib import import_module
 from typing import TYPE_CHECKING, Literal
 
 from gtverify.core.clock import Deadline, Progress
 from gtverify.core.matrix import Matrix
+from gtverify.core.sparse import Positions
 from gtverify.engines.bounds import Bounds
-from gtverify.engines.question import Engine
+from gtverify.engines.question import Answers, Engine, Stop
 
 if TYPE_CHECKING:
-    from gtverify.engines.jit import Words
+    from gtverify.engines.lanes import Words
     from gtverify.engines.search import Search
 
 Name = Literal["bounds", "tiny search", "short search", "search", "z3"]
@@ -23,6 +25,10 @@ _MOST_NUMPY_WORK = 2 * 10**9
 _MOST_NUMPY_CELLS = 10**8
 _MOST_BITSET_BYTES = 1 << 30
 _CELLS_PER_MEMBER = 512  # adding this many bits of a bitset costs as much as visiting one member of a pool
+
+
+_loaded: set[str] = set()
+"""The modules whose compiled code this process has."""
 
 
 class Roster:
@@ -38,19 +44,29 @@ class Roster:
         return self.numpy_is_quick or self._bitsets_pay
 
     def engine(self, name: Name, deadline: Deadline) -> Engine:
-        """`deadline` is extended by any time that goes on compiling."""
+        """The engine, or if `deadline` passes while it is being compiled, one that settles nothing."""
         if name == "z3":
             return self._z3
-        if name == "bounds" and self.numpy_is_quick and not (_compiled_already() and self._bitsets_pay):
-            return self._numpy_bounds
-        from gtverify.engines.bitsets import BitsetBounds, load_bitsets
-        from gtverify.engines.search import load_search
-
-        load_bitsets(deadline, self._progress)
         if name == "bounds":
-            return BitsetBounds(self._matrix, self._bitsets)
-        load_search(deadline, self._progress)
+            if self.numpy_is_quick and not ("bitsets" in _loaded and self._bitsets_pay):
+                return self._numpy_bounds
+            return self._bitset_bounds if self._load("bitsets", deadline) else _Unready("bounds")
+        if not (self._load("bitsets", deadline) and self._load("search", deadline)):
+            return _Unready("search")
         return self._search.limited(_NODES[name]) if name in _NODES else self._search
+
+    @property
+    def search_is_loaded(self) -> bool:
+        """Whether the compiled search can start at once."""
+        return "search" in _loaded
+
+    def _load(self, module: str, deadline: Deadline) -> bool:
+        if module not in _loaded and not deadline.passed:
+            from gtverify.engines.jit import load
+
+            if load(import_module(f"gtverify.engines.{module}").self_test, deadline, self._progress):
+                _loaded.add(module)
+        return module in _loaded
 
     @cached_property
     def numpy_is_quick(self) -> bool:
@@ -76,6 +92,12 @@ class Roster:
         return bitsets_of(self._matrix)
 
     @cached_property
+    def _bitset_bounds(self) -> Engine:
+        from gtverify.engines.bitsets import BitsetBounds
+
+        return BitsetBounds(self._matrix, self._bitsets)
+
+    @cached_property
     def _search(self) -> "Search":
         from gtverify.engines.search import Search, transposing_pays
 
@@ -89,6 +111,11 @@ class Roster:
         return Z3(self._matrix)
 
 
-def _compiled_already() -> bool:
-    loaded = getattr(sys.modules.get("gtverify.engines.bitsets"), "bitsets_loaded", None)
-    return bool(loaded and loaded())
+@dataclass(frozen=True)
+class _Unready:
+    """Stands in for an engine that there was no time to compile."""
+
+    method: str
+
+    def answer(self, items: Positions, k: int, e: int, stop: Stop) -> Answers:
+        return Answers(items[:0])

@@ -5,13 +5,11 @@ from typing import Self
 
 import numpy as np
 
-from gtverify.core.clock import Deadline, Progress
-from gtverify.core.errors import InternalError
+from gtverify.core.errors import InputError, InternalError
 from gtverify.core.matrix import Matrix
 from gtverify.core.sparse import Positions
-from gtverify.engines import batches, kernel, projection
-from gtverify.engines.bitsets import TILE
-from gtverify.engines.jit import Words, load
+from gtverify.engines import batches, kernel
+from gtverify.engines.lanes import BITS, TILE, Words
 from gtverify.engines.question import Answers, Cover, Stop
 
 
@@ -22,12 +20,15 @@ class Search:
 
     def __init__(self, matrix: Matrix, bitsets: Words | None) -> None:
         """Items are projected from `bitsets`, or without them from the members of each pool."""
+        if len(matrix.by_item.values) >= 2**BITS:  # the kernel adds gains up in a word
+            raise InputError(f"the search takes a matrix of fewer than {2**BITS:,} ones")
         self._matrix = matrix
         self._nodes = kernel.UNLIMITED
         items = matrix.by_item
-        pools = matrix.by_pool if bitsets is None else items  # unread: any lists keep the types the same
-        rows = np.zeros((0, 0), np.uint64) if bitsets is None else bitsets
-        self._layout = projection.Layout(items.starts, items.values, pools.starts, pools.values, rows)
+        starts = np.concatenate([[0], matrix.pool_sizes.cumsum()])
+        members = (matrix.by_pool if bitsets is None else items).values  # unread, any lists keep the type
+        rows = np.zeros((0, 0), np.uint32) if bitsets is None else bitsets
+        self._layout = batches.Layout(items.starts, items.values, starts, members, rows)
 
     def limited(self, nodes: int) -> Self:
         """The same search, which leaves an item open after `nodes` nodes and a quick look by local search."""
@@ -41,23 +42,18 @@ class Search:
         # every e is alike.
         k, e = min(k, heaviest, self._matrix.items - 1), min(e, heaviest)
         space = kernel.workspace(self._matrix.items, heaviest, k)
-        safe, cover = np.zeros(len(items), bool), np.full(k + 1, -1, np.int64)
-        batches.examine(
+        safe, cover = np.zeros(len(items), bool), np.empty(k, np.int64)
+        item, picks = batches.examine(
             self._layout, items.astype(np.int64), k, e, self._nodes, stop.flag, space, safe, cover
         )
-        item, *others = cover.tolist()
-        return Answers(items[safe], None if item < 0 else Cover(item, tuple(j for j in others if j >= 0)))
+        return Answers(items[safe], None if item < 0 else Cover(item, tuple(cover[:picks].tolist())))
 
 
-def load_search(deadline: Deadline, progress: Progress | None = None) -> None:
-    """Read the kernel from its cache, or compile it."""
-
-    def self_test() -> None:
-        twins = Search(Matrix.from_items([[0], [0]]), None)
-        if twins.answer(np.arange(1), 1, 0, Stop()).cover != Cover(0, (1,)):
-            raise InternalError("the compiled search failed its self-test")
-
-    load(batches.examine, self_test, deadline, progress)
+def self_test() -> None:
+    """The first call of the compiled code, which reads it from its cache or compiles it."""
+    twins = Search(Matrix.from_items([[0], [0]]), None)
+    if twins.answer(np.arange(1), 1, 0, Stop()).cover != Cover(0, (1,)):
+        raise InternalError("the compiled search failed its self-test")
 
 
 def transposing_pays(matrix: Matrix) -> bool:

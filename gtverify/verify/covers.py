@@ -16,7 +16,7 @@ from gtverify.engines.roster import Roster
 from gtverify.verify.schedule import sweep
 
 _MOST_INTERPRETED_ITEMS = 500
-_INTERPRETED_BUDGET = 300_000
+_INTERPRETED_BUDGET = 15_000_000
 _BATCH = 128
 
 

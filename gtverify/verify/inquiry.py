@@ -6,9 +6,11 @@ reported safe. A stage that ends early, for whatever reason, leaves its items op
 
 import os
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Literal
+
+import numpy as np
 
 from gtverify.core.arguments import one_of, whole_number
 from gtverify.core.clock import Deadline, Progress
@@ -16,13 +18,14 @@ from gtverify.core.errors import InternalError
 from gtverify.core.matrix import Matrix
 from gtverify.core.sparse import Positions
 from gtverify.core.verdicts import Result, Verdict, replayed
+from gtverify.engines.bounds import Bounds
 from gtverify.engines.greedy import Greedy
 from gtverify.engines.inspection import identical_items
 from gtverify.engines.interpreted import Interpreted
 from gtverify.engines.question import Cover, Engine
 from gtverify.engines.roster import Name, Roster
 from gtverify.verify.ledger import Ledger
-from gtverify.verify.schedule import sweep
+from gtverify.verify.schedule import at_once, sweep
 
 if TYPE_CHECKING:
     from gtverify.verify.cluster import Cluster
@@ -31,10 +34,12 @@ EngineName = Literal["auto", "z3", "search"]
 ENGINES: tuple[EngineName, ...] = ("auto", "z3", "search")
 
 _SAMPLE = 2
-_GREEDY_ITEMS = 32
-# Plain Python gets about the half second that it costs to import the compiled search.
-_SMALL_PAIRS = 300_000
-_INTERPRETED_BUDGET = 1_500_000
+_PROBES = 32
+_FIRST_BATCH = 32
+_LEAST_COUNTED = 0.25  # counting costs about this part of the shortest search
+# In words that `Interpreted` reads. The whole is about a second, a few times what importing numba takes.
+_PLAIN_WORK, _PLAIN_WORK_EACH = 120_000_000, 2_000_000
+_BRIEF_CELLS = 10**8  # numpy counts so many in a few hundredths of a second
 _DOING = {"bounds": "counting overlaps", "tiny search": "trying easy cases"}
 
 
@@ -45,6 +50,10 @@ class _Stage:
     jobs: int = 1
     doing: str = "checking items"
     batch_seconds: float = 0.1
+    first_size: int = 1
+    sooner: Deadline | None = None
+    brief: bool = False
+    second_opinions: tuple[Engine, ...] = ()
 
 
 class Inquiry:
@@ -93,27 +102,39 @@ class Inquiry:
             return cover, "inspection"
         method: str = "bounds" if self.engine == "auto" else self.engine
         for stage in self._stages(ledger, e, deadline):
-            method = stage.engine.method
-
-            def record(safe: Positions, done: int, stage: _Stage = stage) -> None:
-                ledger.record(safe, e + 1, stage.engine.method)
-                save()
-                if self._progress:
-                    self._progress(f"k = {ledger.k}, e = {e}: {stage.doing}", done, len(stage.items))
-
-            cover = sweep(
-                stage.engine,
-                stage.items,
-                ledger.k,
-                e,
-                jobs=stage.jobs,
-                batch_seconds=stage.batch_seconds,
-                deadline=deadline,
-                record=record,
-            )
+            method, cover = stage.engine.method, self._run(stage, ledger, e, deadline, save)
+            for engine in stage.second_opinions:
+                left = stage.items[ledger.floors[stage.items] <= e]
+                if preferred := self._run(_Stage(engine, left), ledger, e, deadline, save):
+                    return preferred, engine.method
             if cover:
                 return cover, method
         return None, method
+
+    def _run(
+        self, stage: _Stage, ledger: Ledger, e: int, deadline: Deadline, save: Callable[[], None]
+    ) -> Cover | None:
+        def record(safe: Positions, done: int) -> None:
+            ledger.record(safe, e + 1, stage.engine.method)
+            save()
+            if self._progress:
+                self._progress(f"k = {ledger.k}, e = {e}: {stage.doing}", done, len(stage.items))
+
+        if stage.brief:
+            answers = at_once(stage.engine, stage.items, ledger.k, e)
+            record(answers.safe, len(stage.items))
+            return answers.cover
+        return sweep(
+            stage.engine,
+            stage.items,
+            ledger.k,
+            e,
+            jobs=stage.jobs,
+            batch_seconds=stage.batch_seconds,
+            deadline=stage.sooner or deadline,
+            record=record,
+            first_size=stage.first_size,
+        )
 
     def _cover_by_inspection(self, k: int, e: int) -> Cover | None:
         lightest = int(self.matrix.weights.argmin())
@@ -127,41 +148,67 @@ class Inquiry:
         def remaining() -> Positions:
             return ledger.open_items(e)[: 0 if deadline.passed else None]
 
-        def named(name: Name, items: Positions) -> Iterator[_Stage]:
-            if not len(items) or (name == "bounds" and not self._roster.has_bounds):
-                return
-            doing = _DOING.get(name, "checking items")
-            if cluster := self._cluster:
-                yield _Stage(cluster.engine(name), items, cluster.slots, doing, cluster.batch_seconds)
-            else:
-                yield _Stage(self._roster.engine(name, deadline), items, self._jobs, doing)
-
         def still_open(items: Positions) -> Positions:
             return items[ledger.floors[items] <= e][: 0 if deadline.passed else None]
+
+        def named(name: Name, items: Positions) -> Iterator[_Stage]:
+            if len(items) and (name != "bounds" or self._roster.has_bounds):
+                yield self._stage(name, items, deadline)
+
+        def short_search(items: Positions, *plain: Callable[[float], Engine]) -> Iterator[_Stage]:
+            """The `plain` engines go first if the search would have to be loaded, and may save doing that.
+
+            No answer depends on whether they do. They are asked again about what the search leaves, with no
+            less to spend on each item. So a cover that they would find first is found then, and preferred.
+            """
+            if self.engine != "auto" or not self._roster.numpy_is_quick:
+                plain = ()
+            for build in plain if len(items) and not self._roster.search_is_loaded else ():
+                # Half of a time limit is kept for compiling, so that a run that is repeated gets further.
+                yield _Stage(build(_PLAIN_WORK / len(items)), still_open(items), sooner=deadline.share(0.5))
+            for stage in named("short search", still_open(items)):
+                yield replace(stage, second_opinions=tuple(build(_PLAIN_WORK) for build in plain))
+
+        def interpreted(allowance: float) -> Engine:
+            # The work is paid out item by item, so a design that would overrun it is given up early.
+            return Interpreted(self.matrix, _PLAIN_WORK / 8, allowance, _PLAIN_WORK_EACH)
 
         if self.engine == "z3":
             yield from named("z3", remaining())
             return
+        # A bad design mostly fails at its lightest items, so two of them are tried before any long pass.
+        items, sample = remaining(), remaining()[:0]
         if self.engine == "auto":
-            # A bad design mostly fails at its lightest items, so two of them are tried before the long pass.
+            probes = items[:: len(items) // _PROBES + 1]
+            yield from named("bounds", np.union1d(items[:_SAMPLE], probes))
+            counting_pays = len(still_open(probes)) < (1 - _LEAST_COUNTED) * len(probes)
+            sample = still_open(items[:_SAMPLE])
+            yield from short_search(sample, lambda _: Greedy(self.matrix), interpreted)
+            if counting_pays:
+                yield from named("bounds", remaining())
+        if not len(sample):
             sample = remaining()[:_SAMPLE]
-            yield from named("bounds", sample)
-            if self._roster.numpy_is_quick:
-                yield _Stage(Greedy(self.matrix), still_open(sample))
-            else:
-                yield from named("tiny search", still_open(sample))
-            yield from named("bounds", remaining())
-            if len(remaining()) * self.matrix.items <= _SMALL_PAIRS and self._roster.numpy_is_quick:
-                yield _Stage(Greedy(self.matrix), remaining()[:_GREEDY_ITEMS])
-                # The budget is paid out item by item, so a design that would overrun it is given up early.
-                allowance = _INTERPRETED_BUDGET // max(len(remaining()), 1)
-                yield _Stage(Interpreted(self.matrix, _INTERPRETED_BUDGET // 20, allowance), remaining())
-        # So that no hard item hides an easy counterexample, every item first gets a short search.
-        sample = remaining()[:_SAMPLE]
-        yield from named("short search", sample)
-        # If that left one of the sample open, it would be slow on them all, and a tiny one must do.
-        yield from named("tiny search" if len(still_open(sample)) else "short search", remaining())
+            yield from short_search(sample, lambda _: Greedy(self.matrix), interpreted)
+        # So that no hard item hides an easy counterexample, every item first gets a short search. If that
+        # left one of the sample open, it would be slow on them all, and a tiny one must do.
+        if len(still_open(sample)):
+            yield from named("tiny search", remaining())
+        else:
+            yield from short_search(remaining(), interpreted)
         yield from named("search", remaining())
+
+    def _stage(self, name: Name, items: Positions, deadline: Deadline) -> _Stage:
+        doing, first_size = (
+            _DOING.get(name, "checking items"),
+            1 if name in ("search", "z3") else _FIRST_BATCH,
+        )
+        if cluster := self._cluster:
+            return _Stage(
+                cluster.engine(name), items, cluster.slots, doing, cluster.batch_seconds, first_size
+            )
+        cells = Bounds.work(self.matrix) * len(items) / self.matrix.items
+        engine, brief = self._roster.engine(name, deadline), name == "bounds" and cells <= _BRIEF_CELLS
+        return _Stage(engine, items, self._jobs, doing, first_size=first_size, brief=brief)
 
     @cached_property
     def _twins(self) -> Cover | None:

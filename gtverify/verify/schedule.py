@@ -35,16 +35,19 @@ def sweep(
     batch_seconds: float,
     deadline: Deadline,
     record: Callable[[Positions, int], None],
+    first_size: int = 1,
 ) -> Cover | None:
     """The cover of the first of `items` that `engine` finds one for.
 
     A cover ends the batches behind it and waits for those ahead, so it is the same for any number of jobs.
     `record` is called on this thread, often, with the newly safe items and how many have been looked at.
     """
+    if not len(items):
+        return None
     running: dict[Future[Answers], _Batch] = {}
     cover, end = None, len(items)
     handed = finished = 0
-    size = 1
+    size = first_size
     give_up = float("inf")
     threads = ThreadPoolExecutor(jobs, thread_name_prefix="gtverify")
     try:
@@ -78,13 +81,21 @@ def sweep(
     return cover
 
 
+def at_once(engine: Engine, items: Positions, k: int, e: int) -> Answers:
+    """The answers from this thread, for work that ends too soon to need sharing or stopping."""
+    batch = _Batch(0, items)
+    answers = engine.answer(items, k, e, batch.stop)
+    _check_within(batch, answers)
+    return answers
+
+
 def _next_size(batch: _Batch, seconds: float) -> int:
     spent = max(time.monotonic() - batch.began, seconds / 64)
     return max(1, int(len(batch.items) * seconds / spent))
 
 
 def _check_within(batch: _Batch, answers: Answers) -> None:
-    if not np.isin(answers.safe, batch.items).all():
+    if not (np.array_equal(answers.safe, batch.items) or np.isin(answers.safe, batch.items).all()):
         raise InternalError("an engine answered for an item that it was not asked about")
 
 

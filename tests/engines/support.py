@@ -3,6 +3,7 @@
 import numpy as np
 
 from gtverify.core.matrix import Matrix, private_pools
+from gtverify.engines import lanes
 from gtverify.engines.bitsets import bitsets_of
 from gtverify.engines.question import Stop
 from gtverify.engines.search import Search
@@ -17,11 +18,34 @@ def by_transposes(matrix):
     return Search(matrix, bitsets_of(matrix))
 
 
+class _Row:
+    """Python would count a negative position from the end, where compiled code reads what lies before."""
+
+    def __init__(self, entries):
+        self._entries = entries
+
+    def __getitem__(self, at):
+        return self._entries[self._checked(at)]
+
+    def __setitem__(self, at, value):
+        self._entries[self._checked(at)] = value
+
+    @staticmethod
+    def _checked(at):
+        assert (at[0] if isinstance(at, np.ndarray) else at) >= 0
+        return at
+
+
+def _checked_row(table, *index):
+    assert all(at >= 0 for at in index)
+    return _Row(lanes.row.py_func(table, *index))
+
+
 def uncompile(monkeypatch, module):
-    """Have the compiled functions of `module` run as plain Python."""
+    """Have the compiled functions of `module` run as plain Python, which checks every index."""
     for name, function in list(vars(module).items()):
         if hasattr(function, "py_func"):
-            monkeypatch.setattr(module, name, function.py_func)
+            monkeypatch.setattr(module, name, _checked_row if name == "row" else function.py_func)
 
 
 def ask(engine, matrix, item, k, e):

@@ -6,7 +6,6 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from gtverify import InternalError, Matrix
-from gtverify.core.clock import Deadline
 from gtverify.engines import bitsets, bounds
 from gtverify.engines.question import Stop
 from tests import naive
@@ -29,10 +28,9 @@ def uncompiled(monkeypatch):
 
     def on_rubbish(*arguments):
         rows = arguments[-2]
-        rows[:] = np.random.default_rng(0).integers(2**64, size=rows.shape, dtype=np.uint64)
+        rows[:] = np.random.default_rng(0).integers(2**32, size=rows.shape, dtype=np.uint32)
         compiled.py_func(*arguments)
 
-    on_rubbish.signatures, on_rubbish.stats = [], compiled.stats
     monkeypatch.setattr(bitsets, "_bound", on_rubbish)
 
 
@@ -90,8 +88,8 @@ def test_the_largest_overlaps_are_found_wherever_they_lie(engine):
 
 
 def test_bitsets_are_laid_out_in_tiles_of_512_items(uncompiled):
-    for item, word, bit in (0, 0, 0), (9, 1, 1), (511, 7, 63), (512, 8, 0), (1100, 20, 9):
-        expected = np.zeros((2, 24), np.uint64)
+    for item, word, bit in (0, 0, 0), (17, 1, 1), (511, 15, 31), (512, 16, 0), (1100, 44, 4):
+        expected = np.zeros((2, 48), np.uint32)
         expected[0, word] = 1 << bit
         assert np.array_equal(bitsets.bitsets_of(Matrix([np.arange(1200) == item])), expected)
 
@@ -141,11 +139,10 @@ def test_a_stopped_engine_calls_nothing_safe(engine):
 
 
 def test_loading_the_bitset_code_tests_it(uncompiled, monkeypatch):
-    bitsets.load_bitsets(Deadline())
-    assert not bitsets.bitsets_loaded()
-    monkeypatch.setattr(bitsets, "_top_sum", lambda *_: 0)
+    bitsets.self_test()
+    monkeypatch.setattr(bitsets, "_falls_short", lambda *_: True)
     with pytest.raises(InternalError, match="self-test"):
-        bitsets.load_bitsets(Deadline())
+        bitsets.self_test()
 
 
 def test_the_work_is_a_row_of_cells_for_each_one_in_the_matrix():

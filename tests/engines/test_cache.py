@@ -30,15 +30,17 @@ def python(program, folder, **settings):
     return subprocess.check_output(command, cwd=folder, env=environment, text=True).split()
 
 
-def test_the_kernel_is_compiled_afresh_when_a_constant_that_it_imports_changes(tmp_path):
+def test_code_is_compiled_afresh_when_a_constant_that_it_imports_changes(tmp_path):
     gt.certify(np.eye(2), 1, engine="search")  # fills the cache that is copied
     package = shutil.copytree(Path(gt.__file__).parent, tmp_path / "gtverify")
-    program = VERDICTS + "print(len(gt.engines.batches.examine.stats.cache_misses))"
+    program = (
+        "from gtverify.engines import bitsets as b; b.self_test(); print(len(b._bound.stats.cache_misses))"
+    )
     python(program, tmp_path)
-    assert python(program, tmp_path) == ["proved", "refuted", "0"]
-    jit = package / "engines" / "jit.py"
-    jit.write_text(jit.read_text("utf-8").replace("LANES = 8", "LANES = 2 * 2"), "utf-8")
-    assert python(program, tmp_path) == ["proved", "refuted", "1"]
+    assert python(program, tmp_path) == ["0"]
+    lanes = package / "engines" / "lanes.py"
+    lanes.write_text(lanes.read_text("utf-8").replace("LANES = 16", "LANES = 2 * 4"), "utf-8")
+    assert python(program, tmp_path) == ["1"]
 
 
 def test_with_the_compiler_switched_off_the_search_still_decides():
@@ -54,6 +56,7 @@ def call(tmp_path, monkeypatch):
 
     def run(value):
         (tmp_path / "neighbour.py").write_text(f"VALUE = {value}")
+        cache._stamp.cache_clear()
         get = runpy.run_path(source, {"VALUE": value}, __name__)["get"]
         return get(), bool(get.stats.cache_misses)
 

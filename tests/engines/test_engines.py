@@ -23,7 +23,7 @@ PARTIAL = {
     "greedy": Greedy,
     "local search by lists": lambda matrix: by_lists(matrix).limited(0),
     "local search by transposes": lambda matrix: by_transposes(matrix).limited(1),
-    "interpreted on a budget": lambda matrix: Interpreted(matrix, 40),
+    "interpreted on a budget": lambda matrix: Interpreted(matrix, 6000),
 }
 
 
@@ -37,25 +37,25 @@ def test_answers_match_the_definition_on_both_sides_of_an_items_margin(name, mat
     assert margin == 0 or ask(engine, matrix, item, k, margin - 1) in {"safe"} | undecided
 
 
-@pytest.mark.parametrize("name", COMPILED)
+@pytest.mark.parametrize("name", [*COMPILED, "interpreted"])
 @pytest.mark.parametrize(
     ("items", "weight", "density", "k"),
     [
         pytest.param(16, 40, 0.2, 6, id="deep"),
-        pytest.param(16, 100, 0.2, 6, id="deep, two words"),
-        pytest.param(40, 300, 0.3, 3, id="five words"),
+        pytest.param(16, 100, 0.2, 6, id="deep, four words"),
+        pytest.param(40, 300, 0.3, 3, id="ten words"),
         pytest.param(1100, 9, 0.1, 3, id="three tiles, many duplicates"),
         pytest.param(70, 12, 0.13, 5, id="many dominated"),
         pytest.param(150, 70, 0.4, 2, id="several blocks"),
     ],
 )
 @given(seed=st.integers(0, 2**32))
-def test_the_compiled_search_finds_the_best_cover_in_large_trees(name, items, weight, density, k, seed):
+def test_the_search_finds_the_best_cover_in_large_trees(name, items, weight, density, k, seed):
     random = np.random.default_rng(seed)
     cells, item = random.random((weight, items)) < density, int(random.integers(items))
     cells[:, item] = True
     matrix = Matrix(cells, rows="pools")
-    assert_exact(COMPILED[name](matrix), matrix, item, k)
+    assert_exact(EXACT[name](matrix), matrix, item, k)
 
 
 @pytest.mark.parametrize("name", COMPILED)

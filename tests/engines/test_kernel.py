@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from gtverify import Matrix
-from gtverify.engines import batches, jit, kernel, local_search, projection
+from gtverify.engines import batches, index, kernel, local_search, projection
 from gtverify.engines.question import Stop
 from tests.engines.support import ask, assert_exact, best_cover, by_lists, by_transposes, planted, uncompile
 
@@ -15,29 +15,11 @@ from tests.engines.support import ask, assert_exact, best_cover, by_lists, by_tr
 RUBBISH = [(0, 1), (-2, 4), (2**20, 2**30), (-(2**30), -(2**20))]
 
 
-def from_zero(instruction):
-    """Python would count a negative position from the end."""
-
-    def checked(*arguments):
-        assert all(each >= 0 for each in arguments if np.isscalar(each))
-        return instruction.py_func(*arguments)
-
-    return checked
-
-
-def index(value):
-    assert value >= 0
-    return np.uint64(value)
-
-
 @pytest.fixture(autouse=True)
 def uncompiled(monkeypatch):
-    for module in batches, kernel, local_search, projection:
+    for module in batches, index, kernel, local_search, projection:
         uncompile(monkeypatch, module)
-    for module, name in (kernel, "equal_bits"), (projection, "copy_lanes"), (projection, "swap_squares"):
-        monkeypatch.setattr(module, name, from_zero(getattr(jit, name)))
-    for module in kernel, projection:
-        monkeypatch.setattr(module, "_at", index)
+    monkeypatch.setattr(kernel, "_LEAST_INDEXED", 3)
     workspace, random = kernel.workspace, np.random.default_rng(0)
 
     def rubbish(*sizes):
@@ -68,8 +50,8 @@ def drawn(seed, items, weight, density):
         pytest.param(12, 20, 0.2, 5, 60, id="deep"),
         pytest.param(25, 10, 0.15, 4, 40, id="many dominated"),
         pytest.param(7, 6, 0.15, 5, 60, id="more picks than candidates"),
-        pytest.param(9, 70, 0.2, 4, 20, id="two words"),
-        pytest.param(7, 200, 0.3, 3, 10, id="four words"),
+        pytest.param(9, 70, 0.2, 4, 20, id="three words"),
+        pytest.param(7, 250, 0.3, 3, 10, id="eight words"),
         pytest.param(80, 24, 0.3, 2, 10, id="several blocks"),
     ],
 )
@@ -82,7 +64,7 @@ def test_the_search_finds_the_best_cover(items, weight, density, k, seeds):
 @pytest.mark.parametrize("engine", [by_lists, by_transposes])
 @pytest.mark.parametrize(
     ("items", "weight"),
-    [(2, 1), (5, 63), (5, 64), (5, 65), (4, 128), (4, 129), (512, 9), (513, 9), (1100, 66)],
+    [(2, 1), (5, 31), (5, 32), (5, 33), (4, 224), (4, 225), (512, 9), (513, 9), (1100, 66)],
 )
 def test_every_item_and_pool_is_projected(engine, items, weight):
     """The cover is the first and the last of the others, and each pool counts."""
@@ -125,10 +107,42 @@ def test_counts_past_a_byte_fit_in_the_workspace(engine, items, part):
 def test_a_candidate_is_dominated_exactly_when_an_earlier_one_takes_all_that_it_does(words):
     random = np.random.default_rng(words)
     for _ in range(40):
-        patterns = random.choice(np.array([0, 1, 2, 3, 2**63], np.uint64), (words, 6))
+        space = kernel.workspace(20, 32 * words - 1, 2)
+        patterns = space.patterns[1, :, :20] = random.choice(np.uint32([0, 1, 2, 3, 6, 2**31]), (words, 20))
+        mask = space.masks[1] = random.choice(np.uint32([2**32 - 1, 2**32 - 2]), words)
         for pick, own in enumerate(patterns.T):
-            held = any((own | earlier == earlier).all() for earlier in patterns.T[:pick])
-            assert kernel._dominated(patterns, words, pick) == held
+            space.frames[1, kernel._NEXT], space.masks[2] = pick + 1, mask & ~own
+            held = any(not (own & mask & ~earlier).any() for earlier in patterns.T[:pick])
+            assert kernel._is_dominated(space, 1, words) == held
+
+
+def test_each_rule_both_cuts_and_lets_through_in_cases_that_are_held_to_the_definition(monkeypatch):
+    seen = set()
+
+    def watch(module, name):
+        rule = getattr(module, name)
+
+        def watched(*arguments):
+            seen.add((name, bool(result := rule(*arguments))))
+            return result
+
+        monkeypatch.setattr(module, name, watched)
+
+    watch(index, "may_hold"), watch(kernel, "_is_dominated")
+    for seed in range(12):
+        for items, weight, density, k in (40, 12, 0.4, 2), (40, 40, 0.72, 2), (16, 16, 0.2, 5):
+            matrix, item = drawn(seed, items, weight, density)
+            assert_exact(by_lists(matrix), matrix, item, k)
+    assert len(seen) == 4
+
+
+@pytest.mark.parametrize("place", [0, 1, 510, 511, 512, 600])
+def test_the_index_finds_a_last_pick_wherever_it_is_listed(place):
+    """Item 1 goes with just one of the rest, which all gain the same. Each other lacks one pool."""
+    lacking = [[*range(19), *(pool for pool in range(36, 40) if pool != 36 + at % 4)] for at in range(601)]
+    holder = [*range(18), *range(36, 40)]
+    matrix = Matrix.from_items([range(40), range(36), *lacking[:place], holder, *lacking[place:]])
+    assert ask(by_transposes(matrix), matrix, 0, 2, 0) == "covered"
 
 
 def test_the_search_goes_back_for_a_cover_of_weak_candidates():

@@ -1,4 +1,5 @@
 import threading
+import time
 
 import numpy as np
 import pandas as pd
@@ -50,8 +51,8 @@ def test_the_verdict_is_the_definitions_and_a_cover_has_no_needless_item(engine,
     [
         {(roster, "_MOST_NUMPY_WORK"): -1},
         {(roster, "_MOST_NUMPY_WORK"): -1, (roster, "_MOST_BITSET_BYTES"): 0},
-        {(roster, "_MOST_BITSET_BYTES"): 0, (inquiry, "_INTERPRETED_BUDGET"): 30},
-        {(inquiry, "_SMALL_PAIRS"): 0, (roster, "_NODES"): dict.fromkeys(roster._NODES, 0)},
+        {(roster, "_MOST_BITSET_BYTES"): 0, (inquiry, "_PLAIN_WORK"): 30_000, (roster, "_loaded"): set()},
+        {(inquiry, "_PLAIN_WORK_EACH"): 0, (roster, "_NODES"): dict.fromkeys(roster._NODES, 0)},
     ],
     ids=["large", "large and sparse", "too hard to interpret", "too hard for a short search"],
 )
@@ -91,6 +92,34 @@ def test_the_counterexample_is_the_same_for_any_number_of_jobs(engine, items):
     found = {gt.certify(matrix, 2, e, engine=engine, jobs=jobs).counterexample for jobs in (1, 2, 3, 8)}
     assert len(found) == 1
     assert None not in found
+
+
+@pytest.mark.parametrize("nodes", [2, 1 << 17])
+def test_the_answer_is_the_same_whether_or_not_the_search_is_loaded_yet(monkeypatch, nodes):
+    """The budgets are such that either the plain or the short search may be the one to give up on an item."""
+    monkeypatch.setitem(roster._NODES, "short search", nodes)
+    methods = set()
+    for seed in range(24):
+        monkeypatch.setattr(inquiry, "_PLAIN_WORK_EACH", 4000 << seed % 6)
+        monkeypatch.setattr(inquiry, "_PLAIN_WORK", 100_000 << seed % 4 * 2)
+        matrix = cases.constant_weight(60, 24, 14, seed=seed)
+        margin = gt.margin(matrix, 3)
+        for e in range(max(margin - 1, 0), margin + 2):
+            answers = set()
+            for loaded in False, True:
+                monkeypatch.setattr(roster.Roster, "search_is_loaded", loaded)
+                result = gt.certify(matrix, 3, e)
+                answers.add((result.verdict, result.counterexample, result.method))
+            assert len(answers) == 1
+            methods.add((result.verdict, result.method))
+    assert methods >= {("proved", "search"), ("refuted", "search"), ("refuted", "greedy")}
+
+
+def test_a_search_that_there_is_no_time_to_compile_proves_nothing(monkeypatch):
+    monkeypatch.setattr(roster, "_loaded", set())
+    monkeypatch.setattr("gtverify.engines.jit.load", lambda _, deadline, __: time.sleep(deadline.left))
+    result = gt.certify(np.eye(3), 1, engine="search", time_limit=0.05)
+    assert (result.verdict, result.items_proved) == ("unknown", 0)
 
 
 @every_engine

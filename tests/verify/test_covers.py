@@ -26,7 +26,7 @@ def test_every_item_that_has_a_cover_is_found_in_order(matrix, k, e):
     assert [found.item for found in covers.Covers(matrix, k).among(items, e)] == covered
 
 
-@pytest.mark.parametrize("budget", [-1, 1000])
+@pytest.mark.parametrize("budget", [-1, 10**6])
 def test_either_exact_search_finds_what_greedy_misses(monkeypatch, budget):
     monkeypatch.setattr(covers, "_INTERPRETED_BUDGET", budget)
     assert covers.Covers(GREEDY_TRAP, 2).of(0, 0) == gt.Counterexample(0, (2, 3), ())

@@ -8,11 +8,11 @@ import typer
 
 from gtverify import checker
 from gtverify.cli.options import File, Json
-from gtverify.cli.output import Exit, emit, say
+from gtverify.cli.output import Exit, emit, note, say
 from gtverify.cli.reading import Reader, reads_matrix
 from gtverify.core.errors import InputError
 from gtverify.evidence.certificates import check
-from gtverify.report.checks import explain
+from gtverify.evidence.verified_build import executable
 
 
 @reads_matrix
@@ -20,28 +20,42 @@ def command(
     read: Reader,
     file: File,
     certificate: Annotated[
-        Path, typer.Argument(metavar="CERTIFICATE", help="As written by --certificate.", readable=False)
-    ],
+        Path | None,
+        typer.Argument(metavar="[CERTIFICATE]", help="As written by --certificate.", readable=False),
+    ] = None,
     k: Annotated[int | None, typer.Option("-k", metavar="K", help="Accept only a certificate for K.")] = None,
     e: Annotated[int | None, typer.Option("-e", metavar="E", help="Accept only a certificate for E.")] = None,
     expect: Annotated[
         Literal["proved", "refuted"], typer.Option("--expect", help="The verdict that it must establish.")
     ] = "proved",
+    verified: Annotated[
+        bool, typer.Option("--verified", help="Use the checker that is verified in Lean. It needs Lean.")
+    ] = False,
     as_json: Json = False,
 ) -> Exit:
     """Replay a certificate with the independent checker.
 
     Exit 0 only if the certificate establishes the expected verdict for this design, and otherwise 1.
+    With --verified the certificate may be left out, and the checker then decides -k and -e itself.
     """
+    if certificate is None and not (verified and k is not None):
+        raise InputError("name a CERTIFICATE, or give --verified and -k to decide the design with none")
+    text = None if certificate is None else _content(certificate)
+    loaded = read(file)
+    if verified:
+        executable(announce=note)
+    found = check(loaded.matrix, text, k=k, e=e, expect=expect, verified=verified)
+    if as_json:
+        shape = {"pools": loaded.matrix.pools, "items": loaded.matrix.items}
+        emit(asdict(found) | shape | ({"verified": True} if verified else {}))
+    else:
+        say(f"{loaded.heading}\n{found}")
+    return Exit.OK if found else Exit.REFUTED
+
+
+def _content(certificate: Path) -> bytes:
     try:
         with certificate.open("rb") as stream:
-            text = stream.read(checker.MOST_BYTES + 1)
+            return stream.read(checker.MOST_BYTES + 1)
     except OSError as error:
         raise InputError(f"cannot read {certificate}: {error.strerror}") from error
-    loaded = read(file)
-    found = check(loaded.matrix, text, k=k, e=e, expect=expect)
-    if as_json:
-        emit(asdict(found) | {"pools": loaded.matrix.pools, "items": loaded.matrix.items})
-    else:
-        say(f"{loaded.heading}\n{explain(found, k, e, expect)}")
-    return Exit.OK if found else Exit.REFUTED

@@ -4,7 +4,8 @@ import Main
 /-! # The audit
 
 `lake env lean Audit.lean` fails if any declaration of the program rests on an axiom beyond the standard three,
-or runs as other code than was proved. `sorry` and `native_decide` both show as axioms. -/
+or runs as other code than was proved.
+`sorry` and `native_decide` both show as axioms. -/
 
 open Lean
 

@@ -17,7 +17,8 @@ def orFail {α : Type} (path : String) (result : Except String α) : IO α :=
 def run (path : String) (shape : Option (Nat × Nat))
     (answer : (M : Design) → M.WellFormed → (digest : String) → Except String (Verdict M)) : IO UInt8 := do
   let file ← IO.FS.readBinFile path
-  let packed ← if file.extract 0 Reader.magic.size == Reader.magic then pure file else orFail path (Reader.packGrid file)
+  let isPacked := file.extract 0 Reader.magic.size == Reader.magic
+  let packed ← if isPacked then pure file else orFail path (Reader.packGrid file)
   let (M, digest) ← orFail path (Reader.unpack packed)
   if shape.any (· != (M.pools, M.items)) then orFail path (throw s!"it has {M.pools} pools x {M.items} items")
   let ⟨formed⟩ ← orFail path M.validate

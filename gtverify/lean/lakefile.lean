@@ -8,7 +8,6 @@ def machine : String := run_io
 package gtcheck where
   -- A `sorry` is only a warning, so warnings stop the build.
   leanOptions := #[⟨`warningAsError, true⟩, ⟨`autoImplicit, false⟩]
-  weakLeanArgs := #["-M2500"]
   -- This lets the C compiler turn `popcount` into one instruction.
   moreLeancArgs := if machine.startsWith "x86_64" then #["-mpopcnt"] else #[]
 

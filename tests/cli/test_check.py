@@ -90,3 +90,17 @@ def test_an_unknown_verdict_has_no_certificate(cli):
     assert run.code == 3
     assert "No certificate was written" in run.out
     assert not Path("c.json").exists()
+
+
+@pytest.mark.lean
+@pytest.mark.parametrize(("k", "code", "verdict"), [(2, 0, "proved"), (3, 1, "refuted")])
+def test_the_verified_checker_replays_a_certificate_or_decides_with_none(cli, k, code, verdict):
+    cli("certify", "m.gtv", "-k", k, "--certificate", "c.json")
+    plain = cli("check", "m.gtv", "c.json", "--json").json | {"verified": True}
+    replayed = cli("check", "m.gtv", "c.json", "--verified", "--json")
+    assert (replayed.code, replayed.json) == (code, plain)
+    decided = cli("check", "m.gtv", "--verified", "-k", k, "--json")
+    assert (decided.code, decided.json) == (code, plain | {"evidence": "search"})
+    run = cli("check", "m.gtv", "--verified", "-k", k, "--expect", verdict)
+    assert run.code == 0
+    assert f"\n{verdict.upper()}  " in run.out

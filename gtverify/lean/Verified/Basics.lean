@@ -1,7 +1,7 @@
 import Verified.Spec
 import Verified.Rules
 
-/-! # What every kind of evidence shares: well-formed designs, safe items, and all cores -/
+/-! # What every kind of evidence shares: refusing, using all cores, well-formed designs and safe items -/
 
 /-- Go on if `condition` holds, with the proof of it. Otherwise refuse. -/
 @[macro_inline] def require (condition : Prop) [Decidable condition] (reason : String) :
@@ -54,8 +54,9 @@ def risingArray (bound : @& Nat) (array : @& Array Nat) : Bool :=
   array.foldl (fun least p => if least ≤ p then p + 1 else max least (bound + 1)) 0 ≤ bound
 
 theorem risingArray_eq (bound : Nat) (array : Array Nat) : risingArray bound array = rising 0 bound array.toList := by
-  suffices ∀ least, array.toList.foldl (fun least p => if least ≤ p then p + 1 else max least (bound + 1)) least ≤ bound ↔
-      least ≤ bound ∧ rising least bound array.toList by
+  suffices ∀ least,
+      array.toList.foldl (fun least p => if least ≤ p then p + 1 else max least (bound + 1)) least ≤ bound ↔
+        least ≤ bound ∧ rising least bound array.toList by
     rw [Bool.eq_iff_iff, risingArray, ← Array.foldl_toList, decide_eq_true_eq, this]; simp
   induction array.toList with
   | nil => simp [rising]

@@ -60,7 +60,8 @@ def checkCertificate (M : Design) (formed : M.WellFormed) (digest : String) (cer
   match kind with
   | "counterexample" =>
     evidence.hasKeys "the evidence" ["kind", "item", "cover"]
-    let refuted ← checkCounterexample M formed k e (← evidence.numberAt "item") (← (evidence.get "cover").numbers "cover")
+    let (item, cover) := (← evidence.numberAt "item", ← (evidence.get "cover").numbers "cover")
+    let refuted ← checkCounterexample M formed k e item cover
     return ⟨⟨false, k, e, kind⟩, by simpa using refuted.down⟩
   | "bounds" =>
     evidence.hasKeys "the evidence" ["kind"]
@@ -71,7 +72,8 @@ def checkCertificate (M : Design) (formed : M.WellFormed) (digest : String) (cer
   | "recipe" =>
     evidence.hasKeys "the evidence" ["kind", "recipe", "explicit"]
     let (recipe, part) := (evidence.get "recipe", evidence.get "explicit")
-    _ ← require (part matches .null || Recipe.hasExplicit recipe 32) "there is evidence for an explicit step, but no such step"
+    _ ← require (part matches .null || Recipe.hasExplicit recipe 32)
+      "there is evidence for an explicit step, but no such step"
     .proved kind <$> Recipe.check k M formed e (byTrees k part) recipe
   | _ => throw "its evidence is of no known kind"
 

@@ -166,7 +166,7 @@ theorem safe_shortlist {M : Design} {k e i : Nat} {list : List Nat} (pools : ∀
     Rules.Safe M.holds e (M.support i).toList k list ↔ M.SafeItem k e i := by
   obtain _ | others := k
   · cases h
-    exact ⟨fun safe S others => (Rules.safe_no_picks (C := S)).2 safe.enough S (by simp) others.few, (·.against (by simp))⟩
+    exact ⟨fun safe S h => (Rules.safe_no_picks (C := S)).2 safe.enough S (by simp) h.few, (·.against (by simp))⟩
   have overlap (j) (item : j < M.items) : Rules.gain M.holds (M.support i).toList j =
       countAt j (planesOf ((M.support i).toList.map ((rowsOf M.members M.items).getD · 0))) := by
     rw [countAt_planesOf, List.countP_map]
@@ -177,7 +177,8 @@ theorem safe_shortlist {M : Design} {k e i : Nat} {list : List Nat} (pools : ∀
   obtain ⟨heavy, found, h⟩ := h
   obtain ⟨real, complete⟩ := mem_othersAbove found
   have takes (S) (h : M.Others (others + 1) i S) (picks higher) (above : level ≤ higher) :
-      Rules.Takes M.holds (M.support i).toList picks S (picks * higher + (heavy.map (countAt · planes - higher)).sum) := by
+      Rules.Takes M.holds (M.support i).toList picks S
+        (picks * higher + (heavy.map (countAt · planes - higher)).sum) := by
     rw [List.map_congr_left fun j h => by rw [← overlap j (real j h).1]]
     refine Rules.takes_of_excess heavy fun j member => ?_
     refine (complete j (h.real j member) fun same => h.outside (same ▸ member)).imp_right fun light => ?_

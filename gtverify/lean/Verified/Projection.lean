@@ -223,7 +223,8 @@ theorem mem_neighbours (pools : ∀ p ∈ P, p < M.pools) :
 
 /-- Scattering and gathering make the candidates that they should. -/
 theorem project_eq (pools : ∀ p ∈ P, p < M.pools) :
-    project M.members isDense M.items i P = (neighbours M.members isDense M.items i P).map (candidate M (layoutOf P)) := by
+    project M.members isDense M.items i P =
+      (neighbours M.members isDense M.items i P).map (candidate M (layoutOf P)) := by
   refine List.map_congr_left fun j member => candidate_eq j ▸ congrArg _ ?_
   have item := ((mem_neighbours pools).1 member).1
   obtain ⟨room, zero⟩ := Table.get_blank (isDense := isDense) item
@@ -238,7 +239,8 @@ theorem project_eq (pools : ∀ p ∈ P, p < M.pools) :
 
 /-- The case on bits is safe exactly when the case on pools is. -/
 theorem safe_candidates {others : List Nat} :
-    Rules.Safe Candidate.holds e (pattern (fun _ => true) (layoutOf P)).toList k (others.map (candidate M (layoutOf P))) ↔
+    Rules.Safe Candidate.holds e (pattern (fun _ => true) (layoutOf P)).toList k
+      (others.map (candidate M (layoutOf P))) ↔
       Rules.Safe M.holds e P k others := by
   have same (S) := kept_pattern (f := fun _ => true) (M := M) (P := P) S
   rw [List.filter_eq_self.2 (by simp)] at same

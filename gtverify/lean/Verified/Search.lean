@@ -83,7 +83,8 @@ theorem overShelves_eq {σ : Type} {visit : List Candidate → σ → σ} (empty
     overShelves visit shelves low high state = visit (between shelves low high) state := by
   induction high generalizing state <;> grind [overShelves, between]
 
-theorem file_append (a b : List Candidate) (shelves) : file left (a ++ b) shelves = file left b (file left a shelves) := by
+theorem file_append (a b : List Candidate) (shelves) :
+    file left (a ++ b) shelves = file left b (file left a shelves) := by
   induction a generalizing shelves <;> simp [file, *]
 
 theorem mem_file {g : Nat} :

@@ -131,8 +131,8 @@ def delete (of : Built k) (deleted : List Nat) (count : Nat) : Built k :=
   of.restricted (((Array.range of.items).filter stays).take count) original (numbers.getD · 0)
     (by simpa using (List.nodup_range.sublist List.filter_sublist).sublist (List.take_sublist count _))
     fun i h => by
-      obtain ⟨item, all⟩ := List.mem_filter.1 (List.mem_of_mem_take (i := count) (l := (List.range of.items).filter stays)
-        (by simpa using Array.mem_toList_iff.2 h))
+      have taken : i ∈ ((List.range of.items).filter stays).take count := by simpa using Array.mem_toList_iff.2 h
+      obtain ⟨item, all⟩ := List.mem_filter.1 (List.mem_of_mem_take taken)
       exact ⟨List.mem_range.1 item, fun p own => by simpa [Option.any_eq_true] using Array.all_eq_true'.1 all p own⟩
 
 end Built

@@ -67,20 +67,37 @@ theorem few_agreements {i j length : Nat} (hi : i < q ^ (twist.length + 1)) (hj 
   have size (n) : (polynomial positive twist n).length = twist.length + 1 := by simp [polynomial, lowPart, highPart]
   refine Field.eq_of_agree (size j) (size i) ?_ many
     (List.forall_mem_map.2 fun x h => of_decide_eq_true (List.mem_filter.1 h).2)
-  refine List.pairwise_map.2 (List.Pairwise.filter _ (List.pairwise_lt_range.imp_of_mem fun {x y} _ listed before => ?_))
+  refine List.pairwise_map.2 (.filter _ (List.pairwise_lt_range.imp_of_mem fun {x y} _ listed before => ?_))
   have := List.mem_range.1 listed
   simp only [point, dif_pos (show x < q by omega)]
   split <;> simp; omega
 
-/-- The Reed-Solomon code. The values of both parts are worked out once, so a symbol costs one addition. -/
+/-- The high part is in turn the sum of a part for its lowest digit and a part for the rest. -/
+def middlePart (n : Nat) : List (Element q) :=
+  0 :: (.of positive n :: List.replicate twist.length 0).take twist.length
+def topPart (n : Nat) : List (Element q) := 0 :: (0 :: digits positive n (twist.length - 1)).take twist.length
+
+theorem highPart_eq (n : Nat) : highPart positive twist n =
+    List.zipWith (· + ·) (middlePart positive twist (n % q)) (topPart positive twist (n / q)) := by
+  have zeros (count m : Nat) :
+      List.zipWith (· + ·) (List.replicate count 0) (digits positive m count) = digits positive m count := by
+    induction count generalizing m <;> simp [digits, List.replicate_succ, Field.add_comm (0 : Element q), Field.add_zero, *]
+  simp only [highPart, middlePart, topPart]
+  cases twist.length <;> simp [digits, Field.add_zero, Element.of, List.take_of_length_le, zeros]
+
+/-- The Reed-Solomon code. The values of the parts are worked out once, so a symbol costs one addition. -/
 def code (k length items : Nat) (short : length ≤ q + 1) (room : items ≤ q ^ (twist.length + 1)) : Code k :=
   let values (f : List (Element q)) := (Array.range length).map fun x => Field.value (point x) f
   let low := Memo.of (fun n => values (lowPart positive twist n)) (min q items)
-  let high := Memo.of (fun n => values (highPart positive twist n)) (items / q + 1)
+  let middle := Memo.of (fun n => values (middlePart positive twist n)) (min q (items / q + 1))
+  let top := Memo.of (fun n => values (topPart positive twist n)) (items / q / q + 1)
+  let high := Memo.of (fun n => (Field.addAll (middle.get (n % q)) (top.get (n / q))).val) (items / q + 1)
   { symbols := q, length, items
     symbol i x := Field.value (point x) (polynomial positive twist i)
     word i := ⟨Field.addAll (low.get (i % q)) (high.get (i / q)), fun x _ => by
-      rw [polynomial, Field.value_add _ (by simp [lowPart, highPart])]; simp [(Field.addAll ..).property, values]⟩
+      rw [polynomial, Field.value_add _ (by simp [lowPart, highPart]), highPart_eq,
+        Field.value_add _ (by simp [middlePart, topPart]; omega)]
+      simp [(Field.addAll ..).property, values]⟩
     margin := length - k * twist.length
     keeps i item S real few outside :=
       Nat.le_trans (by simp) <| kept_of_overlap few fun j member => few_agreements positive twist
@@ -126,7 +143,8 @@ def concatenate (outer : Code k) (inner : Built k) (enough : outer.symbols ≤ i
       refine Array.countP_mono_left fun t member => ?_
       simp only [decide_eq_true_eq, List.forall_mem_map, mem_blocks]
       rintro alone j listed ⟨y, _, u, shared, same⟩
-      obtain ⟨rfl, rfl⟩ := block_inj (inner.inRange _ (symbol j y) u shared) (inner.inRange _ (symbol i x) t member) same
+      obtain ⟨rfl, rfl⟩ :=
+        block_inj (inner.inRange _ (symbol j y) u shared) (inner.inRange _ (symbol i x) t member) same
       exact alone j listed shared }
 
 /-- `reed-solomon`. This is the concatenation with `alone`, worked out in one pass. -/
@@ -134,7 +152,8 @@ def ofCode (code : Code k) : Built k :=
   let plain := concatenate code (alone code.symbols) (Nat.le_refl _)
   let support i :=
     let word := code.word i
-    code.length.fold (fun x _ pools => pools.push (x * code.symbols + (word.get x).val)) (.emptyWithCapacity code.length)
+    code.length.fold (fun x _ pools => pools.push (x * code.symbols + (word.get x).val))
+      (.emptyWithCapacity code.length)
   have same : support = plain.support := funext fun i => by
     simp only [support, plain, concatenate, alone, blocks, Memo.get_eq, Array.emptyWithCapacity_eq]
     induction code.length <;> simp_all [Array.range_succ]

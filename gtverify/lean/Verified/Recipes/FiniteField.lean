@@ -95,9 +95,11 @@ def Addition.ofDigits (prime digits : Nat) (positive : 0 < prime) : Addition (pr
       Nat.div_eq_of_lt b.lt, Nat.add_zero]
   { positive := Nat.pow_pos positive
     add a b := ⟨sums.get (a.val * order + b.val), sum a b ▸ addDigits_lt positive ..⟩
-    addAll a b := ⟨Array.zipWith (fun a b => ⟨sums.get (a.val * order + b.val), sum a b ▸ addDigits_lt positive ..⟩) a b, rfl⟩
+    addAll a b :=
+      ⟨a.zipWith (fun a b => ⟨sums.get (a.val * order + b.val), sum a b ▸ addDigits_lt positive ..⟩) b, rfl⟩
     comm a b := Element.ext ((sum a b).trans ((addDigits_comm ..).trans (sum b a).symm))
-    assoc a b c := Element.ext <| (sum _ c).trans <| Eq.trans (by simp only [sum, addDigits_assoc positive]) (sum a _).symm
+    assoc a b c := Element.ext <| (sum _ c).trans <|
+      Eq.trans (by simp only [sum, addDigits_assoc positive]) (sum a _).symm
     zero a := Element.ext ((sum a _).trans ((addDigits_zero _).trans (Nat.mod_eq_of_lt a.lt)))
     neg a :=
       have ⟨b, below, zero⟩ := addDigits_neg (digits := digits) positive a.val
@@ -240,7 +242,8 @@ def make (prime : Nat) (low : List Nat) : Except String (Field (Element (prime ^
     | throw refusal
   let powers := (order - 2).repeat (fun powers => powers.push (times (powers.back?.getD 1) generator)) #[1]
   let logarithms := powers.size.fold (fun n _ table => table.setIfInBounds powers[n] n) (Array.replicate order 0)
-  let tables : Tables order := ⟨.ofDigits prime low.length positive, powers, logarithms, (List.range low.length).map (prime ^ ·)⟩
+  let units := (List.range low.length).map (prime ^ ·)
+  let tables : Tables order := ⟨.ofDigits prime low.length positive, powers, logarithms, units⟩
   let ⟨checked⟩ ← require (order.all fun n _ => tables.Checked n) refusal
   return tables.toField large (by simpa only [all_below, decide_eq_true_eq] using checked)
 

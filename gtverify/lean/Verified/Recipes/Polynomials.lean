@@ -130,7 +130,8 @@ theorem value_add (x : Option F) {f g : List F} (same : f.length = g.length) :
   | none =>
     suffices ∀ b c : F, (List.zipWith (· + ·) f g).getLastD (b + c) = f.getLastD b + g.getLastD c by
       simpa only [add_zero, value] using this 0 0
-    induction f generalizing g <;> cases g <;> simp_all [-List.getLastD_eq_getLast?, List.getLastD_cons, List.getLastD_nil]
+    induction f generalizing g <;> cases g <;>
+      simp_all [-List.getLastD_eq_getLast?, List.getLastD_cons, List.getLastD_nil]
   | some x =>
     simp only [value]
     induction f generalizing g <;> cases g <;> simp_all [eval, add_zero, mul_add]

@@ -33,7 +33,7 @@ theorem exists_outside {bound : Nat} {a b : Array Nat} (left : risingArray bound
 
 /-- The first `count` subsets in dictionary order. -/
 def first (pools size count : Nat) : Except String (Antichain pools size count) :=
-  let table := count.repeat (fun table => table.push (following pools (table.back?.getD #[]) size)) #[Array.range size]
+  let table := count.repeat (fun table => table.push (following pools table.back! size)) #[Array.range size]
   let subset i := table.getD i #[]
   match h : firstFailure count fun i =>
     let this := subset i
@@ -46,7 +46,8 @@ def first (pools size count : Nat) : Except String (Antichain pools size count) 
       | refl => exact (h i (by omega)).2.resolve_left (by omega)
       | step _ ih => exact Array.lt_trans (ih (by omega)) ((h _ (by omega)).2.resolve_left (by omega))
     refine ⟨subset, fun i listed => (h i listed).1, fun i hi j hj differ => ?_⟩
-    refine exists_outside (h i hi).1.1 (h j hj).1.1 ((h i hi).1.2.trans (h j hj).1.2.symm) fun same => Array.lt_irrefl (subset i) ?_
+    refine exists_outside (h i hi).1.1 (h j hj).1.1
+      ((h i hi).1.2.trans (h j hj).1.2.symm) fun same => Array.lt_irrefl (subset i) ?_
     rcases Nat.lt_or_gt_of_ne differ with before | before
     · exact Eq.subst (motive := (subset i < ·)) same.symm (ordered i j before hj)
     · exact Eq.subst (motive := (· < subset i)) same.symm (ordered j i before hi)
@@ -98,7 +99,8 @@ theorem half_differ (family : Antichain pools (pools / 2) count) {i j : Nat} (hi
     · -- With no second tag the number of pools is odd, so two halves cannot fill them.
       have room : ¬List.range pools ⊆ (family.subset (i - count) ++ family.subset j).toList := fun h => by
         have := List.nodup_range.length_le_of_subset h
-        rw [List.length_range, Array.length_toList, Array.size_append, (family.formed _ twin).2, (family.formed _ first').2] at this
+        rw [List.length_range, Array.length_toList, Array.size_append, (family.formed _ twin).2,
+          (family.formed _ first').2] at this
         omega
       obtain ⟨p, _, own, alone⟩ : ∃ p < pools, p ∉ family.subset (i - count) ∧ p ∉ family.subset j := by
         simpa [List.subset_def] using room

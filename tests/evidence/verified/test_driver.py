@@ -1,0 +1,103 @@
+"""Building on first use, and believing only a whole answer. A script stands in for Lean."""
+
+import os
+import shutil
+import sys
+
+import pytest
+
+import gtverify as gt
+from gtverify.evidence import verified_build
+from tests.checker.support import STAR
+
+pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="the stand-in is a shell script")
+
+HEADING = f"9 pools x 5 items, SHA-256 {STAR.digest}"
+PROVED = "PROVED  (2, 0)-disjunct, by search"
+
+
+@pytest.fixture
+def lean(tmp_path, monkeypatch):
+    """Puts a `lake` on the path whose build makes a program that prints `lines` and exits with `code`."""
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(verified_build, "user_cache_path", lambda name: tmp_path / "cache")
+    monkeypatch.setenv("PATH", str(tmp_path))
+    gt.save(STAR, "m.gtv")
+
+    def install(*lines, code=0, version=verified_build.LEAN_VERSION, build="true"):
+        printing = "".join(f"echo '{line}'\n" for line in lines)
+        scripts = {
+            "gtcheck": f"{printing}exit {code}",
+            "lake": f"""[ "$1" = --version ] && echo "Lake (Lean version {version})" && exit
+                PATH={os.defpath}; echo >> {tmp_path}/builds; {build} || exit
+                mkdir -p .lake/build/bin && cp {tmp_path}/gtcheck .lake/build/bin""",
+        }
+        for name, script in scripts.items():
+            (tmp_path / name).write_text(f"#!/bin/sh\n{script}\n")
+            (tmp_path / name).chmod(0o755)
+
+    return install
+
+
+@pytest.mark.parametrize("installed", [None, "4.9.0"])
+def test_without_the_pinned_lean_it_says_how_to_get_it(cli, lean, installed):
+    if installed:
+        lean(HEADING, PROVED, version=installed)
+    run = cli("check", "m.gtv", "--verified", "-k", 2)
+    assert (run.code, run.out) == (2, "")
+    assert f"conda-forge lean4={verified_build.LEAN_VERSION}" in run.err
+
+
+def test_it_is_built_once_for_each_version_of_the_sources(cli, lean, tmp_path, monkeypatch):
+    lean(HEADING, PROVED)
+    sources = shutil.copytree(verified_build.SOURCES, tmp_path / "sources", ignore=lambda *_: [".lake"])
+    monkeypatch.setattr(verified_build, "SOURCES", sources)
+
+    def builds():
+        run = cli("check", "m.gtv", "--verified", "-k", 2)
+        assert run.code == 0
+        return "Building" in run.err
+
+    assert [builds(), builds()] == [True, False]
+    (sources / "Verified/Recipes/Codes.lean").write_text("-- changed")
+    assert [builds(), builds()] == [True, False]
+    assert (tmp_path / "builds").read_text() == "\n\n"
+
+
+def test_a_failed_build_leaves_nothing_in_the_cache(cli, lean, tmp_path):
+    lean(HEADING, PROVED, build="echo no space left; false")
+    run = cli("check", "m.gtv", "--verified", "-k", 2)
+    assert run.code == 4
+    assert "no space left" in run.err
+    assert list((tmp_path / "cache").iterdir()) == []
+
+
+@pytest.mark.parametrize(
+    ("lines", "code"),
+    [
+        ([], 0),
+        ([HEADING], 1),
+        ([HEADING, PROVED], 1),
+        ([HEADING[:-1], PROVED], 0),
+        ([HEADING, "INVALID  x"], 0),
+    ],
+)
+def test_an_answer_that_is_cut_short_or_about_another_design_is_a_fault(cli, lean, lines, code):
+    lean(*lines, code=code)
+    run = cli("check", "m.gtv", "--verified", "-k", 2)
+    assert (run.code, run.out) == (4, "")
+
+
+def test_a_proof_of_another_claim_is_not_valid(lean):
+    lean(HEADING, PROVED)
+    assert gt.check(STAR, "{}", verified=True)
+    for asked in {"k": 3}, {"e": 1}, {"expect": "refuted"}:
+        assert not gt.check(STAR, "{}", verified=True, **asked)
+
+
+@pytest.mark.parametrize("options", [[], ["-k", 2], ["--verified"], ["--verified", "-e", 1]])
+def test_no_certificate_needs_both_verified_and_k(cli, lean, options):
+    lean(HEADING, PROVED)
+    run = cli("check", "m.gtv", *options)
+    assert (run.code, run.out) == (2, "")
+    assert "--verified and -k" in run.err

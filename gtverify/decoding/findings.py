@@ -146,7 +146,7 @@ def guess(matrix: Matrix, positive: Mask, model: Model, e: int | None, deadline:
     and those that no pool has tested.
     """
     best, exact = likeliest_set(matrix, positive, model, deadline)
-    chances = None if model.prevalence is None else item_chances(matrix, positive, model)
+    chances = None if model.prevalence is None else item_chances(matrix, positive, model, deadline)
     if e is not None:
         retest = marked(matrix.weights - pools_among(matrix, positive) <= e)
     else:

@@ -8,6 +8,7 @@ copies of others. That gives rival answers their due shares even where no short 
 
 import numpy as np
 
+from gtverify.core.clock import Deadline
 from gtverify.core.model import Model
 from gtverify.decoding.odds import Floats, Suspects, pool_costs
 
@@ -20,7 +21,7 @@ _MOST_WORK = 400_000_000
 _IMPOSSIBLE = 30.0  # the cost that stands for infinity, so that a chain can start anywhere
 
 
-def sampled_chances(suspects: Suspects, model: Model, expected: float) -> Floats | None:
+def sampled_chances(suspects: Suspects, model: Model, expected: float, deadline: Deadline) -> Floats | None:
     """The estimates, or None if they would take too long. About `expected` suspects are positive.
 
     The number of chains doubles until the new half agrees with the old, so hard outcomes get more of them.
@@ -31,7 +32,7 @@ def sampled_chances(suspects: Suspects, model: Model, expected: float) -> Floats
     if 2 * chains > most:
         return None
     chances, gap = _sample(suspects, model, width, chains, random), 1.0
-    while gap > _AGREEMENT and 2 * chains <= most:
+    while gap > _AGREEMENT and 2 * chains <= most and not deadline.passed:
         fresh = _sample(suspects, model, width, chains, random)
         chances, gap, chains = (chances + fresh) / 2, np.abs(chances - fresh).max(), 2 * chains
     return chances

@@ -122,7 +122,8 @@ def chances(
     whole = as_matrix(matrix)
     results = as_outcome(whole, outcome, failed)
     model = checked_model(whole.items, k=None, prevalence=prevalence, p=p, specificity=specificity)
-    return with_context(item_chances(without(whole, results.failed), results.positive, model), whole)
+    found = item_chances(without(whole, results.failed), results.positive, model, Deadline())
+    return with_context(found, whole)
 
 
 def likeliest_set(
@@ -141,8 +142,8 @@ def likeliest_set(
     )
 
 
-def item_chances(matrix: Matrix, positive: Mask, model: Model) -> Chances:
-    """`chances`, for a matrix in which the failed pools are empty."""
+def item_chances(matrix: Matrix, positive: Mask, model: Model, deadline: Deadline) -> Chances:
+    """`chances`, for a matrix in which the failed pools are empty. Past `deadline`, estimates are rougher."""
     suspects = Suspects.of(matrix, positive, model)
     _refuse_bare_pools(matrix, positive, suspects, model)
     found, exact = np.zeros(matrix.items), True
@@ -151,7 +152,7 @@ def item_chances(matrix: Matrix, positive: Mask, model: Model) -> Chances:
         values = exact_chances(group, model)
         if values is None:
             exact, rough = False, logistic(beliefs(group, model))
-            values = sampled_chances(group, model, float(rough.sum()))
+            values = sampled_chances(group, model, float(rough.sum()), deadline)
             values = rough if values is None else values
         found[group.items] = np.minimum(values, 1)
     found.flags.writeable = False

@@ -2,7 +2,8 @@
 
 Say that a pattern is worth the prices of its pools. A covered pool counts 1, which is its price and the rest.
 The picks pay each covered pool's price at least once, so they cover no more than their worth plus the rest
-of every pool. That holds at any prices, so the descent that looks for good ones need not be trusted.
+of every pool. That holds at any prices (`price_bound` in `proofs/search/`), so the descent that looks for
+good ones need not be trusted.
 """
 
 import numpy as np

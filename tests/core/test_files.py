@@ -1,3 +1,5 @@
+import sys
+
 import pytest
 
 from gtverify import InputError
@@ -19,6 +21,7 @@ def test_a_write_that_fails_leaves_the_old_file_and_nothing_else(tmp_path, fault
     assert [(each.name, each.read_text()) for each in tmp_path.iterdir()] == [("design.csv", "old")]
 
 
+@pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX modes")
 def test_a_write_goes_through_a_link_and_keeps_the_mode(tmp_path):
     path, link = tmp_path / "design.csv", tmp_path / "link.csv"
     path.touch(0o600)

@@ -1,13 +1,13 @@
 """A real scheduler and real worker processes, on loopback."""
 
 import os
-import signal
 import socket
 import time
 from pathlib import Path
 
 import dask
 import numpy as np
+import psutil
 import pytest
 from distributed import Client, LocalCluster
 
@@ -84,7 +84,7 @@ def test_a_run_that_loses_a_worker_finishes_with_the_same_verdict(client):
                 worker for worker, keys in client.has_what().items() if any("Shipment" in key for key in keys)
             )
             killed.append(client.run(os.getpid, workers=[holder])[holder])
-            os.kill(killed[0], signal.SIGKILL)
+            psutil.Process(killed[0]).kill()
 
     address = client.scheduler.address
     result = gt.certify(

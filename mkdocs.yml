@@ -30,7 +30,8 @@ plugins:
           options:
             # Related arguments share a line, as in "k, e: The claim", which these two warnings do not allow.
             docstring_options: { warn_unknown_params: false, warn_missing_types: false }
-            filters: ["!^_"]
+            docstring_section_style: list
+            filters: ["!^_", "!^from_lists$"]
             members_order: source
             separate_signature: true
             show_bases: false
@@ -62,6 +63,7 @@ nav:
       - testing.md
   - Evidence:
       - trust.md
+      - verified.md
       - certificates.md
       - recipes.md
       - export.md

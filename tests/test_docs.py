@@ -8,6 +8,7 @@ A block that needs Lean or Perl runs only in a second test of its page, under th
 import doctest
 import html
 import re
+import runpy
 import shlex
 import shutil
 import subprocess
@@ -17,6 +18,7 @@ from pathlib import Path
 
 import pytest
 
+import gtverify as gt
 from gtverify.cli.app import COMMANDS
 
 ROOT = Path(__file__).parent.parent
@@ -107,6 +109,23 @@ def test_links_lead_to_files_that_exist(page):
     prose = re.sub(r"```.*?```|`[^`\n]*`", "", page.read_text("utf-8"), flags=re.DOTALL)
     targets = [target.partition("#")[0] for target in re.findall(r"\]\(([^)\s]+)\)", prose)]
     assert [t for t in targets if "://" not in t and not (page.parent / t).exists()] == []
+
+
+def test_the_tutorials_example_files_are_what_their_script_makes(tmp_path, cli):
+    screen = "--prevalence", 0.01, "-p", 0.95, "--specificity", 0.99, "--max-pool-size", 32
+    design, worklist, runs = tmp_path / "design.gtv", tmp_path / "worklist.csv", ROOT / "examples/runs"
+    cli("design", "--samples", ROOT / "examples/samples.csv", *screen, "-o", design)
+    cli("worklist", design, "--volume", 5, "-o", worklist)
+    subprocess.run([sys.executable, runs / "make_up.py", worklist, tmp_path], check=True)
+    for name in "usual.csv", "false_pool.csv", "crowded.csv":
+        assert (tmp_path / name).read_text() == (runs / name).read_text()
+
+
+def test_the_picture_of_the_ideas_shows_a_design_with_the_margins_that_the_page_gives(tmp_path, monkeypatch):
+    monkeypatch.setattr(sys, "argv", ["three_runs.py", str(tmp_path / "runs.png")])
+    drawn = runpy.run_path(str(ROOT / "examples/three_runs.py"), run_name="__main__")
+    assert [each.margin for each in gt.profile(drawn["DESIGN"])] == [2, 1, 0]
+    assert [ax.get_xlabel().partition("reports ")[2] for ax in drawn["figure"].axes[:2]] == ["D", "D, E"]
 
 
 def test_the_site_builds_strictly_and_its_reference_covers_every_public_name_and_flag(tmp_path, cli):

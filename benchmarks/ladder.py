@@ -2,7 +2,7 @@
 
     python benchmarks/ladder.py [engines] [growth] [large] [--cap SECONDS] [--seed S]
 
-Needs the extra `bench`. Times are wall-clock seconds on one thread, with the compiled code already loaded.
+Needs the extra `bench`. Times are CPU seconds on one thread, with the compiled code already loaded.
 """
 
 import argparse
@@ -20,6 +20,8 @@ from gtverify.core.recipes import Recipe
 from gtverify.core.recipes.composed import Concatenate
 from gtverify.core.recipes.reed_solomon import ReedSolomon
 from gtverify.core.sparse import Lists
+
+_LAST_CELL_SECONDS = 5  # the next k would take about three times as long
 
 Random = np.random.Generator
 Decider = Callable[[gt.Matrix, int, int, float], bool | None]
@@ -70,13 +72,13 @@ def timed(decide: Decider, matrix: gt.Matrix, k: int, e: int, cap: float, expect
     times: list[float] = []
     while len(times) < 5 and sum(times) < 0.5:
         fresh = gt.Matrix.from_lists(matrix.by_item.take(np.arange(matrix.items)), recipe=matrix.recipe)
-        began = time.perf_counter()
+        began = time.process_time()
         answer = decide(fresh, k, e, cap)
         if answer is None:
             return math.inf
         if answer != expected:
             raise SystemExit(f"a wrong answer on {matrix.shape} at ({k}, {e})")
-        times.append(time.perf_counter() - began)
+        times.append(time.process_time() - began)
     return min(times)
 
 
@@ -95,8 +97,8 @@ def heading(*names: str) -> None:
 
 
 def engines(random: Random, cap: float) -> None:
-    others: list[Decider] = [partial(ours, jobs=2), partial(ours, engine="z3"), cp_sat, brute_force]
-    heading("Design", "Pools x items", "k, e", "Refute", "Prove", "Two jobs", "z3", "CP-SAT", "Brute force")
+    others: list[Decider] = [partial(ours, engine="z3"), cp_sat, brute_force]
+    heading("Design", "Pools x items", "k, e", "Refute", "Prove", "z3", "CP-SAT", "Brute force")
     for kind, k, build in RUNGS:
         matrix = build(random)
         e = gt.margin(matrix, k) - 1
@@ -107,7 +109,7 @@ def engines(random: Random, cap: float) -> None:
 
 def growth(random: Random, cap: float) -> None:
     """Random designs of 150 k pools, each item in 110: the hardest kind, since every overlap is alike."""
-    sizes, ks = (250, 500, 1000, 2000, 4000), (3, 4, 5, 6, 7, 8, 9, 10)
+    sizes, ks = (500, 1000, 2000, 4000), (3, 4, 5, 6, 7, 8, 9, 10)
     heading("Items", *(f"k = {k}" for k in ks))
     for items in sizes:
         times = [math.inf] * len(ks)
@@ -118,15 +120,17 @@ def growth(random: Random, cap: float) -> None:
             except gt.UndecidedError:
                 break
             times[column] = timed(ours, matrix, k, e, cap)
+            if times[column] > _LAST_CELL_SECONDS:
+                break
         row([f"{items:,}", *times])
 
 
 def large(random: Random, cap: float) -> None:
-    heading("Reed-Solomon design", "k, e", "Prove")
+    heading("Design", "k, e", "Prove")
     bare, recipe = shuffled(code(47, 3, 36, 10**5), random), code(32, 4, 23, 10**6)
-    row(["1692 x 100,000, shuffled, bits alone", "10, 15", timed(ours, bare, 10, 15, math.inf)])
+    row(["Reed-Solomon, 1692 x 100,000, bits alone", "10, 15", timed(ours, bare, 10, 15, math.inf)])
     built = gt.Matrix.from_lists(recipe.expand(), recipe=recipe)
-    row(["736 x 1,000,000, with its recipe", "5, 7", timed(ours, built, 5, 7, math.inf)])
+    row(["Reed-Solomon, 736 x 1,000,000, with its recipe", "5, 7", timed(ours, built, 5, 7, math.inf)])
 
 
 def main() -> None:

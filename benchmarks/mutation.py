@@ -40,7 +40,7 @@ TARGETS = {
     "bitsets": ("gtverify.engines.bitsets", "tests/engines/test_bounds.py"),
     **{
         name: (f"gtverify.engines.{name}", "tests/engines/test_kernel.py")
-        for name in ("batches", "projection", "kernel")
+        for name in ("batches", "projection", "index", "kernel")
     },
 }
 CPU_SECONDS_PER_TEST, MOST_MEMORY = 3, 2**30

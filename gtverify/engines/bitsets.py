@@ -76,7 +76,7 @@ def _fill(starts: Ints, pools: Smalls, bitsets: Words) -> None:
 
 @inlined
 def _place(item: int) -> tuple[int, int]:
-    return int(item // TILE * LANES + item % LANES), 1 << int(item % TILE // LANES)
+    return item // TILE * LANES + item % LANES, 1 << item % TILE // LANES
 
 
 @entry

@@ -1,6 +1,6 @@
 """Turning patterns into bitsets and back, and finding a last pick by intersecting bitsets."""
 
-from gtverify.engines.jit import step
+from gtverify.engines.jit import inlined, step
 from gtverify.engines.lanes import (
     BITS,
     LANES,
@@ -8,6 +8,7 @@ from gtverify.engines.lanes import (
     Words,
     as_written,
     head,
+    least,
     load,
     lowest,
     row,
@@ -18,21 +19,23 @@ from gtverify.engines.lanes import (
 
 
 @step
-def transpose(words: Words, count: int) -> None:
-    """Turn round the square of bits in each lane of each tile, as far as `count` words."""
+def transpose(words: Words, tile: int) -> None:
+    """Turn round the square of bits in each lane of the TILE words from words[tile] on.
+
+    That is to swap the two quarters that lie off its diagonal, then do so within every quarter, and so on.
+    """
     as_written()
-    for tile in range(0, count, TILE):
-        # Swap the two quarters that lie off the diagonal, and then do the same within every quarter.
-        side, low_bits = BITS // 2, 0xFFFF
-        while side:
-            for pair in range(BITS // 2):
-                upper = tile + (pair + (pair & -side)) * LANES
-                one, two = load(words, upper), load(words, upper + side * LANES)
-                moved = (one >> spread(side) ^ two) & spread(low_bits)
-                store(words, upper, one ^ moved << spread(side))
-                store(words, upper + side * LANES, two ^ moved)
-            side >>= 1
-            low_bits ^= low_bits << side
+    side, low_bits = BITS // 2, 0xFFFF
+    while side:
+        apart, first = side * LANES, 0
+        while first < TILE:
+            upper, lower = load(words, tile + first), load(words, tile + first + apart)
+            moved = (upper >> spread(side) ^ lower) & spread(low_bits)
+            store(words, tile + first, upper ^ moved << spread(side))
+            store(words, tile + first + apart, lower ^ moved)
+            first = (first + apart + LANES) & ~apart  # the next vector that is not the lower of a pair
+        side >>= 1
+        low_bits ^= low_bits << side
 
 
 @step
@@ -40,22 +43,26 @@ def build(index: Words, patterns: Words, count: int, words: int) -> None:
     """Index the first `count` of `patterns`, which have a row for each word."""
     as_written()
     for word in range(words):
-        for first in range(0, (count + TILE - 1) // TILE * TILE, LANES):
-            store(row(index, word), first, head(load(row(patterns, word), first), count - first))
-        transpose(row(index, word), count)
+        for tile in range(0, count, TILE):
+            for first in range(tile, tile + TILE, LANES):
+                store(row(index, word), first, head(load(row(patterns, word), first), count - first))
+            transpose(row(index, word), tile)
 
 
-@step
+@inlined
 def may_hold(index: Words, start: int, end: int, words: int, pools: Words) -> bool:
     """Whether a pattern in the tiles of start..end is in all of `pools`."""
     as_written()
-    found = spread(0)
-    for tile in range(start // TILE * TILE, end, TILE):
-        holders = spread(-1)
+    found, last = spread(0), (end - 1) & -TILE
+    for tile in range(start & -TILE, end, 2 * TILE):
+        beside = least(tile + TILE, last)  # two tiles at once share the cost of finding the pools
+        holders = holders_beside = spread(-1)
         for word in range(words):
-            left = int(pools[word])
+            left = pools[word]
             while left:
                 holders &= load(row(index, word), tile + lowest(left) * LANES)
+                holders_beside &= load(row(index, word), beside + lowest(left) * LANES)
                 left &= left - 1
-        found |= holders
-    return bool(union(found))
+        found |= holders | holders_beside
+    held: bool = union(found) != 0
+    return held

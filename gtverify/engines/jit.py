@@ -4,6 +4,7 @@ Every function is compiled and cached by itself, so compiling can pause between 
 on from there. Under NUMBA_DISABLE_JIT=1 the loops run as plain Python.
 """
 
+import gc
 import threading
 from collections.abc import Callable
 from concurrent.futures import Future, wait
@@ -17,7 +18,13 @@ from gtverify.engines import cache
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
 # No compiled function allocates, so reference counting is off: it would cost more than a small node does.
-_OPTIONS = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
+_OPTIONS = {
+    "nogil": True,
+    "error_model": "numpy",
+    "_nrt": False,
+    "no_cfunc_wrapper": True,
+    "no_rewrites": True,
+}
 _POLL_SECONDS = 0.05
 _GRACE_SECONDS = 1.5  # how long after a deadline the function that is being compiled is waited for
 
@@ -67,6 +74,8 @@ class _Loader(threading.Thread):
         self.wanted = True
 
     def run(self) -> None:
+        collecting = gc.isenabled()
+        gc.disable()  # the compiler makes many objects and little garbage
         try:
             self._first_call()
             self.loaded.set_result(True)
@@ -74,6 +83,9 @@ class _Loader(threading.Thread):
             self.loaded.set_result(False)
         except BaseException as error:
             self.loaded.set_exception(error)
+        finally:
+            if collecting:
+                gc.enable()
 
     def pause_if_late(self) -> None:
         if self._deadline.passed or not self.wanted:

@@ -157,13 +157,17 @@ def weigh(space: Space, level: int, start: int, end: int, words: int, floor: int
     top = excess = spread(0)
     while start < end:
         gains, word = spread(0), 0
-        while word < words:
+        while True:  # there is at least one word
             counts, last = spread(0), least(word + _WORDS_AT_ONCE, words)
-            while word < last:
+            while True:
                 patterns = load(row(space.patterns, level - 1, word), start)
                 counts += byte_ones(patterns & spread(row(space.masks, level)[word]))
                 word += 1
+                if word == last:
+                    break
             gains += counts * spread(0x01010101) >> spread(24)  # the sum of the four bytes
+            if word == words:
+                break
         gains = head(gains, end - start)
         store(row(space.weighed, level), start, gains)
         top = larger(top, gains)
@@ -228,23 +232,15 @@ def _is_dominated(space: Space, level: int, words: int) -> bool:
     taken = row(space.masks, 0)  # level 0 has no mask of its own
     for word in range(words):
         taken[word] = row(space.masks, level)[word] ^ row(space.masks, level + 1)[word]
-    return _is_held(space, level, 0, row(space.frames, level)[_NEXT] - 1, words, taken)
-
-
-@inlined
-def _is_held(space: Space, level: int, start: int, end: int, words: int, pools: Words) -> bool:
-    """Whether one of the candidates start..end of a level is in all of `pools`."""
-    as_written()
-    patterns, low = row(space.patterns, level, 0), spread(pools[0])
-    while start < end:
-        holders = equal_lanes(load(patterns, start) & low, low)
+    patterns, low, end = row(space.patterns, level, 0), spread(taken[0]), row(space.frames, level)[_NEXT] - 1
+    for first in range(0, end, LANES):
+        holders = equal_lanes(load(patterns, first) & low, low)
         if holders:
             for word in range(1, words):
-                wanted = spread(pools[word])
-                holders &= equal_lanes(load(row(space.patterns, level, word), start) & wanted, wanted)
-            if holders and start + lowest(holders) < end:
+                wanted = spread(taken[word])
+                holders &= equal_lanes(load(row(space.patterns, level, word), first) & wanted, wanted)
+            if holders and first + lowest(holders) < end:
                 return True
-        start += LANES
     return False
 
 

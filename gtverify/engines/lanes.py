@@ -90,9 +90,13 @@ def row(_: Any, table: Any, *index: Any) -> Any:
     """table[index], a contiguous row. Compiled, it is a bare address, and takes no negative position."""
 
     def generate(context: Any, code: Any, signature: Any, args: Any) -> Any:
-        array = context.make_array(table)(context, code, args[0])
-        places = [*cgutils.unpack_tuple(code, args[1]), _INT(0)]
-        return cgutils.get_item_pointer(context, code, table, array, places)
+        fields = context.data_model_manager[table]
+        address = code.extract_value(args[0], fields.get_field_position("data"))
+        for axis in range(len(index)):
+            stride = code.extract_value(args[0], [fields.get_field_position("strides"), axis])
+            offset = code.mul(stride, code.extract_value(args[1], axis))
+            address = code.bitcast(code.gep(code.bitcast(address, cgutils.voidptr_t), [offset]), address.type)
+        return address
 
     places = types.StarArgTuple([_int] * len(index))
     return (types.CPointer(table.dtype)(table, places), generate) if table.layout == "C" else None

@@ -22,7 +22,7 @@ def find_cover(space: Space, count: int, words: int, k: int, need: int, stop: In
             union = 0
             for other in range(held):
                 if other != place:
-                    union |= int(row(space.patterns, 0, word)[cover[other]])
+                    union |= row(space.patterns, 0, word)[cover[other]]
             row(space.masks, 1)[word] = union ^ 0xFFFFFFFF
             taken += ones(union)
         top, _ = weigh(space, 1, 0, count, words, need)

@@ -10,7 +10,6 @@ from gtverify.engines.kernel import Space
 from gtverify.engines.lanes import (
     BITS,
     LANES,
-    TILE,
     Ints,
     Smalls,
     Words,
@@ -28,7 +27,7 @@ def mark_reach(starts: Ints, pools: Smalls, mask: Words) -> int:
     reach = bits = 0
     for bit in range(len(pools)):
         pool = row(pools)[bit]
-        shared = int(row(starts)[pool + 1] - row(starts)[pool] > 1)
+        shared = 1 if row(starts)[pool + 1] - row(starts)[pool] > 1 else 0
         bits = (bits if bit % BITS else 0) | shared << bit % BITS
         mask[bit // BITS] = bits
         reach += shared
@@ -66,10 +65,9 @@ def by_transposes(bitsets: Words, item: int, pools: Smalls, words: int, space: S
     rows, width = bitsets.shape
     for word in range(words):
         patterns = row(space.patterns, 0, word)
-        for bit in range(BITS):
-            at = BITS * word + bit
-            members = row(bitsets, row(pools)[at] if at < len(pools) else rows - 1)  # a row of zeros
-            for tile in range(width // LANES):
-                store(patterns, tile * TILE + bit * LANES, load(members, tile * LANES))
-        transpose(patterns, width * BITS)
+        for tile in range(0, width, LANES):
+            for at in range(BITS * word, BITS * word + BITS):
+                members = row(bitsets, row(pools)[at] if at < len(pools) else rows - 1)  # a row of zeros
+                store(patterns, tile * BITS + (at - BITS * word) * LANES, load(members, tile))
+            transpose(patterns, tile * BITS)
         patterns[item] = 0

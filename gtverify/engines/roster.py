@@ -15,9 +15,9 @@ if TYPE_CHECKING:
     from gtverify.engines.lanes import Words
     from gtverify.engines.search import Search
 
-Name = Literal["bounds", "tiny search", "short search", "search", "z3"]
+Name = Literal["bounds", "tiny search", "short search", "longer search", "search", "z3"]
 
-_NODES = {"tiny search": 48, "short search": 1 << 17}
+_NODES = {"tiny search": 48, "short search": 1 << 17, "longer search": 1 << 20}
 """The searches that give up on a hard item, and after how many nodes."""
 
 # numpy gets about the half second that it costs to import numba.

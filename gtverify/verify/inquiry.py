@@ -155,7 +155,7 @@ class Inquiry:
             if len(items) and (name != "bounds" or self._roster.has_bounds):
                 yield self._stage(name, items, deadline)
 
-        def short_search(items: Positions, *plain: Callable[[float], Engine]) -> Iterator[_Stage]:
+        def limited(name: Name, items: Positions, *plain: Callable[[float], Engine]) -> Iterator[_Stage]:
             """The `plain` engines go first if the search would have to be loaded, and may save doing that.
 
             No answer depends on whether they do. They are asked again about what the search leaves, with no
@@ -166,7 +166,7 @@ class Inquiry:
             for build in plain if len(items) and not self._roster.search_is_loaded else ():
                 # Half of a time limit is kept for compiling, so that a run that is repeated gets further.
                 yield _Stage(build(_PLAIN_WORK / len(items)), still_open(items), sooner=deadline.share(0.5))
-            for stage in named("short search", still_open(items)):
+            for stage in named(name, still_open(items)):
                 yield replace(stage, second_opinions=tuple(build(_PLAIN_WORK) for build in plain))
 
         def interpreted(allowance: float) -> Engine:
@@ -183,18 +183,18 @@ class Inquiry:
             yield from named("bounds", np.union1d(items[:_SAMPLE], probes))
             counting_pays = len(still_open(probes)) < (1 - _LEAST_COUNTED) * len(probes)
             sample = still_open(items[:_SAMPLE])
-            yield from short_search(sample, lambda _: Greedy(self.matrix), interpreted)
+            yield from limited("short search", sample, lambda _: Greedy(self.matrix), interpreted)
             if counting_pays:
                 yield from named("bounds", remaining())
         if not len(sample):
             sample = remaining()[:_SAMPLE]
-            yield from short_search(sample, lambda _: Greedy(self.matrix), interpreted)
-        # So that no hard item hides an easy counterexample, every item first gets a short search. If that
-        # left one of the sample open, it would be slow on them all, and a tiny one must do.
+            yield from limited("short search", sample, lambda _: Greedy(self.matrix), interpreted)
+        # So that no hard item hides an easy counterexample, every item first gets a limited search. If the
+        # sample was hard, a tiny one must do. If not, it is long enough that few are searched twice.
         if len(still_open(sample)):
             yield from named("tiny search", remaining())
         else:
-            yield from short_search(remaining(), interpreted)
+            yield from limited("longer search", remaining(), interpreted)
         yield from named("search", remaining())
 
     def _stage(self, name: Name, items: Positions, deadline: Deadline) -> _Stage:

@@ -97,7 +97,7 @@ def test_the_counterexample_is_the_same_for_any_number_of_jobs(engine, items):
 @pytest.mark.parametrize("nodes", [2, 1 << 17])
 def test_the_answer_is_the_same_whether_or_not_the_search_is_loaded_yet(monkeypatch, nodes):
     """The budgets are such that either the plain or the short search may be the one to give up on an item."""
-    monkeypatch.setitem(roster._NODES, "short search", nodes)
+    monkeypatch.setattr(roster, "_NODES", dict.fromkeys(roster._NODES, nodes))
     methods = set()
     for seed in range(24):
         monkeypatch.setattr(inquiry, "_PLAIN_WORK_EACH", 4000 << seed % 6)

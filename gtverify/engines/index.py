@@ -56,7 +56,7 @@ def may_hold(index: Words, start: int, end: int, words: int, pools: Words) -> bo
     found, last = spread(0), (end - 1) & -TILE
     for tile in range(start & -TILE, end, 2 * TILE):
         beside = least(tile + TILE, last)  # two tiles at once share the cost of finding the pools
-        holders = holders_beside = spread(-1)
+        holders, holders_beside = spread(-1), spread(-1)
         for word in range(words):
             left = pools[word]
             while left:

@@ -154,7 +154,7 @@ def search(
 def weigh(space: Space, level: int, start: int, end: int, words: int, floor: int) -> tuple[int, int]:
     """Weigh candidates start..end of the level above. Returns the top gain, and the sum over `floor`."""
     as_written()
-    top = excess = spread(0)
+    top, excess = spread(0), spread(0)
     while start < end:
         gains, word = spread(0), 0
         while True:  # there is at least one word

@@ -78,6 +78,13 @@ def assert_exact(engine, matrix, item, k):
     assert margin == 0 or ask(engine, matrix, item, k, margin - 1) == "safe"
 
 
+def one_partner(place, others):
+    """Items 1 and 2 + `place` cover item 0. The `others` gain as much as the second, but lack a pool."""
+    lacking = [[*range(19), *(pool for pool in range(36, 40) if pool != 36 + at % 4)] for at in range(others)]
+    holder = [*range(18), *range(36, 40)]
+    return Matrix.from_items([range(40), range(36), *lacking[:place], holder, *lacking[place:]])
+
+
 def planted(seed, weight, k, decoys):
     """The last k items cover item 0. Decoys gain more than they do, so a lazy list must go back for them."""
     random = np.random.default_rng(seed)

@@ -13,7 +13,7 @@ from gtverify.engines.interpreted import Interpreted
 from gtverify.engines.question import Stop
 from gtverify.engines.smt import Z3
 from tests import cases, naive
-from tests.engines.support import ask, assert_exact, by_lists, by_transposes, planted
+from tests.engines.support import ask, assert_exact, by_lists, by_transposes, one_partner, planted
 
 COMPILED = {"search by lists": by_lists, "search by transposes": by_transposes}
 EXACT = COMPILED | {"interpreted": lambda matrix: Interpreted(matrix, 10**12), "z3": Z3}
@@ -63,6 +63,13 @@ def test_the_search_finds_the_best_cover_in_large_trees(name, items, weight, den
 def test_the_compiled_search_finds_a_planted_cover_of_weak_candidates(name, seed, weight, k):
     matrix = planted(seed, weight, k, 60)
     assert ask(COMPILED[name](matrix), matrix, 0, k, 0) == "covered"
+
+
+@pytest.mark.parametrize("name", COMPILED)
+@pytest.mark.parametrize("place", [0, 510, 511, 1022, 1023, 1535, 2100])
+def test_the_compiled_index_finds_a_last_pick_in_any_tile(name, place):
+    matrix = one_partner(place, 2100)
+    assert ask(COMPILED[name](matrix), matrix, 0, 2, 0) == "covered"
 
 
 @pytest.mark.parametrize("name", COMPILED)

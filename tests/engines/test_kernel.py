@@ -9,7 +9,16 @@ import pytest
 from gtverify import Matrix
 from gtverify.engines import batches, index, kernel, local_search, projection
 from gtverify.engines.question import Stop
-from tests.engines.support import ask, assert_exact, best_cover, by_lists, by_transposes, planted, uncompile
+from tests.engines.support import (
+    ask,
+    assert_exact,
+    best_cover,
+    by_lists,
+    by_transposes,
+    one_partner,
+    planted,
+    uncompile,
+)
 
 # Small numbers pass for slots and gains. Large ones upset any sum, and are far out of bounds.
 RUBBISH = [(0, 1), (-2, 4), (2**20, 2**30), (-(2**30), -(2**20))]
@@ -136,12 +145,9 @@ def test_each_rule_both_cuts_and_lets_through_in_cases_that_are_held_to_the_defi
     assert len(seen) == 4
 
 
-@pytest.mark.parametrize("place", [0, 1, 510, 511, 512, 600])
+@pytest.mark.parametrize("place", [0, 510, 511, 600])
 def test_the_index_finds_a_last_pick_wherever_it_is_listed(place):
-    """Item 1 goes with just one of the rest, which all gain the same. Each other lacks one pool."""
-    lacking = [[*range(19), *(pool for pool in range(36, 40) if pool != 36 + at % 4)] for at in range(601)]
-    holder = [*range(18), *range(36, 40)]
-    matrix = Matrix.from_items([range(40), range(36), *lacking[:place], holder, *lacking[place:]])
+    matrix = one_partner(place, 601)
     assert ask(by_transposes(matrix), matrix, 0, 2, 0) == "covered"
 
 

@@ -48,8 +48,8 @@ def examine(
         if need <= 0:
             return item, 0
         found = kernel.SAFE
-        reach = projection.mark_reach(layout.pool_starts, pools, row(space.masks, 0))
-        if k > 0 and reach >= need:  # proofs/search/reach.py
+        reach = projection.mark_reach(layout.pool_starts, pools, row(space.masks, 1)) if k else 0
+        if reach >= need:  # proofs/search/reach.py
             if dense:
                 count = len(layout.item_starts) - 1
                 projection.by_transposes(layout.bitsets, item, pools, words, space)

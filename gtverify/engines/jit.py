@@ -26,7 +26,6 @@ _OPTIONS = {
     "no_rewrites": True,
 }
 _POLL_SECONDS = 0.05
-_GRACE_SECONDS = 1.5  # how long after a deadline the function that is being compiled is waited for
 
 
 def _compiler(**options: bool) -> Callable[[_Function], _Function]:
@@ -92,13 +91,15 @@ class _Loader(threading.Thread):
             raise _Paused
 
 
-def load(self_test: Callable[[], None], deadline: Deadline, progress: Progress | None) -> bool:
+def load(
+    self_test: Callable[[], None], deadline: Deadline, patience: Deadline, progress: Progress | None
+) -> bool:
     """Have `self_test` make the first call of a function, while this thread stays free to take Ctrl-C.
 
-    Returns False if the deadline came first. What was compiled by then is in the cache.
+    Returns False if that was not done in time. Compiling pauses at the first function that is finished after
+    `deadline`, and is waited for until `patience` ends. What was compiled by then is in the cache.
     """
-    loader, limit = _Loader(self_test, deadline), deadline.time_limit
-    patience = Deadline(None if limit is None else limit + _GRACE_SECONDS)
+    loader = _Loader(self_test, deadline)
     try:
         loader.start()
         while wait([loader.loaded], _POLL_SECONDS).not_done:

@@ -101,12 +101,11 @@ def search(
 ) -> int:
     """Depth first through every way to take `need` pools with at most k of the `count` patterns.
 
-    Returns SAFE, OPEN if it gave up, or the size of a cover, and puts the places of its picks in `cover`.
+    masks[1] must hold the `reach` pools that any pattern takes, which are `need` or more. Returns SAFE,
+    OPEN if it gave up, or the size of a cover, and puts in `cover` the places of its picks in level 0.
     """
     as_written()
     needs_all, level, frame, indexed = reach == need, 0, row(space.frames, 0), False
-    for word in range(words):
-        row(space.masks, 1)[word] = row(space.masks, 0)[word]
     frame[_NEXT] = frame[_HORIZON] = 0
     for gain in range(reach + 1):
         row(space.ends, 0)[gain] = count

@@ -24,6 +24,7 @@ _NODES = {"tiny search": 48, "short search": 1 << 17, "longer search": 1 << 20}
 _MOST_NUMPY_WORK = 2 * 10**9
 _MOST_NUMPY_CELLS = 10**8
 _MOST_BITSET_BYTES = 1 << 30
+_GRACE_SECONDS = 1.5  # how long after a deadline the function that is being compiled is waited for
 _CELLS_PER_MEMBER = 512  # adding this many bits of a bitset costs as much as visiting one member of a pool
 
 
@@ -50,8 +51,8 @@ class Roster:
         if name == "bounds":
             if self.numpy_is_quick and not ("bitsets" in _loaded and self._bitsets_pay):
                 return self._numpy_bounds
-            return self._bitset_bounds if self._load("bitsets", deadline) else _Unready("bounds")
-        if not (self._load("bitsets", deadline) and self._load("search", deadline)):
+            return self._bitset_bounds if self._load(deadline, "bitsets") else _Unready("bounds")
+        if not self._load(deadline, "bitsets", "search"):
             return _Unready("search")
         return self._search.limited(_NODES[name]) if name in _NODES else self._search
 
@@ -60,13 +61,19 @@ class Roster:
         """Whether the compiled search can start at once."""
         return "search" in _loaded
 
-    def _load(self, module: str, deadline: Deadline) -> bool:
-        if module not in _loaded and not deadline.passed:
-            from gtverify.engines.jit import load
-
-            if load(import_module(f"gtverify.engines.{module}").self_test, deadline, self._progress):
+    def _load(self, deadline: Deadline, *modules: str) -> bool:
+        def self_tests() -> None:
+            for module in modules:
+                import_module(f"gtverify.engines.{module}").self_test()
                 _loaded.add(module)
-        return module in _loaded
+
+        if _loaded.issuperset(modules):
+            return True
+        limit = deadline.time_limit
+        patience = Deadline(None if limit is None else limit + _GRACE_SECONDS)
+        from gtverify.engines.jit import load
+
+        return load(self_tests, deadline, patience, self._progress)
 
     @cached_property
     def numpy_is_quick(self) -> bool:

@@ -198,17 +198,13 @@ class Inquiry:
         yield from named("search", remaining())
 
     def _stage(self, name: Name, items: Positions, deadline: Deadline) -> _Stage:
-        doing, first_size = (
-            _DOING.get(name, "checking items"),
-            1 if name in ("search", "z3") else _FIRST_BATCH,
-        )
+        doing = _DOING.get(name, "checking items")
+        size = 1 if name in ("search", "z3") else _FIRST_BATCH  # only these two may take long over one item
         if cluster := self._cluster:
-            return _Stage(
-                cluster.engine(name), items, cluster.slots, doing, cluster.batch_seconds, first_size
-            )
+            return _Stage(cluster.engine(name), items, cluster.slots, doing, cluster.batch_seconds, size)
         cells = Bounds.work(self.matrix) * len(items) / self.matrix.items
         engine, brief = self._roster.engine(name, deadline), name == "bounds" and cells <= _BRIEF_CELLS
-        return _Stage(engine, items, self._jobs, doing, first_size=first_size, brief=brief)
+        return _Stage(engine, items, self._jobs, doing, first_size=size, brief=brief)
 
     @cached_property
     def _twins(self) -> Cover | None:

@@ -35,12 +35,11 @@ def fresh(tmp_path, monkeypatch):
     return functions
 
 
-def test_each_run_that_is_out_of_time_compiles_one_more_function(fresh, monkeypatch):
-    monkeypatch.setattr(jit, "_GRACE_SECONDS", 600)
+def test_each_run_that_is_out_of_time_compiles_one_more_function(fresh):
     runs = []
     for _ in range(4):
         functions = fresh()
-        loaded = jit.load(functions[-1], Deadline(1e-9), None)
+        loaded = jit.load(functions[-1], Deadline(1e-9), Deadline(), None)
         runs.append((loaded, [each.stats.cache_misses.total() for each in functions]))
     # A function counts as missed once it is begun, and `whole` begins every time.
     assert runs == [(False, [1, 0, 1]), (False, [0, 1, 1]), (True, [0, 0, 1]), (True, [0, 0, 0])]
@@ -48,10 +47,7 @@ def test_each_run_that_is_out_of_time_compiles_one_more_function(fresh, monkeypa
 
 
 @pytest.mark.parametrize("interrupted", [False, True])
-def test_a_compiler_that_is_no_longer_waited_for_stops_and_writes_nothing(
-    fresh, tmp_path, monkeypatch, interrupted
-):
-    monkeypatch.setattr(jit, "_GRACE_SECONDS", 0)
+def test_a_compiler_that_is_no_longer_waited_for_stops_and_writes_nothing(fresh, tmp_path, interrupted):
     functions, left, threads = fresh(), threading.Event(), []
 
     def slow_start():
@@ -65,9 +61,9 @@ def test_a_compiler_that_is_no_longer_waited_for_stops_and_writes_nothing(
     try:
         if interrupted:
             with pytest.raises(KeyboardInterrupt):
-                jit.load(slow_start, Deadline(), interrupt)
+                jit.load(slow_start, Deadline(), Deadline(), interrupt)
         else:
-            assert not jit.load(slow_start, Deadline(1e-9), None)
+            assert not jit.load(slow_start, Deadline(1e-9), Deadline(1e-9), None)
     finally:
         left.set()
     threads[0].join()
@@ -77,4 +73,4 @@ def test_a_compiler_that_is_no_longer_waited_for_stops_and_writes_nothing(
 
 def test_a_failed_first_call_is_raised_by_the_thread_that_waits():
     with pytest.raises(ZeroDivisionError):
-        jit.load(lambda: 1 / 0, Deadline(), None)
+        jit.load(lambda: 1 / 0, Deadline(), Deadline(), None)

@@ -1,26 +1,26 @@
 """The tables of docs/designs.md: the pools that `design` needs, each design built and certified.
 
-    python benchmarks/sizes.py [--effort SECONDS] [--check] [--most-items N]
+    python benchmarks/sizes.py [records] [steiner] [growth] [large] [random] [--effort SECONDS] [--check]
 
-It exits 1 if a design is not proved, or needs more pools than the figure beside it.
+It exits 1 if a design is not proved, or if one more item takes fewer pools.
 """
 
 import argparse
 import sys
 import time
+import tomllib
 from collections.abc import Iterable
+from itertools import pairwise
+from pathlib import Path
 
 import gtverify as gt
 from gtverify import designs
+from gtverify.designs.catalogue import SETTLED_CLAIMS, SETTLED_ITEMS
 
+RECORDS = Path(__file__).with_name("records.toml")
+STEINER = (143, 5, 66), (190, 5, 76), (273, 5, 91), (255, 7, 120)
+"""Items, k and pools of Steiner systems with more than 64 points."""
 ITEMS = 100, 384, 1_000, 10_000, 1_000_000
-# For each k at e = 0: the July 2025 tables of github.com/matthewdemczyk/CFFtablesCode.
-PUBLISHED = {
-    2: (21, 35, 49, 72, 121),
-    3: (44, 56, 77, 110, 208),
-    4: (55, 72, 99, 169, 272),
-    5: (66, 121, 121, 253, 483),
-}
 STOCHASTIC = [
     (384, 2, 0.95),
     (1_000, 3, 0.9),
@@ -33,46 +33,84 @@ STOCHASTIC = [
 ]
 
 
-def main() -> int:
-    parser = argparse.ArgumentParser(description="The pools that `design` needs, beside published figures.")
-    parser.add_argument("--effort", type=float, help="seconds of extra search for each design")
-    parser.add_argument("--check", action="store_true", help="also replay each design's certificate")
-    parser.add_argument("--most-items", type=int, default=max(ITEMS), help="leave out larger designs")
-    options = parser.parse_args()
-    seconds, faults = [], []
+class Tables:
+    def __init__(self, effort: float | None, check: bool) -> None:
+        self._effort, self._check = effort, check
+        self.faults: list[str] = []
+        self.seconds: list[float] = []
 
-    def made(n: int, k: int, p: float | None, to_meet: int) -> designs.Design:
-        began = time.process_time()
-        design = designs.design(n, k, p=p, effort=options.effort)
-        seconds.append(time.process_time() - began)
-        sound = design.result and (not options.check or gt.check(design, gt.certificate(design, k, design.e)))
-        if not sound or design.pools > to_meet:
-            faults.append(f"n = {n}, k = {k}, p = {p}")
-        return design
+    def records(self) -> None:
+        header("k, e", "Sizes", "We need fewer", "As many", "More", "Pools lost", "Most lost")
+        lists = []
+        for claim, steps in tomllib.loads(RECORDS.read_text("utf-8")).items():
+            k, e = map(int, claim.split(","))
+            sizes = [(n, self._made(n, k, e=e).pools, int(known)) for known, n in steps.items()]
+            gaps = [ours - known for _, ours, known in sizes]
+            lost = [gap for gap in gaps if gap > 0]
+            won = len(gaps) - gaps.count(0) - len(lost)
+            row([f"{k}, {e}", len(gaps), won, gaps.count(0), len(lost), sum(lost), max(lost, default=0)])
+            differing = (f"{n}: {ours}/{known}" for n, ours, known in sizes if ours != known)
+            lists.append(f"({k}, {e}) items: ours/known  {', '.join(differing)}")
+        print("", *lists, sep="\n")
 
-    header("k", "n", "Published", "Ours", "Lower bound", "Method")
-    for k, figures in PUBLISHED.items():
-        for n, published in zip(ITEMS, figures, strict=True):
-            if n <= options.most_items:
-                design = made(n, k, None, published)
-                row([k, n, published, design.pools, design.lower_bound, design.method])
+    def steiner(self) -> None:
+        header("n", "k", "Known", "Ours")
+        for n, k, known in STEINER:
+            row([n, k, known, self._made(n, k).pools])
 
-    print()
-    header("n", "k", "p", "Bernoulli", "Kautz-Singleton", "Reed-Solomon", "Ours", "e", "Method")
-    for n, k, p in STOCHASTIC:
-        if n <= options.most_items:
+    def growth(self) -> None:
+        header("k, e", f"Times that one more item takes fewer pools, up to {SETTLED_ITEMS:,}")
+        for k, e in SETTLED_CLAIMS:
+            pools = [designs.plan(n, k, e).pools for n in range(1, SETTLED_ITEMS + 1)]
+            falls = [n for n, (before, after) in enumerate(pairwise(pools), 2) if after < before]
+            self.faults += [f"n = {n}, k = {k}, e = {e} takes fewer pools than one item less" for n in falls]
+            row([f"{k}, {e}", len(falls)])
+
+    def large(self) -> None:
+        header("k", *(f"n = {n:,}" for n in ITEMS))
+        for k in 2, 3, 4, 5:
+            row([k, *(f"{x.pools} ({x.lower_bound})" for x in (self._made(n, k) for n in ITEMS))])
+
+    def random(self) -> None:
+        header("n", "k", "p", "Bernoulli", "Kautz-Singleton", "Reed-Solomon", "Ours", "e", "Method")
+        for n, k, p in STOCHASTIC:
             plain = [
                 designs.plan(n, k, p=p, method=m).pools
                 for m in ("bernoulli", "kautz-singleton", "reed-solomon")
             ]
-            design = made(n, k, p, min(plain))
+            design = self._made(n, k, p=p)
             row([n, k, p, *plain, design.pools, design.e, design.method])
 
-    seconds.sort()
-    if seconds:
-        print(f"\nCPU seconds for a design: median {seconds[len(seconds) // 2]:.1f}, most {seconds[-1]:.1f}")
+    def _made(self, n: int, k: int, e: int | None = None, p: float | None = None) -> designs.Design:
+        began = time.process_time()
+        design = designs.design(n, k, e, p=p, effort=self._effort)
+        self.seconds.append(time.process_time() - began)
+        if not design.result or (self._check and not gt.check(design, gt.certificate(design, k, design.e))):
+            self.faults.append(f"n = {n}, k = {k}, e = {design.e} is not proved")
+        return design
+
+
+def main() -> int:
+    names = "records", "steiner", "growth", "large", "random"
+    parser = argparse.ArgumentParser(description="The pools that `design` needs, beside the best known.")
+    parser.add_argument("tables", nargs="*", help=f"any of {', '.join(names)}; by default, all")
+    parser.add_argument("--effort", type=float, help="seconds of extra search for each design")
+    parser.add_argument("--check", action="store_true", help="also replay each design's certificate")
+    options = parser.parse_args()
+    if unknown := set(options.tables) - set(names):
+        parser.error(f"there is no table {min(unknown)}")
+    faults = []
+    for name in options.tables or names:
+        tables = Tables(options.effort, options.check)
+        getattr(tables, name)()
+        if seconds := sorted(tables.seconds):
+            print(
+                f"\nCPU seconds for a design: median {seconds[len(seconds) // 2]:.2f}, most {seconds[-1]:.1f}"
+            )
+        print()
+        faults += tables.faults
     for fault in faults:
-        print(f"not proved, or too many pools: {fault}", file=sys.stderr)
+        print(fault, file=sys.stderr)
     return 1 if faults else 0
 
 

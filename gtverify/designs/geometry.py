@@ -21,3 +21,12 @@ def fractional_maps(q: int, a: Table, b: Table, c: Table, d: Table) -> Table:
     inverse = (times == 1).argmax(axis=1)
     above, below = (np.column_stack([add[times[s], t[:, None]], s]) for s, t in ((a, b), (c, d)))
     return np.where(below == 0, q, times[above, inverse[below]])
+
+
+def norms(q: int) -> Table:
+    """What stands for x^2 + y^2 at each point qy + x of the plane: a form that is zero only at the origin."""
+    add, times = tables(q)
+    y, x = np.divmod(np.arange(q * q), q)
+    forms = (add[times[x, add[x, y]], times[c, times[y, y]]] for c in range(q))
+    anisotropic: Table = next(form for form in forms if form[1:].all())
+    return anisotropic

@@ -12,7 +12,7 @@ from gtverify.core.clock import Deadline, Progress
 from gtverify.core.errors import InputError
 from gtverify.core.recipes import MAX_ONES, MAX_SIDE, Explicit
 from gtverify.core.verdicts import Verdict
-from gtverify.designs import catalogue
+from gtverify.designs import catalogue, methods
 from gtverify.designs.constructions import bernoulli
 from gtverify.designs.lower_bounds import lower_bound
 from gtverify.designs.plans import Design, Plan, RunnerUp
@@ -41,6 +41,7 @@ Method = Literal[
     "doubling",
     "repetition",
     "extension",
+    "arc",
 ]
 METHODS: tuple[Method, ...] = get_args(Method)
 
@@ -198,12 +199,14 @@ class _Planner:
         """The best of each method. The search ends once it is down to `enough` pools."""
         request, every = self._request, self._method in ("auto", "z3")
         standings, wholes = Standings(request), []
-        for name, make in catalogue.EXACT.items():
+        for name, make in methods.EXACT.items():
             standings.enter(make(request) if every or name == self._method else [])
-        for name, make in catalogue.WHOLES.items():
-            wholes += catalogue.holdable(make(request)) if every or name == self._method else []
+        for name, make in methods.WHOLES.items():
+            wholes += methods.holdable(make(request)) if every or name == self._method else []
         standings.enter(promised(request, whole) for whole in wholes)
         codes = every or self._method == "code"
+        if every and not self._end and catalogue.settles(request):
+            return standings
         if search and (wholes or codes) and (lightest := request.least_weight(lost=0)):
             least = self._least(request.e_for(lightest))
             until = self._end and self._end.share(_SEARCH_SHARE)

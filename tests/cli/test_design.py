@@ -116,7 +116,7 @@ def test_json_describes_the_file_that_was_written(cli):
         ("-n 5 -k 1 -e 1 --method z3", "Optimal: z3 proves that no (1, 1)-disjunct design of 5 items"),
         ("-n 12 -k 2 -p 1", "decoding at e = 0 is never wrong"),
         ("-n 100 -k 2", "has fewer than 19 pools. This one is 2 above that bound"),
-        ("-n 100 -k 2", "Runners-up: 22 pools inversive"),
+        ("-n 100 -k 2", "Runners-up: 21 pools"),
         ("-n 8 -k 3", "No pooled design that was tried needs fewer tests than testing every item alone"),
         ("-n 8 -k 3 --method kautz-singleton", "Testing every item alone is cheaper: it takes 8 tests"),
     ],

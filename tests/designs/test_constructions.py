@@ -5,8 +5,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import gtverify as gt
-from gtverify.designs import catalogue
-from gtverify.designs.constructions import inversive, planes, steiner, witt
+from gtverify.designs import methods
+from gtverify.designs.constructions import arcs, inversive, planes, steiner, witt
 from gtverify.designs.request import DesignRequest
 from gtverify.designs.search.pruning import promised
 from tests.designs.support import overlaps
@@ -20,6 +20,7 @@ PACKINGS = [
         for q, d in [(2, 3), (4, 3), (2, 4), (3, 4)]
     ),
     *map(inversive.plane, (2, 3, 4, 5, 7, 8, 9, 11)),
+    *(arcs.denniston(q, size) for q, size in [(8, 4), (16, 4), (16, 8), (32, 16)]),
     *map(witt.derived, range(3)),
 ]
 
@@ -36,17 +37,17 @@ def test_a_packing_has_its_stated_size_and_overlap_and_is_as_full_as_can_be(pack
 
 
 @given(
-    st.sampled_from([*catalogue.EXACT, *catalogue.WHOLES]),
+    st.sampled_from([*methods.EXACT, *methods.WHOLES]),
     st.integers(2, 120),
     st.sampled_from([(1, 0), (1, 1), (1, 3), (2, 0), (2, 0), (2, 1), (3, 0), (4, 1)]),
     st.data(),
 )
 def test_every_figure_that_a_construction_promises_holds_of_its_bits(method, n, claim, data):
     request = DesignRequest(n, *claim)
-    if method in catalogue.EXACT:
-        offers = list(catalogue.EXACT[method](request))
+    if method in methods.EXACT:
+        offers = list(methods.EXACT[method](request))
     else:
-        wholes = [whole for whole in catalogue.WHOLES[method](request) if whole.items * whole.weight < 30_000]
+        wholes = [whole for whole in methods.WHOLES[method](request) if whole.items * whole.weight < 30_000]
         offers = [promised(request, whole) for whole in wholes]
     for offer in data.draw(st.permutations([offer for offer in offers if offer.pools < 400]))[:2]:
         matrix = gt.Matrix.from_lists(offer.recipe().expand())

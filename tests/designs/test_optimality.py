@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 import gtverify as gt
 from gtverify import designs
 from gtverify.core.clock import Deadline
-from gtverify.designs import catalogue, planner
+from gtverify.designs import methods, planner
 from gtverify.designs.request import DesignRequest
 from gtverify.designs.search.smallest import solve
 from tests import naive
@@ -101,8 +101,7 @@ def test_z3_and_the_lower_bound_agree_with_enumeration(n, k, e, limit):
 @given(st.integers(1, 10**6), st.integers(1, 40), st.integers(0, 30), st.none() | st.integers(2, 1000))
 def test_the_lower_bound_is_never_above_a_design_that_exists(n, k, e, limit):
     plans = [
-        catalogue.part(DesignRequest(n // scale + 1, k, e, max_pool_size=limit))
-        for scale in (1, 1000, 30_000)
+        methods.part(DesignRequest(n // scale + 1, k, e, max_pool_size=limit)) for scale in (1, 1000, 30_000)
     ]
     for plan in filter(None, plans):
         assert designs.lower_bound(plan.items, k, e, max_pool_size=limit) <= plan.pools

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 import gtverify as gt
 from gtverify import designs
-from gtverify.designs import catalogue, planner
+from gtverify.designs import methods, planner
 from gtverify.designs.constructions import bernoulli, reed_solomon
 from gtverify.designs.request import DesignRequest
 from gtverify.designs.search import improving
@@ -84,7 +84,7 @@ def test_a_design_survives_pickling_with_its_guarantee():
 
 
 def test_every_construction_is_a_method():
-    assert set(planner.METHODS) == {*catalogue.EXACT, *catalogue.WHOLES, "auto", "bernoulli", "code", "z3"}
+    assert set(planner.METHODS) == {*methods.EXACT, *methods.WHOLES, "auto", "bernoulli", "z3"}
 
 
 @pytest.mark.parametrize(("k", "n"), [(k, n) for k in KNOWN for n in KNOWN[k]])

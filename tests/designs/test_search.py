@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 import gtverify as gt
 from gtverify import designs
 from gtverify.core.clock import Deadline
+from gtverify.designs import catalogue
 from gtverify.designs.constructions import inversive, planes, reed_solomon
 from gtverify.designs.request import DesignRequest
 from gtverify.designs.search import improving
@@ -51,6 +52,7 @@ def test_an_orbit_search_gives_a_symmetric_code_that_only_grows(points, weight, 
 
 def test_the_code_search_finds_the_steiner_system_on_25_points(monkeypatch):
     monkeypatch.setattr(improving, "WORK", 10**8)
+    monkeypatch.setattr(catalogue, "ladders", list)
     assert designs.design(50, 3, method="code").pools <= 25
 
 
@@ -128,5 +130,7 @@ def test_effort_removes_pools_and_ends_early_at_the_lower_bound():
 
 def test_effort_carries_the_search_past_its_usual_work(monkeypatch):
     monkeypatch.setattr(improving, "WORK", 0)
-    assert designs.design(42, 2).pools > 15
-    assert designs.design(42, 2, effort=600).pools == 15
+    monkeypatch.setattr(catalogue, "ladders", list)
+    assert designs.design(42, 2, method="code", effort=600).pools == 15
+    with pytest.raises(gt.InputError, match="no design of the method code"):
+        designs.design(42, 2, method="code")

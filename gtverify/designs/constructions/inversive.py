@@ -11,6 +11,7 @@ import numpy as np
 from gtverify.core.field import field_of_order, prime_powers
 from gtverify.designs.constructions.packings import Packing, smallest
 from gtverify.designs.constructions.planes import affine
+from gtverify.designs.geometry import norms
 from gtverify.designs.request import Candidate, DesignRequest, Table
 
 
@@ -26,13 +27,7 @@ def _circles(q: int) -> Table:
     """As in the real plane: the lines, closed by one point at infinity, and each radius round each centre."""
     field = field_of_order(q)
     y, x = np.divmod(np.arange(q * q), q)
-    # A quadratic form that is zero only at the origin stands for x^2 + y^2.
-    forms = (
-        field.add(field.multiply(x, field.add(x, y)), field.multiply(c, field.multiply(y, y)))
-        for c in range(q)
-    )
-    norms = next(form for form in forms if form[1:].all())
-    rings = np.argsort(norms, kind="stable")[1:].reshape(q - 1, q + 1)
+    rings = np.argsort(norms(q), kind="stable")[1:].reshape(q - 1, q + 1)
     circles = field.add(y[:, None, None], y[rings]) * q + field.add(x[:, None, None], x[rings])
     lines = affine(q, 2).table()
     return np.concatenate([circles.reshape(-1, q + 1), np.column_stack([lines, np.full(len(lines), q * q)])])

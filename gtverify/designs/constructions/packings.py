@@ -26,9 +26,10 @@ class Packing:
     size: int
     overlap: int
     table: Callable[[], Table]
+    fullest: int | None = None
+    """The most blocks on one point. It need not be given if no point has two more than another."""
 
     def candidate(self, method: str, k: int) -> Candidate:
-        # Every packing that we build has as many blocks on one point as on another, or one more.
         return Candidate(
             method,
             self.name,
@@ -36,7 +37,7 @@ class Packing:
             items=self.blocks,
             weight=self.size,
             margin=max(0, self.size - k * self.overlap),
-            largest_pool=-(-self.blocks * self.size // self.points),
+            largest_pool=self.fullest or -(-self.blocks * self.size // self.points),
             recipe=lambda: listed(self.table(), self.points),
             overlap=self.overlap,
             table=self.table,

@@ -12,7 +12,7 @@ import numpy as np
 
 from gtverify.core.field import Field, field_of_order, prime_powers
 from gtverify.core.recipes import ReedSolomon
-from gtverify.designs.constructions.packings import MOST_BLOCKS
+from gtverify.designs.constructions.packings import MOST_BLOCKS, Packing
 from gtverify.designs.request import MOST_SEARCHED, Candidate, DesignRequest
 
 
@@ -82,6 +82,19 @@ def code(q: int, dimension: int, length: int, items: int) -> ReedSolomon:
     field = field_of_order(q)
     twist = _rootless(field, dimension - 1) if length > q and dimension > 2 else (0,) * (dimension - 1)
     return ReedSolomon(field.prime, field.modulus, dimension, length, items, twist)
+
+
+def packing(q: int, dimension: int, length: int) -> Packing:
+    """Every polynomial, listed."""
+    whole = candidate(1, q, dimension, length, q**dimension)
+    return Packing(
+        whole.construction,
+        whole.pools,
+        whole.items,
+        length,
+        dimension - 1,
+        lambda: whole.recipe().expand().values.reshape(-1, length),
+    )
 
 
 def _rootless(field: Field, degree: int) -> tuple[int, ...]:

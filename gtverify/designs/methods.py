@@ -3,7 +3,9 @@
 from collections.abc import Iterator
 from functools import lru_cache, partial
 
+from gtverify.designs import catalogue
 from gtverify.designs.constructions import (
+    arcs,
     concatenation,
     doubling,
     extension,
@@ -31,7 +33,9 @@ _STANDALONE_WHOLES: dict[str, Construction] = {
     "projective": planes.projective_wholes,
     "inversive": inversive.wholes,
     "witt": witt.wholes,
+    "arc": arcs.wholes,
     "pruned-reed-solomon": reed_solomon.wholes,
+    "code": catalogue.wholes,
 }
 
 

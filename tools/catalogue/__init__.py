@@ -1,0 +1,1 @@
+"""The long search behind `gtverify/designs/catalogue`. Run `python -m tools.catalogue -h`."""

@@ -152,4 +152,4 @@ def _described(code: Code) -> tuple[str, str]:
     if not code.parent:
         return first, PUBLISHED[first]["source"] if kind == "published" else command
     name = f"constant-weight code of length {code.pools}, weight {code.weight}, overlap {code.overlap}"
-    return name if kind == "empty" else f"{name}, made from the {first}", command
+    return f"{name}, made from the {first}" if kind == "published" else name, command

@@ -25,7 +25,7 @@ _HOW_TO_INSTALL = (
 )
 
 
-def executable(announce: Callable[[str], None] = _LOG.info) -> str:
+def executable(announce: Callable[[str], None] = _LOG.warning) -> str:
     """The path of the checker. If it has to be built first, `announce` is told so."""
     lake = shutil.which("lake")
     if lake is None:

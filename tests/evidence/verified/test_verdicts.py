@@ -5,6 +5,7 @@ design, and that it accepts all that it should.
 """
 
 import json
+import re
 from pathlib import Path
 
 import numpy as np
@@ -14,7 +15,7 @@ from hypothesis import strategies as st
 
 import gtverify as gt
 from gtverify import checker
-from gtverify.core.recipes import Concatenate, Delete, Double, Subsets
+from gtverify.core.recipes import Concatenate, Delete, Double, Repeat, Subsets
 from tests import naive
 from tests.checker.support import (
     BOUNDS,
@@ -132,6 +133,21 @@ def test_a_ring_that_is_no_field_is_refused(prime, modulus):
     matrix = gt.Matrix.from_items([[0], [1]], pools=prime ** (len(modulus) - 1))
     found = both(matrix, claiming(matrix, 1, 0, {"kind": "recipe", "recipe": step, "explicit": None}))
     assert found.reason == "prime and modulus do not make a field"
+
+
+@pytest.mark.parametrize("key", ["times", "pools", "items", "size", "prime", "dimension", "length"])
+def test_a_recipe_past_the_limits_is_refused_before_it_takes_memory(key):
+    recipe = Repeat(Concatenate(code(3, 2, 3, 9), Subsets(4, 2, 3)), 2)
+    matrix = from_recipe(recipe)
+    text = json.dumps(
+        claiming(matrix, 1, 0, {"kind": "recipe", "recipe": recipe.to_json(), "explicit": None})
+    )
+    head, tail = text.split('"evidence"')
+    assert both(matrix, text)
+    assert (
+        both(matrix, head + '"evidence"' + re.sub(rf'"{key}": \d+', f'"{key}": {2**64}', tail)).verdict
+        is None
+    )
 
 
 def test_a_recipe_that_is_false_to_the_bits_leaves_the_verdict_to_the_search():

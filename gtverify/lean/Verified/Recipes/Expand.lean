@@ -81,7 +81,9 @@ def expand (prove : Prover k) (step : Json) : (depth : Nat) → Except String (B
         pure (.concatenate outer inner enough)
       | "repeat" => do
         step.hasKeys "a repeat step" ["step", "of", "times"]
-        pure ((← expand prove (step.get "of") depth).repeated (← step.numberAt "times" 1))
+        let (of, times) := (← expand prove (step.get "of") depth, ← step.numberAt "times" 1)
+        requireRoom (of.pools * times) of.items (of.weight * times)
+        pure (of.repeated times)
       | "double" => do
         step.hasKeys "a double step" ["step", "of"]
         let of ← expand prove (step.get "of") depth

@@ -15,7 +15,6 @@ class Deadline:
 
     def __init__(self, time_limit: float | None = None) -> None:
         self._end = time.monotonic() + seconds("the time limit", time_limit)
-        self._whole: Deadline | None = None
 
     @property
     def left(self) -> float:
@@ -31,14 +30,8 @@ class Deadline:
         """What is left, in the form that a `time_limit=` argument takes."""
         return None if math.isinf(self._end) else max(self.left, 1e-9)
 
-    def extend(self, extra: float) -> None:
-        """Give back time that went on something other than the work."""
-        self._end += extra
-        if self._whole:
-            self._whole.extend(extra)
-
     def share(self, fraction: float) -> "Deadline":
         """An earlier deadline, after `fraction` of the time that is left."""
         part = Deadline()
-        part._end, part._whole = time.monotonic() + fraction * self.left, self
+        part._end = time.monotonic() + fraction * self.left
         return part

@@ -114,6 +114,7 @@ REFUSED = [
     ("# rows are samples\n" + PLAIN, "'samples' would make more pools than items"),
     (PLAIN + "#DIV/0!,1,0,0,0", "line 4, column 1"),
     (beside(NAMED, "Positive", 1, 0, 1), "line 1, column 7: 'Positive' may be no pool or item"),
+    (beside(NAMED, "Notes", 1, 0, 1), "line 1, column 7: 'Notes' may be no pool or item"),
     ("pool,AK,AL,CT,DE,FL,GA\nP1,1,0,1,0,1,0", "'CT' may be no pool or item"),
     ("1,0,0.5\n0,1,1", "'0.5'"),
     ("1,-1,1\n-1,1,1", "'-1'"),

@@ -41,7 +41,7 @@ def mat(data: bytes) -> Iterator[tuple[str, Any]]:
     """Each variable. The fields of a struct are variables too, as s.design."""
     from scipy.io import loadmat
 
-    warnings.filterwarnings("error", "Duplicate variable|Unreadable variable")
+    warnings.filterwarnings("error", 'Duplicate variable name "(?!None)|Unreadable variable')
     for name, value in loadmat(io.BytesIO(data), spmatrix=False).items():
         yield from () if name.startswith("__") else _flattened(name, value)
 
@@ -59,15 +59,21 @@ def _flattened(name: str, value: Any) -> Iterator[tuple[str, Any]]:
             value.check_format(full_check=True)
         entries = value.tocoo()
         yield name, {"shape": entries.shape, "row": entries.row, "col": entries.col, "data": entries.data}
+    elif type(value).__name__ not in ("ndarray", "MatlabObject"):  # such as a function, or a table
+        yield name, None
     elif value.dtype.names and value.size == 1:
         for field in value.dtype.names:
             yield from _flattened(f"{name}.{field}", value[field].item())
     elif value.dtype.kind == "U":
         yield name, [text.rstrip() if value.size > 1 else text for text in value.ravel().tolist()]
-    elif value.dtype.kind == "O" and all(each.dtype.kind == "U" and each.size < 2 for each in value.flat):
+    elif value.dtype.kind == "O" and all(map(_is_one_text, value.flat)):
         yield name, ["".join(each.flat) for each in value.ravel("F")]
     else:
         yield name, value if value.dtype.kind in "biufc" else None
+
+
+def _is_one_text(value: Any) -> bool:
+    return hasattr(value, "dtype") and value.dtype.kind == "U" and value.size < 2
 
 
 def _text(value: object) -> str:

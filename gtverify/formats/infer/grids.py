@@ -33,6 +33,7 @@ from gtverify.formats.table import Row, sample
 
 _Codes = NDArray[np.uint8]
 _BITS = re.compile("[01]{3,}")
+_RESULTS = re.compile("result|outcome|status|infected|truth", re.IGNORECASE)
 _DIGIT = re.compile(r"\d")
 
 
@@ -156,7 +157,9 @@ def _give_extra_columns(frame: Frame, codes: _Codes, uses: list[Use]) -> None:
         elif is_count(heading):
             uses[at] = Use.COUNT
         elif _is_remark_at_an_edge(headings, at) or (unmarked[at] and is_text(at)):
-            uses[at] = Use.UNUSED
+            # Results may well be 0s and 1s. Notes of 0s and 1s could be an item, so they stay to be refused.
+            marks = codes[:, at].max() <= BLANK and (codes[:, at] == ONE).any()
+            uses[at] = Use.DATA if marks and not _RESULTS.match(heading) else Use.UNUSED
 
 
 def _without_extra_rows(

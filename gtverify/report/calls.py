@@ -15,12 +15,12 @@ def calls(found: Findings, matrix: Matrix) -> list[list[str | float]]:
     )
     # With no explanation, some proviso is false, and then nothing is proved of any sample.
     proved = found.proof is not None and found.proof.explanations.verdict is not Uniqueness.NONE
-    basis = "proved" if proved else "likely" if found.guess else "unproved"
+    basis = "proved" if proved else "likely" if found.guess else ""
     rows: list[list[str | float]] = [
         ["sample", "call", "chance", "retest", "basis", *(["plate", "well"] if placed else [])]
     ]
     for item, label in enumerate(matrix.item_labels):
-        call = called.get(item, "negative")
+        call = called.get(item, "negative" if basis else "undecided")
         chance = "" if chances is None else float(f"{chances.items[item]:.4g}")
         cells: list[str | float]
         cells = ["undecided", chance, "yes", ""] if call == "retest" else [call, chance, "no", basis]

@@ -117,5 +117,7 @@ def _by_e(rates: ErrorRates) -> str:
         if abs(row.e - rates.e) <= _ROWS_EACH_SIDE
     ]
     return (
-        Table([["e", "any error", "missed", "false alarms", "retests"], *rows], align=">>>>>") if rows[1:] else ""
+        Table([["e", "any error", "missed", "false alarms", "retests"], *rows], align=">>>>>")
+        if rows[1:]
+        else ""
     )

@@ -76,7 +76,7 @@ def test_calls_say_whether_they_are_proved(cli):
         ("negative", "no", "proved"),
     }
     cli(*given, "-k", 1, "-e", 0, "--false-pools", 0)  # which has no explanation
-    assert {row["basis"] for row in rows("calls.csv")} == {"unproved", ""}
+    assert {(row["call"], row["basis"]) for row in rows("calls.csv")} == {("undecided", "")}
 
 
 def test_diff_names_two_samples_that_traded_places(cli):

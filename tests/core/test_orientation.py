@@ -56,7 +56,7 @@ def test_a_tall_array_that_nothing_explains_is_a_warning():
         (np.ma.masked_equal(BITS, 0), "masked"),
         (sparse.coo_array(([1, 1], ([0, 0], [1, 1]))), "holds 2 at row 0, column 1"),
         (np.zeros((0, 3)), "empty"),
-        ("plate.csv", "gtverify.load"),
+        ("plate.csv", "plate.csv: no such file"),
     ],
 )
 def test_a_value_that_is_no_design_is_refused(value, message):

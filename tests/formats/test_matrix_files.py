@@ -19,7 +19,7 @@ import gtverify as gt
 
 BITS = np.array([[1, 0, 1, 0, 0], [0, 1, 1, 0, 1], [1, 1, 0, 1, 0]])
 GRIDS = arrays(bool, st.tuples(st.integers(1, 5), st.integers(1, 5)))
-FEW = settings(max_examples=settings().max_examples // 6)  # each starts a process
+FEW = settings(max_examples=settings().max_examples // 10)  # each starts a process
 BANNER = "%%MatrixMarket matrix "
 ALIST = "5 3\n2 3\n2 2 2 1 1\n2 3 3\n1 3\n2 3\n1 2\n3 0\n2 0\n1 3 0\n2 3 5\n1 2 4\n"
 

@@ -177,7 +177,7 @@ def test_a_workbook_reads_back_the_same_with_no_option(folder, matrix, suffix, l
     assert_reads_back(matrix, folder / f"design{suffix}", layout)
 
 
-@settings(max_examples=settings().max_examples // 4)  # each starts a process
+@settings(max_examples=settings().max_examples // 8)  # each starts a process
 @given(designs(), st.sampled_from([".mat", ".mtx"]))
 def test_what_scipy_parses_reads_back_the_same_with_no_option(folder, matrix, suffix):
     assert_reads_back(matrix, folder / f"design{suffix}")

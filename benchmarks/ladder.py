@@ -21,8 +21,6 @@ from gtverify.core.recipes.composed import Concatenate
 from gtverify.core.recipes.reed_solomon import ReedSolomon
 from gtverify.core.sparse import Lists
 
-_LAST_CELL_SECONDS = 5  # the next k would take about three times as long
-
 Random = np.random.Generator
 Decider = Callable[[gt.Matrix, int, int, float], bool | None]
 
@@ -120,8 +118,6 @@ def growth(random: Random, cap: float) -> None:
             except gt.UndecidedError:
                 break
             times[column] = timed(ours, matrix, k, e, cap)
-            if times[column] > _LAST_CELL_SECONDS:
-                break
         row([f"{items:,}", *times])
 
 

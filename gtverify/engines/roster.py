@@ -24,7 +24,7 @@ _NODES = {"tiny search": 48, "short search": 1 << 17, "longer search": 1 << 20}
 _MOST_NUMPY_WORK = 2 * 10**9
 _MOST_NUMPY_CELLS = 10**8
 _MOST_BITSET_BYTES = 1 << 30
-_GRACE_SECONDS = 1.5  # how long after a deadline the function that is being compiled is waited for
+_GRACE_SECONDS = 1.3  # how long after a deadline the function that is being compiled is waited for
 _CELLS_PER_MEMBER = 512  # adding this many bits of a bitset costs as much as visiting one member of a pool
 
 

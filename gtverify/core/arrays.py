@@ -81,8 +81,6 @@ def zeros_and_ones(array: NDArray[Any], what: str) -> Mask:
 
 
 def _dense(value: Any) -> Mask:
-    if isinstance(value, str | bytes) or hasattr(value, "__fspath__"):
-        raise InputError(f"expected a matrix, not {value!r}. Read a file with gtverify.load")
     if isinstance(value, np.ndarray) and np.any(getattr(value, "mask", False)):
         raise InputError("the matrix has masked cells, but every cell must be 0 or 1")
     if isinstance(value, list | tuple) and all(isinstance(row, Sized) for row in value):

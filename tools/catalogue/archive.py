@@ -52,7 +52,7 @@ class Archive:
         if code.items > self.items(cell):
             self.best[cell] = code
         others = self.symmetric[cell]
-        if code.generators and all(other.items != code.items for other in others):
+        if code.items and code.generators and all(other.items != code.items for other in others):
             others[:] = sorted([*others, code], key=lambda each: -each.items)[:_SYMMETRIC_KEPT]
         return code in others or code is self.best.get(cell)
 

@@ -45,9 +45,11 @@ ROOTS = [
 
 _RECORDS = Path(__file__).parents[2] / "benchmarks" / "records.toml"
 _GLANCE, _LOOK, _STARE = 10**6, 8 * 10**6, 6 * 10**7
+"""The work that a code gets at first, and then twice more if it comes close to the best."""
 _GROUPS_PER_TURN = 25
 
 Source = str | Code
+"""A root, fresh "groups", or the codes of the "same" cell or of a "longer" or "shorter" one."""
 
 
 class Search:
@@ -109,21 +111,22 @@ class Search:
             ladder = self._ladder((k, e))
             for cell in self._cells:
                 weight, overlap, pools = cell
-                items = self._archive.items(cell)
                 if weight - k * overlap == e + 1:
-                    unmet = self._unmet((k, e), pools, ladder[pools])
-                    needs[cell] += sum(
-                        # A large record at its own length is the end of a far longer search than ours.
-                        (0.3 + math.exp(-15 * (1 - items / n)))
-                        * (0.15 if n > 400 and n == self._records[k, e].get(pools) else 1)
-                        for n in unmet
-                        if items >= 0.8 * ladder[pools]
-                    )
-                    needs[cell] += (
-                        0.03 * min(1, (items / 40) ** 2 + 0.02) * (items / (ladder[pools] or 1)) ** 4
-                    )
-                    needs[cell] += 0.002 if items else 1
+                    needs[cell] += self._need(cell, (k, e), ladder[pools])
         return needs
+
+    def _need(self, cell: Cell, claim: tuple[int, int], leading: int) -> float:
+        """`leading` is the most items that any code for this claim has in as many pools."""
+        items, pools = self._archive.items(cell), cell[2]
+        if not items:
+            return 1
+        # Small codes are soon as good as they can be, and those far behind another weight do not matter.
+        need = 0.002 + 0.03 * min(1, (items / 40) ** 2) * (items / leading) ** 4
+        for n in self._unmet(claim, pools, leading) if items >= 0.8 * leading else []:
+            # A large record at its own length is the end of a far longer search than ours.
+            remote = n > 400 and n == self._records[claim].get(pools)
+            need += (0.3 + math.exp(-15 * (1 - items / n))) * (0.15 if remote else 1)
+        return need
 
     def _sources(self, cell: Cell) -> list[Source]:
         weight, overlap, pools = cell
@@ -138,6 +141,7 @@ class Search:
         return ["longer", "shorter", "same", *fitting, *(["groups"] if pools > 8 and weight < 9 else [])]
 
     def _promise(self, cell: Cell, source: Source) -> float:
+        """The odds of a turn: high if the source has come close, and falling while it gains nothing."""
         most, turns = self._reached.get((cell, source), (0, 0))
         best = self._archive.items(cell) or 1
         if source == "groups":

@@ -9,6 +9,7 @@ import subprocess
 import sys
 from pathlib import Path
 
+import numba
 import numpy as np
 import pytest
 from numba.core.caching import IndexDataCacheFile
@@ -52,6 +53,7 @@ def call(tmp_path, monkeypatch):
     """Loads a function that returns a constant, and gives its result and whether it was compiled."""
     source = tmp_path / "constant.py"
     source.write_text("from gtverify.engines.jit import entry\n@entry\ndef get():\n    return VALUE\n")
+    numba.config.reload_config()  # or else a setting that a test has changed would reset this
     monkeypatch.setattr("numba.config.CACHE_DIR", str(tmp_path / "cache"))
 
     def run(value):

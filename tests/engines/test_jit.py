@@ -3,6 +3,7 @@
 import runpy
 import threading
 
+import numba
 import pytest
 
 from gtverify.core.clock import Deadline
@@ -26,6 +27,7 @@ def whole():
 def fresh(tmp_path, monkeypatch):
     """Gives the three functions as a new process would find them."""
     (tmp_path / "pieces.py").write_text(SOURCE)
+    numba.config.reload_config()  # or else a setting that a test has changed would reset this
     monkeypatch.setattr("numba.config.CACHE_DIR", str(tmp_path / "cache"))
 
     def functions():

@@ -62,9 +62,9 @@ def large(runs: int) -> None:
     times(scattered(130, 9), runs, k=10)
 
 
-def calibration(matrix: gt.Matrix, runs: int) -> None:
+def calibration(matrix: gt.Matrix, runs: int, seed: int) -> None:
     """The items of one run rise and fall together, so the intervals resample whole runs."""
-    model, random = Model(p=0.95, specificity=0.99, prevalence=0.01), np.random.default_rng(0)
+    model, random = Model(p=0.95, specificity=0.99, prevalence=0.01), np.random.default_rng(seed)
     truths, outcomes = draw(matrix, model, runs, random)
     ask = partial(gt.chances, matrix, prevalence=0.01, p=model.p, specificity=model.specificity)
     found, seconds = zip(*(timed(partial(ask, outcome)) for outcome in outcomes.T), strict=True)
@@ -86,10 +86,11 @@ if __name__ == "__main__":
     parser.add_argument("part", choices=["plate", "large", "calibration"])
     parser.add_argument("--design", default="examples/plate.csv", help="for plate and calibration")
     parser.add_argument("--runs", type=int)
+    parser.add_argument("--seed", type=int, default=0, help="for calibration")
     asked = parser.parse_args()
     if asked.part == "large":
         large(asked.runs or 21)
     elif asked.part == "plate":
         plate(gt.load(asked.design), asked.runs or 2000)
     else:
-        calibration(gt.load(asked.design), asked.runs or 1000)
+        calibration(gt.load(asked.design), asked.runs or 1000, asked.seed)

@@ -109,9 +109,9 @@ def _layout(frame: Frame, owner: Side, members: Side, role: Role | None, *, gues
 
 def _is_header(frame: Frame, at: int) -> bool:
     cells, body = frame.body[at].cells[:ENOUGH], frame.body[at + 1 : at + ENOUGH]
-    body = [row for row in body if row.cells[1:]] or body  # one cell alone may be a footer
-    if len(cells) < 2:
+    if len(cells) < 2 or set(cells) <= {"0", "1"}:
         return False
+    body = [row for row in body if len(row.cells) > 1] or body  # one cell alone may be a footer
     if frame.table.spaced and not _are_headings(cells, body):
         return False
     if is_title(cells[0]) or set(map(role_of_title, cells)) >= set(ROLES):

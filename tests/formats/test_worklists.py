@@ -44,6 +44,7 @@ def test_the_wells_give_the_design(reading, text):
         (TABLE + "d,R,,P2,D,B1,5", "line 8, column 3: expected a well"),
         (TABLE + "d,R,D1,P2,D,B1,", "line 8, column 7: expected a volume"),
         (TABLE + "water blank", "line 8"),
+        (ECHO + "R,A04,d,A01,25", "line 8, column 3: 'd' and 'D' may be the same plate"),
         (TABLE + "P1,D,A1,P2,D,B1,5", "pools of pools"),
         (TABLE.replace("a,R,A1,P2", "a,R,D1,P2"), "puts 'a' in 'R-D1', but another puts 'a' in 'R-A1'"),
         (GWL.replace("W;\nA;R;;;2", "A;R;;;2", 1), "line 6: the tip was not washed"),

@@ -13,7 +13,7 @@ from gtverify.core.sparse import Lists
 from gtverify.core.worklists import Worklist
 from gtverify.formats.cells import is_missing, name_in, shown, shown_all, some_of
 from gtverify.formats.layouts import NamedLayout, NoDesignError, Part
-from gtverify.formats.read.numbering import natural, oddities
+from gtverify.formats.read.numbering import loosely, natural, oddities
 from gtverify.formats.table import Row
 
 _SIDES = {"sample": "source", "pool": "destination"}
@@ -76,11 +76,16 @@ def _microlitres(layout: NamedLayout, row: Row) -> float:
 def _places(layout: NamedLayout, side: str, volumes: dict[Row, float]) -> dict[Row, Place]:
     """The place on one side of each row. A row of no volume may name the other side alone."""
     places = {}
+    spellings: dict[str, str] = {}
     for row, volume in volumes.items():
         plate, cell = (layout.cell(row, f"{side}_{part}") for part in ("plate", "well"))
         well = cell.lstrip("0") if cell.isdecimal() else well_in(cell)
         if well and plate and not is_missing(plate):
             places[row] = Place(name_in(plate), well)
+            # A second spelling would pass for another plate, and split one pool or sample in two.
+            if (other := spellings.setdefault(loosely(plate), plate)) != plate:
+                cause = f"{shown(plate)} and {shown(other)} may be the same plate. Spell them alike"
+                raise layout.error(row, f"{side}_plate", cause)
         elif volume or plate or cell:
             part, found = ("plate", plate) if well else ("well", cell)
             raise layout.error(row, f"{side}_{part}", f"expected a {part}, but found {shown(found)}")

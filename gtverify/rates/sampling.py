@@ -13,7 +13,7 @@ from gtverify.core.sparse import Mask
 from gtverify.decoding.likeliest import likeliest
 
 _MOST_DRAWS_PER_BLOCK = 1 << 21
-_LIKELY_BLOCK = 64
+LIKELY_BLOCK = 64
 
 
 def block_size(matrix: Matrix, model: Model) -> int:
@@ -50,7 +50,7 @@ def likely_failures(
     """
     drawn = model if positives is None else replace(model, k=positives, prevalence=None)
     while True:
-        truths, outcomes = draw(matrix, drawn, min(_LIKELY_BLOCK, block_size(matrix, drawn)), random)
+        truths, outcomes = draw(matrix, drawn, min(LIKELY_BLOCK, block_size(matrix, drawn)), random)
         for truth, outcome in zip(truths.T, outcomes.T, strict=True):
             yield likeliest(matrix, outcome, model).items != tuple(np.flatnonzero(truth).tolist())
 

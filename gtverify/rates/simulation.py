@@ -20,7 +20,7 @@ from gtverify.decoding.covering import Budget, OutOfTimeError
 from gtverify.decoding.explanations import Explainer, Limits
 from gtverify.decoding.likeliest import likeliest
 from gtverify.decoding.pools import marked
-from gtverify.rates.sampling import block_size, draw
+from gtverify.rates.sampling import LIKELY_BLOCK, block_size, draw
 from gtverify.verify.certify import certify
 from gtverify.verify.margins import bracket
 
@@ -30,7 +30,6 @@ CONFIDENCE = 0.95
 _MOST_EXPLAINED = 500
 _WORK_TO_EXPLAIN = 3_000_000
 _ONES_PER_WORK = 100  # reading this many ones of the matrix takes as long as visiting one candidate
-_LIKELY_BLOCK = 64
 _CURVE_POINTS = 9
 
 
@@ -165,7 +164,7 @@ def _run(
     """`plan` with its counts and its bound. Every item is decoded in every trial, whatever was proved."""
     model = Model(p=plan.p, specificity=plan.specificity, k=plan.k, prevalence=plan.prevalence)
     distance, step = batch_decoder(matrix, plan.e), block_size(matrix, model)
-    step = min(step, _LIKELY_BLOCK) if plan.decoder == "likely" else step
+    step = min(step, LIKELY_BLOCK) if plan.decoder == "likely" else step
     counts, unique, budget = np.zeros(3, np.int64), list[bool](), Budget(Deadline(), _WORK_TO_EXPLAIN)
     for done in range(0, plan.trials, step):
         truth, outcomes = draw(matrix, model, min(step, plan.trials - done), random)

@@ -63,11 +63,8 @@ def design_in(
 
 def results_in(data: bytes, sheet: str | None, notes: list[str]) -> list[Table]:
     """The content of a file of results."""
-    chooser = option("sheet", flag="--result-sheet")
-    if _is_workbook(data):
-        return workbooks.sheets(data, sheet, chooser, notes)
-    if sheet is not None:
-        raise InputError(f"{chooser} does not apply: this is not a workbook")
+    if sheets := _sheets(data, sheet, "--result-sheet", notes):
+        return sheets
     lines = lines_of(data, notes)
     text = "\n".join(lines).strip()
     if text.startswith(("[", "{")) and (value := json_tables.parse(text, must=False)) is not None:
@@ -77,12 +74,19 @@ def results_in(data: bytes, sheet: str | None, notes: list[str]) -> list[Table]:
 
 def samples_in(data: bytes, sheet: str | None, notes: list[str]) -> list[Table]:
     """The content of a sample sheet."""
-    chooser = option("sheet", flag="--sample-sheet")
+    if sheets := _sheets(data, sheet, "--sample-sheet", notes):
+        return sheets
+    return [delimited.names_table(lines_of(data, notes))]
+
+
+def _sheets(data: bytes, sheet: str | None, flag: str, notes: list[str]) -> list[Table]:
+    """The sheets of a workbook, or none for text. `flag` is what chooses one on the command line."""
+    chooser = option("sheet", flag=flag)
     if _is_workbook(data):
         return workbooks.sheets(data, sheet, chooser, notes)
     if sheet is not None:
         raise InputError(f"{chooser} does not apply: this is not a workbook")
-    return [delimited.names_table(lines_of(data, notes))]
+    return []
 
 
 def _design_in_text(

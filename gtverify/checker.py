@@ -518,6 +518,7 @@ def established(design: Design, certificate: Any) -> tuple[str, int, int, str]:
 # gtverify's own reader copes with titles, comments, totals and much else. This one must never disagree with
 # it, so it leaves nothing out, and refuses whatever might be more than a bit or a name.
 BIT = re.compile(r"[01](\.0+(e\+00)?)?")
+MARK = re.compile(r"true|false|[-+]?[01]([.,]0*)?(e[-+]?0+)?", re.IGNORECASE)
 NUMBERED = re.compile(r"[A-Za-z]+[ _-]?[0-9]+")
 CORNERS = ("pool\\item", "pool", "item", "sample", "")
 POOL_WORDS = {"pool", "test"}
@@ -583,8 +584,10 @@ def read_grid(text: str) -> tuple[Array, bool]:
     corner = grid[0][0].lower()
     if cornered := corner in CORNERS:
         top, side = grid[0][1:], [row[0] for row in grid[1:]]
-        require(separator and top and side, "this is not a plain grid")
-        require(corner or not all(map(BIT.fullmatch, top)), "line 1 could be a header or a row")
+        require(separator and side, "this is not a plain grid")
+        marks = [label for label in top if MARK.fullmatch(label)]
+        named = (corner or marks != top) and (len(marks) < 2 or set(marks) <= {"0", "1"})
+        require(named, "line 1 could be a header or a row")
     else:
         top, side = (each if is_series(each) else [] for each in (grid[0], [row[0] for row in grid]))
         require(not (top and side) and (separator or not (top or side)), "this is not a plain grid")

@@ -1,4 +1,4 @@
-"""The checker reads a file as `gt.load` does, or refuses it."""
+"""The checker and `gt.load` never read two different designs from one file. Either may refuse it."""
 
 import csv
 import io
@@ -74,15 +74,15 @@ def grid_text(chance):
 
 
 def agreements(path, text):
-    """How many values of `rows` the checker reads `text` under, each as `gt.load` does."""
+    """How many values of `rows` both read `text` under, each time alike."""
     path.write_bytes(text.encode())
     count = 0
     for rows in None, "pools", "items":
         try:
-            design = checker.read_design(path, rows=rows)
+            ours, theirs = checker.read_design(path, rows=rows), gt.load(path, rows=rows)
         except ValueError:
             continue
-        assert gt.load(path, rows=rows).digest == design.digest, (text, rows)
+        assert ours.digest == theirs.digest, (text, rows)
         count += 1
     return count
 

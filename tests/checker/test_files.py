@@ -36,6 +36,8 @@ def read(tmp_path, content, **options):
         "pool;\"a;b\";Total 2;'Total\n'#1;1;0;1\nc,d;0;1;1\n",
         "pool\\item,Pool 1,Pool 2,c\nSample 1,1,0,1\nSample 2,0,1,1\n",
         "pool,Pool 1,Pool 2,Sample 3\nSample 1,1,0,1\nb,0,1,1\n",
+        "pool,0,1,2\na,1,0,1\nb,0,1,1\n",
+        "pool,TRUE,b,c\nd,1,0,1\ne,0,1,1\n",
     ],
 )
 def test_a_plain_grid_reads_the_same_however_it_is_saved(tmp_path, content):
@@ -67,6 +69,7 @@ def test_the_way_round_of_a_tall_grid_is_never_guessed(tmp_path, content):
         "pool,A,B\nPatients 1,1,1\nPatients 2,0,1",
         "pool,poolA,poolB\nc,1,1\nd,0,1",
         "item,a,b\nc,1,1\nd,0,1",
+        "sample,a,b\nc,1,1\nd,0,1",
         "Clone1,1,1\nClone2,0,1",
         "Test1,Test2\n1,1\n0,1",
     ],
@@ -75,6 +78,11 @@ def test_the_shape_decides_nothing_where_labels_might(tmp_path, content):
     with pytest.raises(ValueError, match="--rows"):
         read(tmp_path, content)
     assert read(tmp_path, content, rows="pools") == read(tmp_path, "11\n01")
+
+
+def test_most_labels_can_mislead_even_if_some_name_nothing(tmp_path):
+    with pytest.raises(ValueError, match="--rows"):
+        read(tmp_path, "pool,Pool 1,Pool 2,c\nd,1,0,1\ne,0,1,1")
 
 
 def test_a_square_grid_has_a_row_per_pool(tmp_path):
@@ -89,6 +97,14 @@ def test_a_square_grid_has_a_row_per_pool(tmp_path):
         ("pool a b\nc 1 0", "not a plain grid"),
         ("S1 1 0\nS2 0 1", "not a plain grid"),
         ("S0,S1\nS2,1", "not a plain grid"),
+        ("S1 S2\n1 0", "not a plain grid"),
+        ("\n10", "not a plain grid"),
+        ("S1,P2\n1,0", "line 1 holds"),
+        ("S,S1\n1,0", "line 1 holds"),
+        ("S1,1,0", "line 1 holds"),
+        ("1 0\n1\t0", "lines 1 and 2 differ in length"),
+        ("pool,TRUE,1\nc,0,0", "a header or a row"),
+        ("pool,1.0,1,a\nc,0,0,1", "a header or a row"),
         ('pool,"a\nb"\nc,1', "not a plain grid"),
         ("# rows are samples\n1 0\n0 1", "lines 1 and 2 differ in length"),
         ("101\n0111", "lines 1 and 2 differ in length"),
@@ -156,7 +172,12 @@ def test_a_gtv_file_is_of_version_1_holds_no_pickle_and_cannot_be_turned_round(t
         np.savez(tmp_path / "other.npz", **arrays | {"gtverify": np.frombuffer(header, np.uint8)})
         with pytest.raises(ValueError, match="version 1"):
             checker.read_design(tmp_path / "other.npz")
-    for change, reason in ({"starts": arrays["starts"][:-1]}, "number of items"), ({"more": 0}, "not a gtv"):
+    for change, reason in (
+        ({"starts": arrays["starts"][:-1]}, "number of items"),
+        ({"starts": np.append(0, arrays["starts"])}, "number of items"),
+        ({"more": 0}, "not a gtv"),
+        ({"weights": 0}, "not a gtv"),
+    ):
         np.savez(tmp_path / "other.npz", **arrays | change)
         with pytest.raises(ValueError, match=reason):
             checker.read_design(tmp_path / "other.npz")

@@ -14,13 +14,14 @@ from numpy.typing import NDArray
 
 from gtverify.adversary import draws, specimens
 from gtverify.adversary.aiming import aimed, covering
-from gtverify.adversary.scenarios import Flip, Rules, Scenario, retold
+from gtverify.adversary.scenarios import Flip, Scenario, retold
 from gtverify.adversary.spots import spots_in_time
 from gtverify.core.arguments import positions, whole_number
 from gtverify.core.channels import adversarial
 from gtverify.core.clock import Deadline
 from gtverify.core.matrix import Matrix, MatrixLike, as_matrix
 from gtverify.core.model import checked_model
+from gtverify.core.rules import Rules
 from gtverify.engines.patterns import bits
 from gtverify.rates.sampling import draw as draw_runs
 from gtverify.verify.covers import Covers
@@ -165,11 +166,11 @@ def scenarios(
         return _from_draws(lambda draw: _scenario_on(draw(designs), rules, _picks_of(draw)))
     design = as_matrix(matrix)
     spots = spots_in_time(design, rules, lambda: deadline)
-    return aimed_scenarios(design, rules, aimed(design, rules, spots, Random(0)))
+    return _aimed_scenarios(design, rules, aimed(design, rules, spots, Random(0)))
 
 
-def aimed_scenarios(matrix: Matrix, rules: Rules, aims: draws.Aims) -> st.SearchStrategy[Scenario]:
-    """Internal: `scenarios`, for a caller that has found the aims already."""
+def _aimed_scenarios(matrix: Matrix, rules: Rules, aims: draws.Aims) -> st.SearchStrategy[Scenario]:
+    """`scenarios`, for a caller that has found the aims already."""
     return _from_picks(partial(draws.drawn, matrix, rules, aims))
 
 

@@ -5,12 +5,13 @@ import os
 from dataclasses import dataclass
 
 import pytest
-from hypothesis import HealthCheck, settings
+from hypothesis import HealthCheck, Phase, settings
 
 from gtverify.cli import run
 
 # The default is seeded and quick. `--hypothesis-profile long` draws fresh seeds and many more cases.
-_shared = settings(deadline=None, database=None, suppress_health_check=[HealthCheck.too_slow])
+_phases = [phase for phase in Phase if phase is not Phase.explain]  # it adds seconds to every `find`
+_shared = settings(deadline=None, database=None, suppress_health_check=[HealthCheck.too_slow], phases=_phases)
 settings.register_profile("quick", _shared, derandomize=True, max_examples=60)
 settings.register_profile("long", _shared, derandomize=False, max_examples=1500, print_blob=True)
 settings.load_profile("quick")

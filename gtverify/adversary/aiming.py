@@ -14,18 +14,12 @@ import numpy as np
 
 from gtverify.adversary.crowds import crowds
 from gtverify.adversary.draws import Aims, drawn, drawn_false_pools, drawn_flips
-from gtverify.adversary.scenarios import (
-    Rules,
-    Scenario,
-    count_scenarios,
-    every_scenario,
-    pools_holding,
-    retold,
-)
+from gtverify.adversary.scenarios import Scenario, count_scenarios, every_scenario, pools_holding, retold
 from gtverify.adversary.spots import chosen_pools, spots_in_time, weak_spots
 from gtverify.core.clock import Deadline
 from gtverify.core.decoder import decode
 from gtverify.core.matrix import Matrix
+from gtverify.core.rules import Rules
 from gtverify.core.verdicts import Counterexample, Result
 from gtverify.engines.greedy import extended
 from gtverify.engines.swaps import swap

@@ -6,9 +6,10 @@ from typing import Literal, Self, get_args
 
 from gtverify.adversary.aiming import disguised
 from gtverify.adversary.attack import Attack
-from gtverify.adversary.scenarios import Rules, Scenario, retold
+from gtverify.adversary.scenarios import Scenario, retold
 from gtverify.core.arguments import one_of, whole_number
 from gtverify.core.errors import InputError
+from gtverify.core.rules import Rules
 
 ContractName = Literal["exact", "no_misses", "no_false_alarms", "explains"]
 

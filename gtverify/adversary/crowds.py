@@ -11,8 +11,9 @@ from random import Random
 import numpy as np
 from numpy.typing import NDArray
 
-from gtverify.adversary.scenarios import Rules, Scenario, pools_holding
+from gtverify.adversary.scenarios import Scenario, pools_holding
 from gtverify.core.matrix import Matrix
+from gtverify.core.rules import Rules
 from gtverify.core.sparse import Mask
 
 _STEPS = 600
@@ -38,7 +39,7 @@ def crowds(matrix: Matrix, rules: Rules, starts: Iterable[Sequence[int]], random
 class _Climber:
     def __init__(self, matrix: Matrix, rules: Rules, random: Random) -> None:
         self._matrix, self._rules, self._random = matrix, rules, random
-        self._by_item = matrix.to_scipy().T.tocsr()
+        self._by_item = matrix.by_item.to_scipy(np.int64(1))
 
     def steps(self, starts: Iterator[Sequence[int]]) -> Iterator[tuple[int, tuple[set[int], set[int]]]]:
         """Without end, the number of the climb with its positives and false pools so far."""

@@ -5,8 +5,9 @@ from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import dataclass
 from typing import TypeVar
 
-from gtverify.adversary.scenarios import Flip, Rules, Scenario, pools_holding
+from gtverify.adversary.scenarios import Flip, Scenario, pools_holding
 from gtverify.core.matrix import Matrix
+from gtverify.core.rules import Rules
 
 Pick = Callable[[int], int]
 """Chooses a number below the one given. Lower choices give simpler values, which is how they shrink."""

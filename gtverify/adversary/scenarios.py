@@ -5,15 +5,16 @@ from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache
 from itertools import chain, combinations, product
-from typing import Any, Self, TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 
-from gtverify.core.arguments import positions, whole_number
+from gtverify.core.arguments import positions
 from gtverify.core.channels import adversarial
 from gtverify.core.display import Readable
 from gtverify.core.errors import InputError
 from gtverify.core.matrix import Matrix, MatrixLike
+from gtverify.core.rules import Rules
 from gtverify.core.sparse import Mask
 
 Flip = tuple[int, int]
@@ -82,35 +83,6 @@ class Scenario(Readable, words="outcomes.staged"):
 
     def _repr_pretty_(self, printer: Any, cycle: bool) -> None:
         printer.text(repr(self))  # Hypothesis would otherwise print the fields
-
-
-@dataclass(frozen=True)
-class Rules:
-    """What the adversary may do: at most k positives, e flips of each, and `false_pools` false pools."""
-
-    k: int
-    e: int
-    false_pools: int = 0
-
-    @classmethod
-    def checked(cls, k: object, e: object, false_pools: object) -> Self:
-        return cls(whole_number("k", k), whole_number("e", e), whole_number("false_pools", false_pools))
-
-    @property
-    def level(self) -> int:
-        """An item with this many private pools or fewer can be made to look positive."""
-        return self.e + self.false_pools
-
-    def explains(self, matrix: Matrix, items: Collection[int], outcome: Mask) -> bool:
-        """Whether `items`, as the positives, could have given `outcome`."""
-        if len(items) > self.k:
-            return False
-        unexplained = outcome.copy()
-        for item in items:
-            if np.count_nonzero(~outcome[matrix.by_item[item]]) > self.e:
-                return False
-            unexplained[matrix.by_item[item]] = False
-        return bool(np.count_nonzero(unexplained) <= self.false_pools)
 
 
 def pools_holding(matrix: Matrix, items: Iterable[int]) -> set[int]:

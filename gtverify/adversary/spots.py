@@ -9,10 +9,10 @@ from contextlib import suppress
 
 import numpy as np
 
-from gtverify.adversary.scenarios import Rules
 from gtverify.core.clock import Deadline
 from gtverify.core.errors import UndecidedError
 from gtverify.core.matrix import Matrix
+from gtverify.core.rules import Rules
 from gtverify.core.sparse import Lists
 from gtverify.core.verdicts import Counterexample, Result, replayed
 from gtverify.engines.greedy import extended

@@ -8,8 +8,9 @@ from typing import Any
 import numpy as np
 
 from gtverify.adversary.contracts import Contract
-from gtverify.adversary.scenarios import Rules, Scenario, shrunk
+from gtverify.adversary.scenarios import Scenario, shrunk
 from gtverify.core.matrix import Matrix
+from gtverify.core.rules import Rules
 from gtverify.core.sparse import Mask
 
 Decoder = Callable[[Mask, Mask], object]

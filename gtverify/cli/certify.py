@@ -10,7 +10,7 @@ import typer
 
 from gtverify.cli import options
 from gtverify.cli.junit import Case, save_report
-from gtverify.cli.output import EXIT_OF, Exit, emit, failure, note, progress_bar, say
+from gtverify.cli.output import EXIT_OF, Exit, emit, failure, note, picture_saved, progress_bar, say
 from gtverify.cli.reading import Reader, reads_matrix
 from gtverify.core.arguments import seconds, whole_number
 from gtverify.core.clock import Deadline
@@ -119,7 +119,7 @@ def command(
 
             with saved_axes(plot, size_for(result)) as ax:
                 plot_result(design.matrix, result, ax=ax)
-            remarks.append(f"Saved the picture as {printable(str(plot))}.")
+            remarks.append(picture_saved(plot))
         if len(files) == 1:
             remarks += _advice(result, quoted(printable(file)) + read.flags, checkpoint)
         text = Report([str(result), listing, "\n".join(remarks)])

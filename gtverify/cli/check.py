@@ -31,7 +31,7 @@ def command(
     verified: Annotated[
         bool, typer.Option("--verified", help="Use the checker that is verified in Lean. It needs Lean.")
     ] = False,
-    as_json: Json = False,
+    json: Json = False,
 ) -> Exit:
     """Replay a certificate with the independent checker.
 
@@ -45,7 +45,7 @@ def command(
     if verified:
         executable(announce=note)
     found = check(loaded.matrix, text, k=k, e=e, expect=expect, verified=verified)
-    if as_json:
+    if json:
         shape = {"pools": loaded.matrix.pools, "items": loaded.matrix.items}
         emit(asdict(found) | shape | ({"verified": True} if verified else {}))
     else:

@@ -8,8 +8,7 @@ import typer
 from gtverify.cli import options
 from gtverify.cli.output import Exit, emit, say
 from gtverify.cli.reading import Reader, reads_matrix
-from gtverify.core.files import PathLike, check_writable
-from gtverify.core.matrix import Matrix
+from gtverify.core.files import check_writable
 from gtverify.formats import Layout, check_target, save
 
 LayoutOption = Annotated[
@@ -37,7 +36,7 @@ def command(
     check_target(out, layout)
     check_writable(out, sparing=[file])
     loaded = read(file)
-    remarks = write_design(loaded.matrix, out, layout)
+    remarks = save(loaded.matrix, out, layout=layout)
     if loaded.matrix.recipe is not None and out.suffix.lower() != ".gtv":
         remarks.append("Only a .gtv file holds the recipe, which makes a large design quick to certify.")
     if json:
@@ -52,8 +51,3 @@ def command(
     else:
         say("\n".join([loaded.heading, f"Wrote {out}.", *remarks]))
     return Exit.OK
-
-
-def write_design(matrix: Matrix, path: PathLike, layout: Layout | None) -> list[str]:
-    """Save `matrix`. Returns the remarks to print."""
-    return save(matrix, path, layout=layout)

@@ -50,6 +50,7 @@ _Missed = Annotated[
     typer.Option(
         "--missed",
         metavar="X",
+        parser=options.chance,
         help="With --prevalence: the share of positives that may be missed. Default: 0.01.",
     ),
 ]

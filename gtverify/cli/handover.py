@@ -6,7 +6,6 @@ from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
-from gtverify.cli.convert import write_design
 from gtverify.cli.output import emit, note, say
 from gtverify.core.clock import Deadline
 from gtverify.core.display import Report
@@ -15,7 +14,7 @@ from gtverify.core.files import check_writable
 from gtverify.core.matrix import Matrix
 from gtverify.core.spelling import quoted
 from gtverify.designs import Design
-from gtverify.formats import BITS_ONLY, EDITABLE, Layout, check_target, load_with_notes
+from gtverify.formats import BITS_ONLY, EDITABLE, Layout, check_target, load_with_notes, save
 from gtverify.formats.limits import MOST_PER_AXIS
 from gtverify.report.verdicts import paragraph
 
@@ -115,7 +114,7 @@ def _save(design: Matrix, out: Path, layout: Layout | None, names: Sequence[str]
         design, pool_labels=_labels("P", design.pools), item_labels=names or _labels("S", design.items)
     )
     replaces = _holds_another(out, design)
-    remarks = [f"Wrote {out}.", *write_design(labelled, out, layout)]
+    remarks = [f"Wrote {out}.", *save(labelled, out, layout=layout)]
     if replaces:
         remarks.append(
             f"Warning: {out} held a different design. Pools that were pipetted from that one cannot be "

@@ -45,7 +45,12 @@ Prevalence = Annotated[
 ]
 Failure = Annotated[
     float | None,
-    typer.Option("--failure", metavar="F", help="With -p: how often decoding may be wrong. Default: 0.01."),
+    typer.Option(
+        "--failure",
+        metavar="F",
+        parser=chance,
+        help="With -p: how often decoding may be wrong. Default: 0.01.",
+    ),
 ]
 Engine = Annotated[
     Literal["auto", "z3", "search"],

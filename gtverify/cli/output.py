@@ -8,6 +8,7 @@ import traceback
 from collections.abc import Iterator, Mapping
 from contextlib import ExitStack, contextmanager
 from enum import IntEnum
+from pathlib import Path
 from typing import TYPE_CHECKING, TextIO
 
 from gtverify.core.clock import Progress
@@ -22,7 +23,7 @@ _QUIET_SECONDS = 0.5
 _COLOURS = {
     **dict.fromkeys(["PROVED", "VALID", "SAME", "GUARANTEED", "ONLY EXPLANATION"], 32),
     **dict.fromkeys(["REFUTED", "INVALID", "DIFFERENT", "NO EXPLANATION"], 31),
-    **dict.fromkeys(["UNKNOWN", "SEVERAL EXPLANATIONS", "MOST LIKELY", "UNCLEAR"], 33),
+    **dict.fromkeys(["UNKNOWN", "MEASURED", "SEVERAL EXPLANATIONS", "MOST LIKELY", "UNCLEAR"], 33),
 }
 
 
@@ -50,6 +51,11 @@ def say(text: str = "") -> None:
 def note(text: str) -> None:
     """Print a remark that is not part of the answer."""
     _write(sys.stderr, "\n".join(_harmless(text)))
+
+
+def picture_saved(path: Path) -> str:
+    """The remark for `--plot`."""
+    return f"Saved the picture as {printable(str(path))}."
 
 
 def emit(answer: Mapping[str, object]) -> None:

@@ -5,11 +5,9 @@ from typing import Annotated
 import typer
 
 from gtverify.cli import options
-from gtverify.cli.output import Exit, emit, progress_bar, say
+from gtverify.cli.output import Exit, emit, picture_saved, progress_bar, say
 from gtverify.cli.reading import Reader, reads_matrix
 from gtverify.core.clock import Deadline
-from gtverify.core.files import check_writable
-from gtverify.core.labels import printable
 from gtverify.verify.margins import profile
 
 _MaxK = Annotated[
@@ -37,8 +35,7 @@ def command(
         from gtverify.plots import plot_profile
         from gtverify.plots.canvas import check_target, saved_axes
 
-        check_writable(plot, sparing=[file])
-        check_target(plot)
+        check_target(plot, sparing=[file])
     deadline, design = Deadline(time_limit), read(file)
     matrix = design.matrix
     with progress_bar() as progress:
@@ -54,5 +51,5 @@ def command(
     else:
         say(f"{design.heading}\n\n{margins}")
         if plot:
-            say(f"\nSaved the picture as {printable(str(plot))}.")
+            say(f"\n{picture_saved(plot)}")
     return Exit.UNKNOWN if any(each.margin is None for each in margins) else Exit.OK

@@ -8,7 +8,7 @@ from gtverify.cli.options import Json
 from gtverify.cli.output import Exit, emit, say
 
 
-def command(as_json: Json = False) -> Exit:
+def command(json: Json = False) -> Exit:
     """Have z3 prove the theorems that gtverify rests on.
 
     Each claim is checked afresh, and labelled proved, assumed, bounded, numerical or shown. Exit 0 if all
@@ -16,7 +16,7 @@ def command(as_json: Json = False) -> Exit:
     """
     # By name, since a type checker cannot follow `gtverify/proofs.py` to the folder.
     sections = import_module("gtverify.proofs.catalogue").SECTIONS
-    show = (lambda text: None) if as_json else say
+    show = (lambda text: None) if json else say
     width = max(len(name) for section in sections for name in section.checks)
     rows = []
     for section in sections:
@@ -28,7 +28,7 @@ def command(as_json: Json = False) -> Exit:
                 show(row.error)
         show("")
     counts = Counter(row.label for row in rows)
-    if as_json:
+    if json:
         emit({"failed": counts["failed"], "claims": [asdict(row) for row in rows]})
     else:
         say(", ".join(f"{count} {_word(label)}" for label, count in counts.items()))

@@ -6,11 +6,9 @@ from typing import Annotated
 import typer
 
 from gtverify.cli import options
-from gtverify.cli.output import EXIT_OF, Exit, emit, progress_bar, say
+from gtverify.cli.output import EXIT_OF, Exit, emit, picture_saved, progress_bar, say
 from gtverify.cli.reading import Reader, reads_matrix
 from gtverify.core.clock import Deadline
-from gtverify.core.files import check_writable
-from gtverify.core.labels import printable
 from gtverify.core.matrix import Matrix
 from gtverify.core.probability import chance
 from gtverify.plots import plot_error_rates
@@ -27,7 +25,12 @@ _E = Annotated[
 ]
 _AtMost = Annotated[
     float | None,
-    typer.Option("--at-most", metavar="X", help="Judge whether the chance of any error is X or less."),
+    typer.Option(
+        "--at-most",
+        metavar="X",
+        parser=options.chance,
+        help="Judge whether the chance of any error is X or less.",
+    ),
 ]
 _TimeLimit = Annotated[
     float | None,
@@ -56,8 +59,7 @@ def command(
     the limit lies between the bounds. --plot draws the rates against prevalence.
     """
     if plot:
-        check_writable(plot, sparing=[file])
-        check_target(plot)
+        check_target(plot, sparing=[file])
     if at_most is not None:
         chance("--at-most", at_most, zero=True)
     deadline, design = Deadline(time_limit), read(file)
@@ -87,7 +89,7 @@ def command(
             say(judgement(rates, verdict, at_most) + "\n")
         say(describe(rates, matrix))
         if plot:
-            say(f"\nSaved the picture as {printable(str(plot))}.")
+            say(f"\n{picture_saved(plot)}")
     return EXIT_OF[verdict] if verdict else Exit.OK
 
 

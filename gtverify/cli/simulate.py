@@ -5,11 +5,9 @@ from typing import Annotated
 import typer
 
 from gtverify.cli import options
-from gtverify.cli.output import Exit, emit, progress_bar, say
+from gtverify.cli.output import Exit, emit, picture_saved, progress_bar, say
 from gtverify.cli.reading import Reader, reads_matrix
 from gtverify.core.errors import InputError
-from gtverify.core.files import check_writable
-from gtverify.core.labels import printable
 from gtverify.rates.simulation import Decoder, curve, simulate
 
 _K = Annotated[int | None, typer.Option("-k", metavar="K", help="How many items are positive in each trial.")]
@@ -51,8 +49,7 @@ def command(
         from gtverify.plots import plot_simulations
         from gtverify.plots.canvas import check_target, saved_axes
 
-        check_writable(plot, sparing=[file])
-        check_target(plot)
+        check_target(plot, sparing=[file])
     design = read(file)
     matrix = design.matrix
     with progress_bar() as progress:
@@ -79,5 +76,5 @@ def command(
     else:
         say(f"{design.heading}\n{run}")
         if plot:
-            say(f"\nSaved the picture as {printable(str(plot))}.")
+            say(f"\n{picture_saved(plot)}")
     return Exit.OK

@@ -61,11 +61,9 @@ def decode_batch(matrix: MatrixLike, outcomes: "ArrayLike | Iterable[OutcomeLike
 
 def batch_decoder(matrix: Matrix, e: int) -> Callable[[Mask], Mask]:
     """A decoder from pools x trials to items x trials, which checks nothing."""
-    from scipy.sparse import csr_array
-
-    lists, heaviest = matrix.by_item, int(matrix.weights.max())
+    heaviest = int(matrix.weights.max())
     count = np.min_scalar_type(heaviest)  # narrow counts add fastest, and none can pass an item's weight
-    ones = csr_array((np.ones(len(lists.values), count), lists.values, lists.starts), matrix.shape[::-1])
+    ones = matrix.by_item.to_scipy(np.ones((), count))
     return lambda positive: ones @ np.ascontiguousarray(~positive, count) <= min(e, heaviest)
 
 

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike, DTypeLike, NDArray
 
 from gtverify.core.arguments import one_of, whole_number
-from gtverify.core.arrays import cells_of
+from gtverify.core.arrays import Cells, cells_of
 from gtverify.core.display import Readable
 from gtverify.core.errors import InputError, OrientationWarning, import_extra
 from gtverify.core.labels import checked_labels, chosen_positions
@@ -120,6 +120,14 @@ class Matrix(Readable, words="matrices.describe"):
         matrix = cls.__new__(cls)
         matrix._fill(by_item, pool_labels, item_labels, recipe)
         return matrix
+
+    @classmethod
+    def _extending(cls, matrix: "Matrix", **parts: object) -> Self:
+        """For a subclass: `matrix` with the further attributes in `parts`."""
+        made = cls.__new__(cls)
+        made._fill(matrix.by_item, matrix.pool_labels, matrix.item_labels, matrix.recipe)
+        vars(made).update(parts)
+        return made
 
     def _fill(
         self,
@@ -235,12 +243,7 @@ class Matrix(Readable, words="matrices.describe"):
             >>> gt.load("examples/plate.csv").to_scipy().nnz
             2688
         """
-        from scipy.sparse import csr_array
-
-        lists = self.by_pool
-        return csr_array(
-            (np.ones(len(lists.values), np.int64), lists.values, lists.starts), self.shape, copy=True
-        )
+        return self.by_pool.to_scipy(np.int64(1))
 
     def to_pandas(self) -> "DataFrame":
         """A new frame of 0s and 1s, with the pools' labels as its index and the items' as its columns.
@@ -302,9 +305,14 @@ def as_matrix(value: MatrixLike, *, rows: Role | None = None, refuse_tall: bool 
     role = role or cells.rows_by_labels()
     if role is None and cells.shape[0] > cells.shape[1]:
         _object_to_tall(*cells.shape, refuse=refuse_tall)
+    return oriented(cells, role or "pools")
+
+
+def oriented(cells: Cells, rows: Role) -> Matrix:
+    """The matrix of `cells`, given what one row is."""
     labels = cells.row_labels, cells.column_labels
-    pool_labels, item_labels = labels[::-1] if role == "items" else labels
-    return Matrix.from_lists(cells.by_item(role or "pools"), pool_labels=pool_labels, item_labels=item_labels)
+    pool_labels, item_labels = labels[::-1] if rows == "items" else labels
+    return Matrix.from_lists(cells.by_item(rows), pool_labels=pool_labels, item_labels=item_labels)
 
 
 def private_pools(matrix: Matrix, item: int, others: Collection[int]) -> frozenset[int]:

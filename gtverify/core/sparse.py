@@ -3,15 +3,20 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, Self
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from gtverify.core.errors import InternalError
 
+if TYPE_CHECKING:
+    from scipy.sparse import csr_array
+
 Positions = NDArray[np.integer[Any]]
 Mask = NDArray[np.bool_]
+Ints = NDArray[np.int64]
+Floats = NDArray[np.float64]
 
 _CELLS_PER_BLOCK = 1 << 18
 
@@ -138,6 +143,13 @@ class Lists:
         cells = np.zeros((len(self), self.bound), bool)
         cells[self.owners(), self.values] = True
         return cells
+
+    def to_scipy(self, entries: ArrayLike) -> "csr_array":
+        """A new sparse array with one row per list. `entries` is one number, or runs along `values`."""
+        from scipy.sparse import csr_array
+
+        data = np.broadcast_to(entries, len(self.values))
+        return csr_array((data, self.values, self.starts), (len(self), self.bound), copy=True)
 
 
 def _frozen(array: NDArray[Any]) -> NDArray[Any]:

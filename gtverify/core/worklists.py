@@ -50,16 +50,10 @@ class Worklist(Matrix, words="worklists.describe", brief="pools items"):
         sizes: Mapping[str, int],
     ) -> Self:
         """`volumes` runs along the matrix's ones, item by item. `sizes` has the plates of known size."""
-        made = cls.from_lists(
-            matrix.by_item,
-            pool_labels=matrix.pool_labels,
-            item_labels=matrix.item_labels,
-            recipe=matrix.recipe,
+        sources, destinations = places
+        return cls._extending(
+            matrix, sources=sources, destinations=destinations, _volumes=volumes, _sizes=sizes
         )
-        parts = {"sources": places[0], "destinations": places[1], "_volumes": volumes, "_sizes": sizes}
-        for name, value in parts.items():
-            object.__setattr__(made, name, value)
-        return made
 
     @property
     def transfers(self) -> list[Transfer]:

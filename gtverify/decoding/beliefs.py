@@ -3,7 +3,8 @@
 import numpy as np
 
 from gtverify.core.model import Model
-from gtverify.decoding.odds import Floats, Suspects
+from gtverify.core.sparse import Floats
+from gtverify.decoding.odds import Suspects
 
 _ROUNDS = 40
 _DAMPING = 0.5  # undamped messages swing to and fro on designs with short cycles

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from gtverify.core.clock import Deadline
-from gtverify.decoding.odds import Floats
+from gtverify.core.sparse import Floats
 from gtverify.decoding.prices import priced
 
 _ROUNDING = 1e-6

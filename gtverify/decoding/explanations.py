@@ -9,19 +9,19 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from enum import StrEnum
+from itertools import chain
 from typing import Literal
 
-import numpy as np
-
-from gtverify.core.arguments import one_of, whole_number
+from gtverify.core.arguments import one_of
 from gtverify.core.clock import Deadline
 from gtverify.core.display import Readable, with_context
 from gtverify.core.errors import InternalError
 from gtverify.core.matrix import Matrix, MatrixLike, as_matrix
 from gtverify.core.outcomes import OutcomeLike, as_outcome
+from gtverify.core.rules import Rules
 from gtverify.core.sparse import Mask
 from gtverify.decoding.covering import Budget, Covering, Finder, OutOfTimeError, search
-from gtverify.decoding.pools import holders, marked, pools_among, without
+from gtverify.decoding.pools import marked, pools_among, without
 
 EngineName = Literal["auto", "search", "z3"]
 
@@ -105,18 +105,9 @@ def explain(
     """
     whole, deadline = as_matrix(matrix), Deadline(time_limit)
     results = as_outcome(whole, outcome, failed)
-    limits = Limits(whole_number("k", k), whole_number("e", e), whole_number("false_pools", false_pools))
+    limits = Rules.checked(k, e, false_pools)
     explainer = Explainer(without(whole, results.failed), results.positive, engine, Budget(deadline))
     return with_context(explainer.explain(limits), whole)
-
-
-@dataclass(frozen=True)
-class Limits:
-    """What an explanation may assume."""
-
-    k: int
-    e: int
-    false_pools: int
 
 
 class Explainer:
@@ -131,7 +122,7 @@ class Explainer:
 
             self._finder = solve
 
-    def explain(self, limits: Limits) -> Explanations:
+    def explain(self, limits: Rules) -> Explanations:
         """The one place that says "unique": when no other item can be brought in, and no member left out."""
         question = self._question(limits)
         seen, verdict = _Seen(question), Uniqueness.UNKNOWN
@@ -158,23 +149,17 @@ class Explainer:
         proved, rest = tuple(sorted(in_all)), tuple(sorted(possible - in_all))
         return Explanations(verdict, limits.k, limits.e, limits.false_pools, proved, rest, examples)
 
-    def is_only(self, items: tuple[int, ...], limits: Limits) -> bool:
+    def is_only(self, items: tuple[int, ...], limits: Rules) -> bool:
         """Whether `items` is an explanation, and the only one. Raises `OutOfTimeError` past the budget."""
-        if not self._explains(items, limits):
+        if not limits.explains(self._matrix, items, self._positive):
             return False
         question = self._question(limits)
         # Another explanation is a part of `items`, or else has an item from outside.
-        rivals = [_among(question, set(items) - {item}) for item in items]
-        rivals.append(replace(question, one_of=question.patterns.keys() - set(items)))
-        return all(self._find(rival, limits) is None for rival in rivals)
+        parts = (_among(question, set(items) - {item}) for item in items)
+        outside = replace(question, one_of=question.patterns.keys() - set(items))
+        return all(self._find(rival, limits) is None for rival in chain(parts, [outside]))
 
-    def _explains(self, items: tuple[int, ...], limits: Limits) -> bool:
-        """The definition."""
-        false_pools = np.count_nonzero(self._positive & (holders(self._matrix, items) == 0))
-        flips = self._flips[list(items)].max(initial=0)
-        return bool(len(items) <= limits.k and flips <= limits.e and false_pools <= limits.false_pools)
-
-    def _question(self, limits: Limits) -> Covering:
+    def _question(self, limits: Rules) -> Covering:
         positive, pools = self._positive.tolist(), self._matrix.by_item
         patterns = {
             item: sum(1 << pool for pool in pools[item].tolist() if positive[pool])
@@ -182,20 +167,20 @@ class Explainer:
         }
         return Covering(patterns, limits.k, sum(positive) - limits.false_pools)
 
-    def _find(self, question: Covering, limits: Limits) -> tuple[int, ...] | None:
+    def _find(self, question: Covering, limits: Rules) -> tuple[int, ...] | None:
         return next(self._solutions(question, limits, self._budget), None)
 
-    def _solutions(self, question: Covering, limits: Limits, budget: Budget) -> Iterator[tuple[int, ...]]:
+    def _solutions(self, question: Covering, limits: Rules, budget: Budget) -> Iterator[tuple[int, ...]]:
         for picks in self._finder(question, budget):
             unpaid = question.one_of is not None and question.one_of.isdisjoint(picks)
             if unpaid or not question.patterns.keys() >= set(picks):
                 raise InternalError(f"items {sorted(picks)} do not answer the question that was put")
             yield self._replayed(picks, limits)
 
-    def _replayed(self, picks: Iterable[int], limits: Limits) -> tuple[int, ...]:
+    def _replayed(self, picks: Iterable[int], limits: Rules) -> tuple[int, ...]:
         """An engine's claim, checked against the definition."""
         items = tuple(sorted(set(picks)))
-        if not self._explains(items, limits):
+        if not limits.explains(self._matrix, items, self._positive):
             raise InternalError(f"items {list(items)} were said to explain the outcome, but do not")
         return items
 

@@ -10,9 +10,10 @@ from gtverify.core.clock import Deadline
 from gtverify.core.errors import InternalError
 from gtverify.core.matrix import Matrix
 from gtverify.core.model import Model
+from gtverify.core.rules import Rules
 from gtverify.core.sparse import Mask
 from gtverify.decoding.covering import Budget, OutOfTimeError
-from gtverify.decoding.explanations import EngineName, Explainer, Explanations, Limits, Uniqueness
+from gtverify.decoding.explanations import EngineName, Explainer, Explanations, Uniqueness
 from gtverify.decoding.interpretation import Decoding
 from gtverify.decoding.likelihood import Chances, item_chances, likeliest_set
 from gtverify.decoding.pools import marked, pools_among
@@ -115,7 +116,7 @@ def prove(
 
     explainer = Explainer(matrix, positive, engine, Budget(deadline))
     allowed = (decoding.false_pools_allowed or 0) if false_pools is None else false_pools
-    limits = Limits(decoding.k, decoding.e, allowed)
+    limits = Rules(decoding.k, decoding.e, allowed)
     found = explainer.explain(limits)
     if found.verdict is Uniqueness.NONE:
         # Some proviso is false, so nothing is proved of any item.
@@ -159,12 +160,12 @@ def _survives(explainer: Explainer, only: Explanations, positive_pools: int) -> 
     """More false pools only add explanations, and there cannot be more than there are positive pools."""
     most = only.false_pools
     with suppress(OutOfTimeError):
-        while most < positive_pools and explainer.is_only(only.in_all, Limits(only.k, only.e, most + 1)):
+        while most < positive_pools and explainer.is_only(only.in_all, Rules(only.k, only.e, most + 1)):
             most += 1
     return most
 
 
-def _least_raises(aside: Callable[[], Explainer], limits: Limits, deadline: Deadline) -> list[Explanations]:
+def _least_raises(aside: Callable[[], Explainer], limits: Rules, deadline: Deadline) -> list[Explanations]:
     """Raise `limits` in every way by one step, then by two, until there is an explanation or no time.
 
     The results are all that did not give "none". The loop ends, since the empty set is an explanation once
@@ -173,7 +174,7 @@ def _least_raises(aside: Callable[[], Explainer], limits: Limits, deadline: Dead
     tried: list[Explanations] = []
     for steps in count(1):
         for low, high in combinations_with_replacement(range(steps + 1), 2):  # two cuts make three parts
-            raised = Limits(limits.k + steps - high, limits.e + high - low, limits.false_pools + low)
+            raised = Rules(limits.k + steps - high, limits.e + high - low, limits.false_pools + low)
             found = aside().explain(raised)
             if found.verdict is not Uniqueness.NONE:
                 tried.append(found)

@@ -10,7 +10,8 @@ import numpy as np
 
 from gtverify.core.clock import Deadline
 from gtverify.core.model import Model
-from gtverify.decoding.odds import Floats, Suspects, pool_costs
+from gtverify.core.sparse import Floats
+from gtverify.decoding.odds import Suspects, pool_costs
 
 _FEWEST_CHAINS = 32
 _MOST_CHAINS = 512

@@ -12,9 +12,9 @@ import numpy as np
 from gtverify.core.clock import Deadline
 from gtverify.core.matrix import Matrix
 from gtverify.core.model import Model
-from gtverify.core.sparse import Mask
+from gtverify.core.sparse import Floats, Ints, Mask
 from gtverify.decoding.beliefs import beliefs
-from gtverify.decoding.odds import Floats, Ints, Suspects, pool_costs
+from gtverify.decoding.odds import Suspects, pool_costs
 
 _WORK = 20_000_000
 _WORK_PER_NODE = 4000

@@ -12,12 +12,12 @@ from gtverify.core.labels import printable
 from gtverify.core.matrix import Matrix, MatrixLike, as_matrix
 from gtverify.core.model import Model, checked_model, decoding_model
 from gtverify.core.outcomes import OutcomeLike, as_outcome
-from gtverify.core.sparse import Mask
+from gtverify.core.sparse import Floats, Mask
 from gtverify.core.spelling import option
 from gtverify.decoding.beliefs import beliefs
 from gtverify.decoding.gibbs import sampled_chances
 from gtverify.decoding.likeliest import likeliest
-from gtverify.decoding.odds import Floats, Suspects, logistic
+from gtverify.decoding.odds import Suspects, logistic
 from gtverify.decoding.pools import without
 from gtverify.decoding.summation import exact_chances
 

@@ -15,10 +15,7 @@ from numpy.typing import NDArray
 
 from gtverify.core.matrix import Matrix
 from gtverify.core.model import Model
-from gtverify.core.sparse import Mask
-
-Floats = NDArray[np.float64]
-Ints = NDArray[np.int64]
+from gtverify.core.sparse import Floats, Ints, Mask
 
 
 @dataclass(frozen=True, eq=False)

@@ -8,7 +8,7 @@ good ones need not be trusted.
 
 import numpy as np
 
-from gtverify.decoding.odds import Floats
+from gtverify.core.sparse import Floats
 
 _ROUNDS = 30
 _MOMENTUM = 0.6

@@ -3,7 +3,8 @@
 import numpy as np
 
 from gtverify.core.model import Model
-from gtverify.decoding.odds import Floats, Suspects, logistic, pool_costs
+from gtverify.core.sparse import Floats
+from gtverify.decoding.odds import Suspects, logistic, pool_costs
 
 _MOST_CELLS = 1 << 24
 _NEAR_UNDERFLOW = 1e-250

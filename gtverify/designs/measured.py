@@ -9,7 +9,6 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import islice
-from typing import Self
 
 import numpy as np
 
@@ -84,13 +83,6 @@ class MeasuredDesign(Matrix, words="measured.describe", brief="pools items k mea
     measured: Measured
     """What the final trials found."""
 
-    @classmethod
-    def _of(cls, matrix: Matrix, model: Model, measured: Measured) -> Self:
-        made = cls.from_lists(matrix.by_item)
-        object.__setattr__(made, "_model", model)
-        object.__setattr__(made, "measured", measured)
-        return made
-
     @property
     def k(self) -> int:
         """The most positive items."""
@@ -149,7 +141,7 @@ def for_likely(
     while True:
         matrix, doubt = search.matrix(pools), (1 - CONFIDENCE) * _FIRST_DOUBT * (1 - _FIRST_DOUBT) ** attempt
         if measured := search.confirmed(matrix, doubt):
-            return MeasuredDesign._of(matrix, model, measured)
+            return MeasuredDesign._extending(matrix, _model=model, measured=measured)
         attempt += 1
         pools = search.larger(pools, 1 + attempt * pools // search.pace.steps)
 

@@ -77,12 +77,10 @@ class Design(Matrix, words="designs.describe", brief="pools items k e verdict"):
 
     @classmethod
     def _of(cls, plan: "Plan", matrix: Matrix, result: Result, construction: str) -> Self:
-        design = cls.from_lists(matrix.by_item, recipe=matrix.recipe)
         origin = _Origin(
             plan._request, plan.method, construction, result, plan.runners_up, plan._risk, plan._smallest
         )
-        object.__setattr__(design, "_origin", origin)
-        return design
+        return cls._extending(matrix, _origin=origin)
 
     @property
     def result(self) -> Result:

@@ -7,7 +7,6 @@ import numpy as np
 from gtverify.core.arguments import whole_number
 from gtverify.core.errors import InputError
 from gtverify.core.matrix import Matrix, MatrixLike, as_matrix
-from gtverify.core.sparse import Lists
 
 
 def reduced(matrix: MatrixLike, items: Iterable[int]) -> Matrix:
@@ -33,9 +32,4 @@ def reduced(matrix: MatrixLike, items: Iterable[int]) -> Matrix:
     kept_pools = np.setdiff1d(np.arange(whole.pools), whole.by_item.take(gone).values)
     if not len(kept_items) or not len(kept_pools):
         raise InputError(f"removing these items leaves {len(kept_pools)} pools x {len(kept_items)} items")
-    by_item: Lists = whole.by_pool.take(kept_pools).transposed().take(kept_items)
-    return Matrix.from_lists(
-        by_item,
-        pool_labels=[whole.pool_labels[pool] for pool in kept_pools.tolist()],
-        item_labels=[whole.item_labels[item] for item in kept_items.tolist()],
-    )
+    return whole.select(pools=kept_pools.tolist(), items=kept_items.tolist())

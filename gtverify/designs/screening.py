@@ -7,7 +7,7 @@ them are then built, and only the proved rates of a built design are compared or
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Literal, Self
+from typing import Literal
 
 import numpy as np
 
@@ -18,11 +18,12 @@ from gtverify.core.matrix import Matrix
 from gtverify.core.model import Model, checked_model
 from gtverify.core.probability import chance
 from gtverify.core.recipes.base import from_table
+from gtverify.core.sparse import Floats
 from gtverify.core.spelling import option
 from gtverify.designs.balanced import balanced
 from gtverify.designs.request import checked_limits, limits_in_words
 from gtverify.rates.dark_pools import MEETINGS
-from gtverify.rates.intervals import Floats, as_typed
+from gtverify.rates.intervals import as_typed
 from gtverify.rates.proved import Analysis
 
 DEFAULT_MISSED = 0.01
@@ -78,12 +79,6 @@ class Screen(Matrix, words="screens.describe", brief="pools items e expected_tes
     """
 
     _findings: _Findings
-
-    @classmethod
-    def _of(cls, matrix: Matrix, findings: _Findings) -> Self:
-        made = cls.from_lists(matrix.by_item)
-        object.__setattr__(made, "_findings", findings)
-        return made
 
     @property
     def e(self) -> int:
@@ -181,7 +176,7 @@ def screen(
     [(_, _, pools)] = search.proposal(1, 1.0)
     [dorfman] = search.near(1, pools, 1.0)
     best = search.matrix(choices[0].pools_per_item, choices[0].pools)
-    return Screen._of(best, _Findings(model, missed, tuple(choices), dorfman))
+    return Screen._extending(best, _findings=_Findings(model, missed, tuple(choices), dorfman))
 
 
 class _Search:

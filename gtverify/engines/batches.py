@@ -5,9 +5,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from gtverify.core.sparse import Ints
 from gtverify.engines import kernel, local_search, projection
 from gtverify.engines.jit import entry
-from gtverify.engines.lanes import BITS, Ints, Smalls, Words, as_written, is_set, row
+from gtverify.engines.lanes import BITS, Smalls, Words, as_written, is_set, row
 
 
 class Layout(NamedTuple):

@@ -9,12 +9,11 @@ from numpy.typing import NDArray
 
 from gtverify.core.errors import InternalError
 from gtverify.core.matrix import Matrix
-from gtverify.core.sparse import Positions
+from gtverify.core.sparse import Ints, Positions
 from gtverify.engines.jit import entry, inlined, step
 from gtverify.engines.lanes import (
     LANES,
     TILE,
-    Ints,
     Smalls,
     Words,
     aligned,

@@ -19,10 +19,16 @@ class Greedy:
 
     def answer(self, items: Positions, k: int, e: int, stop: Stop) -> Answers:
         def attempt(item: int) -> ItemAnswer:
-            cover = extended(self._matrix, item, (), k)
-            return cover if len(private_pools(self._matrix, item, cover)) <= e else "open"
+            cover = greedy_cover(self._matrix, item, k, e)
+            return "open" if cover is None else cover
 
         return one_by_one(items, stop, attempt)
+
+
+def greedy_cover(matrix: Matrix, item: int, k: int, e: int) -> tuple[int, ...] | None:
+    """The greedy picks, if they leave `item` e private pools or fewer."""
+    cover = extended(matrix, item, (), k)
+    return cover if len(private_pools(matrix, item, cover)) <= e else None
 
 
 def extended(matrix: Matrix, item: int, cover: Iterable[int], k: int) -> tuple[int, ...]:

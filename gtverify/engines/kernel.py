@@ -30,6 +30,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from gtverify.core.sparse import Ints
 from gtverify.engines import index
 from gtverify.engines.jit import inlined, step
 from gtverify.engines.lanes import (
@@ -37,7 +38,6 @@ from gtverify.engines.lanes import (
     BLOCK,
     LANES,
     TILE,
-    Ints,
     Smalls,
     Words,
     aligned,

@@ -27,7 +27,6 @@ TILE = BITS * LANES
 """The bits in a vector. In a bitset, member t * TILE + b * LANES + l is bit b of word t * LANES + l."""
 
 Words = NDArray[np.uint32]
-Ints = NDArray[np.int64]
 Smalls = NDArray[np.int32]
 
 types: Any = numba.types

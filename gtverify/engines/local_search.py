@@ -1,8 +1,9 @@
 """A quick look for a cover of an item on which the exact search ran out of nodes. It never says safe."""
 
+from gtverify.core.sparse import Ints
 from gtverify.engines.jit import step
 from gtverify.engines.kernel import OPEN, Space, weigh
-from gtverify.engines.lanes import Ints, as_written, is_set, least, ones, row
+from gtverify.engines.lanes import as_written, is_set, least, ones, row
 
 
 @step

@@ -4,20 +4,11 @@ An item that shares no pool with it may be left out, or kept with an empty patte
 proofs/search/idle_candidate.py.
 """
 
+from gtverify.core.sparse import Ints
 from gtverify.engines.index import transpose
 from gtverify.engines.jit import step
 from gtverify.engines.kernel import Space
-from gtverify.engines.lanes import (
-    BITS,
-    LANES,
-    Ints,
-    Smalls,
-    Words,
-    as_written,
-    load,
-    row,
-    store,
-)
+from gtverify.engines.lanes import BITS, LANES, Smalls, Words, as_written, load, row, store
 
 
 @step

@@ -1,7 +1,7 @@
 """The exhaustive z3 checker: one small formula per item, satisfiable exactly when the item has a cover."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from gtverify.core.matrix import Matrix
 from gtverify.core.sparse import Positions
@@ -36,7 +36,7 @@ class Z3:
         try:
             model = solver.model_of(_relaxation(choices, picks, need), arithmetic=True)
             if model is not None:
-                model = solver.model_of(_formula(choices, picks, need))
+                model = solver.model_of(cover_formula(dict(enumerate(choices)), picks, need))
         except StoppedError:
             return "open"
         if model is None:
@@ -46,25 +46,25 @@ class Z3:
         return tuple(owners[pattern] for at, pattern in enumerate(choices) if f"pick{at}" in model)
 
 
-def _formula(choices: Sequence[int], picks: int, need: int) -> str:
-    """At most `picks` patterns are picked, and they take at least `need` pools."""
+def cover_formula(choices: Mapping[int, int], picks: int, need: int) -> str:
+    """At most `picks` of the patterns take at least `need` pools. `pick{i}` says that choices[i] is one."""
     holders: dict[int, list[str]] = {}
-    for at, pattern in enumerate(choices):
+    for at, pattern in choices.items():
         for pool in bits(pattern):
             holders.setdefault(pool, []).append(f"pick{at}")
-    picked, taken = [f"pick{at}" for at in range(len(choices))], [f"taken{pool}" for pool in holders]
+    picked, taken = [f"pick{at}" for at in choices], [f"taken{pool}" for pool in holders]
     return "\n".join(
         [
             *(f"(declare-const {name} Bool)" for name in picked + taken),
             *(f"(assert (or (not taken{pool}) {' '.join(names)}))" for pool, names in holders.items()),
-            f"(assert ((_ at-most {picks}) false {' '.join(picked)}))",
+            f"(assert ((_ at-most {min(picks, len(picked))}) false {' '.join(picked)}))",
             f"(assert ((_ at-least {max(need, 0)}) false {' '.join(taken)}))",
         ]
     )
 
 
 def _relaxation(choices: Sequence[int], picks: int, need: int) -> str:
-    """The same, as if no two picks overlapped: every cover gives a solution of it.
+    """`cover_formula`, as if no two picks overlapped: every cover gives a solution of it.
 
     Clause learning stalls on counting arguments, and linear arithmetic does them at once.
     """

@@ -1,12 +1,16 @@
 """Asking z3 for a model, in a way that another thread can stop."""
 
+from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import suppress
 from typing import Any
 
 import z3
 
+from gtverify.core.clock import Deadline
 from gtverify.core.errors import InternalError
 from gtverify.engines.question import Stop
+
+_POLL_SECONDS = 0.05
 
 
 class StoppedError(Exception):
@@ -41,6 +45,22 @@ class Solver:
         if self._stop.requested:
             raise StoppedError
         return model
+
+
+def model_in_time(formula: str, deadline: Deadline) -> set[str] | None:
+    """`Solver.model_of`, on another thread, so that this one can keep the deadline and take Ctrl-C."""
+    stop = Stop()
+    with ThreadPoolExecutor(1, thread_name_prefix="gtverify") as thread:
+        answer = thread.submit(Solver(stop).model_of, formula)
+        try:
+            while not deadline.passed:
+                if wait([answer], min(_POLL_SECONDS, deadline.left)).done:
+                    return answer.result()
+            raise StoppedError
+        finally:
+            while not answer.done():  # z3 forgets an interrupt that comes while it is reading its formula
+                stop.request()
+                wait([answer], _POLL_SECONDS)
 
 
 def _model_of(formula: str, solver: Any) -> set[str] | None:

@@ -22,7 +22,7 @@ from gtverify.verify.recipes import recipe_is_true
 Evidence = dict[str, Any]
 
 
-class Check(checker.Check, Readable, words="checks.explain", brief="valid verdict k e"):
+class Check(checker.Check, Readable, words="checks.describe", brief="valid verdict k e"):
     """What `check` found. Its truth value is `valid`.
 
     Args:

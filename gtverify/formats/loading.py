@@ -11,7 +11,7 @@ from gtverify.core.arrays import cells_of
 from gtverify.core.errors import InputError
 from gtverify.core.files import PathLike
 from gtverify.core.labels import printable
-from gtverify.core.matrix import Matrix
+from gtverify.core.matrix import Matrix, oriented
 from gtverify.core.orientation import Role
 from gtverify.core.spelling import option
 from gtverify.formats import decode, infer
@@ -164,7 +164,7 @@ def _among_variables(values: decode.Variables, options: Options, notes: list[str
             check_shape(*values[name].shape)
         cells = cells_of(values[name])
         axes = orientation.Axes(cells.shape, titles=(title if is_title(title) else "", ""))
-        matrix = grids.oriented(cells, orientation.rows_of(axes, options, beside.rows_in(cells.shape), notes))
+        matrix = oriented(cells, orientation.rows_of(axes, options, beside.rows_in(cells.shape), notes))
     labels = beside.labels
     if options.rows and any(len(labels[role]) != getattr(matrix, role) for role in labels):
         notes.append("left out the labels, which do not fit the matrix this way round")

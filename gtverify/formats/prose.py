@@ -14,7 +14,7 @@ _ANYWHERE = (
 _KEYS = "date|time|version|operator|author|user|source|notes?|comments?|remarks?|legend|key|title|project"
 _SETTINGS = "plate|run|batch|experiment|study|lab|rack|seed"
 _PROSE = re.compile(
-    rf"\b({_ANYWHERE})\b|^({_KEYS})\b.|^(page|totals?|rows|n ?=)\b.*\d|^[^:]+: \D|©|^\W{(3,)}$|^\d+ \w+s\b"
+    rf"\b({_ANYWHERE})\b|^({_KEYS})\b.|^(page|totals?|rows|n ?=)\b.*\d|^[^:]+: \D|©|^\d+ \w+s\b"
     r"|^[\d/.-]{8,10}\b[\d: ]*$",
     re.IGNORECASE,
 )

@@ -1,7 +1,7 @@
 """What every picture shares: its colours, its axes, and saving it."""
 
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, cast
@@ -29,11 +29,11 @@ def axes_or_new(ax: "Axes | None", size: Size = _USUAL_SIZE) -> "Axes":
     return cast("Axes", pyplot.figure(figsize=size, layout="constrained").subplots())
 
 
-def check_target(path: PathLike) -> None:
+def check_target(path: PathLike, *, sparing: Iterable[PathLike] = ()) -> None:
     """Refuse a picture that could not be saved, before the work that it would show."""
     if Path(path).suffix.lower() not in _SUFFIXES:
         raise InputError(f"cannot save a picture as {path}: its name must end in {', '.join(_SUFFIXES)}")
-    check_writable(path)
+    check_writable(path, sparing=sparing)
     import_extra("matplotlib", purpose="--plot", requirement="gtverify[plot]")
 
 

@@ -16,8 +16,9 @@ from gtverify.core.errors import InternalError
 from gtverify.core.matrix import Matrix
 from gtverify.core.model import Model
 from gtverify.core.recipes import ReedSolomon
+from gtverify.core.sparse import Floats
 from gtverify.rates import inclusion_exclusion, overlaps
-from gtverify.rates.intervals import Floats
+from gtverify.verify.recipes import recipe_is_true
 
 SUBSETS = 2**27
 """The most sets of pools that inclusion-exclusion visits, over all items."""
@@ -73,19 +74,13 @@ def _whole_code(matrix: Matrix) -> ReedSolomon | None:
     code = matrix.recipe
     if not isinstance(code, ReedSolomon) or not code.dimension <= code.length <= _LONGEST_CODE:
         return None
-    whole = code.items == code.field.order**code.dimension and code.shape == matrix.shape
-    return code if whole and code.expand() == matrix.by_item else None
+    return code if code.items == code.field.order**code.dimension and recipe_is_true(matrix) else None
 
 
 class _Survey:
     def __init__(self, matrix: Matrix, model: Model, picks: list[int | None], deadline: Deadline) -> None:
-        from scipy.sparse import csr_array
-
         self._matrix, self._model, self._picks, self._deadline = matrix, model, picks, deadline
-        lists = matrix.by_pool
-        self._members = csr_array(
-            (np.ones(len(lists.values), np.int32), lists.values, lists.starts), matrix.shape
-        )
+        self._members = matrix.by_pool.to_scipy(np.int32(1))
         self._meetings_left = MEETINGS if deadline.time_limit is None else np.inf
 
     def blocks(self) -> Iterator[DarkPools]:
@@ -149,11 +144,8 @@ class _Survey:
 
     def _shared(self, items: NDArray[np.intp], values: NDArray[Any]) -> inclusion_exclusion.Counts:
         """With these values for an item's pools, its row counts the others by the sum that they share."""
-        from scipy.sparse import csr_array
-
         own, width = self._matrix.by_item.take(items), int(values.sum()) + 1
-        entries = np.tile(values.astype(np.int32), len(items))
-        sums = csr_array((entries, own.values, own.starts), (len(items), own.bound)) @ self._members
+        sums = own.to_scipy(np.tile(values.astype(np.int32), len(items))) @ self._members
         met = np.diff(sums.indptr)
         cells = np.repeat(np.arange(len(items)) * width, met) + sums.data
         counts = np.bincount(cells, minlength=len(items) * width).reshape(-1, width).astype(np.int32)

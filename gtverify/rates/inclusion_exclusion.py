@@ -15,7 +15,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gtverify.core.model import Model
-from gtverify.rates.intervals import TINY, UNIT, Floats, as_typed, power, precisely
+from gtverify.core.sparse import Floats
+from gtverify.rates.intervals import TINY, UNIT, as_typed, power, precisely
 
 MOST_WEIGHT = 20
 MOST_PICKS = 200

@@ -19,9 +19,8 @@ from fractions import Fraction
 from typing import Self
 
 import numpy as np
-from numpy.typing import NDArray
 
-Floats = NDArray[np.float64]
+from gtverify.core.sparse import Floats
 
 UNIT = 2.0**-53
 TINY = 1e-150

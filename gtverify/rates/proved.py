@@ -19,12 +19,12 @@ from gtverify.core.clock import Deadline, Progress
 from gtverify.core.display import Readable, with_context
 from gtverify.core.matrix import Matrix, MatrixLike, as_matrix
 from gtverify.core.model import Model, checked_model
+from gtverify.core.sparse import Floats
 from gtverify.core.verdicts import Verdict
 from gtverify.rates.dark_pools import dark_pools
 from gtverify.rates.intervals import (
     TINY,
     UNIT,
-    Floats,
     Interval,
     as_typed,
     binomial,

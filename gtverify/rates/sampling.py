@@ -11,6 +11,7 @@ from gtverify.core.matrix import Matrix
 from gtverify.core.model import Model
 from gtverify.core.sparse import Mask
 from gtverify.decoding.likeliest import likeliest
+from gtverify.decoding.pools import marked
 
 _MOST_DRAWS_PER_BLOCK = 1 << 21
 LIKELY_BLOCK = 64
@@ -41,6 +42,15 @@ def draw(matrix: Matrix, model: Model, runs: int, random: np.random.Generator) -
     return truth, positive
 
 
+def each_run(
+    matrix: Matrix, model: Model, random: np.random.Generator, block: int
+) -> Iterator[tuple[tuple[int, ...], Mask]]:
+    """The positives and the outcome of one run after another, drawn at most `block` at a time."""
+    while True:
+        truths, outcomes = draw(matrix, model, min(block, block_size(matrix, model)), random)
+        yield from zip(map(marked, truths.T), outcomes.T, strict=True)
+
+
 def likely_failures(
     matrix: Matrix, model: Model, random: np.random.Generator, *, positives: int | None = None
 ) -> Iterator[bool]:
@@ -49,10 +59,8 @@ def likely_failures(
     Each run has `positives` positive items if that is given, while the decoder's limit stays `model.k`.
     """
     drawn = model if positives is None else replace(model, k=positives, prevalence=None)
-    while True:
-        truths, outcomes = draw(matrix, drawn, min(LIKELY_BLOCK, block_size(matrix, drawn)), random)
-        for truth, outcome in zip(truths.T, outcomes.T, strict=True):
-            yield likeliest(matrix, outcome, model).items != tuple(np.flatnonzero(truth).tolist())
+    for truth, outcome in each_run(matrix, drawn, random, LIKELY_BLOCK):
+        yield likeliest(matrix, outcome, model).items != truth
 
 
 def _subsets(items: int, size: int, runs: int, random: np.random.Generator) -> tuple[NDArray[np.int64], Mask]:

@@ -14,10 +14,11 @@ from gtverify.core.display import Readable, with_context
 from gtverify.core.matrix import Matrix, MatrixLike, as_matrix
 from gtverify.core.model import Model, checked_model, decoding_model
 from gtverify.core.probability import failure_bound
+from gtverify.core.rules import Rules
 from gtverify.core.sparse import Mask
 from gtverify.core.verdicts import Verdict
 from gtverify.decoding.covering import Budget, OutOfTimeError
-from gtverify.decoding.explanations import Explainer, Limits
+from gtverify.decoding.explanations import Explainer
 from gtverify.decoding.likeliest import likeliest
 from gtverify.decoding.pools import marked
 from gtverify.rates.sampling import LIKELY_BLOCK, block_size, draw
@@ -175,7 +176,7 @@ def _run(
             for trial in range(min(truth.shape[1], to_explain - len(unique))):
                 budget.spend(len(matrix.by_item.values) // _ONES_PER_WORK)
                 positives = marked(truth[:, trial])
-                limits = Limits(len(positives) if plan.k is None else plan.k, plan.e, 0)
+                limits = Rules(len(positives) if plan.k is None else plan.k, plan.e, 0)
                 unique.append(
                     Explainer(matrix, outcomes[:, trial], "auto", budget).is_only(positives, limits)
                 )

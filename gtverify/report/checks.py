@@ -14,7 +14,7 @@ _REPLAYED = {
 _VERIFIED = " The checker that did so is verified in Lean."
 
 
-def explain(
+def describe(
     found: Check,
     k: int | None = None,
     e: int | None = None,

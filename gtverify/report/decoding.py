@@ -13,7 +13,7 @@ from gtverify.decoding.interpretation import Decoding
 from gtverify.report import explanations, likelihood
 from gtverify.report.explanations import are_positive, items, provisos
 from gtverify.report.verdicts import paragraph
-from gtverify.report.words import counted, listed, named, percent
+from gtverify.report.words import at_most, counted, listed, named, percent
 
 _MOST_ROWS = 20
 _SECONDS_FOR_STR = 1.0
@@ -177,7 +177,7 @@ def _chance(found: Decoding, failure: float) -> str:
         return ""
     text = (
         f"At p = {found.p}, e is {found.e}. With {counted(found.k, 'positive')}, the chance that one fails "
-        f"to show in {_too_many(found.e)} is at most {percent(found.failure_probability)}."
+        f"to show in {_too_many(found.e)} is at most {at_most(found.failure_probability)}."
     )
     if found.failure_probability <= failure:
         return text

@@ -5,8 +5,9 @@ from gtverify.core.matrix import Matrix
 from gtverify.core.verdicts import Verdict
 from gtverify.designs import Design, Plan, lower_bound
 from gtverify.designs.request import limits_in_words
-from gtverify.report.verdicts import explain, paragraph
-from gtverify.report.words import counted, percent, span, summary
+from gtverify.report import verdicts
+from gtverify.report.verdicts import paragraph
+from gtverify.report.words import at_most, counted, span, summary
 
 _MOST_RUNNERS_UP = 4
 
@@ -20,7 +21,7 @@ def describe(design: Design) -> str:
         _against_alone(design, design._individual_pools),
         _distance(design),
     ]
-    opening = f"{shape(design)}\n{explain(design, design.result)}"
+    opening = f"{shape(design)}\n{verdicts.describe(design.result, design)}"
     return Report([opening, *map(paragraph, remarks), _runners_up(design)])
 
 
@@ -43,7 +44,7 @@ def _risk(design: Design) -> str:
     if design.risk is None:
         return ""
     claim = f"({design.k}, {design.e})-disjunct"
-    return f"The chance that a design drawn in this way is not {claim} is at most {percent(design.risk)}."
+    return f"The chance that a design drawn in this way is not {claim} is at most {at_most(design.risk)}."
 
 
 def _failure(design: Design, p: float | None) -> str:
@@ -51,7 +52,7 @@ def _failure(design: Design, p: float | None) -> str:
         return ""
     proviso = "" if design.verdict is Verdict.PROVED else ", provided that the design is disjunct"
     errs = (
-        f"is wrong at most {percent(design.failure_probability)} of the time"
+        f"is wrong at most {at_most(design.failure_probability)} of the time"
         if design.failure_probability
         else "is never wrong"
     )

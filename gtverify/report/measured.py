@@ -4,8 +4,9 @@ from gtverify.core.display import Report
 from gtverify.designs.measured import CONFIDENCE, MOST_ITEMS, MOST_POSITIVES, MeasuredDesign, estimated_pools
 from gtverify.designs.plans import Design
 from gtverify.report.designs import shape
-from gtverify.report.rates import assumptions, rounded_up
+from gtverify.report.rates import assumptions
 from gtverify.report.verdicts import paragraph
+from gtverify.report.words import at_most
 
 _WORTH_SAYING = 0.8
 
@@ -30,7 +31,7 @@ def saving(design: Design) -> str:
 def describe(design: MeasuredDesign) -> str:
     """What a `MeasuredDesign` prints as."""
     found = design.measured
-    limit = f"{rounded_up(found.at_most, percent=True)} of the time, with {CONFIDENCE:.0%} confidence"
+    limit = f"{at_most(found.at_most)} of the time, with {CONFIDENCE:.0%} confidence"
     return Report(
         [
             f"{shape(design)}\nMEASURED  the most likely answer is wrong at most {limit}",

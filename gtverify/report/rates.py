@@ -1,6 +1,6 @@
 """Proved error rates in words. A bound is always rounded away from the figure that it bounds."""
 
-from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, Context, Decimal
+from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN
 
 from gtverify.core.display import Report, Table
 from gtverify.core.matrix import Matrix
@@ -9,7 +9,7 @@ from gtverify.core.verdicts import Verdict
 from gtverify.rates.intervals import Interval
 from gtverify.rates.proved import ErrorRates
 from gtverify.report.verdicts import paragraph
-from gtverify.report.words import counted, named
+from gtverify.report.words import at_most, counted, named, rounded
 
 _ROWS_EACH_SIDE = 4
 
@@ -69,28 +69,18 @@ def assumptions(model: Model) -> str:
 
 def figure(interval: Interval, digits: int = 6, *, percent: bool = False) -> str:
     """One number if both bounds round to it, and otherwise the range."""
-    low, high = (_rounded(end, digits, ROUND_HALF_EVEN, percent) for end in vars(interval).values())
+    low, high = (rounded(end, digits, ROUND_HALF_EVEN, percent=percent) for end in vars(interval).values())
     if low == high and (low != "100%" or interval.at_least == 1):
         return low
     digits = digits if interval.at_least > 0.99 * interval.at_most else 3
-    high = rounded_up(interval.at_most, digits, percent=percent)
-    return f"{_rounded(interval.at_least, digits, ROUND_FLOOR, percent)} to {high}"
-
-
-def rounded_up(bound: float, digits: int = 3, *, percent: bool = False) -> str:
-    """An upper bound that is still one."""
-    return _rounded(bound, digits, ROUND_CEILING, percent)
-
-
-def _rounded(value: float, digits: int, rounding: str, percent: bool) -> str:
-    number = float(Context(digits, rounding).multiply(Decimal(value), 100 if percent else 1))
-    return f"{number:,.10g}%" if percent else f"{number:,.10g}"
+    high = rounded(interval.at_most, digits, ROUND_CEILING, percent=percent)
+    return f"{rounded(interval.at_least, digits, ROUND_FLOOR, percent=percent)} to {high}"
 
 
 def _worst_case(rates: ErrorRates) -> str:
     if rates.worst_case is None:
         return ""
-    errs = f"wrong at most {rounded_up(rates.worst_case, percent=True)} of the time"
+    errs = f"wrong at most {at_most(rates.worst_case)} of the time"
     return (
         f"The design is ({rates.k}, {rates.e})-disjunct. So whichever items are positive, up to {rates.k} of "
         f"them, decoding is {errs if rates.worst_case else 'never wrong'}."

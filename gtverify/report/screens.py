@@ -1,17 +1,19 @@
 """A screen in words: its proved cost, beside the other ways to test the same items."""
 
+from decimal import ROUND_CEILING
+
 from gtverify.core.display import Report, Table
 from gtverify.designs.screening import Screen, ScreenCost
 from gtverify.report.designs import shape
-from gtverify.report.rates import assumptions, rounded_up
+from gtverify.report.rates import assumptions
 from gtverify.report.verdicts import paragraph
-from gtverify.report.words import counted, percent
+from gtverify.report.words import at_most, counted, percent, rounded
 
 
 def describe(screen: Screen) -> str:
     """What a `Screen` prints as."""
     model, dorfman = screen._findings.model, screen.dorfman
-    tests, missed = rounded_up(screen.expected_tests, 4), rounded_up(screen.missed_share, percent=True)
+    tests, missed = rounded(screen.expected_tests, 4, ROUND_CEILING), at_most(screen.missed_share)
     negative = f"at most {counted(screen.e, 'negative pool')}" if screen.e else "no negative pool"
     rows = [
         ["", "pools", "per item", "largest pool", "e", "tests", "missed"],
@@ -37,7 +39,7 @@ def describe(screen: Screen) -> str:
 
 def _row(name: str, cost: ScreenCost) -> list[str]:
     counts = (f"{count:,}" for count in (cost.pools, cost.pools_per_item, cost.pool_size, cost.e))
-    return [name, *counts, rounded_up(cost.expected_tests, 4), rounded_up(cost.missed_share, percent=True)]
+    return [name, *counts, rounded(cost.expected_tests, 4, ROUND_CEILING), at_most(cost.missed_share)]
 
 
 def _advice(screen: Screen) -> str:

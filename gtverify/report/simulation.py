@@ -4,7 +4,7 @@ from gtverify.core.display import Report
 from gtverify.core.verdicts import Verdict
 from gtverify.rates.simulation import CONFIDENCE, Simulation
 from gtverify.report.verdicts import paragraph
-from gtverify.report.words import counted, percent
+from gtverify.report.words import at_most, counted, percent
 
 
 def describe(run: Simulation, items: int, e_given: bool) -> str:
@@ -17,7 +17,7 @@ def describe(run: Simulation, items: int, e_given: bool) -> str:
         ("  with a false alarm", run.false_alarms, ""),
     ]
     table = [f"  {name:<26}{n:>{width},}  {percent(n / run.trials)}{more}" for name, n, more in rows]
-    table.append(f"  {'proved bound':<{26 + width}}  {'none' if run.bound is None else percent(run.bound)}")
+    table.append(f"  {'proved bound':<{26 + width}}  {'none' if run.bound is None else at_most(run.bound)}")
     if run.k is None:
         setting = f"Each item is positive with chance {percent(run.prevalence or 0)}."
     else:
@@ -25,8 +25,8 @@ def describe(run: Simulation, items: int, e_given: bool) -> str:
     setting += f" A positive shows in each of its pools with probability {run.p}."
     if run.specificity < 1:
         setting += f" A pool turns positive by itself with chance {percent(1 - run.specificity)}."
-    decoder = f"Decoding at e = {run.e}" if run.decoder == "distance" else "The likeliest answer"
-    headline = f"{decoder} failed in {percent(run.rate)} of {counted(run.trials, 'trial')}"
+    decoder = f"decoding at e = {run.e}" if run.decoder == "distance" else "the likeliest answer"
+    headline = f"MEASURED  {decoder} failed in {percent(run.rate)} of {counted(run.trials, 'trial')}"
     return Report(
         [headline, "\n".join(table), paragraph(f"{setting} {_grounds(run, e_given)}"), _unique(run)]
     )

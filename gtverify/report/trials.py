@@ -4,10 +4,11 @@ from collections.abc import Sequence
 from typing import Protocol
 
 from gtverify.adversary.contracts import Contract
-from gtverify.adversary.scenarios import Rules, Scenario, retold
+from gtverify.adversary.scenarios import Scenario, retold
 from gtverify.adversary.sequential import WRONG_FAIL, WRONG_PASS, SequentialTest
 from gtverify.adversary.trials import Answer, Complaint, Fault
 from gtverify.core.matrix import private_pools
+from gtverify.core.rules import Rules
 from gtverify.report.attacks import two_worlds
 from gtverify.report.outcomes import happening
 from gtverify.report.verdicts import paragraph, picture

@@ -21,7 +21,7 @@ _GROUNDS = {
 }
 
 
-def explain(matrix: Matrix, result: Result) -> str:
+def describe(result: Result, matrix: Matrix) -> str:
     """The verdict, and why it holds, in the labels of `matrix`."""
     claim = f"({result.k}, {result.e})-disjunct"
     if found := result.counterexample:
@@ -33,11 +33,6 @@ def explain(matrix: Matrix, result: Result) -> str:
         reason = f"The time limit ended with {so_far} and no counterexample found. That is not a proof."
         parts = [f"UNKNOWN  whether {claim}", paragraph(reason)]
     return Report(parts)
-
-
-def describe(result: Result, matrix: Matrix) -> str:
-    """What a `Result` prints as."""
-    return explain(matrix, result)
 
 
 def covered(found: Counterexample, matrix: Matrix, e: int) -> str:

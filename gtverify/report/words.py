@@ -1,6 +1,7 @@
 """Small pieces of English."""
 
 from collections.abc import Iterable, Sequence
+from decimal import ROUND_CEILING, Context, Decimal
 
 from gtverify.core.labels import printable
 from gtverify.core.matrix import Matrix
@@ -16,6 +17,17 @@ def percent(chance: float) -> str:
     if 0.9995 <= chance < 1:
         return "over 99.9%"
     return f"{chance:.2g}" if 0 < chance < 1e-6 else f"{100 * chance:.3g}%"
+
+
+def at_most(chance: float) -> str:
+    """An upper bound on a chance, as a percentage that is still one."""
+    return rounded(chance, 3, ROUND_CEILING, percent=True)
+
+
+def rounded(value: float, digits: int, rounding: str, *, percent: bool = False) -> str:
+    """`value` to so many significant digits, by one of the roundings of `decimal`."""
+    number = float(Context(digits, rounding).multiply(Decimal(value), 100 if percent else 1))
+    return f"{number:,.10g}%" if percent else f"{number:,.10g}"
 
 
 def listed(words: Sequence[str], most: int = 12) -> str:

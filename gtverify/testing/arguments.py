@@ -4,12 +4,13 @@ import inspect
 import os
 from collections.abc import Callable, Iterable, Sequence
 
-from gtverify.adversary.scenarios import Rules, Scenario
+from gtverify.adversary.scenarios import Scenario
 from gtverify.core.arguments import as_list
 from gtverify.core.errors import InputError
 from gtverify.core.labels import printable
 from gtverify.core.matrix import Matrix, MatrixLike, as_matrix
 from gtverify.core.orientation import Role
+from gtverify.core.rules import Rules
 from gtverify.core.verdicts import Counterexample
 from gtverify.report.words import listed, summary
 

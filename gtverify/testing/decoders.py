@@ -7,7 +7,7 @@ from typing import Any
 from gtverify.adversary.aiming import Plan
 from gtverify.adversary.attack import attack
 from gtverify.adversary.contracts import Contract, ContractName, confusable, second_explanation
-from gtverify.adversary.scenarios import Rules, Scenario
+from gtverify.adversary.scenarios import Scenario
 from gtverify.adversary.trials import Caller, Complaint, Decoder, Trial
 from gtverify.core.arguments import whole_number
 from gtverify.core.clock import Deadline
@@ -15,6 +15,7 @@ from gtverify.core.display import Readable
 from gtverify.core.errors import InputError, UndecidedError
 from gtverify.core.matrix import Matrix, MatrixLike
 from gtverify.core.orientation import Role
+from gtverify.core.rules import Rules
 from gtverify.core.verdicts import Verdict
 from gtverify.report.trials import ambiguous, describe
 from gtverify.testing.arguments import check_callable, checked_pinned, failure, read_design, unaimed

@@ -7,7 +7,6 @@ from gtverify.core.probability import chance
 from gtverify.core.verdicts import Counterexample, Verdict
 from gtverify.rates.proved import ErrorRates, error_rates, within
 from gtverify.report.rates import judgement
-from gtverify.report.verdicts import explain
 from gtverify.testing.arguments import failure, read_design
 from gtverify.verify.certify import certify
 
@@ -32,7 +31,7 @@ def assert_disjunct(
     design, heading = read_design(matrix, rows)
     result = certify(design, k, e, time_limit=time_limit)
     if result.verdict is not Verdict.PROVED:
-        raise failure(explain(design, result), heading, result.counterexample)
+        raise failure(str(result), heading, result.counterexample)
 
 
 def assert_not_disjunct(
@@ -54,7 +53,7 @@ def assert_not_disjunct(
     design, heading = read_design(matrix, rows)
     result = certify(design, k, e, time_limit=time_limit)
     if result.counterexample is None:
-        raise failure(f"expected a counterexample, but: {explain(design, result)}", heading)
+        raise failure(f"expected a counterexample, but: {result}", heading)
     return result.counterexample
 
 

@@ -1,6 +1,5 @@
 """`check_failure_rate`: how often somebody's decoder fails on random runs. It is measured, and only that."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import islice
 from typing import Literal
@@ -10,16 +9,15 @@ import numpy as np
 from gtverify.adversary.contracts import Contract
 from gtverify.adversary.scenarios import retold
 from gtverify.adversary.sequential import SequentialTest
-from gtverify.adversary.trials import Answer, Caller, Complaint, Decoder
+from gtverify.adversary.trials import Caller, Complaint, Decoder
 from gtverify.core.arguments import whole_number
 from gtverify.core.display import Readable
 from gtverify.core.errors import InputError
-from gtverify.core.matrix import Matrix, MatrixLike
-from gtverify.core.model import Model, checked_model
+from gtverify.core.matrix import MatrixLike
+from gtverify.core.model import checked_model
 from gtverify.core.orientation import Role
 from gtverify.core.probability import chance
-from gtverify.core.sparse import Mask
-from gtverify.rates.sampling import block_size, draw
+from gtverify.rates.sampling import each_run
 from gtverify.report.trials import failed_run, too_few, too_often
 from gtverify.testing.arguments import check_callable, failure, read_design
 from gtverify.testing.decoders import DecoderError
@@ -105,9 +103,8 @@ def check_failure_rate(
 
     test, caller = SequentialTest(limit), Caller(decoder, design)
     caller.learn_form()
-    for positives, outcome in islice(
-        _runs(design, model, seed), max_trials if max_trials >= test.fewest_trials else 0
-    ):
+    runs = each_run(design, model, np.random.default_rng(seed), _RUNS_PER_BLOCK)
+    for positives, outcome in islice(runs, max_trials if max_trials >= test.fewest_trials else 0):
         given = caller.answer(outcome)
         if isinstance(given, Complaint):
             scenario = retold(design, positives, outcome)
@@ -120,12 +117,3 @@ def check_failure_rate(
             example = f"In the last trial, {failed_run(scenario, given, promise)}"
             raise DecoderError(str(failure(f"{too_often(test, limit)}\n\n{example}", heading)), scenario)
     raise failure(too_few(test, limit, max_trials), heading)
-
-
-def _runs(design: Matrix, model: Model, seed: int) -> Iterator[tuple[Answer, Mask]]:
-    """The positives and the outcome of one random run after another."""
-    random, size = np.random.default_rng(seed), min(_RUNS_PER_BLOCK, block_size(design, model))
-    while True:
-        truths, outcomes = draw(design, model, size, random)
-        for truth, outcome in zip(truths.T, outcomes.T, strict=True):
-            yield tuple(np.flatnonzero(truth).tolist()), outcome

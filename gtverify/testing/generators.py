@@ -9,7 +9,6 @@ from gtverify.core.errors import InputError
 from gtverify.core.matrix import Matrix, MatrixLike, as_matrix
 from gtverify.core.orientation import ROLES, Role
 from gtverify.core.verdicts import Verdict
-from gtverify.report.verdicts import explain
 from gtverify.report.words import summary
 from gtverify.testing.arguments import check_callable, failure, signature_of
 from gtverify.verify.certify import certify
@@ -57,7 +56,7 @@ def check_design(
             raise AssertionError(f"{call}, gave {summary(design)}, but n is {case['n']}")
         result = certify(design, case["k"], case.get("e", 0), time_limit=time_limit)
         if result.verdict is not Verdict.PROVED:
-            raise failure(f"{call}: {explain(design, result)}", summary(design), result.counterexample)
+            raise failure(f"{call}: {result}", summary(design), result.counterexample)
     return len(cases)
 
 

@@ -6,12 +6,13 @@ from functools import wraps
 from typing import Any
 
 from gtverify.adversary.aiming import Plan
-from gtverify.adversary.scenarios import Rules, Scenario, shrunk
+from gtverify.adversary.scenarios import Scenario, shrunk
 from gtverify.core.arguments import whole_number
 from gtverify.core.clock import Deadline
 from gtverify.core.errors import InputError, UndecidedError
 from gtverify.core.matrix import MatrixLike
 from gtverify.core.orientation import Role
+from gtverify.core.rules import Rules
 from gtverify.testing.arguments import checked_pinned, read_design, unaimed
 
 __tracebackhide__ = __unittest = True
@@ -55,7 +56,7 @@ def given_scenarios(
     """
     from hypothesis import example, given
 
-    from gtverify.strategies import aimed_scenarios
+    from gtverify.strategies import _aimed_scenarios
 
     rules = Rules.checked(k, e, false_pools)
     examples, seed = whole_number("examples", examples), whole_number("seed", seed)
@@ -77,7 +78,7 @@ def given_scenarios(
         decorated = _shrinking(test, name, explicit)
         for scenario in reversed(explicit):  # as decorators, which apply from the bottom up
             decorated = example(**{name: scenario})(decorated)
-        return given(**{name: aimed_scenarios(design, rules, plan.aims)})(decorated)
+        return given(**{name: _aimed_scenarios(design, rules, plan.aims)})(decorated)
 
     return decorate
 

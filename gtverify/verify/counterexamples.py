@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from gtverify.core.clock import Deadline, Progress
 from gtverify.core.display import ReadableList, with_context
 from gtverify.core.errors import InternalError, UndecidedError
-from gtverify.core.matrix import Matrix, MatrixLike, as_matrix, private_pools
+from gtverify.core.matrix import Matrix, MatrixLike, as_matrix
 from gtverify.core.verdicts import Counterexample, Result, Verdict, replayed
-from gtverify.engines.greedy import extended
+from gtverify.engines.greedy import greedy_cover
 from gtverify.verify.certify import certify
 from gtverify.verify.covers import Covers
 
@@ -82,8 +82,7 @@ def survey(matrix: Matrix, result: Result, deadline: Deadline, progress: Progres
         # Every item gets a greedy try first, so that no hard item hides the easy counterexamples behind it.
         for item in range(matrix.items):
             step("trying every item greedily", item, matrix.items)
-            cover = extended(matrix, item, (), k)
-            if len(private_pools(matrix, item, cover)) <= e:
+            if (cover := greedy_cover(matrix, item, k, e)) is not None:
                 found[item] = replayed(matrix, k, e, item, cover)
         rest = [item for item in range(matrix.items) if item not in found]
         for each in Covers(matrix, k, deadline).among(rest, e, progress):

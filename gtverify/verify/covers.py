@@ -6,10 +6,10 @@ import numpy as np
 
 from gtverify.core.clock import Deadline, Progress
 from gtverify.core.errors import InternalError, UndecidedError
-from gtverify.core.matrix import Matrix, private_pools
+from gtverify.core.matrix import Matrix
 from gtverify.core.sparse import Positions
 from gtverify.core.verdicts import Counterexample, replayed
-from gtverify.engines.greedy import extended
+from gtverify.engines.greedy import greedy_cover
 from gtverify.engines.interpreted import Interpreted
 from gtverify.engines.question import Answers, Cover, Engine, Stop
 from gtverify.engines.roster import Roster
@@ -78,8 +78,7 @@ class Covers:
 
     def _attempts(self, items: Positions, e: int) -> Iterator[Answers]:
         first = int(items[0])
-        greedy = extended(self.matrix, first, (), self.k)
-        if len(private_pools(self.matrix, first, greedy)) <= e:
+        if (greedy := greedy_cover(self.matrix, first, self.k, e)) is not None:
             yield Answers(items[:0], Cover(first, greedy))
         if self._roster.has_bounds:
             yield self._roster.engine("bounds", self._deadline).answer(items, self.k, e, Stop())

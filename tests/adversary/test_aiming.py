@@ -4,8 +4,8 @@ from hypothesis import strategies as st
 import gtverify as gt
 from gtverify import strategies
 from gtverify.adversary.aiming import Plan
-from gtverify.adversary.scenarios import Rules
 from gtverify.core.clock import Deadline
+from gtverify.core.rules import Rules
 from tests.testing.support import loose
 
 

@@ -8,7 +8,8 @@ from hypothesis import strategies as st
 
 import gtverify as gt
 from gtverify import Matrix, Scenario, strategies
-from gtverify.adversary.scenarios import Rules, count_scenarios, every_scenario, shrunk
+from gtverify.adversary.scenarios import count_scenarios, every_scenario, shrunk
+from gtverify.core.rules import Rules
 from tests import naive
 
 SMALL = strategies.matrices(max_pools=4, max_items=4)

@@ -3,9 +3,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from gtverify import strategies
-from gtverify.adversary.scenarios import Rules
 from gtverify.adversary.spots import weak_spots
 from gtverify.core.clock import Deadline
+from gtverify.core.rules import Rules
 from tests import naive
 
 

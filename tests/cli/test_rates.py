@@ -6,7 +6,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import gtverify as gt
-from gtverify.report.rates import figure, rounded_up
+from gtverify.report.rates import figure
+from gtverify.report.words import at_most
 
 PLATE = Path(__file__).parents[2] / "examples" / "plate.csv"
 
@@ -74,14 +75,14 @@ def test_the_picture_is_saved(cli, tmp_path):
 def test_a_printed_range_holds_the_interval(low, ratio):
     shown = figure(gt.Interval(low, low * ratio)).replace(",", "").split(" to ")
     assert float(shown[0]) <= low < low * ratio <= float(shown[1])
-    assert low <= float(rounded_up(low).replace(",", "")) <= 1.0101 * low
+    assert 100 * low <= float(at_most(low)[:-1].replace(",", "")) * (1 + 1e-15) <= 101.01 * low
 
 
 def test_a_chance_may_be_typed_as_a_percentage(cli, tmp_path):
     (design := tmp_path / "design.csv").write_text("pool,a,b,c\nP1,1,1,0\nP2,0,1,1")
     plain, percent = (
-        cli("rates", design, "--prevalence", prevalence, "-p", p, "-e", 0, "--json")
-        for prevalence, p in [("0.011", "0.95"), ("1.1%", "95 %")]
+        cli("rates", design, "--prevalence", prevalence, "-p", p, "--at-most", limit, "--json")
+        for prevalence, p, limit in [("0.011", "0.95", "0.5"), ("1.1%", "95 %", "50%")]
     )
     assert (percent.code, percent.json) == (0, plain.json)
     assert "such as 0.01 or 1%" in cli("rates", design, "--prevalence", "few").err

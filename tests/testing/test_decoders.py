@@ -13,8 +13,8 @@ from hypothesis import strategies as st
 import gtverify as gt
 from gtverify import Matrix, designs, strategies, testing
 from gtverify.adversary.aiming import Plan
-from gtverify.adversary.scenarios import Rules
 from gtverify.core.clock import Deadline
+from gtverify.core.rules import Rules
 from gtverify.testing import (
     DecoderError,
     DecoderReport,

@@ -16,7 +16,7 @@ def test_the_items_listed_are_those_that_the_naive_twin_can_cover(engines, matri
         if engines != "all":
             patch.setattr(covers, "_MOST_INTERPRETED_ITEMS", 0)
             for module in covers, counterexamples:
-                patch.setattr(module, "extended", lambda *_: ())
+                patch.setattr(module, "greedy_cover", lambda *_: None)
         found = gt.counterexamples(matrix, k, e)
     assert [each.item for each in found] == [item for item, margin in enumerate(margins) if margin <= e]
     columns = naive.columns(matrix)

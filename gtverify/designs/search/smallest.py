@@ -6,7 +6,6 @@ any matrix can be sorted into dictionary order at once, so z3 is asked only abou
 
 import math
 from collections.abc import Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor, wait
 from itertools import combinations, pairwise
 from typing import Literal
 
@@ -14,17 +13,15 @@ from gtverify.core.clock import Deadline
 from gtverify.core.errors import InputError
 from gtverify.core.recipes import Explicit
 from gtverify.designs.request import Candidate, DesignRequest
-from gtverify.engines.question import Stop
 
 _MOST_TERMS = 250_000
-_POLL_SECONDS = 0.05
 
 
 def solve(
     request: DesignRequest, pools: int, deadline: Deadline
 ) -> Explicit | Literal["impossible", "unknown"]:
     """A design for the request in this many pools, if there is one."""
-    from gtverify.engines.solver import Solver
+    from gtverify.engines.solver import StoppedError, model_in_time
 
     others = min(request.k, request.n - 1)
     if others > 64 or request.n * math.comb(request.n - 1, others) * pools > _MOST_TERMS:
@@ -33,20 +30,11 @@ def solve(
         )
     if deadline.passed:
         return "unknown"
-    stop = Stop()
-    # z3 runs in a thread so that this one is free to obey the deadline and Ctrl-C.
-    with ThreadPoolExecutor(1) as worker:
-        asked = worker.submit(Solver(stop).model_of, "\n".join(_formula(request, pools, others)))
-        try:
-            while not deadline.passed and not asked.done():
-                wait([asked], _POLL_SECONDS)
-        finally:
-            while not asked.done():
-                stop.request()
-                wait([asked], _POLL_SECONDS)
-    if stop.requested:
+    try:
+        ones = model_in_time("\n".join(_formula(request, pools, others)), deadline)
+    except StoppedError:
         return "unknown"
-    if (ones := asked.result()) is None:
+    if ones is None:
         return "impossible"
     columns = (tuple(pool for pool in range(pools) if _cell(item, pool) in ones) for item in range(request.n))
     return Explicit(pools, tuple(columns))

@@ -6,8 +6,7 @@ import numpy as np
 
 from gtverify.core.arrays import Cells
 from gtverify.core.errors import InputError
-from gtverify.core.matrix import Matrix
-from gtverify.core.orientation import Role
+from gtverify.core.matrix import Matrix, oriented
 from gtverify.core.sparse import Mask
 from gtverify.core.spelling import option
 from gtverify.formats.cells import UNCALCULATED, is_remark, is_title, label_of, shown, whole
@@ -34,6 +33,7 @@ def matrix_in(layout: GridLayout, options: Options, notes: list[str]) -> Matrix:
     column_labels = _labels(frame, [(header, at - shift) for at in data]) if header else None
     if isinstance(layout.rows_are, InputError):
         raise layout.rows_are
+    check_shape(*ones.shape)
     matrix = oriented(Cells((len(ones), len(data)), ones, row_labels, column_labels), layout.rows_are)
 
     def entries(row: Row) -> list[tuple[str, bool]]:
@@ -45,14 +45,6 @@ def matrix_in(layout: GridLayout, options: Options, notes: list[str]) -> Matrix:
     notes += frame.left_out([at for at in unused if frame.heading(at) or not at]) + told + frame.notes
     notes += oddities(matrix.pool_labels, "pool") + oddities(matrix.item_labels, "item")
     return matrix
-
-
-def oriented(cells: Cells, rows: Role) -> Matrix:
-    """The matrix of `cells`, given what one row is."""
-    check_shape(*cells.shape)
-    labels = cells.row_labels, cells.column_labels
-    pool_labels, item_labels = labels[::-1] if rows == "items" else labels
-    return Matrix.from_lists(cells.by_item(rows), pool_labels=pool_labels, item_labels=item_labels)
 
 
 def _ones(layout: GridLayout, data: list[int], options: Options, notes: list[str]) -> Mask:

@@ -70,7 +70,7 @@ def write_mat(matrix: Matrix, stream: IO[bytes]) -> None:
     """Write the sparse variable `design`, pools x items, with the labels beside it."""
     from scipy.io import savemat
 
-    variables: dict[str, Any] = {"design": _sparse(matrix), "rows": "pools"}
+    variables: dict[str, Any] = {"design": matrix.by_item.to_scipy(1.0).T, "rows": "pools"}
     for noun, labels in _labels(matrix).items():
         if any("\0" in label for label in labels):
             raise InputError("a mat file cannot hold a label with a null character")
@@ -87,7 +87,7 @@ def write_market(matrix: Matrix, stream: IO[bytes]) -> None:
         comments += (f" {noun} label: {cell_of(label, formulas=False)}" for label in labels)
     lines = 2 + len(comments) + len(matrix.by_item.values)
     check_size("as a Matrix Market file, the design", lines, MOST_LINES, "lines")
-    mmwrite(stream, _sparse(matrix), "\n".join(comments), field="pattern", symmetry="general")
+    mmwrite(stream, matrix.by_item.to_scipy(1.0).T, "\n".join(comments), field="pattern", symmetry="general")
 
 
 def write_alist(matrix: Matrix, stream: IO[bytes]) -> None:
@@ -111,13 +111,6 @@ def _labels(matrix: Matrix) -> dict[str, Sequence[str]]:
     """The labels of each side that has others than 1, 2, 3, ..."""
     sides = {"pool": matrix.pool_labels, "item": matrix.item_labels}
     return {noun: labels for noun, labels in sides.items() if not isinstance(labels, Numbering)}
-
-
-def _sparse(matrix: Matrix) -> Any:
-    from scipy.sparse import csc_array
-
-    lists = matrix.by_item
-    return csc_array((np.ones(len(lists.values)), lists.values, lists.starts), matrix.shape, copy=True)
 
 
 def _json_rows(matrix: Matrix, layout: Layout) -> Iterator[list[int]]:

@@ -49,6 +49,7 @@ def write_report(rows: Sequence[Sequence[str | float]], stream: IO[bytes], suffi
     ]
     if suffix == ".xlsx":
         check_size("the sheet", len(rows), _SHEET_ROWS, "rows")
+        _check_lengths(each for row in cells for each in row if isinstance(each, str))
         _write_sheet(cells, stream, "table")
         return
     texts = [[each if isinstance(each, str) else f"{each:.12g}" for each in row] for row in cells]
@@ -77,8 +78,8 @@ def _write_sheet(rows: Iterable[Sequence[str | float]], stream: IO[bytes], name:
         for column, cell in enumerate(cells):
             if not isinstance(cell, str):
                 sheet.write_number(row, column, cell)
-            elif cell and sheet.write_string(row, column, cell, None if row and column else bold):
-                raise InputError(f"a label is longer than the {_CELL_LENGTH:,} characters that a cell holds")
+            elif cell:
+                sheet.write_string(row, column, cell, None if row and column else bold)
     sheet.freeze_panes(1, 1)
     book.close()
     _check_unpacked(zipfile.ZipFile(stream))
@@ -109,6 +110,11 @@ def write_ods(matrix: Matrix, stream: IO[bytes], layout: Layout) -> None:
         _check_unpacked(archive)
 
 
+def _check_lengths(texts: Iterable[str]) -> None:
+    if max(map(len, texts)) > _CELL_LENGTH:
+        raise InputError(f"a label is longer than the {_CELL_LENGTH:,} characters that a cell holds")
+
+
 def _check_unpacked(book: zipfile.ZipFile) -> None:
     check_size("unpacked, the workbook", sum(part.file_size for part in book.infolist()), MOST_SHEET_BYTES)
 
@@ -130,6 +136,5 @@ def _sheet_rows(matrix: Matrix, layout: Layout) -> Iterator[list[str | int]]:
         check_size(what, height, _SHEET_ROWS, "rows")
         check_size(what, width, _SHEET_COLUMNS, "columns")
         check_size(what, height * width, MOST_SHEET_CELLS, "cells")
-        if max(map(len, cells)) > _CELL_LENGTH:
-            raise InputError(f"a label is longer than the {_CELL_LENGTH:,} characters that a cell holds")
+        _check_lengths(cells)
         yield [cells[0], *map(int, cells[1:])] if at and layout == "grid" else list(cells)

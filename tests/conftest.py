@@ -1,5 +1,6 @@
 """Hypothesis profiles, and a way to run the command line in process."""
 
+import gc
 import json
 import os
 from dataclasses import dataclass
@@ -15,6 +16,20 @@ _shared = settings(deadline=None, database=None, suppress_health_check=[HealthCh
 settings.register_profile("quick", _shared, derandomize=True, max_examples=60)
 settings.register_profile("long", _shared, derandomize=False, max_examples=1500, print_blob=True)
 settings.load_profile("quick")
+
+# Workers fill the cores already, so each program that a test starts would only wait for its own threads.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_collection():
+    """What collecting imports lives to the end, so the garbage collector need not keep looking through it."""
+    gc.disable()
+    try:
+        return (yield)
+    finally:
+        gc.freeze()
+        gc.enable()
 
 
 @dataclass

@@ -128,6 +128,7 @@ def test_the_picture_of_the_ideas_shows_a_design_with_the_margins_that_the_page_
     assert [ax.get_xlabel().partition("reports ")[2] for ax in drawn["figure"].axes[:2]] == ["D", "D, E"]
 
 
+@pytest.mark.upkeep
 def test_the_site_builds_strictly_and_its_reference_covers_every_public_name_and_flag(tmp_path, cli):
     command = [sys.executable, "-m", "mkdocs", "build", "--strict", "--site-dir", tmp_path]
     built = subprocess.run(command, cwd=ROOT, capture_output=True, encoding="utf-8", errors="replace")

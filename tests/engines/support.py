@@ -41,11 +41,29 @@ def _checked_row(table, *index):
     return _Row(lanes.row.py_func(table, *index))
 
 
+def _requiring(instruction, holds):
+    """The machine instruction is undefined where its twin in Python would give some answer."""
+
+    def checked(*arguments):
+        assert holds(*arguments)
+        return instruction.py_func(*arguments)
+
+    return checked
+
+
+_CHECKED = {
+    "row": _checked_row,
+    "lowest": _requiring(lanes.lowest, lambda word: word != 0),
+    "share_of": _requiring(lanes.share_of, lambda whole, parts: whole > 0 and parts > 0),
+    "equal_bits": _requiring(lanes.equal_bits, lambda words, first, count, value: count > 0),
+}
+
+
 def uncompile(monkeypatch, module):
     """Have the compiled functions of `module` run as plain Python, which checks every index."""
     for name, function in list(vars(module).items()):
         if hasattr(function, "py_func"):
-            monkeypatch.setattr(module, name, _checked_row if name == "row" else function.py_func)
+            monkeypatch.setattr(module, name, _CHECKED.get(name, function.py_func))
 
 
 def ask(engine, matrix, item, k, e):

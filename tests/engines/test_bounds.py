@@ -87,6 +87,10 @@ def test_the_largest_overlaps_are_found_wherever_they_lie(engine):
         assert_is_the_counting_bound(engine, Matrix.from_items(items), 3, [0])
 
 
+def test_a_light_item_is_counted_after_a_heavy_one(engine):
+    assert_is_the_counting_bound(engine, Matrix.from_items([range(300), [0, 300]]), 1, [1])
+
+
 def test_bitsets_are_laid_out_in_tiles_of_512_items(uncompiled):
     for item, word, bit in (0, 0, 0), (17, 1, 1), (511, 15, 31), (512, 16, 0), (1100, 44, 4):
         expected = np.zeros((2, 48), np.uint32)

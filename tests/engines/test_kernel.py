@@ -3,11 +3,14 @@
 Compiled code checks none, so a stray read could decide an item by whatever lay in memory.
 """
 
+from itertools import combinations, product
+
 import numpy as np
 import pytest
 
 from gtverify import Matrix
 from gtverify.engines import batches, index, kernel, local_search, projection
+from gtverify.engines.lanes import BITS, LANES, TILE
 from gtverify.engines.question import Stop
 from tests.engines.support import (
     ask,
@@ -139,10 +142,74 @@ def test_each_rule_both_cuts_and_lets_through_in_cases_that_are_held_to_the_defi
 
     watch(index, "may_hold"), watch(kernel, "_is_dominated")
     for seed in range(12):
-        for items, weight, density, k in (40, 12, 0.4, 2), (40, 40, 0.72, 2), (16, 16, 0.2, 5):
+        for items, weight, density, k in (
+            (40, 12, 0.4, 2),
+            (40, 32, 0.7, 2),
+            (40, 40, 0.72, 2),
+            (16, 16, 0.2, 5),
+        ):
             matrix, item = drawn(seed, items, weight, density)
             assert_exact(by_lists(matrix), matrix, item, k)
     assert len(seen) == 4
+
+
+def test_each_list_holds_just_the_candidates_that_reach_its_horizon_by_falling_gain(monkeypatch):
+    lower_horizons, depths = kernel._lower_horizons, set()
+
+    def checked(space, deepest, words, horizon):
+        lower_horizons(space, deepest, words, horizon)
+        depths.add(deepest)
+        for level in range(1, deepest + 1):
+            least, first = space.frames[level, kernel._HORIZON], space.frames[level - 1, kernel._NEXT]
+            above = space.patterns[level - 1, :words, : space.ends[level - 1, least]]
+            gains = np.bitwise_count(above & space.masks[level, :words, None]).sum(axis=0, dtype=int)
+            listed = [at for at in np.argsort(-gains, kind="stable") if at >= first and gains[at] >= least]
+            assert space.frames[level - 1, kernel._HORIZON] <= least <= horizon
+            assert space.sources[level, : space.ends[level, least]].tolist() == listed
+            assert np.array_equal(space.patterns[level, :words, : len(listed)], above[:, listed])
+            assert np.array_equal(np.diff(space.sums[level, : len(listed) + 1]), gains[listed])
+
+    monkeypatch.setattr(kernel, "_lower_horizons", checked)
+    for seed in range(8):
+        for items, weight, density in (90, 20, 0.07), (30, 40, 0.2):
+            matrix, item = drawn(seed, items, weight, density)
+            assert_exact(by_lists(matrix), matrix, item, 4 if items < 50 else 3)
+    assert depths == {1, 2, 3}
+
+
+def test_picks_gain_at_most_the_largest_listed_gains_and_then_one_less_than_the_horizon_each():
+    gains, space = [9, 7, 7, 5], kernel.workspace(4, 9, 1)
+    space.sums[1, :5], space.ends[1, 5], space.frames[1, kernel._HORIZON] = np.cumsum([3, *gains]), 4, 5
+    for first, picks in product(range(5), range(1, 8)):
+        space.frames[1, kernel._NEXT] = first
+        assert kernel._most_gain(space, 1, picks) == sum((gains[first:] + [4] * picks)[:picks])
+
+
+def test_a_transpose_turns_each_square_of_its_tile_and_no_other():
+    words = np.random.default_rng(0).integers(2**32, size=3 * TILE, dtype=np.uint32)
+    expected, bits = words.reshape(3, BITS, LANES).copy(), np.arange(BITS, dtype=np.uint32)[:, None, None]
+    expected[1] = ((expected[1] >> bits & 1).transpose(1, 0, 2) << bits).sum(axis=0)
+    index.transpose(index.row(words), TILE)
+    assert np.array_equal(words, expected.ravel())
+
+
+@pytest.mark.parametrize("holder", [0, 511, 512, 1023, 1024, 1536, 2049])
+def test_the_index_says_whether_the_tiles_of_a_range_have_a_pattern_in_all_the_pools(holder):
+    count, pools = 2050, np.uint32([5, 2**31])
+    space = kernel.workspace(count, 63, 1)
+    space.patterns[0] = [[1], [2**31]]
+    space.patterns[0, 0, [holder, count]] = 7  # the second is past the end
+    index.build(space.holders, space.patterns[0], count, 2)
+    for start, end in combinations([0, 1, 512, 513, 1024, 1025, 1536, 1537, 2048, 2050], 2):
+        within = start // TILE <= holder // TILE <= (end - 1) // TILE
+        assert index.may_hold(space.holders, start, end, 2, pools) == within
+
+
+def test_the_pools_within_reach_are_those_that_hold_another_item():
+    sizes = np.random.default_rng(0).integers(1, 4, 70)
+    starts, mask = np.append(0, sizes.cumsum()), np.full(3, 2**32 - 1, np.uint32)
+    assert projection.mark_reach(starts, np.arange(70), mask) == (sizes > 1).sum()
+    assert np.array_equal(np.unpackbits(mask.view(np.uint8), bitorder="little"), np.pad(sizes > 1, (0, 26)))
 
 
 @pytest.mark.parametrize("place", [0, 510, 511, 600])
@@ -181,6 +248,11 @@ def test_a_search_that_is_stopped_at_any_node_calls_no_covered_item_safe(monkeyp
         answers.append(ask(by_lists(matrix), matrix, item, 4, margin))
     assert set(answers[:-1]) == {"open"}
     assert len(answers) > 4
+
+
+def test_an_item_in_e_pools_is_covered_by_no_others():
+    matrix = Matrix.from_items([[0, 1], [0], [1]])
+    assert by_lists(matrix).answer(np.arange(1), 2, 2, Stop()).cover.others == ()
 
 
 def test_a_search_that_is_stopped_starts_no_item():

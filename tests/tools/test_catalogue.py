@@ -19,6 +19,8 @@ from tools.catalogue.kernel import improved
 from tools.catalogue.shortening import best_without
 from tools.catalogue.writing import TRAILS, found_again, write
 
+pytestmark = pytest.mark.upkeep
+
 
 def largest_symmetric_code(group, weight, overlap):
     """By listing every orbit, and every set of them that do not clash."""

@@ -160,6 +160,17 @@ def store(_: Any, words: Any, first: Any, vector: Any) -> Any:
     return types.void(types.CPointer(types.uint32), _int, _vector), generate
 
 
+@_instruction(lambda words, first: None)
+def prefetch(_: Any, words: Any, first: Any) -> Any:
+    """A hint that words[first] will soon be read. It changes no value, and any position is allowed."""
+
+    def generate(_: Any, code: Any, __: Any, args: Any) -> None:
+        to_read, keep_close, as_data = _WORD(0), _WORD(3), _WORD(1)
+        _llvm(code, "prefetch.p0", ir.VoidType(), _address(code, *args), to_read, keep_close, as_data)
+
+    return types.void(types.CPointer(types.uint32), _int), generate
+
+
 def _address(code: Any, words: Any, first: Any, kind: Any = _VECTOR) -> Any:
     return code.bitcast(code.gep(words, [first]), kind.as_pointer())
 

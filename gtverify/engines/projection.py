@@ -8,7 +8,7 @@ from gtverify.core.sparse import Ints
 from gtverify.engines.index import transpose
 from gtverify.engines.jit import step
 from gtverify.engines.kernel import Space
-from gtverify.engines.lanes import BITS, LANES, Smalls, Words, as_written, load, row, store
+from gtverify.engines.lanes import BITS, LANES, Smalls, Words, as_written, load, prefetch, row, store
 
 
 @step
@@ -59,6 +59,7 @@ def by_transposes(bitsets: Words, item: int, pools: Smalls, words: int, space: S
         for tile in range(0, width, LANES):
             for at in range(BITS * word, BITS * word + BITS):
                 members = row(bitsets, row(pools)[at] if at < len(pools) else rows - 1)  # a row of zeros
+                prefetch(members, tile + 2 * LANES)  # the processor cannot follow so many rows by itself
                 store(patterns, tile * BITS + (at - BITS * word) * LANES, load(members, tile))
             transpose(patterns, tile * BITS)
         patterns[item] = 0

@@ -7,9 +7,6 @@ checkout is not touched, and it is killed if a test then fails, crashes or hangs
 Python. Every survivor must be listed in `mutation_survivors.toml`, under the reason why it cannot turn a
 refutation into a proof. Exits with 1 if one is not, or if a listed mutant no longer survives. Needs fork.
 The local search is no target, since all that it can give is a cover, which is replayed.
-
-The list has no entries yet for `bitsets`, `batches`, `projection`, `index` and `kernel`, so their
-survivors are shown as not reviewed.
 """
 
 import argparse

@@ -85,6 +85,11 @@ def test_most_labels_can_mislead_even_if_some_name_nothing(tmp_path):
         read(tmp_path, "pool,Pool 1,Pool 2,c\nd,1,0,1\ne,0,1,1")
 
 
+def test_labels_that_name_both_kinds_mislead_nobody(tmp_path):
+    content = "pool,Pool 1,Pool 2,Pool 3,Pool 4,Sample 5\nd,1,0,1,0,0\ne,0,1,1,0,1"
+    assert read(tmp_path, content) == read(tmp_path, "10100\n01101")
+
+
 def test_a_square_grid_has_a_row_per_pool(tmp_path):
     assert read(tmp_path, "11\n01") == gt.Matrix([[1, 1], [0, 1]]).digest
 
@@ -104,6 +109,10 @@ def test_a_square_grid_has_a_row_per_pool(tmp_path):
         ("S1,1,0", "line 1 holds"),
         ("1 0\n1\t0", "lines 1 and 2 differ in length"),
         ("pool,TRUE,1\nc,0,0", "a header or a row"),
+        ("pool,0,1,TRUE\nc,0,0,1", "a header or a row"),
+        ("pool,a,Pools\nc,1,0", "'Pools' may be no"),
+        ("pool,a,Sample ID\nc,1,0", "'Sample ID' may be no"),
+        ("pool,a,\u03a3\nc,1,0", "may be no"),
         ("pool,1.0,1,a\nc,0,0,1", "a header or a row"),
         ('pool,"a\nb"\nc,1', "not a plain grid"),
         ("# rows are samples\n1 0\n0 1", "lines 1 and 2 differ in length"),

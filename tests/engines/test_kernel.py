@@ -157,6 +157,8 @@ def test_each_list_holds_just_the_candidates_that_reach_its_horizon_by_falling_g
     lower_horizons, depths = kernel._lower_horizons, set()
 
     def checked(space, deepest, words, horizon):
+        for level in range(1, deepest + 1):  # what is not weighed yet may pass for any gain
+            space.weighed[level, space.frames[level, kernel._WEIGHED] :] = horizon
         lower_horizons(space, deepest, words, horizon)
         depths.add(deepest)
         for level in range(1, deepest + 1):

@@ -78,6 +78,8 @@ def sheet(random, *, edits):
             held = [] if edit == "add empty" else random.sample(members, random.randint(1, 3))
             rows.insert(len(rows) if end else 0, (name, sorted(held, key=members.index)))
             gap |= {name} if random.random() < 0.3 else set()
+    if any(name == "Total" and len(held) == 1 and held[0].isdecimal() for name, held in rows + above):
+        return sheet(random, edits=edits)  # "Total,9" may be a true total, and is then read as one
     spaceless = not any(" " in label for label in (*members, *dict(rows + above)))
     separator = random.choice(",;\t " if spaceless and layout in ("grid", "list") else ",;\t")
 

@@ -50,6 +50,7 @@ def test_a_last_row_that_names_pools_is_read_whatever_its_label(reading, options
         (LIST + "Total,P1,P2", 5),
         ("spare,P1,P2\n" + LIST, 1),
         ("S4\n" + LIST, 1),
+        ('ivy,"1, 6"\nsample,pools\nash,"1, 2"\nelm,"1, 3"\nfir,"2, 3"', 1),
         (MARKS + "Mary Ann Lee,,,", 5),
         (MARKS + "Notes,x,x,", 5),
     ],
@@ -62,9 +63,36 @@ def test_a_row_in_doubt_is_refused_until_it_is_skipped_by_number(reading, text, 
     assert read.notes[0].startswith(f"skipped line {line}")
 
 
+def test_a_list_is_not_a_run_of_titles_above_a_grid_of_its_last_row(reading):
+    text = 'ash;"2, 3"\nbirch;"1, 3"\ncedar;"1, 2"\nelm;"1, 2, 3"\nEnd;"1"'
+    assert reading(text, rows="items").matrix.shape == (3, 5)
+    with pytest.raises(gt.InputError, match=r"line 1: .* more of those were left out than were read"):
+        reading("ash;b c\nbirch;a c\ncedar;a b\nelm;a b c\nEnd;1", rows="items")
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        'name;"ash, elm"\nP1;"ash, fir"\nP2;"elm, fir"\nP3;"ash, fir"',
+        "name,Sample 1,Sample 3\nP2,Sample 1,Sample 2\nP3,Sample 2,Sample 3",
+    ],
+)
+def test_a_first_row_of_members_is_no_header(reading, text):
+    with pytest.raises(gt.InputError, match="line 1: this may be the header or a row"):
+        reading(text, rows="pools")
+
+
+def test_a_title_that_starts_as_a_label_does_is_no_empty_pool(reading):
+    text = "Run 12\nP1,S1,S2\nRun A,S1,S3\nP2,S2,S3\nP3,S1,S4"
+    with pytest.raises(gt.InputError, match=r"may be a title or a label.*--skip-rows 1$"):
+        reading(text, rows="pools")
+    assert reading("'" + text, rows="pools").matrix.pools == 5
+    assert reading(text, rows="pools", skip_rows=1).matrix.pools == 4
+
+
 def test_a_run_of_numbered_rows_is_never_a_title(reading):
     with pytest.raises(gt.InputError, match=r"line 1: .* starts as several other rows do"):
-        reading('S1,"2, 3"\nS2,"1, 3"\nS3,"2, 4"\nNTC,"1, 4"\nAnn Lee,1', rows="items")
+        reading("S1,b c\nS2,a c\nS3,b d\nNTC,a d\nAnn Lee,1", rows="items")
 
 
 def test_an_item_in_no_pool_is_kept_by_an_apostrophe_or_by_the_count(reading):

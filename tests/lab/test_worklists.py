@@ -3,7 +3,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import assume, given
 from hypothesis import strategies as st
 
 import gtverify as gt
@@ -59,6 +59,7 @@ def test_diff_finds_every_dropped_added_or_moved_transfer(folder, design, format
         cells[other, item] = True
     lost = [(moved.sample, moved.pool)] if slip != "add" or other is None else []
     cells[pool, item] = not lost
+    assume(cells[pool].any() and cells[:, item].any())  # no worklist is written with an untested item
     edited = gt.Matrix(cells, rows="pools", pool_labels=design.pool_labels, item_labels=design.item_labels)
     found = gt.diff(design, saved(folder, edited, format))
     assert not found.same

@@ -93,11 +93,16 @@ def _below_headings(rows: list[Row]) -> tuple[list[Row], bool]:
     for row in rows[: min(ENOUGH, len(rows) - 1)]:
         first, rest = row.cell(0), row.cells[1:ENOUGH]
         header = (not first or is_title(first)) and len(set(rest)) == len(rest)
-        wordy = mark_of(first) is None and not any(mark_of(cell) or whole(cell) is not None for cell in rest)
+        wordy = mark_of(first) is None and not any(map(_is_entry, rest))
         if not (header or (wordy and stem(first) != stem(rows[-1].cell(0)))):
             break
         start, cornered = start + 1, cornered or (header and bool(rest))
     return rows[start:], cornered
+
+
+def _is_entry(cell: str) -> bool:
+    """Whether `cell` is a mark, or one number or several, as in a list."""
+    return bool(mark_of(cell) or whole(cell) is not None or re.fullmatch(r"\d+([,;| ] *\d+)+", cell))
 
 
 def _give_labels(

@@ -83,11 +83,15 @@ class Audit:
         )
         if setting and (frame.table.spaced or not spelled):
             return None  # as in "Plate,1", where there is a pool 1
-        if spelled or self._fits(row) or (2 * len(valid) > len(entries) and not prose):
+        # Half is enough, unless spaces cut the cells, where a title has one for each of its words.
+        mostly = valid and 2 * len(valid) >= len(entries) + frame.table.spaced
+        if spelled or self._fits(row) or (mostly and not prose):
             return "is unlike the other rows, but could be one"
         words = [] if above or row.is_comment else _LETTERS_AND_DIGITS.findall(" ".join(row.filled))
         if "0" in stem(row.cell(0)) and self._left_out[stem(row.cell(0))] > 2:
             return "starts as several other rows do, which are unlike the rest"
+        if not prose and len(row.cells) == self._width and self._as_wide > len(frame.body):
+            return "has the shape of a row, and more of those were left out than were read"
         if self._is_owner(name) or not self._labels.isdisjoint(words):
             return "names a pool or an item of the design"
         if prose or not self.may_be_bare or (above and frame.header) or self._counted:
@@ -145,6 +149,15 @@ class Audit:
     def _left_out(self) -> Counter[str]:
         """How many rows of each series, such as S1, S2 and S3, were taken for prose."""
         return Counter(stem(row.cell(0)) for row in self.frame.rows(Part.PROSE) if row.cells[1:])
+
+    @cached_property
+    def _as_wide(self) -> int:
+        """How many rows with the width of the table were taken for prose."""
+        return sum(1 < len(row.cells) == self._width for row in self.frame.rows(Part.PROSE))
+
+    @cached_property
+    def _width(self) -> int:
+        return self.frame.width
 
     @cached_property
     def _labels(self) -> set[str]:

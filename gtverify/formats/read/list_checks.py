@@ -5,6 +5,7 @@ Most of them would split one item into several or invent a pool, and either make
 
 import re
 from collections import Counter
+from collections.abc import Iterable
 from itertools import islice
 
 import numpy as np
@@ -14,6 +15,7 @@ from gtverify.core.orientation import Role, opposite, role_of_label
 from gtverify.core.spelling import option
 from gtverify.formats.cells import ENOUGH, in_series, is_title, role_of_heading, shown, stem, whole
 from gtverify.formats.layouts import NoDesignError, which_columns
+from gtverify.formats.prose import is_prose
 from gtverify.formats.read.entries import Entries
 from gtverify.formats.read.numbering import is_numbering
 
@@ -26,11 +28,21 @@ def check_header(entries: Entries) -> None:
     if not (header := entries.frame.header) or not entries.frame.headings:
         return
     cells = entries.layout.members_of(header)
-    numbered = all(map(role_of_heading, cells)) or (all(map(str.isdecimal, cells)) and is_numbering(cells))
+    numbered = is_numbering(cells) and (all(map(role_of_heading, cells)) or all(map(str.isdecimal, cells)))
     heads_places = numbered and len(cells) >= entries.longest and set(cells) <= set(header.cells)
-    if cells and not heads_places and all(cell in entries.members for cell in cells):
+    if cells and not heads_places and _parts(cells) <= _parts(entries.members):
         remedy = f"Give {option('labels', 'both')} for a header, or {option('labels', 'left')} for a row"
         raise entries.table.error(header, None, f"this may be the header or a row. {remedy}")
+
+
+def check_title(entries: Entries) -> None:
+    """With no header, a first row that lists nothing is no title, as "Run 12" may be above "Run A"."""
+    if entries.frame.headings or not entries.layout.owner or entries.lengths[0]:
+        return
+    first, *others = entries.owners
+    if first[0] != "'" and is_prose(first, above=True) and stem(first) not in map(stem, others):
+        remedy = f"put an apostrophe before it. If not, give {option('skip_rows', entries.rows[0].line)}"
+        raise entries.blame(first, f"{shown(first)} may be a title or a label. If it is a label, {remedy}")
 
 
 def check_rows(entries: Entries) -> None:
@@ -156,6 +168,11 @@ def _columns_count_alike(entries: Entries) -> bool:
     cells = list(entries.members)
     left, right = ({cells[at] for at in np.unique(ids)} for ids in entries.member_ids.reshape(-1, 2).T)
     return is_numbering(left) and is_numbering(right) and (left <= right or right <= left)
+
+
+def _parts(cells: Iterable[str]) -> set[str]:
+    """The names in `cells`, if every separator in them were to cut."""
+    return {part.strip() for part in re.split("[,;|]", ",".join(cells))}
 
 
 def _is_several(cell: str) -> bool:

@@ -49,6 +49,7 @@ def matrix_in(layout: ListLayout, options: Options, notes: list[str]) -> Matrix:
         list_checks.check_is_not_pairs(entries, role, frame.notes)
         if not (rosters or options.names_columns):
             list_checks.check_header(entries)
+            list_checks.check_title(entries)
     if role == "items" and frame.body and not layout.owner:
         entries = _with_empty_items(entries, options)
     if layout.guessed and frame.headings and layout.owner:

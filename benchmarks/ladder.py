@@ -114,7 +114,7 @@ def growth(random: Random, cap: float) -> None:
         for column, k in enumerate(ks):
             matrix = constant_weight(150 * k, items, 110, random)
             try:
-                e = gt.margin(matrix, k, time_limit=cap) - 1
+                e = gt.margin(matrix, k, time_limit=3 * cap) - 1
             except gt.UndecidedError:
                 break
             times[column] = timed(ours, matrix, k, e, cap)

@@ -1,5 +1,6 @@
 """Internal: the command line. This file guards the exit code, so it imports nothing that could fail."""
 
+import gc
 import os
 import signal
 import sys
@@ -44,6 +45,7 @@ def main() -> NoReturn:
     if code == _INTERRUPTED or any(each.name.startswith("gtverify") for each in threading.enumerate()):
         # A thread may be deep in the compiler or a solver, and an orderly exit would wait for it.
         os._exit(code)
+    gc.freeze()  # sweeping up after the compiler would add half a second to a time limit
     sys.exit(code)
 
 

@@ -80,6 +80,13 @@ def sheet(random, *, edits):
             gap |= {name} if random.random() < 0.3 else set()
     if any(name == "Total" and len(held) == 1 and held[0].isdecimal() for name, held in rows + above):
         return sheet(random, edits=edits)  # "Total,9" may be a true total, and is then read as one
+    if (
+        not headed
+        and rows[0][0] in ("name", "id")
+        and len(rows[0][1]) > 1
+        and rows[0][1] == members[: len(rows[0][1])]
+    ):
+        return sheet(random, edits=edits)  # "name,1,2,3" may be a true header, and is then read as one
     spaceless = not any(" " in label for label in (*members, *dict(rows + above)))
     separator = random.choice(",;\t " if spaceless and layout in ("grid", "list") else ",;\t")
 

@@ -15,6 +15,13 @@ def tables(q: int) -> tuple[Table, Table]:
     return field.add(elements[:, None], elements), field.multiply(elements[:, None], elements)
 
 
+@cache
+def frobenius(q: int) -> Table:
+    """The automorphism x -> x^p of GF(q), whose powers are all the others."""
+    field = field_of_order(q)
+    return field.evaluate((0,) * field.prime + (1,), np.arange(q))
+
+
 def fractional_maps(q: int, a: Table, b: Table, c: Table, d: Table) -> Table:
     """One row for each map x -> (ax + b) / (cx + d) of the projective line, whose last point is infinity."""
     add, times = tables(q)

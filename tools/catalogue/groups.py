@@ -5,13 +5,12 @@ Every action of a group is a sum of its actions on the cosets of subgroups, so t
 
 import math
 from collections.abc import Callable, Iterator
-from functools import cache
 
 import numpy as np
 
-from gtverify.core.field import field_of_order, prime_power
+from gtverify.core.field import prime_power
 from gtverify.designs.catalogue.symmetry import Rows, generated
-from gtverify.designs.geometry import fractional_maps, tables
+from gtverify.designs.geometry import fractional_maps, frobenius, tables
 from gtverify.designs.request import Table
 from gtverify.designs.search.groups import groups_on
 
@@ -143,7 +142,7 @@ def _of_field(rng: Rng) -> list[Table]:
     """Maps x -> a f(x) + b of a field, where f is an automorphism."""
     q = int(rng.choice(_FIELDS if rng.random() < 0.5 else [4, 8, 9, 16, 25, 27, 32, 49, 64]))
     add, times = tables(q)
-    linear = [_some_power(times[rng.integers(1, q)], rng), times[rng.integers(1, q)][_frobenius(q)]]
+    linear = [_some_power(times[rng.integers(1, q)], rng), times[rng.integers(1, q)][frobenius(q)]]
     return [add[1], add[rng.integers(1, q)], *linear[: rng.integers(1, 3)]]
 
 
@@ -176,9 +175,3 @@ def _of_line(rng: Rng) -> list[Table]:
 def _of_few_points(rng: Rng) -> list[Table]:
     points = rng.integers(3, 10)
     return [_some_power(rng.permutation(points), rng) for _ in range(2)]
-
-
-@cache
-def _frobenius(q: int) -> Table:
-    field = field_of_order(q)
-    return field.evaluate((0,) * field.prime + (1,), np.arange(q))

@@ -7,8 +7,8 @@ from functools import cache, partial
 
 import numpy as np
 
-from gtverify.core.field import field_of_order, prime_power
-from gtverify.designs.geometry import fractional_maps, tables
+from gtverify.core.field import prime_power
+from gtverify.designs.geometry import fractional_maps, frobenius, tables
 from gtverify.designs.request import Table
 
 _MOST_FIXED = 2
@@ -45,12 +45,12 @@ def _linear_groups(size: int) -> tuple[tuple[Table, Table], ...]:
     add, times = (elements[:, None] + elements) % size, elements[:, None] * elements % size
     units = [unit for unit in range(1, size) if math.gcd(unit, size) == 1]
     found = [(add, group) for group in _distinct(powers_of(times[unit]) for unit in units)]
-    prime, degree = prime_power(size) or (size, 1)
+    _, degree = prime_power(size) or (size, 1)
     if degree > 1:
         add, times = tables(size)
-        frobenius = powers_of(field_of_order(size).evaluate((0,) * prime + (1,), elements))
+        automorphisms = powers_of(frobenius(size))
         for scalings in _distinct(powers_of(row) for row in times[1:]):
-            twisted = _distinct(powers_of(automorphism) for automorphism in frobenius)
+            twisted = _distinct(powers_of(automorphism) for automorphism in automorphisms)
             found += [(add, scalings[:, twists].reshape(-1, size)) for twists in twisted]
     return tuple(found)
 

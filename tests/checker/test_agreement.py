@@ -1,4 +1,4 @@
-"""The checker and `gt.load` never read two different designs from one file. Either may refuse it."""
+"""The checker reads a file as `gt.load` does, or refuses it. Under a blank corner, `load` may refuse too."""
 
 import csv
 import io
@@ -79,8 +79,13 @@ def agreements(path, text):
     count = 0
     for rows in None, "pools", "items":
         try:
-            ours, theirs = checker.read_design(path, rows=rows), gt.load(path, rows=rows)
+            ours = checker.read_design(path, rows=rows)
         except ValueError:
+            continue
+        try:
+            theirs = gt.load(path, rows=rows)
+        except gt.InputError:
+            assert text[0] in ",;\t", (text, rows)  # as in ",NA", which it takes for a faulty row
             continue
         assert ours.digest == theirs.digest, (text, rows)
         count += 1

@@ -48,10 +48,10 @@ def sweep(
     cover, end = None, len(items)
     handed = finished = 0
     size = first_size
-    give_up = float("inf")
+    grace: Deadline | None = None
     threads = ThreadPoolExecutor(jobs, thread_name_prefix="gtverify")
     try:
-        while time.monotonic() < give_up:
+        while not (grace and grace.passed):
             while handed < end and len(running) < jobs and not deadline.passed:
                 # Near the end batches shrink, so that no thread is left with a long tail.
                 fair = size if jobs == 1 else min(size, max((end - handed) // (2 * jobs), size // 32, 1))
@@ -71,7 +71,7 @@ def sweep(
                     cover, end = answers.cover, batch.start
             record(np.concatenate(safe), finished)
             if deadline.passed:
-                give_up = min(give_up, time.monotonic() + _GRACE_SECONDS)
+                grace = grace or Deadline(_GRACE_SECONDS)
             for batch in running.values():
                 if batch.start > end or deadline.passed:
                     batch.stop.request()

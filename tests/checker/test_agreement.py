@@ -13,7 +13,7 @@ from hypothesis import strategies as st
 import gtverify as gt
 from gtverify import checker
 
-RELEASED = Path(__file__).parents[1] / "released" / "files"
+RELEASED = Path(__file__).parents[1] / "released" / "263bbbf" / "files"
 SERIES = ["{}", "S{}", "P{}", "Pool {}", "test_{}", "Patient {}", "samples{}", "Clone-{}", "#{}", "A0{}"]
 AWKWARD = [
     *("Total", "TOTAL", "Sum", "Grand total", "pool size", "n_samples", "Count", "\u03a3", "Total 2"),

@@ -1,4 +1,4 @@
-"""Programs written for commit 263bbbf keep working, and the files that it wrote still open."""
+"""Programs written for a released commit keep working, and the files that it wrote still open."""
 
 import json
 import shutil
@@ -10,11 +10,13 @@ import gtverify as gt
 from tests.released import record
 
 HERE = Path(__file__).parent
-RELEASED = json.loads((HERE / "interface.json").read_text())
+RELEASES = ("263bbbf", "3988e31")
+each_release = pytest.mark.parametrize("commit", RELEASES)
 
 
-def released(part):
-    found = {key.partition(" ")[2]: entry for key, entry in RELEASED.items() if key.startswith(f"{part} ")}
+def released(commit, part):
+    entries = json.loads((HERE / commit / "interface.json").read_text())
+    found = {key.partition(" ")[2]: entry for key, entry in entries.items() if key.startswith(f"{part} ")}
     assert found
     return found
 
@@ -49,42 +51,64 @@ def test_a_changed_signature_counts_as_a_break():
         assert breaks(old, record.parameters(changed))
 
 
-def test_every_name_keeps_its_parameters_members_and_bases():
+@each_release
+def test_every_name_keeps_its_parameters_members_and_bases(commit):
     now = record.python_interface()
-    for name, old in released("python").items():
+    for name, old in released(commit, "python").items():
         assert breaks(old.get("parameters", []), now[name].get("parameters", [])) == [], name
         for part in ("members", "bases"):
             assert set(old.get(part, [])) <= set(now[name].get(part, [])), name
 
 
-def test_every_flag_keeps_its_choices_and_none_becomes_required():
-    now, old = record.flags(), released("flags")
+@each_release
+def test_every_flag_keeps_its_choices_and_none_becomes_required(commit):
+    now, old = record.flags(), released(commit, "flags")
     for flag, was in old.items():
         assert set(was["choices"]) <= set(now[flag]["choices"]), flag
-    required = [flag for flag, entry in now.items() if entry["required"]]
+    commands = {flag.split()[0] for flag in old}
+    required = [flag for flag, entry in now.items() if entry["required"] and flag.split()[0] in commands]
     assert [flag for flag in required if not old.get(flag, {}).get("required")] == []
 
 
-def test_every_command_keeps_its_exit_codes_and_json_keys(tmp_path):
-    now = record.runs(tmp_path)
-    for line, was in released("runs").items():
+@each_release
+def test_every_command_keeps_its_exit_codes_and_json_keys(commit, tmp_path):
+    old = released(commit, "runs")
+    now = record.runs(old, tmp_path)
+    for line, was in old.items():
         assert now[line]["exit"] == was["exit"], line
         assert set(was["keys"]) <= set(now[line]["keys"]), line
+    for calls in (HERE / commit / "files").glob("*calls.csv"):
+        assert (tmp_path / calls.name).read_bytes() == calls.read_bytes()
 
 
 @pytest.mark.parametrize("design", record.DESIGNS)
 @pytest.mark.parametrize("name", record.FILES)
-def test_a_saved_design_opens_whole_with_no_option(design, name):
-    assert gt.load(HERE / "files" / f"{design}_{name}") == record.DESIGNS[design]
+@each_release
+def test_a_saved_design_opens_whole_with_no_option(commit, design, name):
+    assert gt.load(HERE / commit / "files" / f"{design}_{name}") == record.DESIGNS[design]
 
 
-def test_a_saved_recipe_still_proves_its_design():
-    assert gt.certify(gt.load(HERE / "files" / "recipe.gtv"), k=2).method == "recipe"
+@each_release
+def test_a_saved_recipe_still_proves_its_design(commit):
+    assert gt.certify(gt.load(HERE / commit / "files" / "recipe.gtv"), k=2).method == "recipe"
 
 
-def test_a_saved_certificate_and_checkpoint_still_serve(cli, tmp_path):
-    plate = HERE / "files" / "plate.csv"
-    assert cli("check", plate, HERE / "files" / "proof.json", "-k", 2, "-e", 2).code == 0
-    checkpoint = shutil.copy(HERE / "files" / "progress.json", tmp_path)
+@each_release
+def test_a_saved_certificate_and_checkpoint_still_serve(commit, cli, tmp_path):
+    plate = HERE / commit / "files" / "plate.csv"
+    assert cli("check", plate, HERE / commit / "files" / "proof.json", "-k", 2, "-e", 2).code == 0
+    checkpoint = shutil.copy(HERE / commit / "files" / "progress.json", tmp_path)
     resumed = cli("certify", plate, "-k", 2, "-e", 2, "--checkpoint", checkpoint, "--json")
     assert (resumed.code, resumed.json["items_proved"]) == (0, 384)
+
+
+def test_a_saved_refutation_and_a_saved_screen_still_open(cli):
+    files = HERE / "3988e31" / "files"
+    assert cli("check", files / "plate.csv", files / "refutation.json", "--expect", "refuted").code == 0
+    assert gt.load(files / "screen.csv").items == 60
+
+
+@pytest.mark.parametrize("name", released("3988e31", "worklists"))
+def test_a_saved_worklist_opens_whole_with_no_option(name):
+    was = released("3988e31", "worklists")[name]
+    assert record.reading(gt.load(HERE / "3988e31" / "files" / name)) == was

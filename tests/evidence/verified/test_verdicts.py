@@ -33,7 +33,7 @@ pytestmark = pytest.mark.lean
 
 TESTS = Path(__file__).parents[2]
 STORED = [(path.with_suffix(".txt"), path) for path in sorted(TESTS.glob("checker/version1/*.json"))]
-STORED.append((TESTS / "released/files/plate.csv", TESTS / "released/files/proof.json"))
+STORED += [(files / "plate.csv", files / "proof.json") for files in sorted(TESTS.glob("released/*/files"))]
 
 
 def from_recipe(recipe):

@@ -23,7 +23,7 @@ _HOMES = {
     "Export": "evidence.solvers",
     "InputError": "core.errors",
     "InternalError": "core.errors",
-    "Interval": "rates.intervals",
+    "Interval": "core.intervals",
     "Margin": "core.verdicts",
     "Matrix": "core.matrix",
     "Measurement": "core.channels",
@@ -80,6 +80,7 @@ if _TYPE_CHECKING:
     from gtverify.core.errors import InternalError as InternalError
     from gtverify.core.errors import OrientationWarning as OrientationWarning
     from gtverify.core.errors import UndecidedError as UndecidedError
+    from gtverify.core.intervals import Interval as Interval
     from gtverify.core.matrix import Matrix as Matrix
     from gtverify.core.outcomes import Outcome as Outcome
     from gtverify.core.plates import Samples as Samples
@@ -108,7 +109,6 @@ if _TYPE_CHECKING:
     from gtverify.lab.differences import Difference as Difference
     from gtverify.lab.differences import diff as diff
     from gtverify.lab.worklists import worklist as worklist
-    from gtverify.rates.intervals import Interval as Interval
     from gtverify.rates.proved import ErrorRates as ErrorRates
     from gtverify.rates.proved import error_rates as error_rates
     from gtverify.rates.simulation import Simulation as Simulation

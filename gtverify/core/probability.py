@@ -1,11 +1,13 @@
-"""Binomial tails, exact and by the paper's Chernoff bounds, and the chance that decoding fails.
+"""The proved chance that decoding fails, binomial tails in floating point, and the paper's Chernoff bounds.
 
-Union bounds multiply tails far below the smallest float by counts far above the largest, so tails are
-natural logarithms.
+The `log_` functions round to nearest, so they may guide a search but prove nothing. Union bounds multiply
+tails far below the smallest float by counts far above the largest, so they give natural logarithms.
 """
 
 import math
 from bisect import bisect_left
+from decimal import Decimal
+from functools import lru_cache
 from numbers import Real
 
 import numpy as np
@@ -13,6 +15,7 @@ from numpy.typing import ArrayLike
 
 from gtverify.core.arguments import whole_number
 from gtverify.core.errors import InputError
+from gtverify.core.intervals import MAX_TRIALS, as_typed, chance_above, lower_tail, precisely
 
 DEFAULT_FAILURE = 0.01
 """How often decoding may be wrong, unless the user says otherwise."""
@@ -31,7 +34,7 @@ def chance(name: str, value: object, *, zero: bool = False, one: bool = True) ->
 
 
 def log_lower_tail(trials: int, p: float, count: int) -> float:
-    """ln P(Binomial(trials, p) <= count), exactly.
+    """ln P(Binomial(trials, p) <= count), to the accuracy of floating point.
 
     Args:
         trials: How many independent trials there are.
@@ -46,7 +49,7 @@ def log_lower_tail(trials: int, p: float, count: int) -> float:
 
 
 def log_upper_tail(trials: int, p: float, count: int) -> float:
-    """ln P(Binomial(trials, p) > count), exactly.
+    """ln P(Binomial(trials, p) > count), to the accuracy of floating point.
 
     Args:
         trials: How many independent trials there are.
@@ -100,7 +103,8 @@ def failure_bound(weights: ArrayLike, k: int, e: int, p: float) -> float:
     """At most how often the distance decoder errs on a (k, e)-disjunct matrix whose items have `weights`.
 
     It errs only when a positive loses more than e pools. Items lose pools independently, and the k heaviest
-    are the likeliest to. A bound below the smallest float is rounded up to it, so 0 means never.
+    are the likeliest to. The bound is rounded up, so 0 means never. It holds for `p` as a float, and for the
+    decimal that `p` prints as.
 
     Args:
         weights: How many pools each item is in, as `Matrix.weights` gives it.
@@ -138,6 +142,25 @@ def uniform_failure_bound(weight: int, k: int, e: int, p: float) -> float:
     return _failure({weight: k}, e, p)
 
 
+@lru_cache(maxsize=1 << 14)
+def uniform_least_e(weight: int, k: int, p: float, failure: float) -> int:
+    """`least_e` for k items of one weight, unchecked. An estimate saves all but one proved bound."""
+
+    def is_enough(e: int) -> bool:
+        return uniform_failure_bound(weight, k, e, p) <= failure
+
+    guess = estimate_least_e(weight, k, p, failure)
+    return guess if is_enough(guess) else bisect_left(range(weight), True, lo=guess + 1, key=is_enough)
+
+
+def estimate_least_e(weight: int, k: int, p: float, failure: float) -> int:
+    """`uniform_least_e` in floating point, which proves nothing. Near a tie it takes the smaller e."""
+    each = -math.expm1(math.log1p(-failure) / k) * (1 + 1e-9)
+    return bisect_left(
+        range(weight), True, key=lambda e: _tail(weight, p, weight - e - 1, upper=False) <= each
+    )
+
+
 def _count(count: int) -> int:
     return whole_number("count", count, least=-1)
 
@@ -147,18 +170,19 @@ def _heaviest(weights: ArrayLike, k: int) -> dict[int, int]:
     values = np.asarray(weights)
     if values.ndim != 1 or values.dtype.kind not in "iu" or not len(values) or values.min() < 0:
         raise InputError("weights must be a list of whole numbers: how many pools each item is in")
+    if values.max() > MAX_TRIALS:
+        raise InputError(f"weights must be at most {MAX_TRIALS:,}, not {values.max():,}")
     top, counts = np.unique(np.sort(values)[::-1][: whole_number("k", k)], return_counts=True)
     return dict(zip(top.tolist(), counts.tolist(), strict=True))
 
 
 def _failure(heaviest: dict[int, int], e: int, p: float) -> float:
-    log_success, possible = 0.0, False
-    for weight, items in heaviest.items():
-        if items and e < weight and p < 1:
-            lost = _tail(weight, p, weight - e - 1, upper=False)
-            log_success += items * math.log1p(-lost) if lost < 1 else -math.inf
-            possible = True
-    return max(-math.expm1(log_success), np.finfo(float).tiny.item()) if possible else 0.0
+    with precisely():
+        shows, failure = min(Decimal(p), as_typed(p)), Decimal(0)  # the lower p fails more often
+        for weight, items in heaviest.items():
+            one_fails = lower_tail(weight, shows, 1 - shows, weight - e - 1)
+            failure += (1 - failure) * lower_tail(items, 1 - one_fails, one_fails, items - 1)
+        return chance_above(failure)
 
 
 def _tail(trials: int, p: float, count: int, *, upper: bool) -> float:

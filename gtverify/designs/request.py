@@ -3,7 +3,6 @@
 from bisect import bisect_left
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
-from functools import lru_cache
 from typing import Any, Self
 
 import numpy as np
@@ -12,7 +11,7 @@ from numpy.typing import NDArray
 from gtverify.core.arguments import whole_number
 from gtverify.core.errors import InputError
 from gtverify.core.matrix import Matrix
-from gtverify.core.probability import DEFAULT_FAILURE, chance, uniform_failure_bound
+from gtverify.core.probability import DEFAULT_FAILURE, chance, uniform_failure_bound, uniform_least_e
 from gtverify.core.recipes import MAX_ONES, MAX_SIDE, Recipe, check_size
 
 MOST_SEARCHED = 3 * 10**6
@@ -80,7 +79,9 @@ class DesignRequest:
 
     def e_for(self, weight: int) -> int:
         """The e that a design needs when no item is in more than `weight` pools."""
-        return self.e if self.p is None else _least_e(weight, min(self.k, self.n), self.p, self.failure)
+        if self.p is None:
+            return self.e
+        return uniform_least_e(weight, min(self.k, self.n), self.p, self.failure)
 
     def failure_for(self, weight: int) -> float | None:
         """The failure bound at that e, if there is a p."""
@@ -182,10 +183,3 @@ def limits_in_words(max_pool_size: int | None, max_pools_per_item: int | None) -
     room = f" in pools of at most {max_pool_size:,}" if max_pool_size else ""
     pools = "one pool" if max_pools_per_item == 1 else f"{max_pools_per_item} pools"
     return f"{room} with no item in more than {pools}" if max_pools_per_item else room
-
-
-@lru_cache(maxsize=1 << 14)
-def _least_e(weight: int, k: int, p: float, failure: float) -> int:
-    return bisect_left(
-        range(weight + 1), True, key=lambda e: uniform_failure_bound(weight, k, e, p) <= failure
-    )

@@ -23,7 +23,6 @@ from gtverify.core.spelling import option
 from gtverify.designs.balanced import balanced
 from gtverify.designs.request import checked_limits, limits_in_words
 from gtverify.rates.dark_pools import MEETINGS
-from gtverify.rates.intervals import as_typed
 from gtverify.rates.proved import Analysis
 
 DEFAULT_MISSED = 0.01
@@ -209,7 +208,7 @@ class _Search:
             return min(self._proved(weight, size), key=rank)
 
         def rank(cost: ScreenCost) -> tuple[float, float]:
-            return cost.missed_share if cost.missed_share > as_typed(missed) else 0, cost.expected_tests
+            return cost.missed_share if cost.missed_share > missed else 0, cost.expected_tests
 
         best, step = best_of(pools), 1 + pools // 12
         while step and (rank(best)[0] or (refine and self.can_afford(weight, pools))):

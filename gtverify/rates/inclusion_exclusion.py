@@ -14,9 +14,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from gtverify.core.intervals import TINY, UNIT, as_typed, power, precisely
 from gtverify.core.model import Model
 from gtverify.core.sparse import Floats
-from gtverify.rates.intervals import TINY, UNIT, as_typed, power, precisely
 
 MOST_WEIGHT = 20
 MOST_PICKS = 200

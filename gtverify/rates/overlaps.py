@@ -8,9 +8,9 @@ from functools import lru_cache
 
 import numpy as np
 
+from gtverify.core.intervals import TINY, UNIT, as_typed, binomial, enclosing, power, precisely
 from gtverify.core.model import Model
 from gtverify.core.sparse import Floats
-from gtverify.rates.intervals import TINY, UNIT, as_typed, binomial, enclosing, power, precisely
 
 
 def from_pool_sizes(

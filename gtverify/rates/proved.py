@@ -17,22 +17,25 @@ import numpy as np
 from gtverify.core.arguments import whole_number
 from gtverify.core.clock import Deadline, Progress
 from gtverify.core.display import Readable, with_context
-from gtverify.core.matrix import Matrix, MatrixLike, as_matrix
-from gtverify.core.model import Model, checked_model
-from gtverify.core.sparse import Floats
-from gtverify.core.verdicts import Verdict
-from gtverify.rates.dark_pools import dark_pools
-from gtverify.rates.intervals import (
+from gtverify.core.intervals import (
     TINY,
     UNIT,
     Interval,
     as_typed,
     binomial,
+    chance_above,
     enclosing,
     float_above,
+    lower_tail,
     power,
     precisely,
 )
+from gtverify.core.matrix import Matrix, MatrixLike, as_matrix
+from gtverify.core.model import Model, checked_model
+from gtverify.core.probability import failure_bound, uniform_failure_bound
+from gtverify.core.sparse import Floats
+from gtverify.core.verdicts import Verdict
+from gtverify.rates.dark_pools import dark_pools
 from gtverify.verify.certify import certify
 
 _PROOF_SECONDS = 5.0
@@ -136,10 +139,9 @@ def error_rates(
 
 def within(failure: Interval, limit: float) -> Verdict:
     """Whether a chance is at most `limit`, taken as the decimal that it prints as."""
-    typed = Fraction(repr(limit))
-    if failure.at_most <= typed:
+    if failure.at_most <= limit:
         return Verdict.PROVED
-    return Verdict.REFUTED if failure.at_least > typed else Verdict.UNKNOWN
+    return Verdict.REFUTED if failure.at_least > limit else Verdict.UNKNOWN
 
 
 def by_prevalence(
@@ -247,7 +249,7 @@ class Analysis:
 
     def _over_items(self, by_block: list[Floats]) -> tuple[_Bounds, tuple[int, Interval]]:
         # This covers the roundings of `_weighed`, and those of applying it.
-        slack = 2 * (self._heaviest + 8) * UNIT + 1e-12
+        slack = 2 * (self._heaviest + 8) * UNIT
         chances = np.minimum(np.concatenate(by_block, axis=1) * [[1 - slack], [1 + slack]], 1)
         counts = np.concatenate([block.counts for block in self._blocks])
         items = np.concatenate([block.items for block in self._blocks])
@@ -255,7 +257,8 @@ class Analysis:
         rounding = Fraction(4 * UNIT)  # a term meets one in its product, and one in fsum
         low, high = low * (1 - rounding), high * (1 + rounding)
         worst = int(chances[1].argmax())
-        return (low, min(high, Fraction(1))), (int(items[worst]), Interval(*chances[:, worst].tolist()))
+        worst_chance = Interval._around(*map(Fraction, chances[:, worst]))
+        return (low, min(high, Fraction(1))), (int(items[worst]), worst_chance)
 
     def _own_losses(self, e: int) -> _Bounds:
         """At most the chance that a positive fails to show in over e pools, and the expected pairs that do.
@@ -263,19 +266,14 @@ class Analysis:
         Only such an item can be missed, and items do so independently. With k, the first bound is for the k
         heaviest items, so it holds whichever are positive.
         """
-        weights, counts = (
-            part[::-1].tolist() for part in np.unique(self._matrix.weights, return_counts=True)
+        k, p, weights = self._model.k, self._model.p, self._matrix.weights
+        expected = self._share * sum(
+            items * Fraction(uniform_failure_bound(weight, 1, e, p))
+            for weight, items in np.transpose(np.unique(weights, return_counts=True)).tolist()
         )
-        left, kept, expected = self._model.k or 0, Fraction(1), Fraction(0)
-        for weight, items in zip(weights, counts, strict=True):
-            with precisely(220):  # so that 1 - (1 - x) keeps 45 digits wherever x is above TINY
-                p, taken = as_typed(self._model.p), min(left, items)
-                loses = min(sum(binomial(weight, p, 1 - p, weight - e - 1), Decimal(0)), Decimal(1))
-                any_loses = max(1 - power(1 - loses, taken), loses if taken else Decimal(0))
-                one, some = map(Fraction, enclosing([loses, any_loses])[1].tolist())
-            left, kept = left - taken, kept * max(1 - some, Fraction(0))
-            expected += self._share * items * one
-        return 1 - kept if self._model.k else Fraction(1), expected**2 / 2
+        any_lost = failure_bound(weights, k, e, p) if k else 1.0
+        # It holds as a float and as printed. The lower of the two rounds up to the same float again.
+        return min(Fraction(any_lost), Fraction(as_typed(any_lost))), expected**2 / 2
 
     def _is_disjunct(self, k: int, e: int) -> bool:
         return certify(self._matrix, k, e, time_limit=self._proofs_end.time_limit).verdict is Verdict.PROVED
@@ -288,9 +286,8 @@ class Analysis:
         if not k:
             return Fraction(1)
         with precisely():
-            rate = as_typed(self._model.prevalence or 0.0)
-            covered = sum(binomial(self._matrix.items, rate, 1 - rate, k), Decimal(0))
-        return 1 - Fraction(covered if covered > TINY else 0) + Fraction(1, 10**40)  # above its rounding
+            rate, items = as_typed(self._model.prevalence or 0.0), self._matrix.items
+            return Fraction(chance_above(lower_tail(items, 1 - rate, rate, items - k - 1)))
 
 
 def _tipping(weight: int, e: int, negative: Decimal, positive: Decimal) -> Floats:

@@ -57,7 +57,7 @@ def _failure(design: Design, p: float | None) -> str:
         else "is never wrong"
     )
     return (
-        f"If a positive shows in each of its pools with probability {p:g}, "
+        f"If a positive shows in each of its pools with probability {p!r}, "
         f"decoding at e = {design.e} {errs}{proviso}."
     )
 

@@ -3,10 +3,10 @@
 from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN
 
 from gtverify.core.display import Report, Table
+from gtverify.core.intervals import Interval
 from gtverify.core.matrix import Matrix
 from gtverify.core.model import Model
 from gtverify.core.verdicts import Verdict
-from gtverify.rates.intervals import Interval
 from gtverify.rates.proved import ErrorRates
 from gtverify.report.verdicts import paragraph
 from gtverify.report.words import at_most, counted, named, rounded

@@ -1,8 +1,9 @@
 """Small pieces of English."""
 
 from collections.abc import Iterable, Sequence
-from decimal import ROUND_CEILING, Context, Decimal
+from decimal import ROUND_CEILING, Context
 
+from gtverify.core.intervals import as_typed
 from gtverify.core.labels import printable
 from gtverify.core.matrix import Matrix
 
@@ -25,8 +26,8 @@ def at_most(chance: float) -> str:
 
 
 def rounded(value: float, digits: int, rounding: str, *, percent: bool = False) -> str:
-    """`value` to so many significant digits, by one of the roundings of `decimal`."""
-    number = float(Context(digits, rounding).multiply(Decimal(value), 100 if percent else 1))
+    """`value`, as it prints, to so many significant digits, by one of the roundings of `decimal`."""
+    number = float(Context(digits, rounding).multiply(as_typed(float(value)), 100 if percent else 1))
     return f"{number:,.10g}%" if percent else f"{number:,.10g}"
 
 

@@ -1,5 +1,6 @@
 import math
 import pickle
+from fractions import Fraction
 
 import numpy as np
 import pytest
@@ -12,6 +13,7 @@ from gtverify.core.field import prime_power
 from gtverify.designs.constructions import bernoulli
 from gtverify.designs.request import DesignRequest
 from tests import naive
+from tests.core.test_probability import at_most
 from tests.designs.support import assert_keeps_its_promise, noise
 
 # n, k, p, and the pools of the paper's square design and of the short one, for a failure rate of 1%.
@@ -98,6 +100,18 @@ def test_a_random_design_that_runs_out_of_time_is_unknown_with_its_risk():
     design = designs.bernoulli(60, 3, time_limit=1e-9)
     assert (design.verdict, design.optimal) == ("unknown", False)
     assert 0.005 < design.risk < 0.0102
+
+
+@given(st.integers(1, 30), st.integers(1, 2), noise, st.sampled_from([None, 15]))
+def test_the_risk_is_never_below_the_exact_union_bound_among_the_draws_that_are_kept(n, k, noise, limit):
+    request = DesignRequest.checked(n, k, **noise, max_pool_size=limit)
+    if (size := bernoulli.sizing(request, k / 8)) is None:
+        return
+    one, others = Fraction(1, 8), min(k, n - 1)
+    covered = n * math.comb(n - 1, others) * at_most(size.pools, one * (1 - one) ** others, size.e)
+    too_heavy = n * (1 - at_most(size.pools, one, size.weight))
+    too_full = size.pools * (1 - at_most(n, one, request.pool_limit))
+    assert covered / (1 - too_heavy - too_full) <= size.risk < 0.0102
 
 
 def test_a_random_design_keeps_to_the_pool_limit():

@@ -141,7 +141,7 @@ def test_a_disjunct_design_has_no_false_alarm_and_a_bound_for_any_positives():
     e = gt.margin(matrix, 3) - 1
     rates = gt.error_rates(matrix, 3, 0.7, e=e)
     assert rates.false_alarms.at_most == 0
-    assert rates.worst_case == pytest.approx(gt.designs.failure_bound(matrix.weights, 3, e, 0.7))
+    assert rates.worst_case == gt.designs.failure_bound(matrix.weights, 3, e, 0.7)
     assert rates.failure.at_most <= rates.worst_case
     assert gt.error_rates(matrix, 3, 0.7, e=e + 1).worst_case is None
 

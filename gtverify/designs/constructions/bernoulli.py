@@ -8,6 +8,7 @@ import math
 from bisect import bisect_left
 from collections.abc import Callable
 from dataclasses import dataclass
+from decimal import Decimal
 from numbers import Real
 
 import numpy as np
@@ -15,7 +16,8 @@ import numpy as np
 from gtverify.core.arguments import whole_number
 from gtverify.core.clock import Deadline
 from gtverify.core.errors import InputError, UndecidedError
-from gtverify.core.probability import chance, log_lower_tail, log_upper_tail
+from gtverify.core.intervals import chance_above, choose, lower_tail, power, precisely
+from gtverify.core.probability import chance, estimate_least_e, log_lower_tail, log_upper_tail
 from gtverify.core.sparse import Lists
 from gtverify.designs.request import DesignRequest
 
@@ -54,7 +56,7 @@ class PaperParameters:
 def paper_parameters(
     n: int, k: int, p: float, *, alpha: float | None = None, delta: float | None = None, risk: float = RISK
 ) -> PaperParameters:
-    """Size the Bernoulli design as the paper does.
+    """Size the Bernoulli design as the paper does, by its formulas in floating point.
 
     The paper's step (1 - q)^k >= 3^-alpha fails for q above 0.174. Where that makes gamma too large to be a
     bound, `pools` comes from the exponent before that step.
@@ -99,15 +101,31 @@ def paper_parameters(
 
 @dataclass(frozen=True)
 class Sizing:
-    """A Bernoulli design sized by exact tails."""
+    """A Bernoulli design. Tails in floating point choose its size, and its e and its risk are then proved."""
 
+    request: DesignRequest
     pools: int
     density: float
     weight: int
     """A draw with an item in more pools is drawn again."""
-    e: int
-    risk: float
-    """At most the chance that a draw which is kept is not (k, e)-disjunct."""
+
+    @property
+    def e(self) -> int:
+        return self.request.e_for(self.weight)
+
+    @property
+    def risk(self) -> float:
+        """At most the chance that a draw which is kept is not (k, e)-disjunct."""
+        n, pools, e = self.request.n, self.pools, self.e
+        others = min(self.request.k, n - 1)
+        with precisely():
+            one = Decimal(self.density)
+            private = one * power(1 - one, others)
+            covered = n * choose(n - 1, others) * lower_tail(pools, private, 1 - private, e)
+            too_heavy = n * lower_tail(pools, 1 - one, one, pools - self.weight - 1)
+            too_full = pools * lower_tail(n, 1 - one, one, n - self.request.pool_limit - 1)
+            kept = 1 - too_heavy - too_full
+            return chance_above(covered / kept) if kept > RISK else 1.0
 
 
 def sizing(request: DesignRequest, alpha: float | None = None) -> Sizing | None:
@@ -159,7 +177,10 @@ def _sized(request: DesignRequest, density: float) -> Sizing | None:
         return _least(lambda w: w >= pools or math.log(n) + log_upper_tail(pools, density, w) <= log_share)
 
     def log_risk(pools: int) -> float:
-        return log_cases + log_lower_tail(pools, private, request.e_for(heaviest(pools)))
+        e = request.e
+        if request.p is not None:
+            e = estimate_least_e(heaviest(pools), min(request.k, n), request.p, request.failure)
+        return log_cases + log_lower_tail(pools, private, e)
 
     if request.p is not None and private <= (1 - request.p) * density:
         return None
@@ -169,7 +190,7 @@ def _sized(request: DesignRequest, density: float) -> Sizing | None:
     weight = heaviest(pools)
     if weight > (request.max_pools_per_item or weight):
         return None
-    return Sizing(pools, density, weight, request.e_for(weight), math.exp(log_risk(pools)) / (1 - RISK))
+    return Sizing(request, pools, density, weight)
 
 
 def _least(enough: Callable[[int], bool]) -> int:

@@ -166,7 +166,7 @@ def scenarios(
         return _from_draws(lambda draw: _scenario_on(draw(designs), rules, _picks_of(draw)))
     design = as_matrix(matrix)
     spots = spots_in_time(design, rules, lambda: deadline)
-    return _aimed_scenarios(design, rules, aimed(design, rules, spots, Random(0)))
+    return _aimed_scenarios(design, rules, aimed(design, rules, spots.found, Random(0)))
 
 
 def _aimed_scenarios(matrix: Matrix, rules: Rules, aims: draws.Aims) -> st.SearchStrategy[Scenario]:

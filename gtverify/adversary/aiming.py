@@ -62,13 +62,13 @@ class Plan:
         self._given: list[Scenario] = []
         affordable = min(_MOST_EXHAUSTIVE, _MOST_EXHAUSTIVE_CELLS // (matrix.pools * matrix.items))
         self.exhaustive = count_scenarios(matrix, rules, most=max(affordable, examples)) is not None
-        self.aims = Aims()
+        self.aims, self.timed_out = Aims(), False
         if not self.exhaustive:
             if deadline is None:
                 spots = spots_in_time(matrix, rules, lambda: Deadline(_PATIENCE_SECONDS))
             else:
                 spots = weak_spots(matrix, rules, deadline, verdict)
-            self.aims = aimed(matrix, rules, spots, self._random)
+            self.aims, self.timed_out = aimed(matrix, rules, spots.found, self._random), spots.timed_out
 
     @property
     def size(self) -> int:

@@ -4,8 +4,9 @@ With that cover positive, the item is as close to looking positive as any item c
 never form one.
 """
 
+import logging
 from collections.abc import Callable, Iterator
-from contextlib import suppress
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -23,52 +24,73 @@ from gtverify.verify.margins import bracket
 _SPARE_SECONDS = 2
 _MOST_POOLS = 256
 _MOST_ITEM_SPOTS = 64
+_LOG = logging.getLogger("gtverify")
 
 
-def weak_spots(
-    matrix: Matrix, rules: Rules, deadline: Deadline, verdict: Result | None = None
-) -> list[Counterexample]:
+@dataclass
+class Spots:
+    """The weak spots that a search has found."""
+
+    found: list[Counterexample] = field(default_factory=list)
+    timed_out: bool = False
+    """Part of the search ran out of time, so some spots may be missing."""
+
+
+def weak_spots(matrix: Matrix, rules: Rules, deadline: Deadline, verdict: Result | None = None) -> Spots:
     """The spots that leave `rules.level` pools or fewer, then those that leave one more.
 
     Raises `UndecidedError` if the deadline comes before the first of those kinds that exists is complete.
     Anything further is searched for a moment only: it may be far harder to find than what was asked for.
     `verdict` is that of `certify` at that level, if the caller has it already.
     """
-    return list(_searched(matrix, rules, lambda: deadline, verdict))
-
-
-def spots_in_time(matrix: Matrix, rules: Rules, deadline: Callable[[], Deadline]) -> list[Counterexample]:
-    """`weak_spots`, with a `deadline` for each stage. If one passes, those so far and some greedy ones."""
-    spots = []
-    try:
-        for spot in _searched(matrix, rules, deadline, None):
-            spots.append(spot)
-    except UndecidedError:
-        items = np.unique(np.linspace(0, matrix.items - 1, _MOST_ITEM_SPOTS).astype(int)).tolist()
-        covers = {item: extended(matrix, item, (), rules.k) for item in items}
-        greedy = (replayed(matrix, rules.k, matrix.pools, item, cover) for item, cover in covers.items())
-        spots += sorted(greedy, key=lambda spot: len(spot.private_pools))
+    spots = Spots()
+    _search(spots, matrix, rules, lambda: deadline, verdict)
     return spots
 
 
-def _searched(
-    matrix: Matrix, rules: Rules, deadline: Callable[[], Deadline], verdict: Result | None
-) -> Iterator[Counterexample]:
+def spots_in_time(matrix: Matrix, rules: Rules, deadline: Callable[[], Deadline]) -> Spots:
+    """`weak_spots`, with a `deadline` for each stage. If one passes, those so far and some greedy ones."""
+    spots = Spots()
+    try:
+        _search(spots, matrix, rules, deadline, None)
+    except UndecidedError:
+        _LOG.warning("the search for the design's tightest covers ran out of time, so greedy covers stand in")
+        items = np.unique(np.linspace(0, matrix.items - 1, _MOST_ITEM_SPOTS).astype(int)).tolist()
+        covers = {item: extended(matrix, item, (), rules.k) for item in items}
+        greedy = (replayed(matrix, rules.k, matrix.pools, item, cover) for item, cover in covers.items())
+        spots.found += sorted(greedy, key=lambda spot: len(spot.private_pools))
+        spots.timed_out = True
+    return spots
+
+
+def _search(
+    spots: Spots, matrix: Matrix, rules: Rules, deadline: Callable[[], Deadline], verdict: Result | None
+) -> None:
+    """Add to `spots` one at a time, so that they keep what was found when a deadline passes."""
     k, e = rules.k, rules.level
+
+    def add_like(first: Counterexample, level: int, until: Deadline) -> None:
+        for spot in _spots_like(first, Covers(matrix, k, until), level):
+            spots.found.append(spot)
+
     if verdict is None:
         verdict = certify(matrix, k, e, time_limit=deadline().time_limit)
-    if first := _spot_of(verdict):
-        yield from _spots_like(first, Covers(matrix, k, deadline()), e)
-        with suppress(UndecidedError):
-            yield from _spots_like(first, Covers(matrix, k, Deadline(_SPARE_SECONDS)), e + 1)
-    elif first := _spot_of(certify(matrix, k, e + 1, time_limit=deadline().time_limit)):
-        yield from _spots_like(first, Covers(matrix, k, deadline()), e + 1)
-    else:
-        with suppress(UndecidedError):
-            spare = Deadline(_SPARE_SECONDS)
-            level = bracket(matrix, k, time_limit=_SPARE_SECONDS / 2).at_most
-            if first := _spot_of(certify(matrix, k, level, time_limit=spare.time_limit)):
-                yield from _spots_like(first, Covers(matrix, k, spare), level)
+    if broken := _spot_of(verdict):
+        add_like(broken, e, deadline())
+    elif tight := _spot_of(certify(matrix, k, e + 1, time_limit=deadline().time_limit)):
+        add_like(tight, e + 1, deadline())
+        return
+    spare = Deadline(_SPARE_SECONDS)
+    try:
+        if broken:
+            add_like(broken, e + 1, spare)
+            return
+        margin = bracket(matrix, k, time_limit=_SPARE_SECONDS / 2)
+        spots.timed_out = margin.margin is None
+        if loose := _spot_of(certify(matrix, k, margin.at_most, time_limit=spare.time_limit)):
+            add_like(loose, margin.at_most, spare)
+    except UndecidedError:
+        spots.timed_out = True
 
 
 def chosen_pools(matrix: Matrix) -> list[int]:

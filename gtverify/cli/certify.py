@@ -74,8 +74,9 @@ def command(
 ) -> Exit:
     """Prove that a design is (k, e)-disjunct, or refute it.
 
-    Exit 0 is proved, 1 refuted and 3 unknown. With several files, each gets the whole time limit, and the
-    worst result decides the exit code: 4, then 2, 1, 3, 0.
+    Exit 0 is proved and 1 refuted. Exit 3 means that the time limit ended before the verdict, or before its
+    certificate. With several files, each gets the whole time limit, and the worst result decides the exit
+    code: 4, then 2, 1, 3, 0.
     """
     whole_number("k", k), whole_number("e", e), seconds("the time limit", time_limit)
     if every and (cross_check or engine != "auto"):
@@ -101,6 +102,7 @@ def command(
                 progress=progress,
             )
         fields, remarks = _fields(design.matrix, result), []
+        code, headline = EXIT_OF[result.verdict], str(result).partition("\n")[0]
         if certificate:
             from gtverify.cli.evidence import save_certificate
 
@@ -109,6 +111,8 @@ def command(
             remarks.append(saved.remark)
             if json and not saved.path:
                 note(saved.remark)
+            if saved.timed_out and code is Exit.OK:
+                code, headline = Exit.UNKNOWN, saved.remark
         listing = ""
         if every:
             listing, listed = _all_counterexamples(design.matrix, result, deadline)
@@ -123,9 +127,7 @@ def command(
         if len(files) == 1:
             remarks += _advice(result, quoted(printable(file)) + read.flags, checkpoint)
         text = Report([str(result), listing, "\n".join(remarks)])
-        return _Answer(
-            EXIT_OF[result.verdict], f"{design.heading}\n{text}", fields, str(result).partition("\n")[0]
-        )
+        return _Answer(code, f"{design.heading}\n{text}", fields, headline)
 
     answers, cases = [], []
     for file in files:

@@ -11,11 +11,12 @@ from gtverify import designs
 from gtverify.cli import options, samples
 from gtverify.cli.convert import LayoutOption
 from gtverify.cli.handover import Handover, Made
-from gtverify.cli.output import EXIT_OF, Exit, emit, note, progress_bar, say
+from gtverify.cli.output import Exit, emit, note, progress_bar, say
 from gtverify.core.errors import InputError, UndecidedError
 from gtverify.core.files import check_writable
 from gtverify.core.model import Model
 from gtverify.core.spelling import option
+from gtverify.core.verdicts import Verdict
 from gtverify.designs.planner import METHODS, Method
 from gtverify.report.measured import saving
 from gtverify.report.words import percent
@@ -128,7 +129,7 @@ def command(
 
     With -k, the design is proved for any K positives or fewer. For positives that fall at random, --decoder
     likely needs fewer pools. --prevalence plans a first round of pools, and retests of the items that they
-    report. Exit 3 is unknown: the time limit ended before the design was proved or measured.
+    report. Exit 3 means that the time limit cut short the search, the proof or the certificate.
     """
     if sum(each is not None for each in (n, pools, sample_file)) != 1:
         raise InputError(
@@ -183,12 +184,11 @@ def command(
                 made = _worst_case(designs.design(n, **asked), p)
     except UndecidedError as ended:
         if json:
-            emit({"verdict": "unknown", "output": None, "remarks": [str(ended)]})
+            emit({"verdict": "unknown", "timed_out": True, "output": None, "remarks": [str(ended)]})
         else:
             say(f"UNKNOWN  no design was made: {ended}")
         return Exit.UNKNOWN
-    handover.deliver(made, time_limit)
-    return EXIT_OF[made.design.verdict] if isinstance(made.design, designs.Design) else Exit.OK
+    return handover.deliver(made, time_limit)
 
 
 def _given(**values: object) -> dict[str, Any]:
@@ -209,9 +209,10 @@ def _check_flags(kind: str, flags: list[str]) -> None:
 
 
 def _worst_case(design: designs.Design, p: float | None) -> Made:
+    proved = design.verdict is Verdict.PROVED
     names = "k", "e", "method", "verdict", "construction", "lower_bound", "optimal", "risk"
     fields = {name: getattr(design, name) for name in names} | {
-        "assurance": "proved",
+        "assurance": "proved" if proved else None,
         "individual_pools": design._individual_pools,
         "runners_up": [vars(other) for other in design.runners_up],
     }
@@ -220,7 +221,8 @@ def _worst_case(design: designs.Design, p: float | None) -> Made:
     if p is not None:
         fields |= {"p": p, "failure_probability": design.failure_probability}
         flags["simulate"] = f"{claim} -p {p!r}"
-    return Made(design, fields, flags | {"decode": claim}, saving(design))
+    timed_out = not proved or (design.method == "z3" and not design.optimal)
+    return Made(design, fields, flags | {"decode": claim}, saving(design), timed_out)
 
 
 def _screen(screen: designs.Screen) -> Made:
@@ -234,7 +236,7 @@ def _screen(screen: designs.Screen) -> Made:
         "dorfman": vars(screen.dorfman),
     }
     flags = f"--prevalence {model.prevalence!r} {_assay(model)} -e {screen.e}"
-    return Made(screen, vars(model) | fields, {"rates": flags, "decode": flags})
+    return Made(screen, vars(model) | fields, {"rates": flags, "decode": flags}, timed_out=screen.timed_out)
 
 
 def _measured(design: designs.MeasuredDesign, given: dict[str, Any]) -> Made:

@@ -21,6 +21,8 @@ class Saved:
     """None if none was written."""
     remark: str
     """One sentence for the user."""
+    timed_out: bool = False
+    """None was written, and the time limit has ended."""
 
 
 def save_certificate(matrix: Matrix, result: Result, path: Path, deadline: Deadline) -> Saved:
@@ -30,7 +32,7 @@ def save_certificate(matrix: Matrix, result: Result, path: Path, deadline: Deadl
             text = certificate_of(matrix, result, deadline, progress)
     except UndecidedError as error:
         stale = f"; the earlier {path} is unchanged" if os.path.exists(path) else ""
-        return Saved(None, f"No certificate was written: {error}{stale}.")
+        return Saved(None, f"No certificate was written: {error}{stale}.", timed_out=deadline.passed)
     with atomic_write(path) as stream:
         stream.write(text.encode())
     return Saved(path, f"Wrote the certificate to {path} ({len(text):,} bytes).")

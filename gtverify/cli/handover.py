@@ -6,7 +6,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
-from gtverify.cli.output import emit, note, say
+from gtverify.cli.output import Exit, emit, note, say
 from gtverify.core.clock import Deadline
 from gtverify.core.display import Report
 from gtverify.core.errors import InputError
@@ -32,6 +32,8 @@ class Made:
     flags: Mapping[str, str]
     """Each command to run next, with the flags that it takes for this design."""
     advice: str = ""
+    timed_out: bool = False
+    """The time limit ended the search for it, or its proof."""
 
 
 @dataclass(frozen=True)
@@ -60,15 +62,16 @@ class Handover:
         if self.certificate:
             check_writable(self.certificate, sparing=[self.out] if self.out else [])
 
-    def deliver(self, made: Made, time_limit: float | None) -> None:
-        """Write the files, and print the answer."""
-        design, out = made.design, self.out
+    def deliver(self, made: Made, time_limit: float | None) -> Exit:
+        """Write the files, print the answer, and give the exit code."""
+        design, out, timed_out = made.design, self.out, made.timed_out
         remarks, proof = _save(design, out, self.layout, self.names) if out else [], None
         if self.certificate and isinstance(design, Design):
             from gtverify.cli.evidence import save_certificate
 
             saved = save_certificate(design, design.result, self.certificate, Deadline(time_limit))
             remarks, proof = [*remarks, saved.remark], saved.path
+            timed_out |= saved.timed_out
             if self.json and not proof:
                 note(saved.remark)
         file = out or Path("design.gtv" if design.items > _LARGE else "design.csv")
@@ -77,14 +80,17 @@ class Handover:
             commands = {
                 "worklist": f"gtverify worklist {argument(file)}{self.sheet} --volume 10 -o worklist.csv"
             } | commands
+        code = Exit.UNKNOWN if timed_out else Exit.OK
         if self.json:
             files = {"output": out and str(out), "certificate": proof and str(proof), "remarks": remarks}
-            emit({**_shape(design), **made.fields, **files, "commands": commands if out else {}})
-            return
+            fields = {**_shape(design), **made.fields, "timed_out": timed_out}
+            emit({**fields, **files, "commands": commands if out else {}})
+            return code
         remarks += [] if out else [f"The design was not saved. Add -o {file} to keep it."]
         lead = "Next, with the results of your pools in results.csv:"
         closing = "\n".join([*remarks, lead, *(f"  {line}" for line in commands.values())])
         say(Report([str(design), paragraph(made.advice), closing]))
+        return code
 
 
 def _shape(design: Matrix) -> dict[str, object]:

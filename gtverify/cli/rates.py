@@ -56,7 +56,8 @@ def command(
 
     Give -k or --prevalence. Without -p, a positive shows in all of its pools. With --at-most, exit 0 means
     that the chance of any error is proved to be within the limit, 1 that it is proved to be more, and 3 that
-    the limit lies between the bounds. --plot draws the rates against prevalence.
+    neither is proved. Without it, exit 3 means that the time limit left the intervals wider. --plot draws the
+    rates against prevalence.
     """
     if plot:
         check_target(plot, sparing=[file])
@@ -75,10 +76,13 @@ def command(
             time_limit=deadline.time_limit,
             progress=progress,
         )
-        if plot:
-            with saved_axes(plot) as ax:
-                plot_error_rates(by_prevalence(matrix, rates, deadline, progress), ax=ax)
-    verdict = None if at_most is None else within(rates.failure, at_most)
+        curve = by_prevalence(matrix, rates, deadline, progress) if plot else []
+    # The few seconds for proving the matrix disjunct are our own limit, which the user cannot lengthen.
+    cut_short = any(each.timed_out for each in (rates, *curve)) and deadline.passed
+    if plot:
+        with saved_axes(plot) as ax:
+            plot_error_rates(curve, ax=ax)
+    verdict = None if at_most is None else within(rates, at_most)
     if json:
         shape = {"pools": matrix.pools, "items": matrix.items}
         by_e = [_fields(row, matrix) for row in rates.by_e]
@@ -90,7 +94,9 @@ def command(
         say(describe(rates, matrix))
         if plot:
             say(f"\n{picture_saved(plot)}")
-    return EXIT_OF[verdict] if verdict else Exit.OK
+    if verdict:
+        return EXIT_OF[verdict]
+    return Exit.UNKNOWN if cut_short else Exit.OK
 
 
 def _fields(rates: ErrorRates, matrix: Matrix) -> dict[str, object]:

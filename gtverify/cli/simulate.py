@@ -41,7 +41,8 @@ def command(
     """Estimate how often decoding fails, beside the proved bound.
 
     In each trial K random items are positive, or each with chance R, and a positive shows in each of its
-    pools with probability P. --plot repeats the trials at other values of P.
+    pools with probability P. --plot repeats the trials at other values of P. Exit 3 means that the time limit
+    ended before the proof behind e and the bound. The trials are run all the same.
     """
     if p is None:
         raise InputError("give -p, the chance that a positive shows in a pool")
@@ -77,4 +78,4 @@ def command(
         say(f"{design.heading}\n{run}")
         if plot:
             say(f"\n{picture_saved(plot)}")
-    return Exit.OK
+    return Exit.UNKNOWN if run.timed_out else Exit.OK

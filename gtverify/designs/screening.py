@@ -66,6 +66,7 @@ class _Findings:
     missed: float
     choices: tuple[ScreenCost, ...]
     dorfman: ScreenCost
+    timed_out: bool
 
 
 class Screen(Matrix, words="screens.describe", brief="pools items e expected_tests missed_share"):
@@ -105,8 +106,13 @@ class Screen(Matrix, words="screens.describe", brief="pools items e expected_tes
         return self._findings.dorfman
 
     @property
+    def timed_out(self) -> bool:
+        """Whether the time limit ended the search. The figures hold, but a cheaper screen may exist."""
+        return self._findings.timed_out
+
+    @property
     def recommended(self) -> Literal["screen", "dorfman", "individual"]:
-        """What is cheapest: testing every item alone, or this screen, which may be Dorfman's pooling."""
+        """The cheapest that was found: every item alone, or this screen, which may be Dorfman's pooling."""
         if self.items <= self.expected_tests:
             return "individual"
         return "dorfman" if self.choices[0].pools_per_item == 1 else "screen"
@@ -175,7 +181,8 @@ def screen(
     [(_, _, pools)] = search.proposal(1, 1.0)
     [dorfman] = search.near(1, pools, 1.0)
     best = search.matrix(choices[0].pools_per_item, choices[0].pools)
-    return Screen._extending(best, _findings=_Findings(model, missed, tuple(choices), dorfman))
+    findings = _Findings(model, missed, tuple(choices), dorfman, search.timed_out)
+    return Screen._extending(best, _findings=findings)
 
 
 class _Search:
@@ -185,9 +192,13 @@ class _Search:
         self._n, self._model, self._pool_limit, self._seed = n, model, pool_limit, seed
         self._deadline, self._progress, self._work = deadline, progress, 0
         self._costs: dict[tuple[int, int], list[ScreenCost]] = {}
+        self.timed_out = False
 
     def can_afford(self, weight: int, pools: int, share: float = 1) -> bool:
-        return self._work + self._price(weight, pools) <= share * _WORK and not self._deadline.passed
+        if self._work + self._price(weight, pools) > share * _WORK:
+            return False
+        self.timed_out = self._deadline.passed
+        return not self.timed_out
 
     def proposal(self, weight: int, missed: float) -> Iterator[tuple[float, int, int]]:
         """The estimated tests, the weight and the pools of the cheapest size that seems to be allowed."""

@@ -46,5 +46,5 @@ def plot_error_rates(rates: Sequence[ErrorRates], *, ax: "Axes | None" = None) -
         major_formatter=FuncFormatter(lambda share, _: f"{100 * share:.3g}%"), minor_formatter=NullFormatter()
     )
     ax.set_title(f"Proved rates at e = {first.e}, p = {first.p:g} and specificity {first.specificity:g}")
-    ax.legend()
+    ax.legend(title="widened by a time limit" if any(each.timed_out for each in rates) else None)
     return ax

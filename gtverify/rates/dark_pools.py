@@ -41,6 +41,8 @@ class DarkPools:
     fewer: Floats
     """`fewer[bound, state, kind, d - 1]` bounds the chance of fewer than d dark pools, below and then above.
     State 0 is that the item is negative, and the last state that it is positive."""
+    timed_out: bool = False
+    """The bounds are wide because the time limit ended."""
 
     def __post_init__(self) -> None:
         if not (self.fewer[0] <= self.fewer[1]).all():
@@ -111,8 +113,9 @@ class _Survey:
         affordable = weight <= _MOST_OVERLAP_WEIGHT and sizes.sum() <= self._meetings_left
         self._meetings_left -= int(sizes.sum()) if affordable else 0
         for first in range(0, len(items), step):
-            if self._deadline.passed or not affordable:
-                yield DarkPools(items[first : first + 1], np.array([len(items) - first]), rough)
+            if not affordable or self._deadline.passed:
+                rest = np.array([len(items) - first])
+                yield DarkPools(items[first : first + 1], rest, rough, timed_out=bool(affordable))
                 return
             yield self._block(items[first : first + step], weight, exactly, rough)
 

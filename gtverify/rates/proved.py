@@ -67,6 +67,8 @@ class ErrorRates(Readable, words="rates.describe"):
         worst_case: A bound on the chance of any error that holds whichever `k` items, or fewer, are positive.
             It is None unless the matrix was proved (k, e)-disjunct and `specificity` is 1.
         by_e: If no `e` was given, the rates at each e that was compared.
+        timed_out: The time limit ended, or the five seconds for proving the matrix disjunct. The intervals
+            hold, but more time might narrow them and favour another e.
 
     Examples:
         >>> rates = gt.error_rates("examples/plate.csv", k=2, p=0.95)
@@ -89,6 +91,7 @@ class ErrorRates(Readable, words="rates.describe"):
     worst_false_alarm: tuple[int, Interval]
     worst_case: float | None
     by_e: tuple["ErrorRates", ...] = ()
+    timed_out: bool = False
 
     def __repr__(self) -> str:
         return f"<ErrorRates e={self.e}, failure={self.failure}>"
@@ -134,14 +137,16 @@ def error_rates(
         return analysis.at(e)
     table = tuple(analysis.table())
     best = min(table, key=lambda at: (at.failure.at_most, at.missed.at_most + at.false_alarms.at_most))
-    return with_context(replace(best, by_e=table), design)
+    return with_context(replace(best, by_e=table, timed_out=analysis.timed_out), design)
 
 
-def within(failure: Interval, limit: float) -> Verdict:
-    """Whether a chance is at most `limit`, taken as the decimal that it prints as."""
-    if failure.at_most <= limit:
+def within(rates: ErrorRates, limit: float) -> Verdict:
+    """Whether the chance of any error is at most `limit`, taken as the decimal that it prints as."""
+    if rates.failure.at_most <= limit:
         return Verdict.PROVED
-    return Verdict.REFUTED if failure.at_least > limit else Verdict.UNKNOWN
+    # An e that was chosen from unfinished bounds may miss a limit that the best e meets.
+    settled = not (rates.by_e and rates.timed_out)
+    return Verdict.REFUTED if settled and rates.failure.at_least > limit else Verdict.UNKNOWN
 
 
 def by_prevalence(
@@ -162,6 +167,7 @@ class Analysis:
     ) -> None:
         self._matrix, self._model = matrix, model
         self._blocks = dark_pools(matrix, model, deadline, progress)
+        self.timed_out = any(block.timed_out for block in self._blocks)
         self._proofs_end = Deadline(min(_PROOF_SECONDS, deadline.time_limit or math.inf))
         self._share = (
             Fraction(model.k or 0, matrix.items)
@@ -214,6 +220,7 @@ class Analysis:
             worst_miss=worst_miss,
             worst_false_alarm=worst_alarm,
             worst_case=float_above(any_lost) if model.k and not overrun else None,
+            timed_out=self.timed_out,
         )
         return with_context(rates, self._matrix)
 
@@ -276,12 +283,19 @@ class Analysis:
         return min(Fraction(any_lost), Fraction(as_typed(any_lost))), expected**2 / 2
 
     def _is_disjunct(self, k: int, e: int) -> bool:
-        return certify(self._matrix, k, e, time_limit=self._proofs_end.time_limit).verdict is Verdict.PROVED
+        verdict = certify(self._matrix, k, e, time_limit=self._proofs_end.time_limit).verdict
+        self.timed_out |= verdict is Verdict.UNKNOWN
+        return verdict is Verdict.PROVED
+
+    def _has_time_to_prove(self) -> bool:
+        passed = self._proofs_end.passed
+        self.timed_out |= passed
+        return not passed
 
     def _overrun(self, e: int) -> Fraction:
         """At most the chance of more positives than the matrix is proved for, which a false alarm needs."""
         k = 0
-        while k < _MOST_PROOFS and not self._proofs_end.passed and self._is_disjunct(k + 1, e):
+        while k < _MOST_PROOFS and self._has_time_to_prove() and self._is_disjunct(k + 1, e):
             k += 1
         if not k:
             return Fraction(1)

@@ -71,6 +71,8 @@ class Simulation(Readable, words="simulation.describe", brief="decoder p trials 
     """How many trials were also given to `explain`: up to 500, as many as a fixed budget of work allows."""
     unique: int = 0
     """Those of them in which the positives were the only explanation at e, with no false pool."""
+    timed_out: bool = False
+    """The time limit ended before `verdict` was settled, or before the largest e was found."""
 
     @property
     def rate(self) -> float:
@@ -137,13 +139,16 @@ def simulate(
         margin = bracket(design, usual, time_limit=time_limit, progress=progress)
         unproved = Verdict.UNKNOWN if margin.at_most else Verdict.REFUTED
         e, verdict = max(0, margin.at_least - 1), Verdict.PROVED if margin.at_least else unproved
+        timed_out = margin.margin is None
     else:
         e = whole_number("e", e)
         verdict = certify(design, usual, e, time_limit=time_limit, progress=progress).verdict
+        timed_out = verdict is Verdict.UNKNOWN
     plan = Simulation(
         model.k, e, model.p, verdict, None, trials, 0, 0, 0, model.prevalence, model.specificity, decoder
     )
-    return with_context(_run(design, plan, random, progress, _MOST_EXPLAINED), design.items, e_given)
+    run = _run(design, replace(plan, timed_out=timed_out), random, progress, _MOST_EXPLAINED)
+    return with_context(run, design.items, e_given)
 
 
 def curve(matrix: Matrix, run: Simulation, seed: int, progress: Progress | None = None) -> list[Simulation]:

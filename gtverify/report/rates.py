@@ -39,6 +39,7 @@ def describe(rates: ErrorRates, matrix: Matrix) -> str:
             Table(rows, headed=False),
             paragraph(f"These hold when {assumptions(model)}"),
             paragraph(_worst_case(rates)),
+            paragraph(_timed_out(rates)),
             paragraph(_width(rates)),
             _by_e(rates),
         ]
@@ -85,6 +86,13 @@ def _worst_case(rates: ErrorRates) -> str:
         f"The design is ({rates.k}, {rates.e})-disjunct. So whichever items are positive, up to {rates.k} of "
         f"them, decoding is {errs if rates.worst_case else 'never wrong'}."
     )
+
+
+def _timed_out(rates: ErrorRates) -> str:
+    if not rates.timed_out:
+        return ""
+    choice = " Another e may be better." if rates.by_e else ""
+    return f"Time ran out before the work was done. The bounds hold, but may be wider than need be.{choice}"
 
 
 def _width(rates: ErrorRates) -> str:

@@ -9,6 +9,8 @@ from gtverify.report.rates import assumptions
 from gtverify.report.verdicts import paragraph
 from gtverify.report.words import at_most, counted, percent, rounded
 
+_TIMED_OUT = "The time limit ended the search. The figures hold, but more time may find a cheaper screen."
+
 
 def describe(screen: Screen) -> str:
     """What a `Screen` prints as."""
@@ -33,6 +35,7 @@ def describe(screen: Screen) -> str:
             paragraph(f"The figures hold when {assumptions(model)}"),
             Table(rows, align="<>>>>>>"),
             paragraph(_advice(screen)),
+            paragraph(_TIMED_OUT if screen.timed_out else ""),
         ]
     )
 
@@ -44,9 +47,11 @@ def _row(name: str, cost: ScreenCost) -> list[str]:
 
 def _advice(screen: Screen) -> str:
     if screen.recommended == "individual":
-        return "Test every item alone instead. Pooling saves no tests here, and it takes a second round."
+        return (
+            "Test every item alone instead. No screen that was tried saves tests, and each takes two rounds."
+        )
     if screen.recommended == "dorfman":
-        return "Dorfman's pooling, with each item in one pool, is the cheapest here, so it is this screen."
+        return "Dorfman's pooling, with each item in one pool, is the cheapest found, so it is this screen."
     if screen.dorfman.expected_tests < screen.expected_tests:
         limit = percent(screen._findings.missed)
         return f"Dorfman's pooling takes fewer tests, but it misses more than the {limit} that is allowed."

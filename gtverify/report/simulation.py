@@ -27,9 +27,10 @@ def describe(run: Simulation, items: int, e_given: bool) -> str:
         setting += f" A pool turns positive by itself with chance {percent(1 - run.specificity)}."
     decoder = f"decoding at e = {run.e}" if run.decoder == "distance" else "the likeliest answer"
     headline = f"MEASURED  {decoder} failed in {percent(run.rate)} of {counted(run.trials, 'trial')}"
-    return Report(
-        [headline, "\n".join(table), paragraph(f"{setting} {_grounds(run, e_given)}"), _unique(run)]
-    )
+    setting += f" {_grounds(run, e_given)}"
+    if run.timed_out and not e_given:
+        setting += f" The search for e was cut short by --time-limit, so e = {run.e} may not be the largest."
+    return Report([headline, "\n".join(table), paragraph(setting), _unique(run)])
 
 
 def _unique(run: Simulation) -> str:
@@ -46,7 +47,7 @@ def _grounds(run: Simulation, e_given: bool) -> str:
         return "The bound is only for the distance decoder, a fixed k and no false pools."
     claim = f"({run.k}, {run.e})-disjunct"
     if run.verdict is Verdict.PROVED:
-        choice = "" if e_given else ", and no larger e is proved"
+        choice = "" if e_given or run.timed_out else ", and no larger e is proved"
         return f"The design is {claim}{choice}. The bound holds whichever items are positive."
     choice = "" if e_given else " No e is proved, so 0 was used; -e sets another."
     if run.verdict is Verdict.REFUTED:

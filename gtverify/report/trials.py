@@ -94,6 +94,7 @@ def measured(report: _Measurement) -> str:
 class _Pass(Protocol):
     scenarios: int
     exhaustive: bool
+    timed_out: bool
 
 
 def passed(report: _Pass) -> str:
@@ -101,7 +102,10 @@ def passed(report: _Pass) -> str:
     count = counted(report.scenarios, "scenario")
     if report.exhaustive:
         return f"The decoder kept its contract in every possible scenario: {report.scenarios:,} in all."
-    return f"The decoder kept its contract in {count}. There are others, so this is evidence and not a proof."
+    text = f"The decoder kept its contract in {count}. There are others, so this is evidence and not a proof."
+    if report.timed_out:
+        text += "\nThe search for tight covers ran out of time, so some hard scenarios may be missing."
+    return text
 
 
 def _tally(failures: int, trials: int) -> str:

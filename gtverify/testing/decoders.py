@@ -1,7 +1,7 @@
 """`check_decoder`: somebody's decoder is held to a contract, where that is hardest to keep."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from gtverify.adversary.aiming import Plan
@@ -50,6 +50,7 @@ class DecoderReport(Readable, words="trials.passed"):
     Args:
         scenarios: How many scenarios it faced.
         exhaustive: Whether those were all there are. Otherwise the pass is evidence, and not a proof.
+        timed_out: The search for tight covers ran out of time, so it may have been spared some hard ones.
 
     Examples:
         >>> gt.testing.check_decoder(gt.decode, np.eye(3), k=1)
@@ -58,6 +59,7 @@ class DecoderReport(Readable, words="trials.passed"):
 
     scenarios: int
     exhaustive: bool
+    timed_out: bool = field(default=False, repr=False)
 
 
 def check_decoder(
@@ -129,7 +131,7 @@ def check_decoder(
         plan.first_round(), plan.second_round()
     )
     if fault is None:
-        return DecoderReport(plan.size, plan.exhaustive)
+        return DecoderReport(plan.size, plan.exhaustive, plan.timed_out)
     if promise.name == "exact" and not isinstance(fault.given, Complaint):
         # With false pools, an ambiguity can escape the search above and show only now.
         rival = second_explanation(fault.scenario, fault.given, rules)

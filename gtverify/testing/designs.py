@@ -116,6 +116,6 @@ def assert_error_rates(
     rates = error_rates(
         design, k, p, e=e, prevalence=prevalence, specificity=specificity, time_limit=time_limit
     )
-    if (verdict := within(rates.failure, limit)) is not Verdict.PROVED:
+    if (verdict := within(rates, limit)) is not Verdict.PROVED:
         raise failure(f"{judgement(rates, verdict, limit)}\n\n{rates}", heading)
     return rates

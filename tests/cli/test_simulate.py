@@ -30,7 +30,7 @@ def test_json_has_the_counts_the_interval_and_the_bound(cli):
 )
 def test_the_text_says_what_the_bound_rests_on(cli, arguments, words):
     run = cli(*QUICK, *arguments)
-    assert run.code == 0
+    assert run.code == (3 if "--time-limit" in arguments else 0)
     assert words in " ".join(run.out.split())
 
 

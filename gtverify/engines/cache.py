@@ -1,8 +1,9 @@
 """Machine code kept on disk, such that no stale or damaged copy is ever run.
 
 numba's own cache watches only the file that holds a function, and believes whatever it reads back. Old code
-for new constants can prove a false claim. So this one keeps numba's files, and changes three things: they are
-stamped with all that the code is made from, each entry is sealed, and any failure is only a miss.
+for new constants can prove a false claim. So numba still chooses the folder and packs the code, but the files
+are ours. Each is sealed with a digest of its content and of all that the code is made from, and any failure
+is only a miss.
 """
 
 import hashlib
@@ -10,34 +11,48 @@ import inspect
 import os
 import pickle
 import sys
-import threading
 from collections.abc import Callable
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from typing import Any
-from weakref import WeakSet
 
 import llvmlite
 import numba
 import numpy as np
-from numba.core import caching, serialize
+
+from gtverify.core.files import atomic_write
+from gtverify.engines import loader
 
 _PACKAGE = Path(__file__).parents[1]
-_saving = threading.Lock()
-_abandoned: WeakSet[threading.Thread] = WeakSet()
 
 
-def keep_on_disk(compiled: Any) -> None:
-    """Give a numba function this cache, if its sources can be read and some folder can be written."""
+def keep_on_disk(compiled: Any, function: Callable[..., Any]) -> None:
+    """Give the `compiled` form of `function` this cache, if some folder can be written.
+
+    All that it uses of numba is private. If any of that is missing, the function is left with no cache.
+    """
     with suppress(Exception):
-        compiled._cache = _Cache(compiled.py_func)
+        from numba.core.caching import FunctionCache
 
+        entries = FunctionCache(function)
+        load_overload, save_overload = entries.load_overload, entries.save_overload
 
-def stop_saving(thread: threading.Thread) -> None:
-    """On return `thread` is not saving and never will be, so ending the process leaves no partial file."""
-    with _saving:
-        _abandoned.add(thread)
+        def try_loading(*arguments: object) -> object:
+            with suppress(Exception):
+                return load_overload(*arguments)
+            return None
+
+        def try_saving(*arguments: object) -> None:
+            with loader.saving, suppress(Exception):
+                if not loader.is_abandoned():
+                    save_overload(*arguments)
+
+        # Under a new name numba's unsealed files would stay in use, and assigning alone would not notice.
+        del entries._cache_file
+        entries._cache_file = _SealedFiles(Path(entries.cache_path), function)
+        entries.load_overload, entries.save_overload = try_loading, try_saving
+        compiled._cache = entries
 
 
 @cache
@@ -57,35 +72,25 @@ def _digest(*parts: bytes) -> str:
     return hashlib.sha256(b"".join(hashlib.sha256(part).digest() for part in parts)).hexdigest()
 
 
-class _SealedFiles(caching.IndexDataCacheFile):  # type: ignore[misc]
-    """numba writes the index before the code, so a full disk can leave a new index that names old code."""
+class _SealedFiles:
+    """The code of one function, in a file for each key. numba calls `save` and `load`."""
+
+    def __init__(self, folder: Path, function: Callable[..., Any]) -> None:
+        source = Path(inspect.getfile(function))
+        self._folder, self._name = folder, f"{source.stem}.{function.__name__}"
+        self._stamp = _stamp(source)
 
     def save(self, key: object, data: object) -> None:
-        code = serialize.dumps(data)
-        super().save(key, (self._seal(key, code), code))
+        code = pickle.dumps(data)
+        with atomic_write(self._path(key)) as stream:
+            stream.write(self._seal(key, code) + b"\n" + code)
 
     def load(self, key: object) -> object:
-        seal, code = super().load(key) or (None, b"")
+        seal, _, code = self._path(key).read_bytes().partition(b"\n")
         return pickle.loads(code) if seal == self._seal(key, code) else None
 
-    def _seal(self, key: object, code: bytes) -> str:
-        return _digest(repr((self._source_stamp, key)).encode(), code)
+    def _path(self, key: object) -> Path:
+        return self._folder / f"{self._name}-{_digest(repr(key).encode())[:16]}.nbc"
 
-
-class _Cache(caching.FunctionCache):  # type: ignore[misc]
-    def __init__(self, function: Callable[..., Any]) -> None:
-        super().__init__(function)
-        stamp = _stamp(Path(inspect.getfile(function)))
-        self._cache_file = _SealedFiles(self.cache_path, self._impl.filename_base, stamp)
-
-    def load_overload(self, signature: object, context: object) -> object:
-        with suppress(Exception):
-            return super().load_overload(signature, context)
-        with suppress(OSError):
-            self.flush()  # a damaged index would fail every save too
-        return None
-
-    def save_overload(self, signature: object, code: object) -> None:
-        with _saving, suppress(Exception):
-            if threading.current_thread() not in _abandoned:
-                super().save_overload(signature, code)
+    def _seal(self, key: object, code: bytes) -> bytes:
+        return _digest(repr((self._stamp, self._name, key)).encode(), code).encode()

@@ -4,6 +4,9 @@ It is the algorithm of `kernel.py` with none of the tuning, and the place to sta
 """
 
 import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,12 +18,20 @@ from gtverify.engines.question import Answers, ItemAnswer, Stop, one_by_one
 Patterns = NDArray[np.uint64]
 """A column for each candidate. Its bits are the pools that it would take, and no earlier pick has."""
 
-_MOST_PICKS = 200  # each pick is a level of recursion
 _NODE_WORK = 1000  # the calls into numpy at a node take as long as so many words do
 
 
 class _GaveUpError(Exception):
     """The search was cut short, which says nothing about the item."""
+
+
+class _Node(NamedTuple):
+    """The items that are `picked` leave `need` pools for some of `others` to take."""
+
+    picked: tuple[int, ...]
+    patterns: Patterns
+    others: Positions
+    need: int
 
 
 class Interpreted:
@@ -35,21 +46,19 @@ class Interpreted:
         self._left = 0.0
 
     def answer(self, items: Positions, k: int, e: int, stop: Stop) -> Answers:
-        def search(item: int) -> ItemAnswer:
-            weight = int(self._matrix.weights[item])
-            self._budget += self._allowance
-            self._left = granted = min(self._budget, self._each)
-            try:
-                if min(k, weight) > _MOST_PICKS:
-                    raise _GaveUpError
-                cover = self._cover(*self._projected(item, stop), weight - e, k, stop)
-            except _GaveUpError:
-                self._budget = -math.inf
-                return "open"
-            self._budget -= granted - self._left
-            return "safe" if cover is None else cover
+        return one_by_one(items, stop, lambda item: self.decide(item, k, e, stop))
 
-        return one_by_one(items, stop, search)
+    def decide(self, item: int, k: int, e: int, stop: Stop) -> ItemAnswer:
+        need = int(self._matrix.weights[item]) - e
+        self._budget += self._allowance
+        self._left = granted = min(self._budget, self._each)
+        try:
+            cover = self._cover(_Node((), *self._projected(item, stop), need), k, stop)
+        except _GaveUpError:
+            self._budget = -math.inf
+            return "open"
+        self._budget -= granted - self._left
+        return "safe" if cover is None else cover
 
     def _projected(self, item: int, stop: Stop) -> tuple[Patterns, Positions]:
         """The patterns of the items that share a pool with `item`: proofs/search/idle_candidate.py."""
@@ -63,18 +72,28 @@ class Interpreted:
         others = np.flatnonzero(patterns.any(axis=0))
         return patterns.take(others, axis=1), others
 
-    def _cover(
-        self, patterns: Patterns, others: Positions, need: int, picks: int, stop: Stop
-    ) -> tuple[int, ...] | None:
-        """At most `picks` of `others` that take `need` pools, or None if none do."""
-        if need <= 0:
-            return ()
+    def _cover(self, root: _Node, k: int, stop: Stop) -> tuple[int, ...] | None:
+        """At most k others that take what `root` needs, if any do. k may exceed Python's recursion limit."""
+        stack = [iter([root])]
+        while stack:
+            node = next(stack[-1], None)
+            if node is None:
+                stack.pop()
+            elif node.need <= 0:
+                return node.picked
+            else:
+                stack.append(self._branches(node, k - len(node.picked), stop))
+        return None
+
+    def _branches(self, node: _Node, picks: int, stop: Stop) -> Iterator[_Node]:
+        """A node for each next pick that is worth trying, when `picks` are left."""
+        picked, patterns, others, need = node
         self._spend(patterns.size, stop)
         gains = np.bitwise_count(patterns).sum(axis=0, dtype=np.int64)
         # Coverage is submodular: no r picks can add more than their r largest single gains:
         # proofs/search/counting_bound.py.
         if picks * int(gains.max(initial=0)) < need:
-            return None
+            return
         ranked = np.argsort(-gains, kind="stable")
         # One that falls short even with the largest gains is dropped: proofs/search/weak_candidate.py.
         ranked = ranked[: np.count_nonzero(gains >= need - gains[ranked[: picks - 1]].sum())]
@@ -89,12 +108,26 @@ class Interpreted:
             if (pick & ~patterns[:, :at]).any(axis=0).all():
                 # The branches before this one have tried the earlier ones: proofs/search/branch_on_item.py.
                 later = slice(at + 1, None)
-                rest = self._cover(patterns[:, later] & ~pick, others[later], need - gain, picks - 1, stop)
-                if rest is not None:
-                    return int(others[at]), *rest
-        return None
+                yield _Node(
+                    (*picked, int(others[at])), patterns[:, later] & ~pick, others[later], need - gain
+                )
 
     def _spend(self, words: int, stop: Stop) -> None:
         self._left -= words + _NODE_WORK
         if self._left < 0 or stop.requested:
             raise _GaveUpError
+
+
+@dataclass(frozen=True)
+class InterpretedPerItem:
+    """Stands in for the compiled search: each item has a `budget` of its own, and threads may share it."""
+
+    matrix: Matrix
+    budget: float
+
+    method = "search"
+
+    def answer(self, items: Positions, k: int, e: int, stop: Stop) -> Answers:
+        return one_by_one(
+            items, stop, lambda item: Interpreted(self.matrix, self.budget).decide(item, k, e, stop)
+        )

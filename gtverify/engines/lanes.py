@@ -13,7 +13,6 @@ from typing import Any
 import numba
 import numpy as np
 from llvmlite import ir
-from numba.core import cgutils
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 from numpy.typing import NDArray
 
@@ -31,9 +30,10 @@ Smalls = NDArray[np.int32]
 
 types: Any = numba.types
 
+_BYTE = ir.IntType(8)
 _WORD = ir.IntType(BITS)
 _VECTOR = ir.VectorType(_WORD, LANES)
-_BYTES = ir.VectorType(ir.IntType(8), 4 * LANES)
+_BYTES = ir.VectorType(_BYTE, 4 * LANES)
 _INT = ir.IntType(64)
 
 
@@ -75,7 +75,7 @@ def _instruction(twin: Callable[..., Any]) -> Callable[[Callable[..., Any]], Any
 
 def _llvm(code: Any, name: str, result: Any, *args: Any) -> Any:
     kind = ir.FunctionType(result, [each.type for each in args])
-    return code.call(cgutils.get_or_insert_function(code.module, kind, f"llvm.{name}"), args)
+    return code.call(code.module.declare_intrinsic(f"llvm.{name}", fnty=kind), args)
 
 
 @_instruction(lambda: None)
@@ -94,7 +94,9 @@ def row(_: Any, table: Any, *index: Any) -> Any:
         for axis in range(len(index)):
             stride = code.extract_value(args[0], [fields.get_field_position("strides"), axis])
             offset = code.mul(stride, code.extract_value(args[1], axis))
-            address = code.bitcast(code.gep(code.bitcast(address, cgutils.voidptr_t), [offset]), address.type)
+            address = code.bitcast(
+                code.gep(code.bitcast(address, _BYTE.as_pointer()), [offset]), address.type
+            )
         return address
 
     places = types.StarArgTuple([_int] * len(index))

@@ -1,5 +1,10 @@
-"""The engines of one matrix, each built when it is first needed. Only that moment imports numba or z3."""
+"""The engines of one matrix, each built when it is first needed. Only that moment imports numba or z3.
 
+If the compiled code fails to load, for whatever reason, the same algorithms in numpy take its place.
+"""
+
+import logging
+import math
 from dataclasses import dataclass
 from functools import cached_property
 from importlib import import_module
@@ -8,7 +13,9 @@ from typing import TYPE_CHECKING, Literal
 from gtverify.core.clock import Deadline, Progress
 from gtverify.core.matrix import Matrix
 from gtverify.core.sparse import Positions
+from gtverify.engines import loader
 from gtverify.engines.bounds import Bounds
+from gtverify.engines.interpreted import InterpretedPerItem
 from gtverify.engines.question import Answers, Engine, Stop
 
 if TYPE_CHECKING:
@@ -26,10 +33,12 @@ _MOST_NUMPY_CELLS = 10**8
 _MOST_BITSET_BYTES = 1 << 30
 _GRACE_SECONDS = 1.3  # how long after a deadline the function that is being compiled is waited for
 _CELLS_PER_MEMBER = 512  # adding this many bits of a bitset costs as much as visiting one member of a pool
-
+_LOG = logging.getLogger("gtverify")
 
 _loaded: set[str] = set()
 """The modules whose compiled code this process has."""
+_load_failed = False
+"""Once set, this process neither trusts compiled code nor tries to load it again."""
 
 
 class Roster:
@@ -52,9 +61,11 @@ class Roster:
             if self.numpy_is_quick and not ("bitsets" in _loaded and self._bitsets_pay):
                 return self._numpy_bounds
             return self._bitset_bounds if self._load(deadline, "bitsets") else _Unready("bounds")
-        if not self._load(deadline, "bitsets", "search"):
-            return _Unready("search")
-        return self._search.limited(_NODES[name]) if name in _NODES else self._search
+        if self._load(deadline, "bitsets", "search"):
+            return self._search.limited(_NODES[name]) if name in _NODES else self._search
+        if _load_failed:  # a node reads about a word for each item
+            return InterpretedPerItem(self._matrix, _NODES.get(name, math.inf) * self._matrix.items)
+        return _Unready("search")
 
     @property
     def search_is_loaded(self) -> bool:
@@ -62,18 +73,30 @@ class Roster:
         return "search" in _loaded
 
     def _load(self, deadline: Deadline, *modules: str) -> bool:
+        global _load_failed
+
         def self_tests() -> None:
             for module in modules:
                 import_module(f"gtverify.engines.{module}").self_test()
                 _loaded.add(module)
 
+        if _load_failed:
+            return False
         if _loaded.issuperset(modules):
             return True
         limit = deadline.time_limit
         patience = Deadline(None if limit is None else limit + _GRACE_SECONDS)
-        from gtverify.engines.jit import load
-
-        return load(self_tests, deadline, patience, self._progress)
+        try:
+            return loader.load(self_tests, deadline, patience, self._progress)
+        except loader.LoadError as error:
+            _LOG.warning(
+                "warning: the compiled search could not be loaded (%s). The same search runs in numpy, which "
+                "is as exact but far slower. Try another version of numba",
+                error,
+            )
+            _load_failed = True
+            _loaded.clear()
+            return False
 
     @cached_property
     def numpy_is_quick(self) -> bool:
@@ -120,7 +143,7 @@ class Roster:
 
 @dataclass(frozen=True)
 class _Unready:
-    """Stands in for an engine that there was no time to compile."""
+    """Stands in for an engine that is not compiled. It settles nothing."""
 
     method: str
 

@@ -12,7 +12,6 @@ from pathlib import Path
 import numba
 import numpy as np
 import pytest
-from numba.core.caching import IndexDataCacheFile
 
 import gtverify as gt
 from gtverify.engines import cache
@@ -67,28 +66,26 @@ def call(tmp_path, monkeypatch):
 
 
 @pytest.mark.parametrize(
-    ("suffix", "damage"),
+    "damage",
     [
-        ("nbi", lambda data: b""),
-        ("nbi", lambda data: data[:-9]),
-        ("nbc", lambda data: b""),
-        ("nbc", lambda data: pickle.dumps("something else")),
-        ("nbc", lambda data: data.replace(b"\xcd\xab\x34\x12", b"\xcc\xab\x34\x12") + b"."),
+        lambda data: b"",
+        lambda data: data[:-9],
+        lambda data: pickle.dumps("something else"),
+        lambda data: data.replace(b"\xcd\xab\x34\x12", b"\xcc\xab\x34\x12"),
     ],
-    ids=["empty index", "cut index", "empty code", "no code", "one bit of the code"],
+    ids=["empty", "cut", "no code", "one bit of the code"],
 )
-def test_a_damaged_cache_is_replaced(call, tmp_path, suffix, damage):
-    (path,) = tmp_path.rglob(f"*.{suffix}")
+def test_a_damaged_cache_is_replaced(call, tmp_path, damage):
+    (path,) = tmp_path.rglob("*.nbc")
     path.write_bytes(damage(path.read_bytes()))
     assert [call(0x1234ABCD), call(0x1234ABCD)] == [(0x1234ABCD, True), (0x1234ABCD, False)]
 
 
-@pytest.mark.parametrize("failing", ["_save_index", "_save_data"])
-def test_a_full_disk_costs_no_answer_and_revives_no_old_code(call, monkeypatch, failing):
+def test_a_full_disk_costs_no_answer_and_revives_no_old_code(call, monkeypatch):
     def no_room(*_):
         raise OSError(errno.ENOSPC, "No space left on device")
 
-    monkeypatch.setattr(IndexDataCacheFile, failing, no_room)
+    monkeypatch.setattr(os, "fsync", no_room)
     assert [call(2), call(2)] == [(2, True), (2, True)]
 
 

@@ -1,5 +1,8 @@
 """One suite for every engine: each item's answer is held to the definition."""
 
+import math
+import sys
+
 import numpy as np
 import pytest
 from hypothesis import given
@@ -9,14 +12,14 @@ from gtverify import Matrix
 from gtverify.engines.bitsets import BitsetBounds, bitsets_of
 from gtverify.engines.bounds import Bounds
 from gtverify.engines.greedy import Greedy
-from gtverify.engines.interpreted import Interpreted
+from gtverify.engines.interpreted import Interpreted, InterpretedPerItem
 from gtverify.engines.question import Stop
 from gtverify.engines.smt import Z3
 from tests import cases, naive
 from tests.engines.support import ask, assert_exact, by_lists, by_transposes, one_partner, planted
 
 COMPILED = {"search by lists": by_lists, "search by transposes": by_transposes}
-EXACT = COMPILED | {"interpreted": lambda matrix: Interpreted(matrix, 10**12), "z3": Z3}
+EXACT = COMPILED | {"interpreted": lambda matrix: InterpretedPerItem(matrix, math.inf), "z3": Z3}
 PARTIAL = {
     "bounds": Bounds,
     "bitset bounds": lambda matrix: BitsetBounds(matrix, bitsets_of(matrix)),
@@ -115,3 +118,18 @@ def test_an_engine_that_is_stopped_calls_nothing_safe(name):
 def test_the_picks_and_the_private_pools_are_counted_apart(name, items, k, e, expected):
     matrix = Matrix.from_items(items)
     assert ask(EXACT[name](matrix), matrix, 0, k, e) == expected
+
+
+def test_the_interpreted_search_goes_deeper_than_python_can_recurse():
+    k = sys.getrecursionlimit()
+    matrix = Matrix.from_items([range(k), *([pool] for pool in range(k))])
+    assert [ask(EXACT["interpreted"](matrix), matrix, 0, most, 0) for most in (k - 1, k)] == [
+        "safe",
+        "covered",
+    ]
+
+
+def test_an_item_that_overruns_its_own_budget_leaves_no_other_open():
+    matrix = Matrix.from_items([range(20), *([pool, 20 + pool] for pool in range(20))])
+    answers = InterpretedPerItem(matrix, 6000).answer(np.arange(21), 20, 0, Stop())
+    assert (answers.safe.tolist(), answers.cover) == (list(range(1, 21)), None)

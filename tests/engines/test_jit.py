@@ -7,7 +7,7 @@ import numba
 import pytest
 
 from gtverify.core.clock import Deadline
-from gtverify.engines import jit
+from gtverify.engines import loader
 
 SOURCE = """
 from gtverify.engines.jit import entry, step
@@ -41,7 +41,7 @@ def test_each_run_that_is_out_of_time_compiles_one_more_function(fresh):
     runs = []
     for _ in range(4):
         functions = fresh()
-        loaded = jit.load(functions[-1], Deadline(1e-9), Deadline(), None)
+        loaded = loader.load(functions[-1], Deadline(1e-9), Deadline(), None)
         runs.append((loaded, [each.stats.cache_misses.total() for each in functions]))
     # A function counts as missed once it is begun, and `whole` begins every time.
     assert runs == [(False, [1, 0, 1]), (False, [0, 1, 1]), (True, [0, 0, 1]), (True, [0, 0, 0])]
@@ -63,9 +63,9 @@ def test_a_compiler_that_is_no_longer_waited_for_stops_and_writes_nothing(fresh,
     try:
         if interrupted:
             with pytest.raises(KeyboardInterrupt):
-                jit.load(slow_start, Deadline(), Deadline(), interrupt)
+                loader.load(slow_start, Deadline(), Deadline(), interrupt)
         else:
-            assert not jit.load(slow_start, Deadline(1e-9), Deadline(1e-9), None)
+            assert not loader.load(slow_start, Deadline(1e-9), Deadline(1e-9), None)
     finally:
         left.set()
     threads[0].join()
@@ -74,5 +74,5 @@ def test_a_compiler_that_is_no_longer_waited_for_stops_and_writes_nothing(fresh,
 
 
 def test_a_failed_first_call_is_raised_by_the_thread_that_waits():
-    with pytest.raises(ZeroDivisionError):
-        jit.load(lambda: 1 / 0, Deadline(), Deadline(), None)
+    with pytest.raises(loader.LoadError, match=r"^ZeroDivisionError: division by zero$"):
+        loader.load(lambda: 1 / 0, Deadline(), Deadline(), None)

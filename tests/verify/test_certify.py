@@ -117,7 +117,7 @@ def test_the_answer_is_the_same_whether_or_not_the_search_is_loaded_yet(monkeypa
 
 def test_a_search_that_there_is_no_time_to_compile_proves_nothing(monkeypatch):
     monkeypatch.setattr(roster, "_loaded", set())
-    monkeypatch.setattr("gtverify.engines.jit.load", lambda _, deadline, *__: time.sleep(deadline.left))
+    monkeypatch.setattr("gtverify.engines.loader.load", lambda _, deadline, *__: time.sleep(deadline.left))
     result = gt.certify(np.eye(3), 1, engine="search", time_limit=0.05)
     assert (result.verdict, result.items_proved) == ("unknown", 0)
 

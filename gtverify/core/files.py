@@ -1,6 +1,7 @@
 """Writing a file so that it is either whole or untouched."""
 
 import os
+import tempfile
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -45,6 +46,15 @@ def atomic_write(path: PathLike) -> Iterator[BinaryIO]:
     finally:
         with suppress(OSError):
             draft.unlink()
+
+
+def temporary_file_error(error: OSError) -> InputError:
+    """What to raise when making or writing a temporary file failed with `error`."""
+    # Where no folder would do, none is chosen, and the error lists those that were tried.
+    place = f" in {tempfile.tempdir}" if tempfile.tempdir else ""
+    return InputError(
+        f"cannot write a temporary file{place}: {error.strerror or error}. Set TMPDIR to another folder"
+    )
 
 
 def _same_file(one: Path, other: Path) -> bool:

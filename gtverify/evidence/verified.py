@@ -6,13 +6,16 @@ Nothing here reasons about a design, and of `checker.py` only the record of an a
 import json
 import re
 import subprocess
-import tempfile
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import numpy as np
 
 from gtverify.checker import Check
 from gtverify.core.errors import InputError, InternalError
+from gtverify.core.files import PathLike, temporary_file_error
 from gtverify.core.matrix import Matrix
 from gtverify.core.spelling import option
 from gtverify.evidence.verified_build import executable
@@ -27,18 +30,14 @@ def check_verified(
     """Have the verified checker replay a certificate or, given none, decide (k, e) itself."""
     if max(matrix.shape) > _MOST_PER_SIDE:
         raise InputError(f"the verified checker takes at most {_MOST_PER_SIDE:,} pools and as many items")
-    with tempfile.TemporaryDirectory(prefix="gtverify-") as folder:
-        evidence = Path(folder, "evidence.json")
-        if certificate is not None:
-            evidence.write_bytes(_as_utf8(certificate))
-            arguments: list[object] = [evidence]
-        elif k is None:
-            raise InputError(f"with no certificate, say what to decide with {option('k')}")
-        else:
-            e = e or 0
-            evidence.write_text(json.dumps(matrix.recipe and matrix.recipe.to_json()), "ascii")
-            arguments = [*matrix.shape, k, e, evidence]
-        answer = _ask(matrix, Path(folder, "design"), arguments)
+    if certificate is not None:
+        answer = _ask(matrix, [], _as_utf8(certificate))
+    elif k is None:
+        raise InputError(f"with no certificate, say what to decide with {option('k')}")
+    else:
+        e = e or 0
+        recipe = json.dumps(matrix.recipe and matrix.recipe.to_json())
+        answer = _ask(matrix, [*matrix.shape, k, e], recipe.encode())
     if not (found := _VERDICT.fullmatch(answer)):
         return Check(False, answer.removeprefix("INVALID  "))
     shown = "refuted" if found[1] else "proved", int(found[2]), int(found[3])
@@ -57,13 +56,26 @@ def write_packed(matrix: Matrix, path: Path) -> None:
         stream.write(matrix.by_item.values.astype("<i4", copy=False).data)
 
 
-def _ask(matrix: Matrix, path: Path, arguments: list[object]) -> str:
+@contextmanager
+def _temporary_files(matrix: Matrix, evidence: bytes) -> Iterator[tuple[Path, Path]]:
+    """The paths of the design and of its certificate or recipe, which last as long as the block."""
+    with ExitStack() as stack:
+        try:
+            folder = stack.enter_context(TemporaryDirectory(prefix="gtverify-", ignore_cleanup_errors=True))
+            paths = Path(folder, "design"), Path(folder, "evidence.json")
+            write_packed(matrix, paths[0])
+            paths[1].write_bytes(evidence)
+        except OSError as error:
+            raise temporary_file_error(error) from error
+        yield paths
+
+
+def _ask(matrix: Matrix, claim: list[int], evidence: bytes) -> str:
     """The checker's answer, which counts only if it names this design and fits the exit code."""
     program = executable()
-    write_packed(matrix, path)
-    done = subprocess.run(
-        [program, path, *map(str, arguments)], capture_output=True, encoding="utf-8", errors="replace"
-    )
+    with _temporary_files(matrix, evidence) as (design_file, evidence_file):
+        command: list[PathLike] = [program, design_file, *map(str, claim), evidence_file]
+        done = subprocess.run(command, capture_output=True, encoding="utf-8", errors="replace")
     heading, _, answer = done.stdout.strip().partition("\n")
     right_design = heading == f"{matrix.pools} pools x {matrix.items} items, SHA-256 {matrix.digest}"
     answered = _VERDICT.fullmatch(answer) or answer.startswith("INVALID  ")

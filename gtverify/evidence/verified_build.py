@@ -36,11 +36,11 @@ def executable(announce: Callable[[str], None] = _LOG.warning) -> str:
     # The program links into the toolchain's folder, so that is part of what it was built from.
     name = hashlib.sha256(repr((sources, Path(lake).resolve())).encode()).hexdigest()[:32]
     folder = user_cache_path("gtverify") / f"lean-{name}"
-    if not folder.exists():
-        try:
+    try:
+        if not folder.exists():
             _build(lake, sources, folder, announce)
-        except OSError as error:
-            raise InputError(f"cannot build the verified checker in {folder.parent}: {error}") from error
+    except OSError as error:
+        raise InputError(f"cannot build the verified checker in {folder.parent}: {error}") from error
     program = shutil.which(folder / _PROGRAM)
     if program is None:
         raise InputError(

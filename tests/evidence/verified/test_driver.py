@@ -1,13 +1,15 @@
 """Building on first use, and believing only a whole answer. A script stands in for Lean."""
 
+import errno
 import os
 import shutil
 import sys
+import tempfile
 
 import pytest
 
 import gtverify as gt
-from gtverify.evidence import verified_build
+from gtverify.evidence import verified, verified_build
 from tests.checker.support import STAR
 
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="the stand-in is a shell script")
@@ -86,6 +88,23 @@ def test_an_answer_that_is_cut_short_or_about_another_design_is_a_fault(cli, lea
     lean(*lines, code=code)
     run = cli("check", "m.gtv", "--verified", "-k", 2)
     assert (run.code, run.out) == (4, "")
+
+
+@pytest.mark.parametrize("cause", [errno.ENOENT, errno.ENOSPC], ids=["no folder", "full disk"])
+def test_a_temporary_file_that_cannot_be_written_is_bad_input(cli, lean, tmp_path, monkeypatch, cause):
+    def no_room(*_):
+        raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
+
+    lean(HEADING, PROVED)
+    folder = tmp_path / "scratch"
+    monkeypatch.setattr(tempfile, "tempdir", str(folder))
+    if cause == errno.ENOSPC:
+        folder.mkdir()
+        monkeypatch.setattr(verified, "write_packed", no_room)
+    run = cli("check", "m.gtv", "--verified", "-k", 2)
+    assert (run.code, run.out) == (2, "")
+    assert f"cannot write a temporary file in {folder}: {os.strerror(cause)}" in run.err
+    assert list(folder.glob("*")) == []
 
 
 def test_a_proof_of_another_claim_is_not_valid(lean):

@@ -13,12 +13,13 @@ from threading import TIMEOUT_MAX, Thread
 from typing import IO
 
 import numpy as np
+import psutil
 from numpy.typing import ArrayLike
 
 from gtverify.adversary.trials import Decoder, HangError, NoAnswerError
 from gtverify.core.arguments import as_list, seconds
 from gtverify.core.errors import InputError
-from gtverify.core.files import PathLike
+from gtverify.core.files import PathLike, temporary_file_error
 from gtverify.core.labels import printable
 from gtverify.core.matrix import MatrixLike
 from gtverify.core.sparse import Mask
@@ -42,7 +43,7 @@ def subprocess_decoder(
     outcome with one line, a 0 or 1 for each item, and flushes its output. It should end with its input.
 
     One process serves every call, unless it fails or the matrix changes. It is ended with the `with` block,
-    and on Linux and macOS so are the processes that it started.
+    and so are the processes that it started. On Windows, one whose parent has already ended is missed.
 
     Args:
         command: The program and its arguments. No shell reads them.
@@ -93,7 +94,10 @@ class _Process:
         self._matrix: Mask | None = None
         self._requests: SimpleQueue[tuple[bytes, int] | None] = SimpleQueue()
         self._replies: SimpleQueue[bytes] = SimpleQueue()
-        self._stderr = tempfile.TemporaryFile()  # noqa: SIM115  `stop` closes it
+        try:
+            self._stderr = tempfile.TemporaryFile()  # noqa: SIM115  `stop` closes it
+        except OSError as error:
+            raise temporary_file_error(error) from error
         pipe = subprocess.PIPE
         try:
             self._child = subprocess.Popen(
@@ -138,15 +142,20 @@ class _Process:
         if self._stopped:
             return ""
         self._stopped = True
+        descendants = self._descendants()  # they cannot be traced once it has ended
         self._requests.put(None)
         try:
             with suppress(subprocess.TimeoutExpired):
                 self._child.wait(grace)
         finally:
-            if sys.platform != "win32":
+            descendants += self._descendants()
+            if sys.platform != "win32":  # its process group also holds those that are already orphans
                 with suppress(ProcessLookupError, PermissionError):  # the group has no live member
                     os.killpg(self._child.pid, signal.SIGKILL)
             self._child.kill()
+            for process in descendants:
+                with suppress(psutil.Error):
+                    process.kill()
             self._child.wait()
         with self._stderr as stderr:
             stderr.seek(max(0, stderr.seek(0, os.SEEK_END) - _STDERR_BYTES))
@@ -156,6 +165,12 @@ class _Process:
             if lines
             else ""
         )
+
+    def _descendants(self) -> list[psutil.Process]:
+        with suppress(psutil.Error):
+            if self._child.poll() is None:  # or else its id may be another process's by now
+                return list(psutil.Process(self._child.pid).children(recursive=True))
+        return []
 
     def _relay(self, stdin: IO[bytes], stdout: IO[bytes]) -> None:
         with suppress(OSError), stdout, stdin:

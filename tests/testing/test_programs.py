@@ -1,12 +1,14 @@
 import sys
+import tempfile
 from pathlib import Path
+from types import SimpleNamespace
 
 import numpy as np
 import psutil
 import pytest
 
 import gtverify as gt
-from gtverify.testing import DecoderError, check_decoder, subprocess_decoder
+from gtverify.testing import DecoderError, check_decoder, programs, subprocess_decoder
 from tests.testing.support import PLATE, THREE
 
 PERL = Path(__file__).parents[2] / "examples" / "downstream" / "decode.pl"
@@ -25,6 +27,13 @@ for line in sys.stdin:
     cleared = [row for row, result in zip(rows, outcome) if result == "0"]
     print(*(int(all(row[item] == "0" for row in cleared)) for item in range(items)), end="\\r\\n", flush=True)
 """
+START_CHILD = "started(subprocess.Popen([sys.executable, '-c', 'import time; time.sleep(99)']).pid)"
+
+
+@pytest.fixture
+def no_process_groups(monkeypatch):
+    """Takes the path that Windows takes."""
+    monkeypatch.setattr(programs, "sys", SimpleNamespace(platform="win32"))
 
 
 def program(folder, fault="pass", **options):
@@ -67,10 +76,9 @@ def test_a_crash_or_a_garbled_line_is_a_failure_with_its_scenario(tmp_path, faul
     assert ended(tmp_path)
 
 
+@pytest.mark.usefixtures("no_process_groups")
 def test_a_hang_is_waited_for_once_and_leaves_no_child_behind(tmp_path):
-    fault = (
-        "started(subprocess.Popen([sys.executable, '-c', 'import time; time.sleep(99)']).pid); time.sleep(99)"
-    )
+    fault = f"{START_CHILD}; time.sleep(99)"
     with (
         program(tmp_path, fault, timeout=2) as decoder,
         pytest.raises(DecoderError, match="no answer in 2 s") as failure,
@@ -78,6 +86,26 @@ def test_a_hang_is_waited_for_once_and_leaves_no_child_behind(tmp_path):
         check_decoder(decoder, THREE, 2)
     assert failure.value.scenario.positives == (2,)
     assert ended(tmp_path) == 2
+
+
+@pytest.mark.usefixtures("no_process_groups")
+def test_a_program_that_ends_with_its_input_leaves_no_child_behind(tmp_path):
+    with program(tmp_path, START_CHILD) as decoder:
+        decoder(np.eye(2), [0, 1])
+    assert ended(tmp_path) == 2
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="only a process group holds an orphan")
+def test_an_orphan_is_ended_too(tmp_path):
+    with program(tmp_path, "os.system('sleep 99 & echo $! >> pids')") as decoder:
+        decoder(np.eye(2), [0, 1])
+    assert ended(tmp_path) == 2
+
+
+def test_a_temporary_file_that_cannot_be_written_is_not_an_assertion_failure(tmp_path, monkeypatch):
+    monkeypatch.setattr(tempfile, "tempdir", str(tmp_path / "absent"))
+    with pytest.raises(gt.InputError, match=r"cannot write a temporary file in .*absent"), program(tmp_path):
+        pass
 
 
 def test_a_program_that_reads_nothing_cannot_block_the_test_with_a_large_matrix():

@@ -8,7 +8,7 @@ from importlib import import_module
 from types import ModuleType
 
 from .axioms import AXIOMS
-from .checks import Check, bounded, counterexamples, expansions, numerical, require
+from .checks import Check, bounded, counterexamples, expansions, numerical, rates, require
 from .kernel import ProofError, Theorem, check_models
 from .vocabulary import Term
 from .worlds import true_throughout
@@ -78,7 +78,7 @@ SECTIONS = (
             for name, axiom in AXIOMS.items()
         },
     ),
-    Section("Not proved: checked only up to a size.", "bounded", dict(_checks(bounded, expansions))),
+    Section("Not proved: checked only up to a size.", "bounded", dict(_checks(bounded, rates, expansions))),
     Section("Not proved: checked only numerically.", "numerical", dict(_checks(numerical))),
     Section("Counterexamples, in exact arithmetic.", "shown", dict(_checks(counterexamples))),
 )

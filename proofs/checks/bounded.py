@@ -1,6 +1,5 @@
 """What is checked only up to a size, with exact arithmetic."""
 
-import math
 from fractions import Fraction
 from itertools import product, takewhile
 
@@ -29,6 +28,7 @@ def few_agreements() -> None:
 @check("Decoding fails no more often than the failure bound: every loss pattern, on designs of 3 items")
 def failure() -> None:
     designs = (
+        World(M=[{0}, {1}, {2}], k=1, e=0),
         World(M=[{0, 1, 2}, {2, 3, 4}, {4, 5}], k=1, e=0),
         World(M=[{0, 1, 2}, {2, 3, 4}, {0, 4, 5}], k=2, e=0),
         World(M=[{0, 1, 2}, {2, 3, 4}, {5, 6}], k=2, e=1),
@@ -40,7 +40,7 @@ def failure() -> None:
             if len(positives) <= most:
                 for p, exact in _failure_chances(design | World(S=positives)).items():
                     bound = failure_bound([len(column) for column in columns], most, flips, float(p))
-                    require(exact <= bound or math.isclose(exact, bound), f"{design}, {positives}, p = {p}")
+                    require(exact <= Fraction(bound), f"{design}, {positives}, p = {p}")
 
 
 _DECODES = decodes(M, N, Y, e, S)

@@ -1,6 +1,7 @@
+from dataclasses import replace
 from fractions import Fraction
-from itertools import combinations, product
-from math import comb, prod
+from itertools import combinations
+from math import comb, nextafter
 
 import numpy as np
 import pytest
@@ -11,31 +12,8 @@ import gtverify as gt
 from gtverify.core.model import Model
 from gtverify.designs.constructions.reed_solomon import code
 from gtverify.rates import dark_pools, inclusion_exclusion
+from proofs.checks.rates import exact_rates, rates_by_each_method, wrong_figures
 from tests import cases
-
-
-def enumerated(matrix, e, p, specificity, k=None, prevalence=None):
-    """Every set of positives and every outcome, in rational arithmetic."""
-    cells, n = np.asarray(matrix).astype(int), matrix.items
-    hidden, clean = 1 - Fraction(repr(p)), Fraction(repr(specificity))
-    rate = None if prevalence is None else Fraction(repr(prevalence))
-    outcomes = [
-        (negative, set(np.flatnonzero(np.array(negative) @ cells <= e).tolist()))
-        for negative in product([0, 1], repeat=matrix.pools)
-    ]
-    missed, alarms, failure, worst = [Fraction(0)] * n, [Fraction(0)] * n, 0, 0
-    for size in range((k or n) + 1):
-        weight = Fraction(size == k, comb(n, k)) if k else rate**size * (1 - rate) ** (n - size)
-        for chosen in map(set, combinations(range(n), size)):
-            dark, wrong = [clean * hidden**count for count in cells[:, list(chosen)].sum(1).tolist()], 0
-            for negative, reported in outcomes:
-                if reported != chosen:
-                    chance = prod(x if off else 1 - x for x, off in zip(dark, negative, strict=True))
-                    wrong += chance
-                    for item in reported ^ chosen:
-                        (missed if item in chosen else alarms)[item] += weight * chance
-            failure, worst = failure + weight * wrong, max(worst, wrong)
-    return missed, alarms, failure, worst
 
 
 def holds(interval, value):
@@ -60,28 +38,19 @@ def questions(draw):
 @given(questions())
 @example((gt.Matrix.from_items([[], [0], [0]]), {"prevalence": 1e-200, "e": 0, "p": 0.9, "specificity": 1.0}))
 def test_every_method_encloses_the_exact_figures(question):
-    matrix, model = question
-    missed, alarms, failure, worst = enumerated(matrix, **model)
-    n = matrix.items
-    share = Fraction(model["k"], n) if "k" in model else Fraction(repr(model["prevalence"]))
-    for limit in None, "SUBSETS", "MEETINGS":
-        with pytest.MonkeyPatch.context() as patch:
-            if limit:
-                patch.setattr(dark_pools, limit, 0)
-            rates = gt.error_rates(matrix, **model)
-        assert holds(rates.missed, sum(missed))
-        assert holds(rates.false_alarms, sum(alarms))
-        assert holds(rates.failure, failure)
-        assert holds(rates.retests, share * n - sum(missed) + sum(alarms))
-        assert holds(rates.item_sensitivity, 1 - sum(missed) / (share * n))
-        assert holds(rates.worst_miss[1], missed[rates.worst_miss[0]] / share)
-        assert max(missed) / share <= rates.worst_miss[1].at_most
-        if share < 1:
-            assert holds(rates.item_specificity, 1 - sum(alarms) / ((1 - share) * n))
-            assert holds(rates.worst_false_alarm[1], max(alarms) / (1 - share))
-        assert rates.worst_case is None or worst <= rates.worst_case
-        if not limit:
-            assert all(x.at_most - x.at_least < 1e-9 for x in (rates.missed, rates.false_alarms))
+    matrix, asked = question
+    model = Model(**{name: value for name, value in asked.items() if name != "e"})
+    exact = exact_rates(matrix, model, asked["e"])
+    best, *others = rates_by_each_method(matrix, model, asked["e"])
+    assert [wrong_figures(rates, exact) for rates in (best, *others)] == [[], [], []]
+    assert all(x.at_most - x.at_least < 1e-9 for x in (best.missed, best.false_alarms))
+
+
+def test_the_exact_check_catches_a_bound_that_is_one_float_too_low():
+    matrix, model = gt.Matrix.from_items([[0], [1]]), Model(k=1, p=0.9)
+    rates, exact = gt.error_rates(matrix, 1, 0.9, e=0), exact_rates(matrix, model, 0)
+    assert wrong_figures(rates, exact) == []
+    assert wrong_figures(replace(rates, worst_case=nextafter(rates.worst_case, 0)), exact) == ["worst_case"]
 
 
 def exact_law(matrix, item, p, k):

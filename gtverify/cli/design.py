@@ -67,7 +67,12 @@ _E = Annotated[
 ]
 _Method = Annotated[
     Method,
-    typer.Option("--method", metavar="M", help=f"One of {', '.join(METHODS)}. auto takes the fewest pools."),
+    typer.Option(
+        "--method",
+        metavar="M",
+        help=f"One of {', '.join(METHODS)}. auto takes the fewest pools of any construction, "
+        "and z3 then seeks fewer.",
+    ),
 ]
 _MaxPoolSize = Annotated[
     int | None, typer.Option("--max-pool-size", metavar="S", help="The most items in one pool.")

@@ -53,31 +53,31 @@ def improve(
     least: int,
     seed: int,
     effort: Deadline | None,
-) -> Iterator[None]:
-    """Search for designs until `WORK` is done, and on until `effort` ends. It pauses between steps.
+) -> Iterator[Candidate | None]:
+    """Search until `WORK` is done or, if there is one, until `effort` ends. Each step may give a design.
 
-    It stops early on reaching `least` pools.
+    It stops early once `standings`, in which the caller enters those designs, are down to `least` pools.
     """
     request, rng = standings.request, np.random.default_rng(seed)
-    finalists = _finalists(standings, wholes)
+    chosen = finalists(standings, wholes)
     search = CodeSearch(request, least, standings.fewest_pools) if codes else None
     work = 0
     for lap in count():
-        tasks = [(1.0 + place, _shrunk(request, whole, 3**lap, rng)) for place, whole in enumerate(finalists)]
+        tasks = [(1.0 + place, _shrunk(request, whole, 3**lap, rng)) for place, whole in enumerate(chosen)]
         if search:
             tasks.append((0.5, _shrunk_codes(request, search.run(_REACH + 3 * lap, rng), 3**lap, rng)))
         before = work
         for step in _shared(tasks):
-            standings.enter([step.found] if step.found else [])
+            yield step.found
             work += step.work
-            if standings.fewest_pools() <= least or ((lap or work >= WORK) and (not effort or effort.passed)):
+            if standings.fewest_pools() <= least or (effort.passed if effort else work >= WORK):
                 return
-            yield
         if not effort or (work == before and not (search and search.has_trials)):
             return
 
 
-def _finalists(standings: Standings, wholes: list[Candidate]) -> list[Candidate]:
+def finalists(standings: Standings, wholes: list[Candidate]) -> list[Candidate]:
+    """The few of `wholes` that pruning is likeliest to bring below the best so far."""
     request = standings.request
     by_size = sorted(wholes, key=lambda whole: whole.items * whole.weight)
     small = [(expected_pools(request, x), x) for x in by_size if x.items * x.weight <= MOST_SEARCHED]

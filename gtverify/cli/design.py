@@ -99,7 +99,8 @@ _Out = Annotated[
         "-o",
         "--output",
         metavar="OUT",
-        help="Save the design, in any format that `convert` writes. A .gtv file keeps its recipe too.",
+        help="Save the design, in any format that `convert` writes. A .gtv file keeps its recipe too. "
+        "Without --layout, a design that is too large for a grid is saved as a list.",
     ),
 ]
 
@@ -165,7 +166,7 @@ def command(
             check_writable(path, sparing=[sample_file or ""])
         flags = samples.flags(sample_file, sample_column, sample_sheet)
         n, handover = len(sheet.names), replace(handover, names=sheet.names, sheet=flags)
-    handover.check(n)
+    handover.check()
     if k and p and 0 < p < _LOW_P:
         note(
             f"Warning: -p {p:g} means that a positive shows in only {percent(p)} of its pools. "
@@ -180,6 +181,10 @@ def command(
         with progress_bar() as progress:
             if n is None:
                 n = designs.most_items(others["pools"], **_without(given, "effort"), progress=progress)
+            if k is not None and decoder == "distance":
+                handover.check_shape(designs.lower_bound(n, k, e or 0, max_pool_size=max_pool_size), n)
+            else:
+                handover.check_shape(n // max_pool_size if max_pool_size else 1, n)
             asked: dict[str, Any] = given | {"time_limit": time_limit, "progress": progress}
             if prevalence is not None:
                 made = _screen(designs.screen(n, prevalence, **asked))

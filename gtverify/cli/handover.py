@@ -4,6 +4,7 @@ import os
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
+from itertools import count
 from pathlib import Path
 
 from gtverify.cli.output import Exit, emit, note, say
@@ -15,7 +16,7 @@ from gtverify.core.matrix import Matrix
 from gtverify.core.spelling import quoted
 from gtverify.designs import Design
 from gtverify.formats import BITS_ONLY, EDITABLE, Layout, check_target, load_with_notes, save
-from gtverify.formats.limits import MOST_PER_AXIS
+from gtverify.formats.write import possible_layouts
 from gtverify.report.verdicts import paragraph
 
 _COUNTED = "certify", "decode"
@@ -49,18 +50,19 @@ class Handover:
     sheet: str = ""
     """The options that read their sheet."""
 
-    def check(self, items: int | None) -> None:
-        """Refuse what could not be written, before the work."""
+    def check(self) -> None:
+        """Refuse a file that could not be written whatever the design, before the work."""
         if self.out:
             check_target(self.out, self.layout)
-            if items and items > MOST_PER_AXIS:
-                raise InputError(
-                    f"cannot write {self.out}: {items:,} items are past a file's limit of {MOST_PER_AXIS:,}"
-                )
         elif self.layout:
             raise InputError("--layout says how to write the design, so it needs -o OUT")
         if self.certificate:
             check_writable(self.certificate, sparing=[self.out] if self.out else [])
+
+    def check_shape(self, pools: int, items: int) -> None:
+        """Refuse a file that could not hold a design of at least this shape, before the work."""
+        if self.out:
+            possible_layouts(self.out, self.layout, pools, items)
 
     def deliver(self, made: Made, time_limit: float | None) -> Exit:
         """Write the files, print the answer, and give the exit code."""
@@ -106,10 +108,10 @@ def _commands(made: Made, out: Path, certificate: Path | None) -> dict[str, str]
     design, file, suffix = made.design, argument(out), out.suffix.lower()
     rows = " --rows pools" if design.pools > design.items and suffix in BITS_ONLY else ""
     # Only the count reveals that the last item has been deleted from a file that people edit.
-    count = f" --items {design.items}" if suffix in EDITABLE else ""
+    items = f" --items {design.items}" if suffix in EDITABLE else ""
     files = {"decode": f"{file} results.csv", "check": certificate and f"{file} {argument(certificate)}"}
     return {
-        name: f"gtverify {name} {files.get(name, file)} {flags}{rows}{count if name in _COUNTED else ''}"
+        name: f"gtverify {name} {files.get(name, file)} {flags}{rows}{items if name in _COUNTED else ''}"
         for name, flags in made.flags.items()
         if files.get(name, file)
     }
@@ -120,7 +122,10 @@ def _save(design: Matrix, out: Path, layout: Layout | None, names: Sequence[str]
         design, pool_labels=_labels("P", design.pools), item_labels=names or _labels("S", design.items)
     )
     replaces = _holds_another(out, design)
-    remarks = [f"Wrote {out}.", *save(labelled, out, layout=layout)]
+    try:
+        remarks = _save_in_a_layout(labelled, out, layout)
+    except InputError as refusal:
+        raise InputError(f"{refusal}{_rescue(labelled, out)}") from refusal
     if replaces:
         remarks.append(
             f"Warning: {out} held a different design. Pools that were pipetted from that one cannot be "
@@ -131,6 +136,35 @@ def _save(design: Matrix, out: Path, layout: Layout | None, names: Sequence[str]
             "Only a .gtv file holds the recipe, which makes a design of this size quick to certify."
         )
     return remarks
+
+
+def _save_in_a_layout(design: Matrix, out: Path, named: Layout | None) -> list[str]:
+    """Save in the layout that the user named, or else in the first that fits."""
+    refusals = []
+    for layout in possible_layouts(out, named, *design.shape):
+        try:
+            losses = save(design, out, layout=layout)
+        except InputError as refusal:
+            refusals.append(refusal)
+        else:
+            how = (
+                ""
+                if layout == (named or "grid")
+                else f" with --layout {layout}, as a grid would be too large"
+            )
+            return [f"Wrote {out}{how}.", *losses]
+    raise refusals[0]
+
+
+def _rescue(design: Matrix, out: Path) -> str:
+    """Keep a design that `out` could not take in a new .gtv file beside it, and say where."""
+    names = (out.with_name(f"{out.stem}{f'-{number}' if number else ''}.gtv") for number in count())
+    spare = next(name for name in names if not os.path.lexists(name))
+    try:
+        save(design, spare)
+    except InputError:
+        return ""
+    return f". The design was saved as {spare} instead, which every command reads"
 
 
 def _holds_another(out: Path, design: Matrix) -> bool:

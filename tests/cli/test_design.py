@@ -4,6 +4,7 @@ import pytest
 
 import gtverify as gt
 from gtverify.designs.search import improving
+from gtverify.formats.write import spreadsheets
 
 
 @pytest.fixture(autouse=True)
@@ -168,6 +169,45 @@ def test_a_bad_request_exits_2_and_writes_nothing(cli, tmp_path, request_, messa
     run = cli("design", "-n", 30, "-k", 2, *request_.split())
     assert (run.code, run.out, list(tmp_path.iterdir())) == (2, "", [])
     assert message in run.err
+
+
+KINDS = ["-k 2", "-k 1 --decoder likely --failure 0.2", "--prevalence 0.05"]
+
+
+@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize(
+    ("request_", "advice"),
+    [
+        ("-n 20000 -o a.xlsx --layout grid", "Try --layout pools, or a .gtv file"),
+        ("-n 100000 --max-pool-size 32 -o a.csv --layout grid", "Try --layout pools, or a .gtv file"),
+        ("-n 100000 --max-pool-size 8 -o a.npy", "Try a .gtv file"),
+        ("-n 30 -o a.pdf", "the suffix must be one of"),
+        ("-n 30 -o nowhere/a.csv", "does not exist"),
+    ],
+)
+def test_what_is_sure_not_to_be_saved_is_refused_before_the_search(cli, monkeypatch, kind, request_, advice):
+    for search in "design", "for_likely", "screen":
+        monkeypatch.setattr(gt.designs, search, None)
+    run = cli("design", *kind.split(), *request_.split())
+    assert (run.code, advice in " ".join(run.err.split())) == (2, True)
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_a_design_that_turns_out_too_large_for_a_grid_is_never_lost(cli, monkeypatch, tmp_path, kind):
+    request = ["design", "-n", 60, *kind.split(), "-o"]
+    cli(*request, "a.gtv")
+    design, earlier = gt.load("a.gtv"), (tmp_path / "a.gtv").stat()
+    monkeypatch.setattr(spreadsheets, "MOST_TEXT_CELLS", design.pools * design.items)
+
+    named = cli(*request, "a.csv", "--layout", "grid")
+    assert (named.code, "saved as a-1.gtv" in " ".join(named.err.split())) == (2, True)
+    assert gt.load("a-1.gtv") == design
+    assert not (tmp_path / "a.csv").exists()
+    assert (tmp_path / "a.gtv").stat().st_ino == earlier.st_ino
+
+    free = cli(*request, "a.csv")
+    assert (free.code, "Wrote a.csv with --layout pools" in free.out) == (0, True)
+    assert gt.load("a.csv") == design
 
 
 def test_a_plate_is_filled_with_as_many_items_as_fit(cli):

@@ -13,7 +13,8 @@ from python_calamine import CalamineWorkbook
 
 import gtverify as gt
 from gtverify.core.recipes import ReedSolomon, recipe_from_json
-from gtverify.formats.write import LAYOUTS
+from gtverify.core.recipes.base import from_table
+from gtverify.formats.write import LAYOUTS, possible_layouts
 
 FIXTURES = Path(__file__).with_name("fixtures")
 
@@ -281,6 +282,27 @@ def test_a_refused_save_leaves_the_old_file(tmp_path, name, layout, message):
     with pytest.raises(gt.InputError, match=message):
         gt.save(np.ones((1, 20_000)), tmp_path / name, layout=layout)
     assert [path.read_text() for path in tmp_path.iterdir()] == ["old"]
+
+
+@pytest.mark.parametrize(
+    ("name", "layout", "pools", "items"),
+    [
+        ("a.xlsx", "grid", 1, 2**14),
+        ("a.ods", "grid", 1001, 10_000),
+        ("a.xlsx", "items", 1, 2**20),
+        ("a.ods", "pairs", 1, 2**20),
+        ("a.csv", "grid", 10_001, 20_000),
+        ("a.json", "grid", 10_001, 20_000),
+        ("a.npy", None, 2**14 + 1, 2**15),
+    ],
+)
+def test_a_shape_that_is_refused_in_advance_is_one_that_save_refuses(tmp_path, name, layout, pools, items):
+    with pytest.raises(gt.InputError, match="past the limit"):
+        possible_layouts(name, layout, pools, items)
+    assert possible_layouts(name, layout, pools - 1, items - 1) == [layout or "grid"]
+    sparsest = gt.Matrix.from_lists(from_table(np.arange(items)[:, None] % pools, pools))
+    with pytest.raises(gt.InputError, match="past the limit"):
+        gt.save(sparsest, tmp_path / name, layout=layout)
 
 
 def test_version_1_of_gtv_still_reads():

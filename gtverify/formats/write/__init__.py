@@ -4,7 +4,7 @@ import io
 from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
-from typing import IO
+from typing import IO, get_args
 
 from gtverify.core.arguments import one_of
 from gtverify.core.errors import InputError
@@ -13,7 +13,15 @@ from gtverify.core.labels import Numbering
 from gtverify.core.matrix import Matrix, MatrixLike, as_matrix
 from gtverify.core.spelling import option
 from gtverify.formats.decode.own_formats import LAYOUTS
-from gtverify.formats.limits import MOST_BYTES, check_shape, check_size
+from gtverify.formats.limits import (
+    MOST_BYTES,
+    MOST_LINES,
+    MOST_PER_AXIS,
+    MOST_SHEET_CELLS,
+    MOST_TEXT_CELLS,
+    check_shape,
+    check_size,
+)
 from gtverify.formats.write import matrices, spreadsheets
 from gtverify.formats.write.tables import Layout
 
@@ -49,6 +57,52 @@ def check_target(path: PathLike, layout: str | None = None) -> None:
             f"cannot write {path}: the layout '{layout}' needs one of {', '.join(_WITH_LAYOUTS)}"
         )
     check_writable(path)
+
+
+def possible_layouts(path: PathLike, layout: Layout | None, pools: int, items: int) -> list[Layout]:
+    """The layouts to try for a design of at least this shape: the one named, or else any, a grid first.
+
+    It refuses a design that `save` is sure to refuse in each. One that passes may still have too many ones.
+    """
+    suffix = Path(path).suffix.lower()
+    for count, noun in (items, "items"), (pools, "pools"):
+        if count > MOST_PER_AXIS:
+            raise InputError(
+                f"cannot write {path}: {count:,} {noun} are past a file's limit of {MOST_PER_AXIS:,}"
+            )
+    offered: tuple[Layout, ...] = ("grid",) if suffix in _FIXED else get_args(Layout)
+    possible = [each for each in offered if not _excess(suffix, each, pools, items)]
+    if layout in possible:
+        return [layout]
+    if possible and layout is None:
+        return possible
+    other = f"{option('layout', possible[0])}, or " if possible else ""
+    raise InputError(
+        f"cannot write {path}: {_excess(suffix, layout or 'grid', pools, items)}. Try {other}a .gtv file"
+    )
+
+
+def _excess(suffix: str, layout: Layout, pools: int, items: int) -> str | None:
+    """A limit of the format that every design of at least this shape is past, if each item is in a pool."""
+    rows, columns = {"grid": (pools, items), "pools": (pools, 1)}.get(layout, (items, 1))
+    sizes = []
+    if suffix in (".xlsx", ".ods"):
+        sizes = [
+            (rows + 1, spreadsheets._SHEET_ROWS, "rows"),
+            (columns + 1, spreadsheets._SHEET_COLUMNS, "columns"),
+            (rows * columns, MOST_SHEET_CELLS, "cells"),
+        ]
+    elif suffix in _WITH_LAYOUTS:
+        sizes = [(rows * columns, MOST_TEXT_CELLS, "cells")]
+    elif suffix == ".npy":
+        sizes = [(pools * items, MOST_BYTES, "bytes")]
+    elif suffix == ".alist":
+        sizes = [(pools + items, MOST_LINES, "lines")]
+    where = f"in the layout '{layout}', " if suffix in _WITH_LAYOUTS else ""
+    for size, most, unit in sizes:
+        if size > most:
+            return f"{where}the design takes {size:,} {unit} or more, past the limit of {most:,}"
+    return None
 
 
 def save(matrix: MatrixLike, path: PathLike, *, layout: Layout | None = None) -> list[str]:

@@ -1,9 +1,9 @@
 """Which searches a request gets, so that no construction asked for by name has fewer pools than auto.
 
-Auto takes the best that the formulas give, and runs one search that all methods share. A search depends on
-its work and its random numbers, so a method may do better when it has both to itself. Each method that leads
-after the shared search therefore gets its own as well: the very one that it gets by name. To give every
-method its own would take many times as long, so any other, when named, goes no lower than the shared search.
+Auto takes the best that the formulas give, and runs one search that all methods share. A method that leads
+after that search, but had no part in it, then gets the very search that it gets by name. Any other might do
+better by luck with a search to itself. That is rare, and to try them all would take auto many times as long,
+so when named they go no lower than the shared search.
 
 Where the catalogue settles a request, it stands for the shared search. No search then goes below what the
 formulas give for one item fewer. So one more item never takes fewer pools, and auto searches only at a size
@@ -19,7 +19,6 @@ from gtverify.designs import catalogue, methods
 from gtverify.designs.lower_bounds import lower_bound
 from gtverify.designs.request import Construction, DesignRequest
 from gtverify.designs.search.improving import Standings, finalists, improve
-from gtverify.designs.search.orbits import MOST_POINTS
 from gtverify.designs.search.pruning import promised
 
 
@@ -69,14 +68,12 @@ class Selection:
         self._run(enough, lambda pools: pools >= by_formula or pools >= floor())
 
     def _share(self, enough: int) -> list[str]:
-        """Run the shared search. Returns the methods that lead, unless one had that search to itself."""
-        sharing = set()
+        """Run the shared search. Returns the methods that lead, and that it left out."""
+        left_out = set(methods.WHOLES)
         if not catalogue.settles(self._request):
-            sharing = {whole.method for whole in finalists(self.standings, self._wholes)}
+            left_out -= {"code", *(whole.method for whole in finalists(self.standings, self._wholes))}
             self._run(enough)
-        alone = sharing if len(sharing) == 1 and self.pools > MOST_POINTS else set()  # too long for a code
-        leaders = (best.method for best in self.standings.ranking if best.pools == self.pools)
-        return [method for method in leaders if method in methods.WHOLES and method not in alone]
+        return [x.method for x in self.standings.ranking if x.pools == self.pools and x.method in left_out]
 
     @cached_property
     def _floor(self) -> int:

@@ -45,3 +45,8 @@ def test_no_named_method_beats_auto_even_where_auto_skips_a_search_that_would_pa
 def test_auto_gets_a_code_that_the_catalogue_lacks_and_a_search_by_name_finds(monkeypatch):
     monkeypatch.setattr(improving, "WORK", 100 * improving.WORK)
     assert designs.plan(315, 2).pools <= 29
+
+
+def test_auto_searches_a_leading_method_that_others_crowded_out_of_the_shared_search(monkeypatch):
+    monkeypatch.setattr(improving, "WORK", 25 * improving.WORK)
+    assert designs.plan(3987, 2, 2, max_pool_size=16).pools <= 1247

@@ -268,7 +268,7 @@ def test_a_simulation_is_the_full_runs_or_exits_3(command, every_stop, seed, fla
 )
 def test_a_design_is_the_full_runs_or_exits_3(command, every_stop, monkeypatch, request_):
     # Without --effort this search reads no clock, and it would take most of every run.
-    monkeypatch.setattr("gtverify.designs.planner.improve", lambda *arguments, **options: iter(()))
+    monkeypatch.setattr("gtverify.designs.selection.improve", lambda *arguments, **options: iter(()))
     full, stopped = every_stop(command(f"design {request_} -o made.csv --json"))
     assert (full.code, full.json["timed_out"]) == (0, False)
     assert 3 in {run.code for run in stopped}

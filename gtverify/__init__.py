@@ -17,6 +17,7 @@ _HOMES = {
     "Check": "evidence.certificates",
     "Counterexample": "core.verdicts",
     "Decoding": "decoding.interpretation",
+    "Diagnosis": "decoding.diagnosis",
     "Difference": "lab.differences",
     "ErrorRates": "rates.proved",
     "Explanations": "decoding.explanations",
@@ -45,6 +46,7 @@ _HOMES = {
     "counterexamples": "verify.counterexamples",
     "decode": "core.decoder",
     "decode_batch": "core.decoder",
+    "diagnose": "decoding.diagnosis",
     "diff": "lab.differences",
     "error_rates": "rates.proved",
     "explain": "decoding.explanations",
@@ -89,6 +91,8 @@ if _TYPE_CHECKING:
     from gtverify.core.verdicts import Result as Result
     from gtverify.core.verdicts import Verdict as Verdict
     from gtverify.core.worklists import Worklist as Worklist
+    from gtverify.decoding.diagnosis import Diagnosis as Diagnosis
+    from gtverify.decoding.diagnosis import diagnose as diagnose
     from gtverify.decoding.explanations import Explanations as Explanations
     from gtverify.decoding.explanations import explain as explain
     from gtverify.decoding.interpretation import Decoding as Decoding

@@ -17,8 +17,9 @@ from gtverify.core.clock import Deadline, Progress
 from gtverify.core.display import Readable, with_context
 from gtverify.core.errors import InputError, InternalError
 from gtverify.core.matrix import Matrix, MatrixLike, as_matrix
-from gtverify.core.outcomes import OutcomeLike, as_outcome
+from gtverify.core.outcomes import Outcome, OutcomeLike, as_outcome
 from gtverify.core.probability import DEFAULT_FAILURE, failure_bound, least_e
+from gtverify.core.spelling import option
 from gtverify.core.verdicts import Margin, Verdict
 from gtverify.decoding.pools import holders, marked, pools_among, without
 from gtverify.verify.certify import certify
@@ -111,79 +112,98 @@ def interpret(
         >>> gt.interpret(plate, results, k=2, e=1)
         <Decoding guaranteed=True, positives=(72, 216), k=2, e=1>
     """
-    whole, k, deadline = as_matrix(matrix), whole_number("k", k, least=1), Deadline(time_limit)
-    results = as_outcome(whole, outcome, failed)
-    lit, design = results.positive, without(whole, results.failed)
-    e = _asked_e(design, k, e, p, failure)
-
-    margin = _Margin(design, k, deadline, progress, _inherited_margin(whole, design, k, deadline))
-    if p is not None:
-        e = margin.largest_tolerated(e)
-
-    misses = design.weights - pools_among(design, lit)
-    reported = misses <= e
-    inside = holders(design, marked(reported))
-    unexplained = lit & (inside == 0)
-    guaranteed = bool(reported.sum() <= k) and margin.exceeds(e + int(unexplained.sum()))
-    sure = reported if guaranteed else reported & (pools_among(design, lit & (inside == 1)) > 0)
-    found = Decoding(
-        k=k,
-        e=e,
-        positives=marked(reported),
-        sure=marked(sure),
-        possible=marked(reported & ~sure),
-        unexplained_pools=marked(unexplained),
-        near_misses=marked((misses == e + 1) & (pools_among(design, unexplained) > 0)),
-        guaranteed=guaranteed,
-        margin=Margin(k, margin.at_least, margin.at_most),
-        failed_pools=results.failed,
-        p=None if p is None else float(p),
-        failure_probability=None if p is None else failure_bound(design.weights, k, e, p),
-    )
-    return with_context(found, design, results, failure or DEFAULT_FAILURE)
+    whole, deadline = as_matrix(matrix), Deadline(time_limit)
+    interpreter = Interpreter(whole, as_outcome(whole, outcome, failed), k, e, p, failure, progress)
+    interpreter.bracket_margin(deadline)
+    return interpreter.decode(interpreter.tolerated_e(deadline), deadline)
 
 
-class _Margin:
-    """margin(k), narrowed only as far as the questions put to it need."""
+class Interpreter:
+    """The distance decoder on one outcome, with margin(k) narrowed only as far as its guarantee needs."""
 
     def __init__(
-        self, matrix: Matrix, k: int, deadline: Deadline, progress: Progress | None, at_least: int
+        self,
+        whole: Matrix,
+        results: Outcome,
+        k: int,
+        e: int | None,
+        p: float | None,
+        failure: float | None,
+        progress: Progress | None,
     ) -> None:
-        self._matrix, self._k, self._deadline, self._progress = matrix, k, deadline, progress
-        self.at_least, self.at_most = at_least, int(matrix.weights.min())
-        seconds = min(_SECONDS_FOR_MARGIN, (deadline.time_limit or np.inf) / 4)
-        first = bracket(matrix, k, time_limit=seconds, progress=progress)
-        self._narrow(first.at_least, first.at_most)
+        self._whole, self._p, self._progress = whole, p, progress
+        self.matrix, self.results = without(whole, results.failed), results
+        self.k = whole_number("k", k, least=1)
+        self.e = _asked_e(self.matrix, self.k, e, p, failure)
+        self._failure = failure or DEFAULT_FAILURE
+        self._at_least, self._at_most = 0, int(self.matrix.weights.min())
 
-    def exceeds(self, count: int) -> bool | None:
-        """Whether margin(k) > count, or None if the time limit ends first."""
-        if self.at_least <= count < self.at_most:
-            limit = self._deadline.time_limit
-            result = certify(self._matrix, self._k, count, time_limit=limit, progress=self._progress)
+    def bracket_margin(self, deadline: Deadline) -> None:
+        """Spend a small part of the time on the exact margin."""
+        inherited = _inherited_margin(self._whole, self.matrix, self.k, deadline)
+        seconds = min(_SECONDS_FOR_MARGIN, (deadline.time_limit or np.inf) / 4)
+        found = bracket(self.matrix, self.k, time_limit=seconds, progress=self._progress)
+        self._narrow(max(inherited, found.at_least), found.at_most)
+
+    def tolerated_e(self, deadline: Deadline) -> int:
+        """The e that was given. If p gave it, the largest up to it that is not refuted, unless all are."""
+        lowered = self.e
+        while self._p is not None and self._at_most and self._margin_exceeds(lowered, deadline) is False:
+            lowered = self._at_most - 1
+        return lowered if self._at_most else self.e
+
+    def is_final(self, e: int) -> bool:
+        """Whether no amount of time would change `e`, which `tolerated_e` gave."""
+        return self._p is None or e < self._at_least or not self._at_most
+
+    def decode(self, e: int, deadline: Deadline) -> Decoding:
+        """The answer at `e`. Its guarantee is left open if the deadline comes first."""
+        matrix, lit, k, p = self.matrix, self.results.positive, self.k, self._p
+        misses = matrix.weights - pools_among(matrix, lit)
+        reported = misses <= e
+        inside = holders(matrix, marked(reported))
+        unexplained = lit & (inside == 0)
+        guaranteed = bool(reported.sum() <= k) and self._margin_exceeds(e + int(unexplained.sum()), deadline)
+        sure = reported if guaranteed else reported & (pools_among(matrix, lit & (inside == 1)) > 0)
+        found = Decoding(
+            k=k,
+            e=e,
+            positives=marked(reported),
+            sure=marked(sure),
+            possible=marked(reported & ~sure),
+            unexplained_pools=marked(unexplained),
+            near_misses=marked((misses == e + 1) & (pools_among(matrix, unexplained) > 0)),
+            guaranteed=guaranteed,
+            margin=Margin(k, self._at_least, self._at_most),
+            failed_pools=self.results.failed,
+            p=None if p is None else float(p),
+            failure_probability=None if p is None else failure_bound(matrix.weights, k, e, p),
+        )
+        return with_context(found, matrix, self.results, self._failure)
+
+    def _margin_exceeds(self, count: int, deadline: Deadline) -> bool | None:
+        """Whether margin(k) > count, or None if the deadline comes first."""
+        if self._at_least <= count < self._at_most:
+            limit = deadline.time_limit
+            result = certify(self.matrix, self.k, count, time_limit=limit, progress=self._progress)
             if result.verdict is Verdict.UNKNOWN:
                 return None
             found = result.counterexample
-            self._narrow(*(0, len(found.private_pools)) if found else (count + 1, self.at_most))
-        return count < self.at_least
-
-    def largest_tolerated(self, e: int) -> int:
-        """The largest value up to `e` that is not refuted, or `e` itself if all are."""
-        lowered = e
-        while self.at_most and self.exceeds(lowered) is False:
-            lowered = self.at_most - 1
-        return lowered if self.at_most else e
+            self._narrow(*(0, len(found.private_pools)) if found else (count + 1, self._at_most))
+        return count < self._at_least
 
     def _narrow(self, at_least: int, at_most: int) -> None:
-        self.at_least, self.at_most = max(self.at_least, at_least), min(self.at_most, at_most)
-        if self.at_least > self.at_most:
-            raise InternalError(f"margin({self._k}) is at least {self.at_least} and at most {self.at_most}")
+        self._at_least, self._at_most = max(self._at_least, at_least), min(self._at_most, at_most)
+        if self._at_least > self._at_most:
+            raise InternalError(f"margin({self.k}) is at least {self._at_least} and at most {self._at_most}")
 
 
 def _asked_e(matrix: Matrix, k: int, e: int | None, p: float | None, failure: float | None) -> int:
     if (e is None) == (p is None):
         raise InputError(
-            "give exactly one of e, the most pools that a positive may fail to show in, and p, the chance "
-            "that it shows in a pool"
+            f"give either {option('e')}, the most pools that one positive may fail to show in, or "
+            f"{option('p')}, the chance that it shows in a pool. {option('e', 0)} says that the test never "
+            "misses"
         )
     if p is not None:
         return least_e(matrix.weights, k, p, DEFAULT_FAILURE if failure is None else failure)

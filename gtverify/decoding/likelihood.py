@@ -1,7 +1,7 @@
 """What one outcome says under the random model: the likeliest set of positives, and each item's chance."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -18,8 +18,11 @@ from gtverify.decoding.beliefs import beliefs
 from gtverify.decoding.gibbs import sampled_chances
 from gtverify.decoding.likeliest import likeliest
 from gtverify.decoding.odds import Suspects, logistic
-from gtverify.decoding.pools import without
+from gtverify.decoding.pools import marked, pools_among, without
 from gtverify.decoding.summation import exact_chances
+
+MIN_RETEST_CHANCE = 0.01
+"""An item with this chance of being positive, or more, is worth a retest."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,6 +43,33 @@ class Chances(Readable, words="likelihood.describe", brief="exact expected"):
     def expected(self) -> float:
         """The expected number of positive items."""
         return float(self.items.sum())
+
+
+@dataclass(frozen=True)
+class Guess:
+    """What the random model makes of an outcome."""
+
+    model: Model
+    most_likely: tuple[int, ...] | None
+    """None if the search ended before it found any set that could give the outcome."""
+    exact: bool
+    """Whether every other set is proved to be no likelier."""
+    posterior: Chances
+    """Each item's chance. If the model has no prevalence, one that expects k positives stands in."""
+    retest: tuple[int, ...]
+    e: int | None
+    """If given, `retest` is what the distance decoder reports at this e."""
+    timed_out: bool
+
+    @property
+    def chances(self) -> Chances | None:
+        """The chances that are fit to show, which need a prevalence."""
+        return None if self.model.prevalence is None else self.posterior
+
+    @property
+    def unlikely(self) -> set[int]:
+        """The items that are more likely negative than not, and are outside the likeliest set."""
+        return set(marked(self.posterior.items < 0.5)).difference(self.most_likely or ())
 
 
 def most_likely(
@@ -124,6 +154,26 @@ def chances(
     model = checked_model(whole.items, k=None, prevalence=prevalence, p=p, specificity=specificity)
     found = item_chances(without(whole, results.failed), results.positive, model, Deadline())
     return with_context(found, whole)
+
+
+def make_guess(matrix: Matrix, positive: Mask, model: Model, e: int | None, deadline: Deadline) -> Guess:
+    """Decode by `model`. Failed pools must be empty in `matrix`.
+
+    Given `e`, the items to retest are exactly those that the distance decoder reports, which are the ones
+    that the proved error rates count. Otherwise they are the likeliest set and all others with a fair chance.
+    """
+    try:
+        best, exact = likeliest_set(matrix, positive, model, deadline)
+    except UndecidedError:
+        best, exact = None, False
+    # Being outside the likeliest set clears no item, since another set may be just as likely.
+    prevalence = model.prevalence or min(max(model.k or 0, 1) / matrix.items, 0.5)
+    posterior = item_chances(matrix, positive, replace(model, prevalence=prevalence), deadline)
+    if e is None:
+        retest = tuple(sorted({*(best or ()), *marked(posterior.items >= MIN_RETEST_CHANCE)}))
+    else:
+        retest = marked(matrix.weights - pools_among(matrix, positive) <= e)
+    return Guess(model, best, exact, posterior, retest, e, timed_out=best is None or deadline.passed)
 
 
 def likeliest_set(

@@ -7,9 +7,11 @@ from gtverify.core.display import Report, Table
 from gtverify.core.matrix import Matrix
 from gtverify.core.outcomes import Outcome
 from gtverify.core.spelling import option
+from gtverify.decoding.diagnosis import Diagnosis, Evidence, make_calls
 from gtverify.decoding.explanations import Explanations, Uniqueness
-from gtverify.decoding.findings import Findings, Proof, prove
 from gtverify.decoding.interpretation import Decoding
+from gtverify.decoding.pools import pools_among
+from gtverify.decoding.proof import Proof, Prover
 from gtverify.report import explanations, likelihood
 from gtverify.report.explanations import are_positive, items, provisos
 from gtverify.report.verdicts import paragraph
@@ -19,61 +21,72 @@ _MOST_ROWS = 20
 _SECONDS_FOR_STR = 1.0
 
 
-def describe(
-    found: Findings, matrix: Matrix, results: Outcome, failure: float, saved_in: Path | None = None
-) -> str:
-    """`found` in the labels of `matrix`, whose failed pools are empty.
-
-    `failure` is the target for e. If the calls are `saved_in` a file, a long retest list is left to it.
-    """
-    proof, guess, notes = found.proof, found.guess, []
+def describe(found: Diagnosis, saved_in: Path | None = None) -> str:
+    """`found` in the user's labels. If the calls are `saved_in` a file, a long retest list is left to it."""
+    evidence, notes, warning = found._evidence, [], ""
+    matrix, proof, guess = evidence.matrix, evidence.proof, evidence.guess
     if proof:
-        headline = _headline(proof, matrix)
-        notes += [_unexplained(proof, matrix), _grounds(proof, matrix), _limits(proof, matrix, results)]
-        notes += [_guarantee(proof, matrix), _chance(proof.decoding, failure)]
-    if guess:
-        likeliest = are_positive(matrix, guess.most_likely)
-        if not proof:
-            headline = f"MOST LIKELY  {likeliest}" if guess.clear else "UNCLEAR  no one answer stands out"
-        if proof or not guess.clear:
-            notes.append(f"In the likeliest answer, {likeliest}.")
-        if not proof:
-            notes.append(likelihood.false_pools(guess, matrix, results))
+        notes += [_unexplained(proof, matrix), _grounds(found, proof), _limits(found, proof)]
+        notes += [_guarantee(proof, matrix), _chance(proof.decoding, evidence.failure)]
+    if guess and not guess.timed_out:
+        if proof or not likelihood.stands_out(guess, found):
+            notes.append(f"In the likeliest answer, {are_positive(matrix, guess.most_likely or ())}.")
+        else:
+            notes.append(likelihood.false_pools(guess, matrix, evidence.results))
         notes += likelihood.grounds(guess, found, matrix)
-    warning = paragraph(likelihood.crowding(guess, matrix)) if guess else ""
-    table, advice = _table(found, matrix, results), _advice(found, matrix, saved_in)
-    return Report([headline, warning, table, *map(paragraph, notes), advice])
+        warning = paragraph(likelihood.crowding(guess, matrix))
+    if guess and guess.most_likely is None:
+        notes.append("The search ended before it found any set of items that could give these results.")
+    if contradicted := evidence.contradicted:
+        notes.append(f"The retest contradicts the pools for {items(matrix, contradicted)}.")
+    return Report(
+        [_headline(found), warning, _table(found), *map(paragraph, notes), _advice(found, saved_in)]
+    )
 
 
 def describe_decoding(decoding: Decoding, matrix: Matrix, results: Outcome, failure: float) -> str:
     """What the command line says of `decoding`. Sound advice needs the explanations, so they are sought."""
-    proof = prove(matrix, results.positive, decoding, Deadline(_SECONDS_FOR_STR))
-    return describe(Findings(proof, None), matrix, results, failure)
+    proof = Prover(matrix, results.positive, "auto", Deadline(_SECONDS_FOR_STR)).prove(decoding)
+    evidence = Evidence(matrix=matrix, results=results, proof=proof, failure=failure)
+    return describe(make_calls(evidence, finished=not proof.timed_out))
 
 
-def _headline(proof: Proof, matrix: Matrix) -> str:
-    if proof.by_design:
-        return f"GUARANTEED  {are_positive(matrix, proof.decoding.positives)}"
-    return explanations.headline(proof.explanations, matrix)
+def _headline(found: Diagnosis) -> str:
+    evidence = found._evidence
+    matrix, proof, guess = evidence.matrix, evidence.proof, evidence.guess
+    if proof and proof.explanations.verdict is Uniqueness.NONE:
+        return explanations.headline(proof.explanations, matrix)
+    if guess and not proof and not guess.timed_out:
+        return likelihood.headline(guess, found, matrix)
+    if not proof or evidence.timed_out:
+        return explanations.tally("UNKNOWN", matrix, found.positive, found.undecided)
+    only = proof.explanations
+    if only.verdict is Uniqueness.SEVERAL or evidence.contradicted:
+        status = "UNCLEAR" if evidence.contradicted else "SEVERAL EXPLANATIONS"
+        return explanations.tally(status, matrix, found.positive, found.undecided)
+    status = "GUARANTEED" if proof.by_design else "ONLY EXPLANATION"
+    proviso = "" if found.positive == only.in_all else " unless a pool is false"
+    rest = f"; {counted(len(found.undecided), 'item')} undecided" if found.undecided else ""
+    return f"{status}  {are_positive(matrix, only.in_all)}{proviso}{rest}"
 
 
-def _table(found: Findings, matrix: Matrix, results: Outcome) -> str:
-    """Each item that is not negative, with its evidence. `_advice` names those that have no row."""
-    calls, chances = found.calls, found.chances
-
-    def negative_pools(item: int) -> list[int]:
-        return [pool for pool in matrix.by_item[item].tolist() if not results.positive[pool]]
-
-    ranked = sorted(found.retest, key=lambda i: -chances.items[i] if chances else len(negative_pools(i)))
+def _table(found: Diagnosis) -> str:
+    """The positive items and those to retest, with their evidence. `_advice` names those that have no row."""
+    evidence = found._evidence
+    matrix, positive = evidence.matrix, evidence.results.positive
+    chances = evidence.guess and evidence.guess.chances
+    misses = matrix.weights - pools_among(matrix, positive)
+    ranked = sorted(found.retest, key=lambda item: -chances.items[item] if chances else misses[item])
+    calls = dict.fromkeys(found.positive, "positive") | dict.fromkeys(ranked, "retest")
     rows = []
-    for item in [*found.positives, *ranked][: max(_MOST_ROWS, len(found.positives))]:
-        weight, dark = int(matrix.weights[item]), negative_pools(item)
-        evidence = f"{weight - len(dark)} of {counted(weight, 'pool')} positive"
-        if dark:
-            evidence += f", not {named(matrix.pool_labels, dark, 'pool', 6)}"
+    for item in list(calls)[: max(_MOST_ROWS, len(found.positive))]:
+        pools = matrix.by_item[item].tolist()
+        seen = f"{len(pools) - misses[item]} of {counted(len(pools), 'pool')} positive"
+        if misses[item]:
+            seen += f", not {named(matrix.pool_labels, [at for at in pools if not positive[at]], 'pool', 6)}"
         chance = [likelihood.chance(chances, item)] if chances else []
         name = named(matrix.item_labels, [item], "item")
-        rows.append([name, calls[item], *chance, evidence if weight else "in no pool with a result"])
+        rows.append([name, calls[item], *chance, seen if pools else "in no pool with a result"])
     rest = len(calls) - len(rows)
     table = Table(rows, align="<<>" if chances else "", headed=False) if rows else ""
     return Report([table, f"  ... and {rest:,} more to retest" if rest else ""])
@@ -90,27 +103,30 @@ def _unexplained(proof: Proof, matrix: Matrix) -> str:
     )
 
 
-def _grounds(proof: Proof, matrix: Matrix) -> str:
-    decoding = proof.decoding
-    if not proof.by_design:
-        return explanations.grounds(proof.explanations, matrix)
+def _grounds(found: Diagnosis, proof: Proof) -> str:
+    decoding, evidence = proof.decoding, found._evidence
+    if not proof.by_design or evidence.timed_out:
+        return explanations.grounds(proof.explanations, evidence.matrix, bool(found.undecided))
     limits = provisos(decoding.k, decoding.e, decoding.false_pools_allowed or 0)
-    return f"This is exact, and every other item is negative, provided that {limits}."
+    return f"This is exact, and {explanations.the_rest(bool(found.undecided))}, provided that {limits}."
 
 
-def _limits(proof: Proof, matrix: Matrix, results: Outcome) -> str:
+def _limits(diagnosis: Diagnosis, proof: Proof) -> str:
     """What other limits would change."""
-    found, sentences = proof.explanations, []
+    found, matrix, sentences = proof.explanations, diagnosis._evidence.matrix, []
     if found.verdict is Uniqueness.NONE:
         return _repairs(proof, matrix)
-    if proof.survives is not None and proof.survives >= results.positive.sum():
+    if proof.timed_out:
+        return ""
+    if proof.survives is not None and proof.survives >= diagnosis._evidence.results.positive.sum():
         sentences.append("No number of false pools would give these results another explanation.")
     elif proof.survives:
         sentences.append(f"This answer would survive {counted(proof.survives, 'false pool')}.")
-    if shaky := sorted({*proof.retest} - {*found.in_some}):
-        verb = "would" if proof.finished else "might"
-        sentences.append(f"One false pool {verb} put {items(matrix, shaky)} in doubt.")
-    cleared = sorted({*proof.decoding.positives} - {*proof.positives, *proof.retest})
+    if shaky := sorted({*proof.cautious.in_some} - {*found.in_some}):
+        sentences.append(
+            f"One false pool would put {items(matrix, shaky)} in doubt, and the calls allow for that."
+        )
+    cleared = sorted({*proof.decoding.positives} & {*diagnosis.negative})
     if cleared:
         sentences.append(
             f"{counted(len(cleared), 'item')} that the distance decoder reports "
@@ -121,8 +137,10 @@ def _limits(proof: Proof, matrix: Matrix, results: Outcome) -> str:
 
 
 def _repairs(proof: Proof, matrix: Matrix) -> str:
-    ways = "; or ".join(_repair(proof.explanations, repair, matrix) for repair in proof.repairs)
-    if proof.finished:
+    ways = "; or ".join(
+        _repair(proof.explanations, repair, matrix) for repair in proof.repairs if repair.examples
+    )
+    if all(repair.verdict is not Uniqueness.UNKNOWN for repair in proof.repairs):
         return f"The least change that would explain the results: {ways}."
     late = "The search for the least change that would explain the results was cut short."
     return f"{late} This would do: {ways}." if ways else late
@@ -148,7 +166,7 @@ def _guarantee(proof: Proof, matrix: Matrix) -> str:
     found = proof.decoding
     k, e, margin, stray = found.k, found.e, found.margin, len(found.unexplained_pools)
     design = "Without its failed pools, the design" if found.failed_pools else "The design"
-    if proof.by_design:
+    if proof.by_design and not proof.timed_out:
         return ""
     if found.guaranteed:
         limits = provisos(k, e, found.false_pools_allowed or 0)
@@ -156,7 +174,8 @@ def _guarantee(proof: Proof, matrix: Matrix) -> str:
     if found.guaranteed is None:
         return (
             f"It is unknown whether the design guarantees an answer. That needs a margin above {e + stray} "
-            f"at k = {k}, and the time limit ended with it between {margin.at_least} and {margin.at_most}."
+            f"at k = {k}, and the search ended with it between {margin.at_least} and {margin.at_most}. "
+            f"{option('time_limit')} sets how long to search."
         )
     if margin.at_most <= e:
         tolerated = f" For that, e can be {margin.at_most - 1} at most." if margin.at_most else ""
@@ -187,12 +206,15 @@ def _chance(found: Decoding, failure: float) -> str:
     )
 
 
-def _advice(found: Findings, matrix: Matrix, saved_in: Path | None) -> str:
+def _advice(found: Diagnosis, saved_in: Path | None) -> str:
+    matrix, proof = found._evidence.matrix, found._evidence.proof
+    if found._evidence.timed_out:
+        return f"The search was cut short. Try a longer {option('time_limit')}, or retest what is undecided."
     advice = [f"Retest one by one: {items(matrix, found.retest)}."] if found.retest else []
     if saved_in and len(found.retest) > _MOST_ROWS:
         advice = [f"Retest one by one the {len(found.retest):,} items that are marked in {saved_in}."]
-    if found.proof and not found.proof.by_design:
-        decoding, verdict = found.proof.decoding, found.proof.explanations.verdict
+    if proof and not proof.by_design:
+        decoding, verdict = proof.decoding, proof.explanations.verdict
         if decoding.failed_pools and verdict is not Uniqueness.UNIQUE:
             pools = named(matrix.pool_labels, decoding.failed_pools, "pool", 30)
             advice.append(f"Repeat {pools}, which failed, and decode again.")

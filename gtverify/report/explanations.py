@@ -13,7 +13,7 @@ _MOST_NAMED = 400
 
 def describe(found: Explanations, matrix: Matrix) -> str:
     """`found` in the labels of `matrix`."""
-    open_items = f"Undecided: {items(matrix, found.in_some)}." if found.in_some else ""
+    open_items = f"Undecided: {items(matrix, found.in_some)}." if found.in_some and found.examples else ""
     return Report([headline(found, matrix), paragraph(grounds(found, matrix)), paragraph(open_items)])
 
 
@@ -24,23 +24,38 @@ def headline(found: Explanations, matrix: Matrix) -> str:
     if found.verdict is Uniqueness.UNIQUE:
         return f"ONLY EXPLANATION  {are_positive(matrix, found.in_all)}"
     status = "SEVERAL EXPLANATIONS" if found.verdict is Uniqueness.SEVERAL else "UNKNOWN"
-    proved = are_positive(matrix, found.in_all) if found.in_all else "no item is proved positive"
-    return f"{status}  {proved}; {counted(len(found.in_some), 'item')} undecided"
+    undecided = found.in_some if found.examples else range(matrix.items)
+    return tally(status, matrix, found.in_all, undecided)
 
 
-def grounds(found: Explanations, matrix: Matrix) -> str:
+def tally(status: str, matrix: Matrix, positive: Sequence[int], undecided: Sequence[int]) -> str:
+    """The headline of an answer that leaves some items open."""
+    proved = are_positive(matrix, positive) if positive else "no item is proved positive"
+    return f"{status}  {proved}; {counted(len(undecided), 'item')} undecided"
+
+
+def the_rest(some_undecided: bool) -> str:
+    """Which items are negative, as a clause."""
+    which = "item that is neither positive nor undecided" if some_undecided else "other item"
+    return f"every {which} is negative"
+
+
+def grounds(found: Explanations, matrix: Matrix, some_undecided: bool = False) -> str:
     """What is proved, and under which provisos."""
     limits = provisos(found.k, found.e, found.false_pools)
     if found.verdict is Uniqueness.NONE:
         return f"It is proved that these cannot all be true: {limits}. So they clear no item."
+    if not found.examples:
+        return (
+            f"No explanation was found in time, so these may not all be true: {limits}. They clear no item."
+        )
     if found.verdict is Uniqueness.UNIQUE:
-        return f"This is proved for these results, and every other item is negative, provided that {limits}."
+        return f"This is proved for these results, and {the_rest(some_undecided)}, provided that {limits}."
     sets = " or ".join("{" + (items(matrix, example) or "no item") + "}" for example in found.examples)
     late = "The search ran out of time. " if found.verdict is Uniqueness.UNKNOWN else ""
-    example = f"The positives could be {sets}. " if sets else ""
     return (
-        f"{late}{example}Every item that is neither positive nor undecided is negative. This is proved for "
-        f"these results, provided that {limits}."
+        f"{late}The positives could be {sets}. {the_rest(True).capitalize()}. This is proved for these "
+        f"results, provided that {limits}."
     )
 
 

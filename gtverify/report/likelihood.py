@@ -8,10 +8,10 @@ from gtverify.core.display import Report, Table
 from gtverify.core.matrix import Matrix
 from gtverify.core.outcomes import Outcome
 from gtverify.core.probability import log_upper_tail
-from gtverify.decoding.findings import RETEST_CHANCE, Findings, Guess
-from gtverify.decoding.likelihood import Chances
+from gtverify.decoding.diagnosis import Diagnosis
+from gtverify.decoding.likelihood import MIN_RETEST_CHANCE, Chances, Guess
 from gtverify.decoding.pools import holders, marked
-from gtverify.report.explanations import items
+from gtverify.report.explanations import are_positive, items
 from gtverify.report.words import counted, named, percent
 
 _MOST_ROWS = 10
@@ -27,7 +27,27 @@ def describe(found: Chances, matrix: Matrix) -> str:
     return Report([heading, Table(rows, align="<>", headed=False)])
 
 
-def grounds(guess: Guess, found: Findings, matrix: Matrix) -> list[str]:
+def stands_out(guess: Guess, found: Diagnosis) -> bool:
+    """Whether each item of the likeliest set is likely, and under half a positive is expected in the rest."""
+    best, chances = list(guess.most_likely or ()), guess.posterior.items
+    others = np.setdiff1d(np.array(found.undecided, int), best)
+    return bool(np.all(chances[best] >= 0.5) and chances[others].sum() < 0.5)
+
+
+def headline(guess: Guess, found: Diagnosis, matrix: Matrix) -> str:
+    """The likeliest set or, where that says little, the number of positives to expect."""
+    if stands_out(guess, found):
+        return f"MOST LIKELY  {are_positive(matrix, guess.most_likely or ())}"
+    which = "to retest" if found.retest == found.undecided else "left undecided"
+    among = f"among the {counted(len(found.undecided), 'item')} {which}"
+    if guess.chances is None:
+        return f"UNCLEAR  no one answer stands out {among}"
+    expected = float(guess.chances.items[list(found.undecided)].sum())
+    number = round(expected) if expected >= 0.95 else float(f"{expected:.1g}")
+    return f"UNCLEAR  about {number:,} {'positive is' if number == 1 else 'positives are'} expected, {among}"
+
+
+def grounds(guess: Guess, found: Diagnosis, matrix: Matrix) -> list[str]:
     """Paragraphs on how `guess` was reached, and on what the calls in `found` may miss."""
     model, chances = guess.model, guess.chances
     terms = [] if model.k is None else [f"at most {counted(model.k, 'positive')}"]
@@ -42,15 +62,15 @@ def grounds(guess: Guess, found: Findings, matrix: Matrix) -> list[str]:
         f"The likeliest answer is a best guess, with {', '.join(terms)}, p = {model.p} and specificity "
         f"{model.specificity:g}. {method}"
     )
-    rule = ""
+    rule, listed = "", {*found.positive, *found.retest}
     if guess.e is not None:
         rule = f"The list has every item in at most {counted(guess.e, 'negative pool')}."
-    if omitted := [item for item in guess.most_likely if item not in found.calls]:
+    if omitted := [item for item in guess.most_likely or () if item not in listed]:
         rule += f" Warning: that leaves out {items(matrix, omitted)}, from the likeliest answer."
     if chances is None:
         return [setting, rule]
-    rule = rule or f"The list has every item with a chance of {percent(RETEST_CHANCE)} or more."
-    left = float(np.delete(chances.items, list(found.calls)).sum())
+    rule = rule or f"The list has every item with a chance of {percent(MIN_RETEST_CHANCE)} or more."
+    left = float(np.delete(chances.items, list(listed)).sum())
     kind = "exact under this model" if chances.exact else "estimates"
     if model.k is not None:
         kind += ", with no limit on the positives"
@@ -62,14 +82,14 @@ def grounds(guess: Guess, found: Findings, matrix: Matrix) -> list[str]:
 
 def false_pools(guess: Guess, matrix: Matrix, results: Outcome) -> str:
     """The positive pools that hold no item of the likeliest answer."""
-    pools = marked(results.positive & (holders(matrix, guess.most_likely) == 0))
+    pools = marked(results.positive & (holders(matrix, guess.most_likely or ()) == 0))
     which = named(matrix.pool_labels, pools, "pool", 30)
     return f"The likeliest answer takes {which} to be falsely positive." if pools else ""
 
 
 def crowding(guess: Guess, matrix: Matrix) -> str:
     """A warning if the prevalence would seldom give as many positives as the likeliest answer has."""
-    prevalence, count = guess.model.prevalence, len(guess.most_likely)
+    prevalence, count = guess.model.prevalence, len(guess.most_likely or ())
     if prevalence is None or count < 2 or log_upper_tail(matrix.items, prevalence, count - 1) > _SELDOM:
         return ""
     return (

@@ -1,11 +1,19 @@
+import csv
+import re
 from pathlib import Path
 
+import numpy as np
 import pytest
+
+import gtverify as gt
+from gtverify.decoding import interpretation
+from tests.fake_clock import LIMIT, full_run, stopped_runs
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
 PLATE, SHEET = EXAMPLES / "plate.csv", EXAMPLES / "plate_results.csv"
 CT = (PLATE, SHEET, "--positive-below", 36)
 S001 = "P01,P09,P17,P25,P33,P41,P49"
+CALLS = ("positive", "negative", "undecided")
 
 
 def prose(run):
@@ -159,7 +167,9 @@ def test_the_likely_decoder_gives_a_guess_of_at_most_k_items_and_no_proof(cli):
         [72, 216],
     )
     assert not {"explanations", "guaranteed", "chances"} & answer.keys()
-    assert "\nMOST LIKELY  S073 is positive\n" in cli(*asked, "-k", 1, "--specificity", 0.99).out
+    assert "\nMOST LIKELY  S073 and S217 are positive\n" in cli(*asked, "-k", 2).out
+    crowded = cli(*asked, "-k", 1, "--specificity", 0.99, "--json").json
+    assert (crowded["most_likely"], crowded["retest"]) == ([72], [72, 216])
     assert "impossible with -k 1" in cli(*asked, "-k", 1).err
 
 
@@ -186,3 +196,96 @@ def test_a_long_retest_list_is_left_to_the_saved_file(cli, tmp_path):
     run = cli("decode", *CT, "--prevalence", 0.01, "-p", 0.95, "-e", 5, "-o", tmp_path / "calls.csv")
     retests = (tmp_path / "calls.csv").read_text().count("undecided")
     assert f"Retest one by one the {retests} items that are marked in" in prose(run)
+
+
+def calls_in(path):
+    """For each call and for "retest", the positions that the saved file gives it."""
+    rows = list(csv.DictReader(path.read_text().splitlines()))
+    assert all(bool(row["basis"]) == (row["call"] != "undecided") for row in rows)
+    calls = {call: [at for at, row in enumerate(rows) if row["call"] == call] for call in CALLS}
+    return calls | {"retest": [at for at, row in enumerate(rows) if row["retest"] == "yes"]}
+
+
+def test_a_run_with_no_time_calls_no_sample_and_exits_3(cli, tmp_path):
+    asked = ("decode", PLATE, "--positive", "P01,P09,P18,P23,P26,P31,P35,P39", "-k", 3, "-e", 1)
+    run = cli(*asked, "--time-limit", 1e-9, "-o", out := tmp_path / "calls.csv")
+    assert (run.code, len(calls_in(out)["undecided"])) == (3, 384)
+    assert "UNKNOWN  no item is proved positive; 384 items undecided" in run.out
+    assert "is negative" not in prose(run)
+    assert (cli(*asked, "-o", out).code, calls_in(out)["retest"], calls_in(out)["negative"]) == (
+        0,
+        [72, 216],
+        [],
+    )
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        "-k 1 -e 0",
+        "-k 2 -e 1",
+        "-k 2 -p 0.99",
+        "-k 2 -e 0 --prevalence 0.05 -p 0.95 --specificity 0.99",
+        "-e 0 --prevalence 0.05 -p 0.95 --specificity 0.99",
+        "-k 2 -p 0.99 --specificity 0.99 --decoder likely",
+    ],
+)
+def test_wherever_time_runs_out_the_headline_the_json_the_file_and_the_exit_code_agree(
+    cli, tmp_path, options
+):
+    random, design, out = (
+        np.random.default_rng(list(options.encode())),
+        tmp_path / "d.gtv",
+        tmp_path / "calls.csv",
+    )
+    matrix = gt.Matrix.from_items([random.choice(9, 3, replace=False) for _ in range(10)], pools=9)
+    gt.save(matrix, design)
+    pools = ",".join(
+        str(pool + 1) for pool in matrix.pools_of(0) | matrix.pools_of(int("-k 1" not in options))
+    )
+
+    def run(*more):
+        asked = ("decode", design, "--positive", pools, *options.split(), "--time-limit", LIMIT, "-o", out)
+        return cli(*asked, *more), calls_in(out)
+
+    (whole, full), codes = full_run(run), set()
+    assert (whole.code, bool(full["negative"])) == (0, True)
+    for (text, calls), (data, _) in zip(stopped_runs(run), stopped_runs(lambda: run("--json")), strict=True):
+        assert {key: data.json[key] for key in calls} == calls
+        assert set(calls["positive"]) <= set(full["positive"])
+        assert set(calls["negative"]) <= set(full["negative"])
+        assert text.code == data.code == (0 if data.json["finished"] else 3)
+        assert text.code == 3 or calls == full
+        headline = text.out.split("\n\n")[1]
+        if not headline.startswith("MOST LIKELY"):
+            counts = re.findall(r"(\d+) items? (?:left undecided|undecided|to retest)", headline)
+            assert int(*counts) == len(calls["undecided"])
+        codes.add(text.code)
+    assert 3 in codes
+
+
+def test_the_headline_counts_the_items_that_one_false_pool_leaves_undecided(cli, tmp_path):
+    (design := tmp_path / "alone.csv").write_text("pool,a,b\nP,1,0\nQ,0,1\n")
+    run = cli("decode", design, "--positive", "P", "-k", 1, "-e", 0, "-o", tmp_path / "calls.csv")
+    assert "\nGUARANTEED  a is positive unless a pool is false; 1 item undecided\n" in run.out
+    assert calls_in(tmp_path / "calls.csv") == {
+        "positive": [],
+        "negative": [1],
+        "undecided": [0],
+        "retest": [0],
+    }
+
+
+@pytest.mark.parametrize(("more", "code", "seconds"), [((), 0, 2), (("--time-limit", 100), 3, 80)])
+def test_a_hard_guarantee_is_sought_briefly_unless_time_is_given(cli, monkeypatch, more, code, seconds):
+    limits = []
+
+    def never_settles(matrix, k, e, *, time_limit, progress):
+        limits.append(time_limit)
+        return gt.certify(matrix, k, e, time_limit=1e-9)
+
+    monkeypatch.setattr(interpretation, "bracket", lambda *_, **__: gt.Margin(2, 0, 7))
+    monkeypatch.setattr(interpretation, "certify", never_settles)
+    run = full_run(lambda: cli("decode", *CT, "-k", 2, "-e", 1, "--json", *more))
+    assert (run.code, run.json["guaranteed"], run.json["positive"]) == (code, None, [72, 216])
+    assert max(limits) == pytest.approx(seconds, rel=0.01)

@@ -139,8 +139,8 @@ def test_a_time_limit_leaves_the_guarantee_open_but_not_the_answer():
 @pytest.mark.parametrize(
     ("options", "message"),
     [
-        ({}, "exactly one of e"),
-        ({"e": 0, "p": 0.9}, "exactly one of e"),
+        ({}, "give either e="),
+        ({"e": 0, "p": 0.9}, "give either e="),
         ({"e": 0, "failure": 0.1}, "does not go with e"),
         ({"e": -1}, "e must be 0 or more"),
         ({"p": 95}, "p must be a probability"),

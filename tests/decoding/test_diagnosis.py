@@ -1,0 +1,187 @@
+import pickle
+from collections import Counter
+from itertools import product
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import gtverify as gt
+from tests.decoding.support import explanations, random_run, weights
+from tests.fake_clock import LIMIT, full_run, stopped_runs
+
+PAIRS = gt.Matrix.from_items([[0, 1], [0, 2], [0, 3], [1, 2], [1, 3], [2, 3]], item_labels="abcdef")
+DORFMAN = gt.Matrix.from_items([[item // 10] for item in range(200)])
+
+
+def cases(how_many):
+    """A design, an outcome and the limits. k may pass the items, and false_pools the positive pools."""
+    random = np.random.default_rng(0)
+    for _ in range(how_many):
+        matrix, outcome, failed = random_run(random, most_items=6)
+        noise = [{"e": 0}, {"e": 0}, {"e": 1}, {"p": 0.9}][random.integers(4)]
+        false_pools = [None, None, 0, 1, 13][random.integers(5)]
+        k = random.choice([1, 2, 3, 7])
+        yield matrix, outcome, {"k": k, "false_pools": false_pools, "failed": failed, **noise}
+
+
+def check_calls(found, matrix, outcome, failed):
+    """There is a call only if some explanation exists, and it holds in all, even with one false pool."""
+    limits = found._evidence.proof.explanations
+    assert sorted(found.positive + found.negative + found.undecided) == list(range(matrix.items))
+    assert set(found.retest) <= set(found.undecided)
+    if not explanations(matrix, outcome, limits.k, limits.e, limits.false_pools, failed):
+        assert (len(found.undecided), found.basis) == (matrix.items, None)
+        return []
+    fitting = explanations(matrix, outcome, limits.k, limits.e, max(limits.false_pools, 1), failed)
+    for chosen in fitting:
+        assert set(found.positive) <= set(chosen) <= {*found.positive, *found.retest}
+    return fitting
+
+
+def test_calls_survival_and_repairs_agree_with_enumeration():
+    kinds = Counter()
+    for matrix, outcome, limits in cases(250):
+        found = full_run(lambda: gt.diagnose(matrix, outcome, **limits))  # noqa: B023
+        proof, failed = found._evidence.proof, limits["failed"]
+        asked = np.array([proof.explanations.k, proof.explanations.e, proof.explanations.false_pools])
+        kinds["guaranteed" if proof.by_design else proof.explanations.verdict] += 1
+        assert found.finished
+        if fitting := check_calls(found, matrix, outcome, failed):
+            tested = {item for item in range(matrix.items) if matrix.pools_of(item) - set(failed)}
+            assert set(found.positive) == set.intersection(*map(set, fitting))
+            assert set(found.negative) == tested.difference(*fitting)
+        else:
+            repairs = {(each.k, each.e, each.false_pools) for each in proof.repairs}
+            steps = sum(min(repairs)) - asked.sum()
+            raised = [asked + more for more in product(range(steps + 1), repeat=3) if sum(more) <= steps]
+            assert repairs == {tuple(each) for each in raised if explanations(matrix, outcome, *each, failed)}
+        if proof.survives is not None:
+            assert explanations(matrix, outcome, *asked[:2], proof.survives, failed) == [
+                proof.explanations.in_all
+            ]
+            if proof.survives < np.delete(outcome, failed).sum():
+                assert len(explanations(matrix, outcome, *asked[:2], proof.survives + 1, failed)) > 1
+    assert len(kinds) == 4
+    assert min(kinds.values()) > 10
+
+
+@pytest.mark.parametrize(("time_limit", "jump"), [(LIMIT, 2 * LIMIT), (LIMIT, 3), (None, 3), (None, 60)])
+def test_wherever_time_runs_out_each_call_is_true_and_is_made_by_the_full_run(time_limit, jump):
+    """Three seconds end only the first look at the guarantee, and sixty all that is given by default."""
+    unfinished = 0
+    for matrix, outcome, limits in cases(14):
+
+        def run(matrix=matrix, outcome=outcome, limits=limits):
+            return gt.diagnose(matrix, outcome, **limits, time_limit=time_limit)
+
+        full = full_run(run)
+        for found in stopped_runs(run, jump):
+            check_calls(found, matrix, outcome, limits["failed"])
+            assert set(found.positive) <= set(full.positive)
+            assert set(found.negative) <= set(full.negative)
+            same_e = found._evidence.proof.decoding.e == full._evidence.proof.decoding.e
+            assert found == full or not found.finished or (time_limit is None and not same_e)
+            unfinished += not found.finished
+    assert unfinished or jump == 3
+
+
+def test_the_random_model_clears_only_items_that_are_unlikely():
+    random, cleared = np.random.default_rng(1), 0
+    for _ in range(60):
+        matrix, outcome, failed = random_run(random, most_items=6)
+        model, e = {"prevalence": 0.05, "p": 0.9, "specificity": 0.99}, [None, 0, 1][random.integers(3)]
+        found = gt.diagnose(matrix, outcome, e=e, failed=failed, **model)
+        table = weights(matrix, outcome, failed, **model)
+        for item in found.negative:
+            chance = sum(weight for chosen, weight in table.items() if item in chosen) / sum(table.values())
+            assert chance < (0.01 if e is None else 0.5)
+        assert (found.positive, found.basis) == ((), "likely" if found.negative else None)
+        cleared += len(found.negative)
+    assert cleared > 50
+
+
+def test_an_item_as_likely_as_the_likeliest_is_not_cleared():
+    found = gt.diagnose(DORFMAN, np.arange(20) == 3, k=1, p=0.95, decoder="likely")
+    assert found.retest == tuple(range(30, 40))
+    assert str(found).startswith("UNCLEAR")
+
+
+@pytest.mark.parametrize("pools", [1, 4, 12])
+def test_where_the_likeliest_set_says_little_the_headline_has_the_expected_number(pools):
+    found = gt.diagnose(DORFMAN, np.arange(20) < pools, e=0, prevalence=0.01, p=0.95, specificity=0.99)
+    words = f"about {pools - pools // 10} positive{' is' if pools == 1 else 's are'} expected"
+    assert str(found).startswith(f"UNCLEAR  {words}, among the {10 * pools} items to retest\n")
+    assert "falsely positive" not in str(found)
+
+
+def test_limits_with_no_explanation_clear_nothing_even_beside_the_chances():
+    found = gt.diagnose(PAIRS, [1, 0, 0, 0], k=1, e=0, prevalence=0.01, p=0.95, specificity=0.99)
+    assert (len(found.undecided), found.retest, found.finished) == (6, (0, 1, 2), True)
+
+
+def test_an_item_that_no_pool_tested_is_never_negative():
+    found = gt.diagnose(gt.Matrix.from_items([[0, 1, 2], [3], [4]]), [1, 1, 1, 0, 0], k=1, e=0, failed=[4])
+    assert (found.positive, found.negative, found.retest) == ((0,), (1,), (2,))
+
+
+def test_e_is_lowered_to_suit_the_design_only_if_the_outcome_fits_it():
+    plate = gt.load("examples/plate.csv")
+    outcome = np.asarray(plate)[:, 7].copy()
+    assert "At p = 0.95, e is 0." in str(gt.diagnose(plate, outcome, k=3, p=0.95))
+    outcome[outcome.argmax()] = False
+    found = gt.diagnose(plate, outcome, k=3, p=0.95)
+    assert found.positive == (7,)
+    assert "At p = 0.95, e is 3." in str(found)
+
+
+def test_a_retest_is_one_more_pool_of_one_item():
+    twins = gt.Matrix.from_items([[0, 1], [0, 1], [2, 3]], item_labels="abc")
+    assert gt.diagnose(twins, [1, 1, 0, 0], k=2, e=0).retest == (0, 1)
+    found = gt.diagnose(twins, [1, 1, 0, 0], k=2, e=0, retests={"a": False, "b": True})
+    assert (found.positive, found.negative) == ((1,), (0, 2))
+
+
+@pytest.mark.parametrize(
+    ("limits", "retests"),
+    [
+        ({"k": 1, "e": 1}, {"a": False}),
+        ({"k": 1, "e": 1, "false_pools": 1}, {"b": True}),
+        ({"prevalence": 0.01, "p": 0.999, "specificity": 0.99}, {"b": True}),
+    ],
+)
+def test_a_retest_that_contradicts_the_pools_leaves_its_item_undecided(limits, retests):
+    matrix = gt.Matrix.from_items([range(4), range(4, 8)], item_labels="ab")
+    found = gt.diagnose(matrix, np.arange(8) < 4, **limits, retests=retests)
+    assert matrix.item_labels.index(*retests) in found.undecided
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ({}, "give k=, the most positive items, or prevalence="),
+        ({"k": 1}, "give either e="),
+        ({"prevalence": 0.1}, "needs p="),
+        ({"prevalence": 0.1, "p": 0.9, "false_pools": 1}, "are for a proof"),
+        ({"k": 1, "e": 0, "specificity": 0.9}, "A proof takes false_pools="),
+        ({"k": 1, "e": 0, "false_pools": -1}, "must be 0 or more"),
+        ({"k": 1, "e": 0, "retests": {0: True}}, "the design has no item 0"),
+        ({"k": 1, "e": 0, "retests": {"a": "no"}}, "must be True or False"),
+        ({"k": 1, "e": 0, "retests": ["a"]}, "must map the label"),
+    ],
+)
+def test_bad_arguments_are_refused(arguments, message):
+    with pytest.raises(gt.InputError, match=message):
+        gt.diagnose(PAIRS, [1, 1, 0, 0], **arguments)
+
+
+def test_the_records_are_the_saved_file_and_survive_a_pickle(cli, tmp_path):
+    plan = gt.worklist(PAIRS, 5)
+    gt.save_worklist(plan, tmp_path / "run.csv")
+    model = ("--prevalence", 0.01, "-p", 0.95)
+    cli("decode", tmp_path / "run.csv", "--positive", "1,2", *model, "-o", tmp_path / "calls.csv")
+    found = pickle.loads(pickle.dumps(gt.diagnose(plan, [1, 1, 0, 0], prevalence=0.01, p=0.95)))
+    pd.testing.assert_frame_equal(
+        pd.DataFrame(found.calls).fillna(""), pd.read_csv(tmp_path / "calls.csv").fillna("")
+    )
+    assert str(found).startswith("MOST LIKELY  a is positive")

@@ -41,6 +41,7 @@ TAKERS = {
     "decode": lambda outcome: gt.decode(RING, outcome),
     "decode_batch": lambda outcome: gt.decode_batch(RING, [outcome, LIT]).tolist(),
     "interpret": lambda outcome, **failed: gt.interpret(RING, outcome, k=2, e=0, **failed),
+    "diagnose": lambda outcome, **failed: gt.diagnose(RING, outcome, k=2, e=0, **failed),
     "explain": lambda outcome, **failed: gt.explain(RING, outcome, k=2, **failed),
     "most_likely": lambda outcome, **failed: gt.most_likely(RING, outcome, k=2, p=0.9, **failed),
     "chances": lambda outcome, **failed: gt.chances(RING, outcome, 0.1, 0.9, **failed).items.tolist(),

@@ -17,8 +17,14 @@ _E = Annotated[
     typer.Option("-e", metavar="E", help="Decode at this e. Default: the largest the design is proved for."),
 ]
 _Trials = Annotated[int, typer.Option("--trials", metavar="T", help="How many trials to run.")]
+_SECONDS = 20
 _TimeLimit = Annotated[
-    float, typer.Option("--time-limit", metavar="S", help="Seconds for the proof behind e and the bound.")
+    float | None,
+    typer.Option(
+        "--time-limit",
+        metavar="S",
+        help=f"Seconds for the proof behind e and the bound. Default: {_SECONDS}.",
+    ),
 ]
 
 
@@ -34,15 +40,15 @@ def command(
     decoder: _Decoder = "distance",
     trials: _Trials = 10_000,
     seed: options.Seed = 0,
-    time_limit: _TimeLimit = 20,
+    time_limit: _TimeLimit = None,
     plot: options.Plot = None,
     json: options.Json = False,
 ) -> Exit:
     """Estimate how often decoding fails, beside the proved bound.
 
     In each trial K random items are positive, or each with chance R, and a positive shows in each of its
-    pools with probability P. --plot repeats the trials at other values of P. Exit 3 means that the time limit
-    ended before the proof behind e and the bound. The trials are run all the same.
+    pools with probability P. --plot repeats the trials at other values of P. Exit 3 means that a time limit
+    that you gave ended before the proof behind e and the bound. The trials are run all the same.
     """
     if p is None:
         raise InputError("give -p, the chance that a positive shows in a pool")
@@ -64,7 +70,7 @@ def command(
             decoder=decoder,
             trials=trials,
             seed=seed,
-            time_limit=time_limit,
+            time_limit=_SECONDS if time_limit is None else time_limit,
             progress=progress,
         )
         if plot:
@@ -78,4 +84,4 @@ def command(
         say(f"{design.heading}\n{run}")
         if plot:
             say(f"\n{picture_saved(plot)}")
-    return Exit.UNKNOWN if run.timed_out else Exit.OK
+    return Exit.UNKNOWN if run.timed_out and time_limit else Exit.OK

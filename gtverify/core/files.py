@@ -15,6 +15,10 @@ PathLike = str | os.PathLike[str]
 def check_writable(path: PathLike, *, sparing: Iterable[PathLike] = ()) -> None:
     """Refuse a path that cannot be written, or is one of the files in `sparing`, before long work is done."""
     target = Path(os.path.realpath(path))
+    try:
+        target.exists()
+    except OSError as error:  # such as a name that is too long
+        raise InputError(f"cannot write {path}: {error.strerror}") from error
     if any(_same_file(target, Path(os.path.realpath(other))) for other in sparing):
         raise InputError(f"cannot write {path}: this command also uses that file. Name a new one")
     if target.exists() and not target.is_file():

@@ -36,3 +36,8 @@ def test_a_write_goes_through_a_link_and_keeps_the_mode(tmp_path):
 def test_a_folder_is_not_written_over(tmp_path):
     with pytest.raises(InputError, match="it is a folder"):
         check_writable(tmp_path)
+
+
+def test_a_name_that_is_too_long_is_bad_input(tmp_path):
+    with pytest.raises(InputError, match="cannot write"):
+        check_writable(tmp_path / ("x" * 300))

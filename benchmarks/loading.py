@@ -23,7 +23,7 @@ from gtverify.core.sparse import Lists
 from gtverify.formats import Layout
 
 MEASURE = """
-import json, resource, sys, numpy, gtverify.formats
+import json, resource, sys, numpy, gtverify.lab.loading
 def used():
     both = [resource.getrusage(who) for who in (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN)]
     peak, worker = (each.ru_maxrss / (2**10 if sys.platform == "linux" else 2**20) for each in both)

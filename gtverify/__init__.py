@@ -18,7 +18,7 @@ _HOMES = {
     "Counterexample": "core.verdicts",
     "Decoding": "decoding.interpretation",
     "Diagnosis": "decoding.diagnosis",
-    "Difference": "lab.differences",
+    "Difference": "lab.worklists.differences",
     "ErrorRates": "rates.proved",
     "Explanations": "decoding.explanations",
     "Export": "evidence.solvers",
@@ -47,23 +47,23 @@ _HOMES = {
     "decode": "core.decoder",
     "decode_batch": "core.decoder",
     "diagnose": "decoding.diagnosis",
-    "diff": "lab.differences",
+    "diff": "lab.worklists.differences",
     "error_rates": "rates.proved",
     "explain": "decoding.explanations",
     "export": "evidence.solvers",
     "interpret": "decoding.interpretation",
-    "load": "formats",
-    "load_outcome": "formats",
-    "load_samples": "formats",
+    "load": "lab.loading",
+    "load_outcome": "lab.results.loading",
+    "load_samples": "lab.samples.loading",
     "margin": "verify.margins",
     "most_likely": "decoding.likelihood",
     "noiseless": "core.channels",
     "profile": "verify.margins",
     "save": "formats",
-    "save_worklist": "formats",
+    "save_worklist": "lab.worklists.writing",
     "simulate": "rates.simulation",
     "stochastic": "core.channels",
-    "worklist": "lab.worklists",
+    "worklist": "lab.worklists.planning",
 }
 _MODULES = ("designs", "plots", "strategies", "testing")
 
@@ -105,14 +105,14 @@ if _TYPE_CHECKING:
     from gtverify.evidence.certificates import check as check
     from gtverify.evidence.solvers import Export as Export
     from gtverify.evidence.solvers import export as export
-    from gtverify.formats import load as load
-    from gtverify.formats import load_outcome as load_outcome
-    from gtverify.formats import load_samples as load_samples
     from gtverify.formats import save as save
-    from gtverify.formats import save_worklist as save_worklist
-    from gtverify.lab.differences import Difference as Difference
-    from gtverify.lab.differences import diff as diff
-    from gtverify.lab.worklists import worklist as worklist
+    from gtverify.lab.loading import load as load
+    from gtverify.lab.results.loading import load_outcome as load_outcome
+    from gtverify.lab.samples.loading import load_samples as load_samples
+    from gtverify.lab.worklists.differences import Difference as Difference
+    from gtverify.lab.worklists.differences import diff as diff
+    from gtverify.lab.worklists.planning import worklist as worklist
+    from gtverify.lab.worklists.writing import save_worklist as save_worklist
     from gtverify.rates.proved import ErrorRates as ErrorRates
     from gtverify.rates.proved import error_rates as error_rates
     from gtverify.rates.simulation import Simulation as Simulation

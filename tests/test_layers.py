@@ -82,4 +82,4 @@ def test_only_one_file_reaches_up_by_name_and_only_to_load_and_to_report():
         for target in re.findall(r'import_module\(f?"gtverify\.(\w+)', source.read_text("utf-8"))
         if HEIGHT[target] > HEIGHT[part_of(source)]
     }
-    assert by_name == {("core/upward.py", "formats"), ("core/upward.py", "report")}
+    assert by_name == {("core/upward.py", "lab"), ("core/upward.py", "report")}

@@ -9,7 +9,7 @@ from gtverify.cli import options
 from gtverify.cli.output import Exit, emit, say
 from gtverify.cli.reading import Reader, reads_matrix
 from gtverify.core.errors import InputError
-from gtverify.lab.differences import diff
+from gtverify.lab.worklists.differences import diff
 from gtverify.report.worklists import describe_difference
 
 _First = Annotated[str, typer.Argument(metavar="A", help="A design, such as the one that was certified.")]

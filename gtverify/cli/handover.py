@@ -15,8 +15,9 @@ from gtverify.core.files import check_writable
 from gtverify.core.matrix import Matrix
 from gtverify.core.spelling import quoted
 from gtverify.designs import Design
-from gtverify.formats import BITS_ONLY, EDITABLE, Layout, check_target, load_with_notes, save
+from gtverify.formats import BITS_ONLY, EDITABLE, Layout, check_target, save
 from gtverify.formats.write import possible_layouts
+from gtverify.lab.loading import load_with_notes
 from gtverify.report.verdicts import paragraph
 
 _COUNTED = "certify", "decode"

@@ -12,7 +12,8 @@ from gtverify.cli.output import note
 from gtverify.core.labels import printable
 from gtverify.core.matrix import Matrix
 from gtverify.core.spelling import quoted
-from gtverify.formats import Labels, Options, load_with_notes, name_of
+from gtverify.formats import Labels, Options, name_of
+from gtverify.lab.loading import load_with_notes
 from gtverify.report.words import summary
 
 _Answer = TypeVar("_Answer")

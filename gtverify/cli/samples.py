@@ -9,7 +9,8 @@ from gtverify.core.errors import InputError
 from gtverify.core.labels import printable
 from gtverify.core.plates import Samples
 from gtverify.core.spelling import option
-from gtverify.formats import load_samples, name_of
+from gtverify.formats import name_of
+from gtverify.lab.samples.loading import load_samples
 from gtverify.report.words import counted
 
 File = Annotated[

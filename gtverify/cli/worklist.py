@@ -11,8 +11,8 @@ from gtverify.cli.output import Exit, emit, say
 from gtverify.cli.reading import Reader, reads_matrix
 from gtverify.core.display import Report
 from gtverify.core.files import check_writable
-from gtverify.formats import WorklistFormat, checked_format, save_worklist
-from gtverify.lab.worklists import worklist
+from gtverify.lab.worklists.planning import worklist
+from gtverify.lab.worklists.writing import WorklistFormat, checked_format, save_worklist
 from gtverify.plots.canvas import check_target, saved_axes
 from gtverify.plots.plates import plot_plates, size_of
 

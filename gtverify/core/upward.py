@@ -1,6 +1,6 @@
 """The one place where a low layer reaches a higher one, when called and never on import.
 
-A path may stand for a matrix, which needs `formats/`, and a result prints itself, which needs `report/`.
+A path may stand for a matrix, which needs `lab/`, and a result prints itself, which needs `report/`.
 `tests/test_layers.py` allows no other way up.
 """
 
@@ -11,7 +11,7 @@ from typing import Any, cast
 
 def loader() -> Callable[..., Any]:
     """`gtverify.load`."""
-    return cast(Callable[..., Any], import_module("gtverify.formats").load)
+    return cast(Callable[..., Any], import_module("gtverify.lab.loading").load)
 
 
 def reporter(name: str) -> Callable[..., str]:

@@ -8,14 +8,10 @@ A file is loaded in three steps, each with its own folder:
 """
 
 from gtverify.formats.cells import Labels
-from gtverify.formats.decode.source import name_of
-from gtverify.formats.loading import load, load_with_notes
-from gtverify.formats.loading_results import listed_outcome, load_outcome
-from gtverify.formats.loading_samples import load_samples
 from gtverify.formats.options import Options
+from gtverify.formats.parsers.source import name_of
 from gtverify.formats.write import BITS_ONLY, EDITABLE, check_report, check_target, save, save_report
 from gtverify.formats.write.tables import Layout
-from gtverify.formats.write.worklists import WorklistFormat, checked_format, save_worklist
 
 __all__ = [
     "BITS_ONLY",
@@ -23,17 +19,9 @@ __all__ = [
     "Labels",
     "Layout",
     "Options",
-    "WorklistFormat",
     "check_report",
     "check_target",
-    "checked_format",
-    "listed_outcome",
-    "load",
-    "load_outcome",
-    "load_samples",
-    "load_with_notes",
     "name_of",
     "save",
     "save_report",
-    "save_worklist",
 ]

@@ -1,89 +1,39 @@
 """From a path to a matrix, through the three steps."""
 
 import gc
-import logging
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
-from pathlib import Path
 
 from gtverify.core.arrays import cells_of
 from gtverify.core.errors import InputError
-from gtverify.core.files import PathLike
-from gtverify.core.labels import printable
 from gtverify.core.matrix import Matrix, oriented
-from gtverify.core.orientation import Role
 from gtverify.core.spelling import option
-from gtverify.formats import decode, infer
-from gtverify.formats.cells import Labels, is_title, shown, shown_all
-from gtverify.formats.decode.source import name_of, opened
+from gtverify.formats import infer, parsers
+from gtverify.formats.cells import is_title, shown, shown_all
 from gtverify.formats.infer import orientation, variables
-from gtverify.formats.layouts import GridLayout, NamedLayout, NoDesignError
+from gtverify.formats.layouts import GridLayout, NoDesignError
 from gtverify.formats.limits import check_shape
 from gtverify.formats.options import Options
-from gtverify.formats.read import grids, lists, slips, worklists
+from gtverify.formats.read import grids, lists, slips
 from gtverify.formats.read.numbering import oddities
 from gtverify.formats.table import Table
 
-_LOG = logging.getLogger("gtverify")
+TableReader = Callable[[Table, Options, list[str]], Matrix | None]
+"""Gives the design in a table and adds its notes, or gives None if the table is not of its kind."""
 
 
-def load(
-    path: PathLike,
-    *,
-    rows: Role | None = None,
-    items: int | None = None,
-    labels: Labels | None = None,
-    sheet: str | int | None = None,
-    variable: str | None = None,
-    pool_column: str | int | None = None,
-    item_column: str | int | None = None,
-    skip_rows: str | int | Iterable[int] | None = None,
-) -> Matrix:
-    """The design in a file. A file that could mean two things is an InputError that names the remedy.
-
-    What was skipped or assumed, and what looks like a slip, goes to the logger "gtverify".
-
-    Args:
-        path: The file, or "-" for standard input.
-        rows: What one row or line is: "pools" or "items".
-        items: How many items there are. A list is filled up with items in no pool.
-        labels: Where the table has labels: "none", "top", "left" or "both".
-        sheet: The sheet of a workbook, by name or by number from 1.
-        variable: The variable of a mat or npz file, or the key in JSON. A field of a struct is "s.design".
-        pool_column: The column of a list that names the pools, by heading or by number from 1. "a,b" takes
-            both columns, and "plate+well" joins two into one label.
-        item_column: The same for the items.
-        skip_rows: The lines that are no part of the design, by number from 1, as in 12, [1, 12] or "1-3,12".
-
-    Examples:
-        >>> gt.load("examples/plate.csv").shape
-        (56, 384)
-    """
-    choices = [None if each is None else str(each) for each in (sheet, variable, pool_column, item_column)]
-    options = Options(rows, items, labels, choices[0], choices[1], choices[2], choices[3], skip_rows)
-    matrix, notes = load_with_notes(path, options)
-    # Not `warnings`: an ordinary file with a title must still load where those are errors.
-    for note in notes:
-        _LOG.warning("%s: %s", printable(name_of(path)), note)
-    return matrix
-
-
-def load_with_notes(path: PathLike, options: Options | None = None) -> tuple[Matrix, tuple[str, ...]]:
-    """The design in a file, with what was skipped or assumed and what looks like a slip."""
-    with opened(path) as data:
-        return parse(data, Path(path).suffix.lower(), options or Options())
-
-
-def parse(data: bytes, suffix: str, options: Options) -> tuple[Matrix, tuple[str, ...]]:
-    """As `load_with_notes`, from the content of a file."""
+def read_design(
+    data: bytes, suffix: str, options: Options, first: TableReader
+) -> tuple[Matrix, tuple[str, ...]]:
+    """The design in the content of a file, with notes. `first` is offered each table before the layouts."""
     notes: list[str] = []
     with _collector_paused():
-        content = decode.design_in(data, suffix, options, notes)
+        content = parsers.design_in(data, suffix, options, notes)
         if isinstance(content, dict):
-            matrix = _among_variables(content, options, notes)
+            matrix = _among_variables(content, options, notes, first)
         else:
-            matrix = content if isinstance(content, Matrix) else _among_sheets(content, options, notes)
+            matrix = content if isinstance(content, Matrix) else _among_sheets(content, options, notes, first)
     if options.items not in (None, matrix.items):
         cause = f"{option('items', options.items)} was given, but the file holds {matrix.pools} pools"
         raise InputError(
@@ -93,22 +43,24 @@ def parse(data: bytes, suffix: str, options: Options) -> tuple[Matrix, tuple[str
     return matrix, (*notes, *turned, *slips.slips(matrix))
 
 
-def design_of(table: Table, options: Options, notes: list[str], title: str = "") -> Matrix:
+def design_of(
+    table: Table, options: Options, notes: list[str], first: TableReader, title: str = ""
+) -> Matrix:
     """The design in one table. `title` is a name that its rows go by outside it."""
     options = replace(options, labels=options.labels or table.labels)
+    if (found := first(table, options, notes)) is not None:
+        return found
     layout = infer.layout_of(table, options, title)
     if isinstance(layout, GridLayout):
         return grids.matrix_in(layout, options, notes)
-    if isinstance(layout, NamedLayout):
-        return worklists.worklist_in(layout, notes)
     return lists.matrix_in(layout, options, notes)
 
 
-def _among_sheets(tables: Sequence[Table], options: Options, notes: list[str]) -> Matrix:
+def _among_sheets(tables: Sequence[Table], options: Options, notes: list[str], reader: TableReader) -> Matrix:
     """Where several sheets look like designs, they must all be the same one."""
     if tables[0].sheet is None:
-        return design_of(tables[0], options, notes)
-    attempts = {str(table.sheet): _attempt(table, options) for table in tables}
+        return design_of(tables[0], options, notes, reader)
+    attempts = {str(table.sheet): _attempt(table, options, reader) for table in tables}
     designs = {name: each for name, each in attempts.items() if not isinstance(each[0], NoDesignError)}
     name, (first, own_notes) = next(iter((designs or attempts).items()))
     if not all(_same_design(first, other) for other, _ in list(designs.values())[1:]):
@@ -124,10 +76,10 @@ def _among_sheets(tables: Sequence[Table], options: Options, notes: list[str]) -
     return first
 
 
-def _attempt(table: Table, options: Options) -> tuple[Matrix | InputError, list[str]]:
+def _attempt(table: Table, options: Options, reader: TableReader) -> tuple[Matrix | InputError, list[str]]:
     notes: list[str] = []
     try:
-        return design_of(table, options, notes), notes
+        return design_of(table, options, notes, reader), notes
     except InputError as error:
         return error, []
 
@@ -144,7 +96,9 @@ def _same_design(one: Matrix | InputError, other: Matrix | InputError) -> bool:
     return one.shape == other.shape and by_label(one) == by_label(other)
 
 
-def _among_variables(values: decode.Variables, options: Options, notes: list[str]) -> Matrix:
+def _among_variables(
+    values: parsers.Variables, options: Options, notes: list[str], reader: TableReader
+) -> Matrix:
     name = variables.chosen(values, options, notes)
     beside, title = variables.beside(name, values), name.rpartition(".")[2]
     if callable(values[name]):
@@ -154,7 +108,7 @@ def _among_variables(values: decode.Variables, options: Options, notes: list[str
         )
         rows = beside.rows_in((len(table.rows), table.rows[0].width)) if bits else beside.rows
         options = replace(options, rows=options.rows or rows, items=options.items or beside.items)
-        matrix = design_of(table, options, notes, title)
+        matrix = design_of(table, options, notes, reader, title)
         if options.items not in (None, matrix.items):
             raise InputError(f"there should be {options.items} items, but the file holds {matrix.items}")
         if not bits:

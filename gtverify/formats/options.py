@@ -1,18 +1,15 @@
 """What the user has said about a file. An option always beats a guess."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from dataclasses import dataclass
-from fnmatch import fnmatchcase
 
 from gtverify.core.arguments import one_of, whole_number
 from gtverify.core.errors import InputError
 from gtverify.core.orientation import ROLES, Role
 from gtverify.core.spelling import option
-from gtverify.formats.cells import Labels, plain
+from gtverify.formats.cells import Labels
 from gtverify.formats.limits import MOST_PER_AXIS
-from gtverify.formats.pool_names import Pools
-from gtverify.formats.readings import Judge
 
 TABLE_OPTIONS = ("labels", "pool_column", "item_column", "skip_rows")
 
@@ -73,27 +70,3 @@ class Options:
         for name in ("sheet", "variable", *TABLE_OPTIONS):
             if name not in names and getattr(self, name) is not None:
                 raise InputError(f"{option(name)} does not apply to {kind}")
-
-
-@dataclass(frozen=True)
-class ResultOptions:
-    """The options of `load_outcome`, which explains them."""
-
-    pools: Pools
-    judge: Judge
-    failed: frozenset[int]
-    label_column: str | None
-    result_column: str | None
-    where: Sequence[tuple[str, str]]
-    ignore: Sequence[str]
-
-    @property
-    def names_columns(self) -> bool:
-        """Whether the user spoke of a column, so that the sheet must be a table."""
-        return self.label_column is not None or self.result_column is not None or bool(self.where)
-
-    def control_in(self, cells: Sequence[str]) -> str | None:
-        """The first of `cells` that the user has named as a control."""
-        return next(
-            (c for c in cells if any(fnmatchcase(plain(c), plain(name)) for name in self.ignore)), None
-        )

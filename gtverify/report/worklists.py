@@ -9,7 +9,7 @@ from gtverify.core.display import Report, Table
 from gtverify.core.labels import printable
 from gtverify.core.plates import Place
 from gtverify.core.worklists import Worklist
-from gtverify.lab.differences import Difference
+from gtverify.lab.worklists.differences import Difference
 from gtverify.report.words import counted, listed
 
 _MOST_LINES = 40

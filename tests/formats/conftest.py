@@ -4,7 +4,8 @@ import pytest
 
 from gtverify import Matrix
 from gtverify.core.spelling import on_command_line
-from gtverify.formats import Options, load_with_notes
+from gtverify.formats import Options
+from gtverify.lab.loading import load_with_notes
 
 
 class Reading(NamedTuple):

@@ -35,9 +35,9 @@ def attempt(data, suffix=".csv", **options):
     """Read `data`. What is read must be safe to show, and must survive being written and read again."""
     from gtverify.core.errors import InputError
     from gtverify.formats import Options
-    from gtverify.formats.loading import parse
     from gtverify.formats.write import LAYOUTS
     from gtverify.formats.write.spreadsheets import write_text
+    from gtverify.lab.loading import parse
 
     try:
         with warnings.catch_warnings(action="error"):
@@ -102,8 +102,8 @@ def seeds():
 if __name__ == "__main__":
     import atheris
 
-    with atheris.instrument_imports(include=["gtverify.formats", "gtverify.core"]):
-        import gtverify.formats  # noqa: F401
+    with atheris.instrument_imports(include=["gtverify.formats", "gtverify.lab", "gtverify.core"]):
+        import gtverify.lab.loading  # noqa: F401
 
     Path(sys.argv[1]).mkdir(exist_ok=True)
     for number, seed in enumerate(seeds()):

@@ -3,10 +3,10 @@
 import re
 
 from gtverify.core.orientation import role_of_label
-from gtverify.formats.infer import grids, lists, worklists
+from gtverify.formats.infer import grids, lists
 from gtverify.formats.infer.comments import frame_of
 from gtverify.formats.infer.list_columns import names_both_sides
-from gtverify.formats.layouts import GridLayout, ListLayout, NamedLayout, NoDesignError, Part
+from gtverify.formats.layouts import GridLayout, ListLayout, NoDesignError, Part
 from gtverify.formats.options import Options
 from gtverify.formats.table import Table
 
@@ -16,10 +16,8 @@ _ROWS_ARE = re.compile(
 _OPENING_ROWS = 30
 
 
-def layout_of(table: Table, options: Options, title: str = "") -> GridLayout | ListLayout | NamedLayout:
+def layout_of(table: Table, options: Options, title: str = "") -> GridLayout | ListLayout:
     """The layout of a design. `title` is a name that its rows go by outside the table, such as a JSON key."""
-    if not options.names_columns and (transfers := worklists.layout_of(table, options)):
-        return transfers
     frame, title = frame_of(table, options), title or _said_of_rows(table)
     rosters = frame.rows(Part.ROSTER)
     if not any(row.cells for row in frame.body):

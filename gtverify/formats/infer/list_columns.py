@@ -21,7 +21,7 @@ from gtverify.formats.cells import (
     stem,
     unnumbered,
 )
-from gtverify.formats.infer.headers import columns_named
+from gtverify.formats.headers import columns_named
 from gtverify.formats.layouts import Frame, Group, ListLayout, NoDesignError, which_columns
 from gtverify.formats.options import Options
 from gtverify.formats.prose import is_setting

@@ -12,7 +12,6 @@ from gtverify.core.files import PathLike, atomic_write, check_writable
 from gtverify.core.labels import Numbering
 from gtverify.core.matrix import Matrix, MatrixLike, as_matrix
 from gtverify.core.spelling import option
-from gtverify.formats.decode.own_formats import LAYOUTS
 from gtverify.formats.limits import (
     MOST_BYTES,
     MOST_LINES,
@@ -22,6 +21,7 @@ from gtverify.formats.limits import (
     check_shape,
     check_size,
 )
+from gtverify.formats.parsers.own_formats import LAYOUTS
 from gtverify.formats.write import matrices, spreadsheets
 from gtverify.formats.write.tables import Layout
 

@@ -12,8 +12,8 @@ from gtverify.core.errors import InputError
 from gtverify.core.labels import Numbering
 from gtverify.core.matrix import Matrix
 from gtverify.formats.cells import cell_of
-from gtverify.formats.decode.own_formats import GTV_VERSION, JSON_VERSION, KEY
 from gtverify.formats.limits import MOST_BYTES, MOST_LINES, MOST_TEXT_CELLS, check_size
+from gtverify.formats.parsers.own_formats import GTV_VERSION, JSON_VERSION, KEY
 from gtverify.formats.write.tables import Layout
 
 

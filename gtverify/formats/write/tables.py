@@ -73,7 +73,7 @@ def _list(
 def _reads_back(rows: Iterator[Sequence[str]], matrix: Matrix) -> bool:
     table = Table.of((Row.of(*row) for row in enumerate(rows, 1)), separator=",")
     try:
-        return design_of(table, Options(), []) == matrix
+        return design_of(table, Options(), [], lambda *_: None) == matrix
     except InputError:
         return False
 

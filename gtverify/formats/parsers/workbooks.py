@@ -2,9 +2,9 @@
 
 from gtverify.core.errors import InputError
 from gtverify.formats.cells import shown, shown_all
-from gtverify.formats.decode.numpy_files import Archive
-from gtverify.formats.decode.sandbox import parsed
 from gtverify.formats.limits import MOST_SHEET_BYTES, check_size
+from gtverify.formats.parsers.numpy_files import Archive
+from gtverify.formats.parsers.sandbox import parsed
 from gtverify.formats.table import Row, Table
 
 

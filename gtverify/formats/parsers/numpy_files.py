@@ -9,8 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gtverify.core.errors import InputError
-from gtverify.formats.decode.source import damaged
 from gtverify.formats.limits import MOST_UNPACKED, check_shape, check_size
+from gtverify.formats.parsers.source import damaged
 
 _SPARSE_PARTS = "format shape data indices indptr row col coords offsets _is_array".split()  # noqa: SIM905
 

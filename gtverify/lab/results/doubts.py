@@ -6,9 +6,9 @@ from gtverify.core.errors import InputError
 from gtverify.core.spelling import option
 from gtverify.formats.cells import plain, shown, some_of, whole
 from gtverify.formats.layouts import Frame, Part, ResultLayout
-from gtverify.formats.pool_names import Pools
-from gtverify.formats.readings import WORDS, Judge, is_no
 from gtverify.formats.table import Row
+from gtverify.lab.results.pool_names import Pools
+from gtverify.lab.results.readings import WORDS, Judge, is_no
 
 _TROUBLE = re.compile(
     r"\b(fail\w*|invalid\w*|inconclusive|indeterminate|err(or)?|contaminat\w+|inhibit\w+|unconfirmed|equivocal|"

@@ -13,11 +13,19 @@ from gtverify.core.sparse import Lists
 from gtverify.core.worklists import Worklist
 from gtverify.formats.cells import is_missing, name_in, shown, shown_all, some_of
 from gtverify.formats.layouts import NamedLayout, NoDesignError, Part
+from gtverify.formats.options import Options
 from gtverify.formats.read.numbering import loosely, natural, oddities
-from gtverify.formats.table import Row
+from gtverify.formats.table import Row, Table
+from gtverify.lab.worklists.layout import layout_of
 
 _SIDES = {"sample": "source", "pool": "destination"}
 _MOST_HOLES = 8
+
+
+def read_worklist(table: Table, options: Options, notes: list[str]) -> Worklist | None:
+    """The worklist in `table`, or None if it holds none."""
+    layout = None if options.names_columns else layout_of(table, options)
+    return worklist_in(layout, notes) if layout else None
 
 
 def worklist_in(layout: NamedLayout, notes: list[str]) -> Worklist:

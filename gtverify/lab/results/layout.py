@@ -7,15 +7,15 @@ from gtverify.core.orientation import role_of_label
 from gtverify.core.plates import well_in
 from gtverify.core.spelling import option
 from gtverify.formats.cells import is_count, plain, shown, shown_all
-from gtverify.formats.infer import result_lists
-from gtverify.formats.infer.result_columns import Column, label_column, named, result_column
-from gtverify.formats.infer.result_rows import by_well, label_groups, without_surroundings
 from gtverify.formats.layouts import Frame, Group, Part, ResultLayout
 from gtverify.formats.limits import MOST_RESULT_CELLS, check_size
-from gtverify.formats.options import ResultOptions
-from gtverify.formats.pool_names import Pools
-from gtverify.formats.readings import is_no, is_result
 from gtverify.formats.table import Row, Table
+from gtverify.lab.results import lists as result_lists
+from gtverify.lab.results.columns import Column, label_column, named, result_column
+from gtverify.lab.results.options import ResultOptions
+from gtverify.lab.results.pool_names import Pools
+from gtverify.lab.results.readings import is_no, is_result
+from gtverify.lab.results.rows import by_well, label_groups, without_surroundings
 
 _AROUND = r"(?:(?:is|well|user|manually|auto) ?)?(?:%s)(?: ?(?:well|flag|result|from analysis|by \w+))?\??"
 _OMITTED = re.compile(

@@ -13,10 +13,11 @@ from gtverify.core.labels import printable
 from gtverify.core.orientation import role_of_label
 from gtverify.core.spelling import option
 from gtverify.formats.cells import is_count, is_title, plain, shown, shown_all, whole
-from gtverify.formats.infer.headers import columns_named
+from gtverify.formats.headers import columns_named
 from gtverify.formats.layouts import Frame, Group
-from gtverify.formats.pool_names import Pools
-from gtverify.formats.readings import (
+from gtverify.formats.table import Row
+from gtverify.lab.results.pool_names import Pools
+from gtverify.lab.results.readings import (
     WORDS,
     Threshold,
     heads_cycles,
@@ -25,7 +26,6 @@ from gtverify.formats.readings import (
     is_result,
     needs_threshold,
 )
-from gtverify.formats.table import Row
 
 _PLACES = re.compile(r"(well|tube|position|pos|row|col|column)( ?(id|no|number|position))?\.?")
 _NEVER_RESULTS = re.compile(

@@ -7,7 +7,8 @@ from typing import Any
 from gtverify.core.errors import InputError
 from gtverify.core.matrix import Matrix
 from gtverify.core.spelling import option
-from gtverify.formats.decode import (
+from gtverify.formats.options import TABLE_OPTIONS, Options
+from gtverify.formats.parsers import (
     alist,
     delimited,
     gwl,
@@ -18,8 +19,7 @@ from gtverify.formats.decode import (
     scipy_files,
     workbooks,
 )
-from gtverify.formats.decode.source import lines_of
-from gtverify.formats.options import TABLE_OPTIONS, Options
+from gtverify.formats.parsers.source import lines_of
 from gtverify.formats.table import Table
 
 Variables = dict[str, Any]

@@ -8,8 +8,8 @@ import numpy as np
 from gtverify.core.arrays import Entries
 from gtverify.core.errors import InputError
 from gtverify.formats.cells import label_of, shown
-from gtverify.formats.decode.sandbox import parsed
 from gtverify.formats.limits import check_shape
+from gtverify.formats.parsers.sandbox import parsed
 
 MARKET = "%%matrixmarket"
 

@@ -2,11 +2,11 @@
 
 from gtverify.core.files import PathLike
 from gtverify.core.plates import Samples
-from gtverify.formats import decode
+from gtverify.formats import parsers
 from gtverify.formats.cells import shown
-from gtverify.formats.decode.source import opened
-from gtverify.formats.infer.samples import layout_of, sheet_among
-from gtverify.formats.read.samples import samples_in
+from gtverify.formats.parsers.source import opened
+from gtverify.lab.samples.layout import layout_of, sheet_among
+from gtverify.lab.samples.reading import samples_in
 
 
 def load_samples(
@@ -27,7 +27,7 @@ def load_samples(
     """
     notes: list[str] = []
     with opened(path) as data:
-        tables = decode.samples_in(data, None if sheet is None else str(sheet), notes)
+        tables = parsers.samples_in(data, None if sheet is None else str(sheet), notes)
         table = sheet_among(tables)
         notes += [f"from the sheet {shown(table.sheet or '')}"] if tables[1:] else []
         return samples_in(layout_of(table, None if column is None else str(column)), notes)

@@ -16,9 +16,9 @@ from gtverify.core.matrix import Matrix, MatrixLike, as_matrix
 from gtverify.core.plates import SHAPES, Place, Samples, smallest_plate, well_in, wells_of
 from gtverify.core.spelling import option
 from gtverify.core.worklists import Worklist
-from gtverify.formats import load_samples
 from gtverify.formats.cells import shown, shown_all
 from gtverify.formats.limits import MOST_TRANSFERS, check_size
+from gtverify.lab.samples.loading import load_samples
 
 _LEAST_VOLUME, _MOST_VOLUME = 1e-3, 1e6
 

@@ -6,7 +6,7 @@ from itertools import islice
 
 from gtverify.core.errors import InputError
 from gtverify.formats.cells import ENOUGH, shown
-from gtverify.formats.decode.delimited import OUR_HEADER
+from gtverify.formats.parsers.delimited import OUR_HEADER
 from gtverify.formats.table import Row, Table
 
 _NAME = r"(?:>+ *)?(?:[A-Za-z_][\w.]* *(?::?=|<-)\s*)?"

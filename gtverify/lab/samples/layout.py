@@ -8,11 +8,11 @@ from gtverify.core.orientation import role_of_label
 from gtverify.core.plates import well_in
 from gtverify.core.spelling import option
 from gtverify.formats.cells import ENOUGH, in_series, is_title, plain, role_of_title, shown, shown_all, stem
-from gtverify.formats.infer.headers import columns_named
-from gtverify.formats.infer.plates import as_wells
+from gtverify.formats.headers import columns_named
 from gtverify.formats.layouts import Frame, NamedLayout, Part
 from gtverify.formats.prose import is_prose
 from gtverify.formats.table import Row, Table
+from gtverify.lab.plate_maps import as_wells
 
 _PLACES = {
     "plate": re.compile(r"((source|sample) )?(plate|rack|box)( (id|name|no|number|barcode))?"),

@@ -7,10 +7,10 @@ from gtverify.core.labels import printable
 from gtverify.core.spelling import option
 from gtverify.formats.cells import shown, shown_all, some_of
 from gtverify.formats.layouts import Part, ResultLayout
-from gtverify.formats.options import ResultOptions
-from gtverify.formats.read.result_doubts import control_warnings, doubts
-from gtverify.formats.readings import is_result
 from gtverify.formats.table import Row
+from gtverify.lab.results.doubts import control_warnings, doubts
+from gtverify.lab.results.options import ResultOptions
+from gtverify.lab.results.readings import is_result
 
 
 def positives_in(layout: ResultLayout, options: ResultOptions) -> set[int]:

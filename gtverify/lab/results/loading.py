@@ -13,15 +13,15 @@ from gtverify.core.matrix import Matrix, MatrixLike, as_matrix
 from gtverify.core.outcomes import Outcome
 from gtverify.core.spelling import option
 from gtverify.core.worklists import Worklist
-from gtverify.formats import decode
+from gtverify.formats import parsers
 from gtverify.formats.cells import plain, shown
-from gtverify.formats.decode.source import opened
-from gtverify.formats.infer.results import layout_of, sheet_among, ways_to_name
-from gtverify.formats.options import ResultOptions
-from gtverify.formats.pool_names import Pools
-from gtverify.formats.read.results import positives_in
-from gtverify.formats.readings import Judge, Threshold
+from gtverify.formats.parsers.source import opened
 from gtverify.formats.table import Table
+from gtverify.lab.results.layout import layout_of, sheet_among, ways_to_name
+from gtverify.lab.results.options import ResultOptions
+from gtverify.lab.results.pool_names import Pools
+from gtverify.lab.results.reading import positives_in
+from gtverify.lab.results.readings import Judge, Threshold
 
 
 def load_outcome(
@@ -69,7 +69,7 @@ def load_outcome(
         [name.strip() for names in _labels("ignore", ignore) for name in names.split(",") if name.strip()],
     )
     with opened(path) as data:
-        tables = decode.results_in(data, None if sheet is None else str(sheet), notes)
+        tables = parsers.results_in(data, None if sheet is None else str(sheet), notes)
         readings, refusals = [], []
         for pools in ways_to_name(tables, ways):
             try:

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from gtverify.core.errors import InputError
 from gtverify.core.matrix import Matrix
 from gtverify.core.spelling import on_command_line
-from gtverify.formats import listed_outcome, load_outcome
+from gtverify.lab.results.loading import listed_outcome, load_outcome
 
 
 def design(labels):

@@ -10,12 +10,12 @@ from itertools import pairwise, permutations
 
 from gtverify.core.errors import InputError
 from gtverify.formats.cells import is_well, shown_all, stem, whole
-from gtverify.formats.infer.plates import as_wells
-from gtverify.formats.infer.result_columns import heads_labels
 from gtverify.formats.layouts import Frame, Group, Part
-from gtverify.formats.pool_names import Pools
-from gtverify.formats.readings import is_reading, is_result
 from gtverify.formats.table import Row, sample
+from gtverify.lab.plate_maps import as_wells
+from gtverify.lab.results.columns import heads_labels
+from gtverify.lab.results.pool_names import Pools
+from gtverify.lab.results.readings import is_reading, is_result
 
 _SECTION = re.compile(r"\[([A-Za-z][\w ]{3,})\]")
 _COMMENTED_HEADING = re.compile(r"(?i)[#%] ?(pool|test|well)\w*( id)?")

@@ -11,9 +11,9 @@ from gtverify.core.arrays import cells_of
 from gtverify.core.errors import InputError, InternalError
 from gtverify.core.matrix import Matrix
 from gtverify.core.sparse import Lists
-from gtverify.formats.decode.numpy_files import Archive
-from gtverify.formats.decode.source import damaged
 from gtverify.formats.limits import check_shape
+from gtverify.formats.parsers.numpy_files import Archive
+from gtverify.formats.parsers.source import damaged
 
 GTV_VERSION = JSON_VERSION = 1
 KEY = "gtverify"

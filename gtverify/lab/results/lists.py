@@ -7,10 +7,10 @@ from gtverify.core.errors import InputError
 from gtverify.core.orientation import role_of_label
 from gtverify.formats.cells import cell_of, is_title, plain, shown, whole
 from gtverify.formats.layouts import Frame, Part, ResultLayout
-from gtverify.formats.options import ResultOptions
-from gtverify.formats.pool_names import Pools
-from gtverify.formats.readings import WORDS, is_call, is_result, needs_threshold
 from gtverify.formats.table import Cell, Row
+from gtverify.lab.results.options import ResultOptions
+from gtverify.lab.results.pool_names import Pools
+from gtverify.lab.results.readings import WORDS, is_call, is_result, needs_threshold
 
 _POSITIVE = re.compile(r"\bpositives?\b")
 _OTHER_THAN_POSITIVE = re.compile(r"\b(neg|non?\b|not\b|fail|invalid|inconclusive|retest|repeat|false)")

@@ -1,0 +1,1 @@
+"""Worklists: planning, writing, reading and comparing them."""

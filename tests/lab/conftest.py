@@ -1,0 +1,3 @@
+from tests.formats.conftest import reading
+
+__all__ = ["reading"]

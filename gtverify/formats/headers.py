@@ -1,9 +1,94 @@
-"""Columns by heading, for lists and result sheets alike."""
+"""What a header is, and which rows around the data are left out: the same for every kind of table.
 
-from collections.abc import Sequence
+Rows are left out by their structure, never by their words, since any words can be the name of an item.
+Each reader supplies two tests: whether a row looks like its data, and whether it knows a heading.
+"""
 
-from gtverify.formats.cells import plain, whole
-from gtverify.formats.layouts import Group
+import re
+from collections.abc import Callable, Sequence
+from itertools import takewhile
+
+from gtverify.core.errors import InputError
+from gtverify.core.spelling import option
+from gtverify.formats.cells import ENOUGH, plain, whole
+from gtverify.formats.options import Options
+from gtverify.formats.table import Frame, Group, Part, Row, Table
+
+RowTest = Callable[[Row], bool]
+"""Whether a row looks like data, even if it has faults. Such a row is never left out."""
+
+_DATE = re.compile(r"(?<![\w-])(\d{4}([-/.])\d\d?\2\d\d?|\d\d?([-/.])\d\d?\3\d{4})(?![\d_-])")
+_KEY_AND_VALUE = re.compile(r"[^\W\d][^:=]*(: | ?= ?)\S")
+_MIN_WORDS_IN_SENTENCE = 6
+
+
+def without_skipped(table: Table, options: Options) -> Frame:
+    """`table`, with the rows that the user has named skipped."""
+    frame = Frame(table, table.rows)
+    last = table.rows[-1].line if table.rows else 0
+    for lines in options.lines_to_skip():
+        if lines.start > last:
+            raise InputError(
+                f"{option('skip_rows')} names {table.line_word} {lines.start}, but the last is {last}"
+            )
+        frame = frame.giving(Part.SKIPPED, (row for row in frame.body if row.line in lines))
+    return frame
+
+
+def find_header(rows: Sequence[Row], is_data: RowTest, is_heading: Callable[[str], object]) -> Row | None:
+    """The row above the first data that labels its columns, if any.
+
+    A header spans most of the columns, or has a known heading. Of several, it is the one that spans them and
+    has the most known headings, and then the lowest. A comment must both span them and have a known heading.
+    """
+    above = list(takewhile(lambda row: not is_data(row), rows))
+    width = len(rows[min(len(above), len(rows) - 1)].filled) if rows else 0
+    ranks = {}
+    for row in above[:ENOUGH]:
+        spans = len(row.filled) > max(1, width / 2)
+        known = sum(bool(is_heading(cell)) for cell in row.filled[:ENOUGH])
+        if (spans and known) if row.is_comment else (spans or known):
+            ranks[row] = spans, known, row.line
+    return max(ranks, key=ranks.__getitem__, default=None)
+
+
+def without_notes(frame: Frame, header: Row | None, is_data: RowTest) -> Frame:
+    """`frame` under `header`, without comments, titles and footers.
+
+    Everything above a header is a title. Below the data, or above it where there is no header, a row is left
+    out if an empty line parts it from the data or if it `is_note`. Any other row stays in the body, to be
+    read or refused.
+    """
+    if header:
+        above = takewhile(lambda row: row.line < header.line, frame.body)
+        frame = frame.giving(Part.PROSE, [row for row in above if not row.is_comment]).headed(header)
+    frame = frame.giving(Part.COMMENT, [row for row in frame.body if row.is_comment and not is_data(row)])
+    footers = _notes_at_start(frame.body[::-1], frame.table, is_data)
+    titles = [] if header else _notes_at_start(frame.body, frame.table, is_data)
+    return frame.giving(Part.PROSE, titles + footers)
+
+
+def is_note(row: Row) -> bool:
+    """Whether `row` holds a date, is a "key: value" line or is a whole sentence."""
+    text = " ".join(row.filled[:ENOUGH])
+    words = len(re.findall(r"(?<!\S)[^\W\d]+[,.!]?(?!\S)", text))
+    sentence = words >= _MIN_WORDS_IN_SENTENCE or (words > 2 and text.endswith((".", "!")))
+    return sentence or bool(_DATE.search(text) or _KEY_AND_VALUE.match(text))
+
+
+def _notes_at_start(rows: list[Row], table: Table, is_data: RowTest) -> list[Row]:
+    """Those of `rows`, before the first data among them, that can be left out."""
+    outside = list(takewhile(lambda row: not is_data(row), rows))
+    if not outside or len(outside) == len(rows):
+        return []
+    edge, blank = rows[len(outside)].line, {row.line for row in table.blank_rows}
+    notes, apart = [], False
+    for row in reversed(outside):
+        apart = apart or not blank.isdisjoint(range(*sorted((edge, row.line))))
+        edge = row.line
+        if apart or is_note(row):
+            notes.append(row)
+    return notes
 
 
 def columns_named(headings: Sequence[str], choice: str, indent: int = 0) -> list[Group]:

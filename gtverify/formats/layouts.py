@@ -5,10 +5,9 @@ lose a row: the reader sees each of them, and checks that it fits its role.
 """
 
 import re
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field, replace
+from collections.abc import Sequence
+from dataclasses import dataclass, field
 from enum import Enum, auto
-from typing import Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,8 +15,12 @@ from numpy.typing import NDArray
 from gtverify.core.errors import InputError
 from gtverify.core.orientation import Role
 from gtverify.core.spelling import option
-from gtverify.formats.cells import NOTATIONS, in_series, is_well, mark_of, shown, shown_all
-from gtverify.formats.table import Packed, Row, Table
+from gtverify.formats.cells import NOTATIONS, in_series, is_well, mark_of, shown_all
+from gtverify.formats.table import Frame as Frame
+from gtverify.formats.table import Group as Group
+from gtverify.formats.table import NoDesignError as NoDesignError
+from gtverify.formats.table import Packed, Row
+from gtverify.formats.table import Part as Part
 
 ZERO, ONE, BLANK, OTHER = range(4)
 """What a cell of a grid may be."""
@@ -25,33 +28,7 @@ ZERO, ONE, BLANK, OTHER = range(4)
 ROSTERS: dict[str, Role] = {"# all pools": "pools", "# all items": "items"}
 """The first cells of the rows in which we list a whole side, where the list itself would not give it back."""
 
-Group = tuple[int, ...]
-"""One column, or several that make one label."""
-
 _FLAG = re.compile(r"(?<=\d)\*+$")
-_MOST_SHOWN = 5
-
-
-class NoDesignError(InputError):
-    """A table that does not look like a design at all, as against a design with a fault in it."""
-
-
-class Part(Enum):
-    """The role of a row that is not data."""
-
-    HEADER = auto()
-    TITLE = auto()
-    """What the rows are called, on a row of its own below the header."""
-    TOTALS = auto()
-    ROSTER = auto()
-    COMMENT = auto()
-    PROSE = auto()
-    """A title, a footer or a setting."""
-    SKIPPED = auto()
-    """By the user's own word."""
-    CONTROL = auto()
-    OMITTED = auto()
-    """By the instrument's word."""
 
 
 class Use(Enum):
@@ -64,66 +41,6 @@ class Use(Enum):
     AMOUNT = auto()
     """Where it is 0, the row's pair does not hold."""
     UNUSED = auto()
-
-
-@dataclass(frozen=True)
-class Frame:
-    """A table whose rows each have one role."""
-
-    table: Table
-    body: list[Row]
-    """The rows of data."""
-    others: dict[Row, Part] = field(default_factory=dict)
-    headings: Sequence[str] = ()
-    """The cells of the header, each over its own column."""
-    notes: list[str] = field(default_factory=list)
-    """What was assumed."""
-
-    def giving(self, part: Part, rows: Iterable[Row]) -> Self:
-        """With `rows` in the role `part`."""
-        given = dict.fromkeys(rows, part)
-        body = [row for row in self.body if row not in given] if given else self.body
-        return replace(self, body=body, others=self.others | given)
-
-    def headed(self, header: Row, headings: Sequence[str] | None = None) -> Self:
-        """With `header` as the header."""
-        return replace(self.giving(Part.HEADER, [header]), headings=headings or header.cells)
-
-    def recut(self, rows: list[Row]) -> Self:
-        """With the cells of the body put into other rows, as when it is turned round."""
-        return replace(self, body=rows)
-
-    def rows(self, part: Part) -> list[Row]:
-        """The rows in the role `part`, from the top."""
-        return sorted((row for row, each in self.others.items() if each is part), key=lambda row: row.line)
-
-    @property
-    def header(self) -> Row | None:
-        """The row that labels the columns."""
-        return next(reversed(self.rows(Part.HEADER)), None)
-
-    @property
-    def width(self) -> int:
-        """How many columns there are."""
-        return max(len(self.headings), max((len(row.cells) for row in self.body), default=0))
-
-    def heading(self, column: int) -> str:
-        """Blank past the end of the header."""
-        return self.headings[column] if column < len(self.headings) else ""
-
-    def skipped(self, rows: Sequence[Row]) -> list[str]:
-        """Notes that say that `rows` were left out."""
-        notes = [
-            f"skipped {self.table.place(row)}: {shown(self.table.text(row))}" for row in rows[:_MOST_SHOWN]
-        ]
-        return (
-            [*notes, f"skipped {len(rows) - _MOST_SHOWN:,} more like these"] if rows[_MOST_SHOWN:] else notes
-        )
-
-    def left_out(self, columns: Sequence[int]) -> list[str]:
-        """The note that says that `columns` were left out, if there are any."""
-        names = shown_all(self.heading(at) or str(at + 1) for at in columns)
-        return [f"left out the column{'s' if columns[1:] else ''} {names}"] if columns else []
 
 
 class Notation(dict[str, int]):

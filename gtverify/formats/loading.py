@@ -14,9 +14,9 @@ from gtverify.formats.cells import is_title, shown, shown_all
 from gtverify.formats.infer import orientation, variables
 from gtverify.formats.layouts import GridLayout, NoDesignError
 from gtverify.formats.limits import check_shape
+from gtverify.formats.numbering import oddities
 from gtverify.formats.options import Options
 from gtverify.formats.read import grids, lists, slips
-from gtverify.formats.read.numbering import oddities
 from gtverify.formats.table import Table
 
 TableReader = Callable[[Table, Options, list[str]], Matrix | None]

@@ -4,8 +4,8 @@ import re
 from dataclasses import replace
 
 from gtverify.core.errors import InputError
-from gtverify.core.spelling import option
 from gtverify.formats.cells import in_series, is_mostly_marks, is_title, role_of_heading, role_of_title, stem
+from gtverify.formats.headers import without_skipped as without_skipped
 from gtverify.formats.layouts import ROSTERS, Frame, Part
 from gtverify.formats.options import Options
 from gtverify.formats.table import Row, Table
@@ -14,19 +14,6 @@ from gtverify.formats.table import Row, Table
 def frame_of(table: Table, options: Options) -> Frame:
     """`table`, with those roles given."""
     return _without_margin(_without_comments(without_skipped(table, options), options))
-
-
-def without_skipped(table: Table, options: Options) -> Frame:
-    """`table`, with the rows that the user has named skipped."""
-    frame = Frame(table, table.rows)
-    last = table.rows[-1].line if table.rows else 0
-    for lines in options.lines_to_skip():
-        if lines.start > last:
-            raise InputError(
-                f"{option('skip_rows')} names {table.line_word} {lines.start}, but the last is {last}"
-            )
-        frame = frame.giving(Part.SKIPPED, (row for row in frame.body if row.line in lines))
-    return frame
 
 
 def _without_comments(frame: Frame, options: Options) -> Frame:

@@ -12,9 +12,9 @@ from gtverify.core.spelling import option
 from gtverify.formats.cells import UNCALCULATED, is_remark, is_title, label_of, shown, whole
 from gtverify.formats.layouts import BLANK, ONE, Frame, GridLayout, Part, Use
 from gtverify.formats.limits import check_shape
+from gtverify.formats.numbering import oddities
 from gtverify.formats.options import Options
 from gtverify.formats.read.left_out import Audit
-from gtverify.formats.read.numbering import oddities
 from gtverify.formats.table import Row
 
 

@@ -15,9 +15,9 @@ from gtverify.core.orientation import Role, opposite, role_of_label
 from gtverify.core.spelling import option
 from gtverify.formats.cells import ENOUGH, in_series, is_title, role_of_heading, shown, stem, whole
 from gtverify.formats.layouts import NoDesignError, which_columns
+from gtverify.formats.numbering import is_numbering
 from gtverify.formats.prose import is_prose
 from gtverify.formats.read.entries import Entries
-from gtverify.formats.read.numbering import is_numbering
 
 _RANGE = re.compile(r"(\D+)\d+\s*(?:[-\u2013]|\.\.+|to)\s*\1\d+")
 _WORDS = re.compile(r"(?!')(?=.*[^\W\d]{2})\D+")

@@ -17,11 +17,11 @@ from gtverify.core.spelling import option
 from gtverify.formats.cells import UNCALCULATED, is_count, label_of, shown, shown_all, whole
 from gtverify.formats.layouts import ROSTERS, ListLayout, NoDesignError, Part, Use, unflagged
 from gtverify.formats.limits import check_shape
+from gtverify.formats.numbering import arranged, from_roster, in_no_pool
 from gtverify.formats.options import Options
 from gtverify.formats.read import list_checks
 from gtverify.formats.read.entries import Entries
 from gtverify.formats.read.left_out import Audit
-from gtverify.formats.read.numbering import arranged, from_roster, in_no_pool
 from gtverify.formats.table import Row
 
 _Rosters = dict[Role, list[str]]

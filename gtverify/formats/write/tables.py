@@ -12,8 +12,8 @@ from gtverify.core.orientation import ROLES, Role, role_of_labels
 from gtverify.formats.cells import cell_of
 from gtverify.formats.layouts import ROSTERS
 from gtverify.formats.loading import design_of
+from gtverify.formats.numbering import is_plain_series, natural
 from gtverify.formats.options import Options
-from gtverify.formats.read.numbering import is_plain_series, natural
 from gtverify.formats.table import Row, Table
 
 Layout = Literal["grid", "pools", "items", "pairs"]

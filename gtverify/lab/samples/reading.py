@@ -6,7 +6,7 @@ from itertools import pairwise
 from gtverify.core.plates import Samples, smallest_plate, well_in
 from gtverify.formats.cells import in_series, is_missing, is_title, name_in, shown, stem
 from gtverify.formats.layouts import NamedLayout, Part
-from gtverify.formats.read.numbering import loosely, oddities
+from gtverify.formats.numbering import loosely, oddities
 from gtverify.formats.table import Row
 
 

@@ -13,8 +13,8 @@ from gtverify.core.sparse import Lists
 from gtverify.core.worklists import Worklist
 from gtverify.formats.cells import is_missing, name_in, shown, shown_all, some_of
 from gtverify.formats.layouts import NamedLayout, NoDesignError, Part
+from gtverify.formats.numbering import loosely, natural, oddities
 from gtverify.formats.options import Options
-from gtverify.formats.read.numbering import loosely, natural, oddities
 from gtverify.formats.table import Row, Table
 from gtverify.lab.worklists.layout import layout_of
 

@@ -1,16 +1,17 @@
 """The bytes or the lines of a file or of standard input, and errors that say which file they are about."""
 
+import io
 import os
 import sys
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import BinaryIO
 
 from gtverify.core.errors import InputError
 from gtverify.core.files import PathLike
 from gtverify.formats.limits import MOST_BYTES, MOST_LINES, MOST_TEXT_CELLS, check_size
 
-_ENCODINGS = ["utf_8", "utf_16", "utf_16_le", "utf_16_be", "utf_32", "cp1252"]
+_ENCODINGS = ["ascii", "utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252"]
 
 
 def name_of(path: PathLike) -> str:
@@ -42,25 +43,22 @@ def damaged(kind: str) -> Iterator[None]:
 
 def lines_of(data: bytes, notes: list[str]) -> list[str]:
     """The lines of the text in `data`."""
-    from charset_normalizer import from_bytes
+    import chardet
 
     check_size("the file", _most_of(b"\r\n", data), MOST_LINES, "lines")
     if len(data) > MOST_TEXT_CELLS:
         check_size("the file", _most_of(b"\t;,| ", data), MOST_TEXT_CELLS, "cells")
-    # The library ranks by likeness to prose, which a table has none of: its best for µl in UTF-8 is Âµl.
-    matches = from_bytes(data, threshold=1e9, cp_isolation=_ENCODINGS, preemptive_behaviour=False)
-    match = min(
-        matches, key=lambda m: ("\0" in str(m), m.encoding != "utf_8", m.encoding != "cp1252"), default=""
-    )
-    text, encoding = str(match), getattr(match, "encoding", "")
-    # Nearly any bytes pass for UTF-16 with no mark, as Chinese with no separators in it.
-    if not text or "\0" in text or (encoding.endswith(("_le", "_be")) and 3 * data.count(0) <= len(data)):
-        raise InputError("this is neither text nor a format that gtverify reads")
-    if encoding == "cp1252" and not text.isascii():
-        notes.append("the text is not UTF-8, so it was read as Windows-1252")
-    if "\r" in text:
-        text = text.replace("\r\n", "\n").replace("\r", "\n")
-    return text.lstrip("\ufeff").removesuffix("\x1a").split("\n")
+    data = data.removesuffix(b"\x1a")  # how DOS ends a file
+    encoding = chardet.detect(data, max_bytes=len(data) + 1, include_encodings=_ENCODINGS)["encoding"]
+    with suppress(UnicodeError):
+        # Line by line, since a copy of the whole text would double the memory.
+        stream = io.TextIOWrapper(io.BytesIO(data), encoding) if encoding else ()
+        lines = [line.rstrip("\n").lstrip("\ufeff") for line in stream]
+        if lines and not any("\0" in line for line in lines):
+            if encoding == "Windows-1252" and not data.isascii():
+                notes.append("the text is not UTF-8, so it was read as Windows-1252")
+            return lines
+    raise InputError("this is neither text nor a format that gtverify reads")
 
 
 def _most_of(characters: bytes, data: bytes) -> int:

@@ -3,32 +3,87 @@
 import re
 from collections.abc import Callable
 from dataclasses import replace
+from itertools import zip_longest
+from typing import NamedTuple
 
-from gtverify.formats.cells import whole
-from gtverify.formats.layouts import Frame, Part
-from gtverify.formats.table import Row
+from gtverify.formats.cells import is_count, shown_all, whole
+from gtverify.formats.headers import is_note
+from gtverify.formats.table import Frame, Part, Row
+
+
+class _PlateRow(NamedTuple):
+    plate: str
+    letter: str
+    columns: range
+    """The columns of the table that stand under 1, 2, 3, ..."""
+    lines: dict[str, Row]
+    """By what stands beside the wells, such as Sample and Cq. Most maps have one line, and nothing there."""
 
 
 def as_wells(frame: Frame, heading: str, expected: Callable[[str, str], bool] = lambda *_: False) -> Frame:
     """A row for each well that is filled or `expected`, as A1 or 2-A1: its plate, its name and its content.
 
     A plate goes by the title above it, or else by its corner or its number. With no plate, there are no rows.
+    A map with several lines to a row, such as Sample and Cq, gives a column for each in place of `heading`.
     """
-    count, wells, rest, title, plate = 0, [], [], "", ""
-    width = frame.width
-    for row in frame.body:
-        if plate and re.fullmatch("[A-Pa-p]", row.cell(0)):
-            for cell in (frame.table.cell(row, at) for at in range(1, width)):
-                well = cell._replace(text=f"{row.cell(0)}{cell.column}")
-                if cell.text or expected(well.text, f"{plate}-{well.text}"):
-                    wells.append(Row.gathered([cell._replace(text=plate), well, cell]))
-            continue
-        rest.append(row)
-        corner = row.cell(0) if whole(row.cell(0)) is None else ""
-        heads = row.filled[bool(corner) :]
-        if len(heads) > 1 and all(whole(word) == number for number, word in enumerate(heads, 1)):
+    rows, wells = _plate_rows(frame.body), []
+    fields = list(rows[0].lines) if rows else [""]
+    for plate, letter, columns, lines in rows:
+        first = next(iter(lines.values()))
+        # A number past the last column may have been pushed there by a decimal comma.
+        pushed = frame.table.separator == "," and first.cell(columns.stop).isdecimal()
+        if pushed or list(lines) != fields:
+            cause = f"{shown_all(lines)} in row {letter} stands under no column number"
+            raise frame.table.error(first, None, f"{cause}, and the rows of a plate must be laid out alike")
+        for number, at in enumerate(columns, 1):
+            well, cells = f"{letter}{number}", [frame.table.cell(line, at) for line in lines.values()]
+            if any(cell.text for cell in cells) or expected(well, f"{plate}-{well}"):
+                wells.append(
+                    Row.gathered([cells[0]._replace(text=plate), cells[0]._replace(text=well), *cells])
+                )
+    used = {line for row in rows for line in row.lines.values()}
+    frame = frame.giving(Part.COMMENT, [row for row in frame.body if row not in used])
+    return replace(frame.recut(wells), headings=["Plate", "Well", *(field or heading for field in fields)])
+
+
+def _plate_rows(rows: list[Row]) -> list[_PlateRow]:
+    found: list[_PlateRow] = []
+    count, last, plate, title, letter, columns = 0, 0, "", "", "", range(0)
+    for row, below in zip_longest(rows, rows[1:]):
+        first = row.cell(0)
+        lettered = columns and re.fullmatch("[A-Pa-p]", first)
+        if not lettered and (numbered := _numbered_columns(row)):
             count += 1
-            plate, title = title or corner or str(count), ""
-        else:
-            plate, title = "", " ".join(row.filled)
-    return replace(frame.giving(Part.COMMENT, rest).recut(wells), headings=("Plate", "Well", heading))
+            plate, title, columns = title or (first if first != "1" else "") or str(count), "", numbered
+        elif lettered or (found and row.line == last + 1 and _continues_plate(row, below)):
+            letter, title = first or letter, ""
+            field = " ".join(cell for at, cell in enumerate(row.cells) if at and cell and at not in columns)
+            if not found or found[-1][:2] != (plate, letter) or field in found[-1].lines:
+                found.append(_PlateRow(plate, letter, columns, {}))
+            found[-1].lines[field] = row
+        elif _has_text(row):
+            title = " ".join(row.filled)
+            continue
+        last = row.line
+    return found
+
+
+def _numbered_columns(row: Row) -> range:
+    """Where `row` counts 1, 2, 3, ..., if it holds no more than that and a corner."""
+    start = next((at for at, cell in enumerate(row.cells) if whole(cell) == 1), 0)
+    numbers = list(map(whole, row.cells[start:]))
+    if any(row.cells[1:start]) or len(numbers) < 2 or numbers != list(range(1, len(numbers) + 1)):
+        return range(0)
+    start = max(start, 1)  # R writes no corner
+    return range(start, start + len(numbers))
+
+
+def _continues_plate(row: Row, below: Row | None) -> bool:
+    """Whether a line with no letter, directly under a plate, could hold wells."""
+    remark = row.is_comment or is_count(row.cell(0)) or (row.cell(0)[2:] and is_note(row))
+    return bool(row.cells[1:]) and _has_text(row) and not remark and not (below and _numbered_columns(below))
+
+
+def _has_text(row: Row) -> bool:
+    """Whether `row` is more than a ruled line."""
+    return any(map(str.isalnum, "".join(row.cells)))

@@ -140,7 +140,7 @@ def diagnose(
         outcome: One 0 or 1 for each pool, or any other outcome that `decode` takes.
         k: The most positive items.
         e: The most pools that one positive may fail to show in. With `prevalence` and no `k`, the items to
-            retest are those in at most e negative pools.
+            retest are those in at most e negative pools, and any that is likely positive.
         p: The chance that a positive shows in a pool. Without `e`, a proof derives e as `interpret` does.
         failure: With `p` and no `e`, how often some positive may be missed. The default is 0.01.
         false_pools: The most pools that may be falsely positive. The default is what the design's guarantee
@@ -170,7 +170,7 @@ def diagnose(
     """
     design, deadline = as_matrix(matrix), Deadline(time_limit)
     model = _model(k, prevalence, p, specificity, one_of("decoder", decoder, ("distance", "likely")))
-    retested = _by_position(design, retests or {})
+    retested = _by_position(design, {} if retests is None else retests)
     whole, results = _with_retests(design, as_outcome(design, outcome, failed), retested)
     interpreter = None
     if k is not None and (decoder == "distance" or e is not None):
@@ -211,7 +211,7 @@ def make_calls(evidence: Evidence, *, finished: bool) -> Diagnosis:
     if proof and proof.explained:
         positive, negative = set(proof.cautious.in_all), everyone - proof.suspects
     elif guess and not proof:
-        negative = set(guess.unlikely)
+        negative = everyone.difference(guess.retest)
 
     contradicted, untested = evidence.contradicted, marked(evidence.matrix.weights == 0)
     doubted = {*contradicted, *untested, *(proof.suspects if proof else ())}
@@ -262,7 +262,7 @@ def _by_position(matrix: Matrix, retests: Mapping[str, bool]) -> dict[int, bool]
     for label, result in retests.items():
         if label not in positions:
             raise InputError(f"retests takes the labels of items, and the design has no item {label!r}")
-        if result not in (True, False):
+        if not np.isscalar(result) or result not in (True, False):
             raise InputError(f"the retest of '{printable(label)}' must be True or False, not {result!r}")
     return {positions[label]: bool(result) for label, result in retests.items()}
 

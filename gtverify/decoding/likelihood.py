@@ -58,18 +58,13 @@ class Guess:
     """Each item's chance. If the model has no prevalence, one that expects k positives stands in."""
     retest: tuple[int, ...]
     e: int | None
-    """If given, `retest` is what the distance decoder reports at this e."""
+    """If given, `retest` has what the distance decoder reports at this e."""
     timed_out: bool
 
     @property
     def chances(self) -> Chances | None:
         """The chances that are fit to show, which need a prevalence."""
         return None if self.model.prevalence is None else self.posterior
-
-    @property
-    def unlikely(self) -> set[int]:
-        """The items that are more likely negative than not, and are outside the likeliest set."""
-        return set(marked(self.posterior.items < 0.5)).difference(self.most_likely or ())
 
 
 def most_likely(
@@ -159,8 +154,8 @@ def chances(
 def make_guess(matrix: Matrix, positive: Mask, model: Model, e: int | None, deadline: Deadline) -> Guess:
     """Decode by `model`. Failed pools must be empty in `matrix`.
 
-    Given `e`, the items to retest are exactly those that the distance decoder reports, which are the ones
-    that the proved error rates count. Otherwise they are the likeliest set and all others with a fair chance.
+    The items to retest are the likeliest set, and all others with a fair chance. Given `e`, those others are
+    what the distance decoder reports, as the proved error rates assume, and any that is likely positive.
     """
     try:
         best, exact = likeliest_set(matrix, positive, model, deadline)
@@ -170,9 +165,11 @@ def make_guess(matrix: Matrix, positive: Mask, model: Model, e: int | None, dead
     prevalence = model.prevalence or min(max(model.k or 0, 1) / matrix.items, 0.5)
     posterior = item_chances(matrix, positive, replace(model, prevalence=prevalence), deadline)
     if e is None:
-        retest = tuple(sorted({*(best or ()), *marked(posterior.items >= MIN_RETEST_CHANCE)}))
+        # In a large positive pool every item has a small chance, but results that raise it do not clear it.
+        suspected = posterior.items >= min(MIN_RETEST_CHANCE, prevalence)
     else:
-        retest = marked(matrix.weights - pools_among(matrix, positive) <= e)
+        suspected = (matrix.weights - pools_among(matrix, positive) <= e) | (posterior.items >= 0.5)
+    retest = tuple(sorted({*(best or ()), *marked(suspected)}))
     return Guess(model, best, exact, posterior, retest, e, timed_out=best is None or deadline.passed)
 
 

@@ -38,7 +38,9 @@ def describe(found: Diagnosis, saved_in: Path | None = None) -> str:
     if guess and guess.most_likely is None:
         notes.append("The search ended before it found any set of items that could give these results.")
     if contradicted := evidence.contradicted:
-        notes.append(f"The retest contradicts the pools for {items(matrix, contradicted)}.")
+        notes.append(
+            f"The retest contradicts the pools for {items(matrix, contradicted)}, so that is left undecided."
+        )
     return Report(
         [_headline(found), warning, _table(found), *map(paragraph, notes), _advice(found, saved_in)]
     )
@@ -65,9 +67,11 @@ def _headline(found: Diagnosis) -> str:
         status = "UNCLEAR" if evidence.contradicted else "SEVERAL EXPLANATIONS"
         return explanations.tally(status, matrix, found.positive, found.undecided)
     status = "GUARANTEED" if proof.by_design else "ONLY EXPLANATION"
-    proviso = "" if found.positive == only.in_all else " unless a pool is false"
-    rest = f"; {counted(len(found.undecided), 'item')} undecided" if found.undecided else ""
-    return f"{status}  {are_positive(matrix, only.in_all)}{proviso}{rest}"
+    answer = f"{status}  {are_positive(matrix, only.in_all)}"
+    undecided = f"{counted(len(found.undecided), 'item')} undecided"
+    if found.positive != only.in_all:
+        return f"{answer} unless a pool is false, which leaves {undecided}"
+    return f"{answer}; {undecided}" if found.undecided else answer
 
 
 def _table(found: Diagnosis) -> str:
@@ -105,7 +109,7 @@ def _unexplained(proof: Proof, matrix: Matrix) -> str:
 
 def _grounds(found: Diagnosis, proof: Proof) -> str:
     decoding, evidence = proof.decoding, found._evidence
-    if not proof.by_design or evidence.timed_out:
+    if not proof.by_design or evidence.timed_out or evidence.contradicted:
         return explanations.grounds(proof.explanations, evidence.matrix, bool(found.undecided))
     limits = provisos(decoding.k, decoding.e, decoding.false_pools_allowed or 0)
     return f"This is exact, and {explanations.the_rest(bool(found.undecided))}, provided that {limits}."

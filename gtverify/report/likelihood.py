@@ -11,7 +11,7 @@ from gtverify.core.probability import log_upper_tail
 from gtverify.decoding.diagnosis import Diagnosis
 from gtverify.decoding.likelihood import MIN_RETEST_CHANCE, Chances, Guess
 from gtverify.decoding.pools import holders, marked
-from gtverify.report.explanations import are_positive, items
+from gtverify.report.explanations import are_positive
 from gtverify.report.words import counted, named, percent
 
 _MOST_ROWS = 10
@@ -30,7 +30,7 @@ def describe(found: Chances, matrix: Matrix) -> str:
 def stands_out(guess: Guess, found: Diagnosis) -> bool:
     """Whether each item of the likeliest set is likely, and under half a positive is expected in the rest."""
     best, chances = list(guess.most_likely or ()), guess.posterior.items
-    others = np.setdiff1d(np.array(found.undecided, int), best)
+    others = np.setdiff1d(np.array(found.retest, int), best)
     return bool(np.all(chances[best] >= 0.5) and chances[others].sum() < 0.5)
 
 
@@ -38,11 +38,10 @@ def headline(guess: Guess, found: Diagnosis, matrix: Matrix) -> str:
     """The likeliest set or, where that says little, the number of positives to expect."""
     if stands_out(guess, found):
         return f"MOST LIKELY  {are_positive(matrix, guess.most_likely or ())}"
-    which = "to retest" if found.retest == found.undecided else "left undecided"
-    among = f"among the {counted(len(found.undecided), 'item')} {which}"
+    among = f"among the {counted(len(found.retest), 'item')} to retest"
     if guess.chances is None:
         return f"UNCLEAR  no one answer stands out {among}"
-    expected = float(guess.chances.items[list(found.undecided)].sum())
+    expected = float(guess.chances.items[list(found.retest)].sum())
     number = round(expected) if expected >= 0.95 else float(f"{expected:.1g}")
     return f"UNCLEAR  about {number:,} {'positive is' if number == 1 else 'positives are'} expected, {among}"
 
@@ -62,21 +61,19 @@ def grounds(guess: Guess, found: Diagnosis, matrix: Matrix) -> list[str]:
         f"The likeliest answer is a best guess, with {', '.join(terms)}, p = {model.p} and specificity "
         f"{model.specificity:g}. {method}"
     )
-    rule, listed = "", {*found.positive, *found.retest}
-    if guess.e is not None:
-        rule = f"The list has every item in at most {counted(guess.e, 'negative pool')}."
-    if omitted := [item for item in guess.most_likely or () if item not in listed]:
-        rule += f" Warning: that leaves out {items(matrix, omitted)}, from the likeliest answer."
     if chances is None:
-        return [setting, rule]
-    rule = rule or f"The list has every item with a chance of {percent(MIN_RETEST_CHANCE)} or more."
-    left = float(np.delete(chances.items, list(listed)).sum())
+        return [setting]
+    rule = f"with a chance of {percent(min(MIN_RETEST_CHANCE, model.prevalence or 1))} or more"
+    if guess.e is not None:
+        rule = f"in at most {counted(guess.e, 'negative pool')}, and any that is likely positive"
+    left = float(np.delete(chances.items, [*found.positive, *found.retest]).sum())
     kind = "exact under this model" if chances.exact else "estimates"
     if model.k is not None:
         kind += ", with no limit on the positives"
     return [
         setting,
-        f"The chances are {kind}. {rule} The expected number of positives left out is {left:.2g}.",
+        f"The chances are {kind}. The list has every item {rule}. "
+        f"The expected number of positives left out is {left:.2g}.",
     ]
 
 

@@ -151,11 +151,10 @@ def test_a_prevalence_ranks_the_items_and_e_gives_the_distance_decoders_list(cli
     answer = cli(*asked).json
     assert answer["most_likely"] == sorted(row["item"] for row in answer["chances"][:2]) == [72, 216]
     assert {72, 216} <= set(answer["retest"])
-    for e in (0, 4):
-        assert (
-            cli(*asked, "-e", e).json["retest"]
-            == cli("decode", *CT, "-k", 2, "-e", e, "--json").json["positives"]
-        )
+    assert (
+        cli(*asked, "-e", 4).json["retest"]
+        == cli("decode", *CT, "-k", 2, "-e", 4, "--json").json["positives"]
+    )
 
 
 def test_the_likely_decoder_gives_a_guess_of_at_most_k_items_and_no_proof(cli):
@@ -179,8 +178,8 @@ def test_a_guess_never_clears_an_item_whose_pools_all_failed(cli):
     assert cli(*asked, "-k", 2, "--decoder", "likely").json["retest"] == [0]
 
 
-def test_a_retest_list_that_omits_a_likely_item_comes_with_a_warning(cli):
-    assert "leaves out S217" in prose(cli("decode", *CT, "--prevalence", 0.01, "-p", 0.95, "-e", 0))
+def test_a_likely_positive_is_retested_even_where_the_distance_decoder_drops_it(cli):
+    assert cli("decode", *CT, "--prevalence", 0.01, "-p", 0.95, "-e", 0, "--json").json["retest"] == [72, 216]
 
 
 def test_a_guess_names_its_false_pools_and_owns_up_to_doubt_and_to_a_wrong_prevalence(cli, tmp_path):
@@ -267,7 +266,7 @@ def test_wherever_time_runs_out_the_headline_the_json_the_file_and_the_exit_code
 def test_the_headline_counts_the_items_that_one_false_pool_leaves_undecided(cli, tmp_path):
     (design := tmp_path / "alone.csv").write_text("pool,a,b\nP,1,0\nQ,0,1\n")
     run = cli("decode", design, "--positive", "P", "-k", 1, "-e", 0, "-o", tmp_path / "calls.csv")
-    assert "\nGUARANTEED  a is positive unless a pool is false; 1 item undecided\n" in run.out
+    assert "\nGUARANTEED  a is positive unless a pool is false, which leaves 1 item undecided\n" in run.out
     assert calls_in(tmp_path / "calls.csv") == {
         "positive": [],
         "negative": [1],

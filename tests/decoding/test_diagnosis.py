@@ -115,6 +115,15 @@ def test_where_the_likeliest_set_says_little_the_headline_has_the_expected_numbe
     assert "falsely positive" not in str(found)
 
 
+@pytest.mark.parametrize("model", [{"prevalence": 0.001, "specificity": 0.99}, {"k": 1, "decoder": "likely"}])
+def test_a_large_positive_pool_clears_none_of_its_items(model):
+    found = gt.diagnose(
+        gt.Matrix.from_items([[item // 128] for item in range(1024)]), np.arange(8) == 1, p=0.95, **model
+    )
+    assert found.retest == found.undecided == tuple(range(128, 256))
+    assert str(found).startswith("UNCLEAR")
+
+
 def test_limits_with_no_explanation_clear_nothing_even_beside_the_chances():
     found = gt.diagnose(PAIRS, [1, 0, 0, 0], k=1, e=0, prevalence=0.01, p=0.95, specificity=0.99)
     assert (len(found.undecided), found.retest, found.finished) == (6, (0, 1, 2), True)
@@ -167,7 +176,8 @@ def test_a_retest_that_contradicts_the_pools_leaves_its_item_undecided(limits, r
         ({"k": 1, "e": 0, "false_pools": -1}, "must be 0 or more"),
         ({"k": 1, "e": 0, "retests": {0: True}}, "the design has no item 0"),
         ({"k": 1, "e": 0, "retests": {"a": "no"}}, "must be True or False"),
-        ({"k": 1, "e": 0, "retests": ["a"]}, "must map the label"),
+        ({"k": 1, "e": 0, "retests": {"a": np.ones(2)}}, "must be True or False"),
+        ({"k": 1, "e": 0, "retests": []}, "must map the label"),
     ],
 )
 def test_bad_arguments_are_refused(arguments, message):

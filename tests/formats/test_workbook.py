@@ -1,12 +1,20 @@
 import io
+import re
 import struct
+import sys
 import zipfile
+from itertools import groupby
 from pathlib import Path
+from unittest import mock
 
 import pytest
 import xlsxwriter
+from hypothesis import given
+from hypothesis import strategies as st
+from python_calamine import CalamineWorkbook
 
 import gtverify as gt
+from gtverify.formats.parsers import worker
 
 FIXTURES = Path(__file__).with_name("fixtures")
 GRID = [["pool", "S1", "S2", "S3"], ["P1", 1, 0, True], ["P2", 0, 1.0, 1]]
@@ -76,7 +84,8 @@ def xlsb(rows):
         cells += record(0, struct.pack("<I", at) + bytes(13))
         for column, cell in enumerate(row):
             place = struct.pack("<II", column, 0)
-            cells += record(3, place + b"\x2a") if cell is None else record(6, place + text(cell))
+            if cell != "":
+                cells += record(3, place + b"\x2a") if cell is None else record(6, place + text(cell))
     size = record(148, struct.pack("<4I", 0, len(rows) - 1, 0, len(rows[0]) - 1))
     link = '<Relationships><Relationship Id="r" Target="worksheets/sheet1.bin"/></Relationships>'
     return zipped(
@@ -146,8 +155,8 @@ def test_workbooks_that_other_libraries_wrote_give_their_design(name):
         ),
         (book(a=[*GRID, ["P3", 1, "=B2", 0]]), "cell C4.*formula not calculated"),
         (book(a=[]), "every visible sheet is empty"),
-        (book(a=[[1], *[[]] * 10**6, [*[None] * 16_000, 1]]), "past the limit"),
-        (repeating_ods(), "past the limit"),
+        (book(a=[[1], *[[]] * 10**6, [*[None] * 16_000, 1]]), "past the limit of 10,000,000 cells"),
+        (repeating_ods(), "past the limit of 10,000,000 cells"),
         (zipped({"rdml_data.xml": "<rdml/>"}), "RDML"),
         (zipped({"design.csv": "1,0"}), "no workbook. Unpack it"),
         (book(a=GRID)[:-30], "damaged"),
@@ -157,3 +166,68 @@ def test_workbooks_that_other_libraries_wrote_give_their_design(name):
 def test_a_workbook_in_doubt_is_refused(reading, content, message):
     with pytest.raises(gt.InputError, match=message):
         reading(content, ".xlsx")
+
+
+def ods(sheets):
+    """As LibreOffice writes it: a run of equal rows or cells once, and the empty rest of the sheet too."""
+
+    def runs(tag, unit, elements):
+        return "".join(
+            f'<table:table-{tag} table:number-{unit}-repeated="{len(list(run))}"{element}'
+            for element, run in groupby(elements)
+        )
+
+    def row(cells):
+        filled = ' office:value-type="float" office:value="1"/>'
+        content = runs("cell", "columns", [filled if cell else "/>" for cell in cells] + ["/>"] * 999)
+        return f">{content}</table:table-row>"
+
+    bodies = {name: runs("row", "rows", map(row, rows + [[]] * 99)) for name, rows in sheets.items()}
+    tables = (f'<table:table table:name="{name}">{body}</table:table>' for name, body in bodies.items())
+    with zipfile.ZipFile(FIXTURES / "design.ods") as archive:
+        parts = {name: archive.read(name) for name in archive.namelist()}
+    content = re.sub("(?s)<table:table .*</table:table>", "".join(tables), parts["content.xml"].decode())
+    return zipped(parts | {"content.xml": content})
+
+
+ROWS = st.lists(st.lists(st.sampled_from(["", "", "x"]), min_size=1, max_size=30), min_size=1, max_size=5)
+
+
+@given(ROWS, ROWS, st.sampled_from(["xlsx", "xlsx with no places", "xlsb", "ods"]))
+def test_the_cells_that_are_counted_in_advance_are_those_that_the_parser_sets_aside(one, other, kind):
+    content = {"xlsb": xlsb(one), "ods": ods({"a": one, "b": other})}.get(kind) or book(a=one, b=other)
+    if kind == "xlsx with no places":
+        with zipfile.ZipFile(io.BytesIO(content)) as archive:
+            parts = {name: re.sub(rb'<c r="\w+"', b"<c", archive.read(name)) for name in archive.namelist()}
+        content = zipped(parts)
+    parsed = CalamineWorkbook.from_filelike(io.BytesIO(content))
+    ends = [parsed.get_sheet_by_name(name).end for name in parsed.sheet_names]
+    cells = sum((row + 1) * (column + 1) for row, column in filter(None, ends))
+    with mock.patch.object(sys, "argv", [None] * 3 + [cells]):
+        assert len(list(worker.workbook(content))) == len(ends)
+    with (
+        mock.patch.object(sys, "argv", [None] * 3 + [cells - 1]),
+        mock.patch("python_calamine.CalamineWorkbook") as parser,
+        pytest.raises(OverflowError),
+    ):
+        next(worker.workbook(content))
+    parser.from_filelike.assert_not_called()
+
+
+def test_a_far_cell_with_a_style_and_no_value_costs_nothing(reading):
+    far = b'<row r="999999"><c r="XFC999999" s="0"/><c r="XFD999999" s="0"></c></row></sheetData>'
+    assert reading(edited(book(a=GRID), (b"</sheetData>", far)), ".xlsx").matrix == MATRIX
+
+
+def test_a_sheet_whose_tags_have_a_prefix_is_checked_like_any_other(reading, tmp_path):
+    def prefixed(content):
+        with zipfile.ZipFile(io.BytesIO(content)) as archive:
+            parts = {name: archive.read(name) for name in archive.namelist()}
+        sheet = re.sub(rb"<(/?)(?=\w)", rb"<\1x:", parts["xl/worksheets/sheet1.xml"])
+        return zipped(parts | {"xl/worksheets/sheet1.xml": sheet.replace(b"xmlns=", b"xmlns:x=")})
+
+    assert reading(prefixed(book(a=GRID)), ".xlsx").matrix == MATRIX
+    with pytest.raises(gt.InputError, match=r"cell C2.*found '\(error"):
+        reading(prefixed(with_an_error(".xlsx", tmp_path)), ".xlsx")
+    with pytest.raises(gt.InputError, match="10,000,000 cells"):
+        reading(prefixed(edited(book(a=GRID), (b'"D3"', b'"ZZ99999"'))), ".xlsx")

@@ -13,21 +13,12 @@ import numpy as np
 from gtverify.core.errors import InputError, InternalError
 from gtverify.formats.limits import MOST_SHEET_CELLS, MOST_UNPACKED
 
-# For each parser of worker.py: what its files are called, its memory in bytes, and the limit behind that.
-_PARSERS = {
-    "workbook": (
-        "workbook",
-        900 * 2**20,
-        f"{MOST_SHEET_CELLS:,} cells, from A1 to each sheet's furthest cell",
-    ),
-    "mat": ("mat file", 3 * MOST_UNPACKED, f"{MOST_UNPACKED:,} bytes, unpacked"),
-    "market": ("Matrix Market file", 3 * MOST_UNPACKED, f"{MOST_UNPACKED:,} bytes, unpacked"),
-}
+_KINDS = {"workbook": "workbook", "mat": "mat file", "market": "Matrix Market file"}
 
 
 def parsed(parser: str, data: bytes) -> Any:
     """What the function `parser` of worker.py makes of `data`."""
-    kind, memory, limit = _PARSERS[parser]
+    kind, memory = _KINDS[parser], 900 * 2**20 if parser == "workbook" else 3 * MOST_UNPACKED
     worker = Path(__file__).with_name("worker.py")
     command = [sys.executable, "-P", str(worker), parser, str(memory), str(MOST_SHEET_CELLS)]
     environment = {**os.environ, "PYTHONPATH": os.pathsep.join(filter(None, sys.path))}
@@ -40,7 +31,10 @@ def parsed(parser: str, data: bytes) -> Any:
     cause = complaint.rpartition("\n")[2]
     if cause.startswith(("ImportError", "ModuleNotFoundError")):
         raise InternalError(f"cannot read a {kind}: {cause}")
-    if any(sign in complaint for sign in ("MemoryError", "memory allocation", "Cell limit exceeded")):
+    if cause == "OverflowError":
+        limit = f"{MOST_SHEET_CELLS:,} cells, from A1 to each sheet's furthest cell"
         raise InputError(f"this {kind} is past the limit of {limit}")
+    if "MemoryError" in complaint or "memory allocation" in complaint:
+        raise InputError(f"reading this {kind} is past the limit of {memory:,} bytes of memory")
     reason = cause.split(": ", 1)[-1][:200] or "its parser crashed"
     raise InputError(f"this {kind} is damaged{' or protected' if parser == 'workbook' else ''}: {reason}")

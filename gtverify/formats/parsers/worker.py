@@ -1,40 +1,45 @@
 """A script that parses the file on stdin. It writes one line of JSON, then an npy array for each {} in that.
 
-It runs with little memory, because a workbook of 5 kB can ask for 500 GB. To start fast, it imports nothing
-from gtverify.
+A damaged file can crash these libraries, or make them ask for any amount of memory. To start fast, the script
+imports nothing from gtverify.
 """
 
 import io
 import json
 import re
-import struct
 import sys
 import warnings
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
+from functools import cache, lru_cache
 from typing import Any
 
+_Sheets = Iterator[tuple[str, bool, Iterable[Iterable[object]]]]
+
+_XML_ROW = re.compile(rb"<(?:table:table-|\w+:|)row(?=[\s/>])")
+_XML_CELL = re.compile(rb"<(?:table:[\w-]+-cell|(?:\w+:)?c)[\s/>](?:[^<>r]*r=.([A-Za-z]+)(\d+))?")
+_XML_TO_LAST_VALUE = re.compile(rb".*(?:[<:](?:v|is)[\s>]|:value-type[^<>]*)", re.DOTALL)
 _XLSX_CELL = re.compile(rb"<((?:\w+:)?)c(\s[^<>]*)(?<!/)>(.*?)</\1c>", re.DOTALL)
 _XLSX_TYPE = re.compile(rb"""\st=["'](\w+)["']""")
-_XLSX_FORMULA_OR_ERROR = re.compile(rb"""[<:]f[\s>/]|\st=["']e["']""")
-_ODS_TAG = re.compile(rb"<table:table-(row|cell)\b([^<>]*)>")
+_XLSX_FORMULA_OR_ERROR = re.compile(rb"""f(?<=[<:]f)[\s>/]|t(?<=\st)=["']e["']""")
 _ODS_CELL = re.compile(rb"<table:table-cell\b([^<>]*?)(?:/>|>(.*?)</table:table-cell>)", re.DOTALL)
-_ODS_REPEATS = re.compile(rb"""\s[\w:-]+-repeated=["'](\d{1,18})["']""")
-_XLSB_RECORD = re.compile(rb"([\x80-\xff]?[\x00-\x7f])([\x80-\xff]{0,3}[\x00-\x7f])")
-_XLSB_ERRORS, _XLSB_TEXT = (b"\x03", b"\x0b"), b"\x06"
+_ODS_REPEATS = re.compile(rb"""-repeated=["'](\d+)""")
+_ODS_TEXT = (
+    b'<table:table-cell table:number-columns-repeated="%d" office:value-type="string">'
+    b"<text:p>%s</text:p></table:table-cell>"
+)
+_XLSB_HEAD = re.compile(rb"([\x80-\xff]?[\x00-\x7f])([\x80-\xff]{0,3}[\x00-\x7f])")
+_XLSB_ROW, _XLSB_VALUES, _XLSB_ERRORS = 0, range(2, 12), (3, 11)
+_XLSB_ERROR_TEXT = b"\x06\x1c%s\x08\0\0\0" + "(error )".encode("utf-16-le")
+"""A record of type 6 and of 28 bytes: the place of a cell, and then a text of 8 characters."""
 _UNCALCULATED = b"(formula not calculated yet)"
 
 
-def workbook(data: bytes) -> Iterator[tuple[str, bool, list[list[str]]]]:
+def workbook(data: bytes) -> _Sheets:
     """The name of each worksheet, whether it is hidden, and the text of its cells."""
-    room = int(sys.argv[3])
-    for name, hidden, cells, rows in (
-        _zipped_sheets(data, room) if data.startswith(b"PK") else _xls_sheets(data)
-    ):
-        if (room := room - cells) < 0:
-            raise MemoryError
-        yield name, hidden, [list(map(_text, row)) for row in rows()]
+    for name, hidden, rows in _zipped_sheets(data) if data.startswith(b"PK") else _xls_sheets(data):
+        yield name, hidden, [list(map(_text, row)) for row in rows]
 
 
 def mat(data: bytes) -> Iterator[tuple[str, Any]]:
@@ -76,11 +81,18 @@ def _is_one_text(value: Any) -> bool:
     return hasattr(value, "dtype") and value.dtype.kind == "U" and value.size < 2
 
 
+@lru_cache(typed=True)
 def _text(value: object) -> str:
     return str(int(value)) if isinstance(value, float) and value.is_integer() else str(value)
 
 
-def _xls_sheets(data: bytes) -> Iterator[tuple[str, bool, int, Any]]:
+def _check_cells(count: int) -> int:
+    if count > int(sys.argv[3]):
+        raise OverflowError
+    return count
+
+
+def _xls_sheets(data: bytes) -> _Sheets:
     import xlrd
 
     def value(cell: Any) -> object:
@@ -90,75 +102,88 @@ def _xls_sheets(data: bytes) -> Iterator[tuple[str, bool, int, Any]]:
             return xlrd.xldate_as_datetime(cell.value, book.datemode)
         return bool(cell.value) if cell.ctype == xlrd.XL_CELL_BOOLEAN else cell.value
 
-    book = xlrd.open_workbook(file_contents=data, logfile=io.StringIO())
-    for each in book.sheets():
-        rows = (map(value, row) for row in each.get_rows())
-        yield each.name, bool(each.visibility), each.nrows * each.ncols, rows.__iter__
+    # The format itself keeps one sheet small, so it is enough to load them one at a time.
+    book, cells = xlrd.open_workbook(file_contents=data, logfile=io.StringIO(), on_demand=True), 0
+    for sheet in book:
+        cells = _check_cells(cells + sheet.nrows * sheet.ncols)
+        yield sheet.name, bool(sheet.visibility), (map(value, row) for row in sheet.get_rows())
 
 
-def _zipped_sheets(data: bytes, room: int) -> Iterator[tuple[str, bool, int, Any]]:
+def _zipped_sheets(data: bytes) -> _Sheets:
     from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
-    book = CalamineWorkbook.from_filelike(_with_errors_as_text(zipfile.ZipFile(io.BytesIO(data)), room))
+    book = CalamineWorkbook.from_filelike(_prepared(zipfile.ZipFile(io.BytesIO(data))))
     for about in book.sheets_metadata:
         if about.typ == SheetTypeEnum.WorkSheet:
-            sheet = book.get_sheet_by_name(about.name)
-            last_row, last_column = sheet.end or (0, 0)
-            cells, hidden = (last_row + 1) * (last_column + 1), about.visible != SheetVisibleEnum.Visible
-            yield about.name, hidden, cells, lambda sheet=sheet: sheet.to_python(skip_empty_area=False)
+            rows = book.get_sheet_by_name(about.name).to_python(skip_empty_area=False)
+            yield about.name, about.visible != SheetVisibleEnum.Visible, rows
 
 
-def _with_errors_as_text(archive: zipfile.ZipFile, room: int) -> io.BytesIO:
-    """The workbook with text in place of each error and uncalculated formula, which would parse as blanks."""
-    parts = {name: archive.read(name) for name in archive.namelist()}
+def _prepared(archive: zipfile.ZipFile) -> io.BytesIO:
+    """The workbook, made fit for calamine.
+
+    calamine sets memory aside for the whole rectangle of a sheet, however few cells are in it, so that is
+    measured first. It would give errors and uncalculated formulas as blanks, so they become text.
+    """
     # Libraries that write formulas cannot calculate them. They store 0 or nothing, and set this flag.
     stale = any(
-        re.search(rb"""fullCalcOnLoad=["'][1t]""", parts[name]) for name in parts if "workbook" in name
+        re.search(rb"""fullCalcOnLoad=["'][1t]""", archive.read(name))
+        for name in archive.namelist()
+        if "workbook" in name
     )
-    stream = io.BytesIO()
-    with zipfile.ZipFile(stream, "w") as mended:
-        for name, part in parts.items():
-            if (room := room - _filled_cells(part)) < 0:
-                raise MemoryError
+    stream, cells = io.BytesIO(), 0
+    with zipfile.ZipFile(stream, "w") as prepared:
+        for name in archive.namelist():
+            part = archive.read(name)
             if name == "content.xml" and re.search(rb"""table:formula|type=["']error""", part):
                 part = _ODS_CELL.sub(_ods_cell, part)
             elif name.endswith(".xml") and b"sheetData" in part and _XLSX_FORMULA_OR_ERROR.search(part):
                 part = _XLSX_CELL.sub(lambda cell: _xlsx_cell(cell, stale), part)
-            elif re.search(r"worksheets/(?!binaryIndex)[^/]*\.bin$", name):
-                part = b"".join(_xlsb_records(part))
-            mended.writestr(name, part)
+            if re.search(r"worksheets/(?!binaryIndex)[^/]*\.bin$", name):
+                part, extent = _xlsb_sheet(part)
+            else:
+                extent = sum(map(_xml_extent, part.split(b"</table:table>")))
+            cells = _check_cells(cells + extent)
+            prepared.writestr(name, part)
     stream.seek(0)
     return stream
 
 
-def _filled_cells(part: bytes) -> int:
-    """A quick count, since the parser would build them all first. In ods, a row or a cell may repeat."""
-    total, rows = part.count(b"</c>"), 1
-    for tag in _ODS_TAG.finditer(part):
-        repeats = int(found[1]) if (found := _ODS_REPEATS.search(tag[2])) else 1
-        if tag[1] == b"row":
-            rows = repeats
-        elif b"value-type" in tag[2]:
-            total += rows * repeats
-    return total
+def _xml_extent(sheet: bytes) -> int:
+    """The cells from A1 to the furthest value. A row or a cell gives its place, or else follows the last."""
+    row = height = width = 0
+    for text in _XML_ROW.split(sheet)[1:]:
+        attributes, _, content = text.partition(b">")
+        place = re.search(rb"\sr=.(\d+)", attributes)
+        row = int(place[1]) if place else row + 1 + _repeats(attributes)
+        filled = _XML_TO_LAST_VALUE.match(content)
+        if filled and (cells := _XML_CELL.findall(filled[0])):
+            letters, numbers = zip(*cells, strict=True)
+            height = max(height, *(int(number or row) for number in set(numbers)))
+            width = max(width, len(cells) + _repeats(filled[0]), *map(_column_number, letters))
+    return height * width
+
+
+def _repeats(xml: bytes) -> int:
+    """How many further rows or cells the elements of an ods file stand for."""
+    return sum(int(count) - 1 for count in _ODS_REPEATS.findall(xml))
+
+
+@cache
+def _column_number(letters: bytes) -> int:
+    return sum((letter % 32) * 26**place for place, letter in enumerate(letters[::-1]))
 
 
 def _xlsx_cell(cell: re.Match[bytes], stale: bool) -> bytes:
-    space, attributes, content = cell.groups()
+    _, attributes, content = cell.groups()
     kind, value = _XLSX_TYPE.findall(attributes), re.findall(rb"[<:]v>([^<]+)<", content)
-    if not _XLSX_FORMULA_OR_ERROR.search(cell[0]) or (
-        kind != [b"e"] and not stale and (value or kind == [b"str"])
-    ):
+    if kind == [b"e"]:
+        text = b"(error %s)" % b"".join(value)
+    elif _XLSX_FORMULA_OR_ERROR.search(content) and (stale or not (value or kind == [b"str"])):
+        text = _UNCALCULATED
+    else:
         return cell[0]
-    text = b"(error %s)" % b"".join(value) if kind == [b"e"] else _UNCALCULATED
-    return b'<%sc%s t="str"><%sv>%s</%sv></%sc>' % (
-        space,
-        _XLSX_TYPE.sub(b"", attributes),
-        space,
-        text,
-        space,
-        space,
-    )
+    return b'<c%s t="str"><v>%s</v></c>' % (_XLSX_TYPE.sub(b"", attributes), text)
 
 
 def _ods_cell(cell: re.Match[bytes]) -> bytes:
@@ -170,25 +195,26 @@ def _ods_cell(cell: re.Match[bytes]) -> bytes:
         text = _UNCALCULATED
     else:
         return cell[0]
-    repeats = found[0] if (found := _ODS_REPEATS.search(cell[1])) else b""
-    return b'<table:table-cell%s office:value-type="string"><text:p>%s</text:p></table:table-cell>' % (
-        repeats,
-        text,
-    )
+    return _ODS_TEXT % (1 + _repeats(cell[1]), text)
 
 
-def _xlsb_records(part: bytes) -> Iterator[bytes]:
-    """A record is its type, its size in groups of 7 bits, and its content. A cell's starts with its place."""
-    at = 0
-    while head := _XLSB_RECORD.match(part, at):
+def _xlsb_sheet(part: bytes) -> tuple[bytes, int]:
+    """The sheet with its errors as text, and the cells from A1 to its furthest value.
+
+    A record is its type, its size in groups of 7 bits, and its content, which starts with its row or column.
+    """
+    records = []
+    at = row = height = width = 0
+    while head := _XLSB_HEAD.match(part, at):
         at = head.end() + sum((byte & 0x7F) << 7 * place for place, byte in enumerate(head[2]))
-        if head[1] in _XLSB_ERRORS:
-            content = (
-                part[head.end() : head.end() + 8] + struct.pack("<I", 8) + "(error )".encode("utf-16-le")
-            )
-            yield _XLSB_TEXT + bytes([len(content)]) + content
-        else:
-            yield part[head.start() : at]
+        kind, content = head[1][0], part[head.end() : at]
+        number = int.from_bytes(content[:4], "little") + 1
+        if kind == _XLSB_ROW:
+            row = number
+        elif kind in _XLSB_VALUES:
+            height, width = max(height, row), max(width, number)
+        records.append(_XLSB_ERROR_TEXT % content[:8] if kind in _XLSB_ERRORS else head[0] + content)
+    return b"".join(records), height * width
 
 
 def main() -> None:

@@ -20,8 +20,8 @@ _Second = Annotated[str, typer.Argument(metavar="B", help="Another, such as the 
 def command(first: _First, second: _Second, read: Reader, json: options.Json = False) -> Exit:
     """Say whether two files hold the same design, and name each transfer that differs.
 
-    Pools and items are matched by label, in any order. Exit 0 is the same and exit 1 is different. The
-    options for reading apply to both files.
+    Pools and items are matched by label, in any order. If both files are worklists, wells and volumes are
+    compared too. Exit 0 is the same and exit 1 is different. The options for reading apply to both files.
     """
     if first == second == "-":
         raise InputError("the two designs cannot both come from standard input")

@@ -68,6 +68,12 @@ class Reader:
             "--skip-rows", metavar="LINES", help="Lines that are not data, by number, as in 1-3,12."
         ),
     ] = None
+    ignore_source: Annotated[
+        str | None,
+        typer.Option(
+            "--ignore-source", metavar="NAME,...", help="A worklist's buffers, by name, plate or well."
+        ),
+    ] = None
 
     def __call__(self, file: str) -> Loaded:
         matrix, notes = load_with_notes(file, Options(**vars(self)))

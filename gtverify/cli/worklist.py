@@ -11,6 +11,8 @@ from gtverify.cli.output import Exit, emit, say
 from gtverify.cli.reading import Reader, reads_matrix
 from gtverify.core.display import Report
 from gtverify.core.files import check_writable
+from gtverify.core.plates import wells_of
+from gtverify.core.worklists import Worklist
 from gtverify.lab.worklists.planning import worklist
 from gtverify.lab.worklists.writing import WorklistFormat, checked_format, save_worklist
 from gtverify.plots.canvas import check_target, saved_axes
@@ -22,13 +24,15 @@ _Out = Annotated[
 _Volume = Annotated[float, typer.Option("--volume", metavar="UL", help="The microlitres in one transfer.")]
 _Format = Annotated[
     WorklistFormat | None,
-    typer.Option("--format", help="table is for people and Opentrons. Default: tecan for .gwl, else table."),
+    typer.Option("--format", help="table is for people. Default: tecan for .gwl, else table."),
 ]
 _Plate = Annotated[int, typer.Option("--plate", metavar="96|384", help="The wells on a plate of pools.")]
 _SourcePlate = Annotated[
     int | None,
     typer.Option(
-        "--source-plate", metavar="96|384", help="The same for samples. Default: by the sheet, or --plate."
+        "--source-plate",
+        metavar="N",
+        help="The same for samples: 6, 12, 24, 48, 96 or 384. Default: by the sheet, or --plate.",
     ),
 ]
 _Capacity = Annotated[
@@ -39,6 +43,16 @@ _SampleVolume = Annotated[
     float | None,
     typer.Option("--sample-volume", metavar="UL", help="Refuse to draw more than this from one sample."),
 ]
+
+
+def _doubts_about_sources(plan: Worklist, format: WorklistFormat) -> list[str]:
+    """Warnings for when the size of the samples' plates was only assumed, and the robot may need another."""
+    wells = {place.well for place in plan.sources}
+    if format == "echo" and plan._sizes[plan.sources[0].plate] == 96:
+        return ["warning: an Echo's source plates seldom have 96 wells. For 384, give --source-plate 384."]
+    if format == "tecan" and "A2" in wells and wells <= set(wells_of(48)):
+        return ["warning: A2 was numbered as on a full plate. For a rack of 4 x 6, give --source-plate 24."]
+    return []
 
 
 @reads_matrix
@@ -73,6 +87,8 @@ def command(
     plan = worklist(design.matrix, volume, samples=sheet, plate=plate, source_plate=source_plate, **limits)
     size = size_of(plan) if plot else None
     remarks = save_worklist(plan, out, format=format)
+    if source_plate is None:
+        remarks += _doubts_about_sources(plan, format)
     renamed = plan.item_labels != design.matrix.item_labels
     if renamed:
         remarks.append("The design has none of the sheet's names, so its items took them in order.")

@@ -9,6 +9,12 @@ from typing import NamedTuple
 SHAPES = {96: (8, 12), 384: (16, 24)}
 """The rows and the columns of each size of plate."""
 
+RACKS = {6: (2, 3), 12: (3, 4), 24: (4, 6), 48: (6, 8)} | SHAPES
+"""The same for all that may hold samples. Wells alone never show that a rack is one of the small ones."""
+
+NO_PLATE = {"source": "(source)", "destination": "(destination)"}
+"""What a plate is called if its worklist names none."""
+
 
 class Place(NamedTuple):
     """One well of one plate."""
@@ -46,7 +52,7 @@ class Samples:
 @cache
 def wells_of(size: int) -> tuple[str, ...]:
     """The wells of a plate down each column in turn, A1, B1, ..., which is how robots number them."""
-    rows, columns = SHAPES[size]
+    rows, columns = RACKS[size]
     return tuple(f"{chr(ord('A') + row)}{column + 1}" for column in range(columns) for row in range(rows))
 
 

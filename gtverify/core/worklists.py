@@ -40,6 +40,7 @@ class Worklist(Matrix, words="worklists.describe", brief="pools items"):
     """The plate and the well of each pool."""
     _volumes: NDArray[np.float64]
     _sizes: Mapping[str, int]
+    _barcodes: Mapping[str, str]
 
     @classmethod
     def _of(
@@ -48,11 +49,17 @@ class Worklist(Matrix, words="worklists.describe", brief="pools items"):
         places: tuple[Sequence[Place], Sequence[Place]],
         volumes: NDArray[np.float64],
         sizes: Mapping[str, int],
+        barcodes: Mapping[str, str],
     ) -> Self:
-        """`volumes` runs along the matrix's ones, item by item. `sizes` has the plates of known size."""
+        """`volumes` runs along the matrix's ones, item by item. The last two are by plate, where known."""
         sources, destinations = places
         return cls._extending(
-            matrix, sources=sources, destinations=destinations, _volumes=volumes, _sizes=sizes
+            matrix,
+            sources=sources,
+            destinations=destinations,
+            _volumes=volumes,
+            _sizes=sizes,
+            _barcodes=barcodes,
         )
 
     @property

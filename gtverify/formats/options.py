@@ -28,6 +28,7 @@ class Options:
     pool_column: str | None = None
     item_column: str | None = None
     skip_rows: str | int | Iterable[int] | None = None
+    ignore_source: str | Iterable[str] | None = None
 
     def __post_init__(self) -> None:
         if self.rows is not None:
@@ -53,6 +54,12 @@ class Options:
     def names_columns(self) -> bool:
         """Whether the user chose the pool column or the item column."""
         return self.pool_column is not None or self.item_column is not None
+
+    @property
+    def ignored_sources(self) -> list[str]:
+        """The names in `ignore_source`."""
+        names = self.ignore_source or ()
+        return [str(name).strip() for name in (names.split(",") if isinstance(names, str) else names)]
 
     def lines_to_skip(self) -> list[range]:
         """The lines that `skip_rows` names."""

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 from gtverify.core.errors import InputError
 from gtverify.core.labels import printable
-from gtverify.core.plates import SHAPES, smallest_plate, wells_of
+from gtverify.core.plates import RACKS, smallest_plate, wells_of
 from gtverify.core.worklists import Worklist
 from gtverify.plots.canvas import BLUE, GREEN, GREY, Size, axes_or_new
 
@@ -80,7 +80,7 @@ def _draw(ax: "Axes", plan: Worklist, plate: str) -> None:
     }
     if not (size := plan._sizes.get(plate) or smallest_plate([*pools, *samples])):
         raise InputError(f"the wells of {printable(plate)} are not those of a plate of 96 or 384")
-    (rows, columns), (points, width) = SHAPES[size], _LETTERS[size]
+    (rows, columns), (points, width) = RACKS[size], _LETTERS[max(size, 96)]
     centres = {well: divmod(at, rows) for at, well in enumerate(wells_of(size))}
     faces = [
         f"{BLUE}30" if well in pools else f"{GREEN}28" if well in samples else "none" for well in centres

@@ -12,7 +12,7 @@ from gtverify.core.worklists import Worklist
 from gtverify.lab.worklists.differences import Difference
 from gtverify.report.words import counted, listed
 
-_MOST_LINES = 40
+_MAX_LINES = 40
 
 
 def describe(plan: Worklist) -> str:
@@ -27,7 +27,7 @@ def describe(plan: Worklist) -> str:
 
 
 def describe_difference(found: Difference, names: Sequence[str] = ("the first", "the second")) -> str:
-    """Each item whose pools differ. `names` are what to call the two designs."""
+    """Each item whose pools differ, then each well and volume. `names` are what to call the two designs."""
     if found.same:
         return "SAME  every item is in the same pools in both"
     sides = found.only_first, found.only_second
@@ -42,16 +42,31 @@ def describe_difference(found: Difference, names: Sequence[str] = ("the first", 
         for noun, labels in (("item", side.items), ("pool", side.pools))
         if labels
     ]
+    moved = [[f"{noun} {printable(label)}", *map(printable, both)] for noun, label, *both in found.wells]
+    amounts = [
+        [printable(f"{item} into {pool}"), *(f"{each:g} uL" for each in both)]
+        for item, pool, *both in found.volumes
+    ]
+    counts = {
+        "transfer": sum(len(side.transfers) for side in sides),
+        "well": len(moved),
+        "volume": len(amounts),
+    }
+    parts = [counted(count, noun) for noun, count in counts.items() if count] or ["0 transfers"]
     return Report(
         [
-            f"DIFFERENT  in {counted(sum(len(side.transfers) for side in sides), 'transfer')}",
+            f"DIFFERENT  in {listed(parts)}",
             "\n".join(lacks),
-            Table([["item", *(f"pools only in {name}" for name in names)], *rows[:_MOST_LINES]])
-            if rows
-            else "",
-            f"  and {counted(len(rows) - _MOST_LINES, 'more item')}" if rows[_MOST_LINES:] else "",
+            *_table(["item", *(f"pools only in {name}" for name in names)], rows),
+            *_table(["well of", *(f"in {name}" for name in names)], moved),
+            *_table(["volume of", *(f"in {name}" for name in names)], amounts),
         ]
     )
+
+
+def _table(header: list[str], rows: list[list[str]]) -> list[Table | str]:
+    more = f"  and {len(rows) - _MAX_LINES:,} more" if rows[_MAX_LINES:] else ""
+    return [Table([header, *rows[:_MAX_LINES]]), more] if rows else []
 
 
 def _plates(plan: Worklist, places: Sequence[Place]) -> str:

@@ -88,6 +88,20 @@ def test_diff_names_two_samples_that_traded_places(cli):
     assert ["S001", "P01"] in cli("diff", "plate.csv", "traded.csv", "--json").json["only_first"]["transfers"]
 
 
+def test_an_echo_warns_of_source_plates_whose_size_was_only_assumed(cli):
+    given = "worklist", "plate.csv", "--volume", 1, "--format", "echo", "-o", "echo.csv"
+    assert "--source-plate 384" in cli(*given).out
+    assert "warning" not in cli(*given, "--source-plate", 96).out
+
+
+def test_a_design_is_compared_with_a_run_that_also_has_buffer(cli):
+    cli("worklist", "plate.csv", "--volume", 5, "-o", "run.gwl")
+    with open("run.gwl", "a") as stream:
+        stream.write("R;Buffer;;;1;8;Pools1;;;1;96;20;;1;1;0\n")
+    assert cli("diff", "plate.csv", "run.gwl").code == 2
+    assert cli("diff", "plate.csv", "run.gwl", "--ignore-source", "Buffer").code == 0
+
+
 def test_the_map_shows_every_name_and_the_json_every_volume(cli):
     run = cli(
         "worklist", "plate.csv", "--volume", 2, "--plate", 384, "-o", "run.csv", "--plot", "map.svg", "--json"

@@ -21,40 +21,190 @@ ECHO = "Source Plate Name,Source Well,Destination Plate Name,Destination Well,Tr
 )
 
 
+HEADER = "Source Plate Name,Source Well,Destination Plate Name,Destination Well,Transfer Volume"
+REPORT_HEADER = f"{HEADER},Actual Volume,Transfer Status\n"
+
+
+def rows(template, steps=STEPS):
+    return "".join(
+        template.format(item=item, pool=pool, at=at) + "\n" for at, (item, pool) in enumerate(steps)
+    )
+
+
+def with_column(heading, cells, text=ECHO):
+    return "".join(
+        f"{line},{cell}\n" for line, cell in zip(text.splitlines(), [heading, *cells], strict=True)
+    )
+
+
+def bits(read):
+    return np.asarray(read.matrix, int).tolist()
+
+
+DETAILS = "[DETAILS]\n" + REPORT_HEADER + rows("R,A{item},D,A{pool},25,25,")
+OPENTRONS = "Source Labware,Source Slot,Source Well,Dest Labware,Dest Slot,Dest Well,Volume (in ul)\n"
+BUFFER = "".join(f"A;Trough;;;{pool};;20\nD;D;;;{pool};;20\nW;\n" for pool in (1, 2, 3, 9))
+
+
 @pytest.mark.parametrize(
     "text",
     [
         TABLE,
         TABLE.replace(",5", ";5,0").replace("a,", "a;").replace(",", ";").replace(";5;0", ";5,0"),
-        f"Run 12\n\n{TABLE}Checked by AB",
+        f"Run 12\n\n{TABLE}\nChecked by AB",
         TABLE + "a,R,A1,P3,D,C1,0",
+        TABLE + "a,R,A1,P2,D,B1,5",
         GWL,
-        GWL.replace("W;\nA;R;;;1;;5;;;;\n", ""),
+        GWL.replace(";;5;;;;\nD;D;;;1;;5;;;;\nW;\nA;R;;;1;;5;;;;\n", ";;10\nD;D;;;1;;5\n"),
+        GWL + "A;D;;;1;;4\nD;D;;;1;;4\nW;\nB;\nC;mixed the first pool",
+        GWL.replace("A;R;;", "A;R;X7;", 2),
+        rows("A;;X7;;{item}.0;;5.0;;;\nD;D;;;{pool}.0;;5.0;;;\nW;;;;;;;;;"),
+        "".join(f"A;R;;;{at};;10;;;{mask}\n" for at, mask in ((1, 1), (2, 2), (3, 4)))
+        + "".join(f"D;D;;;{pool};;5;;;{2 ** (item - 1)}\n" for item, pool in STEPS),
         ECHO,
+        "Source Well,Destination Well,Transfer Volume\n" + rows("A{item},A{pool},500.0\nA{item},A{pool},0.0"),
+        f"Run ID,4\n\n{DETAILS}\nInstrument Name,left\nSoftware Version,2",
+        f"[EXCEPTIONS]\n{REPORT_HEADER}R,A1,D,A3,25,0,E17\n{DETAILS}",
+        f"{DETAILS}\n[EXCEPTIONS]\n{REPORT_HEADER}R,A1,D,A3,25,,\n",
+        OPENTRONS + rows("rack,1,A{item},rack,2,A{pool},5"),
+        "SourcePlateID,SourceWellID,SourcePlateVolume,DestinationPlateID,DestinationWellID,WaterVolume\n"
+        + rows("R,A{item},8,D,A{pool},0"),
+        with_column("Step", range(1, 7)),
+        with_column("When", ["9:01", "9:01", "9:01", "9:02", "9:02", "9:03"]),
+        with_column("Ward", "xxyyxx"),
+        with_column("Mixture", [f"m{pool}" for _, pool in STEPS]),
+        with_column("Notes", ["", "checked twice", "", "", "", ""]),
     ],
 )
 def test_the_wells_give_the_design(reading, text):
-    assert np.asarray(reading(text).matrix, int).tolist() == BITS
+    assert bits(reading(text, ".gwl" if text.startswith("A;R;;;1;;10;;;1") else ".csv")) == BITS
 
 
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        (TABLE + "a,R,A1,P2,D,B1,5", "line 8: this transfer repeats that at line 3"),
         (TABLE + "d,R,,P2,D,B1,5", "line 8, column 3: expected a well"),
         (TABLE + "d,R,D1,P2,D,B1,", "line 8, column 7: expected a volume"),
-        (TABLE + "water blank", "line 8"),
-        (ECHO + "R,A04,d,A01,25", "line 8, column 3: 'd' and 'D' may be the same plate"),
-        (TABLE + "P1,D,A1,P2,D,B1,5", "pools of pools"),
+        (TABLE + "d,,D1,P2,D,B1,5", "line 8, column 2: expected a plate"),
+        (TABLE + "d,R,4,P2,D,B1,5", "line 8, column 3: expected a well like the others"),
+        (TABLE + "water blank", "line 8.*--skip-rows 8"),
+        (TABLE + "\nd,R,D1", "line 9"),
+        (TABLE + "a,R,A1,,R,B1,5", "line 8: this adds to 'R-B1', a sample's well"),
+        (TABLE + "P1,D,A1,P2,D,B1,11", "line 8: this takes 11 uL from a well that holds 10"),
+        (TABLE.replace(",5", ',"1,500"'), "line 2, column 7: .* thousands"),
         (TABLE.replace("a,R,A1,P2", "a,R,D1,P2"), "puts 'a' in 'R-D1', but another puts 'a' in 'R-A1'"),
+        (TABLE + "a,R,A1,P3,D,C1,5\n" + "z,R,A1,P3,D,C1,5\n" * 2, "puts 'z' in 'R-A1'"),
+        (ECHO + "R,A04,d,A01,25", "line 8: 'd' and 'D' may be the same plate"),
+        (with_column("Source Plate Barcode", ["X"] * 5 + [""]), "line 7: 'R' and 'R X' may be the same"),
+        (with_column("Transfer Status", ["", "E17", "", "", "", ""]), "line 3.* a success or a failure"),
+        (DETAILS + "R,A1,D,A3,25,25,clot", "line 9, column 6: expected less than was asked for"),
+        (DETAILS + "R,A1,D,A3,25,,", "line 9, column 6: expected a volume"),
         (GWL.replace("W;\nA;R;;;2", "A;R;;;2", 1), "line 6: the tip was not washed"),
-        (GWL + "D;D;;;1;;5;;;;", "line 19: .* an empty tip"),
-        (GWL + "R;R;;;1;8;D;;;1;96;5;;1;1;0", "line 19: .* no record that gtverify can follow"),
+        (GWL.replace("W;\nA;R;;;2", "F;\nA;R;;;2", 1), "line 7: the tip was not washed"),
+        (GWL + "D;D;;;1;;5;;;;", "line 19: this takes 5 uL from a tip that holds 0"),
+        (GWL + "A;R;;;1;;0\nD;D;;;3;;5", "line 20: .* a tip that holds 0"),
+        (GWL + "A;R;;;1;;5\nF;\nD;D;;;3;;5", "line 21: .* a tip that holds 0"),
+        (GWL + "A;R;;;1;;5;;;1\nD;D;;;3;;5;;;2", "line 20: .* a tip that holds 0"),
+        (GWL + "A;R;;;1;;7\nD;D;;;3;;5\nD;D;;;2;;5", "line 21: .* a tip that holds 2"),
+        (GWL + "A;R;;;1;T1;5\nW;\nA;R;;;1;T2;5", "line 21, column 6: .* the tube 'T1'"),
+        (GWL + "R;R;;;1;8;D;;;1;96;5;;1;1;0", "line 19: .* --ignore-source R"),
+        (GWL + 'B;Dispense(1,"Water",5)', "line 19: .* no record that gtverify can follow.* --skip-rows 19"),
+        (BUFFER.replace(";D;", ";R;").replace(";20", ";20;;;;") + GWL, "filled earlier|a sample's well"),
     ],
 )
 def test_a_worklist_that_cannot_be_followed_is_refused_at_its_line(reading, text, message):
     with pytest.raises(gt.InputError, match=message):
         reading(text)
+
+
+def test_a_transfer_that_failed_leaves_its_sample_untested(reading):
+    failed = rows("R,A3,D,A{pool},25,0,well is empty", STEPS[4:])
+    made = rows("R,A{item},D,A{pool},25,25,", STEPS[:4])
+    status = with_column("Transfer Status", ["OK"] * 4 + ["Failed"] * 2)
+    for text in REPORT_HEADER + made + failed, status:
+        assert reading(text).matrix.weights.tolist() == [2, 2, 0]
+
+
+@pytest.mark.parametrize(
+    ("text", "options"),
+    [
+        (with_column("Source Plate Barcode", "XXXYYY"), {}),
+        (OPENTRONS + rows("rack,1,A{item},pcr,9,A{pool},5", STEPS[:3]) + rows("rack,2,A{item},pcr,9,A{pool},5", STEPS[3:]),
+         {"item_column": "Source Well", "pool_column": "Dest Well"}),
+        (with_column("Carrier", "XXXYYY"), {"item_column": "Carrier+Source Well"}),
+        (GWL.replace("A;R;;", "A;R;X;", 3).replace("A;R;;", "A;R;Y;"), {}),
+    ],
+)  # fmt: skip
+def test_two_plates_of_one_name_stay_apart(reading, text, options):
+    assert reading(text, **options).matrix.weights.tolist() == [2, 1, 1, 2]
+
+
+@pytest.mark.parametrize(
+    ("heading", "cells", "line"),
+    [
+        ("Carrier", "XXXYYY", 5),
+        ("Destination Carrier", "XXXYYY", 6),
+        ("Got", [25, 25, 25, 25, 0, 0], 6),
+        ("Outcome", ["OK"] * 4 + ["leer"] * 2, 6),
+        ("Flag", [""] * 4 + ["E17"] * 2, 6),
+        ("Notes", ["", "tip was clogged, aborted", "", "", "", ""], 3),
+        ("Dispensed Volume", [0] * 6, 2),
+    ],
+)
+def test_a_column_that_can_matter_is_refused_until_it_is_waived(reading, heading, cells, line):
+    text = with_column(heading, cells)
+    with pytest.raises(gt.InputError, match=rf"line {line}, column 6: .* --item-column .\+Source Well"):
+        reading(text)
+    assert reading(text, item_column="+Source Well").matrix == reading(ECHO).matrix
+
+
+@pytest.mark.parametrize(
+    ("heading", "cell", "microlitres"),
+    [("Transfer Volume", '"2,500"', 2.5), ("Volume (nL)", "50", 0.05), ("Transfer Volume [µL]", "3", 3)],
+)
+def test_a_volume_has_the_unit_of_its_heading(reading, heading, cell, microlitres):
+    text = ECHO.replace("Transfer Volume", heading).replace(",25", f",{cell}")
+    assert {each.volume_ul for each in reading(text).matrix.transfers} == {microlitres}
+
+
+def test_a_pool_of_pools_holds_their_samples(reading):
+    assert bits(reading(TABLE + "P1,D,A1,P4,D,D1,2\nP2,D,B1,P4,D,D1,2")) == [*BITS, [1, 1, 1]]
+
+
+def test_a_plate_of_dilutions_gives_no_sample_a_pool_of_its_own(reading):
+    diluted = "".join(f"R,A{at},Dilutions,A{at},90\n" for at in (1, 2, 3, 4))
+    text = f"{HEADER}\n{diluted}" + rows("Dilutions,A{item},D,A{pool},25")
+    assert bits(reading(text)) == [[*row, 0] for row in BITS]
+
+
+@pytest.mark.parametrize(
+    ("text", "name"),
+    [
+        (BUFFER + GWL, "Trough"),
+        (
+            TABLE + "".join(f"PBS,R,H1,P{at},D,{well},9\n" for at, well in enumerate(["A1", "B1", "C1"], 1)),
+            "PBS",
+        ),
+        (ECHO + "".join(f"R,P24,D,A{at},50\n" for at in (1, 2, 3)), "P24"),
+    ],
+)
+def test_a_reagent_is_pointed_out_and_can_be_ignored(reading, tmp_path, text, name):
+    assert any(f"--ignore-source {name}" in note for note in reading(text).notes)
+    (tmp_path / "run.txt").write_text(text)
+    assert np.asarray(gt.load(tmp_path / "run.txt", ignore_source=[name]), int).tolist() == BITS
+
+
+def test_buffer_in_the_wells_of_the_samples_does_not_replace_them(reading):
+    text = "".join(f"A;T;;;1;;20\nD;R;;;{at};;20\nW;\n" for at in (1, 2, 3)) + GWL
+    with pytest.raises(gt.InputError, match=r"may hold a sample of its own.* --ignore-source"):
+        reading(text)
+    assert bits(reading(text, ignore_source="T")) == BITS
+
+
+def test_a_well_that_is_on_two_plates_is_not_ignored_on_both(reading):
+    with pytest.raises(gt.InputError, match="could be any of 'R-A1', 'T-A1'"):
+        reading(ECHO + "T,A1,D,A1,25", ignore_source="A1")
+    assert bits(reading(ECHO + "T,A1,D,A1,25", ignore_source="T-A1")) == BITS
 
 
 def test_a_sample_whose_transfers_were_deleted_does_not_vanish_unnoticed(reading, tmp_path):

@@ -7,6 +7,7 @@ from hypothesis import assume, given
 from hypothesis import strategies as st
 
 import gtverify as gt
+from gtverify.lab.worklists import writing
 
 PLATE = Path(__file__).parents[2] / "examples" / "plate.csv"
 FILES = {"table": "run.csv", "echo": "echo.csv", "tecan": "run.gwl"}
@@ -168,6 +169,63 @@ def test_a_volume_is_never_rounded_to_fit_a_format(tmp_path, format, volume):
     with pytest.raises(gt.InputError, match=f"cannot transfer {volume}"):
         gt.save_worklist(gt.worklist(SMALL, volume), tmp_path / FILES[format], format=format)
     assert list(tmp_path.iterdir()) == []
+
+
+def test_a_small_rack_numbers_its_own_positions(folder):
+    sheet = gt.Samples(tuple("abc"), wells=("D1", "A2", "D6"))
+    path = saved(folder, SMALL, "tecan", samples=sheet, source_plate=24)
+    assert {line.split(";")[4] for line in path.read_text().splitlines() if line[0] == "A"} == {
+        "4",
+        "5",
+        "24",
+    }
+
+
+@pytest.mark.parametrize(
+    ("labels", "wells"), [("A1 A2 B07", "A1 A2 B7"), ("B1 spare A1", "B1 C1 A1"), ("P1 P2 P3", "A1 B1 C1")]
+)
+def test_a_pool_that_is_named_after_a_well_goes_there(labels, wells):
+    plan = gt.worklist(gt.Matrix(SMALL, pool_labels=labels.split()), 5, plate=384)
+    assert [place.well for place in plan.destinations] == wells.split()
+
+
+@pytest.mark.parametrize("format", FILES)
+def test_what_would_not_read_back_is_not_saved(tmp_path, format):
+    sheet = gt.Samples(tuple("abc"), ("Box1", "box1", "Box1"), ("A1", "A1", "B1"))
+    with pytest.raises(gt.InputError, match=r"would not read back.* may be the same plate"):
+        saved(tmp_path, SMALL, format, samples=sheet)
+    assert list(tmp_path.iterdir()) == []
+
+
+def test_a_faulty_writer_saves_nothing(tmp_path, monkeypatch):
+    write = writing._ROBOTS["echo"]
+    monkeypatch.setitem(writing._ROBOTS, "echo", lambda _, stream: write(gt.worklist(SMALL, 25), stream))
+    with pytest.raises(gt.InputError, match="would read back as another plan"):
+        saved(tmp_path, SMALL, "echo")
+    assert list(tmp_path.iterdir()) == []
+
+
+def test_diff_compares_wells_and_volumes_only_between_worklists():
+    plan = gt.worklist(SMALL, 5)
+    other = gt.worklist(SMALL, 4, samples=gt.Samples(tuple("bac")))
+    found = gt.diff(plan, other)
+    assert found.wells == (
+        ("item", "a", "Samples1-A1", "Samples1-B1"),
+        ("item", "b", "Samples1-B1", "Samples1-A1"),
+    )
+    assert (found.same, len(found.volumes), found.volumes[0]) == (False, 6, ("a", "P1", 5, 4))
+    assert str(found).startswith("DIFFERENT  in 2 wells and 6 volumes")
+    assert gt.diff(SMALL, other).same
+
+
+def test_diff_compares_plates_and_barcodes_where_both_files_have_them(reading):
+    header = "Source Well,Destination Well,Transfer Volume"
+    bare = reading(f"{header}\nA1,A1,25").matrix
+    one, other = (
+        reading(f"{header},Source Plate Name,Source Plate Barcode\nA1,A1,25,R,{code}").matrix for code in "XY"
+    )
+    assert gt.diff(bare, one).same
+    assert gt.diff(one, other).wells == (("item", "A1", "R-X-A1", "R-Y-A1"),)
 
 
 def test_an_empty_pool_is_kept_or_remarked_on(tmp_path):

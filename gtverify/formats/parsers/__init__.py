@@ -101,7 +101,7 @@ def _design_in_text(
     if suffix == ".mtx":
         raise InputError("a Matrix Market file starts with %%MatrixMarket, and this does not")
     if suffix == ".gwl" or gwl.is_gwl(lines):
-        options.allow("a gwl file")
+        options.allow("a gwl file", "skip_rows")
         return [gwl.table_of(lines)]
     if suffix == ".alist" or not (options.labels or options.names_columns or not alist.is_alist(lines)):
         options.allow("an alist file")

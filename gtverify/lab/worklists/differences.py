@@ -1,5 +1,6 @@
-"""Whether two designs put the same items in the same pools."""
+"""Whether two designs put the same items in the same pools and, if both are worklists, in the same way."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -7,6 +8,8 @@ from numpy.typing import NDArray
 
 from gtverify.core.display import Readable
 from gtverify.core.matrix import Matrix, MatrixLike, as_matrix
+from gtverify.core.plates import NO_PLATE
+from gtverify.core.worklists import Worklist
 
 
 @dataclass(frozen=True)
@@ -33,17 +36,22 @@ class Difference(Readable, words="worklists.describe_difference", brief="same"):
     """The `items`, `pools` and `transfers` that only the first has. A transfer is (item, pool), by label."""
     only_second: Only
     """The same for the second."""
+    wells: tuple[tuple[str, str, str, str], ...] = ()
+    """What two worklists have in different places: ("item" or "pool", label, first place, second place)."""
+    volumes: tuple[tuple[str, str, float, float], ...] = ()
+    """The transfers that they make with different volumes: (item, pool, first uL, second uL)."""
 
     @property
     def same(self) -> bool:
         """Whether they are the same design."""
-        return self.only_first == self.only_second == Only((), (), ())
+        return self.only_first == self.only_second == Only((), (), ()) and not (self.wells or self.volumes)
 
 
 def diff(first: MatrixLike, second: MatrixLike) -> Difference:
     """Compare two designs by label, in whatever order they have their pools and items.
 
     That finds the slips which leave a design disjunct, such as two samples that have traded places.
+    If both are worklists, their plates, wells and volumes are compared too.
 
     Args:
         first, second: The designs, such as the one that was certified and the worklist that was run.
@@ -53,7 +61,32 @@ def diff(first: MatrixLike, second: MatrixLike) -> Difference:
         SAME  every item is in the same pools in both
     """
     one, other = as_matrix(first), as_matrix(second)
-    return Difference(_only(one, other), _only(other, one))
+    only = _only(one, other), _only(other, one)
+    if not (isinstance(one, Worklist) and isinstance(other, Worklist)):
+        return Difference(*only)
+    places, theirs = _places(one), _places(other)
+    wells = (
+        (*key, "-".join(filter(None, place)), "-".join(filter(None, theirs[key])))
+        for key, place in places.items()
+        if any(a and b and a != b for a, b in zip(place, theirs.get(key, place), strict=True))
+    )
+    amounts = {(each.sample, each.pool): each.volume_ul for each in other.transfers}
+    volumes = (
+        (item, pool, volume, amounts[item, pool])
+        for item, _, _, pool, _, _, volume in one.transfers
+        if not math.isclose(volume, amounts.get((item, pool), volume), rel_tol=1e-6)
+    )
+    return Difference(*only, tuple(wells), tuple(volumes))
+
+
+def _places(plan: Worklist) -> dict[tuple[str, str], tuple[str, str, str]]:
+    """The plate, its barcode and the well of each item and pool. What the file does not give is blank."""
+    sides = ("item", plan.item_labels, plan.sources), ("pool", plan.pool_labels, plan.destinations)
+    return {
+        (noun, label): ("" if plate in NO_PLATE.values() else plate, plan._barcodes.get(plate, ""), well)
+        for noun, labels, places in sides
+        for label, (plate, well) in zip(labels, places, strict=True)
+    }
 
 
 def _only(one: Matrix, other: Matrix) -> Only:

@@ -3,7 +3,7 @@
 import math
 import os
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from numbers import Real
 
 import numpy as np
@@ -13,14 +13,14 @@ from gtverify.core.errors import InputError
 from gtverify.core.files import PathLike
 from gtverify.core.labels import checked_labels
 from gtverify.core.matrix import Matrix, MatrixLike, as_matrix
-from gtverify.core.plates import SHAPES, Place, Samples, smallest_plate, well_in, wells_of
+from gtverify.core.plates import RACKS, SHAPES, Place, Samples, smallest_plate, well_in, wells_of
 from gtverify.core.spelling import option
 from gtverify.core.worklists import Worklist
 from gtverify.formats.cells import shown, shown_all
 from gtverify.formats.limits import MOST_TRANSFERS, check_size
 from gtverify.lab.samples.loading import load_samples
 
-_LEAST_VOLUME, _MOST_VOLUME = 1e-3, 1e6
+_MIN_VOLUME, _MAX_VOLUME = 1e-3, 1e6
 
 
 def worklist(
@@ -35,14 +35,16 @@ def worklist(
 ) -> Worklist:
     """Plan the pipetting of a design. Wells are filled down each column, and then onto further plates.
 
+    Where pools are named after wells, each goes to its own well.
+
     Args:
         matrix: The design.
         volume: The microlitres in one transfer.
         samples: The sample sheet or its path, for the wells of the samples. They are matched by name. If the
             design has none of the names but as many items, its items take the names in order.
         plate: The wells on each plate of pools: 96 or 384.
-        source_plate: The same for the plates of samples. The default is the least that holds the sheet's
-            wells, or else `plate`.
+        source_plate: The same for the samples, which may also be in racks of 6, 12, 24 or 48. The default is
+            the lesser of 96 and 384 that holds the sheet's wells, or else `plate`.
         well_capacity: Refuse a plan that puts more microlitres than this in one pool.
         sample_volume: Refuse a plan that takes more microlitres than this from one sample.
 
@@ -62,21 +64,20 @@ def worklist(
     sheet = load_samples(samples) if isinstance(samples, str | os.PathLike) else samples
     sheet = sheet or Samples(tuple(design.item_labels))
     design = _named(design, sheet)
-    plate = _size("plate", plate)
+    plate = _size("plate", plate, SHAPES)
     size = _size(
-        "source_plate", source_plate or (smallest_plate(sheet.wells) if sheet.wells else plate) or 384
+        "source_plate", source_plate or (smallest_plate(sheet.wells) if sheet.wells else plate) or 384, RACKS
     )
     places = dict(zip(sheet.names, _sources(sheet, size), strict=True))
-    sources, destinations = (
-        [places[name] for name in design.item_labels],
-        _in_order("Pools", design.pools, plate),
-    )
+    sources, destinations = [places[name] for name in design.item_labels], _destinations(design, plate)
     if both := {place.plate for place in sources} & {place.plate for place in destinations}:
         raise InputError(
             f"the sample sheet has a plate {shown(min(both))}, which is the name of a plate of pools"
         )
     sizes = {place.plate: size for place in sources} | {place.plate: plate for place in destinations}
-    plan = Worklist._of(design, (sources, destinations), np.full(len(design.by_item.values), volume), sizes)
+    plan = Worklist._of(
+        design, (sources, destinations), np.full(len(design.by_item.values), volume), sizes, {}
+    )
     _check_limit("well_capacity", well_capacity, plan.filled, "pool {} would hold", plan.pool_labels, volume)
     _check_limit("sample_volume", sample_volume, plan.drawn, "sample {} would give", plan.item_labels, volume)
     return plan
@@ -86,17 +87,17 @@ def _microlitres(name: str, value: object) -> float:
     if (
         isinstance(value, bool)
         or not isinstance(value, Real)
-        or not _LEAST_VOLUME <= float(value) <= _MOST_VOLUME
+        or not _MIN_VOLUME <= float(value) <= _MAX_VOLUME
     ):
         raise InputError(
-            f"{option(name)} takes microlitres, from {_LEAST_VOLUME} to {_MOST_VOLUME:,.0f}, not {value!r}"
+            f"{option(name)} takes microlitres, from {_MIN_VOLUME} to {_MAX_VOLUME:,.0f}, not {value!r}"
         )
     return float(value)
 
 
-def _size(name: str, value: int) -> int:
-    if value not in tuple(SHAPES):
-        raise InputError(f"{option(name)} takes 96 or 384, not {value!r}")
+def _size(name: str, value: int, sizes: Iterable[int]) -> int:
+    if value not in tuple(sizes):
+        raise InputError(f"{option(name)} takes {' or '.join(map(str, sizes))}, not {value!r}")
     return value
 
 
@@ -117,6 +118,18 @@ def _named(design: Matrix, sheet: Samples) -> Matrix:
 
 def _in_order(name: str, count: int, size: int) -> list[Place]:
     return [Place(f"{name}{at // size + 1}", wells_of(size)[at % size]) for at in range(count)]
+
+
+def _destinations(design: Matrix, size: int) -> list[Place]:
+    """Results that go by well would be given to the wrong pools, if a pool A2 were anywhere but in A2."""
+    places = _in_order("Pools", max(design.pools, size), size)
+    owners = {Place("Pools1", well_in(label) or ""): label for label in design.pool_labels}
+    own = {owners[place]: place for place in places[:size] if place in owners}
+    # P1, P2, ... are numbers, though a plate of 384 has a row P.
+    if 2 * sum(place.well[0] != "P" for place in own.values()) <= design.pools:
+        return places[: design.pools]
+    free = (place for place in places if place not in owners)
+    return [own.get(label) or next(free) for label in design.pool_labels]
 
 
 def _sources(sheet: Samples, size: int) -> list[Place]:

@@ -14,7 +14,10 @@ from gtverify.core.plates import wells_of
 from gtverify.core.spelling import option
 from gtverify.core.worklists import Transfer, Worklist
 from gtverify.formats.cells import shown, shown_all
+from gtverify.formats.options import Options
 from gtverify.formats.write.spreadsheets import REPORT_SUFFIXES, write_report
+from gtverify.lab.loading import parse
+from gtverify.lab.worklists.differences import diff
 
 WorklistFormat = Literal["table", "echo", "tecan"]
 
@@ -41,12 +44,12 @@ _TECAN_PLATE = (
 
 
 def save_worklist(plan: Worklist, path: PathLike, *, format: WorklistFormat | None = None) -> list[str]:
-    """Write one line for each transfer. `load` reads the file back as a design.
+    """Write one line for each transfer. Nothing is saved unless it reads back, as `load` would, as the plan.
 
     Args:
         plan: What `worklist` returned.
         path: The file to write, whole or not at all.
-        format: "table" is for people and Opentrons protocols, as csv, tsv, txt or xlsx. "echo" is a csv pick
+        format: "table" is for people, as csv, tsv, txt or xlsx. "echo" is a csv pick
             list, and "tecan" a gwl file. The default is "tecan" for the suffix gwl, and otherwise "table".
 
     Returns:
@@ -66,6 +69,7 @@ def save_worklist(plan: Worklist, path: PathLike, *, format: WorklistFormat | No
             write_report([Transfer._fields, *plan.transfers], content, Path(path).suffix.lower())
         else:
             _ROBOTS[format](plan, content)
+        _check_reads_back(plan, content.getvalue(), Path(path).suffix.lower())
     except InputError as error:
         raise InputError(f"cannot write {path}: {error}") from error
     with atomic_write(path) as stream:
@@ -85,6 +89,15 @@ def checked_format(path: PathLike, format: str | None) -> WorklistFormat:
         )
     check_writable(path)
     return chosen
+
+
+def _check_reads_back(plan: Worklist, content: bytes, suffix: str) -> None:
+    try:
+        found = diff(plan, parse(content, suffix, Options())[0])
+    except InputError as error:
+        raise InputError(f"it would not read back: {error}") from error
+    if found.only_first.transfers or found.only_second.transfers or found.wells or found.volumes:
+        raise InputError(f"it would read back as another plan\n{found}")
 
 
 def _echo(plan: Worklist, stream: IO[bytes]) -> None:

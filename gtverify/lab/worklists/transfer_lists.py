@@ -1,0 +1,181 @@
+"""Replaying a table with a row for each transfer: ours, an Echo's, or one for Opentrons or Hamilton."""
+
+import re
+from functools import lru_cache
+
+from gtverify.core.errors import InputError
+from gtverify.core.plates import NO_PLATE, Place, well_in
+from gtverify.core.spelling import option
+from gtverify.core.worklists import Worklist
+from gtverify.formats.cells import ENOUGH, is_missing, name_in, shown, whole
+from gtverify.formats.headers import columns_named, find_header, without_notes, without_skipped
+from gtverify.formats.options import Options
+from gtverify.formats.table import Group, Part, Row, Table
+from gtverify.lab.worklists import columns
+from gtverify.lab.worklists.deck import Deck
+from gtverify.lab.worklists.names import Names, Plate, ignored_among, plate_names
+
+_VOLUME = re.compile(r"[0-9]{1,9}([.,][0-9]*)?([eE][-+]?[0-9]{1,2})?")
+_THOUSANDS = re.compile(r"[1-9][0-9]{0,2},[0-9]{3}(\.[0-9]*)?")
+
+
+def replay_table(table: Table, options: Options, notes: list[str]) -> Worklist | None:
+    """None unless `table` has a volume and wells on both sides, and no option points to other columns."""
+    rows = [row for row in table.rows[:ENOUGH] if re.search("(?i)source|src", "".join(row.cells[:ENOUGH]))]
+    header = find_header(rows, lambda row: False, lambda cell: columns.spelled(cell) in columns.KNOWN)
+    roles = columns.roles_in(header.cells) if header else {}
+    if not (
+        header and {"source well", "destination well"} <= roles.keys() and {"volume", "delivered"} & {*roles}
+    ):
+        return None
+    chosen = {}
+    for side, choice in zip(columns.SIDES, (options.item_column, options.pool_column), strict=True):
+        if choice is not None:
+            groups = columns_named(header.cells, choice.removeprefix("+"), table.indent)
+            if [group[-1] for group in groups] != [roles[f"{side} well"]]:
+                return None
+            chosen[side] = groups[0]
+    # Names on both sides tell more than wells that may be on any plate.
+    named = {"source name", "destination name"} <= roles.keys()
+    if named and not (chosen or roles.keys() & {"source plate", "source barcode", "delivered"}):
+        return None
+    return _TransferList(table, options, header, roles, chosen).replay(notes)
+
+
+class _TransferList:
+    """`roles` has the column of each role, and `chosen` the columns that the user gave for a side."""
+
+    def __init__(
+        self, table: Table, options: Options, header: Row, roles: dict[str, int], chosen: dict[str, Group]
+    ) -> None:
+        self.table, self.options, self.roles, self.chosen = table, options, roles, chosen
+        self.waived = (options.item_column or "").startswith("+")
+        frame = without_skipped(table, options)
+        # A report repeats its header in each section, and lists the transfers that failed in one of them.
+        self.exceptions, breaks, section = set[Row](), [], ""
+        for row in frame.body:
+            if row.cells in (("[DETAILS]",), ("[EXCEPTIONS]",)):
+                section = row.cells[0]
+            elif row.cells != header.cells:
+                self.exceptions.update([row] if section == "[EXCEPTIONS]" else [])
+                continue
+            breaks.append(row)
+        above = [row for row in frame.body if row.line < header.line and self._is_transfer(row)]
+        self.frame = without_notes(frame.giving(Part.HEADER, breaks + above), header, self._is_transfer)
+        self.volumes = {row: self._delivered(row) for row in above + self.frame.body}
+
+    def replay(self, notes: list[str]) -> Worklist:
+        """Each row draws from one well and dispenses into another."""
+        notes += self.frame.skipped(self.frame.rows(Part.SKIPPED) + self.frame.rows(Part.PROSE))
+        plates = {side: {row: self._plate(row, side) for row in self.volumes} for side in columns.SIDES}
+        called = plate_names(self.table, {each[row]: row for each in plates.values() for row in each})
+        sources, pools = (
+            self._names(side, {row: called[plate] for row, plate in each.items()})
+            for side, each in plates.items()
+        )
+        deck = Deck(self.table, ignored_among(sources, self.options.ignored_sources, notes))
+        for row, volume in self.volumes.items():
+            origins = [sources[row][0]] if row in sources else []
+            liquid = deck.aspirate(row, origins[0], volume) if origins else {}
+            if row in pools:
+                deck.dispense(row, pools[row][0], liquid, origins)
+        made = [row for row, volume in self.volumes.items() if volume and sources[row][0] not in deck.ignored]
+        self._check_unread(made, [[side[row][0] for row in made] for side in (sources, pools)], notes)
+        return deck.worklist((sources, pools), called, notes, sort=bool(self.chosen) and not self.waived)
+
+    def _cell(self, row: Row, role: str) -> str:
+        return row.cell(self.roles[role]) if role in self.roles else ""
+
+    def _refusal(self, row: Row, role: str, expected: str) -> InputError:
+        cause = f"expected {expected}, but found {shown(self._cell(row, role))}"
+        remedy = f"If this row moved no sample, give {option('skip_rows', row.line)}"
+        return self.table.error(row, self.roles.get(role), f"{cause}. {remedy}")
+
+    def _is_transfer(self, row: Row) -> bool:
+        wells = [self._cell(row, f"{side} well") for side in columns.SIDES]
+        return any(map(well_in, wells)) or all(map(whole, wells)) or len([*filter(well_in, row.cells)]) > 1
+
+    def _delivered(self, row: Row) -> float:
+        """The microlitres that arrived. Where a report says, what was asked for does not count."""
+        if len(row.cells) > len(self.frame.headings):
+            raise self.table.error(row, None, "this row has more cells than the header")
+        status = self._cell(row, "status")
+        if columns.SUCCESS.fullmatch(status) and row not in self.exceptions:
+            return self._microlitres(row, "delivered" if "delivered" in self.roles else "volume")
+        if self._cell(row, "delivered"):
+            delivered = self._microlitres(row, "delivered")
+            if not delivered or "volume" not in self.roles or delivered < self._microlitres(row, "volume"):
+                return delivered
+            raise self._refusal(row, "delivered", "less than was asked for, as the transfer has a fault")
+        if row in self.exceptions or columns.FAILURE.search(status):
+            return 0
+        raise self._refusal(row, "status", "a success or a failure")
+
+    def _microlitres(self, row: Row, role: str) -> float:
+        cell, units = (
+            self._cell(row, role),
+            columns.units_per_microlitre(self.frame.heading(self.roles[role])),
+        )
+        if _THOUSANDS.fullmatch(cell):
+            # No robot moves a thousandth of a nanolitre, and semicolons go with decimal commas.
+            if self.table.separator != ("," if units > 1 else ";"):
+                raise self._refusal(row, role, "a volume whose comma cannot mean both thousands and decimals")
+            cell = cell.replace(",", "" if units > 1 else ".")
+        if not _VOLUME.fullmatch(cell):
+            raise self._refusal(row, role, "a volume")
+        return float(cell.replace(",", ".")) / units
+
+    def _plate(self, row: Row, side: str) -> Plate:
+        plate, barcode = self.roles.get(f"{side} plate"), self._cell(row, f"{side} barcode")
+        group = self.chosen.get(side, ())[:-1]
+        group = group if plate in (None, *group) else (self.roles[f"{side} plate"], *group)
+        name = row.label(group) if group or f"{side} barcode" in self.roles else NO_PLATE[side]
+        return "" if is_missing(name) else name_in(name), "" if is_missing(barcode) else barcode
+
+    def _names(self, side: str, plates: dict[Row, str]) -> Names:
+        """The well and the name on one side of each row. A row of no volume may give the other side alone."""
+        places: dict[Row, Place] = {}
+        numbered: dict[str, bool] = {}
+        for row, plate in plates.items():
+            if (cell := self._cell(row, f"{side} well")) or self.volumes[row]:
+                if not plate:
+                    raise self._refusal(row, f"{side} plate", "a plate")
+                # Wells that go both by number and by name could be the same.
+                if (
+                    not (well := _well(cell))
+                    or numbered.setdefault(plate, well.isdecimal()) != well.isdecimal()
+                ):
+                    raise self._refusal(row, f"{side} well", "a well like the others")
+                places[row] = Place(plate, well)
+        if self.waived or side not in self.chosen:
+            return {row: (place, name_in(self._cell(row, f"{side} name"))) for row, place in places.items()}
+        # The user's columns are the labels, if they tell all the wells apart.
+        labels = {place: row.label(self.chosen[side]) for row, place in places.items()}
+        distinct = len(set(labels.values())) == len(labels)
+        return {row: (place, labels[place] if distinct else "") for row, place in places.items()}
+
+    def _check_unread(self, rows: list[Row], places: list[list[Place]], notes: list[str]) -> None:
+        headings = self.frame.headings
+        read = set(self.roles.values()).union(*self.chosen.values())
+        unread = [column for column in range(len(headings)) if column not in read]
+        notes += self.frame.left_out(unread)
+        for column in [] if self.waived else unread:
+            heading = headings[column]
+            at = columns.first_that_matters(heading, [row.cell(column) for row in rows], places)
+            if at is not None:
+                source, pool = (f"+{headings[self.roles[f'{side} well']]}" for side in columns.SIDES)
+                raise self.table.error(
+                    rows[at],
+                    column,
+                    f"{shown(rows[at].cell(column))} may report a failure, or tell two plates apart. "
+                    f"For a transfer that failed, give {option('skip_rows', rows[at].line)}. "
+                    f"For a column of plates, give {option('item_column', heading + source)} or "
+                    f"{option('pool_column', heading + pool)}. "
+                    f"To leave out every column that is not read, give {option('item_column', source)}",
+                )
+
+
+@lru_cache(maxsize=4096)
+def _well(cell: str) -> str | None:
+    """By its number from 1, or by name."""
+    return str(number) if (number := whole(cell)) else well_in(cell)

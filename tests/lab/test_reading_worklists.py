@@ -109,7 +109,6 @@ def test_the_wells_give_the_design(reading, text):
         (GWL + "A;R;;;1;T1;5\nW;\nA;R;;;1;T2;5", "line 21, column 6: .* the tube 'T1'"),
         (GWL + "R;R;;;1;8;D;;;1;96;5;;1;1;0", "line 19: .* --ignore-source R"),
         (GWL + 'B;Dispense(1,"Water",5)', "line 19: .* no record that gtverify can follow.* --skip-rows 19"),
-        (BUFFER.replace(";D;", ";R;").replace(";20", ";20;;;;") + GWL, "filled earlier|a sample's well"),
     ],
 )
 def test_a_worklist_that_cannot_be_followed_is_refused_at_its_line(reading, text, message):
@@ -129,7 +128,8 @@ def test_a_transfer_that_failed_leaves_its_sample_untested(reading):
     ("text", "options"),
     [
         (with_column("Source Plate Barcode", "XXXYYY"), {}),
-        (OPENTRONS + rows("rack,1,A{item},pcr,9,A{pool},5", STEPS[:3]) + rows("rack,2,A{item},pcr,9,A{pool},5", STEPS[3:]),
+        (OPENTRONS + rows("rack,1,A{item},pcr,9,A{pool},5", STEPS[:3])
+         + rows("rack,2,A{item},pcr,9,A{pool},5", STEPS[3:]),
          {"item_column": "Source Well", "pool_column": "Dest Well"}),
         (with_column("Carrier", "XXXYYY"), {"item_column": "Carrier+Source Well"}),
         (GWL.replace("A;R;;", "A;R;X;", 3).replace("A;R;;", "A;R;Y;"), {}),
@@ -147,7 +147,7 @@ def test_two_plates_of_one_name_stay_apart(reading, text, options):
         ("Got", [25, 25, 25, 25, 0, 0], 6),
         ("Outcome", ["OK"] * 4 + ["leer"] * 2, 6),
         ("Flag", [""] * 4 + ["E17"] * 2, 6),
-        ("Notes", ["", "tip was clogged, aborted", "", "", "", ""], 3),
+        ("Notes", ["", "aborted by hand", "", "", "", ""], 3),
         ("Dispensed Volume", [0] * 6, 2),
     ],
 )

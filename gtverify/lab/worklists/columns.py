@@ -81,7 +81,7 @@ def first_that_matters(heading: str, cells: Sequence[str], places: Sequence[Sequ
         if side is None and any(map(SUCCESS.fullmatch, values)):
             suspects.update(filterfalse(SUCCESS.fullmatch, values))
         # A column may vary within a well if it measures, numbers the rows or names the pools.
-        names_pools = len(set(zip(places[1], cells, strict=True))) == len(values) == len(set(places[1]))
+        names_pools = len(set(zip(places[1], cells, strict=True))) == len(values) == len(set(places[1])) > 2
         numbers = side is None and (names_pools or len(values) == len(cells))
         if not (suspects or numbers or "vol" in words or any(map(_MEASURED.fullmatch, values))):
             first: dict[object, str] = {}

@@ -104,7 +104,7 @@ class _TransferList:
             return self._microlitres(row, "delivered" if "delivered" in self.roles else "volume")
         if self._cell(row, "delivered"):
             delivered = self._microlitres(row, "delivered")
-            if not delivered or "volume" not in self.roles or delivered < self._microlitres(row, "volume"):
+            if not delivered or ("volume" in self.roles and delivered < self._microlitres(row, "volume")):
                 return delivered
             raise self._refusal(row, "delivered", "less than was asked for, as the transfer has a fault")
         if row in self.exceptions or columns.FAILURE.search(status):

@@ -9,9 +9,9 @@ A file is loaded in three steps, each with its own folder:
 
 from gtverify.formats.cells import Labels
 from gtverify.formats.options import Options
+from gtverify.formats.parsers.own_formats import Layout
 from gtverify.formats.parsers.source import name_of
 from gtverify.formats.write import BITS_ONLY, EDITABLE, check_report, check_target, save, save_report
-from gtverify.formats.write.tables import Layout
 
 __all__ = [
     "BITS_ONLY",

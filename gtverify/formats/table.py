@@ -267,6 +267,11 @@ class Frame:
         return [f"left out the column{'s' if columns[1:] else ''} {names}"] if columns else []
 
 
+def numbered(rows: Iterable[Iterable[str]]) -> list[Row]:
+    """`rows` of cells, as lines 1, 2, 3, ..."""
+    return [Row.of(*each) for each in enumerate(rows, 1)]
+
+
 def sample(rows: Sequence[Row]) -> Sequence[Row]:
     """A few hundred rows, spread evenly: enough to guess from, whatever the size of the file."""
     return rows[:: max(1, len(rows) // ENOUGH)]

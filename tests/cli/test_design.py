@@ -3,8 +3,9 @@ import shlex
 import pytest
 
 import gtverify as gt
+from gtverify.cli.handover import Handover
 from gtverify.designs.search import improving
-from gtverify.formats.write import spreadsheets
+from gtverify.formats import write
 
 
 @pytest.fixture(autouse=True)
@@ -157,7 +158,7 @@ def test_a_random_design_out_of_time_is_unknown_and_gets_no_certificate(cli, tmp
         ("-p 90", "p must be a probability"),
         ("-e 1 -p 0.9", "not both"),
         ("--pools 12", "either -n"),
-        ("-n 10000001 -o big.gtv", "past a file's limit"),
+        ("-n 10000001 -o big.gtv", "past the limit of 10,000,000"),
         ("--layout pools", "needs -o"),
         ("-o a.pdf", "suffix"),
         ("-o nowhere/a.csv", "does not exist"),
@@ -197,7 +198,8 @@ def test_a_design_that_turns_out_too_large_for_a_grid_is_never_lost(cli, monkeyp
     request = ["design", "-n", 60, *kind.split(), "-o"]
     cli(*request, "a.gtv")
     design, earlier = gt.load("a.gtv"), (tmp_path / "a.gtv").stat()
-    monkeypatch.setattr(spreadsheets, "MOST_TEXT_CELLS", design.pools * design.items)
+    monkeypatch.setattr(write, "MOST_TEXT_CELLS", design.pools * design.items)
+    monkeypatch.setattr(Handover, "check_shape", lambda *_: None)  # as if the search had needed more pools
 
     named = cli(*request, "a.csv", "--layout", "grid")
     assert (named.code, "saved as a-1.gtv" in " ".join(named.err.split())) == (2, True)

@@ -36,7 +36,7 @@ def attempt(data, suffix=".csv", **options):
     from gtverify.core.errors import InputError
     from gtverify.formats import Options
     from gtverify.formats.write import LAYOUTS
-    from gtverify.formats.write.spreadsheets import write_text
+    from gtverify.formats.write.spreadsheets import write_design
     from gtverify.lab.loading import parse
 
     try:
@@ -47,7 +47,7 @@ def attempt(data, suffix=".csv", **options):
     assert "\x1b" not in "".join(notes)
     if matrix.pools * matrix.items < 500:
         stream = io.BytesIO()
-        write_text(matrix, stream, LAYOUTS[len(data) % len(LAYOUTS)], separator=",")
+        write_design(matrix, stream, LAYOUTS[len(data) % len(LAYOUTS)], ".csv")
         assert parse(stream.getvalue(), ".csv", Options())[0] == matrix, stream.getvalue()
     return matrix
 

@@ -287,12 +287,12 @@ def test_a_refused_save_leaves_the_old_file(tmp_path, name, layout, message):
 @pytest.mark.parametrize(
     ("name", "layout", "pools", "items"),
     [
-        ("a.xlsx", "grid", 1, 2**14),
-        ("a.ods", "grid", 1001, 10_000),
-        ("a.xlsx", "items", 1, 2**20),
-        ("a.ods", "pairs", 1, 2**20),
-        ("a.csv", "grid", 10_001, 20_000),
-        ("a.json", "grid", 10_001, 20_000),
+        ("a.xlsx", "grid", 2, 2**14),
+        ("a.ods", "grid", 1000, 10_000),
+        ("a.xlsx", "items", 2, 2**20),
+        ("a.ods", "pairs", 2, 2**20),
+        ("a.csv", "grid", 10_000, 20_000),
+        ("a.json", "grid", 10_000, 20_000),
         ("a.npy", None, 2**14 + 1, 2**15),
     ],
 )

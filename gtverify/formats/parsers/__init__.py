@@ -72,11 +72,10 @@ def results_in(data: bytes, sheet: str | None, notes: list[str]) -> list[Table]:
     return [printouts.vector(text) or delimited.table_of(lines)]
 
 
-def samples_in(data: bytes, sheet: str | None, notes: list[str]) -> list[Table]:
+def samples_in(data: bytes, sheet: str | None, skipped: list[range], notes: list[str]) -> list[Table]:
     """The content of a sample sheet."""
-    if sheets := _sheets(data, sheet, "--sample-sheet", notes):
-        return sheets
-    return [delimited.names_table(lines_of(data, notes))]
+    sheets = _sheets(data, sheet, "--sample-sheet", notes)
+    return sheets or [delimited.table_of(lines_of(data, notes), skipped, names=True)]
 
 
 def _sheets(data: bytes, sheet: str | None, flag: str, notes: list[str]) -> list[Table]:

@@ -42,7 +42,7 @@ def entries(lines: list[str]) -> Entries:
         )
     rows, columns = listed[:ones], np.repeat(np.arange(width), weights[:width])
     again = np.repeat(np.arange(height), weights[width:]), listed[ones:]
-    by_column, by_row = _places(rows, columns, height, width), _places(*again, height, width)
+    by_column, by_row = sorted_places(rows, columns, height, width), sorted_places(*again, height, width)
     if len(odd := np.setxor1d(by_column, by_row, assume_unique=True)):
         row, column = divmod(int(odd[0]), width)
         raise InputError(f"the two halves disagree on row {row + 1}, column {column + 1}")
@@ -61,13 +61,13 @@ def _numbers(lines: list[str]) -> NDArray[np.int64]:
     return np.fromstring(" ".join(filter(None, contents)), np.int64, sep=" ")
 
 
-def _places(
+def sorted_places(
     rows: NDArray[np.int64], columns: NDArray[np.int64], height: int, width: int
 ) -> NDArray[np.int64]:
-    """One number for each entry of a half, in rising order."""
+    """One number for each entry, in rising order. None may be outside the matrix, or be given twice."""
     for at in np.flatnonzero((rows >= height) | (columns >= width))[:1]:
         raise InputError(f"row {rows[at] + 1}, column {columns[at] + 1} is outside {height} x {width}")
     places = np.sort(rows * width + columns)
     for place in places[1:][places[1:] == places[:-1]][:1]:
-        raise InputError(f"row {place // width + 1}, column {place % width + 1} is listed twice")
+        raise InputError(f"row {place // width + 1}, column {place % width + 1} is given twice")
     return places

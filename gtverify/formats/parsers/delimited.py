@@ -2,7 +2,7 @@
 
 import csv
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from itertools import chain
 
@@ -31,8 +31,11 @@ _QUOTED_LAST = re.compile(r'[^"]*"[^"]*"')
 _GROUPS = re.compile(r" *(?:\S+ {1,2})+\S+(?: {3,}(?:\S+ {1,2})+\S+)+ *")
 
 
-def table_of(lines: list[str], skipped: Sequence[range] = ()) -> Table:
-    """The cells of `lines`. The `skipped` ones, by number, stay whole and have no say in the separator."""
+def table_of(lines: list[str], skipped: Sequence[range] = (), *, names: bool = False) -> Table:
+    """The cells of `lines`. The `skipped` ones, by number, stay whole and have no say in the separator.
+
+    `names` says that the cells hold names, in which spaces, colons and signs mean nothing.
+    """
     whole = {
         at: lines[at - 1] for each in skipped for at in range(each.start, min(each.stop, len(lines) + 1))
     }
@@ -41,34 +44,23 @@ def table_of(lines: list[str], skipped: Sequence[range] = ()) -> Table:
         lines[at - 1] = ""
     if told := _TOLD.fullmatch(lines[0]):
         lines[0] = ""
-    sample = _sample(lines)
-    if 2 * sum(bool(_ASSIGNED.match(line)) for line in sample) > len(sample):
+    if not names and _mostly(_ASSIGNED.match, _sample(lines)):
         lines = [_ASSIGNED.sub(r"\1:", line) for line in lines]
-        sample = _sample(lines)
+    sample = _sample(lines)
     told = told or OUR_HEADER.match(sample[0] if sample else "")
-    labelled = not told and 2 * sum(bool(_COLON_LABEL.match(line)) for line in sample) > len(sample)
-    separator = told[1] if told else _separator(sample, labelled)
+    labelled = not (told or names) and _mostly(_COLON_LABEL.match, sample)
+    separator = told[1] if told else _separator(sample, labelled, names)
     if separator == " " and not labelled:
         lines = _with_labels_joined(lines, sample)
-    rows = _rows(lines, separator, labelled)
+    rows = _rows(lines, separator, labelled, names)
     if whole:
         rows = (Row.of(row.line, [whole[row.line]]) if row.line in whole else row for row in rows)
-    grouped = separator == " " and 2 * sum(bool(_GROUPS.fullmatch(line)) for line in sample) > len(sample)
+    grouped = separator == " " and _mostly(_GROUPS.fullmatch, sample)
     return replace(Table.of(rows, separator=separator), grouped=grouped)
 
 
-def names_table(lines: list[str]) -> Table:
-    """The cells of `lines` that hold names, which may have any spaces, colons and signs in them."""
-    told = _TOLD.fullmatch(lines[0])
-    lines = ["" if _TOLD.fullmatch(line) or _FURNITURE.fullmatch(line) else line for line in lines]
-    sample = [_SHIELDED.sub("_", line) for line in _sample(lines)]
-    counts = {each: sum(each in line for line in sample) for each in _SEPARATORS}
-    best = max(counts, key=counts.__getitem__)
-    separator = told[1] if told else best if 2 * counts[best] > len(sample) else "\t"
-    numbered = enumerate(lines, 1)
-    return Table.of(
-        (Row.of(at, _cells(line, at, separator, numbered)) for at, line in numbered), separator=separator
-    )
+def _mostly(test: Callable[[str], object], lines: list[str]) -> bool:
+    return 2 * len(list(filter(test, lines))) > len(lines)
 
 
 def _sample(lines: list[str]) -> list[str]:
@@ -79,7 +71,7 @@ def _sample(lines: list[str]) -> list[str]:
     return [line[: 10 * ENOUGH] for line in ends]
 
 
-def _separator(sample: list[str], labelled: bool) -> str:
+def _separator(sample: list[str], labelled: bool, names: bool) -> str:
     """The one that most lines have. Another may separate the members of a list within one cell."""
     lines = [_SHIELDED.sub("_", line) for line in sample]
     lines = [line.replace(",", ".") if _has_decimal_commas(line) else line for line in lines]
@@ -89,6 +81,8 @@ def _separator(sample: list[str], labelled: bool) -> str:
         return len(places), separator == "\t", -sum(places)
 
     best = max(_SEPARATORS, key=merit)
+    if names:  # one name in a list may well have a comma
+        return best if 2 * merit(best)[0] > len(lines) else "\t"
     # Lines of one word suit any separator, so only lines that spaces alone would cut count against it.
     bodies = [line.partition(":")[2] if labelled else line for line in lines if best not in line]
     rivals = sum(len(line.split()) > 1 or line.strip("01 ") == "" for line in bodies if line.strip())
@@ -111,10 +105,10 @@ def _with_labels_joined(lines: list[str], sample: list[str]) -> list[str]:
     return lines
 
 
-def _rows(lines: list[str], separator: str, labelled: bool) -> Iterator[Row]:
+def _rows(lines: list[str], separator: str, labelled: bool, names: bool) -> Iterator[Row]:
     numbered = enumerate(lines, 1)
     for number, line in numbered:
-        if "#" in line and '"' not in line:
+        if "#" in line and '"' not in line and not names:
             line = _without_end_comment(line, separator)
         if separator == " ":
             line = line.replace("\t", " ").strip()

@@ -2,13 +2,13 @@
 
 import json
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from functools import partial
 from typing import Any
 
 from gtverify.core.errors import InputError
 from gtverify.formats.cells import Labels, cell_of, is_count, is_title, shown, whole
-from gtverify.formats.table import Row, Table
+from gtverify.formats.table import Table, numbered
 
 _DEEPEST = 3
 
@@ -41,13 +41,11 @@ def variables(value: Any, *, keyed: bool) -> dict[str, Any]:
 def results(value: Any) -> Table:
     """The table in a list of values, a list of records, or one value for each label."""
     if _is_flat(value):
-        return _numbered([_cells(value)] if value else [], None, bare=True)
+        return _numbered([_cells(value)] if value else [], bare=True)
     if isinstance(value, dict) and _is_flat(_values(value)):
-        return _numbered(list(map(_cells, map(list, value.items()))), None)
+        return _numbered(_cells([label, result]) for label, result in value.items())
     if isinstance(value, list) and _is_table(value):
-        return _numbered(
-            _records(value, "null") if isinstance(value[0], dict) else list(map(_cells, value)), None
-        )
+        return _numbered(_rows(value, "null"))
     raise InputError("JSON results must be a list of values, a list of records, or one value per label")
 
 
@@ -96,28 +94,30 @@ def _is_table(value: Any) -> bool:
     return not _is_flat(value) or all(isinstance(row, str) and re.fullmatch("[01]{4,}", row) for row in value)
 
 
-def _numbered(rows: list[list[str]], labels: Labels | None, *, bare: bool = False) -> Table:
-    numbered = [Row.of(*each) for each in enumerate(rows, 1)]
-    return Table(numbered, separator=",", line_word="row", bare=bare, labels=labels)
+def _numbered(rows: Iterable[list[str]], labels: Labels | None = None, *, bare: bool = False) -> Table:
+    return Table(numbered(rows), separator=",", line_word="row", bare=bare, labels=labels)
 
 
 def _split_frame(value: dict[str, Any]) -> Table:
     """What pandas writes with orient="split"."""
     rows, index = value["data"], value.get("index")
-    if not isinstance(rows, list) or not all(isinstance(row, list) for row in rows):
+    if not isinstance(rows, list) or not all(map(_is_flat, rows)):
         raise InputError("'data' must be a list of rows")
+    rows = [value["columns"], *rows]
     if "index" not in value:
-        return _numbered(list(map(_cells, [value["columns"], *rows])), "top")
-    if not isinstance(index, list) or len(index) != len(rows):
+        return _numbered(map(_cells, rows), "top")
+    if not isinstance(index, list) or len(index) + 1 != len(rows):
         raise InputError("'index' must have one label for each row of 'data'")
-    labelled = ([label, *row] for label, row in zip(index, rows, strict=True))
-    return _numbered(list(map(_cells, [["", *value["columns"]], *labelled])), "both")
+    return _numbered((_cells([label, *row]) for label, row in zip(["", *index], rows, strict=True)), "both")
+
+
+def _rows(value: list[Any], null: str = "") -> list[list[str]]:
+    return _records(value, null) if isinstance(value[0], dict) else list(map(_cells, value))
 
 
 def _table(value: list[Any] | dict[str, Any]) -> Table:
     if isinstance(value, list):
-        rows = _records(value) if isinstance(value[0], dict) else list(map(_cells, value))
-        return _numbered(rows, None, bare=_is_bare(value))
+        return _numbered(_rows(value), bare=_is_bare(value))
     nested = all(isinstance(each, dict) for each in value.values())
     header, *rows = _records(list(value.values())) if nested else [[], *map(_cells, value.values())]
     if len(value) > 1 and any(map(is_title, value)):  # columns, as in {"pool": [...], "sample": [...]}

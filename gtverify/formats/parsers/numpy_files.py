@@ -34,19 +34,12 @@ class Archive:
             raise InputError(f"the array '{name}' is missing")
         part = self.zip.getinfo(f"{name}.npy")
         with damaged("zip archive"), self.zip.open(part) as stream:
-            array = _array(stream, part.file_size)
-            if stream.read(1):  # reaching the end is also what verifies the checksum
-                raise InputError(f"the array '{name}' is longer than its shape")
-        return array
+            return _array(stream, part.file_size)
 
 
 def npy(data: bytes) -> NDArray[Any]:
     """The array in an npy file."""
-    stream = io.BytesIO(data)
-    array = _array(stream, len(data))
-    if stream.read(1):
-        raise InputError("there is more in this file than one array")
-    return array
+    return _array(io.BytesIO(data), len(data))
 
 
 def npz(archive: Archive, data: bytes) -> dict[str, Any]:
@@ -88,4 +81,7 @@ def _array(stream: IO[bytes], size: int) -> NDArray[Any]:
         if claimed > size:
             raise InputError(f"the array of shape {shape} is cut short")
         stream.seek(0)
-        return np.lib.format.read_array(stream, allow_pickle=False)
+        array = np.lib.format.read_array(stream, allow_pickle=False)
+        if stream.read(1):  # in an archive, reaching the end is also what verifies the checksum
+            raise InputError("there is more in this file than one array")
+        return array

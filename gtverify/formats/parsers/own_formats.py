@@ -1,62 +1,50 @@
 """Our own formats, gtv and design JSON, which have one reading each. docs/formats.md specifies them."""
 
 import json
-from typing import Any
+from typing import Any, Literal, get_args
 
 import numpy as np
 
 from gtverify.core import recipes
 from gtverify.core.arguments import one_of, whole_number
 from gtverify.core.arrays import cells_of
-from gtverify.core.errors import InputError, InternalError
+from gtverify.core.errors import InputError
 from gtverify.core.matrix import Matrix
 from gtverify.core.sparse import Lists
 from gtverify.formats.limits import check_shape
 from gtverify.formats.parsers.numpy_files import Archive
 from gtverify.formats.parsers.source import damaged
 
-GTV_VERSION = JSON_VERSION = 1
+VERSION = 1
 KEY = "gtverify"
 """The name of a gtv file's header, and of the version in JSON."""
-LAYOUTS = ("grid", "pools", "items", "pairs")
+Layout = Literal["grid", "pools", "items", "pairs"]
+LAYOUTS: tuple[Layout, ...] = get_args(Layout)
+
+_LABELS = ("pool_labels", "item_labels")
 
 
 def gtv(archive: Archive) -> Matrix:
     """The matrix in a gtv file. Its recipe is only a claim: nothing here compares it with the bits."""
-    with damaged("gtv header"):
+    with damaged("gtv file"):
         header = json.loads(archive.array(KEY).tobytes())
-    if not isinstance(header, dict) or type(header.get("version")) is not int:
-        raise InputError("this gtv file is damaged: its header has no version")
-    if header["version"] != GTV_VERSION:
-        raise InputError(
-            f"this gtv file has version {header['version']}, but this gtverify reads version {GTV_VERSION}"
-        )
-    pools, items = (whole_number(f"'{key}' in the header", header.get(key)) for key in ("pools", "items"))
-    check_shape(pools, items)
-    starts, values = archive.array("starts"), archive.array("values")
-    if (starts.dtype.str, starts.shape, values.dtype.str, values.ndim) != ("<i8", (items + 1,), "<i4", 1):
-        raise InputError("this gtv file is damaged: an array has the wrong type or shape")
-    try:
+        _check_version(header.get("version"))
+        pools, items = (whole_number(f"'{key}' in the header", header.get(key)) for key in ("pools", "items"))
+        check_shape(pools, items)
+        starts, values = archive.array("starts"), archive.array("values")
+        if (starts.dtype.str, starts.shape, values.dtype.str, values.ndim) != ("<i8", (items + 1,), "<i4", 1):
+            raise ValueError("an array has the wrong type or shape")
         by_item = Lists(starts, values, pools)
-    except InternalError as error:
-        raise InputError(f"this gtv file is damaged: {error}") from error
-    return Matrix.from_lists(
-        by_item,
-        pool_labels=_labels(header, "pool_labels"),
-        item_labels=_labels(header, "item_labels"),
-        recipe=None if header.get("recipe") is None else recipes.recipe_from_json(header["recipe"]),
-    )
+    labels = {key: _texts(header, key) for key in _LABELS if header.get(key) is not None}
+    recipe = None if header.get("recipe") is None else recipes.recipe_from_json(header["recipe"])
+    return Matrix.from_lists(by_item, **labels, recipe=recipe)
 
 
 def design_json(value: dict[str, Any]) -> Matrix:
     """The design in JSON that we wrote."""
-    version = whole_number(f"the version under '{KEY}'", value[KEY], most=10**6)
-    if version != JSON_VERSION:
-        raise InputError(f"this is JSON of version {version}, but this gtverify reads version {JSON_VERSION}")
-    layout = one_of("'layout'", value.get("layout"), LAYOUTS)
-    pools, items, rows = value.get("pool_labels"), value.get("item_labels"), value.get("design")
-    if not (isinstance(pools, list) and isinstance(items, list) and _holds_only(pools + items, str)):
-        raise InputError("'pool_labels' and 'item_labels' must be lists of texts")
+    _check_version(value[KEY])
+    layout, rows = one_of("'layout'", value.get("layout"), LAYOUTS), value.get("design")
+    pools, items = (_texts(value, key) for key in _LABELS)
     if not (isinstance(rows, list) and all(_holds_only(row, int) for row in rows)):
         raise InputError("'design' must be a list of lists of whole numbers")
     check_shape(len(pools), len(items))
@@ -69,11 +57,15 @@ def design_json(value: dict[str, Any]) -> Matrix:
     return Matrix.from_lists(by_item, pool_labels=pools, item_labels=items)
 
 
-def _labels(header: dict[str, Any], key: str) -> list[str] | None:
-    labels = header.get(key)
-    if labels is not None and not (isinstance(labels, list) and all(isinstance(x, str) for x in labels)):
-        raise InputError(f"this gtv file is damaged: '{key}' is not a list of texts")
-    return labels
+def _check_version(value: object) -> None:
+    if (version := whole_number("the version", value, most=10**6)) != VERSION:
+        raise InputError(f"this file has version {version}, but this gtverify reads version {VERSION}")
+
+
+def _texts(record: dict[str, Any], key: str) -> Any:
+    if not _holds_only(record.get(key), str):
+        raise InputError(f"'{key}' must be a list of texts")
+    return record[key]
 
 
 def _holds_only(value: Any, kind: type) -> bool:

@@ -7,7 +7,7 @@ from itertools import islice
 from gtverify.core.errors import InputError
 from gtverify.formats.cells import ENOUGH, shown
 from gtverify.formats.parsers.delimited import OUR_HEADER
-from gtverify.formats.table import Row, Table
+from gtverify.formats.table import Table, numbered
 
 _NAME = r"(?:>+ *)?(?:[A-Za-z_][\w.]* *(?::?=|<-)\s*)?"
 _OPENING = re.compile(_NAME + r"(?:[A-Za-z_][\w.]*\(\s*)*(?=[\[{](?!,))")
@@ -22,6 +22,7 @@ _R_ROW = re.compile(r"^\[\d+,\]")
 _SPARSE = re.compile(r"\(\d+, ?\d+\)\s+[\d.]+")
 _VECTOR = re.compile(r"(?:(?:np\.)?array\(\s*)?\[([^\[\]]*)\](?:,\s*dtype=\w+)?\s*\)?")
 _ASSIGNED_ROWS = re.compile(r"[\w.]+ *(?::?=|<-) *[\[{]\s*[\[{]")
+_CUT_SHORT = "the printout is cut short with '...'. Print the whole matrix, or save it to a file"
 _MOST_TITLES = 4
 _MOST_CODE = 30  # lines, before the rows
 
@@ -68,8 +69,8 @@ def _filled(lines: list[str]) -> Iterator[tuple[int, str]]:
 
 def _bare(rows: list[list[str]]) -> Table:
     if any("..." in row or "⋮" in row for row in rows):
-        raise InputError("the printout is cut short with '...'. Print the whole matrix, or save it to a file")
-    return Table([Row.of(*row) for row in enumerate(rows, 1)], separator=" ", line_word="row", bare=True)
+        raise InputError(_CUT_SHORT)
+    return Table(numbered(rows), separator=" ", line_word="row", bare=True)
 
 
 def _cells(text: str) -> list[str]:
@@ -111,8 +112,7 @@ def _bracketed(text: str) -> list[list[str]]:
 
 
 def _stray(text: str) -> InputError:
-    cut = ". The printout is cut short: print the whole matrix, or save it to a file" if "..." in text else ""
-    return InputError(f"found {shown(text)} outside the rows of the matrix{cut}")
+    return InputError(_CUT_SHORT if "..." in text else f"found {shown(text)} outside the rows of the matrix")
 
 
 def _blocks(lines: Iterable[tuple[int, str]]) -> list[list[str]]:

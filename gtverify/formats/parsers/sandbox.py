@@ -1,14 +1,11 @@
 """Running another library's parser in a process of its own, since a damaged file can crash it."""
 
-import io
-import json
 import os
+import pickle
 import subprocess
 import sys
 from pathlib import Path
 from typing import Any
-
-import numpy as np
 
 from gtverify.core.errors import InputError, InternalError
 from gtverify.formats.limits import MOST_SHEET_CELLS, MOST_UNPACKED
@@ -25,8 +22,7 @@ def parsed(parser: str, data: bytes) -> Any:
     environment |= {"RUST_BACKTRACE": "0", "OPENBLAS_NUM_THREADS": "1"}
     done = subprocess.run(command, input=data, capture_output=True, env=environment, check=False)
     if done.returncode == 0:
-        stream = io.BytesIO(done.stdout)
-        return json.loads(stream.readline(), object_hook=lambda value: value or np.load(stream))
+        return pickle.loads(done.stdout)
     complaint = done.stderr.decode(errors="replace").strip()
     cause = complaint.rpartition("\n")[2]
     if cause.startswith(("ImportError", "ModuleNotFoundError")):

@@ -9,6 +9,7 @@ from gtverify.core.arrays import Entries
 from gtverify.core.errors import InputError
 from gtverify.formats.cells import label_of, shown
 from gtverify.formats.limits import check_shape
+from gtverify.formats.parsers.alist import sorted_places
 from gtverify.formats.parsers.sandbox import parsed
 
 MARKET = "%%matrixmarket"
@@ -30,9 +31,7 @@ def mat(data: bytes) -> dict[str, Any]:
         raise InputError(
             "this is a mat file of version 7.3, which is HDF5. In MATLAB, save it again with -v7"
         )
-    return {
-        name: Entries(**value) if isinstance(value, dict) else value for name, value in parsed("mat", data)
-    }
+    return _variables("mat", data)
 
 
 def market(lines: list[str]) -> dict[str, Any]:
@@ -45,15 +44,17 @@ def market(lines: list[str]) -> dict[str, Any]:
     body = "\n".join(lines[first:])
     _check_entries(body, banner, first)
     head = " ".join(["%%MatrixMarket", *banner[1:]]) + "\n%" * (first - 1)  # so that line numbers hold
-    value = parsed("market", f"{head}\n{re.sub(r'%.*', '', body)}\n".encode())[0][1]
-    if isinstance(value, dict):
-        value = Entries(**value)
-        check_shape(*value.shape)
-        places = np.sort(value.row.astype(np.int64) * value.shape[1] + value.col)
-        for place in places[1:][places[1:] == places[:-1]][:1]:
-            row, column = divmod(int(place), value.shape[1])
-            raise InputError(f"the entry in row {row + 1}, column {column + 1} is given twice")
-    return {"": value, **variables}
+    found = _variables("market", f"{head}\n{re.sub(r'%.*', '', body)}\n".encode())
+    if isinstance(entries := found[""], Entries):
+        check_shape(*entries.shape)
+        sorted_places(entries.row.astype(np.int64), entries.col, *entries.shape)  # scipy would sum repeats
+    return found | variables
+
+
+def _variables(parser: str, data: bytes) -> dict[str, Any]:
+    return {
+        name: Entries(**value) if isinstance(value, dict) else value for name, value in parsed(parser, data)
+    }
 
 
 def _check_entries(body: str, banner: list[str], first: int) -> None:

@@ -1,11 +1,11 @@
-"""A script that parses the file on stdin. It writes one line of JSON, then an npy array for each {} in that.
+"""A script that parses the file on stdin. It pickles only texts and arrays of numbers, to stdout.
 
 A damaged file can crash these libraries, or make them ask for any amount of memory. To start fast, the script
 imports nothing from gtverify.
 """
 
 import io
-import json
+import pickle
 import re
 import sys
 import warnings
@@ -224,17 +224,7 @@ def main() -> None:
 
         resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
         resource.setrlimit(resource.RLIMIT_AS, (int(sys.argv[2]), int(sys.argv[2])))
-    found, arrays = list(globals()[sys.argv[1]](sys.stdin.buffer.read())), []
-
-    def set_aside(array: object) -> dict[str, object]:
-        arrays.append(array)
-        return {}
-
-    sys.stdout.buffer.write(json.dumps(found, default=set_aside).encode() + b"\n")
-    for array in arrays:
-        stream = io.BytesIO()
-        sys.modules["numpy"].save(stream, array)
-        sys.stdout.buffer.write(stream.getbuffer())
+    pickle.dump(list(globals()[sys.argv[1]](sys.stdin.buffer.read())), sys.stdout.buffer, protocol=5)
 
 
 if __name__ == "__main__":

@@ -1,38 +1,30 @@
 """From a matrix to a file, in the format that its suffix names."""
 
 import io
-from collections.abc import Callable, Sequence
-from functools import partial
+import math
+from collections.abc import Callable, Collection, Sequence
 from pathlib import Path
-from typing import IO, get_args
+from typing import IO
 
 from gtverify.core.arguments import one_of
 from gtverify.core.errors import InputError
 from gtverify.core.files import PathLike, atomic_write, check_writable
-from gtverify.core.labels import Numbering
 from gtverify.core.matrix import Matrix, MatrixLike, as_matrix
 from gtverify.core.spelling import option
 from gtverify.formats.limits import (
     MOST_BYTES,
     MOST_LINES,
     MOST_PER_AXIS,
-    MOST_SHEET_CELLS,
     MOST_TEXT_CELLS,
     check_shape,
     check_size,
 )
-from gtverify.formats.parsers.own_formats import LAYOUTS
+from gtverify.formats.parsers import workbooks
+from gtverify.formats.parsers.own_formats import LAYOUTS, Layout
 from gtverify.formats.write import matrices, spreadsheets
-from gtverify.formats.write.tables import Layout
 
-_WITH_LAYOUTS: dict[str, Callable[[Matrix, IO[bytes], Layout], None]] = {
-    ".csv": partial(spreadsheets.write_text, separator=","),
-    ".tsv": partial(spreadsheets.write_text, separator="\t"),
-    ".txt": partial(spreadsheets.write_text, separator="\t"),
-    ".xlsx": spreadsheets.write_xlsx,
-    ".ods": spreadsheets.write_ods,
-    ".json": matrices.write_json,
-}
+EDITABLE = (".csv", ".tsv", ".txt", *spreadsheets.WORKBOOKS, ".json")
+"""The formats that have layouts."""
 _FIXED: dict[str, Callable[[Matrix, IO[bytes]], None]] = {
     ".gtv": matrices.write_gtv,
     ".npz": matrices.write_npz,
@@ -42,20 +34,13 @@ _FIXED: dict[str, Callable[[Matrix, IO[bytes]], None]] = {
     ".alist": matrices.write_alist,
 }
 BITS_ONLY = (".npy", ".alist")
-EDITABLE = tuple(_WITH_LAYOUTS)
 
 
 def check_target(path: PathLike, layout: str | None = None) -> None:
     """Refuse a suffix, a layout or a place that `save` would refuse, before long work is spent."""
-    suffix = Path(path).suffix.lower()
-    if suffix not in _WITH_LAYOUTS and suffix not in _FIXED:
-        raise InputError(
-            f"cannot write {path}: the suffix must be one of {', '.join([*_WITH_LAYOUTS, *_FIXED])}"
-        )
+    suffix = _suffix(path, [*EDITABLE, *_FIXED])
     if layout is not None and one_of("layout", layout, LAYOUTS) != "grid" and suffix in _FIXED:
-        raise InputError(
-            f"cannot write {path}: the layout '{layout}' needs one of {', '.join(_WITH_LAYOUTS)}"
-        )
+        raise InputError(f"cannot write {path}: the layout '{layout}' needs one of {', '.join(EDITABLE)}")
     check_writable(path)
 
 
@@ -65,44 +50,18 @@ def possible_layouts(path: PathLike, layout: Layout | None, pools: int, items: i
     It refuses a design that `save` is sure to refuse in each. One that passes may still have too many ones.
     """
     suffix = Path(path).suffix.lower()
-    for count, noun in (items, "items"), (pools, "pools"):
-        if count > MOST_PER_AXIS:
-            raise InputError(
-                f"cannot write {path}: {count:,} {noun} are past a file's limit of {MOST_PER_AXIS:,}"
-            )
-    offered: tuple[Layout, ...] = ("grid",) if suffix in _FIXED else get_args(Layout)
-    possible = [each for each in offered if not _excess(suffix, each, pools, items)]
-    if layout in possible:
-        return [layout]
-    if possible and layout is None:
-        return possible
+    possible, refusals = [], {}
+    for each in LAYOUTS[:1] if suffix in _FIXED else LAYOUTS:
+        try:
+            _check_size(suffix, each, pools, items, ones=items if each == "pairs" else 0)
+            possible.append(each)
+        except InputError as refusal:
+            refusals[each] = refusal
+    if possible and layout not in refusals:
+        return [layout] if layout else possible
     other = f"{option('layout', possible[0])}, or " if possible else ""
-    raise InputError(
-        f"cannot write {path}: {_excess(suffix, layout or 'grid', pools, items)}. Try {other}a .gtv file"
-    )
-
-
-def _excess(suffix: str, layout: Layout, pools: int, items: int) -> str | None:
-    """A limit of the format that every design of at least this shape is past, if each item is in a pool."""
-    rows, columns = {"grid": (pools, items), "pools": (pools, 1)}.get(layout, (items, 1))
-    sizes = []
-    if suffix in (".xlsx", ".ods"):
-        sizes = [
-            (rows + 1, spreadsheets._SHEET_ROWS, "rows"),
-            (columns + 1, spreadsheets._SHEET_COLUMNS, "columns"),
-            (rows * columns, MOST_SHEET_CELLS, "cells"),
-        ]
-    elif suffix in _WITH_LAYOUTS:
-        sizes = [(rows * columns, MOST_TEXT_CELLS, "cells")]
-    elif suffix == ".npy":
-        sizes = [(pools * items, MOST_BYTES, "bytes")]
-    elif suffix == ".alist":
-        sizes = [(pools + items, MOST_LINES, "lines")]
-    where = f"in the layout '{layout}', " if suffix in _WITH_LAYOUTS else ""
-    for size, most, unit in sizes:
-        if size > most:
-            return f"{where}the design takes {size:,} {unit} or more, past the limit of {most:,}"
-    return None
+    advice = "" if max(pools, items) > MOST_PER_AXIS else f". Try {other}a .gtv file"
+    raise InputError(f"cannot write {path}: {refusals[layout or 'grid']}{advice}")
 
 
 def save(matrix: MatrixLike, path: PathLike, *, layout: Layout | None = None) -> list[str]:
@@ -125,15 +84,19 @@ def save(matrix: MatrixLike, path: PathLike, *, layout: Layout | None = None) ->
         >>> gt.load("pipetting.xlsx") == plate
         True
     """
-    design, suffix = as_matrix(matrix), Path(path).suffix.lower()
+    design, suffix, layout = as_matrix(matrix), Path(path).suffix.lower(), layout or "grid"
     check_target(path, layout)
     content = io.BytesIO()
     try:
-        check_shape(*design.shape)
+        _check_size(suffix, layout, *design.shape, len(design.by_item.values))
         if suffix in _FIXED:
             _FIXED[suffix](design, content)
+        elif suffix == ".json":
+            matrices.write_json(design, content, layout)
         else:
-            _WITH_LAYOUTS[suffix](design, content, layout or "grid")
+            spreadsheets.write_design(design, content, layout, suffix)
+        if suffix in spreadsheets.WORKBOOKS:
+            workbooks.check_unpacked(content.getvalue())
         check_size("the file", content.getbuffer().nbytes, MOST_BYTES)
     except InputError as error:
         advice = ". Try another layout, or .gtv" if suffix != ".gtv" else ""
@@ -145,10 +108,7 @@ def save(matrix: MatrixLike, path: PathLike, *, layout: Layout | None = None) ->
 
 def check_report(path: PathLike) -> None:
     """Refuse a suffix that `save_report` would refuse, before long work is spent."""
-    if Path(path).suffix.lower() not in spreadsheets.REPORT_SUFFIXES:
-        raise InputError(
-            f"cannot write {path}: the suffix must be one of {', '.join(spreadsheets.REPORT_SUFFIXES)}"
-        )
+    _suffix(path, spreadsheets.REPORT_SUFFIXES)
 
 
 def save_report(rows: Sequence[Sequence[str | float]], path: PathLike) -> None:
@@ -159,9 +119,32 @@ def save_report(rows: Sequence[Sequence[str | float]], path: PathLike) -> None:
         stream.write(content.getbuffer())
 
 
+def _suffix(path: PathLike, known: Collection[str]) -> str:
+    if (suffix := Path(path).suffix.lower()) not in known:
+        raise InputError(f"cannot write {path}: the suffix must be one of {', '.join(known)}")
+    return suffix
+
+
+def _check_size(suffix: str, layout: Layout, pools: int, items: int, ones: int) -> None:
+    """Refuse a design that is too large for a format, wherever its ones are."""
+    check_shape(pools, items)
+    what = f"in the layout '{layout}', the design" if suffix in EDITABLE else "the design"
+    rows = {"items": items, "pairs": ones}.get(layout, pools)
+    columns = items if layout == "grid" else math.ceil(ones / max(rows, 1))
+    if suffix in spreadsheets.WORKBOOKS:
+        spreadsheets.check_sheet(what, rows + 1, columns + 1)
+    elif suffix in EDITABLE:
+        check_size(what, rows + 1, MOST_LINES, "lines")
+        check_size(what, (rows + 1) * (columns + 1), MOST_TEXT_CELLS, "cells")
+    elif suffix == ".npy":
+        check_size(what, pools * items, MOST_BYTES)
+    elif suffix == ".alist":
+        check_size(what, 4 + pools + items, MOST_LINES, "lines")
+
+
 def _losses(matrix: Matrix, suffix: str) -> list[str]:
     remarks = []
-    if not (isinstance(matrix.pool_labels, Numbering) and isinstance(matrix.item_labels, Numbering)):
+    if matrices.labels_of(matrix):
         remarks.append(f"An {suffix} file holds no labels, so pools and items will read back as 1, 2, 3, ...")
     if matrix.pools > matrix.items:
         remarks.append(

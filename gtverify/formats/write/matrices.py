@@ -12,16 +12,21 @@ from gtverify.core.errors import InputError
 from gtverify.core.labels import Numbering
 from gtverify.core.matrix import Matrix
 from gtverify.formats.cells import cell_of
-from gtverify.formats.limits import MOST_BYTES, MOST_LINES, MOST_TEXT_CELLS, check_size
-from gtverify.formats.parsers.own_formats import GTV_VERSION, JSON_VERSION, KEY
-from gtverify.formats.write.tables import Layout
+from gtverify.formats.limits import MOST_BYTES, MOST_LINES, check_size
+from gtverify.formats.parsers.own_formats import KEY, VERSION, Layout
 
 
 def write_gtv(matrix: Matrix, stream: IO[bytes]) -> None:
     """Write the ones, the labels and the recipe."""
-    labels = {f"{noun}_labels": _labels(matrix).get(noun) for noun in ("pool", "item")}
-    header: dict[str, Any] = {"version": GTV_VERSION, "pools": matrix.pools, "items": matrix.items, **labels}
-    header["recipe"] = None if matrix.recipe is None else matrix.recipe.to_json()
+    labels = labels_of(matrix)
+    header = {
+        "version": VERSION,
+        "pools": matrix.pools,
+        "items": matrix.items,
+        "pool_labels": labels.get("pool"),
+        "item_labels": labels.get("item"),
+        "recipe": None if matrix.recipe is None else matrix.recipe.to_json(),
+    }
     arrays = {
         KEY: np.frombuffer(json.dumps(header).encode(), np.uint8),
         "starts": matrix.by_item.starts.astype("<i8", copy=False),
@@ -33,7 +38,7 @@ def write_gtv(matrix: Matrix, stream: IO[bytes]) -> None:
 def write_json(matrix: Matrix, stream: IO[bytes], layout: Layout) -> None:
     """Write one row of the design to a line."""
     labels = {"pool_labels": list(matrix.pool_labels), "item_labels": list(matrix.item_labels)}
-    head = {KEY: JSON_VERSION, "layout": layout, **labels}
+    head = {KEY: VERSION, "layout": layout, **labels}
     stream.write(b"{\n")
     stream.writelines(f'"{key}": {json.dumps(value)},\n'.encode() for key, value in head.items())
     stream.write(b'"design": [')
@@ -44,7 +49,6 @@ def write_json(matrix: Matrix, stream: IO[bytes], layout: Layout) -> None:
 
 def write_npy(matrix: Matrix, stream: IO[bytes]) -> None:
     """Write pools x items as bytes."""
-    check_size("as an npy file, the design", matrix.pools * matrix.items, MOST_BYTES)
     np.save(stream, np.asarray(matrix, np.uint8))
 
 
@@ -59,23 +63,15 @@ def write_npz(matrix: Matrix, stream: IO[bytes]) -> None:
         "indptr": matrix.by_item.starts,
         "rows": np.array("pools"),
     }
-    for noun, labels in _labels(matrix).items():
-        if any(label.endswith("\0") for label in labels):
-            raise InputError("an npz file cannot hold a label that ends in a null character")
-        arrays[f"{noun}_labels"] = np.array(labels)
-    _write_arrays(stream, arrays)
+    _write_arrays(stream, arrays | _label_arrays(matrix, str))
 
 
 def write_mat(matrix: Matrix, stream: IO[bytes]) -> None:
     """Write the sparse variable `design`, pools x items, with the labels beside it."""
     from scipy.io import savemat
 
-    variables: dict[str, Any] = {"design": matrix.by_item.to_scipy(1.0).T, "rows": "pools"}
-    for noun, labels in _labels(matrix).items():
-        if any("\0" in label for label in labels):
-            raise InputError("a mat file cannot hold a label with a null character")
-        variables[f"{noun}_labels"] = np.array(labels, object)
-    savemat(stream, variables, do_compression=True)
+    variables = {"design": matrix.by_item.to_scipy(1.0).T, "rows": "pools"}
+    savemat(stream, variables | _label_arrays(matrix, object), do_compression=True)
 
 
 def write_market(matrix: Matrix, stream: IO[bytes]) -> None:
@@ -83,7 +79,7 @@ def write_market(matrix: Matrix, stream: IO[bytes]) -> None:
     from scipy.io import mmwrite
 
     comments = [" rows: pools"]
-    for noun, labels in _labels(matrix).items():
+    for noun, labels in labels_of(matrix).items():
         comments += (f" {noun} label: {cell_of(label, formulas=False)}" for label in labels)
     lines = 2 + len(comments) + len(matrix.by_item.values)
     check_size("as a Matrix Market file, the design", lines, MOST_LINES, "lines")
@@ -94,7 +90,6 @@ def write_alist(matrix: Matrix, stream: IO[bytes]) -> None:
     """Write pools x items, padded with zeros."""
     halves = matrix.by_item, matrix.by_pool
     most = [int(half.lengths.max()) for half in halves]
-    check_size("as an alist, the design", 4 + matrix.pools + matrix.items, MOST_LINES, "lines")
     check_size("as an alist, the design", 2 * (most[0] * matrix.items + most[1] * matrix.pools), MOST_BYTES)
 
     def put(numbers: list[int]) -> None:
@@ -107,15 +102,21 @@ def write_alist(matrix: Matrix, stream: IO[bytes]) -> None:
             put((entries + 1).tolist() + [0] * (length - len(entries)))
 
 
-def _labels(matrix: Matrix) -> dict[str, Sequence[str]]:
+def labels_of(matrix: Matrix) -> dict[str, Sequence[str]]:
     """The labels of each side that has others than 1, 2, 3, ..."""
     sides = {"pool": matrix.pool_labels, "item": matrix.item_labels}
     return {noun: labels for noun, labels in sides.items() if not isinstance(labels, Numbering)}
 
 
+def _label_arrays(matrix: Matrix, dtype: type) -> dict[str, NDArray[Any]]:
+    sides = labels_of(matrix)
+    if any("\0" in label for labels in sides.values() for label in labels):
+        raise InputError("this format cannot hold a label with a null character")
+    return {f"{noun}_labels": np.array(labels, dtype) for noun, labels in sides.items()}
+
+
 def _json_rows(matrix: Matrix, layout: Layout) -> Iterator[list[int]]:
     if layout == "grid":
-        check_size("as a grid, the design", matrix.pools * matrix.items, MOST_TEXT_CELLS, "cells")
         return (row.tolist() for row in np.asarray(matrix, np.uint8))
     if layout == "pairs":
         return ([pool, item] for pool, items in enumerate(matrix.by_pool) for item in items.tolist())
@@ -127,4 +128,4 @@ def _write_arrays(stream: IO[bytes], arrays: dict[str, NDArray[Any]]) -> None:
     with zipfile.ZipFile(stream, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
         for name, array in arrays.items():
             with archive.open(f"{name}.npy", "w", force_zip64=True) as part:
-                np.lib.format.write_array(part, np.asarray(array), allow_pickle=False)
+                np.lib.format.write_array(part, array, allow_pickle=False)

@@ -1,7 +1,6 @@
 """A design as rows of cells, in each layout, such that loading gives the same design back."""
 
 from collections.abc import Iterator, Sequence
-from typing import Literal
 
 import numpy as np
 
@@ -14,23 +13,11 @@ from gtverify.formats.layouts import ROSTERS
 from gtverify.formats.loading import design_of
 from gtverify.formats.numbering import is_plain_series, natural
 from gtverify.formats.options import Options
-from gtverify.formats.table import Row, Table
-
-Layout = Literal["grid", "pools", "items", "pairs"]
+from gtverify.formats.parsers.own_formats import Layout
+from gtverify.formats.table import Table, numbered
 
 _HEADERS = {"pools": ["pool", "items"], "items": ["item", "pools"], "pairs": ["pool", "item"]}
 _PER_ROSTER_ROW = 1000
-
-
-def size_of(matrix: Matrix, layout: Layout) -> tuple[int, int, int]:
-    """The rows, the columns and the filled cells of a layout, without its rosters."""
-    ones = len(matrix.by_item.values)
-    if layout == "grid":
-        return matrix.pools + 1, matrix.items + 1, (matrix.pools + 1) * (matrix.items + 1)
-    if layout == "pairs":
-        return ones + 1, 2, 2 * ones + 2
-    lengths = matrix.pool_sizes if layout == "pools" else matrix.weights
-    return len(lengths) + 1, int(lengths.max()) + 1, len(lengths) + ones + 2
 
 
 def rows_of(matrix: Matrix, layout: Layout, *, formulas: bool) -> Iterator[Sequence[str]]:
@@ -71,7 +58,7 @@ def _list(
 
 
 def _reads_back(rows: Iterator[Sequence[str]], matrix: Matrix) -> bool:
-    table = Table.of((Row.of(*row) for row in enumerate(rows, 1)), separator=",")
+    table = Table.of(numbered(rows), separator=",")
     try:
         return design_of(table, Options(), [], lambda *_: None) == matrix
     except InputError:

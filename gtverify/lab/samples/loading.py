@@ -27,7 +27,7 @@ def load_samples(
     """
     notes: list[str] = []
     with opened(path) as data:
-        tables = parsers.samples_in(data, None if sheet is None else str(sheet), notes)
+        tables = parsers.samples_in(data, None if sheet is None else str(sheet), [], notes)
         table = sheet_among(tables)
         notes += [f"from the sheet {shown(table.sheet or '')}"] if tables[1:] else []
         return samples_in(layout_of(table, None if column is None else str(column)), notes)

@@ -70,12 +70,14 @@ def _plate_rows(rows: list[Row]) -> list[_PlateRow]:
 
 def _numbered_columns(row: Row) -> range:
     """Where `row` counts 1, 2, 3, ..., if it holds no more than that and a corner."""
-    start = next((at for at, cell in enumerate(row.cells) if whole(cell) == 1), 0)
-    numbers = list(map(whole, row.cells[start:]))
-    if any(row.cells[1:start]) or len(numbers) < 2 or numbers != list(range(1, len(numbers) + 1)):
+    count = whole(row.cells[-1]) or 0
+    start = len(row.cells) - count
+    if count < 2 or start < 0 or any(row.cells[1:start]):
+        return range(0)
+    if any(whole(cell) != number for number, cell in enumerate(row.cells[start:], 1)):
         return range(0)
     start = max(start, 1)  # R writes no corner
-    return range(start, start + len(numbers))
+    return range(start, start + count)
 
 
 def _continues_plate(row: Row, below: Row | None) -> bool:

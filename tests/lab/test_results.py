@@ -1,5 +1,6 @@
 import json
 import re
+from contextlib import suppress
 
 import numpy as np
 import pytest
@@ -7,10 +8,12 @@ import xlsxwriter
 from hypothesis import given
 from hypothesis import strategies as st
 
+from gtverify import load
 from gtverify.core.errors import InputError
 from gtverify.core.matrix import Matrix
 from gtverify.core.spelling import on_command_line
 from gtverify.lab.results.loading import listed_outcome, load_outcome
+from tests.lab.result_sheets import EDITS, LAYOUTS
 
 
 def design(labels):
@@ -34,6 +37,7 @@ def table(header, results, line="P0{n},{r}"):
 
 
 CALLS, CTS = "0|1|0|0|1", "Undetermined|29.8|0|38.2|33"
+CLEAR = "Undetermined|29.8|0|N/A|33"
 QUANTSTUDIO = (
     "* Block Type = 96-Well Block (0.2mL)\n" * 20
     + "\n[Sample Setup]\nWell\tSample Name\n1\tP05\n\n[Results]\n"
@@ -54,6 +58,9 @@ LIGHTCYCLER = table(
     "|29.8||38.2|33",
     "True\t255\tA{n}\tP0{n}\t{r}\t0\t",
 )
+PLATE_VIEW = ",,1,2,3\nA,Content,Unkn,Unkn,Unkn\nA,Cq,NaN,24.1,NaN\nB,Content,Unkn,Unkn,\nB,Cq,NaN,30,"
+BLOCKS = table("Green\nPool,Ct", CTS) + "\n\n" + table("Yellow\nPool,Ct", "24|24|24|24|24")
+SWAPPED = table("Pool,IC,Ct", CTS, "P0{n},24,{r}")
 
 GOOD = [
     *[
@@ -134,6 +141,17 @@ GOOD = [
         table("Well,Pool,Omit,Ct", CTS, "{n},P0{n},0,{r}") + "\n,,,\nConfidence,95,,\nReference,P01,,",
         CT,
     ),
+    (WELLS, ",,1,2,3\nA,,,24.1,\nB,,,30,", CT | {"blank_negative": True}),
+    (WELLS, PLATE_VIEW, CT),
+    (WELLS, PLATE_VIEW.replace("A,Cq", ",Cq").replace("B,Cq", ",Cq"), CT),
+    (NAMED, ",,1,2,3\nA,Sample,P01,P02,P03\nA,Cq,0,30,0\nB,Sample,P04,P05,\nB,Cq,0,31,", CT),
+    (WELLS, "\t1\t2\t3\n\t______\nA\t3\t80\t1\nB\t1\t70\t0\n\t______", {"positive_above": 9}),
+    (WELLS, "1\t2\t3\nA\t3\t80\t1\t450\nB\t1\t70\t0\t450", {"positive_above": 9}),
+    (WELLS, "Well,Spots\nA1,0\nA2,90\nA3,2\nA4,0\nB1,0\nB2,70\nB3,1\nB4,", {"positive_above": 9}),
+    (NAMED, BLOCKS, CT | {"where": {"Block": "1"}}),
+    (NAMED, table("Pool,IC", "24|24|24|24|24") + "\n\n" + SWAPPED, CT | {"where": {"block": 2}}),
+    (NAMED, table("Pool,Omit,Ct\n,,cycles", CTS, "P0{n},0,{r}") + "\nP01,1,20", CT),
+    (NAMED, "4\nTNTC\n0\n2\n80", {"positive_above": 9}),
     *[
         (matrix, text, {})
         for matrix in (NAMED, NUMBERED)
@@ -160,6 +178,7 @@ GOOD = [
             "positive: 2 5",
             "Positive\nP02\nP05",
             '["P02", "P05"]',
+            "* Chemistry = TAQMAN\nP02\nP05",
             json.dumps({"P05": True, "P01": False, "P02": True, "P03": False, "P04": False}),
         )
     ],
@@ -221,6 +240,21 @@ BAD = [
     (NUMBERED, table("Well,Sample,Ct", "0|30|0|0|30", "{n},P0{back},{r}").replace("P03", "PO3"), CT, "'PO3'"),
     (WELLS, "Well,Sample,Ct\nA1,B2,0\nA2,B1,30\nA3,A3,0\nB1,A2,0\nB2,A1,9", CT, "different ways"),
     (WELLS, ",1,2,3\nA,0.1,1.9,0.1\nB,0.2,2.0,1.7", {"positive_above": 0.5}, "no pool 'B3'"),
+    (WELLS, ",1,2,3,4\nA,0,30,0,20\nB,0,31,21,0", CT, "no pool 'A4', 'B3'.*--ignore"),
+    (WELLS, ",1,2,3\nA,0,29,8,0\nB,0,31,", CT, "line 2: '0' in row A stands under no column"),
+    (WELLS, PLATE_VIEW.rpartition("\n")[0], CT | {"blank_negative": True}, "line 4: .*laid out alike"),
+    (WELLS, STACKED.replace("A,0,0.4", "AA,0,40"), {"positive_above": 9}, "no pool 'AA2'"),
+    (NAMED, BLOCKS, CT, "--where Block=1 .*1 at line 2, after 'Green'; 2 at line 10, after 'Yellow'"),
+    (NAMED, BLOCKS, CT | {"where": {"Block": "3"}}, "never holds '3', only '1', '2'"),
+    (
+        NAMED,
+        "Pool,Ct,IC\nP01,0,24\nP02,30,24\nPool,IC,Ct\nP03,24,0\nP04,24,0\nP05,24,31",
+        CT,
+        "line 4: this header",
+    ),
+    (NAMED, table("Pool,Spots", "0|90|2|0|70") + "\nPO3,TNTC", {"positive_above": 9}, "no pool 'PO3'"),
+    (NAMED, "TNTC\n0\n90\n2\n0\n70", {"positive_above": 9}, "6 results"),
+    (design("1234"), "Pool,?,1,4,2\nCall,+,-,-,+", {}, "no pool '\\?'"),
     (NAMED, table("Pool,Result", CALLS, "X{n},{r}"), {}, "no cell names a pool"),
     (NAMED, "0\n1\n0\n1", {}, "4 results with no labels, but the design has 5"),
     (NUMBERED, "1\n1\n1", {}, "3 results"),
@@ -242,7 +276,7 @@ BAD = [
     (NAMED, '[0, 1, "", 0, 1]', {}, "pool 'P03'"),
     (NAMED, "P01\n#,,P01", {}, "."),
     (NAMED, "0,P01", {"result_column": "2"}, "no cell names a pool"),
-    (NUMBERED, "0001", {}, "has 4 results"),
+    (NUMBERED, "0001", {}, "4 results"),
     (NAMED, table("Pool,Ct", "0|29881|0|0|33"), CT, "lost its decimal point"),
     (NAMED, table("Pool,Result,Retest", CALLS, "P0{n},{r},0"), {}, "'Result', 'Retest'"),
     (NAMED, table("Pool,Ct,Ct run 2", CTS, "P0{n},{r},0"), CT, "'Ct', 'Ct run 2'"),
@@ -436,12 +470,14 @@ def warnings_of(tmp_path, text, **options):
         ("45|36|45|45|45", "'P02'"),
         ("40|40|40|40|40", None),
         ("0|999|0|N/A|>40", None),
-        (CTS, None),
+        (CTS, "'P04'"),
+        ("24|37.2|24|24|24", "'P02'"),
+        ("24|40|40|24|40", None),
     ],
 )
-def test_a_threshold_that_turns_every_signal_negative_gets_a_warning(tmp_path, results, late):
-    warning = f"warning: no pool is positive, yet the sheet has a Ct for {late}. Is 35 the right threshold?"
-    assert warnings_of(tmp_path, table("Pool,Ct", results), **CT) == [warning] * bool(late)
+def test_a_signal_past_the_threshold_gets_a_warning(tmp_path, results, late):
+    found = warnings_of(tmp_path, table("Pool,Ct", results), **CT)
+    assert [f"counts as negative in {late}, but" in warning for warning in found] == [True] * bool(late)
 
 
 @pytest.mark.parametrize(
@@ -457,14 +493,14 @@ def test_a_threshold_that_turns_every_signal_negative_gets_a_warning(tmp_path, r
     ],
 )
 def test_a_control_that_contradicts_its_name_gets_a_warning(tmp_path, control, result, verdict):
-    found = warnings_of(tmp_path, f"{table('Pool,Ct', CTS)}\n{control},{result}", ignore=[control], **CT)
+    found = warnings_of(tmp_path, f"{table('Pool,Ct', CLEAR)}\n{control},{result}", ignore=[control], **CT)
     assert found == [f"warning: the control '{control}' is {verdict}"] * bool(verdict)
 
 
 def flagged(heading, usual, odd):
     """Results with one more column, which is `odd` for the third pool."""
     return table(
-        f"Pool,Ct,{heading}", "|".join(f"{ct},{odd if ct == '0' else usual}" for ct in CTS.split("|"))
+        f"Pool,Ct,{heading}", "|".join(f"{ct},{odd if ct == '0' else usual}" for ct in CLEAR.split("|"))
     )
 
 
@@ -506,8 +542,93 @@ def test_a_doubted_well_gets_a_warning_and_no_other_does(tmp_path, column):
     assert re.findall(r"P0\d", warning) == ["P03"]
 
 
+@pytest.mark.parametrize(
+    ("virus", "control", "silent"),
+    [("0", "25", None), ("0", "Undetermined", "'P03'"), ("0", "", "'P03'"), ("20", "Undetermined", None)],
+)
+def test_a_pool_in_which_no_target_amplified_gets_a_warning(tmp_path, virus, control, silent):
+    text = table("Pool,Target,Ct", f"0|30|{virus}|0|31", "P0{n},virus,{r}")
+    text += table("", f"25|0|{control}|25|25", "P0{n},MS2,{r}")
+    found = warnings_of(tmp_path, text, where={"Target": "virus"}, **CT)
+    assert [f"nothing amplified in {silent}, not" in warning for warning in found] == [True] * bool(silent)
+
+
+@pytest.mark.parametrize(("plates", "warned"), [("1|1|1|1|1", False), ("1|1|1|2|1", True)])
+def test_wells_of_several_plates_that_are_read_as_one_get_a_warning(read, plates, warned):
+    lines = map(",".join, zip(plates.split("|"), WELLS.pool_labels, CLEAR.split("|"), strict=True))
+    notes = read(WELLS, "\n".join(["Plate,Well,Ct", *lines]), **CT).notes
+    assert any(note.startswith("warning: the wells are on") for note in notes) is warned
+
+
+def tecan(tmp_path, positions, opening=""):
+    """A worklist from another program, which puts one sample in each of the `positions`."""
+    lines = [f"A;Tubes;;;{tube};;5\nD;Pools;;;{at};;5\nW;" for tube, at in enumerate(positions, 1)]
+    (tmp_path / "run.gwl").write_text(opening + "\n".join(lines))
+    return load(tmp_path / "run.gwl")
+
+
+def export(rows, columns, positive):
+    """An instrument's export, which numbers the wells along each row."""
+    wells = [f"{row}{column}" for row in "ABCDEFGHIJKLMNOP"[:rows] for column in range(1, columns + 1)]
+    lines = (f"{number},{well},{25 if well == positive else 0}" for number, well in enumerate(wells, 1))
+    return "\n".join(["Well,Well Position,Ct", *lines])
+
+
+@pytest.mark.parametrize(
+    ("pools", "rows", "columns", "well", "position"),
+    [
+        (96, 8, 12, "B1", 2),
+        (20, 8, 12, "A2", 9),
+        (20, 16, 24, "A2", 17),
+        (8, 4, 6, "A2", 5),
+        (5, 5, 1, "E1", 5),
+    ],
+)
+def test_tecan_positions_count_down_the_columns_of_the_sheets_plate(
+    tmp_path, read, pools, rows, columns, well, position
+):
+    plan = tecan(tmp_path, range(1, pools + 1))
+    assert lit(read(plan, export(rows, columns, well), **CT)) == [position - 1]
+    assert read(plan, export(rows, columns, well), failed=[well], **CT).failed == (position - 1,)
+
+
+def test_the_size_of_a_tecan_plate_is_never_guessed(tmp_path, read):
+    positions, sheet = [1, 2, 17, 18], export(8, 3, "A3")  # 17 is A3 of 96 wells, and A2 of 384
+    with pytest.raises(InputError, match="C;plate of 96 wells"):
+        read(tecan(tmp_path, positions), sheet, **CT)
+    assert lit(read(tecan(tmp_path, positions, "C;plate of 96 wells: Pools\n"), sheet, **CT)) == [2]
+
+
+@pytest.mark.parametrize(
+    ("text", "options"),
+    [
+        (export(8, 12, "B1"), {"label_column": "Well"}),
+        (table("Well,Ct", CTS, "{n},{r}"), {}),
+        (",1,2,3,4,5\nA,0,30,0,0,0", {}),
+    ],
+    ids=short,
+)
+def test_an_instruments_well_numbers_are_not_tecans_positions(tmp_path, read, text, options):
+    with pytest.raises(InputError, match="count down each column"):
+        read(tecan(tmp_path, range(1, 6)), text, **CT, **options)
+
+
+@pytest.mark.parametrize("layout", LAYOUTS)
+@given(rng=st.randoms(use_true_random=True))
+def test_after_one_edit_a_sheet_is_read_as_it_now_stands_or_refused(read, layout, rng):
+    sheet, separator = layout(rng), rng.choice(",;\t")
+
+    def positives():
+        return set(lit(read(design(sheet.labels), sheet.text(separator), **sheet.options)))
+
+    assert positives() == sheet.meaning()
+    rng.choice(EDITS)(rng, sheet)
+    with suppress(InputError):
+        assert positives() == sheet.meaning(), sheet.text(separator)
+
+
 def test_a_remark_outside_the_table_casts_doubt_too(tmp_path):
-    (warning,) = warnings_of(tmp_path, "# P03 failed twice\n" + table("Pool,Ct", CTS), **CT)
+    (warning,) = warnings_of(tmp_path, "# P03 failed twice\n" + table("Pool,Ct", CLEAR), **CT)
     assert "'P03' (line 1)" in warning
 
 

@@ -1,23 +1,23 @@
-"""The columns of a labelled sheet: which names the pools, and which holds their results.
+"""The columns of a result sheet: which name the pools, and which holds their results.
 
 Instruments export dozens of columns, and several may pass for either. A column is chosen only when its
 heading or the lack of any rival settles it.
 """
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from functools import cached_property
+from itertools import permutations
 
 from gtverify.core.errors import InputError
 from gtverify.core.labels import printable
 from gtverify.core.orientation import role_of_label
 from gtverify.core.spelling import option
-from gtverify.formats.cells import is_count, is_title, plain, shown, shown_all, whole
+from gtverify.formats.cells import is_count, is_title, plain, role_of_title, shown, shown_all, whole
 from gtverify.formats.headers import columns_named
-from gtverify.formats.layouts import Frame, Group
-from gtverify.formats.table import Row
-from gtverify.lab.results.pool_names import Pools
-from gtverify.lab.results.readings import (
+from gtverify.formats.table import Frame, Group, Row, sample
+from gtverify.lab.results.calls import (
     WORDS,
     Threshold,
     heads_cycles,
@@ -26,6 +26,7 @@ from gtverify.lab.results.readings import (
     is_result,
     needs_threshold,
 )
+from gtverify.lab.results.pool_names import Pools, are_wells
 
 _PLACES = re.compile(r"(well|tube|position|pos|row|col|column)( ?(id|no|number|position))?\.?")
 _NEVER_RESULTS = re.compile(
@@ -38,28 +39,7 @@ _SELDOM_RESULTS = re.compile(
     r"replicate|colou?r)\b"
 )
 _RESULTS = re.compile(r"\b(results?|outcomes?|calls?|positive|detected|interpretation)\b")
-
-
-@dataclass(frozen=True)
-class Column:
-    """One column, or several that make one label."""
-
-    at: Group
-    heading: str
-    name: str
-    """What an option can call it."""
-    cells: list[str]
-
-    @classmethod
-    def of(cls, frame: Frame, at: Group, rows: Sequence[Row]) -> "Column":
-        """The cells of `rows` in the columns `at`."""
-        name = "+".join(frame.heading(each) or str(each + 1 + frame.table.indent) for each in at)
-        return cls(at, frame.heading(at[-1]), name, [row.label(at) for row in rows])
-
-    @property
-    def words(self) -> list[str]:
-        """The distinct cells that are not blank."""
-        return list(dict.fromkeys(filter(None, self.cells)))
+_MAX_JOINED = 30  # columns, among which two may make one label
 
 
 def heads_labels(text: str) -> bool:
@@ -67,122 +47,186 @@ def heads_labels(text: str) -> bool:
     return is_title(text.lstrip("#% ") or text) or bool(_PLACES.fullmatch(plain(text)))
 
 
-def named(frame: Frame, name: str, keyword: str) -> Column:
+@dataclass(frozen=True)
+class Labels:
+    """A column, or a pair such as a plate and a well, taken as the names of the pools."""
+
+    frame: Frame
+    pools: Pools
+    at: Group
+
+    @cached_property
+    def found(self) -> dict[Row, int]:
+        """The pool of each row that names one."""
+        rows = self.frame.body
+        return {row: pool for row in rows if (pool := self.pools.find(row.label(self.at))) is not None}
+
+    @property
+    def count(self) -> int:
+        """How many pools it names."""
+        return len(set(self.found.values()))
+
+    @cached_property
+    def spelled(self) -> list[Row]:
+        """The rows that name a pool by more than a bare number."""
+        return [row for row in self.found if whole(row.label(self.at)) is None]
+
+    @property
+    def heading(self) -> str:
+        return self.frame.heading(self.at[-1])
+
+
+def name_of(frame: Frame, columns: Group) -> str:
+    """What an option can call `columns`."""
+    return "+".join(frame.heading(at) or str(at + 1 + frame.table.indent) for at in columns)
+
+
+def names_of(frame: Frame, groups: Iterable[Group]) -> str:
+    """Several columns, for a message."""
+    return shown_all(dict.fromkeys(name_of(frame, columns) for columns in groups), 40)
+
+
+def named(frame: Frame, name: str, keyword: str) -> Group:
     """The column that the option `keyword` names, by its heading or its number."""
     groups = columns_named(frame.headings, name, frame.table.indent)
     if len(groups) != 1 or max(groups[0]) >= frame.width:
-        columns = _names([Column.of(frame, (at,), []) for at in range(frame.width)], 40)
         cause = (
             "several columns are headed"
             if plain(name) in map(plain, frame.headings)
             else "there is no column"
         )
+        columns = names_of(frame, zip(range(frame.width)))
         raise InputError(
             f"{option(keyword)}: {cause} {shown(name)}. The columns are {columns}; or give a number"
         )
-    return Column.of(frame, groups[0], frame.body)
+    return groups[0]
 
 
-def label_column(columns: list[Column], pools: Pools) -> Column:
-    """The column that names the pools."""
-    counts = [len(pools.among(each.words)) for each in columns]
-    rivals = [each for each, count in zip(columns, counts, strict=True) if 2 * count > max(counts)]
-    if not rivals:
-        raise InputError(pools.unnamed)
-    on_plates = [
-        each for each in rivals if len(each.at) > 1 and "plate" in plain(each.name).partition("+")[0]
+def possible_labels(frame: Frame, ways: list[Pools]) -> Iterator[Labels]:
+    """Each column in each naming and, where no cell names a pool alone, the pairs of columns that do."""
+    for pools in ways:
+        singles = [Labels(frame, pools, (at,)) for at in range(frame.width)]
+        yield from singles
+        if not any(each.found for each in singles):
+            for at in permutations(range(min(frame.width, _MAX_JOINED)), 2):
+                if pools.among(row.label(at) for row in sample(frame.body)):
+                    yield Labels(frame, pools, at)
+
+
+def label_columns(
+    frame: Frame, ways: list[Pools], chosen: Group | None, result: Group | None
+) -> list[Labels]:
+    """Every column that has a claim to name the pools."""
+    possible = [Labels(frame, pools, chosen) for pools in ways] if chosen else possible_labels(frame, ways)
+    # The user may say that well numbers are Tecan's positions, unless the sheet has the wells as well.
+    rivals = [
+        each for each in possible if each.at != result and ((chosen and not ways[1:]) or not _misleads(each))
     ]
-    rivals = on_plates or rivals
-    titled = [each for each in rivals if _heads_pools(each.heading)]
-    spelled = [each for each in rivals if not _is_numbers(each, pools)]
-    if best := titled or spelled:
-        best = [*best, *spelled]
-    else:
-        # Bare numbers may count wells or lines, in an order that is not the design's.
-        titles = [each for each in columns if is_title(each.heading) and each.words]
-        wells = [each for each in rivals if _PLACES.fullmatch(plain(each.heading))]
-        best = [each for each in rivals if is_title(each.heading)] or rivals
-        others = [each for each in titles if each not in best and role_of_label(each.heading)]
-        if _heads_results(best[0].heading) or (max(counts) == 1 < len(pools) and not best[0].heading):
-            raise InputError(pools.unnamed)
-        if others or best[0] in wells:
-            raise InputError(
-                f"no column holds the labels of the design's pools, which are {pools.sample}. If the numbers "
-                f"in one column are those of the pools, name it: "
-                f"{option('label_column', printable(best[0].name))}"
-            )
-    if len({tuple(map(pools.find, each.cells)) for each in best}) > 1:
+    most = max((each.count for each in rivals), default=0)
+    rivals = [each for each in rivals if 2 * each.count > most]
+    rivals = [
+        each for each in rivals if each.at[1:] and "plate" in plain(frame.heading(each.at[0]))
+    ] or rivals
+    titled = [
+        each for each in rivals if heads_labels(each.heading) and role_of_label(each.heading) == "pools"
+    ]
+    if best := titled + [each for each in rivals if (chosen or each.spelled) and each not in titled]:
+        return best
+    # Bare numbers may count wells or lines, in an order that is not the design's.
+    best = [each for each in rivals if is_title(each.heading)] or rivals
+    pools, advice = ways[0], _advice_on_wells(frame, ways)
+    if not best or _heads_results(best[0].heading) or (most == 1 < len(pools) and not best[0].heading):
+        raise InputError(f"no cell names a pool of the design. Its pools are {pools.sample}{advice}")
+    others = [at for at, text in enumerate(frame.headings) if role_of_title(text) and _words(frame.body, at)]
+    if set(zip(others)) - {each.at for each in best} or _PLACES.fullmatch(plain(best[0].heading)):
         raise InputError(
-            f"the columns {_names(best)} name the pools in different ways. "
-            f"Choose with {option('label_column')}"
+            f"no column holds the labels of the design's pools, which are {pools.sample}{advice}. If the "
+            "numbers in one column are those of the pools, name it: "
+            f"{option('label_column', printable(name_of(frame, best[0].at)))}"
+        )
+    return best
+
+
+def result_column(labels: Labels, failed: set[int], threshold: Threshold | None) -> int:
+    """The column with the results, judged by the lines of the pools that did not fail."""
+    frame, rows = labels.frame, [row for row, pool in labels.found.items() if pool not in failed]
+    words = {at: _words(rows or labels.found, at) for at in range(frame.width) if at not in labels.at}
+    headings = {at: plain(frame.heading(at)) for at in words}
+    filled = [at for at in words if words[at] or _heads_results(headings[at])]
+    usable = [at for at in filled if not _is_bookkeeping(frame.heading(at))]
+    if len(usable) == 1 or (not filled and len(words) == 1):
+        return next(iter(usable or words))
+    if not filled:
+        raise InputError("the pools are named, but have no results beside them")
+    holding = [at for at in usable if _heads_results(headings[at]) or any(map(is_result, words[at]))]
+    cycles = [at for at in holding if heads_cycles(headings[at])]
+    readings = [at for at in holding if at in cycles or not _are_calls(words[at])]
+    titled = [at for at in holding if _RESULTS.search(headings[at])]
+    if threshold and threshold.below and cycles:
+        best = [
+            at for at in cycles if not re.search(r"\b(mean|avg|average|median)\b", headings[at])
+        ] or cycles
+    elif threshold:
+        best = [at for at in holding if any(map(is_reading, words[at] - {"-"}))]
+    else:
+        best = [at for at in holding if at not in readings or (at in titled and at not in cycles)]
+        if len(best) == 1 and not titled:
+            # More must speak for a column than that it holds 0s and 1s.
+            calls, alone = set(map(plain, words[best[0]])), len(holding) == 1
+            spelled = calls <= {*WORDS, "+", "-"}
+            best = (
+                best if (alone and len(calls) > 1) or (spelled and (alone or not headings[best[0]])) else []
+            )
+        if len(best) != 1 and readings and not titled:
+            raise InputError(
+                needs_threshold(f"the column {names_of(frame, zip(readings[:1]))} holds readings")
+            )
+    if len(best) != 1:
+        choices = names_of(frame, zip(best or holding or filled))
+        raise InputError(
+            f"cannot tell which column holds the results: {choices}. Choose with {option('result_column')}"
         )
     return best[0]
 
 
-def result_column(columns: list[Column], threshold: Threshold | None) -> Column:
-    """Of `columns`, which hold only the lines of pools, the one with their results."""
-    filled = [each for each in columns if each.words or _heads_results(each.heading)]
-    usable = [each for each in filled if not _is_bookkeeping(each.heading)]
-    if len(usable) == 1 or (not filled and len(columns) == 1):
-        return (usable or columns)[0]
-    holding = [each for each in usable if _heads_results(each.heading) or any(map(is_result, each.words))]
-    best = _with_readings(holding, threshold) if threshold else _with_calls(holding)
-    if len(best) == 1:
-        return best[0]
-    readings = [each for each in holding if heads_cycles(each.heading) or not _is_calls(each)]
-    if not threshold and readings and not any(_RESULTS.search(plain(each.heading)) for each in holding):
-        raise InputError(needs_threshold(f"the column {shown(readings[0].name)} holds readings"))
-    if not filled:
-        raise InputError("the pools are named, but have no results beside them")
-    raise InputError(
-        f"cannot tell which column holds the results: {_names(best or holding or filled, 20)}. "
-        f"Choose with {option('result_column')}"
-    )
+def _misleads(labels: Labels) -> bool:
+    """Whether the column gives wells, which only look like the labels of the pools."""
+    if labels.pools.are_positions:
+        return bool(_PLACES.fullmatch(plain(labels.heading))) or labels.heading == "Plate"
+    # Among the wells A1 to O24, P1 is a well and not the pool P01.
+    cells = [row.label(labels.at) for row in labels.frame.body]
+    return not labels.pools.are_wells and len({cell[0] for cell in cells if are_wells([cell])}) > 2
 
 
-def _with_readings(columns: list[Column], threshold: Threshold) -> list[Column]:
-    cycles = [each for each in columns if heads_cycles(each.heading)]
-    single = [each for each in cycles if not re.search(r"\b(mean|avg|average|median)\b", plain(each.heading))]
-    if cycles and threshold.below:
-        return single or cycles
-    return [each for each in columns if any(is_reading(word) and word != "-" for word in each.words)]
+def _advice_on_wells(frame: Frame, ways: list[Pools]) -> str:
+    if ways[0].are_positions:
+        return (
+            ". These are Tecan's positions, which count down each column, while instruments number wells "
+            "along each row. A column of wells such as B1 finds them, if the size of the plate follows from "
+            "the sheet or the worklist states it, in a line such as 'C;plate of 96 wells: RACK'"
+        )
+    if not ways[-1].are_wells and any(are_wells([cell]) for row in frame.body for cell in row.cells):
+        return ". For results by well, give the worklist in place of the design: it knows the wells"
+    return ""
 
 
-def _with_calls(columns: list[Column]) -> list[Column]:
-    """A lone column of calls, if more speaks for it than that it holds 0s and 1s."""
-    calls = [each for each in columns if _is_calls(each) or _RESULTS.search(plain(each.heading))]
-    calls = [each for each in calls if not heads_cycles(each.heading)]
-    if len(calls) != 1 or _heads_results(calls[0].heading):
-        return calls
-    words = set(map(plain, calls[0].words))
-    alone, spelled = len(columns) == 1, words <= {*WORDS, "+", "-"}
-    return calls if (alone and (spelled or len(words) > 1)) or (spelled and not calls[0].heading) else []
+def _words(rows: Iterable[Row], at: int) -> set[str]:
+    return {row.cell(at) for row in rows} - {""}
 
 
-def _is_calls(column: Column) -> bool:
-    words = column.words
-    return any(map(is_call, words)) and not any(is_reading(word) and not is_call(word) for word in words)
-
-
-def _is_numbers(column: Column, pools: Pools) -> bool:
-    return all(whole(word) is not None for word in column.words if pools.find(word) is not None)
+def _are_calls(words: set[str]) -> bool:
+    return any(map(is_call, words)) and all(map(is_call, filter(is_reading, words)))
 
 
 def _is_bookkeeping(heading: str) -> bool:
     words = plain(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", heading))
-    if _NEVER_RESULTS.search(words) or _heads_results(heading):
-        return bool(_NEVER_RESULTS.search(words))
-    counts_items = is_count(heading) and role_of_label(heading)
-    return bool(heads_labels(heading) or counts_items or _SELDOM_RESULTS.search(words))
-
-
-def _heads_pools(heading: str) -> bool:
-    return heads_labels(heading) and role_of_label(heading) == "pools"
+    seldom = (
+        heads_labels(heading)
+        or (is_count(heading) and role_of_label(heading))
+        or _SELDOM_RESULTS.search(words)
+    )
+    return bool(_NEVER_RESULTS.search(words) or (seldom and not _heads_results(heading)))
 
 
 def _heads_results(heading: str) -> bool:
     return heads_cycles(heading) or bool(_RESULTS.search(plain(heading)))
-
-
-def _names(columns: list[Column], most: int = 12) -> str:
-    return shown_all(dict.fromkeys(each.name for each in columns), most)

@@ -1,15 +1,20 @@
-"""What else in a result sheet casts doubt on its results: flags, other calls, remarks and controls."""
+"""What else in a result sheet casts doubt on its results: flags, remarks, controls and other targets."""
 
 import re
+from collections import Counter
 
-from gtverify.core.errors import InputError
 from gtverify.core.spelling import option
-from gtverify.formats.cells import plain, shown, some_of, whole
-from gtverify.formats.layouts import Frame, Part, ResultLayout
-from gtverify.formats.table import Row
-from gtverify.lab.results.pool_names import Pools
-from gtverify.lab.results.readings import WORDS, Judge, is_no
+from gtverify.formats.cells import plain, shown, shown_all, some_of, whole
+from gtverify.formats.table import Frame, Group, Part, Row
+from gtverify.lab.results.calls import WORDS, Judge, is_no
+from gtverify.lab.results.columns import Labels
+from gtverify.lab.results.pool_names import are_wells
 
+_AROUND = r"(?:(?:is|well|user|manually|auto) ?)?(?:%s)(?: ?(?:well|flag|result|from analysis|by \w+))?\??"
+_OMITTED = re.compile(
+    _AROUND % "omit(ted)?|excluded?|mask(ed)?|ignored?|skip(ped)?|reject(ed)?|discard(ed)?|disabled"
+)
+_KEPT = re.compile(_AROUND % "included?|used?|valid|enabled|accepted")
 _TROUBLE = re.compile(
     r"\b(fail\w*|invalid\w*|inconclusive|indeterminate|err(or)?|contaminat\w+|inhibit\w+|unconfirmed|equivocal|"
     r"borderline|doubt\w*|questionable|uncertain|unclear|ambiguous|suspect\w*|suspicious|flagged|warning|"
@@ -29,47 +34,66 @@ _CONTROLS = {
 }
 
 
-def doubts(layout: ResultLayout, calls: dict[Row, bool], pools: Pools) -> list[str]:
-    """A warning on the pools whose other cells report trouble or make the opposite call, if there are any."""
-    frame, found = layout.frame, []
-    for row, call in calls.items():
-        others = [
-            at for at, cell in enumerate(row.cells) if cell and at != layout.result and at not in layout.label
-        ]
-        if signs := [sign for at in others if (sign := _sign(frame.heading(at), row.cell(at), call))]:
-            found.append(f"{shown(row.label(layout.label))} ({some_of(signs, 3)})")
-    for row in (*frame.rows(Part.COMMENT), *frame.rows(Part.PROSE)):
-        text = " ".join(row.filled)
-        if _TROUBLE.search(plain(text)):
-            words = re.findall(r"(?i)(?:pool|well) \d+|\w+", text)
-            named = pools.among(word.lower().replace("well ", "") for word in words if whole(word) is None)
-            found += [f"{shown(pools.labels[pool])} ({frame.table.place(row)})" for pool in sorted(named)]
-    return (
-        [f"warning: other cells cast doubt on {some_of(found, 6)}; {option('failed')} drops a pool"]
-        if found
-        else []
+def is_omitted(frame: Frame, row: Row, labels: Group) -> bool:
+    """Whether the operator excluded the well in the instrument's software."""
+    return any(
+        _OMITTED.fullmatch(plain(cell))
+        or (_KEPT if is_no(cell) else _OMITTED).fullmatch(plain(frame.heading(at)))
+        for at, cell in enumerate(row.cells)
+        if cell and at not in labels
     )
 
 
-def control_warnings(frame: Frame, result: int, judge: Judge) -> list[str]:
-    """A warning for each control whose result is the opposite of what its name, in any cell, calls for."""
-    found = []
-    for row in frame.rows(Part.CONTROL):
-        try:
-            call = judge([("", frame.table.cell(row, result))], "", [])[0]
-        except InputError:
-            continue
-        names = (
-            cell
-            for at, cell in enumerate(row.cells)
-            if at != result and _CONTROLS[not call].fullmatch(plain(cell))
-        )
-        if name := next(names, None):
-            verdict = (
-                "positive, so pools may be contaminated" if call else "negative, so the run may have failed"
-            )
-            found.append(f"warning: the control {shown(name)} is {verdict}")
-    return list(dict.fromkeys(found))
+def doubts(frame: Frame, calls: dict[Row, bool], labels: Labels, result: int) -> list[str]:
+    """A warning on the pools whose other cells report trouble or make the opposite call, if there are any."""
+    pools, found = labels.pools, []
+    for row, call in calls.items():
+        others = [at for at, cell in enumerate(row.cells) if cell and at not in (*labels.at, result)]
+        if signs := [sign for at in others if (sign := _sign(frame.heading(at), row.cell(at), call))]:
+            found.append(f"{shown(row.label(labels.at))} ({some_of(signs, 3)})")
+    for row in frame.rows(Part.COMMENT) + frame.rows(Part.PROSE):
+        text = plain(" ".join(row.filled))
+        if _TROUBLE.search(text):
+            words = re.findall(r"(?:pool|well) \d+|\w+", text)
+            named = pools.among(word.replace("well ", "") for word in words if whole(word) is None)
+            found += [f"{shown(pools.labels[pool])} ({frame.table.place(row)})" for pool in sorted(named)]
+    warning = f"warning: other cells cast doubt on {some_of(found, 6)}; {option('failed')} drops a pool"
+    return [warning] if found else []
+
+
+def silent_pools(negative: set[int], labels: Labels, result: int, judge: Judge) -> list[str]:
+    """A warning on the `negative` pools whose other lines, as for an internal control, are negative too."""
+    frame, pools = labels.frame, labels.pools
+    others = [
+        (pools.find(row.label(labels.at)), judge.call(frame.table.cell(row, result)))
+        for row in frame.rows(Part.SKIPPED)
+    ]
+    silent = (negative & {pool for pool, _ in others}) - {pool for pool, call in others if call}
+    names = shown_all(pools.labels[pool] for pool in sorted(silent))
+    warning = (
+        f"warning: nothing amplified in {names}, not even on the lines that {option('where')} left out. If "
+        f"those are an internal control, the test failed; {option('failed')} drops a pool"
+    )
+    return [warning] if silent and (not judge.threshold or judge.threshold.below) else []
+
+
+def mixed_plates(labels: Labels) -> list[str]:
+    """A warning if the pools are the wells of one plate, and no one plate of the sheet has them all."""
+    for at, heading in enumerate(labels.frame.headings if are_wells(labels.pools.labels) else ()):
+        plates = Counter(plate for plate, _ in {(row.cell(at), pool) for row, pool in labels.found.items()})
+        if "plate" in plain(heading) and max(plates.values()) < labels.count:
+            return [f"warning: the wells are on the plates {shown_all(sorted(plates))}, but were read as one"]
+    return []
+
+
+def control_warning(row: Row, result: int, call: bool | None) -> list[str]:
+    """A warning if the `call` of a control is the opposite of what its name, in any cell, calls for."""
+    verdict = "positive, so pools may be contaminated" if call else "negative, so the run may have failed"
+    return [
+        f"warning: the control {shown(cell)} is {verdict}"
+        for at, cell in enumerate(row.cells)
+        if call is not None and at != result and _CONTROLS[not call].fullmatch(plain(cell))
+    ][:1]
 
 
 def _sign(heading: str, cell: str, call: bool) -> str | None:

@@ -1,8 +1,6 @@
-"""From a path to the results of a design's pools, through the three steps."""
+"""From a path to the results of a design's pools: the driver that tries each layout and each naming."""
 
 from collections.abc import Iterable, Mapping
-from contextlib import suppress
-from dataclasses import replace
 
 import numpy as np
 
@@ -14,14 +12,18 @@ from gtverify.core.outcomes import Outcome
 from gtverify.core.spelling import option
 from gtverify.core.worklists import Worklist
 from gtverify.formats import parsers
-from gtverify.formats.cells import plain, shown
+from gtverify.formats.cells import plain, shown, shown_all
+from gtverify.formats.limits import MOST_RESULT_CELLS, check_size
 from gtverify.formats.parsers.source import opened
-from gtverify.formats.table import Table
-from gtverify.lab.results.layout import layout_of, sheet_among, ways_to_name
+from gtverify.formats.table import Frame, Table
+from gtverify.lab.results.calls import Judge, Threshold
+from gtverify.lab.results.columns import label_columns, named, names_of, result_column
+from gtverify.lab.results.lists import IF_NONE, read_list
 from gtverify.lab.results.options import ResultOptions
-from gtverify.lab.results.pool_names import Pools
-from gtverify.lab.results.reading import positives_in
-from gtverify.lab.results.readings import Judge, Threshold
+from gtverify.lab.results.pool_names import Pools, namings
+from gtverify.lab.results.reading import read_rows
+from gtverify.lab.results.selection import selected
+from gtverify.lab.results.tables import by_well, frame_of, plate_height
 
 
 def load_outcome(
@@ -51,81 +53,115 @@ def load_outcome(
         label_column: The column that names the pools, by heading or number. "plate+well" joins two.
         result_column: The column with the results.
         where: Read only the rows with these values under these headings, such as one target or one plate.
+            Where a header comes again, "Block" is the number of the block under it, from 1.
         ignore: The names of controls, in which * stands for any text.
 
     Examples:
         >>> gt.load_outcome("examples/plate_results.csv", "examples/plate.csv", positive_below=36)
         <Outcome of 56 pools: 11 positive, 0 failed>
     """
-    design = as_matrix(matrix)
-    ways, notes = _ways_to_name(design), list[str]()
-    options = ResultOptions(
-        ways[0],
-        Judge(Threshold.of(positive_below, positive_above), blank_negative),
-        frozenset(_listed(ways, "failed", _labels("failed", failed))),
-        None if label_column is None else str(label_column),
-        None if result_column is None else str(result_column),
-        [(str(name), str(value)) for name, value in (where or {}).items()],
-        [name.strip() for names in _labels("ignore", ignore) for name in names.split(",") if name.strip()],
-    )
+    design, notes = as_matrix(matrix), list[str]()
+    judge = Judge(Threshold.of(positive_below, positive_above), blank_negative)
     with opened(path) as data:
-        tables = parsers.results_in(data, None if sheet is None else str(sheet), notes)
-        readings, refusals = [], []
-        for pools in ways_to_name(tables, ways):
-            try:
-                readings.append(_read(tables, replace(options, pools=pools)))
-            except InputError as refusal:
-                refusals.append(refusal)
-        if refusals and not (readings and label_column):
-            raise refusals[0]
-        if any(lit != readings[0][0] for lit, _ in readings):
-            cause = "the names of the pools and their wells in the worklist give different results"
-            raise InputError(f"{cause}. Choose the column to go by with {option('label_column')}")
-    return _outcome(design, readings[0][0], options.failed, notes + readings[0][1])
+        tables = parsers.results_in(data, _text(sheet), notes)
+        ways = namings(design)
+        table = _sheet_among(tables, ways)
+        pools = max(ways, key=lambda each: _count_named(table, each))
+        if tables[1:]:
+            notes.append(f"from the sheet {shown(table.sheet or '')}")
+        check_size(
+            "the result sheet", Frame(table, table.rows).width * len(table.rows), MOST_RESULT_CELLS, "cells"
+        )
+        if isinstance(design, Worklist) and not ways[1:]:
+            ways = namings(design, plate_height(table))
+        options = ResultOptions(
+            judge,
+            _listed(ways, "failed", failed),
+            _text(label_column),
+            _text(result_column),
+            {str(name): str(value) for name, value in (where or {}).items()},
+            [
+                name.strip()
+                for names in _labels("ignore", ignore)
+                for name in names.split(",")
+                if name.strip()
+            ],
+        )
+        frame = frame_of(table, pools)
+        if not frame.body:
+            raise InputError(f"the file holds no results. {IF_NONE}")
+        positive = (
+            None
+            if options.label_column or options.result_column or where
+            else read_list(frame, pools, options)
+        )
+        if positive is None:
+            positive = _read_table(frame, ways, options)
+    return _outcome(design, positive, options.failed, notes + frame.notes)
 
 
 def listed_outcome(matrix: Matrix, positive: Iterable[str], failed: Iterable[str]) -> Outcome:
     """From the labels of the positive pools. "none" is the empty list."""
-    ways = _ways_to_name(matrix)
-    names = [name for name in positive if plain(name) != "none" or ways[0].find(name) is not None]
-    lit, dropped = set(_listed(ways, "positive", names)), frozenset(_listed(ways, "failed", list(failed)))
+    ways = namings(matrix)
+    names = [name for name in positive if plain(name) != "none" or ways[0].among([name])]
+    lit, dropped = _listed(ways, "positive", names), _listed(ways, "failed", failed)
     if both := lit & dropped:
         raise InputError(f"pool {shown(matrix.pool_labels[min(both)])} is given as both positive and failed")
     return _outcome(matrix, lit, dropped, [])
 
 
-def _ways_to_name(matrix: Matrix) -> list[Pools]:
-    """By label and, for a worklist, by well: with the plate's name or number, if there are several."""
-    ways = [Pools(matrix.pool_labels)]
-    if isinstance(matrix, Worklist):
-        numbers = {
-            plate: at for at, plate in enumerate(dict.fromkeys(each.plate for each in matrix.destinations), 1)
-        }
-        for form in ["{plate}-{well}", "{number}-{well}"] if len(numbers) > 1 else ["{well}"]:
-            labels = [
-                form.format(plate=plate, number=numbers[plate], well=well)
-                for plate, well in matrix.destinations
-            ]
-            ways = [each for each in ways if list(each.labels) != labels] + [Pools(labels, are_wells=True)]
-    return ways
+def _read_table(frame: Frame, ways: list[Pools], options: ResultOptions) -> set[int]:
+    """The positive pools. Every column that has a claim to name them must give the same."""
+    frame = selected(by_well(frame, ways), options.where)
+    chosen = named(frame, options.label_column, "label_column") if options.label_column else None
+    given = named(frame, options.result_column, "result_column") if options.result_column else None
+    if given and (given[1:] or given[0] in (chosen or ())):
+        raise InputError(f"column {names_of(frame, [given])} cannot hold both the labels and the results")
+    candidates, readings = label_columns(frame, ways, chosen, given), []
+    for labels in candidates:
+        result = given[0] if given else result_column(labels, options.failed, options.judge.threshold)
+        said = f"pools from {names_of(frame, [labels.at])}, results from {names_of(frame, [(result,)])}"
+        notes = [said] if any(frame.headings) else []
+        readings.append((read_rows(labels, result, options, notes), notes))
+    positive, notes = readings[0]
+    if any(other != positive for other, _ in readings):
+        raise InputError(
+            f"the columns {names_of(frame, (each.at for each in candidates))} name the pools in different "
+            f"ways, which give different results. Choose with {option('label_column')}"
+        )
+    frame.notes.extend(dict.fromkeys(notes))
+    return positive
 
 
-def _listed(ways: list[Pools], keyword: str, names: list[str]) -> list[int]:
-    """The pools that `names` give, in the first way that fits them all."""
-    for pools in ways:
-        with suppress(InputError):
-            return pools.listed(option(keyword), names)
-    return ways[0].listed(option(keyword), names)
+def _sheet_among(tables: list[Table], ways: list[Pools]) -> Table:
+    """The one sheet that can be meant. Trying each in turn would pass over a faulty sheet for an old one."""
+    titled = [each for each in tables if "result" in plain(each.sheet or "")]
+    exact = [each for each in titled if plain(each.sheet or "") in ("result", "results")]
+    naming = [each for each in tables if any(2 * _count_named(each, pools) > len(pools) for pools in ways)]
+    for choices in tables, exact, naming if titled in ([], naming) else []:
+        if len(choices) == 1:
+            return choices[0]
+    names, chooser = shown_all(each.sheet or "" for each in tables), option("sheet", flag="--result-sheet")
+    raise InputError(f"cannot tell which sheet holds the results: {names}. Choose with {chooser}")
 
 
-def _read(tables: list[Table], options: ResultOptions) -> tuple[set[int], list[str]]:
-    table = sheet_among(tables, options.pools)
-    layout = layout_of(table, options)
-    lit = positives_in(layout, options)
-    return lit, ([f"from the sheet {shown(table.sheet or '')}"] if tables[1:] else []) + layout.frame.notes
+def _count_named(table: Table, pools: Pools) -> int:
+    return len(pools.among(cell for row in table.rows for cell in row.cells))
 
 
-def _outcome(matrix: Matrix, lit: set[int], failed: frozenset[int], notes: list[str]) -> Outcome:
+def _listed(ways: list[Pools], keyword: str, texts: Iterable[str]) -> set[int]:
+    """The pools in the values of an option, by the first naming that knows them all."""
+    texts = _labels(keyword, texts)
+    names = {pools: [name for text in texts for name in pools.names_in(text)] for pools in ways}
+    pools = min(ways, key=lambda each: None in map(each.find, names[each]))
+    return pools.positions(names[pools], option(keyword))
+
+
+def _text(value: object) -> str | None:
+    return None if value is None else str(value)
+
+
+def _outcome(matrix: Matrix, lit: set[int], failed: set[int], notes: list[str]) -> Outcome:
     positive = np.zeros(matrix.pools, bool)
     positive[sorted(lit - failed)] = True
     if len(lit | failed) == matrix.pools > len(failed) + 1:

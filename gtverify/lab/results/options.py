@@ -5,29 +5,22 @@ from dataclasses import dataclass
 from fnmatch import fnmatchcase
 
 from gtverify.formats.cells import plain
-from gtverify.lab.results.pool_names import Pools
-from gtverify.lab.results.readings import Judge
+from gtverify.formats.table import Row
+from gtverify.lab.results.calls import Judge
 
 
 @dataclass(frozen=True)
 class ResultOptions:
     """The options of `load_outcome`, which explains them."""
 
-    pools: Pools
     judge: Judge
-    failed: frozenset[int]
+    failed: set[int]
     label_column: str | None
     result_column: str | None
-    where: Sequence[tuple[str, str]]
+    where: dict[str, str]
     ignore: Sequence[str]
 
-    @property
-    def names_columns(self) -> bool:
-        """Whether the user spoke of a column, so that the sheet must be a table."""
-        return self.label_column is not None or self.result_column is not None or bool(self.where)
-
-    def control_in(self, cells: Sequence[str]) -> str | None:
-        """The first of `cells` that the user has named as a control."""
-        return next(
-            (c for c in cells if any(fnmatchcase(plain(c), plain(name)) for name in self.ignore)), None
-        )
+    def control_in(self, row: Row) -> str:
+        """The first cell of `row` that the user has named as a control, or a blank."""
+        named = (cell for cell in row.cells for name in self.ignore if fnmatchcase(plain(cell), plain(name)))
+        return next(named, "")

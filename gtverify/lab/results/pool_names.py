@@ -1,26 +1,33 @@
-"""Which pool of a design a cell names."""
+"""Which pool of a design a cell names: by its label or, for a worklist, by its well."""
 
 import re
 import unicodedata
 from collections import Counter
 from collections.abc import Hashable, Iterable, Sequence
+from functools import cache
 
 from gtverify.core.errors import InputError
+from gtverify.core.matrix import Matrix
+from gtverify.core.plates import well_in
+from gtverify.core.worklists import Worklist
 from gtverify.formats.cells import label_of, shown, shown_all, whole
 
 _Parts = tuple[str | int, ...]
 _PART = re.compile(r"([0-9]{1,18})|([^\W\d_]+|\S)")
 _JOINT = re.compile(r"(?<=\w)[-_]+(?=\w)|#(?=\d)|^plate(?=[\W_]*\w+[\W_]+[a-z]\d)|(?<=\w)[:/](?=[a-z]\d)")
 _POOL_WORDS: set[_Parts] = {(), ("pool",), ("p",), ("test",)}
+_PLATE_ROWS = (2, 3, 4, 6, 8, 16)  # of plates with 6 to 384 wells
 
 
 class Pools:
     """Finds pools by label. Case, spacing and leading zeros may differ, where that confuses no two pools."""
 
-    def __init__(self, labels: Sequence[str], *, are_wells: bool = False) -> None:
+    def __init__(self, labels: Sequence[str], *, are_positions: bool = False) -> None:
         self.labels = labels
-        self.are_wells = are_wells
-        """Whether the labels are the wells that a worklist filled, so that every other well is empty."""
+        self.are_positions = are_positions
+        """Whether the labels are the numbers that Tecan gives to wells."""
+        self.are_wells = are_wells([label.rpartition("-")[2] for label in labels])
+        """Whether the labels are wells, such as A1 or 2-A1, so that every other well is unused."""
         parts = [_parts(label) for label in labels]
         self._exact = {label: pool for pool, label in enumerate(labels)}
         self._loose = _unique(parts)
@@ -29,16 +36,11 @@ class Pools:
         series = len(self._stems) == 1 and all(each and isinstance(each[-1], int) for each in parts)
         self._numbered = _unique(each[-1] for each in parts) if series else {}
         self._prefixes = _POOL_WORDS if self._stems <= _POOL_WORDS else {(), ("pool",)}
-        self._found: dict[str, int | None] = {}
+        self.find = cache(self._search)
+        """The position of the pool that a cell names, if any."""
 
     def __len__(self) -> int:
         return len(self.labels)
-
-    def find(self, cell: str) -> int | None:
-        """The position of the pool that `cell` names, if any."""
-        if cell not in self._found:
-            self._found[cell] = self._search(cell)
-        return self._found[cell]
 
     def among(self, cells: Iterable[str]) -> set[int]:
         """The pools that `cells` name."""
@@ -49,26 +51,28 @@ class Pools:
         parts = _parts(cell)
         return bool(parts) and isinstance(parts[-1], int) and parts[:-1] in self._stems | self._prefixes
 
-    def listed(self, option: str, texts: Iterable[str]) -> list[int]:
-        """The pools named in the values of `option`, each of which may be a list with commas."""
-        found: list[int] = []
-        for text in texts:
-            for name in [text] if text in self._exact else self._split(text):
-                if (pool := self.find(name)) is None:
-                    raise InputError(f"{option}: {self.lacks(name)}")
-                if pool in found:
-                    raise InputError(f"{option} names pool {shown(self.labels[pool])} twice")
-                found.append(pool)
-        return sorted(found)
+    def names_in(self, text: str) -> list[str]:
+        """The names in the value of an option. "P01 P02" is two, but "Pool 1" and "Pool 99" are one."""
+        if text in self._exact:
+            return [text]
+        names = [name.strip() for name in re.split("[,;\n]", text)]
+        spaced = {name for name in names if self.find(name) is None and self.among(name.split()[:1])}
+        return [each for name in names if name for each in (name.split() if name in spaced else [name])]
 
-    def lacks(self, cell: str) -> str:
-        """The message for a name that is no pool's."""
-        return f"the design has no pool {shown(cell)}. Its pools are {self.sample}"
+    def positions(self, names: Iterable[str], source: str) -> set[int]:
+        """The pools that `source` lists. Each name must be that of a pool, and of a new one."""
+        found = set()
+        for name in names:
+            if (pool := self.find(name)) is None:
+                raise InputError(f"{source}: {self.lacks(name)}")
+            if pool in found:
+                raise InputError(f"{source} names pool {shown(self.labels[pool])} twice")
+            found.add(pool)
+        return found
 
-    @property
-    def unnamed(self) -> str:
-        """The message for a sheet with no labels in it."""
-        return f"no cell names a pool of the design. Its pools are {self.sample}"
+    def lacks(self, *names: str) -> str:
+        """The message for names that are no pool's."""
+        return f"the design has no pool {shown_all(names)}. Its pools are {self.sample}"
 
     @property
     def sample(self) -> str:
@@ -77,20 +81,57 @@ class Pools:
             return shown_all(self.labels)
         return f"{shown_all(self.labels[:2])}, ..., {shown(self.labels[-1])}"
 
-    def _split(self, text: str) -> list[str]:
-        names = [name.strip() for name in re.split("[,;\n]", text)]
-        # "P01 P02" is two names, but "Pool 1" is one, and "Pool 99" is one that is wrong.
-        spaced = {name for name in names if self.find(name) is None and self.among(name.split()[:1])}
-        return [each for name in names if name for each in (name.split() if name in spaced else [name])]
-
     def _search(self, cell: str) -> int | None:
         for text in (cell, label_of(cell)):
             if text in self._exact:
                 return self._exact[text]
         parts = _parts(label_of(cell))
-        if not parts or parts in self._loose:
-            return self._loose.get(parts) if parts else None
-        return self._numbered.get(parts[-1]) if parts[:-1] in self._prefixes else None
+        if not parts:
+            return None
+        return self._loose.get(parts, self._numbered.get(parts[-1]) if parts[:-1] in self._prefixes else None)
+
+
+def are_wells(cells: Iterable[str]) -> bool:
+    """Whether `cells` are all wells of a plate. P1, P2, ... alone are taken for the names of pools."""
+    rows = {(well_in(cell) or "?")[0] for cell in cells}
+    return rows <= set("ABCDEFGHIJKLMNOP") and bool(rows - {"P"})
+
+
+def namings(matrix: Matrix, sheet_rows: int = 0) -> list[Pools]:
+    """The pools by label and, for a worklist, by well: with the plate's name or number, if there are several.
+
+    `sheet_rows` is how many rows of a plate the result sheet reaches.
+    """
+    labels = list(matrix.pool_labels)
+    if not isinstance(matrix, Worklist):
+        return [Pools(labels)]
+    plates, places = zip(*matrix.destinations, strict=True)
+    numbered = all(map(str.isdecimal, places)) and labels in (
+        list(places),
+        list(map(str, matrix.destinations)),
+    )
+    numbers = {plate: number for number, plate in enumerate(dict.fromkeys(plates), 1)}
+    wells = _wells(places, sheet_rows)
+    ways = [list(map("{}-{}".format, names, wells)) for names in (plates, map(numbers.get, plates))]
+    others = dict.fromkeys(map(tuple, ways if len(numbers) > 1 else [wells]))
+    return [
+        Pools(labels, are_positions=numbered),
+        *(Pools(way) for way in others if way and list(way) != labels),
+    ]
+
+
+def _wells(places: Sequence[str], sheet_rows: int) -> Sequence[str]:
+    """The well at each place. There are none if that depends on the size of a plate, and it is not settled.
+
+    Tecan numbers the positions of a plate down each column in turn. The plate has at least the rows of the
+    sheet, and the sheet reaches every pool. That must leave one choice.
+    """
+    positions, choices = [int(place) - 1 for place in places if place.isdecimal()], set()
+    for rows in _PLATE_ROWS:
+        if all(at % rows < sheet_rows for at in positions) and (sheet_rows <= rows or not positions):
+            wells = {str(at + 1): f"{chr(ord('A') + at % rows)}{at // rows + 1}" for at in positions}
+            choices.add(tuple(map(wells.get, places, places)))
+    return choices.pop() if len(choices) == 1 else ()
 
 
 def _parts(label: str) -> _Parts:

@@ -1,0 +1,155 @@
+"""Results in a table: down the sheet, across it, or on maps of plates. Each gives a row for each well."""
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from itertools import pairwise, takewhile, zip_longest
+
+from gtverify.core.plates import well_in
+from gtverify.formats.cells import is_well, shown_all, stem
+from gtverify.formats.headers import find_header
+from gtverify.formats.table import Frame, Part, Row, Table
+from gtverify.lab.plate_maps import as_wells
+from gtverify.lab.results.calls import is_reading, is_result
+from gtverify.lab.results.columns import Labels, heads_labels, possible_labels
+from gtverify.lab.results.pool_names import Pools, are_wells
+
+_SECTION = re.compile(r"\[([A-Za-z][\w ]{3,})\]")
+_DECIMAL = re.compile(r"[1-4]?[0-9],[0-9]+")
+_CT = re.compile(r"(?i)c\(?[tqp]\b|undet|n/a$|0$")
+_TWO_WORDS = re.compile(r"(?i)(not?|non) [a-z]+|[<>≤≥]=? [\d.,]+")
+
+
+def frame_of(table: Table, pools: Pools) -> Frame:
+    """The rows of `table`, or of its [Results] section, with the cells whole that the separator cut."""
+    sections: dict[str, list[Row]] = {}
+    name = ""
+    for row in table.rows:
+        if title := _SECTION.fullmatch(" ".join(row.cells)):
+            name = title[1].lower()
+        else:
+            sections.setdefault(name, []).append(row)
+    frame = Frame(table, sections.get("results", table.rows))
+    if "results" in sections:
+        frame.notes.append("only the [Results] section was read")
+        frame.others.update(dict.fromkeys(set(table.rows) - set(frame.body), Part.COMMENT))
+    if table.spaced and not table.bare:
+        return frame.recut([Row.of(row.line, _rejoined(row, pools)) for row in frame.body])
+    if table.separator == "," and _is_one_column(frame.body):
+        return frame.recut([Row.of(row.line, [",".join(row.cells)]) for row in frame.body])
+    return frame
+
+
+def plate_height(table: Table) -> int:
+    """How many rows of a plate the wells of `table` reach."""
+    rows = as_wells(Frame(table, table.rows), "", lambda *_: True).body or table.rows
+    columns = zip_longest(*(row.cells for row in rows), fillvalue="")
+    wells = max(
+        filter(are_wells, (set(filter(None, map(well_in, each))) for each in columns)), key=len, default="@"
+    )
+    return ord(max(wells)[0]) - ord("@")
+
+
+def by_well(frame: Frame, ways: list[Pools]) -> Frame:
+    """`frame` with a row for each well, under a header if it has one."""
+
+    def is_pool(*spellings: str) -> bool:
+        return any(pools.among(spellings) for pools in ways)
+
+    plates = as_wells(frame, "Result", is_pool)
+    # Rows such as "Pool,1,2,3" over "A,0,1,0" are a plate only if that names pools, or has fields that may.
+    by_wells = ways[0].are_positions or plates.width > 3
+    if any(by_wells or is_pool(row.cell(1), row.label((0, 1))) for row in plates.body):
+        if (names := list(dict.fromkeys(row.cell(0) for row in plates.body)))[1:]:
+            frame.notes.append(f"the sheet holds the plates {shown_all(names)}")
+        return plates
+    choices = list(possible_labels(frame, ways))
+    if any(len(pools.among(row.cells)) > 1 for pools in ways for row in frame.body):
+        titles = takewhile(lambda row: 2 * len(row.filled) <= len(ways[0]), frame.body[:-1])
+        across = without_comments(frame.giving(Part.COMMENT, titles), ways[0])
+        turned = [row for row in frame.table.turned(across.body or frame.body) if row.cells]
+        choices += possible_labels(across.recut(turned), ways)
+    return _headed(max(choices, key=_reach))
+
+
+def without_comments(frame: Frame, pools: Pools) -> Frame:
+    """Without comments, and the settings that Applied Biosystems software starts with a star."""
+
+    def is_comment(row: Row) -> bool:
+        # The label of a pool may start with #, and a cell of its own may head the numbers of the lines.
+        cell = pools.among(row.cells[:1]) or (row.cell(0) == "#" and row.cells[1:] and not frame.table.spaced)
+        return (row.is_comment and not cell) or " ".join(row.cells[:2]).startswith("* ")
+
+    return frame.giving(Part.COMMENT, filter(is_comment, frame.body))
+
+
+def _reach(labels: Labels) -> tuple[int, int, bool]:
+    """How likely a column is to hold the labels. Readings can pass for numbered pools, so ties are broken."""
+    words = filter(None, (row.label(labels.at) for row in labels.frame.body))
+    return labels.count, len(labels.spelled), heads_labels(next(words, ""))
+
+
+def _headed(labels: Labels) -> Frame:
+    """Without the titles and the headers. A header that comes again starts another block of results."""
+    rows, at, frame = labels.frame.body, labels.at[-1], without_comments(labels.frame, labels.pools)
+    naming = labels.found.keys() & frame.body
+    # A lone number may be part of a title, as in "Plate, 1". A label is not.
+    starts = {row for row, below in pairwise(frame.body) if {row, below} <= naming}.union(labels.spelled)
+    first = next((row for row in frame.body if row in (starts or naming)), None)
+    if not first:
+        return frame
+    usual = first.cell(at)
+
+    def is_data(row: Row) -> bool:
+        label, words = row.cell(at), row.filled
+        alike = (is_well(label) and is_well(usual)) or stem(label) == stem(usual) != "0"
+        titled = len(words) > 1 and any(map(heads_labels, words)) and not is_reading(words[0])
+        return row is first or alike or ((row in naming or any(map(is_result, words))) and not titled)
+
+    def is_header(row: Row) -> bool:
+        cornerless = not row.cell(0) and row.cell(1)  # as pandas writes it
+        spaced_comment = row.is_comment and frame.table.spaced
+        return not spaced_comment and bool(
+            find_header([row, first], is_data, lambda c: cornerless or heads_labels(c))
+        )
+
+    above = rows[: rows.index(first)]
+    header = next(filter(is_header, reversed(above)), None)
+    if not header:
+        return frame.giving(Part.COMMENT, [row for row in above if not is_data(row)])
+    heading = header.cell(at)
+    again = [
+        row
+        for row in rows[len(above) :]
+        if row.filled == header.filled or (heading and row.cell(at) == heading and row.cells[1:])
+    ]
+    frame = frame.giving(Part.COMMENT, above[: above.index(header)]).giving(Part.HEADER, [header, *again])
+    return replace(frame, headings=_aligned(header.cells, first, at, spaced=frame.table.spaced))
+
+
+def _aligned(header: Sequence[str], row: Row, labels: int, *, spaced: bool) -> Sequence[str]:
+    """`header` over the columns that it belongs to. Empty if spaces have cut it up."""
+    short, shifted = len(row.cells) - len(header), Row.of(0, ["", *header])
+    if short == 1 and heads_labels(shifted.cell(labels)) and not heads_labels(shifted.cell(labels + 1)):
+        return shifted.cells  # R writes no heading over its row names
+    if short and spaced:
+        return shifted.cells if short == 1 and not heads_labels(header[0]) else ()
+    return header
+
+
+def _is_one_column(rows: list[Row]) -> bool:
+    """Whether every comma is a decimal comma: each cuts a number, and a heading or a result has none."""
+    cut = [",".join(row.cells) for row in rows if len(row.cells) > 1 and not row.is_comment]
+    alone = [row.cells[0] for row in rows if len(row.cells) == 1]
+    return len(rows) > 2 and all(map(_DECIMAL.fullmatch, cut)) and any(map(_CT.match, alone))
+
+
+def _rejoined(row: Row, pools: Pools) -> Iterator[str]:
+    """The cells of a line that was cut at spaces, with "Pool 3" and "not detected" whole again."""
+    at = 0
+    while at < len(row.cells):
+        phrases = (" ".join(row.cells[at : at + length]) for length in (4, 3, 2))
+        phrase = next((each for each in phrases if pools.among([each]) or _TWO_WORDS.fullmatch(each)), "")
+        length = len(phrase.split()) if row.cells[at + 1 :] else 0
+        yield phrase or row.cells[at]
+        at += length or 1

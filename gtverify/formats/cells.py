@@ -141,6 +141,7 @@ def unnumbered(heading: str) -> str:
     return re.sub(r"[\W_]*\d+$|[\W_][A-Za-z]$|(?<=[a-z])[A-Z]$", "", heading)
 
 
+@lru_cache(maxsize=4096)
 def plain(text: str) -> str:
     """`text` in lower case, with one kind of dash and of space. Some exports spell Ct with a Cyrillic t."""
     folded = unicodedata.normalize("NFKC", text.strip("'").removesuffix(":")).casefold()

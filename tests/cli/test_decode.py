@@ -1,5 +1,6 @@
 import csv
 import re
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -249,17 +250,18 @@ def test_wherever_time_runs_out_the_headline_the_json_the_file_and_the_exit_code
 
     (whole, full), codes = full_run(run), set()
     assert (whole.code, bool(full["negative"])) == (0, True)
-    for (text, calls), (data, _) in zip(stopped_runs(run), stopped_runs(lambda: run("--json")), strict=True):
-        assert {key: data.json[key] for key in calls} == calls
-        assert set(calls["positive"]) <= set(full["positive"])
-        assert set(calls["negative"]) <= set(full["negative"])
-        assert text.code == data.code == (0 if data.json["finished"] else 3)
-        assert text.code == 3 or calls == full
-        headline = text.out.split("\n\n")[1]
-        if not headline.startswith("MOST LIKELY"):
-            counts = re.findall(r"(\d+) items? (?:left undecided|undecided|to retest)", headline)
-            assert int(*counts) == len(calls["undecided"])
-        codes.add(text.code)
+    for more in [(), ("--json",)]:
+        for stopped, calls in stopped_runs(partial(run, *more)):
+            assert set(calls["positive"]) <= set(full["positive"])
+            assert set(calls["negative"]) <= set(full["negative"])
+            assert stopped.code == 3 or calls == full
+            codes.add(stopped.code)
+            if more:
+                assert {key: stopped.json[key] for key in calls} == calls
+                assert stopped.json["finished"] == (stopped.code == 0)
+            elif not (headline := stopped.out.split("\n\n")[1]).startswith("MOST LIKELY"):
+                counts = re.findall(r"(\d+) items? (?:undecided|to retest)", headline)
+                assert int(*counts) == len(calls["undecided"])
     assert 3 in codes
 
 

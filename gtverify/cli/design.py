@@ -112,6 +112,9 @@ def command(
     sample_file: samples.File = None,
     sample_column: samples.Column = None,
     sample_sheet: samples.Sheet = None,
+    well_column: samples.WellColumn = None,
+    plate_column: samples.PlateColumn = None,
+    sample_skip_rows: samples.SkipRows = None,
     k: _K = None,
     prevalence: _Prevalence = None,
     e: _E = None,
@@ -161,10 +164,11 @@ def command(
     )
     _check_flags(kind, [option(name) for name in (*given, *others) if name != "p"])
     handover = Handover(out, layout, certificate, json)
-    if sheet := samples.read_samples(sample_file, sample_column, sample_sheet, json=json):
+    sample_options = sample_file, sample_column, sample_sheet, well_column, plate_column, sample_skip_rows
+    if sheet := samples.read_samples(*sample_options, json=json):
         for path in filter(None, (out, certificate)):
             check_writable(path, sparing=[sample_file or ""])
-        flags = samples.flags(sample_file, sample_column, sample_sheet)
+        flags = samples.flags(*sample_options)
         n, handover = len(sheet.names), replace(handover, names=sheet.names, sheet=flags)
     handover.check()
     if k and p and 0 < p < _LOW_P:

@@ -64,6 +64,9 @@ def command(
     sample_file: samples.File = None,
     sample_column: samples.Column = None,
     sample_sheet: samples.Sheet = None,
+    well_column: samples.WellColumn = None,
+    plate_column: samples.PlateColumn = None,
+    sample_skip_rows: samples.SkipRows = None,
     format: _Format = None,
     plate: _Plate = 96,
     source_plate: _SourcePlate = None,
@@ -82,7 +85,8 @@ def command(
         check_writable(path, sparing=filter(None, (file, sample_file)))
     if plot:
         check_target(plot)
-    design, sheet = read(file), samples.read_samples(sample_file, sample_column, sample_sheet, json=json)
+    sample_options = sample_file, sample_column, sample_sheet, well_column, plate_column, sample_skip_rows
+    design, sheet = read(file), samples.read_samples(*sample_options, json=json)
     limits = {"well_capacity": well_capacity, "sample_volume": sample_volume}
     plan = worklist(design.matrix, volume, samples=sheet, plate=plate, source_plate=source_plate, **limits)
     size = size_of(plan) if plot else None

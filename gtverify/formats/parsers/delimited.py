@@ -81,8 +81,9 @@ def _separator(sample: list[str], labelled: bool, names: bool) -> str:
         return len(places), separator == "\t", -sum(places)
 
     best = max(_SEPARATORS, key=merit)
-    if names:  # one name in a list may well have a comma
-        return best if 2 * merit(best)[0] > len(lines) else "\t"
+    if names:  # some in a list may be written as "Lee, Ann", and a short table may have many titles
+        cut = sum(best in line.replace(", ", "") for line in lines) > 1 or 2 * merit(best)[0] > len(lines)
+        return best if cut else "\t"
     # Lines of one word suit any separator, so only lines that spaces alone would cut count against it.
     bodies = [line.partition(":")[2] if labelled else line for line in lines if best not in line]
     rivals = sum(len(line.split()) > 1 or line.strip("01 ") == "" for line in bodies if line.strip())

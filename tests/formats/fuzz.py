@@ -1,4 +1,4 @@
-"""Coverage-guided fuzzing of the readers. Any outcome but a matrix or an InputError is a finding.
+"""Coverage-guided fuzzing of the readers. Anything but a sound reading or a clear InputError is a finding.
 
     pip install atheris
     python -m tests.formats.fuzz CORPUS -max_total_time=600 -timeout=10 -rss_limit_mb=2000
@@ -11,8 +11,10 @@ import sys
 import warnings
 import zipfile
 from pathlib import Path
+from unittest import mock
 
-SUFFIXES = (".csv", ".json", ".alist")
+KINDS = (".csv", ".json", ".alist", ".gwl", "samples", "results")
+"""The suffix of a design or a worklist, or another kind of file."""
 OPTIONS = (
     {},
     {"rows": "pools"},
@@ -27,7 +29,24 @@ OPTIONS = (
     {"item_column": "sample"},
     {"variable": "A"},
     {"rows": "items", "skip_rows": "1,4-5"},
+    {"ignore_source": "Trough"},
 )
+SAMPLE_OPTIONS = (
+    {},
+    {"column": 2},
+    {"column": "Tube"},
+    {"column": 4, "well_column": "2+3", "plate_column": 1},
+    {"well_column": "none", "plate_column": "none"},
+    {"skip_rows": "1,4-5"},
+)
+RESULT_OPTIONS = (
+    {},
+    {"positive_below": 35},
+    {"positive_above": 9, "blank_negative": True},
+    {"positive_above": 9, "result_column": "Count", "label_column": "1+2"},
+    {"positive_below": 35, "where": {"Block": "1"}, "ignore": ["NTC"]},
+)
+POOLS = (["P01", "P02", "P03", "P04", "P05"], ["A1", "A2", "A3", "B1", "B2"])
 ZIPPED = b"zip:"
 
 
@@ -43,7 +62,7 @@ def attempt(data, suffix=".csv", **options):
         with warnings.catch_warnings(action="error"):
             matrix, notes = parse(data, suffix, Options(**options))
     except InputError as refusal:
-        return refusal
+        return _clear(refusal)
     assert "\x1b" not in "".join(notes)
     if matrix.pools * matrix.items < 500:
         stream = io.BytesIO()
@@ -52,15 +71,63 @@ def attempt(data, suffix=".csv", **options):
     return matrix
 
 
+def attempt_samples(data, **options):
+    """Every sample that is read has a name of its own, and a well of its own if any has one."""
+    samples = _from_stdin("load_samples", data, **options)
+    if not isinstance(samples, Exception):
+        count = len(samples.names)
+        assert len(set(filter(str.strip, samples.names))) == count > 0
+        places = zip(samples.plates or [""] * count, samples.wells or range(count), strict=True)
+        assert len(set(places)) == count
+    return samples
+
+
+def attempt_results(data, labels, **options):
+    """The positive pools, of a design whose pools have these labels."""
+    import gtverify as gt
+
+    design = gt.Matrix.from_items([[at] for at in range(len(labels))], pool_labels=labels)
+    outcome = _from_stdin("load_outcome", data, design, **options)
+    return outcome if isinstance(outcome, Exception) else outcome.positive.tolist()
+
+
+def _from_stdin(loader, data, *arguments, **options):
+    import gtverify as gt
+
+    try:
+        with (
+            mock.patch("sys.stdin", io.TextIOWrapper(io.BytesIO(data))),
+            warnings.catch_warnings(action="error"),
+        ):
+            found = getattr(gt, loader)("-", *arguments, **options)
+    except gt.InputError as refusal:
+        return _clear(refusal)
+    assert "\x1b" not in "".join(found.notes)
+    return found
+
+
+def _clear(refusal):
+    """A refusal says something, is safe to show, and is not as long as a file."""
+    assert 0 < len(str(refusal)) < 3000, refusal
+    assert "\x1b" not in str(refusal)
+    return refusal
+
+
 def one_input(data):
-    """The first two bytes choose the suffix and the options."""
+    """The first byte chooses the kind of file, and the second the options."""
     apart = (
         data[2:].startswith((b"PK", b"\xd0\xcf")) or b"IM" in data[128:130] or b"%%matrixm" in data.lower()
     )
     if len(data) < 3 or apart:  # those are parsed in another process, by other libraries
         return None
     content = _zipped(data[2 + len(ZIPPED) :]) if data[2:].startswith(ZIPPED) else data[2:]
-    return attempt(content, SUFFIXES[data[0] % len(SUFFIXES)], **OPTIONS[data[1] % len(OPTIONS)])
+    kind, choice = KINDS[data[0] % len(KINDS)], data[1]
+    if kind == "samples":
+        return attempt_samples(content, **SAMPLE_OPTIONS[choice % len(SAMPLE_OPTIONS)])
+    if kind == "results":
+        options = RESULT_OPTIONS[choice % len(RESULT_OPTIONS)]
+        return attempt_results(content, POOLS[choice % len(POOLS)], **options)
+    return attempt(content, kind, **OPTIONS[choice % len(OPTIONS)])
 
 
 def _zipped(flat):
@@ -77,6 +144,8 @@ def seeds():
     import gtverify as gt
     from gtverify.formats.write import matrices
     from tests.formats import test_grid, test_json_files, test_lists, test_matrix_files, test_printout
+    from tests.lab import test_reading_worklists as worklists
+    from tests.lab import test_results, test_samples
 
     cases = [*test_grid.SAME.values(), *(case[0] for case in test_grid.REFUSED)]
     cases += [case[0] for case in (*test_lists.SAME, *test_lists.REFUSED)]
@@ -90,6 +159,7 @@ def seeds():
         cases.append(stream.getvalue())
     variables = {"A": test_matrix_files.sparse.csc_array(test_grid.BITS), "s": {"pools": [["a"], "b"]}}
     cases.append(test_matrix_files.mat(variables))
+    cases += [worklists.TABLE, worklists.GWL + worklists.BUFFER, worklists.ECHO, worklists.DETAILS]
     for case in cases:
         content = case.encode() if isinstance(case, str) else case
         if content.startswith(b"PK"):
@@ -97,13 +167,19 @@ def seeds():
             parts = (name[:-4].encode().ljust(12) + archive.read(name) for name in archive.namelist())
             content = b"".join(ZIPPED + part for part in parts)
         yield from (bytes([0, options]) + content for options in range(2))
+    sheets = {"samples": (*test_samples.SCANS, *test_samples.IN_DOUBT), "results": test_results.GOOD}
+    for kind, at in ("samples", 0), ("results", 1):
+        for case in sheets[kind]:
+            yield from (bytes([KINDS.index(kind), options]) + case[at].encode() for options in range(2))
 
 
 if __name__ == "__main__":
     import atheris
 
     with atheris.instrument_imports(include=["gtverify.formats", "gtverify.lab", "gtverify.core"]):
-        import gtverify.lab.loading  # noqa: F401
+        import gtverify.lab.loading
+        import gtverify.lab.results.loading
+        import gtverify.lab.samples.loading  # noqa: F401
 
     Path(sys.argv[1]).mkdir(exist_ok=True)
     for number, seed in enumerate(seeds()):

@@ -34,8 +34,13 @@ def test_a_space_before_a_colon_is_no_part_of_the_label():
 
 
 @given(st.sampled_from(SEEDS), st.lists(st.tuples(st.integers(0, 999), st.sampled_from(PIECES)), max_size=3))
-def test_a_damaged_file_gives_a_matrix_that_reads_back_or_a_refusal(seed, changes):
+def test_a_damaged_file_reads_the_same_or_is_refused_alike_with_any_line_ending(seed, changes):
+    """`one_input` itself checks each reading and each refusal."""
     pieces = re.findall(rb"\w+|.", seed[2:], re.DOTALL) or [b""]
     for at, piece in changes:
         pieces[at % len(pieces)] = piece
-    assert isinstance(one_input(seed[:2] + b"".join(pieces)), gt.Matrix | gt.InputError | None)
+    damaged = b"".join(pieces)
+    found = one_input(seed[:2] + damaged)
+    if damaged.isascii() and not re.search(rb"^zip:|[\0-\x08\r]", damaged):
+        again = one_input(seed[:2] + damaged.replace(b"\n", b"\r\n"))
+        assert str(again) == str(found) if isinstance(found, gt.InputError) else again == found

@@ -65,27 +65,27 @@ def test_plates_and_wells_come_from_columns_or_from_a_map(read, tmp_path):
         assert (samples.names, samples.plates, samples.wells) == (NAMES, tuple("1122"), WELLS)
 
 
-@pytest.mark.parametrize(
-    ("text", "message"),
-    [
-        ("name\nS1\nS2\nS1", "line 4, column 1: the name 'S1' is a duplicate of that at line 2"),
-        ("name\nS1\nS2\ns01", "line 4, .* duplicate"),
-        ("name\nS1\n\nS3", "line 3: a name is blank"),
-        ("name,well\nS1,A1\n,B1", "line 3, column 1: a name is blank"),
-        ("name,well\nS1,A1\nS2,A01", "line 3, column 2: the well 'A01' is a duplicate"),
-        ("name,well\nS1,A1\nS2,Q1", "line 3, column 2: expected a well"),
-        ("name,plate\nS1,1\nS2,", "line 3, column 2: expected a plate"),
-        ("name\nS1\n#N/A", "line 3, column 1: '#N/A' may be no name"),
-        ("name\n1.23E+11\n7", "may be no name"),
-        ("name\nLee, Ann\nRay, Bob", "line 2: this row has 2 cells"),
-        ("Probe\nS1\nS2\nS3", "line 1: 'Probe' may be a heading"),
-        ("S0,H1\nname,well\nS1,A1\nS2,B1", "line 1: .* may be a sample"),
-        ("name\nAnn\nBob\nChecked by AB", "line 4: .* may be a sample"),
-        ("sample id,sample name\n1,a\n2,b", "column=, from 'sample id', 'sample name'"),
-        ("name", "no samples"),
-        ("name\nAnn\0Lee\nBob Ray", "neither text nor"),
-    ],
-)
+IN_DOUBT = [
+    ("name\nS1\nS2\nS1", "line 4, column 1: the name 'S1' is a duplicate of that at line 2"),
+    ("name\nS1\nS2\ns01", "line 4, .* duplicate"),
+    ("name\nS1\n\nS3", "line 3: a name is blank"),
+    ("name,well\nS1,A1\n,B1", "line 3, column 1: a name is blank"),
+    ("name,well\nS1,A1\nS2,A01", "line 3, column 2: the well 'A01' is a duplicate"),
+    ("name,well\nS1,A1\nS2,Q1", "line 3, column 2: expected a well"),
+    ("name,plate\nS1,1\nS2,", "line 3, column 2: expected a plate"),
+    ("name\nS1\n#N/A", "line 3, column 1: '#N/A' may be no name"),
+    ("name\n1.23E+11\n7", "may be no name"),
+    ("name\nLee, Ann\nRay, Bob", "line 2: this row has 2 cells"),
+    ("Probe\nS1\nS2\nS3", "line 1: 'Probe' may be a heading"),
+    ("S0,H1\nname,well\nS1,A1\nS2,B1", "line 1: .* may be a sample"),
+    ("name\nAnn\nBob\nChecked by AB", "line 4: .* may be a sample"),
+    ("sample id,sample name\n1,a\n2,b", "column=, from 'sample id', 'sample name'"),
+    ("name", "no samples"),
+    ("name\nAnn\0Lee\nBob Ray", "neither text nor"),
+]
+
+
+@pytest.mark.parametrize(("text", "message"), IN_DOUBT)
 def test_a_sheet_in_doubt_is_refused_with_the_place(read, text, message):
     with pytest.raises(gt.InputError, match=message):
         read(text)
@@ -96,21 +96,21 @@ def places(samples):
     return list(zip(samples.names, samples.plates or blank, samples.wells or blank, strict=True))
 
 
-@pytest.mark.parametrize(
-    ("text", "options", "plate"),
-    [
-        ("Day\tSpot\tTube\tRackID\n20250304\tC2\tT1\tR9\n20250304\tA7\tT2\tR9", {"column": "Tube"}, "R9"),
-        ("Sample,Where,Carrier\nT1,C-02,Rack 9\nT2,7A,Rack 9", {}, "Rack 9"),
-        ("C02;  T1\nA07;  T2", {"column": 2}, None),
-        ("Sample,Grid Column,Grid Row\nT1,2,C\nT2,7,A", {}, None),
-        ("Sample,Position,Spot\nT1,1,C2\nT2,2,A7", {}, None),
-        ("Sample,Dest,Well\nT1,A1,C2\nT2,B1,A7", {}, None),
-        ("Well,Sample\nA1,NO TUBE\nC2,T1\nD2,No TrakMate\nA7,T2\nB7,EMPTY", {}, None),
-        ("Well,Sample,Status\nC2,T1,OK\nD2,,No tube\nA7,T2,OK", {}, None),
-        ("Scanned by AB\nWell,Sample\nC2,T1\n\nA7,T2\nDate: 4 March\n\nAll done", {}, None),
-        ("R9,C,2,T1\nR9,A,7,T2", {"column": 4, "well_column": "2+3", "plate_column": 1}, "R9"),
-    ],
-)
+SCANS = [
+    ("Day\tSpot\tTube\tRackID\n20250304\tC2\tT1\tR9\n20250304\tA7\tT2\tR9", {"column": "Tube"}, "R9"),
+    ("Sample,Where,Carrier\nT1,C-02,Rack 9\nT2,7A,Rack 9", {}, "Rack 9"),
+    ("C02;  T1\nA07;  T2", {"column": 2}, None),
+    ("Sample,Grid Column,Grid Row\nT1,2,C\nT2,7,A", {}, None),
+    ("Sample,Position,Spot\nT1,1,C2\nT2,2,A7", {}, None),
+    ("Sample,Dest,Well\nT1,A1,C2\nT2,B1,A7", {}, None),
+    ("Well,Sample\nA1,NO TUBE\nC2,T1\nD2,No TrakMate\nA7,T2\nB7,EMPTY", {}, None),
+    ("Well,Sample,Status\nC2,T1,OK\nD2,,No tube\nA7,T2,OK", {}, None),
+    ("Scanned by AB\nWell,Sample\nC2,T1\n\nA7,T2\nDate: 4 March\n\nAll done", {}, None),
+    ("R9,C,2,T1\nR9,A,7,T2", {"column": 4, "well_column": "2+3", "plate_column": 1}, "R9"),
+]
+
+
+@pytest.mark.parametrize(("text", "options", "plate"), SCANS)
 def test_wells_and_plates_are_found_by_their_values(read, text, options, plate):
     assert places(read(text, **options)) == [("T1", plate, "C2"), ("T2", plate, "A7")]
 

@@ -16,7 +16,7 @@ from gtverify.lab.plate_maps import as_wells
 from gtverify.lab.samples.columns import Columns, SampleOptions, columns_of, place_under, title_of, well_in
 
 _EMPTY = re.compile("no.?(tube|trakmate)|empty", re.IGNORECASE)
-_UNREAD = re.compile("no.?(read|scan|code|tube|trakmate)", re.IGNORECASE)
+_UNREAD = re.compile("no.?(read|scan|(bar)?code|tube|trakmate)", re.IGNORECASE)
 _ROUNDED = re.compile(r"\d[.,]\d+E\+\d+", re.IGNORECASE)  # as a spreadsheet saves a long barcode
 
 _Fault = tuple[Row, Group, str]
@@ -52,6 +52,7 @@ def samples_in(table: Table, options: SampleOptions, notes: list[str]) -> Sample
     if frame.width > 1:
         used = columns._asdict().items()
         notes.append(", ".join(f"{what} from {shown(title_of(frame, at))}" for what, at in used if at))
+        notes += frame.left_out([at for at in range(frame.width) if at not in sum(columns, ())])
     wells = tuple(filter(None, map(well_in, wells)))
     return Samples(names, plates if columns.plates else None, wells or None, tuple(notes))
 
@@ -131,8 +132,8 @@ def _without_footers(frame: Frame, columns: Columns, options: SampleOptions) -> 
     if not (columns.wells or by_number):
         chooser = option("column", columns.names[0] + 1 + frame.table.indent, flag="--sample-column")
         for row in filter(is_like_a_title, [last] if frame.headings else [first, last]):
-            cause = f"{shown(row.filled[0])} may be a heading or a footer, or it may be a sample"
-            doubts.append((row, f"{cause}. If it is one, give {chooser}"))
+            cause = f"{shown(row.filled[0])} may be a heading or a footer. If it is a sample, give {chooser}"
+            doubts.append((row, cause))
     for row in frame.table.blank_rows if width == 1 else ():
         if first.line < row.line < last.line and not any(row.line in lines for lines in skipped):
             doubts.append((row, "a name is blank"))

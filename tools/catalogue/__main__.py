@@ -15,7 +15,7 @@ from pathlib import Path
 
 from gtverify.designs import catalogue
 from tools.catalogue.archive import Archive, Cell
-from tools.catalogue.search import Search
+from tools.catalogue.search import POOLS, Search
 from tools.catalogue.writing import found_again, write
 
 _TURNS_PER_REPORT = 200
@@ -28,6 +28,9 @@ def main(arguments: list[str] | None = None) -> int:
     searching.add_argument("archive", type=Path)
     searching.add_argument("--seed", type=int, default=0, help="give each run on one archive its own")
     searching.add_argument("--turns", type=int, help="stop after this many")
+    searching.add_argument(
+        "--cell", type=int, nargs=3, action="append", default=[], help="only this weight, overlap and pools"
+    )
     commands.add_parser("write").add_argument("archive", type=Path)
     commands.add_parser("again").add_argument("cell", type=int, nargs="*")
     options = parser.parse_args(arguments)
@@ -44,10 +47,13 @@ def main(arguments: list[str] | None = None) -> int:
     if options.command == "write":
         write(archive)
         return 0
+    cells = list(map(tuple, options.cell))
+    if any(pools not in POOLS.get((weight, overlap), ()) for weight, overlap, pools in cells):
+        parser.error("each --cell must be within POOLS in tools/catalogue/search.py")
     search = Search(archive, options.seed)
     with suppress(KeyboardInterrupt):
         for turn in itertools.islice(itertools.count(1), options.turns):
-            search.turn()
+            search.turn(cells)
             if turn % _TURNS_PER_REPORT == 0:
                 print(f"turn {turn:,}: pools lost at each (k, e): {search.losses()}", flush=True)
     return 0

@@ -19,7 +19,7 @@ POOLS = {
     (4, 1): range(4, 36),
     (5, 1): range(5, 62),
     (6, 1): range(6, 97),
-    (5, 2): range(10, 22),
+    (5, 2): range(10, 32),
     (6, 2): range(12, 47),
     (7, 2): range(30, 76),
     (8, 2): range(34, 86),
@@ -71,9 +71,10 @@ class Search:
         self._groups: list[Group] = []
         self._good_groups: dict[tuple[int, int], list[tuple[int, Group]]] = defaultdict(list)
 
-    def turn(self) -> None:
+    def turn(self, cells: list[Cell] | None = None) -> None:
+        """Work on the neediest of `cells`, or of all."""
         needs = self._needs()
-        cell = max(self._cells, key=lambda cell: needs[cell] / self._work[cell])
+        cell = max(cells or self._cells, key=lambda cell: needs[cell] / self._work[cell])
         sources = self._sources(cell)
         odds = np.array([self._promise(cell, source) for source in sources])
         source = sources[self._rng.choice(len(sources), p=odds / odds.sum())]

@@ -1,8 +1,10 @@
 """The tables of docs/designs.md: the pools that `design` needs, each design built and certified.
 
     python benchmarks/sizes.py [records] [steiner] [growth] [large] [random] [--effort SECONDS] [--check]
+    python benchmarks/sizes.py named [--methods M ...]
 
-It exits 1 if a design is not proved, or if one more item takes fewer pools.
+It exits 1 if a design is not proved, if one more item takes fewer pools, or if a named method beats auto.
+`named` takes about ten minutes for each method, so it runs only when asked for.
 """
 
 import argparse
@@ -10,12 +12,14 @@ import sys
 import time
 import tomllib
 from collections.abc import Iterable
-from itertools import pairwise
+from contextlib import suppress
+from itertools import pairwise, product
 from pathlib import Path
 
 import gtverify as gt
 from gtverify import designs
 from gtverify.designs.catalogue import SETTLED_CLAIMS, SETTLED_ITEMS
+from gtverify.designs.planner import METHODS, Method
 
 RECORDS = Path(__file__).with_name("records.toml")
 STEINER = (143, 5, 66), (190, 5, 76), (273, 5, 91), (255, 7, 120)
@@ -34,8 +38,8 @@ STOCHASTIC = [
 
 
 class Tables:
-    def __init__(self, effort: float | None, check: bool) -> None:
-        self._effort, self._check = effort, check
+    def __init__(self, effort: float | None, check: bool, methods: list[Method]) -> None:
+        self._effort, self._check, self._methods = effort, check, methods
         self.faults: list[str] = []
         self.seconds: list[float] = []
 
@@ -66,6 +70,20 @@ class Tables:
             self.faults += [f"n = {n}, k = {k}, e = {e} takes fewer pools than one item less" for n in falls]
             row([f"{k}, {e}", len(falls)])
 
+    def named(self) -> None:
+        """A search is likeliest to beat the catalogue at a size where the last item has cost a pool."""
+        header("k, e", "Sizes", "Times that a named method beats auto")
+        for k, e in SETTLED_CLAIMS:
+            pools = [designs.plan(n, k, e).pools for n in range(1, SETTLED_ITEMS + 1)]
+            steps = enumerate(pairwise(pools), 2)
+            sizes = {n: after for n, (before, after) in steps if before < after < n * (e + 1)}
+            earlier = len(self.faults)
+            for n, method in product(sizes, self._methods):
+                with suppress(gt.InputError):  # the method has no design of this size
+                    if designs.plan(n, k, e, method=method).pools < sizes[n]:
+                        self.faults.append(f"{method} beats auto at n = {n}, k = {k}, e = {e}")
+            row([f"{k}, {e}", len(sizes), len(self.faults) - earlier])
+
     def large(self) -> None:
         header("k", *(f"n = {n:,}" for n in ITEMS))
         for k in 2, 3, 4, 5:
@@ -93,15 +111,18 @@ class Tables:
 def main() -> int:
     names = "records", "steiner", "growth", "large", "random"
     parser = argparse.ArgumentParser(description="The pools that `design` needs, beside the best known.")
-    parser.add_argument("tables", nargs="*", help=f"any of {', '.join(names)}; by default, all")
+    parser.add_argument("tables", nargs="*", help=f"any of {', '.join(names)}; by default, all; or named")
     parser.add_argument("--effort", type=float, help="seconds of extra search for each design")
     parser.add_argument("--check", action="store_true", help="also replay each design's certificate")
+    parser.add_argument(
+        "--methods", nargs="+", choices=METHODS, default=["code"], help="those that named tries"
+    )
     options = parser.parse_args()
-    if unknown := set(options.tables) - set(names):
+    if unknown := set(options.tables) - {*names, "named"}:
         parser.error(f"there is no table {min(unknown)}")
     faults = []
     for name in options.tables or names:
-        tables = Tables(options.effort, options.check)
+        tables = Tables(options.effort, options.check, options.methods)
         getattr(tables, name)()
         if seconds := sorted(tables.seconds):
             print(

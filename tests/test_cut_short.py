@@ -268,7 +268,7 @@ def test_a_simulation_is_the_full_runs_or_exits_3(command, every_stop, seed, fla
 )
 def test_a_design_is_the_full_runs_or_exits_3(command, every_stop, monkeypatch, request_):
     # Without --effort this search reads no clock, and it would take most of every run.
-    monkeypatch.setattr("gtverify.designs.selection.improve", lambda *arguments, **options: iter(()))
+    monkeypatch.setattr("gtverify.designs.planner.improve", lambda *arguments, **options: iter(()))
     full, stopped = every_stop(command(f"design {request_} -o made.csv --json"))
     assert (full.code, full.json["timed_out"]) == (0, False)
     assert 3 in {run.code for run in stopped}
@@ -282,6 +282,17 @@ def test_a_design_is_the_full_runs_or_exits_3(command, every_stop, monkeypatch, 
         if run.json["verdict"] == "proved":
             Path("made.csv").write_text(run.files["made.csv"])
             assert naive.is_disjunct(gt.load("made.csv", rows="pools"), run.json["k"], run.json["e"])
+
+
+@pytest.mark.parametrize("method", ["z3", "bernoulli"])
+def test_the_built_in_time_limit_gives_exit_3_only_without_a_proved_design(
+    cli, every_stop, monkeypatch, method
+):
+    monkeypatch.setattr("gtverify.designs.planner.improve", lambda *arguments, **options: iter(()))
+    line = f"design -n 5 -k 1 -e 1 --method {method} --certificate proof.json --json"
+    _, stopped = every_stop(partial(cli, *line.split()))
+    assert any(run.json["timed_out"] and run.code == 0 for run in stopped)
+    assert all(run.code == (0 if run.json["verdict"] == "proved" else 3) for run in stopped)
 
 
 def test_a_design_is_measured_in_full_or_not_made(command, every_stop, monkeypatch):

@@ -70,8 +70,8 @@ _Method = Annotated[
     typer.Option(
         "--method",
         metavar="M",
-        help=f"One of {', '.join(METHODS)}. auto takes the fewest pools of any construction, "
-        "and z3 then seeks fewer.",
+        help=f"One of {', '.join(METHODS)}. auto compares the constructions, and z3 then seeks fewer pools. "
+        "A named method has the search to itself, so it sometimes beats auto.",
     ),
 ]
 _MaxPoolSize = Annotated[
@@ -138,7 +138,8 @@ def command(
 
     With -k, the design is proved for any K positives or fewer. For positives that fall at random, --decoder
     likely needs fewer pools. --prevalence plans a first round of pools, and retests of the items that they
-    report. Exit 3 means that the time limit cut short the search, the proof or the certificate.
+    report. Exit 3 means that time ran out before the design was proved or measured, or that a time limit
+    that you gave cut short the search or the certificate.
     """
     if sum(each is not None for each in (n, pools, sample_file)) != 1:
         raise InputError(
@@ -178,8 +179,7 @@ def command(
         )
     if prevalence is not None and p is None:
         note("Warning: without -p, the plan assumes that a positive shows in every one of its pools.")
-    if time_limit is None and method in ("bernoulli", "z3"):
-        time_limit = _OPEN_ENDED_SECONDS
+    seconds = _OPEN_ENDED_SECONDS if time_limit is None and method in ("bernoulli", "z3") else time_limit
     given |= {"max_pool_size": max_pool_size, "max_pools_per_item": max_pools_per_item, "seed": seed}
     try:
         with progress_bar() as progress:
@@ -189,7 +189,7 @@ def command(
                 handover.check_shape(designs.lower_bound(n, k, e or 0, max_pool_size=max_pool_size), n)
             else:
                 handover.check_shape(n // max_pool_size if max_pool_size else 1, n)
-            asked: dict[str, Any] = given | {"time_limit": time_limit, "progress": progress}
+            asked: dict[str, Any] = given | {"time_limit": seconds, "progress": progress}
             if prevalence is not None:
                 made = _screen(designs.screen(n, prevalence, **asked))
             elif decoder == "likely":
@@ -202,7 +202,8 @@ def command(
         else:
             say(f"UNKNOWN  no design was made: {ended}")
         return Exit.UNKNOWN
-    return handover.deliver(made, time_limit)
+    timed_out = handover.deliver(made, seconds)
+    return Exit.UNKNOWN if timed_out and (time_limit or not made.fields["assurance"]) else Exit.OK
 
 
 def _given(**values: object) -> dict[str, Any]:

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from itertools import count
 from pathlib import Path
 
-from gtverify.cli.output import Exit, emit, note, say
+from gtverify.cli.output import emit, note, say
 from gtverify.core.clock import Deadline
 from gtverify.core.display import Report
 from gtverify.core.errors import InputError
@@ -65,8 +65,8 @@ class Handover:
         if self.out:
             possible_layouts(self.out, self.layout, pools, items)
 
-    def deliver(self, made: Made, time_limit: float | None) -> Exit:
-        """Write the files, print the answer, and give the exit code."""
+    def deliver(self, made: Made, time_limit: float | None) -> bool:
+        """Write the files and print the answer. Returns whether time ran out, here or before."""
         design, out, timed_out = made.design, self.out, made.timed_out
         remarks, proof = _save(design, out, self.layout, self.names) if out else [], None
         if self.certificate and isinstance(design, Design):
@@ -83,17 +83,16 @@ class Handover:
             commands = {
                 "worklist": f"gtverify worklist {argument(file)}{self.sheet} --volume 10 -o worklist.csv"
             } | commands
-        code = Exit.UNKNOWN if timed_out else Exit.OK
         if self.json:
             files = {"output": out and str(out), "certificate": proof and str(proof), "remarks": remarks}
             fields = {**_shape(design), **made.fields, "timed_out": timed_out}
             emit({**fields, **files, "commands": commands if out else {}})
-            return code
+            return timed_out
         remarks += [] if out else [f"The design was not saved. Add -o {file} to keep it."]
         lead = "Next, with the results of your pools in results.csv:"
         closing = "\n".join([*remarks, lead, *(f"  {line}" for line in commands.values())])
         say(Report([str(design), paragraph(made.advice), closing]))
-        return code
+        return timed_out
 
 
 def _shape(design: Matrix) -> dict[str, object]:

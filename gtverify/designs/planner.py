@@ -12,14 +12,15 @@ from gtverify.core.clock import Deadline, Progress
 from gtverify.core.errors import InputError
 from gtverify.core.recipes import MAX_ONES, MAX_SIDE, Explicit
 from gtverify.core.verdicts import Verdict
+from gtverify.designs import catalogue, methods
 from gtverify.designs.constructions import bernoulli
 from gtverify.designs.lower_bounds import lower_bound
 from gtverify.designs.plans import Design, Plan, RunnerUp
 from gtverify.designs.request import Candidate, DesignRequest
 from gtverify.designs.search import smallest
-from gtverify.designs.search.improving import Standings
+from gtverify.designs.search.improving import Standings, finalists, improve
+from gtverify.designs.search.pruning import promised
 from gtverify.designs.search.shaving import shaved
-from gtverify.designs.selection import Selection
 
 Method = Literal[
     "auto",
@@ -69,7 +70,7 @@ def plan(
         e: The most pools that one positive may fail to show in. By default, 0.
         p: In place of `e`, the chance that a positive shows in each of its pools.
         failure: With `p`, how often decoding may be wrong. By default, 0.01.
-        method: The construction to use. "auto" takes the one with the fewest pools, and "z3" seeks fewer.
+        method: The construction to use. "auto" compares them all, and "z3" then seeks fewer pools.
         max_pool_size: The most items in one pool.
         max_pools_per_item: The most pools that one item is in.
         seed: Seeds the searches and the Bernoulli design.
@@ -109,7 +110,7 @@ def design(
         e: The most pools that one positive may fail to show in. By default, 0.
         p: In place of `e`, the chance that a positive shows in each of its pools.
         failure: With `p`, how often decoding may be wrong. By default, 0.01.
-        method: The construction to use. "auto" takes the one with the fewest pools, and "z3" seeks fewer.
+        method: The construction to use. "auto" compares them all, and "z3" then seeks fewer pools.
         max_pool_size: The most items in one pool.
         max_pools_per_item: The most pools that one item is in.
         seed: Seeds the searches and the Bernoulli design.
@@ -136,10 +137,8 @@ def fits(request: DesignRequest, pools: int, method: Method, seed: int, *, searc
     if method == "bernoulli":
         size = bernoulli.sizing(request)
         return size is not None and size.pools <= pools
-    selection = Selection(request, method, whole_number("seed", seed))
-    if search and selection.pools > pools:
-        selection.search(enough=pools)
-    return selection.pools <= pools
+    standings = _Planner(request, method, seed, None).standings(enough=pools, search=search)
+    return standings.fewest_pools() <= pools
 
 
 def best_plan(request: DesignRequest, offers: Iterable[Candidate], kind: str) -> Plan:
@@ -181,7 +180,7 @@ class _Planner:
         if self._method == "bernoulli":
             return random_plan(self._request)
         kind = "design" if self._method in ("auto", "z3") else f"design of the method {self._method}"
-        found = _winner(self._standings(), kind)
+        found = _winner(self.standings(), kind)
         return self._smallest(found) if self._method == "z3" else found
 
     def design(self) -> Design:
@@ -196,20 +195,35 @@ class _Planner:
             best = Design._of(chosen, matrix, result, words)
         return best
 
-    def _standings(self) -> Standings:
-        selection = Selection(self._request, "auto" if self._method == "z3" else self._method, self._seed)
-        selection.search()
-        if self._end:
-            for _ in self._shown(selection.search_on(self._end.share(_SEARCH_SHARE))):
-                pass
-        return selection.standings
+    def standings(self, *, enough: int = 0, search: bool = True) -> Standings:
+        """The best of each method. The search ends once it is down to `enough` pools."""
+        request, every = self._request, self._method in ("auto", "z3")
+        standings, wholes = Standings(request), []
+        for name, make in methods.EXACT.items():
+            standings.enter(make(request) if every or name == self._method else [])
+        for name, make in methods.WHOLES.items():
+            wholes += methods.holdable(make(request)) if every or name == self._method else []
+        standings.enter(promised(request, whole) for whole in wholes)
+        codes = every or self._method == "code"
+        if every and not self._end and catalogue.settles(request):
+            return standings
+        if search and (wholes or codes) and (lightest := request.least_weight(lost=0)):
+            least = self._least(request.e_for(lightest))
+            until = self._end and self._end.share(_SEARCH_SHARE)
+            left_out = _leaders_left_out(standings, wholes) if every else []
+            steps = improve(standings, wholes, codes=codes, least=least, seed=self._seed, effort=until)
+            for _ in self._shown(steps):
+                if standings.fewest_pools() <= enough:
+                    return standings
+            for method in left_out:
+                standings.enter(_Planner(request, method, self._seed, None).standings(enough=enough).ranking)
+        return standings
 
     def _smallest(self, start: Plan) -> Plan:
         """Ask z3 for one pool fewer than the best design so far, until there is none."""
         request, deadline = self._request, Deadline(self._time_limit)
         best = replace(start, method="z3")
-        least = lower_bound(request.n, request.k, request.e, max_pool_size=request.max_pool_size)
-        while best.pools > least:
+        while best.pools > self._least(request.e):
             if self._progress:
                 self._progress(f"z3 is trying {best.pools - 1} pools", 0, 1)
             answer = smallest.solve(request, best.pools - 1, deadline)
@@ -219,12 +233,22 @@ class _Planner:
             best = replace(Plan._of(request, smallest.candidate(request, answer)), runners_up=runners_up)
         return best
 
+    def _least(self, e: int) -> int:
+        return lower_bound(self._request.n, self._request.k, e, max_pool_size=self._request.max_pool_size)
+
     def _shown(self, steps: Iterator[_Item]) -> Iterator[_Item]:
         for step in steps:
             if self._progress and self._effort and self._end:
                 spent = int(self._effort - self._end.left)
                 self._progress("seconds spent on removing pools", spent, math.ceil(self._effort))
             yield step
+
+
+def _leaders_left_out(standings: Standings, wholes: list[Candidate]) -> list[str]:
+    """The methods that lead so far and have no finalist. Each then gets the search that it gets by name."""
+    left_out = methods.WHOLES.keys() - {whole.method for whole in finalists(standings, wholes)}
+    fewest = standings.fewest_pools()
+    return [x.method for x in standings.ranking if x.pools == fewest and x.method in left_out]
 
 
 def _winner(standings: Standings, kind: str) -> Plan:

@@ -166,3 +166,17 @@ def test_a_construction_that_breaks_its_promise_is_a_fault_and_never_a_design():
 def test_a_bad_or_hopeless_request_is_refused(arguments, options, message):
     with pytest.raises(gt.InputError, match=message):
         designs.design(*arguments, **options)
+
+
+@pytest.mark.parametrize(
+    ("request_", "method", "pools"),
+    [
+        ({"n": 257, "k": 2}, "code", 26),
+        ({"n": 315, "k": 2}, "code", 29),
+        ({"n": 3987, "k": 2, "e": 2, "max_pool_size": 16}, "pruned-reed-solomon", 1247),
+    ],
+    ids=str,
+)
+def test_auto_matches_a_named_method_whose_search_pays(request_, method, pools, monkeypatch):
+    monkeypatch.setattr(improving, "WORK", 3 * 10**7)
+    assert designs.plan(**request_).pools <= designs.plan(**request_, method=method).pools <= pools

@@ -53,7 +53,6 @@ def test_an_orbit_search_gives_a_symmetric_code_that_only_grows(points, weight, 
 def test_the_code_search_finds_the_steiner_system_on_25_points(monkeypatch):
     monkeypatch.setattr(improving, "WORK", 10**8)
     monkeypatch.setattr(catalogue, "ladders", list)
-    monkeypatch.setattr(catalogue, "SETTLED_ITEMS", 0)
     assert designs.design(50, 3, method="code").pools <= 25
 
 

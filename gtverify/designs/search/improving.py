@@ -53,10 +53,10 @@ def improve(
     least: int,
     seed: int,
     effort: Deadline | None,
-) -> Iterator[Candidate | None]:
-    """Search until `WORK` is done or, if there is one, until `effort` ends. Each step may give a design.
+) -> Iterator[None]:
+    """Search for designs until `WORK` is done, and on until `effort` ends. It pauses between steps.
 
-    It stops early once `standings`, in which the caller enters those designs, are down to `least` pools.
+    It stops early on reaching `least` pools.
     """
     request, rng = standings.request, np.random.default_rng(seed)
     chosen = finalists(standings, wholes)
@@ -68,10 +68,11 @@ def improve(
             tasks.append((0.5, _shrunk_codes(request, search.run(_REACH + 3 * lap, rng), 3**lap, rng)))
         before = work
         for step in _shared(tasks):
-            yield step.found
+            standings.enter([step.found] if step.found else [])
             work += step.work
-            if standings.fewest_pools() <= least or (effort.passed if effort else work >= WORK):
+            if standings.fewest_pools() <= least or ((lap or work >= WORK) and (not effort or effort.passed)):
                 return
+            yield
         if not effort or (work == before and not (search and search.has_trials)):
             return
 

@@ -78,7 +78,7 @@ IN_DOUBT = [
     ("name\nLee, Ann\nRay, Bob", "line 2: this row has 2 cells"),
     ("Probe\nS1\nS2\nS3", "line 1: 'Probe' may be a heading"),
     ("S0,H1\nname,well\nS1,A1\nS2,B1", "line 1: .* may be a sample"),
-    ("name\nAnn\nBob\nChecked by AB", "line 4: .* may be a sample"),
+    ("name\nAnn\nBob\nChecked by AB", "line 4: .* If it is a sample"),
     ("sample id,sample name\n1,a\n2,b", "column=, from 'sample id', 'sample name'"),
     ("name", "no samples"),
     ("name\nAnn\0Lee\nBob Ray", "neither text nor"),

@@ -87,7 +87,7 @@ def tracked_by_robotools(records):
             if kind == "D":
                 move(volume, mask, well)
                 feeding |= {plate for plate in origins.get(mask, ()) if plate != well[0]}
-            elif samples(well):
+            elif samples(well).keys() - {" ".join(well)}:
                 move(volume, well, mask)
                 origins.setdefault(mask, []).append(well[0])
             elif volume:

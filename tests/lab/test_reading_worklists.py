@@ -94,6 +94,8 @@ def test_the_wells_give_the_design(reading, text):
         (TABLE.replace(",5", ',"1,500"'), "line 2, column 7: .* thousands"),
         (TABLE.replace("a,R,A1,P2", "a,R,D1,P2"), "puts 'a' in 'R-D1', but another puts 'a' in 'R-A1'"),
         (TABLE + "a,R,A1,P3,D,C1,5\n" + "z,R,A1,P3,D,C1,5\n" * 2, "puts 'z' in 'R-A1'"),
+        (ECHO + "R.,A01,D,A03,25", "line 8: 'R.' and 'R' may be the same plate"),
+        (OPENTRONS + "t,1,A1,p,2,A1,5\nt,1.0,A1,p,2,B1,5", "line 3: '1.0' and '1' may be the same plate"),
         (ECHO + "R,A04,d,A01,25", "line 8: 'd' and 'D' may be the same plate"),
         (with_column("Source Plate Barcode", ["X"] * 5 + [""]), "line 7: 'R' and 'R X' may be the same"),
         (with_column("Transfer Status", ["", "E17", "", "", "", ""]), "line 3.* a success or a failure"),

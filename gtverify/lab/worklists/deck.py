@@ -52,7 +52,8 @@ class Deck:
             cause = f"this takes {volume:g} uL from {what} that holds {held:g} uL"
             raise self.table.error(row, None, cause)
         taken = {sample: min(volume, held) * (part / held) if part else 0 for sample, part in vessel.items()}
-        pour({sample: -part for sample, part in taken.items()}, vessel)
+        for sample, part in taken.items():
+            vessel[sample] -= part
         return taken
 
     def aspirate(self, row: Row, place: Place, volume: float) -> Liquid:

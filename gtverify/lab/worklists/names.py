@@ -23,7 +23,7 @@ def plate_names(table: Table, plates: Mapping[Plate, Row]) -> dict[Plate, str]:
     by_name, by_barcode = dict[str, Plate](), dict[str, Plate]()
     for plate, row in plates.items():
         name, barcode = plate
-        other = by_name.setdefault(loosely(name), plate) if name else plate
+        other = by_name.setdefault(loosely(name).removesuffix(".0").strip(".,;:"), plate) if name else plate
         if barcode and other[1] and other[0] == name:
             other = by_barcode.setdefault(barcode.lower(), plate)
         if other != plate:

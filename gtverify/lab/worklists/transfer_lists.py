@@ -37,7 +37,7 @@ def replay_table(table: Table, options: Options, notes: list[str]) -> Worklist |
             chosen[side] = groups[0]
     # Names on both sides tell more than wells that may be on any plate.
     named = {"source name", "destination name"} <= roles.keys()
-    if named and not (chosen or roles.keys() & {"source plate", "source barcode", "delivered"}):
+    if named and not (chosen or roles.keys() & {"source plate", "source barcode", "delivered", "status"}):
         return None
     return _TransferList(table, options, header, roles, chosen).replay(notes)
 

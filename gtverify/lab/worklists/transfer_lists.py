@@ -67,7 +67,7 @@ class _TransferList:
     def replay(self, notes: list[str]) -> Worklist:
         """Each row draws from one well and dispenses into another."""
         notes += self.frame.skipped(self.frame.rows(Part.SKIPPED) + self.frame.rows(Part.PROSE))
-        plates = {side: {row: self._plate(row, side) for row in self.volumes} for side in columns.SIDES}
+        plates = {side: self._plates(side) for side in columns.SIDES}
         called = plate_names(self.table, {each[row]: row for each in plates.values() for row in each})
         sources, pools = (
             self._names(side, {row: called[plate] for row, plate in each.items()})
@@ -125,12 +125,14 @@ class _TransferList:
             raise self._refusal(row, role, "a volume")
         return float(cell.replace(",", ".")) / units
 
-    def _plate(self, row: Row, side: str) -> Plate:
-        plate, barcode = self.roles.get(f"{side} plate"), self._cell(row, f"{side} barcode")
+    def _plates(self, side: str) -> dict[Row, Plate]:
+        """The plate on one side of each row. The user's columns add to the one that we know."""
+        plate, barcode = self.roles.get(f"{side} plate"), f"{side} barcode"
         group = self.chosen.get(side, ())[:-1]
-        group = group if plate in (None, *group) else (self.roles[f"{side} plate"], *group)
-        name = row.label(group) if group or f"{side} barcode" in self.roles else NO_PLATE[side]
-        return "" if is_missing(name) else name_in(name), "" if is_missing(barcode) else barcode
+        group = group if plate is None or plate in group else (plate, *group)
+        if not group and barcode not in self.roles:
+            return dict.fromkeys(self.volumes, (NO_PLATE[side], ""))
+        return {row: _plate(row.label(group), self._cell(row, barcode)) for row in self.volumes}
 
     def _names(self, side: str, plates: dict[Row, str]) -> Names:
         """The well and the name on one side of each row. A row of no volume may give the other side alone."""
@@ -173,6 +175,11 @@ class _TransferList:
                     f"{option('pool_column', heading + pool)}. "
                     f"To leave out every column that is not read, give {option('item_column', source)}",
                 )
+
+
+@lru_cache(maxsize=4096)
+def _plate(name: str, barcode: str) -> Plate:
+    return "" if is_missing(name) else name_in(name), "" if is_missing(barcode) else barcode
 
 
 @lru_cache(maxsize=4096)

@@ -52,7 +52,7 @@ class Sheet:
         """The positive pools, or None if the sheet no longer gives each pool one call."""
         cells = [cell for line in self.lines for cell in line]
         pools = {label: at for at, label in enumerate(self.labels)}
-        if self.labels[0] in ("P01", "1"):
+        if self.labels[-1][0] in "PA" or self.labels[0] == "1":  # one series, so a number is enough
             pools |= {str(at + 1): at for at in range(len(self.labels))}
         if self.lists_names:
             names = [

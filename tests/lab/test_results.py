@@ -580,7 +580,6 @@ def export(rows, columns, positive):
         (96, 8, 12, "B1", 2),
         (20, 8, 12, "A2", 9),
         (20, 16, 24, "A2", 17),
-        (8, 4, 6, "A2", 5),
         (5, 5, 1, "E1", 5),
     ],
 )
@@ -597,6 +596,8 @@ def test_the_size_of_a_tecan_plate_is_never_guessed(tmp_path, read):
     with pytest.raises(InputError, match="C;plate of 96 wells"):
         read(tecan(tmp_path, positions), sheet, **CT)
     assert lit(read(tecan(tmp_path, positions, "C;plate of 96 wells: Pools\n"), sheet, **CT)) == [2]
+    with pytest.raises(InputError, match="size of the plate"):  # a line for E1 is missing
+        read(tecan(tmp_path, range(1, 6)), export(4, 2, "A2"), **CT)
 
 
 @pytest.mark.parametrize(

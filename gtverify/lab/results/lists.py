@@ -14,10 +14,8 @@ from gtverify.lab.results.pool_names import Pools
 from gtverify.lab.results.reading import read_rows
 from gtverify.lab.results.tables import without_comments
 
-_POSITIVE = re.compile(r"\bpositives?\b")
 _OTHER_THAN_POSITIVE = re.compile(r"\b(neg|non?\b|not\b|fail|invalid|inconclusive|retest|repeat|false)")
 _MAX_NUMBERS_IN_TITLES = 3
-IF_NONE = "If no pool is positive, write 'Positive pools: none'"
 
 
 def read_list(frame: Frame, pools: Pools, options: ResultOptions) -> set[int] | None:
@@ -66,10 +64,8 @@ def _starts_list(row: Row, pools: Pools) -> bool:
 
 def _is_table(titles: list[Row], body: list[Row], pools: Pools, *, spaced: bool) -> bool:
     entries = [word for row in titles for word in row.filled if _is_entry(word, pools)]
-    many = len(entries) > min(_MAX_NUMBERS_IN_TITLES, len(pools) - 1) or 2 * len(pools.among(entries)) > len(
-        pools
-    )
-    if many or any(_is_name(word, pools) for word in entries):
+    many = len(entries) > min(_MAX_NUMBERS_IN_TITLES, len(pools) - 1)
+    if many or 2 * len(pools.among(entries)) > len(pools) or any(_is_name(word, pools) for word in entries):
         return True
     first, *rest = [word for row in body for word in row.filled] or [""]
     names = all(_is_name(word, pools) for word in rest)
@@ -90,9 +86,12 @@ def _positive_names(
 ) -> set[int]:
     """The pools that `cells` name, if they can only be meant as the positive ones."""
     words, threshold = [cell.text for cell in cells], options.judge.threshold
-    announced = _POSITIVE.search(plain(" ".join(titles)))
+    announced = any(map(_announces, titles))
     if not words:
-        raise InputError(f"found no results, and none of the pools {pools.sample}. {IF_NONE}")
+        raise InputError(
+            f"found no results, and no pool of the design, whose pools are {pools.sample}. "
+            "If no pool is positive, write 'Positive pools: none'"
+        )
     if announced and list(map(plain, words)) == ["none"] and not pools.among(words):
         words = []
     elif not any(_is_name(word, pools) for word in words):
@@ -106,28 +105,25 @@ def _positive_names(
             )
     if threshold:
         raise InputError("a threshold was given, but this is a list of pools with no readings")
-    for title in [*(" ".join(row.cells) for row in frame.rows(Part.COMMENT)), *titles]:
-        if _OTHER_THAN_POSITIVE.search(plain(title)):
-            raise InputError(f"only the positive pools can be listed, but this list says {shown(title)}")
-    for title in titles:
+    for text in [*(" ".join(row.cells) for row in frame.rows(Part.COMMENT)), *titles]:
+        if _OTHER_THAN_POSITIVE.search(plain(text)):
+            raise InputError(f"only the positive pools can be listed, but this list says {shown(text)}")
+    for title in filter(_announces, titles):
         # In the last title, a number may be the first of the list.
         last = title is titles[-1] and re.search(r":|\s\d+$", title)
-        if _POSITIVE.search(plain(title)) and pools.among(
-            w for w in title.split() if last or whole(w) is None
-        ):
+        if pools.among(word for word in title.split() if last or whole(word) is None):
             raise InputError(f"the title {shown(title)} names a pool. Put the title on a line of its own")
     # A mistyped first name looks like a title, so the last title must say what the list is.
-    for title in (title.removesuffix(":") for title in titles[-1:]):
-        if not (
-            _POSITIVE.search(plain(title))
-            or (is_title(title) and (announced or role_of_label(title) == "pools"))
-        ):
-            hint = f". Or {needs_threshold('the numbers are readings')}" if all(map(is_result, words)) else ""
-            raise InputError(
-                f"{shown(title)} is not a pool. If it is a title, make it 'Positive pools'{hint}"
-            )
-    for cell in cells[: len(words)]:
+    title = titles[-1].removesuffix(":") if titles else "Positive"
+    if not (_announces(title) or (is_title(title) and (announced or role_of_label(title) == "pools"))):
+        hint = f". Or {needs_threshold('the numbers are readings')}" if all(map(is_result, words)) else ""
+        raise InputError(f"{shown(title)} is not a pool. If it is a title, make it 'Positive pools'{hint}")
+    for cell in cells if words else ():
         if pools.find(cell.text) is None:
             raise cell.error(pools.lacks(cell.text))
     frame.notes.append("read as a list of the positive pools; every other pool is taken as negative")
     return pools.positions(words, "the list")
+
+
+def _announces(title: str) -> bool:
+    return bool(re.search(r"\bpositives?\b", plain(title)))

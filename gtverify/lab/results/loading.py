@@ -18,7 +18,7 @@ from gtverify.formats.parsers.source import opened
 from gtverify.formats.table import Frame, Table
 from gtverify.lab.results.calls import Judge, Threshold
 from gtverify.lab.results.columns import label_columns, named, names_of, result_column
-from gtverify.lab.results.lists import IF_NONE, read_list
+from gtverify.lab.results.lists import read_list
 from gtverify.lab.results.options import ResultOptions
 from gtverify.lab.results.pool_names import Pools, namings
 from gtverify.lab.results.reading import read_rows
@@ -62,42 +62,24 @@ def load_outcome(
     """
     design, notes = as_matrix(matrix), list[str]()
     judge = Judge(Threshold.of(positive_below, positive_above), blank_negative)
+    controls = [name.strip() for name in ",".join(_labels("ignore", ignore)).split(",") if name.strip()]
+    conditions = {str(name): str(value) for name, value in (where or {}).items()}
     with opened(path) as data:
-        tables = parsers.results_in(data, _text(sheet), notes)
         ways = namings(design)
-        table = _sheet_among(tables, ways)
+        table = _sheet_among(parsers.results_in(data, _text(sheet), notes), ways, notes)
         pools = max(ways, key=lambda each: _count_named(table, each))
-        if tables[1:]:
-            notes.append(f"from the sheet {shown(table.sheet or '')}")
-        check_size(
-            "the result sheet", Frame(table, table.rows).width * len(table.rows), MOST_RESULT_CELLS, "cells"
-        )
+        frame = frame_of(table, pools)
+        check_size("the result sheet", frame.width * len(table.rows), MOST_RESULT_CELLS, "cells")
         if isinstance(design, Worklist) and not ways[1:]:
             ways = namings(design, plate_height(table))
+        dropped = _listed(ways, "failed", failed)
         options = ResultOptions(
-            judge,
-            _listed(ways, "failed", failed),
-            _text(label_column),
-            _text(result_column),
-            {str(name): str(value) for name, value in (where or {}).items()},
-            [
-                name.strip()
-                for names in _labels("ignore", ignore)
-                for name in names.split(",")
-                if name.strip()
-            ],
+            judge, dropped, _text(label_column), _text(result_column), conditions, controls
         )
-        frame = frame_of(table, pools)
-        if not frame.body:
-            raise InputError(f"the file holds no results. {IF_NONE}")
-        positive = (
-            None
-            if options.label_column or options.result_column or where
-            else read_list(frame, pools, options)
-        )
-        if positive is None:
+        is_table = frame.body and (options.label_column or options.result_column or conditions)
+        if is_table or (positive := read_list(frame, pools, options)) is None:
             positive = _read_table(frame, ways, options)
-    return _outcome(design, positive, options.failed, notes + frame.notes)
+    return _outcome(design, positive, dropped, notes + frame.notes)
 
 
 def listed_outcome(matrix: Matrix, positive: Iterable[str], failed: Iterable[str]) -> Outcome:
@@ -133,13 +115,16 @@ def _read_table(frame: Frame, ways: list[Pools], options: ResultOptions) -> set[
     return positive
 
 
-def _sheet_among(tables: list[Table], ways: list[Pools]) -> Table:
+def _sheet_among(tables: list[Table], ways: list[Pools], notes: list[str]) -> Table:
     """The one sheet that can be meant. Trying each in turn would pass over a faulty sheet for an old one."""
+    if len(tables) == 1:
+        return tables[0]
     titled = [each for each in tables if "result" in plain(each.sheet or "")]
     exact = [each for each in titled if plain(each.sheet or "") in ("result", "results")]
     naming = [each for each in tables if any(2 * _count_named(each, pools) > len(pools) for pools in ways)]
-    for choices in tables, exact, naming if titled in ([], naming) else []:
+    for choices in exact, naming if titled in ([], naming) else []:
         if len(choices) == 1:
+            notes.append(f"from the sheet {shown(choices[0].sheet or '')}")
             return choices[0]
     names, chooser = shown_all(each.sheet or "" for each in tables), option("sheet", flag="--result-sheet")
     raise InputError(f"cannot tell which sheet holds the results: {names}. Choose with {chooser}")

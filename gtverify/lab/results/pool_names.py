@@ -8,7 +8,7 @@ from functools import cache
 
 from gtverify.core.errors import InputError
 from gtverify.core.matrix import Matrix
-from gtverify.core.plates import well_in
+from gtverify.core.plates import RACKS, SHAPES, well_in
 from gtverify.core.worklists import Worklist
 from gtverify.formats.cells import label_of, shown, shown_all, whole
 
@@ -16,7 +16,6 @@ _Parts = tuple[str | int, ...]
 _PART = re.compile(r"([0-9]{1,18})|([^\W\d_]+|\S)")
 _JOINT = re.compile(r"(?<=\w)[-_]+(?=\w)|#(?=\d)|^plate(?=[\W_]*\w+[\W_]+[a-z]\d)|(?<=\w)[:/](?=[a-z]\d)")
 _POOL_WORDS: set[_Parts] = {(), ("pool",), ("p",), ("test",)}
-_PLATE_ROWS = (2, 3, 4, 6, 8, 16)  # of plates with 6 to 384 wells
 
 
 class Pools:
@@ -124,14 +123,16 @@ def _wells(places: Sequence[str], sheet_rows: int) -> Sequence[str]:
     """The well at each place. There are none if that depends on the size of a plate, and it is not settled.
 
     Tecan numbers the positions of a plate down each column in turn. The plate has at least the rows of the
-    sheet, and the sheet reaches every pool. That must leave one choice.
+    sheet, and the sheet reaches every pool. That must leave one choice, and one that suits a usual plate:
+    a sheet with few rows may only have lost a line.
     """
-    positions, choices = [int(place) - 1 for place in places if place.isdecimal()], set()
-    for rows in _PLATE_ROWS:
-        if all(at % rows < sheet_rows for at in positions) and (sheet_rows <= rows or not positions):
+    positions, choices = [int(place) - 1 for place in places if place.isdecimal()], {}
+    for size, (rows, _) in RACKS.items():
+        if all(at % rows < sheet_rows <= rows for at in positions):
             wells = {str(at + 1): f"{chr(ord('A') + at % rows)}{at // rows + 1}" for at in positions}
-            choices.add(tuple(map(wells.get, places, places)))
-    return choices.pop() if len(choices) == 1 else ()
+            choices[size] = tuple(map(wells.get, places, places))
+    usual = [choices[size] for size in SHAPES if size in choices]
+    return usual[0] if usual and len(set(choices.values())) == 1 else ()
 
 
 def _parts(label: str) -> _Parts:

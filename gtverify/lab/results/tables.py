@@ -22,17 +22,15 @@ _TWO_WORDS = re.compile(r"(?i)(not?|non) [a-z]+|[<>≤≥]=? [\d.,]+")
 
 def frame_of(table: Table, pools: Pools) -> Frame:
     """The rows of `table`, or of its [Results] section, with the cells whole that the separator cut."""
-    sections: dict[str, list[Row]] = {}
-    name = ""
+    frame, section, outside = Frame(table, table.rows), "", []
     for row in table.rows:
-        if title := _SECTION.fullmatch(" ".join(row.cells)):
-            name = title[1].lower()
-        else:
-            sections.setdefault(name, []).append(row)
-    frame = Frame(table, sections.get("results", table.rows))
-    if "results" in sections:
+        title = _SECTION.fullmatch(" ".join(row.cells))
+        section = title[1].lower() if title else section
+        if title or section != "results":
+            outside.append(row)
+    if len(outside) < len(table.rows):
+        frame = frame.giving(Part.COMMENT, outside)
         frame.notes.append("only the [Results] section was read")
-        frame.others.update(dict.fromkeys(set(table.rows) - set(frame.body), Part.COMMENT))
     if table.spaced and not table.bare:
         return frame.recut([Row.of(row.line, _rejoined(row, pools)) for row in frame.body])
     if table.separator == "," and _is_one_column(frame.body):
@@ -44,10 +42,9 @@ def plate_height(table: Table) -> int:
     """How many rows of a plate the wells of `table` reach."""
     rows = as_wells(Frame(table, table.rows), "", lambda *_: True).body or table.rows
     columns = zip_longest(*(row.cells for row in rows), fillvalue="")
-    wells = max(
-        filter(are_wells, (set(filter(None, map(well_in, each))) for each in columns)), key=len, default="@"
-    )
-    return ord(max(wells)[0]) - ord("@")
+    wells = [set(filter(None, map(well_in, column))) for column in columns]
+    most = max(filter(are_wells, wells), key=len, default=None)
+    return ord(max(most)[0]) - ord("A") + 1 if most else 0
 
 
 def by_well(frame: Frame, ways: list[Pools]) -> Frame:
@@ -56,7 +53,7 @@ def by_well(frame: Frame, ways: list[Pools]) -> Frame:
     def is_pool(*spellings: str) -> bool:
         return any(pools.among(spellings) for pools in ways)
 
-    plates = as_wells(frame, "Result", is_pool)
+    plates = as_wells(without_comments(frame, ways[0]), "Result", is_pool)
     # Rows such as "Pool,1,2,3" over "A,0,1,0" are a plate only if that names pools, or has fields that may.
     by_wells = ways[0].are_positions or plates.width > 3
     if any(by_wells or is_pool(row.cell(1), row.label((0, 1))) for row in plates.body):
@@ -107,11 +104,11 @@ def _headed(labels: Labels) -> Frame:
         return row is first or alike or ((row in naming or any(map(is_result, words))) and not titled)
 
     def is_header(row: Row) -> bool:
-        cornerless = not row.cell(0) and row.cell(1)  # as pandas writes it
-        spaced_comment = row.is_comment and frame.table.spaced
-        return not spaced_comment and bool(
-            find_header([row, first], is_data, lambda c: cornerless or heads_labels(c))
-        )
+        if row.is_comment and frame.table.spaced:
+            return False  # spaces have cut its words into cells
+        # pandas writes a blank over the labels, and then any heading.
+        is_heading = bool if row.cell(1) and not row.cell(0) else heads_labels
+        return find_header([row, first], is_data, is_heading) is row
 
     above = rows[: rows.index(first)]
     header = next(filter(is_header, reversed(above)), None)
@@ -146,10 +143,10 @@ def _is_one_column(rows: list[Row]) -> bool:
 
 def _rejoined(row: Row, pools: Pools) -> Iterator[str]:
     """The cells of a line that was cut at spaces, with "Pool 3" and "not detected" whole again."""
-    at = 0
-    while at < len(row.cells):
-        phrases = (" ".join(row.cells[at : at + length]) for length in (4, 3, 2))
-        phrase = next((each for each in phrases if pools.among([each]) or _TWO_WORDS.fullmatch(each)), "")
-        length = len(phrase.split()) if row.cells[at + 1 :] else 0
-        yield phrase or row.cells[at]
-        at += length or 1
+    cells = list(row.cells)
+    while cells:
+        phrases = {length: " ".join(cells[:length]) for length in (4, 3, 2)}
+        known = (n for n, text in phrases.items() if pools.among([text]) or _TWO_WORDS.fullmatch(text))
+        length = next(known, 1)
+        yield " ".join(cells[:length])
+        del cells[:length]

@@ -275,6 +275,7 @@ BAD = [
     (NAMED, table("P03,1\nPool,Result", CALLS), {}, "'P03' has '0' here but '1'"),
     (NAMED, '[0, 1, "", 0, 1]', {}, "pool 'P03'"),
     (NAMED, "P01\n#,,P01", {}, "."),
+    (NAMED, table("[Setup]\nPool,Quantity", CTS) + "\n[Results]", CT, "no results"),
     (NAMED, "0,P01", {"result_column": "2"}, "no cell names a pool"),
     (NUMBERED, "0001", {}, "4 results"),
     (NAMED, table("Pool,Ct", "0|29881|0|0|33"), CT, "lost its decimal point"),

@@ -28,7 +28,7 @@ def frame_of(table: Table, pools: Pools) -> Frame:
         section = title[1].lower() if title else section
         if title or section != "results":
             outside.append(row)
-    if len(outside) < len(table.rows):
+    if any(row.cell(0).lower() == "[results]" for row in outside):
         frame = frame.giving(Part.COMMENT, outside)
         frame.notes.append("only the [Results] section was read")
     if table.spaced and not table.bare:

@@ -135,13 +135,12 @@ def _packed(line: str, separator: str) -> Packed | None:
     if not first or not after or after[1].lstrip(".0e+") not in (separator, separator + " "):
         return None
     rest, gap = line[first.end() :], after[1]
-    step = 1 + len(gap)
-    bits = rest[::step]
-    # Every other character is then accounted for, so nothing else is in the line.
-    end = rest[(len(bits) - 1) * step + 1 :]
-    if bits.encode().translate(None, b"01") or end not in (gap, gap.rstrip(), gap.rstrip().rstrip(separator)):
+    bits = rest[:: 1 + len(gap)]
+    # With each 1 made a 0, the line must be one cell over and over. Its last gap may be cut short.
+    zeros, expected = rest.replace("1", "0"), ("0" + gap) * len(bits)
+    if zeros not in (expected, expected.rstrip(), expected.rstrip().rstrip(separator)):
         return None
-    if not all(rest[at::step].startswith(char * (len(bits) - 1)) for at, char in enumerate(gap, 1)):
+    if "0" in gap and rest.count("1") > bits.count("1"):  # such as 0.1
         return None
     return Packed((first[1] or first[2] or "").strip(), bits)
 

@@ -70,8 +70,7 @@ _Method = Annotated[
     typer.Option(
         "--method",
         metavar="M",
-        help=f"One of {', '.join(METHODS)}. auto compares the constructions, and z3 then seeks fewer pools. "
-        "A named method has the search to itself, so it sometimes beats auto.",
+        help=f"One of {', '.join(METHODS)}. auto compares the constructions, and z3 then seeks fewer pools.",
     ),
 ]
 _MaxPoolSize = Annotated[

@@ -210,12 +210,11 @@ class _Planner:
         if search and (wholes or codes) and (lightest := request.least_weight(lost=0)):
             least = self._least(request.e_for(lightest))
             until = self._end and self._end.share(_SEARCH_SHARE)
-            left_out = _leaders_left_out(standings, wholes) if every else []
             steps = improve(standings, wholes, codes=codes, least=least, seed=self._seed, effort=until)
             for _ in self._shown(steps):
                 if standings.fewest_pools() <= enough:
                     return standings
-            for method in left_out:
+            for method in _contenders(standings, wholes) if every else []:
                 standings.enter(_Planner(request, method, self._seed, None).standings(enough=enough).ranking)
         return standings
 
@@ -244,11 +243,13 @@ class _Planner:
             yield step
 
 
-def _leaders_left_out(standings: Standings, wholes: list[Candidate]) -> list[str]:
-    """The methods that lead so far and have no finalist. Each then gets the search that it gets by name."""
-    left_out = methods.WHOLES.keys() - {whole.method for whole in finalists(standings, wholes)}
-    fewest = standings.fewest_pools()
-    return [x.method for x in standings.ranking if x.pools == fewest and x.method in left_out]
+def _contenders(standings: Standings, wholes: list[Candidate]) -> list[str]:
+    """The methods that pruning might still bring below the best. Each gets the search that it gets by name.
+
+    Codes do not, since theirs is the dearest, and it has had the largest part of the shared search.
+    """
+    near = (whole.method for whole in wholes if whole.method != "code" and finalists(standings, [whole]))
+    return list(dict.fromkeys(near))
 
 
 def _winner(standings: Standings, kind: str) -> Plan:

@@ -174,6 +174,7 @@ def test_a_bad_or_hopeless_request_is_refused(arguments, options, message):
         ({"n": 257, "k": 2}, "code", 26),
         ({"n": 315, "k": 2}, "code", 29),
         ({"n": 3987, "k": 2, "e": 2, "max_pool_size": 16}, "pruned-reed-solomon", 1247),
+        ({"n": 76, "k": 4, "p": 0.95}, "projective", 69),
     ],
     ids=str,
 )

@@ -592,11 +592,17 @@ def test_tecan_positions_count_down_the_columns_of_the_sheets_plate(
     assert read(plan, export(rows, columns, well), failed=[well], **CT).failed == (position - 1,)
 
 
+def test_the_first_positions_are_the_same_wells_on_any_plate(tmp_path, read):
+    assert lit(read(tecan(tmp_path, range(1, 5)), "Well,Ct\nA1,0\nB1,25\nC1,0\nD1,N/A", **CT)) == [1]
+
+
 def test_the_size_of_a_tecan_plate_is_never_guessed(tmp_path, read):
     positions, sheet = [1, 2, 17, 18], export(8, 3, "A3")  # 17 is A3 of 96 wells, and A2 of 384
     with pytest.raises(InputError, match="C;plate of 96 wells"):
         read(tecan(tmp_path, positions), sheet, **CT)
     assert lit(read(tecan(tmp_path, positions, "C;plate of 96 wells: Pools\n"), sheet, **CT)) == [2]
+    with pytest.raises(InputError):  # of 384 wells, A2 would be position 17
+        read(tecan(tmp_path, range(1, 21)), "A2\nH1")
     with pytest.raises(InputError, match="size of the plate"):  # a line for E1 is missing
         read(tecan(tmp_path, range(1, 6)), export(4, 2, "A2"), **CT)
 

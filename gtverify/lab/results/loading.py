@@ -70,14 +70,16 @@ def load_outcome(
         pools = max(ways, key=lambda each: _count_named(table, each))
         frame = frame_of(table, pools)
         check_size("the result sheet", frame.width * len(table.rows), MOST_RESULT_CELLS, "cells")
+        is_table = label_column is not None or result_column is not None or bool(conditions)
         if isinstance(design, Worklist) and not ways[1:]:
+            # Only a table shows the size of a plate: a list leaves out the wells that are negative.
             ways = namings(design, plate_height(table))
+            is_table |= any(_count_named(table, wells) for wells in ways[1:])
         dropped = _listed(ways, "failed", failed)
         options = ResultOptions(
             judge, dropped, _text(label_column), _text(result_column), conditions, controls
         )
-        is_table = frame.body and (options.label_column or options.result_column or conditions)
-        if is_table or (positive := read_list(frame, pools, options)) is None:
+        if (is_table and frame.body) or (positive := read_list(frame, pools, options)) is None:
             positive = _read_table(frame, ways, options)
     return _outcome(design, positive, dropped, notes + frame.notes)
 

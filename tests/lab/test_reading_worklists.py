@@ -1,6 +1,7 @@
 """Worklists that were edited or written elsewhere, and results that go by their wells."""
 
 import numpy as np
+import openpyxl
 import pytest
 
 import gtverify as gt
@@ -70,6 +71,11 @@ BUFFER = "".join(f"A;Trough;;;{pool};;20\nD;D;;;{pool};;20\nW;\n" for pool in (1
         "SourcePlateID,SourceWellID,SourcePlateVolume,DestinationPlateID,DestinationWellID,WaterVolume\n"
         + rows("R,A{item},8,D,A{pool},0"),
         with_column("Step", range(1, 7)),
+        with_column("Unnamed: 0", range(6)),
+        with_column("Source Row", "001122"),
+        with_column("Liquid Class", ["Serum dry contact", "Serum free"] * 3),
+        with_column("Source Plate Barcode,Destination Plate Barcode", ["Unknown,Unknown"] * 6),
+        f"[Exceptions]\n{HEADER}\nR,A1,D,A3,25\n[Details]\n{ECHO}",
         with_column("When", ["9:01", "9:01", "9:01", "9:02", "9:02", "9:03"]),
         with_column("Ward", "xxyyxx"),
         with_column("Mixture", [f"m{pool}" for _, pool in STEPS]),
@@ -99,6 +105,11 @@ def test_the_wells_give_the_design(reading, text):
         (ECHO + "R,A04,d,A01,25", "line 8: 'd' and 'D' may be the same plate"),
         (with_column("Source Plate Barcode", ["X"] * 5 + [""]), "line 7: 'R' and 'R X' may be the same"),
         (with_column("Transfer Status", ["", "E17", "", "", "", ""]), "line 3.* a success or a failure"),
+        (with_column("Transfer Status", ["OK"] * 4 + [""] * 2), "line 6.* a success or a failure"),
+        (f"Not made\n{HEADER}\nR,A1,D,A3,25\n\n{ECHO}", "line 2: there is another header at line 5"),
+        (TABLE + "d,R,,P2,D,B1,0", "line 8, column 3: expected a well"),
+        (TABLE + "d,,,,,,0", "line 8, column 2: expected a plate"),
+        (ECHO + "#R,A01,D,A03,25", "line 8: '#R' and 'R' may be the same plate"),
         (DETAILS + "R,A1,D,A3,25,25,clot", "line 9, column 6: expected less than was asked for"),
         (DETAILS + "R,A1,D,A3,25,,", "line 9, column 6: expected a volume"),
         (GWL.replace("W;\nA;R;;;2", "A;R;;;2", 1), "line 6: the tip was not washed"),
@@ -106,6 +117,7 @@ def test_the_wells_give_the_design(reading, text):
         (GWL + "D;D;;;1;;5;;;;", "line 19: this takes 5 uL from a tip that holds 0"),
         (GWL + "A;R;;;1;;0\nD;D;;;3;;5", "line 20: .* a tip that holds 0"),
         (GWL + "A;R;;;1;;5\nF;\nD;D;;;3;;5", "line 21: .* a tip that holds 0"),
+        (GWL + "A;R;;;1;;5\nB;Wash(255,1,1)\nD;D;;;3;;5", "line 21: .* a tip that holds 0"),
         (GWL + "A;R;;;1;;5;;;1\nD;D;;;3;;5;;;2", "line 20: .* a tip that holds 0"),
         (GWL + "A;R;;;1;;7\nD;D;;;3;;5\nD;D;;;2;;5", "line 21: .* a tip that holds 2"),
         (GWL + "A;R;;;1;T1;5\nW;\nA;R;;;1;T2;5", "line 21, column 6: .* the tube 'T1'"),
@@ -151,6 +163,18 @@ def test_two_plates_of_one_name_stay_apart(reading, text, options):
         ("Flag", [""] * 4 + ["E17"] * 2, 6),
         ("Notes", ["", "aborted by hand", "", "", "", ""], 3),
         ("Dispensed Volume", [0] * 6, 2),
+        ("Dispensed Volume", [25.5] * 4 + ["n/a"] * 2, 6),
+        ("Tip", ["fresh"] * 4 + ["clot"] * 2, 6),
+        ("Channel Error", [0] * 4 + [17] * 2, 6),
+        ("Source Status", ["full"] * 4 + ["low"] * 2, 6),
+        ("Source Check", ["OK"] * 4 + ["low"] * 2, 6),
+        ("Redo", [""] * 4 + ["yes"] * 2, 6),
+        ("Done", ["yes"] * 4 + [""] * 2, 6),
+        ("Source Plate Index", "111222", 5),
+        ("Unnamed: 5", "111222", 5),
+        ("Volunteer", "aaabbb", 5),
+        ("Tube", "abcdef", 3),
+        ("Carrier", ["1.5"] * 3 + ["left"] * 3, 5),
     ],
 )
 def test_a_column_that_can_matter_is_refused_until_it_is_waived(reading, heading, cells, line):
@@ -207,6 +231,48 @@ def test_a_well_that_is_on_two_plates_is_not_ignored_on_both(reading):
     with pytest.raises(gt.InputError, match="could be any of 'R-A1', 'T-A1'"):
         reading(ECHO + "T,A1,D,A1,25", ignore_source="A1")
     assert bits(reading(ECHO + "T,A1,D,A1,25", ignore_source="T-A1")) == BITS
+
+
+def test_a_buffer_that_is_named_like_a_well_does_not_hide_the_sample_there(reading):
+    with pytest.raises(gt.InputError, match="could be any of 'R-B1', 'T-H1'"):
+        reading(TABLE + "B1,T,H1,P1,D,A1,5", ignore_source="B1")
+
+
+def test_every_well_that_a_reagent_may_come_from_must_be_ignored(reading):
+    text = GWL + "R;T;;;1;2;D;;;1;3;5;;1;1;0"
+    with pytest.raises(gt.InputError, match="line 19: this hands out a reagent"):
+        reading(text, ignore_source="T-1")
+    assert bits(reading(text, ignore_source="T")) == BITS
+
+
+def test_buffer_and_sample_in_one_tip_must_be_dispensed_together(reading):
+    drawn = GWL + "A;T;;;1;;20\nA;R;;;1;;5\n"
+    assert reading(drawn + "D;D;;;3;;25", ignore_source="T").matrix.weights.tolist() == [3, 2, 2]
+    with pytest.raises(gt.InputError, match="line 21: this gives only a part of two liquids"):
+        reading(drawn + "D;D;;;1;;15\nD;D;;;3;;10", ignore_source="T")
+
+
+def test_choosing_the_wells_as_labels_does_not_merge_two_named_samples(reading):
+    with pytest.raises(gt.InputError, match="line 3, column 6: 'z' may tell two plates apart"):
+        reading(with_column("Sample Name", "azbbcc"), item_column="Source Well")
+
+
+def test_a_sheet_of_failures_is_not_passed_over(tmp_path):
+    book = openpyxl.Workbook()
+    for sheet, template in (
+        (book.active, "R,A{item},D,A{pool},25,25"),
+        (book.create_sheet(), "R,B1,D,A1,25,0"),
+    ):
+        for line in (REPORT_HEADER + rows(template)).splitlines():
+            sheet.append(line.split(","))
+    book.save(tmp_path / "report.xlsx")
+    with pytest.raises(gt.InputError, match="several sheets look like designs"):
+        gt.load(tmp_path / "report.xlsx")
+
+
+def test_a_plate_with_one_sample_to_a_well_is_pointed_out(reading):
+    notes = reading(ECHO + "".join(f"R,A{at},Freezer,A{at},25\n" for at in (1, 2, 3))).notes
+    assert any(note.startswith("warning: no well of 'Freezer' holds two samples") for note in notes)
 
 
 def test_a_sample_whose_transfers_were_deleted_does_not_vanish_unnoticed(reading, tmp_path):

@@ -1,11 +1,12 @@
 """The columns of a table of transfers: which ones are read, and whether the rest can be left out."""
 
 import re
+from collections import Counter
 from collections.abc import Sequence
 from functools import lru_cache
-from itertools import filterfalse
 
 from gtverify.core.orientation import words_of
+from gtverify.core.plates import Place
 from gtverify.formats.cells import plain
 
 SIDES = "source", "destination"
@@ -33,14 +34,20 @@ _UNIT = re.compile(r"(?i)(?:[\W_]in)?(?:[\W_]+|(?<=volume))([nuµμm])l\W*$")
 
 FAILURE = re.compile(r"(?i)fail|error|abort|skip|cancel|clot|insufficient|\b(dry|empty|missed|not|no \w+)\b")
 SUCCESS = re.compile(r"(?i)|ok|done|yes|true|pass(ed)?|complete(d)?|success(ful)?|no errors?")
-_NOTHING = re.compile(r"(?i)0+([.,]0*)?|no|false")
-_MEASURED = re.compile(r"-?\d+[.,]\d*[1-9]\d*|.*\d:\d\d.*")
-# These describe how the liquid is moved, or count the rows, so they may be 0 and may vary.
+_ZERO = re.compile(r"(?i)0+([.,]0*)?|no|false")
+_MEASUREMENT = re.compile(r"-?\d+[.,]\d*[1-9]\d*|.*\d:\d\d.*")
+VOLUME = re.compile(r"[0-9]{1,9}([.,][0-9]*)?([eE][-+]?[0-9]{1,2})?")
+
+# What the heading of an unread column suggests. A setting says how the liquid is moved, so it may be 0
+# and may vary. "Plate Index" is none.
 _SETTING = re.compile(
-    r"\b(water|diluent|buffer|offset|delay|height|concentration|fluid|dmso|tip|channel|class|time|date"
-    r"|index|unnamed)\b|^$"
+    r"(?!.*(plate|rack)).*\b(water|diluent|buffer|offset|delay|height|concentration|fluid|dmso|tip|channel"
+    r"|class|time|date|index|(source|destination) (row|column))\b"
 )
 _REMARK = re.compile("comment|note|remark")
+_AMOUNT = re.compile(r"vol(ume)?\b")
+_ABOUT_SOURCE = re.compile("source|sample|tube")
+_ABOUT_DESTINATION = re.compile("destination|pool")
 
 
 @lru_cache(maxsize=4096)
@@ -64,27 +71,48 @@ def units_per_microlitre(heading: str) -> float:
     return {"n": 1000, "m": 0.001}.get(unit[1], 1) if unit else 1000 if echo else 1
 
 
-def first_that_matters(heading: str, cells: Sequence[str], places: Sequence[Sequence[object]]) -> int | None:
-    """The first of `cells` that may report a failure, or tell apart two wells that we take for one.
+def first_possible_failure(heading: str, cells: Sequence[str]) -> int | None:
+    """The first cell of an unread column that may say that its transfer was not made."""
+    words, counts = spelled(heading), Counter(cells)
+    is_status = "status" in words or FAILURE.search(words)
+    is_setting = _SETTING.match(words) and not is_status
+    # "Dry contact" is the name of a liquid class.
+    if is_setting and "class" in words:
+        return None
+    suspects = {cell for cell in counts if FAILURE.search(cell) and not SUCCESS.fullmatch(cell)}
+    if not (suspects or is_setting or _REMARK.search(words)):
+        numbers_rows = len(counts) == len(cells) and "1" in counts
+        if _AMOUNT.search(words) and any(map(VOLUME.fullmatch, counts)):
+            suspects = {cell for cell in counts if _ZERO.fullmatch(cell) or not VOLUME.fullmatch(cell)}
+        elif len(counts) > 1 and not (numbers_rows or is_status):
+            suspects = set(filter(_ZERO.fullmatch, counts))
+        # Among blanks or OKs, any other value may be a failure: even "yes", under the heading "Failed".
+        # What is known about a sample or a pool often has blanks, though.
+        describes_well = _ABOUT_SOURCE.search(words) or _ABOUT_DESTINATION.search(words)
+        if is_status or any(SUCCESS.fullmatch(cell) for cell in counts if cell or not describes_well):
+            suspects = suspects or {cell for cell, _ in counts.most_common()[1:]}
+    return next((at for at, cell in enumerate(cells) if cell in suspects), None)
 
-    The cells are those of one unread column, for the transfers that we take as made. `places` has their
-    sources and their destinations.
+
+def first_conflict(
+    heading: str, cells: Sequence[str], sources: Sequence[Place], destinations: Sequence[Place]
+) -> int | None:
+    """The first cell of an unread column that differs from an earlier one for the same well.
+
+    Such a column may tell apart two plates that we take for one.
     """
     words, values = spelled(heading), set(cells)
-    if _SETTING.search(words):
+    if _SETTING.match(words) or _REMARK.search(words) or _AMOUNT.search(words):
         return None
-    side = 1 if re.search("destination|pool", words) else 0 if re.search("source|sample", words) else None
-    suspects = {value for value in values if FAILURE.search(value) and not SUCCESS.fullmatch(value)}
-    if not _REMARK.search(words):
-        if len(values) > 1 or "vol" in words:
-            suspects.update(filter(_NOTHING.fullmatch, values))
-        if side is None and any(map(SUCCESS.fullmatch, values)):
-            suspects.update(filterfalse(SUCCESS.fullmatch, values))
-        # A column may vary within a well if it measures, numbers the rows or names the pools.
-        names_pools = len(set(zip(places[1], cells, strict=True))) == len(values) == len(set(places[1])) > 2
-        numbers = side is None and (names_pools or len(values) == len(cells))
-        if not (suspects or numbers or "vol" in words or any(map(_MEASURED.fullmatch, values))):
-            first: dict[object, str] = {}
-            wells = enumerate(zip(places[side or 0], cells, strict=True))
-            return next((at for at, (place, cell) in wells if first.setdefault(place, cell) != cell), None)
-    return next((at for at, cell in enumerate(cells) if cell in suspects), None)
+    wells = destinations if _ABOUT_DESTINATION.search(words) else sources
+    if wells is sources and not _ABOUT_SOURCE.search(words):
+        pairs = set(zip(destinations, cells, strict=True))
+        names_pools = len(pairs) == len(values) == len(set(destinations)) > 2
+        if names_pools or len(values) == len(cells):
+            return None
+    # One "1.5" among words is a name, such as that of a slot.
+    if any(map(_MEASUREMENT.fullmatch, values)) and all(re.search(r"\d|^$", cell) for cell in values):
+        return None
+    first: dict[Place, str] = {}
+    rows = enumerate(zip(wells, cells, strict=True))
+    return next((at for at, (well, cell) in rows if first.setdefault(well, cell) != cell), None)

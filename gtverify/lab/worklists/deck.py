@@ -5,10 +5,11 @@ by the wells, so they decide; names only label them.
 """
 
 from collections import Counter
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 
 import numpy as np
 
+from gtverify.core.errors import InputError
 from gtverify.core.matrix import Matrix
 from gtverify.core.plates import Place
 from gtverify.core.sparse import Lists
@@ -37,8 +38,9 @@ def pour(liquid: Liquid, vessel: Liquid) -> None:
 class Deck:
     """The wells of a robot, as a worklist leaves them."""
 
-    def __init__(self, table: Table, ignored: Collection[Place]) -> None:
+    def __init__(self, table: Table, ignored: set[Place]) -> None:
         self.table, self.ignored = table, ignored
+        # An ordered set: the wells that are items.
         self.samples: dict[Place, None] = {}
         self.filled: dict[Place, Liquid] = {}
         # The filled wells that pass their liquid on, each with a row at which it does.
@@ -58,7 +60,7 @@ class Deck:
 
     def aspirate(self, row: Row, place: Place, volume: float) -> Liquid:
         """Draw from a well."""
-        if place in self.filled and self._holds_sample(place):
+        if self._was_given_sample(place):
             return self.take(row, self.filled[place], volume, "a well")
         if place in self.ignored:
             return {REAGENT: volume}
@@ -70,9 +72,11 @@ class Deck:
         if place not in self.samples:
             pour(liquid, self.filled.setdefault(place, {}))
         elif liquid.keys() - {place, REAGENT}:
-            raise self.table.error(row, None, f"this adds to {shown(str(place))}, a sample's well. {hint()}")
+            raise self.table.error(
+                row, None, f"this adds to {shown(str(place))}, a sample's well. {reagent_hint()}"
+            )
         for origin in origins:
-            if origin != place and origin in self.filled and self._holds_sample(origin):
+            if origin != place and self._was_given_sample(origin):
                 self._intermediates[origin] = row
                 if origin.plate != place.plate:
                     self._intermediate_plates.add(origin.plate)
@@ -94,7 +98,8 @@ class Deck:
             if sample != REAGENT and (rounded := round(volume, 10)) > 0
         )
         if not transfers:
-            raise NoDesignError("this worklist has no transfer")
+            # A sheet that lists only failures is no empty sheet, for a workbook's reader to pass over.
+            raise (InputError if sources else NoDesignError)("this worklist has no transfer")
         items, holders, volumes = zip(*transfers, strict=True)
         matrix = Matrix.from_lists(
             Lists.from_pairs(items, holders, len(sources), len(pools)),
@@ -104,18 +109,19 @@ class Deck:
         barcodes = {name: barcode for (_, barcode), name in plates.items()}
         return Worklist._of(matrix, (sources, pools), np.array(volumes), {}, barcodes)
 
-    def _holds_sample(self, place: Place) -> bool:
-        return any(sample != REAGENT for sample in self.filled[place])
+    def _was_given_sample(self, place: Place) -> bool:
+        return any(sample != REAGENT for sample in self.filled.get(place, ()))
 
     def _pools(self, notes: list[str]) -> list[Place]:
-        """A plate that feeds another is not tested, and to count its wells could prove too much."""
-        plates = {sample.plate for sample in self.samples}
+        """The filled wells, except on a plate that feeds another. Counting those could prove too much."""
+        sample_plates = {sample.plate for sample in self.samples}
         contents = Counter(frozenset(self.filled[place]) for place in self._intermediates)
         for place, row in self._intermediates.items():
-            # Buffer that is added to samples in their own wells must not pass for the only sample.
-            if place.plate in plates or contents[frozenset(self.filled[place])] > 1:
+            # If buffer is added to samples in their own wells, those look like wells that hold only buffer.
+            # The signs are a well beside other samples, or several wells with the same content.
+            if place.plate in sample_plates or contents[frozenset(self.filled[place])] > 1:
                 cause = f"{shown(str(place))} was filled earlier, and may hold a sample of its own"
-                raise self.table.error(row, None, f"{cause}. {hint()}")
+                raise self.table.error(row, None, f"{cause}. {reagent_hint()}")
         if fed := self._intermediate_plates:
             notes.append(f"the wells of {shown_all(sorted(fed))} feed another plate, so they are no pools")
         if kept := [str(place) for place in self._intermediates if place.plate not in fed]:
@@ -125,9 +131,14 @@ class Deck:
             for place, liquid in self.filled.items()
             if place.plate not in fed and place not in self.samples and liquid.keys() != {REAGENT}
         ]
-        return sorted(pools, key=lambda place: (natural(place.plate), natural(place.well)[0][1::-1]))
+        return sorted(pools, key=_down_each_column)
 
 
-def hint() -> str:
+def _down_each_column(place: Place) -> tuple[object, int, str]:
+    letters = place.well.rstrip("0123456789")
+    return natural(place.plate), int(place.well.removeprefix(letters)), letters
+
+
+def reagent_hint() -> str:
     """What to say when a refusal may come of taking buffer for a sample."""
     return f"If a source is no sample, name it with {option('ignore_source')}"

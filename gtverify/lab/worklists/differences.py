@@ -1,10 +1,9 @@
 """Whether two designs put the same items in the same pools and, if both are worklists, in the same way."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass
-
-import numpy as np
-from numpy.typing import NDArray
+from itertools import filterfalse
 
 from gtverify.core.display import Readable
 from gtverify.core.matrix import Matrix, MatrixLike, as_matrix
@@ -90,21 +89,18 @@ def _places(plan: Worklist) -> dict[tuple[str, str], tuple[str, str, str]]:
 
 
 def _only(one: Matrix, other: Matrix) -> Only:
-    items, pools = _positions(one, other, "item_labels"), _positions(one, other, "pool_labels")
-    owners, values = one.by_item.owners(), one.by_item.values
-    keys = np.where(
-        (items[owners] < 0) | (pools[values] < 0), -1, items[owners] * other.pools + pools[values]
-    )
-    absent = ~np.isin(keys, other.by_item.owners().astype(np.int64) * other.pools + other.by_item.values)
-    transfers = zip(owners[absent].tolist(), values[absent].tolist(), strict=True)
-    return Only(
-        tuple(one.item_labels[at] for at in np.flatnonzero(items < 0).tolist()),
-        tuple(one.pool_labels[at] for at in np.flatnonzero(pools < 0).tolist()),
-        tuple((one.item_labels[item], one.pool_labels[pool]) for item, pool in transfers),
-    )
+    positions = {label: at for at, label in enumerate(other.item_labels)}
+    pools, their_pools = list(one.pool_labels), list(other.pool_labels)
+    transfers: list[tuple[str, str]] = []
+    for item, own in zip(one.item_labels, one.by_item, strict=True):
+        theirs = (
+            {their_pools[at] for at in other.by_item[positions[item]].tolist()}
+            if item in positions
+            else set()
+        )
+        transfers += ((item, pools[at]) for at in own.tolist() if pools[at] not in theirs)
+    return Only(_lacking(one.item_labels, positions), _lacking(pools, their_pools), tuple(transfers))
 
 
-def _positions(one: Matrix, other: Matrix, side: str) -> NDArray[np.int64]:
-    """Where `other` has each label of `one`, or -1."""
-    at = {label: position for position, label in enumerate(getattr(other, side))}
-    return np.array([at.get(label, -1) for label in getattr(one, side)], np.int64)
+def _lacking(labels: Iterable[str], others: Iterable[str]) -> tuple[str, ...]:
+    return tuple(filterfalse(set(others).__contains__, labels))

@@ -1,7 +1,7 @@
 """What the plates, the samples and the pools of a worklist are called."""
 
 from collections import Counter
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 
 from gtverify.core.errors import InputError
 from gtverify.core.plates import Place
@@ -23,7 +23,9 @@ def plate_names(table: Table, plates: Mapping[Plate, Row]) -> dict[Plate, str]:
     by_name, by_barcode = dict[str, Plate](), dict[str, Plate]()
     for plate, row in plates.items():
         name, barcode = plate
-        other = by_name.setdefault(loosely(name).removesuffix(".0").strip(".,;:"), plate) if name else plate
+        spelling = loosely(name).removesuffix(".0").strip(".,;:# ")
+        other = by_name.setdefault(spelling, plate) if name else plate
+        # Plates of one name are apart if each has a barcode, and no barcode is on two plates.
         if barcode and other[1] and other[0] == name:
             other = by_barcode.setdefault(barcode.lower(), plate)
         if other != plate:
@@ -32,26 +34,28 @@ def plate_names(table: Table, plates: Mapping[Plate, Row]) -> dict[Plate, str]:
     return {plate: (uses[plate[0]] == 1 and plate[0]) or " ".join(plate).strip() for plate in plates}
 
 
-def ignored_among(names: Names, choices: Collection[str], notes: list[str]) -> set[Place]:
-    """The sources that the user has named: by plate, by well, or by a name that all their rows give them."""
-    given: dict[Place, set[str]] = {}
-    for place, name in names.values() if choices else ():
-        given.setdefault(place, set()).add(name)
+def ignored_among(
+    sources: Iterable[tuple[Place, str]], choices: Collection[str], notes: list[str]
+) -> set[Place]:
+    """The sources that the user has named: by plate, by well, or by a name that all their rows give them.
+
+    A choice that could mean two things is refused, since it would hide a sample along with the buffer.
+    """
+    names: dict[Place, set[str]] = {}
+    for place, name in sources if choices else ():
+        names.setdefault(place, set()).add(name)
     ignored: set[Place] = set()
-    for choice in choices:
-        wells = [place for place in given if choice == place.well]
-        if wells[1:]:
-            options = shown_all(map(str, wells))
-            raise InputError(
-                f"{option('ignore_source', choice)} could be any of {options}. Choose among them"
-            )
-        found = wells + [
-            place
-            for place, own in given.items()
-            if choice in (place.plate, str(place)) or own - {""} == {choice}
-        ]
+    for choice in filter(None, choices):
+        by_plate = tuple(place for place in names if place.plate == choice)
+        by_name = tuple(place for place in names if names[place] - {""} == {choice})
+        by_well = [(place,) for place in names if choice in (place.well, str(place))]
+        meanings = {by_plate, by_name, *by_well} - {()}
+        found = [place for place in names if any(place in meaning for meaning in meanings)]
+        listed = shown_all(map(str, found), 4) or "no source"
+        if len(meanings) > 1:
+            raise InputError(f"{option('ignore_source', choice)} could be any of {listed}. Choose among them")
         ignored.update(found)
-        notes.append(f"ignored {shown_all(map(str, found), 4) or 'no source'} as {shown(choice)}")
+        notes.append(f"ignored {listed} as {shown(choice)}")
     return ignored
 
 
@@ -66,7 +70,7 @@ def labels_of(table: Table, places: Sequence[Place], names: Names, notes: list[s
         rival = (place, label[place]) if place in label else (taken[name], name) if name in taken else None
         if rival is None:
             label[place], taken[name] = name, place
-        # A name on several rows that is left with no well is a lost sample, and no slip of the pen.
+        # A tie has no winner. A name on several rows that gets no well is a lost sample, not a typo.
         elif votes[rival] == count or (count > 1 and name not in taken):
             row = next(row for row in named if named[row] == (place, name))
             other = f"another puts {shown(rival[1])} in {shown(str(rival[0]))}"

@@ -37,6 +37,11 @@ def read_worklist(table: Table, options: Options, notes: list[str]) -> Worklist 
         if idle := [labels[at] for at in np.flatnonzero(uses == 0).tolist()] + _holes(places):
             notes.append(f"warning: no transfer has {shown_all(idle)} as its {side}")
         notes += oddities(labels, noun)
+    # Each such well is a pool of one, which makes any proof easy.
+    pooled = {place.plate for place, size in zip(plan.destinations, plan.pool_sizes, strict=True) if size > 1}
+    if pooled and (single := sorted({place.plate for place in plan.destinations} - pooled)):
+        remedy = f"If that is an archive, and is not tested, leave it out with {option('skip_rows')}"
+        notes.append(f"warning: no well of {shown_all(single)} holds two samples. {remedy}")
     if reagent := _likely_reagent(plan):
         notes.append(f"warning: if {shown(reagent)} is no sample, give {option('ignore_source', reagent)}")
     return plan

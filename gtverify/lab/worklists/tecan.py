@@ -10,15 +10,18 @@ from gtverify.core.worklists import Worklist
 from gtverify.formats.cells import shown, whole
 from gtverify.formats.options import Options
 from gtverify.formats.table import Frame, Row, Table
-from gtverify.lab.worklists.deck import REAGENT, Deck, Liquid, hint, pour
+from gtverify.lab.worklists.columns import VOLUME
+from gtverify.lab.worklists.deck import REAGENT, Deck, Liquid, pour, reagent_hint
 from gtverify.lab.worklists.names import Names, ignored_among, plate_names
 
 _PLATE = re.compile(rf"C;plate of ({'|'.join(map(str, RACKS))}) wells: (.+)")
 _NAME = re.compile(r"C;(sample|pool) in ([A-P][0-9]{1,2}) of (.+?): (.+)")
 _WASH = re.compile("W[1-4D]?")
+# A script's wash may be of some tips only, so it counts as a flush.
+_FLUSH = re.compile(r"F|B;Wash\(.*")
 # After B; may come any command of a script, and some of those pipette.
-_IDLE = re.compile(r"[CS](;.*)?|F|B(;(Wash|Comment|UserPrompt|StartTimer|WaitTimer)\(.*)?")
-_VOLUME = re.compile(r"[0-9]{1,9}([.,][0-9]+)?")
+_IDLE = re.compile(r"[CS](;.*)?|B(;(Comment|UserPrompt|StartTimer|WaitTimer)\(.*)?")
+# The fields at which each kind of record starts to describe a rack.
 _RACK_FIELDS = {"A": [1], "D": [1], "R": [1, 6]}
 _MAX_POSITION = 9999
 
@@ -32,24 +35,25 @@ def replay_gwl(frame: Frame, options: Options, notes: list[str]) -> Worklist:
         firsts.setdefault(row.cells, row)
     racks = _Racks(table, list(firsts.values()))
     names: dict[str, Names] = {"sample": {}, "pool": {}}
-    sources: Names = {}
+    sources: list[tuple[Place, str]] = []
     steps, tubes = {}, dict[Place, str]()
     for cells, row in firsts.items():
         kind, text = cells[0], ";".join(cells)
         if found := _NAME.fullmatch(text):
             names[found[1]][row] = Place(found[3], found[2]), found[4]
         elif kind in _RACK_FIELDS:
-            place = racks.wells_in(row, 1)[0]
+            place, *others = racks.wells_in(row, 1)
             steps[cells] = place, _volume_in(table, row, 11 if kind == "R" else 6)
             if kind != "D":
-                sources[row] = place, ""
+                sources += ((each, "") for each in (place, *others))
             if kind != "R" and row.cell(5) and tubes.setdefault(place, cells[5]) != cells[5]:
                 raise table.error(row, 5, f"another line has the tube {shown(tubes[place])} in this position")
-        elif not (_WASH.fullmatch(text) or _IDLE.fullmatch(text)):
+        elif not any(record.fullmatch(text) for record in (_WASH, _FLUSH, _IDLE)):
             remedy = f"If it moves no sample, give {option('skip_rows', row.line)}"
             raise table.error(row, None, f"{shown(text)} is no record that gtverify can follow. {remedy}")
 
-    deck = Deck(table, ignored_among(names["sample"] | sources, options.ignored_sources, notes))
+    deck = Deck(table, ignored_among([*names["sample"].values(), *sources], options.ignored_sources, notes))
+    # Our comments declare each sample and pool, which then stays even if no record uses it.
     for row, (place, _) in names["sample"].items():
         deck.aspirate(row, place, 0)
     for row, (place, _) in names["pool"].items():
@@ -63,22 +67,27 @@ def replay_gwl(frame: Frame, options: Options, notes: list[str]) -> Worklist:
             (place, volume), mask = steps[row.cells], row.cell(9) or mask
             liquid = deck.aspirate(row, place, volume)
             if tips[mask].keys() - {REAGENT, *liquid}:
-                raise table.error(row, None, f"the tip was not washed with W; since another sample. {hint()}")
+                cause = "the tip was not washed with W; since another sample"
+                raise table.error(row, None, f"{cause}. {reagent_hint()}")
             pour(liquid, tips[mask])
             origins[mask].add(place)
         elif kind == "D":
             (place, volume), mask = steps[row.cells], row.cell(9) or mask
             deck.dispense(row, place, deck.take(row, tips[mask], volume, "a tip"), origins[mask])
+            # Liquids that were drawn one after the other lie in layers, so a part of them is no mixture.
+            layers = [left for left in tips[mask].values() if left > volume / 100]
+            if len(origins[mask]) > 1 and len(layers) > 1:
+                raise table.error(row, None, "this gives only a part of two liquids that share a tip")
         elif kind[0] == "W":
             tips.clear()
             origins.clear()
-        elif kind == "F":
+        elif _FLUSH.fullmatch(";".join(row.cells)):
             # The tips are empty now, but not clean.
             tips.update({each: dict.fromkeys(held, 0.0) for each, held in tips.items()})
         elif kind == "R":
             # The robot chooses which of the wells to draw from, so only a reagent can be followed.
             source, volume = steps[row.cells]
-            if source not in deck.ignored:
+            if not deck.ignored.issuperset(racks.wells_in(row, 1)):
                 remedy = f"If it is no sample, give {option('ignore_source', source.plate)}"
                 raise table.error(row, None, f"this hands out a reagent. {remedy}")
             for place in racks.wells_in(row, 6):
@@ -87,7 +96,7 @@ def replay_gwl(frame: Frame, options: Options, notes: list[str]) -> Worklist:
 
 
 class _Racks:
-    """The racks that some records use. Only our own comments give their sizes, and so name their wells."""
+    """The racks that some records use. Positions become wells only where our own comments give a size."""
 
     def __init__(self, table: Table, rows: list[Row]) -> None:
         self.table = table
@@ -119,6 +128,6 @@ class _Racks:
 
 
 def _volume_in(table: Table, row: Row, at: int) -> float:
-    if not _VOLUME.fullmatch(row.cell(at)):
+    if not VOLUME.fullmatch(row.cell(at)):
         raise table.error(row, at, f"expected a volume, but found {shown(row.cell(at))}")
     return float(row.cell(at).replace(",", "."))

@@ -2,6 +2,7 @@
 
 import re
 from functools import lru_cache
+from itertools import pairwise
 
 from gtverify.core.errors import InputError
 from gtverify.core.plates import NO_PLATE, Place, well_in
@@ -15,7 +16,7 @@ from gtverify.lab.worklists import columns
 from gtverify.lab.worklists.deck import Deck
 from gtverify.lab.worklists.names import Names, Plate, ignored_among, plate_names
 
-_VOLUME = re.compile(r"[0-9]{1,9}([.,][0-9]*)?([eE][-+]?[0-9]{1,2})?")
+_UNREAD_BARCODE = re.compile(r"(?i)unknown|no ?read")
 _THOUSANDS = re.compile(r"[1-9][0-9]{0,2},[0-9]{3}(\.[0-9]*)?")
 
 
@@ -49,20 +50,36 @@ class _TransferList:
         self, table: Table, options: Options, header: Row, roles: dict[str, int], chosen: dict[str, Group]
     ) -> None:
         self.table, self.options, self.roles, self.chosen = table, options, roles, chosen
+        # A leading + is the user's word that no unread column matters.
         self.waived = (options.item_column or "").startswith("+")
         frame = without_skipped(table, options)
         # A report repeats its header in each section, and lists the transfers that failed in one of them.
         self.exceptions, breaks, section = set[Row](), [], ""
-        for row in frame.body:
-            if row.cells in (("[DETAILS]",), ("[EXCEPTIONS]",)):
-                section = row.cells[0]
-            elif row.cells != header.cells:
-                self.exceptions.update([row] if section == "[EXCEPTIONS]" else [])
-                continue
-            breaks.append(row)
-        above = [row for row in frame.body if row.line < header.line and self._is_transfer(row)]
-        self.frame = without_notes(frame.giving(Part.HEADER, breaks + above), header, self._is_transfer)
-        self.volumes = {row: self._delivered(row) for row in above + self.frame.body}
+        for before, row in pairwise([header, *frame.body]):
+            if _is_section(row):
+                section = row.cells[0].upper()
+                breaks.append(row)
+            elif row.cells == header.cells and _is_section(before):
+                breaks.append(row)
+            elif section == "[EXCEPTIONS]":
+                self.exceptions.add(row)
+        frame = frame.giving(Part.HEADER, breaks)
+        above = [row for row in frame.body if row.line < header.line]
+        for row in above:
+            if {"source well", "destination well"} <= columns.roles_in(row.cells).keys():
+                skip = option("skip_rows", row.line)
+                remedy = f"If both have the same columns, and every transfer was made, give {skip}"
+                raise table.error(row, None, f"there is another header at {table.place(header)}. {remedy}")
+        # Sorting a sheet can leave transfers above its header.
+        above = list(filter(self._is_transfer, above))
+        self.frame = without_notes(frame.giving(Part.HEADER, above), header, self._is_transfer)
+        rows = above + self.frame.body
+        # An Echo leaves the status of a success blank. In a log that says OK, a blank row may never have run.
+        statuses = {self._cell(row, "status") for row in rows}
+        self.successes = {status for status in statuses if columns.SUCCESS.fullmatch(status)}
+        if len(self.successes) > 1 and "delivered" not in roles:
+            self.successes.discard("")
+        self.volumes = {row: self._delivered(row) for row in rows}
 
     def replay(self, notes: list[str]) -> Worklist:
         """Each row draws from one well and dispenses into another."""
@@ -73,7 +90,7 @@ class _TransferList:
             self._names(side, {row: called[plate] for row, plate in each.items()})
             for side, each in plates.items()
         )
-        deck = Deck(self.table, ignored_among(sources, self.options.ignored_sources, notes))
+        deck = Deck(self.table, ignored_among(sources.values(), self.options.ignored_sources, notes))
         for row, volume in self.volumes.items():
             origins = [sources[row][0]] if row in sources else []
             liquid = deck.aspirate(row, origins[0], volume) if origins else {}
@@ -100,7 +117,7 @@ class _TransferList:
         if len(row.cells) > len(self.frame.headings):
             raise self.table.error(row, None, "this row has more cells than the header")
         status = self._cell(row, "status")
-        if columns.SUCCESS.fullmatch(status) and row not in self.exceptions:
+        if status in self.successes and row not in self.exceptions:
             return self._microlitres(row, "delivered" if "delivered" in self.roles else "volume")
         if self._cell(row, "delivered"):
             delivered = self._microlitres(row, "delivered")
@@ -121,7 +138,7 @@ class _TransferList:
             if self.table.separator != ("," if units > 1 else ";"):
                 raise self._refusal(row, role, "a volume whose comma cannot mean both thousands and decimals")
             cell = cell.replace(",", "" if units > 1 else ".")
-        if not _VOLUME.fullmatch(cell):
+        if not columns.VOLUME.fullmatch(cell):
             raise self._refusal(row, role, "a volume")
         return float(cell.replace(",", ".")) / units
 
@@ -139,7 +156,11 @@ class _TransferList:
         places: dict[Row, Place] = {}
         numbered: dict[str, bool] = {}
         for row, plate in plates.items():
-            if (cell := self._cell(row, f"{side} well")) or self.volumes[row]:
+            cell, sample = (
+                self._cell(row, f"{side} well"),
+                side == "source" and self._cell(row, "source name"),
+            )
+            if cell or self.volumes[row] or sample or self._cell(row, f"{side} plate"):
                 if not plate:
                     raise self._refusal(row, f"{side} plate", "a plate")
                 # Wells that go both by number and by name could be the same.
@@ -157,29 +178,38 @@ class _TransferList:
         return {row: (place, labels[place] if distinct else "") for row, place in places.items()}
 
     def _check_unread(self, rows: list[Row], places: list[list[Place]], notes: list[str]) -> None:
+        """`places` has the source of each row, and its destination."""
+        replaced = [] if self.waived else [f"{side} name" for side in self.chosen]
+        read = {at for role, at in self.roles.items() if role not in replaced}.union(*self.chosen.values())
         headings = self.frame.headings
-        read = set(self.roles.values()).union(*self.chosen.values())
         unread = [column for column in range(len(headings)) if column not in read]
         notes += self.frame.left_out(unread)
         for column in [] if self.waived else unread:
-            heading = headings[column]
-            at = columns.first_that_matters(heading, [row.cell(column) for row in rows], places)
-            if at is not None:
-                source, pool = (f"+{headings[self.roles[f'{side} well']]}" for side in columns.SIDES)
-                raise self.table.error(
-                    rows[at],
-                    column,
-                    f"{shown(rows[at].cell(column))} may report a failure, or tell two plates apart. "
-                    f"For a transfer that failed, give {option('skip_rows', rows[at].line)}. "
-                    f"For a column of plates, give {option('item_column', heading + source)} or "
-                    f"{option('pool_column', heading + pool)}. "
-                    f"To leave out every column that is not read, give {option('item_column', source)}",
+            heading, cells = headings[column], [row.cell(column) for row in rows]
+            source, pool = (f"+{headings[self.roles[f'{side} well']]}" for side in columns.SIDES)
+            if (at := columns.first_possible_failure(heading, cells)) is not None:
+                skip = option("skip_rows", rows[at].line)
+                cause = f"may report a failure. If so, give {skip}, and retest a sample that has no other row"
+            elif (at := columns.first_conflict(heading, cells, *places)) is not None:
+                either = (
+                    f"{option('item_column', heading + source)} or {option('pool_column', heading + pool)}"
                 )
+                cause = f"may tell two plates apart. If so, give {either}"
+            else:
+                continue
+            waiver = f"To leave out every column that is not read, give {option('item_column', source)}"
+            raise self.table.error(rows[at], column, f"{shown(cells[at])} {cause}. {waiver}")
+
+
+def _is_section(row: Row) -> bool:
+    return len(row.cells) == 1 and row.cells[0].upper() in ("[DETAILS]", "[EXCEPTIONS]")
 
 
 @lru_cache(maxsize=4096)
 def _plate(name: str, barcode: str) -> Plate:
-    return "" if is_missing(name) else name_in(name), "" if is_missing(barcode) else barcode
+    return "" if is_missing(name) else name_in(name), "" if is_missing(barcode) or _UNREAD_BARCODE.match(
+        barcode
+    ) else barcode
 
 
 @lru_cache(maxsize=4096)

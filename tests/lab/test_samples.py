@@ -71,6 +71,7 @@ IN_DOUBT = [
     ("name\nS1\n\nS3", "line 3: a name is blank"),
     ("name,well\nS1,A1\n,B1", "line 3, column 1: a name is blank"),
     ("name,well\nS1,A1\nS2,A01", "line 3, column 2: the well 'A01' is a duplicate"),
+    ("name,day\nS1,2025-03-04\n,2025-03-04", "line 3, column 1: a name is blank"),
     ("name,well\nS1,A1\nS2,Q1", "line 3, column 2: expected a well"),
     ("name,plate\nS1,1\nS2,", "line 3, column 2: expected a plate"),
     ("name\nS1\n#N/A", "line 3, column 1: '#N/A' may be no name"),

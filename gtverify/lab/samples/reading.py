@@ -101,7 +101,8 @@ def _without_footers(frame: Frame, columns: Columns, options: SampleOptions) -> 
 
     def is_data(row: Row) -> bool:
         any_words = not (numbered or columns.wells or (width > 1 and is_note(row)))
-        return any_words or row is first or len(row.filled) > 1 or row.is_comment or is_numbered_alike(row)
+        like_first = stem(row.cells[-1]) == stem(first.cell(len(row.cells) - 1))  # such as a sample's date
+        return any_words or like_first or len(row.filled) > 1 or row.is_comment or is_numbered_alike(row)
 
     def is_like_a_sample(row: Row) -> bool:
         if first.origin:  # beside plates, which have no column of names

@@ -26,7 +26,7 @@ def as_wells(frame: Frame, heading: str, expected: Callable[[str, str], bool] = 
     A plate goes by the title above it, or else by its corner or its number. With no plate, there are no rows.
     A map with several lines to a row, such as Sample and Cq, gives a column for each in place of `heading`.
     """
-    rows, wells = _plate_rows(frame.body), []
+    rows, wells = _plate_rows(frame), []
     fields = list(rows[0].lines) if rows else [""]
     for plate, letter, columns, lines in rows:
         first = next(iter(lines.values()))
@@ -42,20 +42,23 @@ def as_wells(frame: Frame, heading: str, expected: Callable[[str, str], bool] = 
                     Row.gathered([cells[0]._replace(text=plate), cells[0]._replace(text=well), *cells])
                 )
     used = {line for row in rows for line in row.lines.values()}
-    frame = frame.giving(Part.COMMENT, [row for row in frame.body if row not in used])
+    frame = frame.giving(Part.COMMENT, filter(_numbered_columns, frame.body))
+    frame = frame.giving(Part.PROSE, [row for row in frame.body if row not in used])
     return replace(frame.recut(wells), headings=["Plate", "Well", *(field or heading for field in fields)])
 
 
-def _plate_rows(rows: list[Row]) -> list[_PlateRow]:
+def _plate_rows(frame: Frame) -> list[_PlateRow]:
     found: list[_PlateRow] = []
     count, last, plate, title, letter, columns = 0, 0, "", "", "", range(0)
-    for row, below in zip_longest(rows, rows[1:]):
+    for row, below in zip_longest(frame.body, frame.body[1:]):
         first = row.cell(0)
         lettered = columns and re.fullmatch("[A-Pa-p]", first)
         if not lettered and (numbered := _numbered_columns(row)):
             count += 1
             plate, title, columns = title or (first if first != "1" else "") or str(count), "", numbered
         elif lettered or (found and row.line == last + 1 and _continues_plate(row, below)):
+            if re.fullmatch(r"\d+( \d+)+", title):
+                raise frame.table.error(row, None, "the columns above this row must count 1, 2, 3, ...")
             letter, title = first or letter, ""
             field = " ".join(cell for at, cell in enumerate(row.cells) if at and cell and at not in columns)
             if not found or found[-1][:2] != (plate, letter) or field in found[-1].lines:

@@ -60,6 +60,8 @@ LIGHTCYCLER = table(
 )
 PLATE_VIEW = ",,1,2,3\nA,Content,Unkn,Unkn,Unkn\nA,Cq,NaN,24.1,NaN\nB,Content,Unkn,Unkn,\nB,Cq,NaN,30,"
 BLOCKS = table("Green\nPool,Ct", CTS) + "\n\n" + table("Yellow\nPool,Ct", "24|24|24|24|24")
+PLATE = ",1,2,3\nA,0,30,0\nB,0,31,"
+BLANKS = CT | {"blank_negative": True}
 SWAPPED = table("Pool,IC,Ct", CTS, "P0{n},24,{r}")
 
 GOOD = [
@@ -151,6 +153,17 @@ GOOD = [
     (NAMED, BLOCKS, CT | {"where": {"Block": "1"}}),
     (NAMED, table("Pool,IC", "24|24|24|24|24") + "\n\n" + SWAPPED, CT | {"where": {"block": 2}}),
     (NAMED, table("Pool,Omit,Ct\n,,cycles", CTS, "P0{n},0,{r}") + "\nP01,1,20", CT),
+    (PLATES, "# Plate 2\n,1,2,3\nA,0,31,\n# Plate 1\n,1,2,3\nA,0,30,0", CT),
+    (PLATES, "# by hand\n,1,2,3\nA,0,30,0\n,1,2,3\nA,0,31,", CT),
+    (WELLS, PLATE + "\n\nWell,Ct\nA1,0\nA2,30\nA3,0\nB1,0\nB2,31", CT),
+    (WELLS, PLATE + "\n\nRerun,B1,25", CT | {"ignore": "rerun"}),
+    (NAMED, "Pool,Ct\nP01,0\nP02,30\nSample,Ct\nP03,0\nP04,0\nP05,31", CT),
+    (NAMED, table("Pool Ct Note", "0 late|30|38.2|0|31", "P0{n} {r}"), CT),
+    (
+        NAMED,
+        "Pool,Ct,Dye\nP01,20,FAM\n" + table("Pool,Dye,Ct", CTS, "P0{n},FAM,{r}"),
+        CT | {"where": {"Dye": "FAM", "Block": "2"}},
+    ),
     (NAMED, "4\nTNTC\n0\n2\n80", {"positive_above": 9}),
     *[
         (matrix, text, {})
@@ -245,6 +258,27 @@ BAD = [
     (WELLS, PLATE_VIEW.rpartition("\n")[0], CT | {"blank_negative": True}, "line 4: .*laid out alike"),
     (WELLS, STACKED.replace("A,0,0.4", "AA,0,40"), {"positive_above": 9}, "no pool 'AA2'"),
     (NAMED, BLOCKS, CT, "--where Block=1 .*1 at line 2, after 'Green'; 2 at line 10, after 'Yellow'"),
+    (WELLS, PLATE + "\n\nRerun\nB1,25", CT, "line 6, column 1: .*outside the table.*'B1'.*--ignore"),
+    (NAMED, table("Pool,Ct", CTS) + "\n\nWell,Pool,Ct\nA1,P03,25", CT, "outside the table.*'P03'"),
+    (WELLS, ",1,2,3\nA,0,30,0\n\n,3,2,1\nB,0,0,31", CT, "line 5: the columns above"),
+    (WELLS, "  1  2  3\nA 0     30\nB 0  31 0", BLANKS, "line 2.*spaces do not show"),
+    (NAMED, table("Pool Vol Ct Tm", "5 0 79|30 81|5 0 79|5 0 79|5 31 81", "P0{n} {r}"), CT, "spaces do not"),
+    (NAMED, table("Pool;Ct", "|;30|||31", "P0{n};{r}"), BLANKS, "line 3.*more cells than the header"),
+    (NAMED, "P01,P02,P03,P04,P05\n1,0,1,0,0,0", {}, "'0' has no label"),
+    (NAMED, table("Pool,Result", CALLS) + "\n,weak pos", {}, "'weak pos' has no label"),
+    (WELLS, ",1,2,3\nA,0,90,2\nB,0,70,OVER", {"positive_above": 9}, "no pool 'B3'"),
+    (NAMED, "Pool,Ct,IC\nP01,0,24\nP02,30,24\nSample,IC,Ct\nP03,24,0", CT, "line 4: this header"),
+    (
+        NAMED,
+        table("Pool,Ct,Dye", CTS, "P0{n},{r},FAM") + "\nPool,Dye,Ct\nP03,FAM,25",
+        CT | {"where": {"Dye": "FAM"}},
+        "line 7: this header",
+    ),
+    *[
+        (NAMED, table(f"Pool,{heading},Gain", "0|90|2|0|70", "P0{n},{r},5"), {"positive_above": 9}, "'Gain'")
+        for heading in ("Spots per well", "Rep 1")
+    ],
+    *[(NAMED, table(f"Well {word},Ct", CTS, "{n},{r}"), CT, "--label-column") for word in ("#", "Index")],
     (NAMED, BLOCKS, CT | {"where": {"Block": "3"}}, "never holds '3', only '1', '2'"),
     (
         NAMED,
@@ -594,6 +628,15 @@ def test_tecan_positions_count_down_the_columns_of_the_sheets_plate(
 
 def test_the_first_positions_are_the_same_wells_on_any_plate(tmp_path, read):
     assert lit(read(tecan(tmp_path, range(1, 5)), "Well,Ct\nA1,0\nB1,25\nC1,0\nD1,N/A", **CT)) == [1]
+
+
+@pytest.mark.parametrize(
+    ("pools", "rows", "opening", "sizes"),
+    [(9, 8, "", ["96"]), (9, 16, "", ["384"]), (8, 8, "", []), (9, 8, "C;plate of 96 wells: Pools\n", [])],
+)
+def test_a_size_that_was_taken_from_the_sheet_is_said(tmp_path, read, pools, rows, opening, sizes):
+    notes = read(tecan(tmp_path, range(1, pools + 1), opening), export(rows, 2, "B1"), **CT).notes
+    assert re.findall(r"taken to have (\d+) wells.*'C;plate of", "\n".join(notes)) == sizes
 
 
 def test_the_size_of_a_tecan_plate_is_never_guessed(tmp_path, read):

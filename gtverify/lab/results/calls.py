@@ -174,10 +174,11 @@ def _calls_by_threshold(
         result, sides = f"{shown(cell.text)}, for pool {shown(pool)},", set(map(threshold.passes, values))
         if len(sides) > 1:
             either = " or ".join(f"{value:g}" for value in values)
-            raise cell.error(f"{result} could be {either}, on either side of the threshold. {_if_failed()}")
+            cause = f"{result} could be {either}, on either side of the threshold"
+            raise cell.error(f"{cause}. {advice_to_drop()}")
         if len(values) == 1:
             if values[0] < 0 and not baseline:
-                raise cell.error(f"{result} may be the reader's code for an error. {_if_failed()}")
+                raise cell.error(f"{result} may be the reader's code for an error. {advice_to_drop()}")
             # A spreadsheet set to decimal commas opens 29.881 as 29881, which would pass for a negative.
             if cycles and _MAX_CYCLES < values[0] != _NO_CT_NUMBER:
                 raise cell.error(f"{result} is too large for a Ct value. Has it lost its decimal point?")
@@ -225,17 +226,18 @@ def _values(word: str, decimal_marks: set[str]) -> list[float]:
     return values
 
 
-def _if_failed() -> str:
+def advice_to_drop() -> str:
+    """What to do about a pool whose result cannot be used."""
     return f"To decode without this pool, name it with {option('failed')}"
 
 
 def _unreadable(pool: str, cell: Cell) -> InputError:
     if not cell.text:
         remedy = f"If blanks are negative, add {option('blank_negative', True)}"
-        return cell.error(f"pool {shown(pool)} has no result. {_if_failed()}. {remedy}")
+        return cell.error(f"pool {shown(pool)} has no result. {advice_to_drop()}. {remedy}")
     cause = f"cannot tell whether {shown(cell.text)} makes pool {shown(pool)} positive"
     if is_call(cell.text):
         cause += ": the other results are written another way"
     elif _NO_CT.fullmatch(plain(cell.text)):
         cause += f": it is negative only among Ct values, under {option('positive_below')}"
-    return cell.error(f"{cause}. {_if_failed()}")
+    return cell.error(f"{cause}. {advice_to_drop()}")

@@ -26,17 +26,17 @@ from gtverify.lab.results.calls import (
     is_result,
     needs_threshold,
 )
-from gtverify.lab.results.pool_names import Pools, are_wells
+from gtverify.lab.results.pool_names import HOW_TO_STATE_SIZE, Pools, are_wells
 
-_PLACES = re.compile(r"(well|tube|position|pos|row|col|column)( ?(id|no|number|position))?\.?")
+_PLACES = re.compile(r"(well|tube|position|pos|row|col|column)( ?(id|no|nr|num|number|index|position|#))?\.?")
 _NEVER_RESULTS = re.compile(
     r"\b(date|time|omit(ted)?|include|masked|excluded?|flags?|fail(ed)?|(in)?valid|qc|control|ctrl|ic|expected|notes?|"
     r"comments?|remarks?|threshold|cut ?off|baseline|sd|se|std|dev|conf(idence)?|delta)\b"
 )
-# These stand in the headings of results too, as in "Ct, run 2".
+# These stand in the headings of results too, as in "Ct, run 2". "Spots per well" and "Rep 2" are results.
 _SELDOM_RESULTS = re.compile(
-    r"\b(id|well|position|row|col|column|index|unnamed|plate|run|batch|operator|volume|vol|size|dilution|rep|"
-    r"replicate|colou?r)\b"
+    r"(?<!per )(?<!/)\b(id|well|position|row|col|column|index|unnamed|plate|batch|operator|volume|vol|size|"
+    r"dilution|colou?r|(run|rep|replicate)(?! \d))\b"
 )
 _RESULTS = re.compile(r"\b(results?|outcomes?|calls?|positive|detected|interpretation)\b")
 _MAX_JOINED = 30  # columns, among which two may make one label
@@ -203,7 +203,7 @@ def _advice_on_wells(frame: Frame, ways: list[Pools]) -> str:
         return (
             ". These are Tecan's positions, which count down each column, while instruments number wells "
             "along each row. A column of wells such as B1 finds them, if the size of the plate follows from "
-            "the sheet or the worklist states it, in a line such as 'C;plate of 96 wells: RACK'"
+            f"the sheet. Otherwise {HOW_TO_STATE_SIZE}"
         )
     if not ways[-1].are_wells and any(are_wells([cell]) for row in frame.body for cell in row.cells):
         return ". For results by well, give the worklist in place of the design: it knows the wells"

@@ -14,15 +14,21 @@ from gtverify.formats.cells import label_of, shown, shown_all, whole
 
 _Parts = tuple[str | int, ...]
 _PART = re.compile(r"([0-9]{1,18})|([^\W\d_]+|\S)")
-_JOINT = re.compile(r"(?<=\w)[-_]+(?=\w)|#(?=\d)|^plate(?=[\W_]*\w+[\W_]+[a-z]\d)|(?<=\w)[:/](?=[a-z]\d)")
+# What only joins the parts of a label: the marks in Pool_7, #7 and 2:A1, and "plate" in Plate 2-A1.
+_JOINT = re.compile(r"(?<=\w)[-_]+(?=\w)|#(?=\d)|^\W*plate(?=[\W_]*\w+[\W_]+[a-z]\d)|(?<=\w)[:/](?=[a-z]\d)")
+HOW_TO_STATE_SIZE = "a line such as 'C;plate of 96 wells: RACK' in the worklist states its size"
 _POOL_WORDS: set[_Parts] = {(), ("pool",), ("p",), ("test",)}
 
 
 class Pools:
     """Finds pools by label. Case, spacing and leading zeros may differ, where that confuses no two pools."""
 
-    def __init__(self, labels: Sequence[str], *, are_positions: bool = False) -> None:
+    def __init__(
+        self, labels: Sequence[str], *, are_positions: bool = False, notes: Sequence[str] = ()
+    ) -> None:
         self.labels = labels
+        self.notes = notes
+        """What was assumed in order to give the pools these labels."""
         self.are_positions = are_positions
         """Whether the labels are the numbers that Tecan gives to wells."""
         self.are_wells = are_wells([label.rpartition("-")[2] for label in labels])
@@ -110,17 +116,17 @@ def namings(matrix: Matrix, sheet_rows: int = 0) -> list[Pools]:
         list(map(str, matrix.destinations)),
     )
     numbers = {plate: number for number, plate in enumerate(dict.fromkeys(plates), 1)}
-    wells = _wells(places, sheet_rows)
+    wells, notes = _wells(places, sheet_rows)
     ways = [list(map("{}-{}".format, names, wells)) for names in (plates, map(numbers.get, plates))]
     others = dict.fromkeys(map(tuple, ways if len(numbers) > 1 else [wells]))
     return [
         Pools(labels, are_positions=numbered),
-        *(Pools(way) for way in others if way and list(way) != labels),
+        *(Pools(way, notes=notes) for way in others if way and list(way) != labels),
     ]
 
 
-def _wells(places: Sequence[str], sheet_rows: int) -> Sequence[str]:
-    """The well at each place. There are none if that depends on the size of a plate, and it is not settled.
+def _wells(places: Sequence[str], sheet_rows: int) -> tuple[Sequence[str], list[str]]:
+    """The well at each place, and a note on the size of plate that was taken. No wells if none can be.
 
     Tecan numbers the positions of a plate down each column in turn. The plate has at least the rows of the
     sheet, and the sheet reaches every pool. That must leave one choice, and one that suits a usual plate:
@@ -131,8 +137,12 @@ def _wells(places: Sequence[str], sheet_rows: int) -> Sequence[str]:
         if all(at % rows < sheet_rows <= rows for at in positions):
             wells = {str(at + 1): f"{chr(ord('A') + at % rows)}{at // rows + 1}" for at in positions}
             choices[size] = tuple(map(wells.get, places, places))
-    usual = [choices[size] for size in SHAPES if size in choices]
-    return usual[0] if usual and len(set(choices.values())) == 1 else ()
+    usual = [size for size in SHAPES if size in choices]
+    if not usual or len(set(choices.values())) > 1:
+        return (), []
+    note = f"the plate of pools is taken to have {usual[0]} wells, by the sheet's rows; {HOW_TO_STATE_SIZE}"
+    # The top of the first column is the same on a plate of either size.
+    return choices[usual[0]], [note] if max(positions, default=0) >= SHAPES[96][0] else []
 
 
 def _parts(label: str) -> _Parts:

@@ -2,17 +2,19 @@
 
 import re
 from collections import defaultdict
+from itertools import filterfalse
 
 from gtverify.core.errors import InputError
 from gtverify.core.plates import well_in
 from gtverify.core.spelling import option
-from gtverify.formats.cells import is_count, shown, shown_all, some_of
+from gtverify.formats.cells import is_count, plain, shown, shown_all, some_of
 from gtverify.formats.headers import without_notes
 from gtverify.formats.table import Frame, Part, Row
-from gtverify.lab.results.calls import is_result
+from gtverify.lab.results.calls import advice_to_drop, is_reading, is_result
 from gtverify.lab.results.columns import Labels
 from gtverify.lab.results.doubts import control_warning, doubts, is_omitted, mixed_plates, silent_pools
 from gtverify.lab.results.options import ResultOptions
+from gtverify.lab.results.pool_names import Pools
 from gtverify.lab.results.selection import advice_to_select
 
 
@@ -31,20 +33,49 @@ def read_rows(labels: Labels, result: int, options: ResultOptions, notes: list[s
     repeats = defaultdict(list)
     for row in rows:
         repeats[labels.found[row]].append(row)
-        # An unquoted decimal comma cuts 34,9 in two, and moves every later cell along.
-        too_wide = table.separator == "," and not row.origin and 0 < len(frame.headings) < len(row.cells)
-        if too_wide and next(filter(None, row.cells[result + 1 :]), "").isdigit():
-            cause = "this line has more cells than the header. If a decimal comma has split a number, export"
-            raise table.error(row, result, f"{cause} the sheet with semicolons or with decimal points")
+    _check_aligned(frame, rows, result)
     _check_complete(frame, labels, set(range(len(pools))) - repeats.keys() - options.failed, notes)
     results = [(pools.labels[labels.found[row]], table.cell(row, result)) for row in rows]
     calls = dict(zip(rows, options.judge.calls(results, frame.heading(result), notes), strict=True))
     positive = {pool for pool in repeats if _call_of_pool(repeats[pool], calls, labels, result)}
+    negative = repeats.keys() - positive
+    _check_skipped(frame, pools, negative, options)
+    notes += pools.notes
     if len(rows) > len(repeats):
         notes.append(f"{len(rows):,} results for {len(repeats):,} pools; the repeats agree")
     notes += doubts(frame, calls, labels, result) + mixed_plates(labels)
-    notes += silent_pools(repeats.keys() - positive, labels, result, options.judge)
+    notes += silent_pools(negative, labels, result, options.judge)
     return positive
+
+
+def _check_aligned(frame: Frame, rows: list[Row], result: int) -> None:
+    """Refuse a row whose cells may have moved, so that another stands in the place of its result."""
+    table = frame.table
+    width = max((len(row.cells) for row in rows if is_reading(row.cells[-1])), default=0)
+    for row in rows:
+        text, after = row.cell(result), next(filter(None, row.cells[result + 1 :]), "")
+        # A blank between spaces leaves no trace, so the numbers after it move up and the line ends early.
+        short = not text if row.origin else len(row.cells) < width and re.search("[1-9]", text)
+        if table.spaced and short:
+            cause = "this line is short, and spaces do not show which cell is blank"
+            raise table.error(row, result, f"{cause}. Export the sheet with tabs. {advice_to_drop()}")
+        # An unquoted decimal comma cuts 34,9 in two, and moves every later cell along.
+        moved = table.separator == "," and after.isdigit() if text else is_reading(after)
+        if moved and not row.origin and 0 < len(frame.headings) < len(row.cells):
+            cause = "this line has more cells than the header. If a decimal comma has split a number, export"
+            raise table.error(row, result, f"{cause} the sheet with semicolons or with decimal points")
+
+
+def _check_skipped(frame: Frame, pools: Pools, negative: set[int], options: ResultOptions) -> None:
+    """Refuse a skipped line that names a `negative` pool, and has only positive results after the name."""
+    for row in filterfalse(options.control_in, frame.rows(Part.PROSE)):
+        for at, name in enumerate(row.cells):
+            if pools.find(name) in negative and not is_result(name):
+                after = (frame.table.cell(row, column) for column in range(at + 1, len(row.cells)))
+                if {options.judge.call(cell) for cell in after if cell.text} - {None} == {True}:
+                    cause = f"this line is outside the table, but may say that pool {shown(name)} is positive"
+                    remedy = f"To skip the line, name one of its cells with {option('ignore')}"
+                    raise frame.table.error(row, at, f"{cause}. {remedy}. {advice_to_drop()}")
 
 
 def _call_of_pool(rows: list[Row], calls: dict[Row, bool], labels: Labels, result: int) -> bool:
@@ -74,9 +105,15 @@ def _without_strangers(
         label, cell = row.label(labels.at), table.cell(row, result)
         if label.strip("-") and not (pools.are_wells and well_in(row.cell(labels.at[-1]).split("-")[-1])):
             return not is_count(label) and (is_result(cell.text) or pools.resembles(label))
-        # An unused well matters only if it is positive, or may be.
-        call = options.judge.call(cell)
-        return is_result(cell.text.strip("-")) if call is None else call
+        if row.origin and len(row.filled) == 1:
+            return is_result(cell.text)  # a row of results that is longer than its row of labels
+        # An unused well matters only if it is positive, or may be. With no label, other text is a remark.
+        call, text = options.judge.call(cell), cell.text.strip("-")
+        return (
+            bool(text and (label.strip("-") or is_result(text) or "pos" in plain(text)))
+            if call is None
+            else call
+        )
 
     if refused := [row for row in strangers if row not in controls and matters(row)]:
         row, names = refused[0], list(dict.fromkeys(row.label(labels.at) for row in refused))
@@ -90,7 +127,7 @@ def _without_strangers(
     for row in controls:
         notes += control_warning(row, result, options.judge.call(table.cell(row, result)))
     frame = frame.giving(Part.PROSE, strangers).giving(Part.CONTROL, controls)
-    if skipped := list(map(table.place, frame.rows(Part.PROSE))):
+    if skipped := [table.place(row) for row in labels.frame.body if frame.others.get(row) is Part.PROSE]:
         notes.append(f"skipped what names no pool, at {some_of(skipped, 1)}")
     return frame
 

@@ -8,28 +8,41 @@ from gtverify.core.labels import printable
 from gtverify.core.spelling import option
 from gtverify.formats.cells import plain, shown, shown_all
 from gtverify.formats.table import Frame, Part, Row
-from gtverify.lab.results.calls import is_result
-from gtverify.lab.results.columns import Labels, named
+from gtverify.lab.results.calls import advice_to_drop, is_result
+from gtverify.lab.results.columns import Labels, heads_labels, named
 
 
 def selected(frame: Frame, where: dict[str, str]) -> Frame:
-    """The rows that `where` asks for, which must all have the same header."""
-    headers, blocks = frame.rows(Part.HEADER), _blocks(frame)
-    for name, value in where.items():
-        at = None if headers[1:] and plain(name) == "block" else named(frame, name, "where")
-        cells = {row: row.label(at) if at else str(blocks[row]) for row in frame.body}
-        frame = frame.giving(Part.SKIPPED, [row for row in cells if plain(cells[row]) != plain(value)])
-        if not frame.body:
-            held = shown_all(dict.fromkeys(cells.values()))
-            raise InputError(f"{option('where')}: {shown(name)} never holds {shown(value)}, only {held}")
+    """The rows that `where` asks for. The block comes first, since its header says where the columns are."""
+    headers, blocks, conditions = frame.rows(Part.HEADER), _blocks(frame), dict(where)
+    for name in where:
+        if headers[1:] and plain(name) == "block":
+            frame = _keep(frame, {row: str(blocks[row]) for row in frame.body}, name, conditions.pop(name))
     for header in [headers[blocks[row] - 1] for row in frame.body if blocks[row] > 1]:
-        if header.filled != headers[0].filled:
+        if _layout(header) != _layout(headers[0]):
             if len(set(map(blocks.get, frame.body))) > 1:
-                raise frame.table.error(
-                    header, None, f"this header differs from the first. {_advice_on_blocks(frame)}"
-                )
-            return replace(frame, headings=header.cells)
+                cause = "this header differs from the first"
+                raise frame.table.error(header, None, f"{cause}. {_advice_on_blocks(frame)}")
+            frame = replace(frame, headings=header.cells)
+            break
+    for name, value in conditions.items():
+        at = named(frame, name, "where")
+        frame = _keep(frame, {row: row.label(at) for row in frame.body}, name, value)
     return frame
+
+
+def _keep(frame: Frame, cells: dict[Row, str], name: str, value: str) -> Frame:
+    """The rows whose cell under `name` holds `value`."""
+    frame = frame.giving(Part.SKIPPED, [row for row in cells if plain(cells[row]) != plain(value)])
+    if not frame.body:
+        held = shown_all(dict.fromkeys(cells.values()))
+        raise InputError(f"{option('where')}: {shown(name)} never holds {shown(value)}, only {held}")
+    return frame
+
+
+def _layout(header: Row) -> list[str]:
+    """The headings, whatever word each has for the labels."""
+    return ["" if heads_labels(cell) else plain(cell) for cell in header.cells]
 
 
 def advice_to_select(labels: Labels, first: Row, second: Row, repeats: int) -> str:
@@ -45,7 +58,7 @@ def advice_to_select(labels: Labels, first: Row, second: Row, repeats: int) -> s
     blocks = _blocks(frame)
     if blocks[first] != blocks[second]:
         return _advice_on_blocks(frame)
-    return f"To decode without this pool, name it with {option('failed')}"
+    return advice_to_drop()
 
 
 def _blocks(frame: Frame) -> dict[Row, int]:

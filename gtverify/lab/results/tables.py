@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from itertools import pairwise, takewhile, zip_longest
+from itertools import filterfalse, pairwise, takewhile, zip_longest
 
 from gtverify.core.plates import well_in
 from gtverify.formats.cells import is_well, shown_all, stem
@@ -15,6 +15,7 @@ from gtverify.lab.results.columns import Labels, heads_labels, possible_labels
 from gtverify.lab.results.pool_names import Pools, are_wells
 
 _SECTION = re.compile(r"\[([A-Za-z][\w ]{3,})\]")
+_PLATE_TITLE = re.compile(r"(?i)\W*plate \w+")
 _DECIMAL = re.compile(r"[1-4]?[0-9],[0-9]+")
 _CT = re.compile(r"(?i)c\(?[tqp]\b|undet|n/a$|0$")
 _TWO_WORDS = re.compile(r"(?i)(not?|non) [a-z]+|[<>≤≥]=? [\d.,]+")
@@ -53,7 +54,10 @@ def by_well(frame: Frame, ways: list[Pools]) -> Frame:
     def is_pool(*spellings: str) -> bool:
         return any(pools.among(spellings) for pools in ways)
 
-    plates = as_wells(without_comments(frame, ways[0]), "Result", is_pool)
+    bare = without_comments(frame, ways[0])
+    # A comment such as "# Plate 2" is the title of the plate under it.
+    kept = {row for row in frame.body if _PLATE_TITLE.fullmatch(" ".join(row.cells))}.union(bare.body)
+    plates = as_wells(bare.recut([row for row in frame.body if row in kept]), "Result", is_pool)
     # Rows such as "Pool,1,2,3" over "A,0,1,0" are a plate only if that names pools, or has fields that may.
     by_wells = ways[0].are_positions or plates.width > 3
     if any(by_wells or is_pool(row.cell(1), row.label((0, 1))) for row in plates.body):
@@ -113,14 +117,17 @@ def _headed(labels: Labels) -> Frame:
     above = rows[: rows.index(first)]
     header = next(filter(is_header, reversed(above)), None)
     if not header:
-        return frame.giving(Part.COMMENT, [row for row in above if not is_data(row)])
-    heading = header.cell(at)
+        return frame.giving(Part.PROSE, filterfalse(is_data, frame.body[: frame.body.index(first)]))
+    # Another header repeats the first, or has a heading for the labels and a pool under it.
     again = [
         row
-        for row in rows[len(above) :]
-        if row.filled == header.filled or (heading and row.cell(at) == heading and row.cells[1:])
+        for row, below in zip_longest(rows[len(above) :], rows[len(above) + 1 :])
+        if row.filled == header.filled
+        or (row.cells[1:] and row.cell(at) == header.cell(at) != "")
+        or (row.cells[1:] and below in naming and heads_labels(row.cell(at)) and not is_data(row))
     ]
-    frame = frame.giving(Part.COMMENT, above[: above.index(header)]).giving(Part.HEADER, [header, *again])
+    titles = set(above[: above.index(header)]).intersection(frame.body)
+    frame = frame.giving(Part.PROSE, titles).giving(Part.HEADER, [header, *again])
     return replace(frame, headings=_aligned(header.cells, first, at, spaced=frame.table.spaced))
 
 

@@ -111,3 +111,8 @@ def columns_named(headings: Sequence[str], choice: str, indent: int = 0) -> list
     else:
         groups = [tuple(map(find, group.split("+"))) for group in choice.split(",")]
     return groups if min(map(min, groups)) >= 0 else []
+
+
+def title_of(frame: Frame, columns: Group) -> str:
+    """`columns` as an option takes them."""
+    return "+".join(frame.heading(at) or str(at + 1 + frame.table.indent) for at in columns)

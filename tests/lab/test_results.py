@@ -156,6 +156,11 @@ GOOD = [
     (PLATES, "# Plate 2\n,1,2,3\nA,0,31,\n# Plate 1\n,1,2,3\nA,0,30,0", CT),
     (PLATES, "# by hand\n,1,2,3\nA,0,30,0\n,1,2,3\nA,0,31,", CT),
     (WELLS, PLATE + "\n\nWell,Ct\nA1,0\nA2,30\nA3,0\nB1,0\nB2,31", CT),
+    (
+        WELLS,
+        "Volume\n,1,2,3\nA,50,50,50\nB,50,50,\n\nWell,Ct\nA1,0\nA2,30\nA3,0\nB1,0\nB2,31",
+        CT | {"result_column": "Ct"},
+    ),
     (WELLS, PLATE + "\n\nRerun,B1,25", CT | {"ignore": "rerun"}),
     (NAMED, "Pool,Ct\nP01,0\nP02,30\nSample,Ct\nP03,0\nP04,0\nP05,31", CT),
     (NAMED, table("Pool Ct Note", "0 late|30|38.2|0|31", "P0{n} {r}"), CT),

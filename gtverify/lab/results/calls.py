@@ -156,8 +156,8 @@ def _calls_by_threshold(
     if cycles and not threshold.below:
         notes.append(f"warning: {shown(heading)} looks like Ct values, for which lower means more positive")
     # The marks that are known to start decimals in this column. No Ct value runs to thousands.
-    telling = "".join(word for word in words if _NUMBER.fullmatch(word) and not _GROUPED.fullmatch(word))
-    marks = {".", ","} if cycles else {".", ","}.intersection(telling) or {"."}
+    unambiguous = "".join(word for word in words if _NUMBER.fullmatch(word) and not _GROUPED.fullmatch(word))
+    marks = {".", ","} if cycles else {".", ","}.intersection(unambiguous) or {"."}
     # Readers write errors as counts such as -2. Only a negative fraction shows a subtracted baseline.
     baseline = threshold.value < 0 or any(re.match(r"-\d*[.,]0*[1-9]", word) for word in words)
     calls, readings, silent = {}, [], []

@@ -15,7 +15,7 @@ from gtverify.core.labels import printable
 from gtverify.core.orientation import role_of_label
 from gtverify.core.spelling import option
 from gtverify.formats.cells import is_count, is_title, plain, role_of_title, shown, shown_all, whole
-from gtverify.formats.headers import columns_named
+from gtverify.formats.headers import columns_named, title_of
 from gtverify.formats.table import Frame, Group, Row, sample
 from gtverify.lab.results.calls import (
     WORDS,
@@ -75,29 +75,24 @@ class Labels:
     def heading(self) -> str:
         return self.frame.heading(self.at[-1])
 
-
-def name_of(frame: Frame, columns: Group) -> str:
-    """What an option can call `columns`."""
-    return "+".join(frame.heading(at) or str(at + 1 + frame.table.indent) for at in columns)
-
-
-def names_of(frame: Frame, groups: Iterable[Group]) -> str:
-    """Several columns, for a message."""
-    return shown_all(dict.fromkeys(name_of(frame, columns) for columns in groups), 40)
+    @property
+    def title(self) -> str:
+        """What an option can call it."""
+        return title_of(self.frame, self.at)
 
 
-def named(frame: Frame, name: str, keyword: str) -> Group:
+def shown_columns(frame: Frame, columns: Iterable[int]) -> str:
+    """Some columns, for a message."""
+    return shown_all(dict.fromkeys(title_of(frame, (at,)) for at in columns), 40)
+
+
+def chosen_column(frame: Frame, name: str, keyword: str) -> Group:
     """The column that the option `keyword` names, by its heading or its number."""
     groups = columns_named(frame.headings, name, frame.table.indent)
     if len(groups) != 1 or max(groups[0]) >= frame.width:
-        cause = (
-            "several columns are headed"
-            if plain(name) in map(plain, frame.headings)
-            else "there is no column"
-        )
-        columns = names_of(frame, zip(range(frame.width)))
         raise InputError(
-            f"{option(keyword)}: {cause} {shown(name)}. The columns are {columns}; or give a number"
+            f"{option(keyword)}: there is no column {shown(name)}, or there are several. "
+            f"The columns are {shown_columns(frame, range(frame.width))}; or give a number"
         )
     return groups[0]
 
@@ -118,12 +113,15 @@ def label_columns(
 ) -> list[Labels]:
     """Every column that has a claim to name the pools."""
     possible = [Labels(frame, pools, chosen) for pools in ways] if chosen else possible_labels(frame, ways)
-    # The user may say that well numbers are Tecan's positions, unless the sheet has the wells as well.
+    # A column that the user chose is believed, unless the worklist's wells give the pools surer names.
     rivals = [
-        each for each in possible if each.at != result and ((chosen and not ways[1:]) or not _misleads(each))
+        each
+        for each in possible
+        if each.at != result and ((chosen and not ways[1:]) or not _holds_wells_not_labels(each))
     ]
     most = max((each.count for each in rivals), default=0)
     rivals = [each for each in rivals if 2 * each.count > most]
+    # Of the pairs of columns that make labels such as 2-A1, one that starts with the plate is meant.
     rivals = [
         each for each in rivals if each.at[1:] and "plate" in plain(frame.heading(each.at[0]))
     ] or rivals
@@ -136,13 +134,16 @@ def label_columns(
     best = [each for each in rivals if is_title(each.heading)] or rivals
     pools, advice = ways[0], _advice_on_wells(frame, ways)
     if not best or _heads_results(best[0].heading) or (most == 1 < len(pools) and not best[0].heading):
-        raise InputError(f"no cell names a pool of the design. Its pools are {pools.sample}{advice}")
-    others = [at for at, text in enumerate(frame.headings) if role_of_title(text) and _words(frame.body, at)]
-    if set(zip(others)) - {each.at for each in best} or _PLACES.fullmatch(plain(best[0].heading)):
+        raise InputError(f"no cell names a pool of the design. Its pools are {pools.examples}{advice}")
+    # Bare numbers are in doubt if they are headed as wells, or if another column is headed as names.
+    others = {
+        (at,) for at, text in enumerate(frame.headings) if role_of_title(text) and _words(frame.body, at)
+    }
+    if others - {each.at for each in best} or _PLACES.fullmatch(plain(best[0].heading)):
         raise InputError(
-            f"no column holds the labels of the design's pools, which are {pools.sample}{advice}. If the "
+            f"no column holds the labels of the design's pools, which are {pools.examples}{advice}. If the "
             "numbers in one column are those of the pools, name it: "
-            f"{option('label_column', printable(name_of(frame, best[0].at)))}"
+            f"{option('label_column', printable(best[0].title))}"
         )
     return best
 
@@ -171,7 +172,8 @@ def result_column(labels: Labels, failed: set[int], threshold: Threshold | None)
     else:
         best = [at for at in holding if at not in readings or (at in titled and at not in cycles)]
         if len(best) == 1 and not titled:
-            # More must speak for a column than that it holds 0s and 1s.
+            # No heading says "result", and 0s and 1s may count anything. So the column must have no rival
+            # and hold both. Calls in words need only have no rival, or no heading.
             calls, alone = set(map(plain, words[best[0]])), len(holding) == 1
             spelled = calls <= {*WORDS, "+", "-"}
             best = (
@@ -179,17 +181,17 @@ def result_column(labels: Labels, failed: set[int], threshold: Threshold | None)
             )
         if len(best) != 1 and readings and not titled:
             raise InputError(
-                needs_threshold(f"the column {names_of(frame, zip(readings[:1]))} holds readings")
+                needs_threshold(f"the column {shown_columns(frame, readings[:1])} holds readings")
             )
     if len(best) != 1:
-        choices = names_of(frame, zip(best or holding or filled))
+        choices = shown_columns(frame, best or holding or filled)
         raise InputError(
             f"cannot tell which column holds the results: {choices}. Choose with {option('result_column')}"
         )
     return best[0]
 
 
-def _misleads(labels: Labels) -> bool:
+def _holds_wells_not_labels(labels: Labels) -> bool:
     """Whether the column gives wells, which only look like the labels of the pools."""
     if labels.pools.are_positions:
         return bool(_PLACES.fullmatch(plain(labels.heading))) or labels.heading == "Plate"

@@ -10,11 +10,14 @@ from gtverify.lab.results.calls import WORDS, Judge, is_no
 from gtverify.lab.results.columns import Labels
 from gtverify.lab.results.pool_names import are_wells
 
-_AROUND = r"(?:(?:is|well|user|manually|auto) ?)?(?:%s)(?: ?(?:well|flag|result|from analysis|by \w+))?\??"
-_OMITTED = re.compile(
-    _AROUND % "omit(ted)?|excluded?|mask(ed)?|ignored?|skip(ped)?|reject(ed)?|discard(ed)?|disabled"
+# A heading such as "Is omitted" or "Exclude from analysis", with a gap for its main word.
+_FLAG_HEADING = (
+    r"(?:(?:is|well|user|manually|auto) ?)?(?:%s)(?: ?(?:well|flag|result|from analysis|by \w+))?\??"
 )
-_KEPT = re.compile(_AROUND % "included?|used?|valid|enabled|accepted")
+_OMITTED = re.compile(
+    _FLAG_HEADING % "omit(ted)?|excluded?|mask(ed)?|ignored?|skip(ped)?|reject(ed)?|discard(ed)?|disabled"
+)
+_KEPT = re.compile(_FLAG_HEADING % "included?|used?|valid|enabled|accepted")
 _TROUBLE = re.compile(
     r"\b(fail\w*|invalid\w*|inconclusive|indeterminate|err(or)?|contaminat\w+|inhibit\w+|unconfirmed|equivocal|"
     r"borderline|doubt\w*|questionable|uncertain|unclear|ambiguous|suspect\w*|suspicious|flagged|warning|"
@@ -44,12 +47,14 @@ def is_omitted(frame: Frame, row: Row, labels: Group) -> bool:
     )
 
 
-def doubts(frame: Frame, calls: dict[Row, bool], labels: Labels, result: int) -> list[str]:
+def doubt_warnings(frame: Frame, calls: dict[Row, bool], labels: Labels, result: int) -> list[str]:
     """A warning on the pools whose other cells report trouble or make the opposite call, if there are any."""
     pools, found = labels.pools, []
     for row, call in calls.items():
         others = [at for at, cell in enumerate(row.cells) if cell and at not in (*labels.at, result)]
-        if signs := [sign for at in others if (sign := _sign(frame.heading(at), row.cell(at), call))]:
+        if signs := [
+            sign for at in others if (sign := _contradiction(frame.heading(at), row.cell(at), call))
+        ]:
             found.append(f"{shown(row.label(labels.at))} ({some_of(signs, 3)})")
     for row in frame.rows(Part.COMMENT) + frame.rows(Part.PROSE):
         text = plain(" ".join(row.filled))
@@ -61,7 +66,7 @@ def doubts(frame: Frame, calls: dict[Row, bool], labels: Labels, result: int) ->
     return [warning] if found else []
 
 
-def silent_pools(negative: set[int], labels: Labels, result: int, judge: Judge) -> list[str]:
+def no_signal_warnings(negative: set[int], labels: Labels, result: int, judge: Judge) -> list[str]:
     """A warning on the `negative` pools whose other lines, as for an internal control, are negative too."""
     frame, pools = labels.frame, labels.pools
     others = [
@@ -77,7 +82,7 @@ def silent_pools(negative: set[int], labels: Labels, result: int, judge: Judge) 
     return [warning] if silent and (not judge.threshold or judge.threshold.below) else []
 
 
-def mixed_plates(labels: Labels) -> list[str]:
+def mixed_plate_warnings(labels: Labels) -> list[str]:
     """A warning if the pools are the wells of one plate, and no one plate of the sheet has them all."""
     for at, heading in enumerate(labels.frame.headings if are_wells(labels.pools.labels) else ()):
         plates = Counter(plate for plate, _ in {(row.cell(at), pool) for row, pool in labels.found.items()})
@@ -86,7 +91,7 @@ def mixed_plates(labels: Labels) -> list[str]:
     return []
 
 
-def control_warning(row: Row, result: int, call: bool | None) -> list[str]:
+def control_warnings(row: Row, result: int, call: bool | None) -> list[str]:
     """A warning if the `call` of a control is the opposite of what its name, in any cell, calls for."""
     verdict = "positive, so pools may be contaminated" if call else "negative, so the run may have failed"
     return [
@@ -96,7 +101,7 @@ def control_warning(row: Row, result: int, call: bool | None) -> list[str]:
     ][:1]
 
 
-def _sign(heading: str, cell: str, call: bool) -> str | None:
+def _contradiction(heading: str, cell: str, call: bool) -> str | None:
     """What to show of a cell, if it speaks against `call`."""
     name, word = plain(heading), plain(cell)
     if _TROUBLE.search(word) or WORDS.get(word) is (not call):

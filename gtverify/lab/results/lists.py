@@ -48,6 +48,7 @@ def read_list(frame: Frame, pools: Pools, options: ResultOptions) -> set[int] | 
 
 
 def _is_entry(text: str, pools: Pools) -> bool:
+    """Whether `text` is a result, a run of results such as 01001, or the name of a pool."""
     known = not text.endswith(":") and (is_result(text) or _is_name(text, pools))
     return known or bool(re.fullmatch("[-+01]+", text))
 
@@ -58,11 +59,13 @@ def _is_name(text: str, pools: Pools) -> bool:
 
 
 def _starts_list(row: Row, pools: Pools) -> bool:
+    """Whether `row` starts with an entry, perhaps after a title such as "y:" or "Positive"."""
     first, *rest = row.filled or [""]
     return _is_entry(rest[0] if rest and (first.endswith(":") or plain(first) in WORDS) else first, pools)
 
 
 def _is_table(titles: list[Row], body: list[Row], pools: Pools, *, spaced: bool) -> bool:
+    """Whether the `titles` hold labels or results too, or the `body` has labels beside its results."""
     entries = [word for row in titles for word in row.filled if _is_entry(word, pools)]
     many = len(entries) > min(_MAX_NUMBERS_IN_TITLES, len(pools) - 1)
     if many or 2 * len(pools.among(entries)) > len(pools) or any(_is_name(word, pools) for word in entries):
@@ -86,10 +89,10 @@ def _positive_names(
 ) -> set[int]:
     """The pools that `cells` name, if they can only be meant as the positive ones."""
     words, threshold = [cell.text for cell in cells], options.judge.threshold
-    announced = any(map(_announces, titles))
+    announced = any(map(_says_positive, titles))
     if not words:
         raise InputError(
-            f"found no results, and no pool of the design, whose pools are {pools.sample}. "
+            f"found no results, and no pool of the design, whose pools are {pools.examples}. "
             "If no pool is positive, write 'Positive pools: none'"
         )
     if announced and list(map(plain, words)) == ["none"] and not pools.among(words):
@@ -108,22 +111,22 @@ def _positive_names(
     for text in [*(" ".join(row.cells) for row in frame.rows(Part.COMMENT)), *titles]:
         if _OTHER_THAN_POSITIVE.search(plain(text)):
             raise InputError(f"only the positive pools can be listed, but this list says {shown(text)}")
-    for title in filter(_announces, titles):
+    for title in filter(_says_positive, titles):
         # In the last title, a number may be the first of the list.
         last = title is titles[-1] and re.search(r":|\s\d+$", title)
         if pools.among(word for word in title.split() if last or whole(word) is None):
             raise InputError(f"the title {shown(title)} names a pool. Put the title on a line of its own")
     # A mistyped first name looks like a title, so the last title must say what the list is.
     title = titles[-1].removesuffix(":") if titles else "Positive"
-    if not (_announces(title) or (is_title(title) and (announced or role_of_label(title) == "pools"))):
+    if not (_says_positive(title) or (is_title(title) and (announced or role_of_label(title) == "pools"))):
         hint = f". Or {needs_threshold('the numbers are readings')}" if all(map(is_result, words)) else ""
         raise InputError(f"{shown(title)} is not a pool. If it is a title, make it 'Positive pools'{hint}")
     for cell in cells if words else ():
         if pools.find(cell.text) is None:
-            raise cell.error(pools.lacks(cell.text))
+            raise cell.error(pools.unknown_names_message(cell.text))
     frame.notes.append("read as a list of the positive pools; every other pool is taken as negative")
     return pools.positions(words, "the list")
 
 
-def _announces(title: str) -> bool:
+def _says_positive(title: str) -> bool:
     return bool(re.search(r"\bpositives?\b", plain(title)))

@@ -17,12 +17,12 @@ from gtverify.formats.limits import MOST_RESULT_CELLS, check_size
 from gtverify.formats.parsers.source import opened
 from gtverify.formats.table import Frame, Table
 from gtverify.lab.results.calls import Judge, Threshold
-from gtverify.lab.results.columns import label_columns, named, names_of, result_column
+from gtverify.lab.results.columns import chosen_column, label_columns, result_column, shown_columns
 from gtverify.lab.results.lists import read_list
 from gtverify.lab.results.options import ResultOptions
 from gtverify.lab.results.pool_names import Pools, namings
 from gtverify.lab.results.reading import read_rows
-from gtverify.lab.results.selection import selected
+from gtverify.lab.results.selection import select_rows
 from gtverify.lab.results.tables import by_well, frame_of, plate_height
 
 
@@ -62,11 +62,11 @@ def load_outcome(
     """
     design, notes = as_matrix(matrix), list[str]()
     judge = Judge(Threshold.of(positive_below, positive_above), blank_negative)
-    controls = [name.strip() for name in ",".join(_labels("ignore", ignore)).split(",") if name.strip()]
+    controls = [name.strip() for name in ",".join(_as_labels("ignore", ignore)).split(",") if name.strip()]
     conditions = {str(name): str(value) for name, value in (where or {}).items()}
     with opened(path) as data:
         ways = namings(design)
-        table = _sheet_among(parsers.results_in(data, _text(sheet), notes), ways, notes)
+        table = _sheet_among(parsers.results_in(data, _as_text(sheet), notes), ways, notes)
         pools = max(ways, key=lambda each: _count_named(table, each))
         frame = frame_of(table, pools)
         check_size("the result sheet", frame.width * len(table.rows), MOST_RESULT_CELLS, "cells")
@@ -75,9 +75,9 @@ def load_outcome(
             # Only a table shows the size of a plate: a list leaves out the wells that are negative.
             ways = namings(design, plate_height(table))
             is_table |= any(_count_named(table, wells) for wells in ways[1:])
-        dropped = _listed(ways, "failed", failed)
+        dropped = _pools_in_option(ways, "failed", failed)
         options = ResultOptions(
-            judge, dropped, _text(label_column), _text(result_column), conditions, controls
+            judge, dropped, _as_text(label_column), _as_text(result_column), conditions, controls
         )
         if (is_table and frame.body) or (positive := read_list(frame, pools, options)) is None:
             positive = _read_table(frame, ways, options)
@@ -88,7 +88,7 @@ def listed_outcome(matrix: Matrix, positive: Iterable[str], failed: Iterable[str
     """From the labels of the positive pools. "none" is the empty list."""
     ways = namings(matrix)
     names = [name for name in positive if plain(name) != "none" or ways[0].among([name])]
-    lit, dropped = _listed(ways, "positive", names), _listed(ways, "failed", failed)
+    lit, dropped = _pools_in_option(ways, "positive", names), _pools_in_option(ways, "failed", failed)
     if both := lit & dropped:
         raise InputError(f"pool {shown(matrix.pool_labels[min(both)])} is given as both positive and failed")
     return _outcome(matrix, lit, dropped, [])
@@ -96,22 +96,23 @@ def listed_outcome(matrix: Matrix, positive: Iterable[str], failed: Iterable[str
 
 def _read_table(frame: Frame, ways: list[Pools], options: ResultOptions) -> set[int]:
     """The positive pools. Every column that has a claim to name them must give the same."""
-    frame = selected(by_well(frame, ways), options.where)
-    chosen = named(frame, options.label_column, "label_column") if options.label_column else None
-    given = named(frame, options.result_column, "result_column") if options.result_column else None
+    frame = select_rows(by_well(frame, ways, options.result_column), options.where)
+    chosen = chosen_column(frame, options.label_column, "label_column") if options.label_column else None
+    given = chosen_column(frame, options.result_column, "result_column") if options.result_column else None
     if given and (given[1:] or given[0] in (chosen or ())):
-        raise InputError(f"column {names_of(frame, [given])} cannot hold both the labels and the results")
+        raise InputError(f"column {shown_columns(frame, given)} cannot hold both the labels and the results")
     candidates, readings = label_columns(frame, ways, chosen, given), []
     for labels in candidates:
         result = given[0] if given else result_column(labels, options.failed, options.judge.threshold)
-        said = f"pools from {names_of(frame, [labels.at])}, results from {names_of(frame, [(result,)])}"
+        said = f"pools from {shown(labels.title)}, results from {shown_columns(frame, [result])}"
         notes = [said] if any(frame.headings) else []
         readings.append((read_rows(labels, result, options, notes), notes))
     positive, notes = readings[0]
     if any(other != positive for other, _ in readings):
+        columns = shown_all(dict.fromkeys(each.title for each in candidates))
         raise InputError(
-            f"the columns {names_of(frame, (each.at for each in candidates))} name the pools in different "
-            f"ways, which give different results. Choose with {option('label_column')}"
+            f"the columns {columns} name the pools in different ways, which give different results. "
+            f"Choose with {option('label_column')}"
         )
     frame.notes.extend(dict.fromkeys(notes))
     return positive
@@ -124,6 +125,7 @@ def _sheet_among(tables: list[Table], ways: list[Pools], notes: list[str]) -> Ta
     titled = [each for each in tables if "result" in plain(each.sheet or "")]
     exact = [each for each in titled if plain(each.sheet or "") in ("result", "results")]
     naming = [each for each in tables if any(2 * _count_named(each, pools) > len(pools) for pools in ways)]
+    # A sheet that names most pools is not meant if the name of another speaks of results.
     for choices in exact, naming if titled in ([], naming) else []:
         if len(choices) == 1:
             notes.append(f"from the sheet {shown(choices[0].sheet or '')}")
@@ -136,15 +138,15 @@ def _count_named(table: Table, pools: Pools) -> int:
     return len(pools.among(cell for row in table.rows for cell in row.cells))
 
 
-def _listed(ways: list[Pools], keyword: str, texts: Iterable[str]) -> set[int]:
+def _pools_in_option(ways: list[Pools], keyword: str, texts: Iterable[str]) -> set[int]:
     """The pools in the values of an option, by the first naming that knows them all."""
-    texts = _labels(keyword, texts)
+    texts = _as_labels(keyword, texts)
     names = {pools: [name for text in texts for name in pools.names_in(text)] for pools in ways}
     pools = min(ways, key=lambda each: None in map(each.find, names[each]))
     return pools.positions(names[pools], option(keyword))
 
 
-def _text(value: object) -> str | None:
+def _as_text(value: object) -> str | None:
     return None if value is None else str(value)
 
 
@@ -156,7 +158,7 @@ def _outcome(matrix: Matrix, lit: set[int], failed: set[int], notes: list[str]) 
     return with_context(Outcome(positive, tuple(sorted(failed)), tuple(notes)), matrix)
 
 
-def _labels(name: str, values: Iterable[str]) -> list[str]:
+def _as_labels(name: str, values: Iterable[str]) -> list[str]:
     labels = [values] if isinstance(values, str) or not isinstance(values, Iterable) else list(values)
     for label in labels:
         if not isinstance(label, str):

@@ -69,18 +69,18 @@ class Pools:
         found = set()
         for name in names:
             if (pool := self.find(name)) is None:
-                raise InputError(f"{source}: {self.lacks(name)}")
+                raise InputError(f"{source}: {self.unknown_names_message(name)}")
             if pool in found:
                 raise InputError(f"{source} names pool {shown(self.labels[pool])} twice")
             found.add(pool)
         return found
 
-    def lacks(self, *names: str) -> str:
+    def unknown_names_message(self, *names: str) -> str:
         """The message for names that are no pool's."""
-        return f"the design has no pool {shown_all(names)}. Its pools are {self.sample}"
+        return f"the design has no pool {shown_all(names)}. Its pools are {self.examples}"
 
     @property
-    def sample(self) -> str:
+    def examples(self) -> str:
         """A few labels, to show how they are spelled."""
         if len(self) <= 4:
             return shown_all(self.labels)

@@ -12,7 +12,13 @@ from gtverify.formats.headers import without_notes
 from gtverify.formats.table import Frame, Part, Row
 from gtverify.lab.results.calls import advice_to_drop, is_reading, is_result
 from gtverify.lab.results.columns import Labels
-from gtverify.lab.results.doubts import control_warning, doubts, is_omitted, mixed_plates, silent_pools
+from gtverify.lab.results.doubts import (
+    control_warnings,
+    doubt_warnings,
+    is_omitted,
+    mixed_plate_warnings,
+    no_signal_warnings,
+)
 from gtverify.lab.results.options import ResultOptions
 from gtverify.lab.results.pool_names import Pools
 from gtverify.lab.results.selection import advice_to_select
@@ -23,12 +29,12 @@ def read_rows(labels: Labels, result: int, options: ResultOptions, notes: list[s
     pools, table = labels.pools, labels.frame.table
 
     def is_data(row: Row) -> bool:
-        """A name and a value that stop short of the results may be one of the run's settings."""
+        """A line such as "Confidence,95", which ends before the results, may be a setting of the run."""
         return len(row.cells) > min(2, result) or bool(row.origin or re.search(r"\d", row.cell(0)))
 
     frame = without_notes(labels.frame, None, is_data)
     frame = frame.giving(Part.OMITTED, [row for row in frame.body if is_omitted(frame, row, labels.at)])
-    frame = _without_strangers(frame, labels, result, options, notes)
+    frame = _without_unmatched(frame, labels, result, options, notes)
     rows = [row for row in frame.body if labels.found[row] not in options.failed]
     repeats = defaultdict(list)
     for row in rows:
@@ -43,8 +49,8 @@ def read_rows(labels: Labels, result: int, options: ResultOptions, notes: list[s
     notes += pools.notes
     if len(rows) > len(repeats):
         notes.append(f"{len(rows):,} results for {len(repeats):,} pools; the repeats agree")
-    notes += doubts(frame, calls, labels, result) + mixed_plates(labels)
-    notes += silent_pools(negative, labels, result, options.judge)
+    notes += doubt_warnings(frame, calls, labels, result) + mixed_plate_warnings(labels)
+    notes += no_signal_warnings(negative, labels, result, options.judge)
     return positive
 
 
@@ -55,12 +61,13 @@ def _check_aligned(frame: Frame, rows: list[Row], result: int) -> None:
     for row in rows:
         text, after = row.cell(result), next(filter(None, row.cells[result + 1 :]), "")
         # A blank between spaces leaves no trace, so the numbers after it move up and the line ends early.
-        short = not text if row.origin else len(row.cells) < width and re.search("[1-9]", text)
+        # In a row that was gathered from a map or a line across, that shows as a blank result.
+        short = (not text) if row.origin else (len(row.cells) < width and re.search("[1-9]", text))
         if table.spaced and short:
             cause = "this line is short, and spaces do not show which cell is blank"
             raise table.error(row, result, f"{cause}. Export the sheet with tabs. {advice_to_drop()}")
         # An unquoted decimal comma cuts 34,9 in two, and moves every later cell along.
-        moved = table.separator == "," and after.isdigit() if text else is_reading(after)
+        moved = (table.separator == "," and after.isdigit()) if text else is_reading(after)
         if moved and not row.origin and 0 < len(frame.headings) < len(row.cells):
             cause = "this line has more cells than the header. If a decimal comma has split a number, export"
             raise table.error(row, result, f"{cause} the sheet with semicolons or with decimal points")
@@ -74,8 +81,14 @@ def _check_skipped(frame: Frame, pools: Pools, negative: set[int], options: Resu
                 after = (frame.table.cell(row, column) for column in range(at + 1, len(row.cells)))
                 if {options.judge.call(cell) for cell in after if cell.text} - {None} == {True}:
                     cause = f"this line is outside the table, but may say that pool {shown(name)} is positive"
-                    remedy = f"To skip the line, name one of its cells with {option('ignore')}"
-                    raise frame.table.error(row, at, f"{cause}. {remedy}. {advice_to_drop()}")
+                    raise frame.table.error(row, at, f"{cause}. {_advice_on_skipped()}")
+
+
+def _advice_on_skipped() -> str:
+    return (
+        f"To read a table in place of a map of the plate, give {option('result_column')}. To skip the line, "
+        f"name one of its cells with {option('ignore')}. {advice_to_drop()}"
+    )
 
 
 def _call_of_pool(rows: list[Row], calls: dict[Row, bool], labels: Labels, result: int) -> bool:
@@ -93,13 +106,13 @@ def _call_of_pool(rows: list[Row], calls: dict[Row, bool], labels: Labels, resul
     return calls[first]
 
 
-def _without_strangers(
+def _without_unmatched(
     frame: Frame, labels: Labels, result: int, options: ResultOptions, notes: list[str]
 ) -> Frame:
     """Account for each row that names no pool: it is a control, or it cannot change the answer."""
     pools, table = labels.pools, frame.table
-    strangers = [row for row in frame.body if row not in labels.found]
-    controls = {row: name for row in strangers if (name := options.control_in(row))}
+    unmatched = [row for row in frame.body if row not in labels.found]
+    controls = {row: name for row in unmatched if (name := options.control_in(row))}
 
     def matters(row: Row) -> bool:
         label, cell = row.label(labels.at), table.cell(row, result)
@@ -115,18 +128,18 @@ def _without_strangers(
             else call
         )
 
-    if refused := [row for row in strangers if row not in controls and matters(row)]:
+    if refused := [row for row in unmatched if row not in controls and matters(row)]:
         row, names = refused[0], list(dict.fromkeys(row.label(labels.at) for row in refused))
         remedy = f"Name any controls with {option('ignore')}"
         if not names[0]:
             raise table.error(row, result, f"{shown(row.cell(result))} has no label. {remedy}")
         doubt = "Is this the design that was pipetted? " if pools.resembles(names[0]) else ""
-        raise table.error(row, labels.at[-1], f"{pools.lacks(*names)}. {doubt}{remedy}")
+        raise table.error(row, labels.at[-1], f"{pools.unknown_names_message(*names)}. {doubt}{remedy}")
     if ignored := [f"{shown(name)} ({shown(row.cell(result))})" for row, name in controls.items()]:
         notes.append(f"ignored {some_of(ignored, 8)}")
     for row in controls:
-        notes += control_warning(row, result, options.judge.call(table.cell(row, result)))
-    frame = frame.giving(Part.PROSE, strangers).giving(Part.CONTROL, controls)
+        notes += control_warnings(row, result, options.judge.call(table.cell(row, result)))
+    frame = frame.giving(Part.PROSE, unmatched).giving(Part.CONTROL, controls)
     if skipped := [table.place(row) for row in labels.frame.body if frame.others.get(row) is Part.PROSE]:
         notes.append(f"skipped what names no pool, at {some_of(skipped, 1)}")
     return frame

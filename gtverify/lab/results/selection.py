@@ -9,10 +9,10 @@ from gtverify.core.spelling import option
 from gtverify.formats.cells import plain, shown, shown_all
 from gtverify.formats.table import Frame, Part, Row
 from gtverify.lab.results.calls import advice_to_drop, is_result
-from gtverify.lab.results.columns import Labels, heads_labels, named
+from gtverify.lab.results.columns import Labels, chosen_column, heads_labels
 
 
-def selected(frame: Frame, where: dict[str, str]) -> Frame:
+def select_rows(frame: Frame, where: dict[str, str]) -> Frame:
     """The rows that `where` asks for. The block comes first, since its header says where the columns are."""
     headers, blocks, conditions = frame.rows(Part.HEADER), _blocks(frame), dict(where)
     for name in where:
@@ -26,7 +26,7 @@ def selected(frame: Frame, where: dict[str, str]) -> Frame:
             frame = replace(frame, headings=header.cells)
             break
     for name, value in conditions.items():
-        at = named(frame, name, "where")
+        at = chosen_column(frame, name, "where")
         frame = _keep(frame, {row: row.label(at) for row in frame.body}, name, value)
     return frame
 

@@ -33,7 +33,7 @@ def frame_of(table: Table, pools: Pools) -> Frame:
         frame = frame.giving(Part.COMMENT, outside)
         frame.notes.append("only the [Results] section was read")
     if table.spaced and not table.bare:
-        return frame.recut([Row.of(row.line, _rejoined(row, pools)) for row in frame.body])
+        return frame.recut([Row.of(row.line, _joined_words(row, pools)) for row in frame.body])
     if table.separator == "," and _is_one_column(frame.body):
         return frame.recut([Row.of(row.line, [",".join(row.cells)]) for row in frame.body])
     return frame
@@ -48,8 +48,11 @@ def plate_height(table: Table) -> int:
     return ord(max(most)[0]) - ord("A") + 1 if most else 0
 
 
-def by_well(frame: Frame, ways: list[Pools]) -> Frame:
-    """`frame` with a row for each well, under a header if it has one."""
+def by_well(frame: Frame, ways: list[Pools], result_column: str | None) -> Frame:
+    """`frame` with a row for each well, under a header if it has one.
+
+    Maps of plates are read if there are any, unless `result_column` is a heading that only a table has.
+    """
 
     def is_pool(*spellings: str) -> bool:
         return any(pools.among(spellings) for pools in ways)
@@ -60,7 +63,10 @@ def by_well(frame: Frame, ways: list[Pools]) -> Frame:
     plates = as_wells(bare.recut([row for row in frame.body if row in kept]), "Result", is_pool)
     # Rows such as "Pool,1,2,3" over "A,0,1,0" are a plate only if that names pools, or has fields that may.
     by_wells = ways[0].are_positions or plates.width > 3
-    if any(by_wells or is_pool(row.cell(1), row.label((0, 1))) for row in plates.body):
+    headings = {cell for row in plates.rows(Part.PROSE) for cell in row.cells[1:]}.difference(plates.headings)
+    if result_column not in headings and any(
+        by_wells or is_pool(row.cell(1), row.label((0, 1))) for row in plates.body
+    ):
         if (names := list(dict.fromkeys(row.cell(0) for row in plates.body)))[1:]:
             frame.notes.append(f"the sheet holds the plates {shown_all(names)}")
         return plates
@@ -70,7 +76,7 @@ def by_well(frame: Frame, ways: list[Pools]) -> Frame:
         across = without_comments(frame.giving(Part.COMMENT, titles), ways[0])
         turned = [row for row in frame.table.turned(across.body or frame.body) if row.cells]
         choices += possible_labels(across.recut(turned), ways)
-    return _headed(max(choices, key=_reach))
+    return _under_header(max(choices, key=_label_score))
 
 
 def without_comments(frame: Frame, pools: Pools) -> Frame:
@@ -84,13 +90,13 @@ def without_comments(frame: Frame, pools: Pools) -> Frame:
     return frame.giving(Part.COMMENT, filter(is_comment, frame.body))
 
 
-def _reach(labels: Labels) -> tuple[int, int, bool]:
+def _label_score(labels: Labels) -> tuple[int, int, bool]:
     """How likely a column is to hold the labels. Readings can pass for numbered pools, so ties are broken."""
     words = filter(None, (row.label(labels.at) for row in labels.frame.body))
     return labels.count, len(labels.spelled), heads_labels(next(words, ""))
 
 
-def _headed(labels: Labels) -> Frame:
+def _under_header(labels: Labels) -> Frame:
     """Without the titles and the headers. A header that comes again starts another block of results."""
     rows, at, frame = labels.frame.body, labels.at[-1], without_comments(labels.frame, labels.pools)
     naming = labels.found.keys() & frame.body
@@ -102,6 +108,7 @@ def _headed(labels: Labels) -> Frame:
     usual = first.cell(at)
 
     def is_data(row: Row) -> bool:
+        """Whether `row` has a label like the first pool's, or has a pool or a result and no heading."""
         label, words = row.cell(at), row.filled
         alike = (is_well(label) and is_well(usual)) or stem(label) == stem(usual) != "0"
         titled = len(words) > 1 and any(map(heads_labels, words)) and not is_reading(words[0])
@@ -148,7 +155,7 @@ def _is_one_column(rows: list[Row]) -> bool:
     return len(rows) > 2 and all(map(_DECIMAL.fullmatch, cut)) and any(map(_CT.match, alone))
 
 
-def _rejoined(row: Row, pools: Pools) -> Iterator[str]:
+def _joined_words(row: Row, pools: Pools) -> Iterator[str]:
     """The cells of a line that was cut at spaces, with "Pool 3" and "not detected" whole again."""
     cells = list(row.cells)
     while cells:

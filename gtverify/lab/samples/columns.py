@@ -13,7 +13,7 @@ from gtverify.core.errors import InputError
 from gtverify.core.orientation import role_of_label, words_of
 from gtverify.core.spelling import option
 from gtverify.formats.cells import is_title, role_of_title, shown, shown_all
-from gtverify.formats.headers import columns_named
+from gtverify.formats.headers import columns_named, title_of
 from gtverify.formats.options import Options
 from gtverify.formats.table import Frame, Group
 
@@ -61,11 +61,6 @@ def place_under(heading: str) -> str | None:
     """Whether `heading` is one that we know for "plates" or for "wells"."""
     match = _PLACE.fullmatch(" ".join(words_of(heading)))
     return match.lastgroup if match and not re.search(r"\d|\+#", heading) else None
-
-
-def title_of(frame: Frame, columns: Group) -> str:
-    """`columns` as an option takes them."""
-    return "+".join(frame.heading(at) or str(at + 1 + frame.table.indent) for at in columns)
 
 
 def _name_column(frame: Frame, choice: str | None) -> Group:

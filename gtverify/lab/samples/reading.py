@@ -9,11 +9,18 @@ from gtverify.core.orientation import role_of_label
 from gtverify.core.plates import Samples
 from gtverify.core.spelling import option
 from gtverify.formats.cells import ENOUGH, in_series, is_missing, is_title, name_in, shown, stem, whole
-from gtverify.formats.headers import columns_named, find_header, is_note, without_notes, without_skipped
+from gtverify.formats.headers import (
+    columns_named,
+    find_header,
+    is_note,
+    title_of,
+    without_notes,
+    without_skipped,
+)
 from gtverify.formats.numbering import loosely, oddities
 from gtverify.formats.table import Frame, Group, Part, Row, Table
 from gtverify.lab.plate_maps import as_wells
-from gtverify.lab.samples.columns import Columns, SampleOptions, columns_of, place_under, title_of, well_in
+from gtverify.lab.samples.columns import Columns, SampleOptions, columns_of, place_under, well_in
 
 _EMPTY = re.compile("no.?(tube|trakmate)|empty", re.IGNORECASE)
 _UNREAD = re.compile("no.?(read|scan|(bar)?code|tube|trakmate)", re.IGNORECASE)

@@ -45,7 +45,7 @@ _SampleVolume = Annotated[
 ]
 
 
-def _doubts_about_sources(plan: Worklist, format: WorklistFormat) -> list[str]:
+def _source_plate_warnings(plan: Worklist, format: WorklistFormat) -> list[str]:
     """Warnings for when the size of the samples' plates was only assumed, and the robot may need another."""
     wells = {place.well for place in plan.sources}
     if format == "echo" and plan._sizes[plan.sources[0].plate] == 96:
@@ -92,7 +92,7 @@ def command(
     size = size_of(plan) if plot else None
     remarks = save_worklist(plan, out, format=format)
     if source_plate is None:
-        remarks += _doubts_about_sources(plan, format)
+        remarks += _source_plate_warnings(plan, format)
     renamed = plan.item_labels != design.matrix.item_labels
     if renamed:
         remarks.append("The design has none of the sheet's names, so its items took them in order.")

@@ -51,14 +51,14 @@ _ABOUT_DESTINATION = re.compile("destination|pool")
 
 
 @lru_cache(maxsize=4096)
-def spelled(heading: str) -> str:
+def normalized(heading: str) -> str:
     """`heading` in our words and without its unit: "destination well id" for DestWellID."""
     return " ".join(_SYNONYMS.get(word, word) for word in words_of(_UNIT.sub("", heading)))
 
 
 def roles_in(headings: Sequence[str]) -> dict[str, int]:
     """The column of each role that `headings` have."""
-    ours = list(map(spelled, headings))
+    ours = list(map(normalized, headings))
     found = {role: [ours.index(each) for each in known if each in ours] for role, known in _HEADINGS.items()}
     return {role: columns[0] for role, columns in found.items() if columns}
 
@@ -67,13 +67,13 @@ def roles_in(headings: Sequence[str]) -> dict[str, int]:
 def units_per_microlitre(heading: str) -> float:
     """An Echo's two columns give no unit, and hold nanolitres."""
     unit = _UNIT.search(plain(heading))
-    echo = spelled(heading) in ("transfer volume", "actual volume")
+    echo = normalized(heading) in ("transfer volume", "actual volume")
     return {"n": 1000, "m": 0.001}.get(unit[1], 1) if unit else 1000 if echo else 1
 
 
 def first_possible_failure(heading: str, cells: Sequence[str]) -> int | None:
     """The first cell of an unread column that may say that its transfer was not made."""
-    words, counts = spelled(heading), Counter(cells)
+    words, counts = normalized(heading), Counter(cells)
     is_status = "status" in words or FAILURE.search(words)
     is_setting = _SETTING.match(words) and not is_status
     # "Dry contact" is the name of a liquid class.
@@ -101,7 +101,7 @@ def first_conflict(
 
     Such a column may tell apart two plates that we take for one.
     """
-    words, values = spelled(heading), set(cells)
+    words, values = normalized(heading), set(cells)
     if _SETTING.match(words) or _REMARK.search(words) or _AMOUNT.search(words):
         return None
     wells = destinations if _ABOUT_DESTINATION.search(words) else sources

@@ -63,9 +63,9 @@ def worklist(
         raise InputError(f"no pool holds {names}, so a worklist would leave that untested")
     sheet = load_samples(samples) if isinstance(samples, str | os.PathLike) else samples
     sheet = sheet or Samples(tuple(design.item_labels))
-    design = _named(design, sheet)
-    plate = _size("plate", plate, SHAPES)
-    size = _size(
+    design = _with_names_of(design, sheet)
+    plate = _checked_size("plate", plate, SHAPES)
+    size = _checked_size(
         "source_plate", source_plate or (smallest_plate(sheet.wells) if sheet.wells else plate) or 384, RACKS
     )
     places = dict(zip(sheet.names, _sources(sheet, size), strict=True))
@@ -95,13 +95,13 @@ def _microlitres(name: str, value: object) -> float:
     return float(value)
 
 
-def _size(name: str, value: int, sizes: Iterable[int]) -> int:
+def _checked_size(name: str, value: int, sizes: Iterable[int]) -> int:
     if value not in tuple(sizes):
         raise InputError(f"{option(name)} takes {' or '.join(map(str, sizes))}, not {value!r}")
     return value
 
 
-def _named(design: Matrix, sheet: Samples) -> Matrix:
+def _with_names_of(design: Matrix, sheet: Samples) -> Matrix:
     """The design, with the sheet's names as the labels of its items."""
     names, labels = set(checked_labels(sheet.names, len(sheet.names), "sample")), set(design.item_labels)
     if names.isdisjoint(labels) and len(names) == design.items:

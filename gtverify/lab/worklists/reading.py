@@ -17,7 +17,7 @@ from gtverify.formats.table import Table
 from gtverify.lab.worklists.tecan import replay_gwl
 from gtverify.lab.worklists.transfer_lists import replay_table
 
-_MAX_HOLES = 8
+_MAX_SKIPPED_WELLS = 8
 _REAGENT = re.compile(r"(?i)buffer|water|diluent|trough|master ?mix")
 
 
@@ -34,7 +34,7 @@ def read_worklist(table: Table, options: Options, notes: list[str]) -> Worklist 
         ("sample", plan.sources, plan.item_labels, "source", plan.weights),
         ("pool", plan.destinations, plan.pool_labels, "destination", plan.pool_sizes),
     ):
-        if idle := [labels[at] for at in np.flatnonzero(uses == 0).tolist()] + _holes(places):
+        if idle := [labels[at] for at in np.flatnonzero(uses == 0).tolist()] + _skipped_wells(places):
             notes.append(f"warning: no transfer has {shown_all(idle)} as its {side}")
         notes += oddities(labels, noun)
     # Each such well is a pool of one, which makes any proof easy.
@@ -60,7 +60,7 @@ def _likely_reagent(plan: Worklist) -> str | None:
     return None
 
 
-def _holes(places: Sequence[Place]) -> list[str]:
+def _skipped_wells(places: Sequence[Place]) -> list[str]:
     """The few wells that are passed over, where the rest fill their plates in order, down or across."""
     plates, used = sorted({place.plate for place in places}, key=natural), set(places)
     found = []
@@ -70,5 +70,5 @@ def _holes(places: Sequence[Place]) -> list[str]:
             if used <= set(order):
                 last = max(at for at, place in enumerate(order) if place in used)
                 found.append([str(place) for place in order[:last] if place not in used])
-    holes = min(found, key=len, default=[])
-    return holes if len(holes) <= _MAX_HOLES else []
+    fewest = min(found, key=len, default=[])
+    return fewest if len(fewest) <= _MAX_SKIPPED_WELLS else []

@@ -30,14 +30,14 @@ def replay_gwl(frame: Frame, options: Options, notes: list[str]) -> Worklist:
     """A aspirates, D dispenses, F flushes, W washes, and R hands out a reagent."""
     table = frame.table
     # Most records come many times, and are parsed once.
-    firsts: dict[Sequence[str], Row] = {}
+    distinct: dict[Sequence[str], Row] = {}
     for row in frame.body:
-        firsts.setdefault(row.cells, row)
-    racks = _Racks(table, list(firsts.values()))
+        distinct.setdefault(row.cells, row)
+    racks = _Racks(table, list(distinct.values()))
     names: dict[str, Names] = {"sample": {}, "pool": {}}
     sources: list[tuple[Place, str]] = []
     steps, tubes = {}, dict[Place, str]()
-    for cells, row in firsts.items():
+    for cells, row in distinct.items():
         kind, text = cells[0], ";".join(cells)
         if found := _NAME.fullmatch(text):
             names[found[1]][row] = Place(found[3], found[2]), found[4]
@@ -75,8 +75,9 @@ def replay_gwl(frame: Frame, options: Options, notes: list[str]) -> Worklist:
             (place, volume), mask = steps[row.cells], row.cell(9) or mask
             deck.dispense(row, place, deck.take(row, tips[mask], volume, "a tip"), origins[mask])
             # Liquids that were drawn one after the other lie in layers, so a part of them is no mixture.
-            layers = [left for left in tips[mask].values() if left > volume / 100]
-            if len(origins[mask]) > 1 and len(layers) > 1:
+            # Less than 1% is left by rounding.
+            layers = sum(left > volume / 100 for left in tips[mask].values())
+            if len(origins[mask]) > 1 and layers > 1:
                 raise table.error(row, None, "this gives only a part of two liquids that share a tip")
         elif kind[0] == "W":
             tips.clear()
@@ -119,6 +120,7 @@ class _Racks:
         first, last = whole(row.cell(at + 3)), whole(row.cell(at + 3 + (row.cells[0] == "R")))
         if not (plate and first and last and first <= last <= (size or _MAX_POSITION)):
             raise self.table.error(row, at + 3, f"this is no position in the rack {shown(plate)}")
+        # The fields at the end of an R record are destinations to pass over.
         excluded = set(map(whole, row.cells[16:] if at > 1 else ()))
         return [
             Place(plate, wells_of(size)[position - 1] if size else str(position))

@@ -11,23 +11,22 @@ from gtverify.core.worklists import Worklist
 from gtverify.formats.cells import ENOUGH, is_missing, name_in, shown, whole
 from gtverify.formats.headers import columns_named, find_header, without_notes, without_skipped
 from gtverify.formats.options import Options
-from gtverify.formats.table import Group, Part, Row, Table
+from gtverify.formats.table import Frame, Group, Part, Row, Table
 from gtverify.lab.worklists import columns
 from gtverify.lab.worklists.deck import Deck
 from gtverify.lab.worklists.names import Names, Plate, ignored_among, plate_names
 
-_UNREAD_BARCODE = re.compile(r"(?i)unknown|no ?read")
+_WELLS = {"source well", "destination well"}
+_UNSCANNED = re.compile(r"(?i)unknown|no ?read")
 _THOUSANDS = re.compile(r"[1-9][0-9]{0,2},[0-9]{3}(\.[0-9]*)?")
 
 
 def replay_table(table: Table, options: Options, notes: list[str]) -> Worklist | None:
     """None unless `table` has a volume and wells on both sides, and no option points to other columns."""
     rows = [row for row in table.rows[:ENOUGH] if re.search("(?i)source|src", "".join(row.cells[:ENOUGH]))]
-    header = find_header(rows, lambda row: False, lambda cell: columns.spelled(cell) in columns.KNOWN)
+    header = find_header(rows, lambda row: False, lambda cell: columns.normalized(cell) in columns.KNOWN)
     roles = columns.roles_in(header.cells) if header else {}
-    if not (
-        header and {"source well", "destination well"} <= roles.keys() and {"volume", "delivered"} & {*roles}
-    ):
+    if not (header and roles.keys() >= _WELLS and roles.keys() & {"volume", "delivered"}):
         return None
     chosen = {}
     for side, choice in zip(columns.SIDES, (options.item_column, options.pool_column), strict=True):
@@ -36,11 +35,11 @@ def replay_table(table: Table, options: Options, notes: list[str]) -> Worklist |
             if [group[-1] for group in groups] != [roles[f"{side} well"]]:
                 return None
             chosen[side] = groups[0]
-    # Names on both sides tell more than wells that may be on any plate.
+    # With no source plate, names tell samples apart better than wells do, so this is a plain list of pairs.
     named = {"source name", "destination name"} <= roles.keys()
     if named and not (chosen or roles.keys() & {"source plate", "source barcode", "delivered", "status"}):
         return None
-    return _TransferList(table, options, header, roles, chosen).replay(notes)
+    return _TransferList(table, options, header, roles, chosen).replay(options.ignored_sources, notes)
 
 
 class _TransferList:
@@ -49,29 +48,12 @@ class _TransferList:
     def __init__(
         self, table: Table, options: Options, header: Row, roles: dict[str, int], chosen: dict[str, Group]
     ) -> None:
-        self.table, self.options, self.roles, self.chosen = table, options, roles, chosen
+        self.table, self.roles, self.chosen = table, roles, chosen
         # A leading + is the user's word that no unread column matters.
         self.waived = (options.item_column or "").startswith("+")
-        frame = without_skipped(table, options)
-        # A report repeats its header in each section, and lists the transfers that failed in one of them.
-        self.exceptions, breaks, section = set[Row](), [], ""
-        for before, row in pairwise([header, *frame.body]):
-            if _is_section(row):
-                section = row.cells[0].upper()
-                breaks.append(row)
-            elif row.cells == header.cells and _is_section(before):
-                breaks.append(row)
-            elif section == "[EXCEPTIONS]":
-                self.exceptions.add(row)
-        frame = frame.giving(Part.HEADER, breaks)
-        above = [row for row in frame.body if row.line < header.line]
-        for row in above:
-            if {"source well", "destination well"} <= columns.roles_in(row.cells).keys():
-                skip = option("skip_rows", row.line)
-                remedy = f"If both have the same columns, and every transfer was made, give {skip}"
-                raise table.error(row, None, f"there is another header at {table.place(header)}. {remedy}")
+        frame, self.exceptions = _without_sections(without_skipped(table, options), header)
         # Sorting a sheet can leave transfers above its header.
-        above = list(filter(self._is_transfer, above))
+        above = [row for row in frame.body if row.line < header.line and self._is_transfer(row)]
         self.frame = without_notes(frame.giving(Part.HEADER, above), header, self._is_transfer)
         rows = above + self.frame.body
         # An Echo leaves the status of a success blank. In a log that says OK, a blank row may never have run.
@@ -81,16 +63,16 @@ class _TransferList:
             self.successes.discard("")
         self.volumes = {row: self._delivered(row) for row in rows}
 
-    def replay(self, notes: list[str]) -> Worklist:
+    def replay(self, ignored: list[str], notes: list[str]) -> Worklist:
         """Each row draws from one well and dispenses into another."""
         notes += self.frame.skipped(self.frame.rows(Part.SKIPPED) + self.frame.rows(Part.PROSE))
         plates = {side: self._plates(side) for side in columns.SIDES}
-        called = plate_names(self.table, {each[row]: row for each in plates.values() for row in each})
+        unique = plate_names(self.table, {each[row]: row for each in plates.values() for row in each})
         sources, pools = (
-            self._names(side, {row: called[plate] for row, plate in each.items()})
+            self._names(side, {row: unique[plate] for row, plate in each.items()})
             for side, each in plates.items()
         )
-        deck = Deck(self.table, ignored_among(sources.values(), self.options.ignored_sources, notes))
+        deck = Deck(self.table, ignored_among(sources.values(), ignored, notes))
         for row, volume in self.volumes.items():
             origins = [sources[row][0]] if row in sources else []
             liquid = deck.aspirate(row, origins[0], volume) if origins else {}
@@ -98,7 +80,7 @@ class _TransferList:
                 deck.dispense(row, pools[row][0], liquid, origins)
         made = [row for row, volume in self.volumes.items() if volume and sources[row][0] not in deck.ignored]
         self._check_unread(made, [[side[row][0] for row in made] for side in (sources, pools)], notes)
-        return deck.worklist((sources, pools), called, notes, sort=bool(self.chosen) and not self.waived)
+        return deck.worklist((sources, pools), unique, notes, sort=bool(self.chosen) and not self.waived)
 
     def _cell(self, row: Row, role: str) -> str:
         return row.cell(self.roles[role]) if role in self.roles else ""
@@ -129,10 +111,8 @@ class _TransferList:
         raise self._refusal(row, "status", "a success or a failure")
 
     def _microlitres(self, row: Row, role: str) -> float:
-        cell, units = (
-            self._cell(row, role),
-            columns.units_per_microlitre(self.frame.heading(self.roles[role])),
-        )
+        cell = self._cell(row, role)
+        units = columns.units_per_microlitre(self.frame.heading(self.roles[role]))
         if _THOUSANDS.fullmatch(cell):
             # No robot moves a thousandth of a nanolitre, and semicolons go with decimal commas.
             if self.table.separator != ("," if units > 1 else ";"):
@@ -156,20 +136,17 @@ class _TransferList:
         places: dict[Row, Place] = {}
         numbered: dict[str, bool] = {}
         for row, plate in plates.items():
-            cell, sample = (
-                self._cell(row, f"{side} well"),
-                side == "source" and self._cell(row, "source name"),
-            )
-            if cell or self.volumes[row] or sample or self._cell(row, f"{side} plate"):
-                if not plate:
-                    raise self._refusal(row, f"{side} plate", "a plate")
-                # Wells that go both by number and by name could be the same.
-                if (
-                    not (well := _well(cell))
-                    or numbered.setdefault(plate, well.isdecimal()) != well.isdecimal()
-                ):
-                    raise self._refusal(row, f"{side} well", "a well like the others")
-                places[row] = Place(plate, well)
+            cell = self._cell(row, f"{side} well")
+            names_sample = side == "source" and self._cell(row, "source name")
+            if not (cell or self.volumes[row] or names_sample or self._cell(row, f"{side} plate")):
+                continue
+            if not plate:
+                raise self._refusal(row, f"{side} plate", "a plate")
+            # Wells that go both by number and by name could be the same.
+            well = _well(cell)
+            if not well or numbered.setdefault(plate, well.isdecimal()) != well.isdecimal():
+                raise self._refusal(row, f"{side} well", "a well like the others")
+            places[row] = Place(plate, well)
         if self.waived or side not in self.chosen:
             return {row: (place, name_in(self._cell(row, f"{side} name"))) for row, place in places.items()}
         # The user's columns are the labels, if they tell all the wells apart.
@@ -178,7 +155,8 @@ class _TransferList:
         return {row: (place, labels[place] if distinct else "") for row, place in places.items()}
 
     def _check_unread(self, rows: list[Row], places: list[list[Place]], notes: list[str]) -> None:
-        """`places` has the source of each row, and its destination."""
+        """Refuse a column that can matter. `places` has the sources of `rows`, and their destinations."""
+        # Where the user's columns are the labels, names can still show that one well stands for two.
         replaced = [] if self.waived else [f"{side} name" for side in self.chosen]
         read = {at for role, at in self.roles.items() if role not in replaced}.union(*self.chosen.values())
         headings = self.frame.headings
@@ -191,14 +169,31 @@ class _TransferList:
                 skip = option("skip_rows", rows[at].line)
                 cause = f"may report a failure. If so, give {skip}, and retest a sample that has no other row"
             elif (at := columns.first_conflict(heading, cells, *places)) is not None:
-                either = (
-                    f"{option('item_column', heading + source)} or {option('pool_column', heading + pool)}"
-                )
-                cause = f"may tell two plates apart. If so, give {either}"
+                choices = option("item_column", heading + source), option("pool_column", heading + pool)
+                cause = f"may tell two plates apart. If so, give {' or '.join(choices)}"
             else:
                 continue
             waiver = f"To leave out every column that is not read, give {option('item_column', source)}"
             raise self.table.error(rows[at], column, f"{shown(cells[at])} {cause}. {waiver}")
+
+
+def _without_sections(frame: Frame, header: Row) -> tuple[Frame, set[Row]]:
+    """`frame` without the title and the header of each section of a report, and the rows that failed."""
+    exceptions, headings, section = set[Row](), [], ""
+    for before, row in pairwise([header, *frame.body]):
+        if _is_section(row):
+            section = row.cells[0].upper()
+            headings.append(row)
+        elif row.cells == header.cells and _is_section(before):
+            headings.append(row)
+        elif row.line < header.line and columns.roles_in(row.cells).keys() >= _WELLS:
+            skip = option("skip_rows", row.line)
+            remedy = f"If both have the same columns, and every transfer was made, give {skip}"
+            cause = f"there is another header at {frame.table.place(header)}"
+            raise frame.table.error(row, None, f"{cause}. {remedy}")
+        elif section == "[EXCEPTIONS]":
+            exceptions.add(row)
+    return frame.giving(Part.HEADER, headings), exceptions
 
 
 def _is_section(row: Row) -> bool:
@@ -207,9 +202,8 @@ def _is_section(row: Row) -> bool:
 
 @lru_cache(maxsize=4096)
 def _plate(name: str, barcode: str) -> Plate:
-    return "" if is_missing(name) else name_in(name), "" if is_missing(barcode) or _UNREAD_BARCODE.match(
-        barcode
-    ) else barcode
+    unknown = is_missing(barcode) or _UNSCANNED.match(barcode)
+    return "" if is_missing(name) else name_in(name), "" if unknown else barcode
 
 
 @lru_cache(maxsize=4096)

@@ -54,6 +54,18 @@ def test_imports_point_down_only():
     assert {part_of(source) for source in SOURCES} == set(HEIGHT)
 
 
+def test_lab_shares_only_tables_and_their_parsers_with_formats():
+    shared = {"parsers", "table", "cells", "headers", "limits", "numbering", "options", "write"}
+    others = {
+        (source.relative_to(PACKAGE).as_posix(), name)
+        for source in SOURCES
+        if part_of(source) == "lab"
+        for name in imports_of(source)
+        if name.startswith("gtverify.formats.") and name.split(".")[2] not in shared
+    }
+    assert others == {("lab/loading.py", "gtverify.formats.loading.read_design")}
+
+
 def test_the_checker_needs_only_the_standard_library_and_numpy():
     roots = {name.partition(".")[0] for name in imports_of(PACKAGE / "checker.py")}
     assert roots - sys.stdlib_module_names == {"numpy"}

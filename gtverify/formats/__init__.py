@@ -1,10 +1,8 @@
-"""Internal: designs, results, sample sheets and worklists in files.
+"""Internal: designs in files, and the tables that `lab` reads too.
 
-A file is loaded in three steps, each with its own folder:
-
-1. `decode` turns bytes into tables of cells that know their place (`table.py`), or into arrays.
-2. `infer` gives every row and column of a table one role (`layouts.py`), or refuses. All guessing is there.
-3. `read` turns a layout into a matrix or an outcome. It guesses nothing, and accounts for every cell.
+`parsers` turns bytes into arrays, or into tables of cells that know their place (`table.py`). `headers.py`
+says what a header is and which rows are left out. `grids.py` and `lists.py` each offer the readings that a
+table allows, and `loading.py` accepts one or refuses several. `write` saves designs so that they read back.
 """
 
 from gtverify.formats.cells import Labels

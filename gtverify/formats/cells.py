@@ -19,6 +19,7 @@ ENOUGH = 200
 # A grid keeps to one of these. Among 0s and 1s, a blank or a dash is a missing value and not a 0.
 NOTATIONS: dict[str, dict[str, bool]] = {
     "0 or 1": {"0": False, "1": True, "false": False, "true": True},
+    "1 or dot": {".": False, "1": True},
     "x or blank": {"": False, **dict.fromkeys(".-·", False), **dict.fromkeys("x\u00d7✓✔●•", True)},
     "yes or no": {"no": False, "n": False, "yes": True, "y": True},
     "T or F": {"f": False, "t": True},

@@ -17,7 +17,7 @@ from gtverify.formats.table import Frame, Group, Part, Row, Table
 RowTest = Callable[[Row], bool]
 """Whether a row looks like data, even if it has faults. Such a row is never left out."""
 
-_DATE = re.compile(r"(?<![\w-])(\d{4}([-/.])\d\d?\2\d\d?|\d\d?([-/.])\d\d?\3\d{4})(?![\d_-])")
+DATE = re.compile(r"(?<![\w-])(\d{4}([-/.])\d\d?\2\d\d?|\d\d?([-/.])\d\d?\3\d{4})(?![\d_-])")
 _KEY_AND_VALUE = re.compile(r"[^\W\d][^:=]*(: | ?= ?)\S")
 _MIN_WORDS_IN_SENTENCE = 6
 
@@ -35,17 +35,20 @@ def without_skipped(table: Table, options: Options) -> Frame:
     return frame
 
 
-def find_header(rows: Sequence[Row], is_data: RowTest, is_heading: Callable[[str], object]) -> Row | None:
+def find_header(
+    rows: Sequence[Row], is_data: RowTest, is_heading: Callable[[str], object], fits: RowTest | None = None
+) -> Row | None:
     """The row above the first data that labels its columns, if any.
 
     A header spans most of the columns, or has a known heading. Of several, it is the one that spans them and
     has the most known headings, and then the lowest. A comment must both span them and have a known heading.
+    A reader that knows the shape of its header passes `fits`, and then no other row is considered.
     """
     above = list(takewhile(lambda row: not is_data(row), rows))
     width = len(rows[min(len(above), len(rows) - 1)].filled) if rows else 0
     ranks = {}
-    for row in above[:ENOUGH]:
-        spans = len(row.filled) > max(1, width / 2)
+    for row in filter(fits, above[:ENOUGH]):
+        spans = fits is not None or len(row.filled) > max(1, width / 2)
         known = sum(bool(is_heading(cell)) for cell in row.filled[:ENOUGH])
         if (spans and known) if row.is_comment else (spans or known):
             ranks[row] = spans, known, row.line
@@ -53,27 +56,35 @@ def find_header(rows: Sequence[Row], is_data: RowTest, is_heading: Callable[[str
 
 
 def without_notes(frame: Frame, header: Row | None, is_data: RowTest) -> Frame:
-    """`frame` under `header`, without comments, titles and footers.
+    """`frame` under `header`, without comments, titles and footers."""
+    comments = [row for row in frame.body if row.is_comment and row is not header and not is_data(row)]
+    return without_titles_and_footers(frame.giving(Part.COMMENT, comments), header, is_data)
 
-    Everything above a header is a title. Below the data, or above it where there is no header, a row is left
-    out if an empty line parts it from the data or if it `is_note`. Any other row stays in the body, to be
-    read or refused.
+
+def without_titles_and_footers(frame: Frame, header: Row | None, is_data: RowTest) -> Frame:
+    """`frame` under `header`, where everything above a header is a title.
+
+    Below the data, or above it where there is no header, a row is left out if an empty line parts it from the
+    data or if it `is_note`. Any other row stays in the body, to be read or refused.
     """
     if header:
-        above = takewhile(lambda row: row.line < header.line, frame.body)
-        frame = frame.giving(Part.PROSE, [row for row in above if not row.is_comment]).headed(header)
-    frame = frame.giving(Part.COMMENT, [row for row in frame.body if row.is_comment and not is_data(row)])
+        frame = frame.giving(Part.PROSE, takewhile(lambda row: row.line < header.line, frame.body))
+        frame = frame.headed(header)
     footers = _notes_at_start(frame.body[::-1], frame.table, is_data)
     titles = [] if header else _notes_at_start(frame.body, frame.table, is_data)
     return frame.giving(Part.PROSE, titles + footers)
 
 
-def is_note(row: Row) -> bool:
-    """Whether `row` holds a date, is a "key: value" line or is a whole sentence."""
+def is_note(row: Row, *, spaced: bool = False) -> bool:
+    """Whether `row` holds a date, is a "key: value" line or is a whole sentence.
+
+    `spaced` says that each word has a cell. Otherwise cells of one word are names, and make no sentence.
+    """
     text = " ".join(row.filled[:ENOUGH])
-    words = len(re.findall(r"(?<!\S)[^\W\d]+[,.!]?(?!\S)", text))
+    phrases = " ".join(cell for cell in row.filled[:ENOUGH] if spaced or " " in cell)
+    words = len(re.findall(r"(?<!\S)[^\W\d]+[,.!]?(?!\S)", phrases))
     sentence = words >= _MIN_WORDS_IN_SENTENCE or (words > 2 and text.endswith((".", "!")))
-    return sentence or bool(_DATE.search(text) or _KEY_AND_VALUE.match(text))
+    return sentence or bool(DATE.search(text) or _KEY_AND_VALUE.match(text))
 
 
 def _notes_at_start(rows: list[Row], table: Table, is_data: RowTest) -> list[Row]:
@@ -86,7 +97,7 @@ def _notes_at_start(rows: list[Row], table: Table, is_data: RowTest) -> list[Row
     for row in reversed(outside):
         apart = apart or not blank.isdisjoint(range(*sorted((edge, row.line))))
         edge = row.line
-        if apart or is_note(row):
+        if apart or is_note(row, spaced=table.spaced):
             notes.append(row)
     return notes
 

@@ -1,6 +1,7 @@
-"""From a path to a matrix, through the three steps."""
+"""From the content of a file to a design: which sheet, variable and layout hold it."""
 
 import gc
+import re
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
@@ -8,16 +9,20 @@ from dataclasses import replace
 from gtverify.core.arrays import cells_of
 from gtverify.core.errors import InputError
 from gtverify.core.matrix import Matrix, oriented
+from gtverify.core.orientation import role_of_label
 from gtverify.core.spelling import option
-from gtverify.formats import infer, parsers
+from gtverify.formats import grids, lists, orientation, parsers, slips, variables
 from gtverify.formats.cells import is_title, shown, shown_all
-from gtverify.formats.infer import orientation, variables
-from gtverify.formats.layouts import GridLayout, NoDesignError
+from gtverify.formats.design_rows import frame_of
 from gtverify.formats.limits import check_shape
 from gtverify.formats.numbering import oddities
 from gtverify.formats.options import Options
-from gtverify.formats.read import grids, lists, slips
-from gtverify.formats.table import Table
+from gtverify.formats.table import NoDesignError, Part, Table
+
+_ROWS_ARE = re.compile(
+    r"(?:^|[#%(] ?|each )rows? ?(?:are|is|[=:]) ?(?:the |an? |one )?([a-z]+)", re.IGNORECASE
+)
+_OPENING_ROWS = 30
 
 TableReader = Callable[[Table, Options, list[str]], Matrix | None]
 """Gives the design in a table and adds its notes, or gives None if the table is not of its kind."""
@@ -50,10 +55,28 @@ def design_of(
     options = replace(options, labels=options.labels or table.labels)
     if (found := first(table, options, notes)) is not None:
         return found
-    layout = infer.layout_of(table, options, title)
-    if isinstance(layout, GridLayout):
-        return grids.matrix_in(layout, options, notes)
-    return lists.matrix_in(layout, options, notes)
+    frame, title = frame_of(table, options), title or _said_of_rows(table)
+    # Every grid is also a faulty list, so the lists are tried only where the marks or the user rule it out.
+    may_be_grid = not (options.names_columns or frame.rows(Part.ROSTER))
+    candidates = (
+        grids.candidates(frame, options, title, listed=lists.has_header(frame)) if may_be_grid else []
+    )
+    chosen, *rivals = candidates or lists.candidates(frame, options, title)
+    if rivals:
+        choices = ", or ".join(each.choice for each in (chosen, *rivals))
+        error = InputError if chosen.frame.header else NoDesignError
+        raise error(f"this table can be read in several ways. Give {choices}")
+    matrix = chosen.read()
+    notes += chosen.frame.notes
+    return matrix
+
+
+def _said_of_rows(table: Table) -> str:
+    """What a comment or a title such as "rows are samples" calls them."""
+    for row in table.rows[:_OPENING_ROWS]:
+        if said := _ROWS_ARE.search(" ".join(row.cells[:20])):
+            return said[1] if role_of_label(said[1]) else ""
+    return ""
 
 
 def _among_sheets(tables: Sequence[Table], options: Options, notes: list[str], reader: TableReader) -> Matrix:

@@ -202,6 +202,8 @@ class Part(Enum):
     COMMENT = auto()
     PROSE = auto()
     """A title, a footer or a setting."""
+    PHRASE = auto()
+    """Words next to the data that nothing marks as a title or a footer."""
     SKIPPED = auto()
     """By the user's own word."""
     CONTROL = auto()

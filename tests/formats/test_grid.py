@@ -43,6 +43,10 @@ SAME = {
     "words": marked("TRUE", "false"),
     "yes and no": marked("Yes", "no"),
     "x and blank": marked("X", ""),
+    "strings of 1 and dot": STRINGS.replace("0", "."),
+    "1 and dot": marked("1", "."),
+    "a row of remarks": NAMED + "Notes,,redo",
+    "a row of volumes": NAMED + "Volume,5,5,2.5,5,5",
     "x and dot": "x . x . .\n. x x . x\nx x . x .",
     "1 and blank": marked("1", ""),
     "letters as labels": marked("x", "", NAMED.replace("S1,S2,S3,S4,S5", "V,W,X,Y,Z")),
@@ -110,13 +114,15 @@ REFUSED = [
     ("1 0 1\n0 1 1\nNaN NaN NaN", "line 3, column 1"),
     ("0.5,0.2,0.3\n1,0,1\n0,1,1", "line 1, column 1"),
     ("2,3\n0,1\n0,1", "line 1, column 1"),
-    (NAMED + "control", "line 5: this row has 1 cell"),
+    (NAMED + "control", "line 5: 'control' may be a footer, or one more row.*--skip-rows 5"),
     ("# rows are samples\n" + PLAIN, "'samples' would make more pools than items"),
     (PLAIN + "#DIV/0!,1,0,0,0", "line 4, column 1"),
     (beside(NAMED, "Positive", 1, 0, 1), "line 1, column 7: 'Positive' may be no pool or item"),
     (beside(NAMED, "Notes", 1, 0, 1), "line 1, column 7: 'Notes' may be no pool or item"),
     ("pool,AK,AL,CT,DE,FL,GA\nP1,1,0,1,0,1,0", "'CT' may be no pool or item"),
     ("1,0,0.5\n0,1,1", "'0.5'"),
+    (marked("1", ".").replace("P3,1", "P3,0"), "line 4, column 2: expected 1 or dot"),
+    ("1.1..\n.11.1\n11.1", "line 3: this row has 4 cells"),
     ("1,-1,1\n-1,1,1", "'-1'"),
     ("1O100\n01101\n11010", "line 1, column 2: .* 'O'"),
     ("10100\n01101\n1101", "line 3: this row has 4 cells"),
@@ -255,5 +261,5 @@ def test_reading_a_small_csv_loads_no_heavy_module():
     done = subprocess.run(
         [sys.executable, "-c", script], input=NAMED, capture_output=True, text=True, check=True
     )
-    assert "gtverify.formats.read.grids" in done.stdout.split()
+    assert "gtverify.formats.grids" in done.stdout.split()
     assert not {"scipy", "python_calamine", "xlsxwriter", "pandas", "numba", "z3"} & set(done.stdout.split())

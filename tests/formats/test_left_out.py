@@ -1,4 +1,4 @@
-"""A row is left out only if it cannot be data."""
+"""A row is left out only by its structure, and a column only if it cannot matter."""
 
 import random
 
@@ -43,7 +43,11 @@ def test_a_last_row_that_names_pools_is_read_whatever_its_label(reading, options
     ("text", "line"),
     [
         (LIST + "no template control", 5),
-        (LIST + "\nwater blank,not pooled", 6),
+        (LIST + "water blank,not pooled", 5),
+        (LIST + "\nwater blank", 6),
+        (LIST + "Kidney list,", 5),
+        (LIST + "Checked by AB", 5),
+        (MARKS + "Sand table,,,", 5),
         (LIST + "Added by hand: P1 P2", 5),
         (LIST + "#spare,P1,P2", 5),
         (LIST + "# 4,P1,P2", 5),
@@ -53,6 +57,12 @@ def test_a_last_row_that_names_pools_is_read_whatever_its_label(reading, options
         ('ivy,"1, 6"\nsample,pools\nash,"1, 2"\nelm,"1, 3"\nfir,"2, 3"', 1),
         (MARKS + "Mary Ann Lee,,,", 5),
         (MARKS + "Notes,x,x,", 5),
+        (MARKS + "Notes,,,", 5),
+        (MARKS + "\n#spare,,,", 6),
+        ("#1,x,x,\n" + MARKS, 1),
+        (MARKS + "\nMary Ann Lee,,,", 6),
+        ("id,,x,\n" + MARKS, 1),
+        (LIST.replace("P", "Pool ") + "#spare,Pool 1,Pool 2,Pool 3,Pool 4,Pool 5,Pool 6", 5),
     ],
 )
 def test_a_row_in_doubt_is_refused_until_it_is_skipped_by_number(reading, text, line):
@@ -66,7 +76,7 @@ def test_a_row_in_doubt_is_refused_until_it_is_skipped_by_number(reading, text, 
 def test_a_list_is_not_a_run_of_titles_above_a_grid_of_its_last_row(reading):
     text = 'ash;"2, 3"\nbirch;"1, 3"\ncedar;"1, 2"\nelm;"1, 2, 3"\nEnd;"1"'
     assert reading(text, rows="items").matrix.shape == (3, 5)
-    with pytest.raises(gt.InputError, match=r"line 1: .* more of those were left out than were read"):
+    with pytest.raises(gt.InputError, match=r"line 1: .* looks like a header or a row"):
         reading("ash;b c\nbirch;a c\ncedar;a b\nelm;a b c\nEnd;1", rows="items")
 
 
@@ -78,20 +88,19 @@ def test_a_list_is_not_a_run_of_titles_above_a_grid_of_its_last_row(reading):
     ],
 )
 def test_a_first_row_of_members_is_no_header(reading, text):
-    with pytest.raises(gt.InputError, match="line 1: this may be the header or a row"):
+    with pytest.raises(gt.InputError, match="--labels both if line 1 is the header"):
         reading(text, rows="pools")
 
 
 def test_a_title_that_starts_as_a_label_does_is_no_empty_pool(reading):
     text = "Run 12\nP1,S1,S2\nRun A,S1,S3\nP2,S2,S3\nP3,S1,S4"
-    with pytest.raises(gt.InputError, match=r"may be a title or a label.*--skip-rows 1$"):
-        reading(text, rows="pools")
+    assert reading(text, rows="pools").matrix.pools == 4
     assert reading("'" + text, rows="pools").matrix.pools == 5
     assert reading(text, rows="pools", skip_rows=1).matrix.pools == 4
 
 
 def test_a_run_of_numbered_rows_is_never_a_title(reading):
-    with pytest.raises(gt.InputError, match=r"line 1: .* starts as several other rows do"):
+    with pytest.raises(gt.InputError, match=r"line 1: .* looks like a header or a row"):
         reading("S1,b c\nS2,a c\nS3,b d\nNTC,a d\nAnn Lee,1", rows="items")
 
 
@@ -104,7 +113,16 @@ def test_an_item_in_no_pool_is_kept_by_an_apostrophe_or_by_the_count(reading):
 @pytest.mark.parametrize("table", [LIST, MARKS])
 @pytest.mark.parametrize("title", ["Pilot study", "Plate,1", "# S1 was redrawn", "Design for S1 to S3"])
 @pytest.mark.parametrize(
-    "footer", ["Checked by AB", "Date,2024-03-01", "2024-03-01", "3 samples", "# S4,P1,P2"]
+    "footer",
+    [
+        "\nChecked by AB",
+        "Date,2024-03-01",
+        "2024-03-01",
+        "\n3 samples",
+        "# S4,P1,P2",
+        "Lot: 7b",
+        "Keep on ice.",
+    ],
 )
 def test_ordinary_titles_comments_and_footers_need_no_option(reading, title, table, footer):
     assert reading(f"{title}\n{table}{footer}").matrix.shape == (3, 3)
@@ -130,3 +148,89 @@ def test_errors_name_keywords_in_python_and_flags_on_the_command_line(tmp_path, 
         gt.load(path)
     assert cli("certify", path, "-k", 1).err.endswith("give --skip-rows 5\n")
     assert cli("certify", path, "-k", 1, "--skip-rows", 5).code == 0
+
+
+@pytest.mark.parametrize("table", [LIST, MARKS])
+def test_a_footer_that_could_name_an_item_is_noted_with_the_count_that_keeps_it(reading, table):
+    text = table + "\nMary Ann Lee"
+    assert "if line 6 is an item in no pool, give --items 4" in reading(text).notes
+    assert reading(text, items=4).matrix.weights.tolist() == [2, 2, 2, 0]
+
+
+def test_a_title_over_items_with_no_header_may_be_an_item_in_no_pool(reading):
+    text = "Kidney list\n" + LIST.partition("\n")[2]
+    with pytest.raises(gt.InputError, match=r"line 1: .*--items 4.*--skip-rows 1$"):
+        reading(text, rows="items")
+    assert [reading(text, rows="items", items=count).matrix.items for count in (3, 4)] == [3, 4]
+
+
+def test_a_setting_over_a_list_is_no_private_pool(reading):
+    text = "Plate,1\nP1,1,2\nP2,1,3\nP3,2,3"
+    with pytest.raises(gt.InputError, match=r"line 1: .*--labels left.*--skip-rows 1$"):
+        reading(text, rows="pools")
+    assert reading(text, rows="pools", labels="left").matrix.pools == 4
+
+
+def test_a_date_in_the_title_does_not_make_a_dated_footer_a_row(reading):
+    assert reading(f"Made,2031-04-05\n{LIST}Printed,2031-04-06").matrix.shape == (3, 3)
+
+
+def test_a_last_item_in_no_pool_is_read_as_we_write_it(reading):
+    assert reading("item,pools\nAnn,1,2\nBo,2,3\nCy Day,\n").matrix.weights.tolist() == [2, 2, 0]
+
+
+@pytest.mark.parametrize("total", ["Total,7", "Total,P1", "Total,6\nTotal,3"])
+def test_a_total_that_counts_nothing_is_not_left_out(reading, total):
+    with pytest.raises(gt.InputError, match="is no total"):
+        reading(LIST + total)
+
+
+def pairs_with(heading, values, items=("S1", "S2", "S3")):
+    """Three items in two of three pools each, with one more column."""
+    rows = zip((0, 0, 1, 1, 2, 2), (1, 2, 1, 3, 2, 3), values.split(","), strict=True)
+    return f"sample,pool,{heading}\n" + "".join(f"{items[at]},P{pool},{value}\n" for at, pool, value in rows)
+
+
+@pytest.mark.parametrize(
+    "values",
+    ["a,a,a,a,a,a", "a,a,b,b,a,a", "a,b,a,b,b,b", "0,1,2,3,4,5", ",redo,,,redo,", "2.5,3.1,2.5,2.5,3.1,4.0"],
+    ids=["constant", "of the item", "of the pool", "row number", "notes", "measurements"],
+)
+def test_a_column_that_cannot_matter_is_left_out(reading, values):
+    read = reading(pairs_with("extra", values))
+    assert (read.matrix.weights.tolist(), read.notes) == ([2, 2, 2], ("left out the column 'extra'",))
+
+
+@pytest.mark.parametrize(
+    ("values", "items"), [("a,b,a,a,a,a", ("S1", "S2", "S3")), ("a,b,a,b,b,b", ("A1", "A2", "B1"))]
+)
+def test_a_column_that_tells_items_apart_is_refused_with_options_that_work(reading, values, items):
+    text = pairs_with("extra", values, items)
+    with pytest.raises(gt.InputError, match=r"--item-column extra\+sample.*--items 3$"):
+        reading(text)
+    assert reading(text, item_column="extra+sample").matrix.items > 3
+    assert "warning: the same items occur" in reading(text, items=3).notes[0]
+
+
+@pytest.mark.parametrize(
+    ("text", "line"),
+    [
+        (pairs_with("extra", "ok,ok,FAILED,ok,ok,ok"), 4),
+        (pairs_with("extra", "5,5,5,5,0,0"), 6),
+        (pairs_with("extra", ",Error: clot,,,,"), 3),
+        ('sample,pools,uL\nS1,"1,2",5\nS2,"1,3",0\nS3,"2,3",5', 3),
+        ("sample,P1,P2,P3,Status\nS1,1,1,0,ok\nS2,1,0,1,failed\nS3,0,1,1,ok", 3),
+        ("pool,S1,S2,S3\nP1,1,1,0\nP2,1,0,1\nP3,0,1,1\nStatus,ok,failed,ok", 5),
+        ("pool,S1,S2,S3\nP1,1,1,0\nP2,1,0,1\nP3,0,1,1\nVolume,5,0,5", 5),
+    ],
+)
+def test_a_failure_or_a_volume_of_0_is_never_passed_over(reading, text, line):
+    with pytest.raises(gt.InputError, match=rf"line {line}\b.*--skip-rows {line}"):
+        reading(text)
+
+
+def test_an_amount_that_is_0_on_every_row_empties_no_pool_unasked(reading):
+    text = pairs_with("water volume", "0,0,0,0,0,0")
+    with pytest.raises(gt.InputError, match=r"is 0 on every row.*--items 3$"):
+        reading(text)
+    assert reading(text, items=3).matrix.weights.tolist() == [2, 2, 2]

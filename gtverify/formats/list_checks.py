@@ -5,7 +5,6 @@ Most of them would split one item into several or invent a pool, and either make
 
 import re
 from collections import Counter
-from collections.abc import Iterable
 from itertools import islice
 
 import numpy as np
@@ -13,36 +12,16 @@ from numpy.typing import NDArray
 
 from gtverify.core.orientation import Role, opposite, role_of_label
 from gtverify.core.spelling import option
-from gtverify.formats.cells import ENOUGH, in_series, is_title, role_of_heading, shown, stem, whole
-from gtverify.formats.layouts import NoDesignError, which_columns
+from gtverify.formats.cells import ENOUGH, in_series, is_title, shown, stem, whole
+from gtverify.formats.design_rows import doubt
+from gtverify.formats.list_columns import which_columns
+from gtverify.formats.list_entries import Entries
 from gtverify.formats.numbering import is_numbering
-from gtverify.formats.prose import is_prose
-from gtverify.formats.read.entries import Entries
+from gtverify.formats.options import Options
+from gtverify.formats.table import NoDesignError
 
 _RANGE = re.compile(r"(\D+)\d+\s*(?:[-\u2013]|\.\.+|to)\s*\1\d+")
 _WORDS = re.compile(r"(?!')(?=.*[^\W\d]{2})\D+")
-
-
-def check_header(entries: Entries) -> None:
-    """The header is no row of data, as "name,P1,P2" would be for an item that is called name."""
-    if not (header := entries.frame.header) or not entries.frame.headings:
-        return
-    cells = entries.layout.members_of(header)
-    numbered = is_numbering(cells) and (all(map(role_of_heading, cells)) or all(map(str.isdecimal, cells)))
-    heads_places = numbered and len(cells) >= entries.longest and set(cells) <= set(header.cells)
-    if cells and not heads_places and _parts(cells) <= _parts(entries.members):
-        remedy = f"Give {option('labels', 'both')} for a header, or {option('labels', 'left')} for a row"
-        raise entries.table.error(header, None, f"this may be the header or a row. {remedy}")
-
-
-def check_title(entries: Entries) -> None:
-    """With no header, a first row that lists nothing is no title, as "Run 12" may be above "Run A"."""
-    if entries.frame.headings or not entries.layout.owner or entries.lengths[0]:
-        return
-    first, *others = entries.owners
-    if first[0] != "'" and is_prose(first, above=True) and stem(first) not in map(stem, others):
-        remedy = f"put an apostrophe before it. If not, give {option('skip_rows', entries.rows[0].line)}"
-        raise entries.blame(first, f"{shown(first)} may be a title or a label. If it is a label, {remedy}")
 
 
 def check_rows(entries: Entries) -> None:
@@ -147,6 +126,17 @@ def check_is_not_pairs(entries: Entries, role: Role, notes: list[str]) -> None:
         notes.append(f"read each row as an item in two pools. If it is one pair, {_name_columns()}")
 
 
+def check_first_row(entries: Entries, options: Options) -> None:
+    """With no header, a word and one number above longer rows are no setting, as "Plate,1" is."""
+    if entries.frame.header or not entries.layout.owner or entries.paired or not entries.rows:
+        return
+    first, unlike = entries.rows[0], (entries.lengths[1:] > 1).all() or in_series(list(entries.owners))
+    if unlike and len(first.cells) == 2 and first.cells[0].isalpha() and first.cells[1].isdecimal():
+        raise doubt(
+            entries.frame, first, "may be a setting or a row", options, f"give {option('labels', 'left')}"
+        )
+
+
 def check_repeats(entries: Entries, pairs: NDArray[np.int64]) -> None:
     """No owner has a member twice. `pairs` has one number for each owner and member."""
     rising = np.sort(pairs)
@@ -168,11 +158,6 @@ def _columns_count_alike(entries: Entries) -> bool:
     cells = list(entries.members)
     left, right = ({cells[at] for at in np.unique(ids)} for ids in entries.member_ids.reshape(-1, 2).T)
     return is_numbering(left) and is_numbering(right) and (left <= right or right <= left)
-
-
-def _parts(cells: Iterable[str]) -> set[str]:
-    """The names in `cells`, if every separator in them were to cut."""
-    return {part.strip() for part in re.split("[,;|]", ",".join(cells))}
 
 
 def _is_several(cell: str) -> bool:

@@ -9,7 +9,8 @@ import numpy as np
 
 from gtverify.core.errors import InputError
 from gtverify.core.sparse import Positions
-from gtverify.formats.layouts import ListLayout, unflagged
+from gtverify.formats.list_columns import ListLayout
+from gtverify.formats.row_shapes import unflagged
 from gtverify.formats.table import Row
 
 _WORD = re.compile(r"[\w-]+")

@@ -1,0 +1,113 @@
+"""How a grid writes its 0s and 1s: as numbers, as words, as x and blank, or as strings of bits."""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+from itertools import chain
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gtverify.formats.cells import (
+    ENOUGH,
+    NOTATIONS,
+    is_title,
+    mark_of,
+    stem,
+    whole,
+)
+from gtverify.formats.table import Frame, Packed, Row, sample
+
+ZERO, ONE, BLANK, OTHER = range(4)
+"""What a cell of a grid may be."""
+
+_BITS = re.compile(r"[01]{2,}|[.1]{3,}")
+_NUMBERS = re.compile(r"\d+([,;| ] *\d+)+")
+
+
+class Notation(dict[str, int]):
+    """The code of any cell, in the one of `NOTATIONS` that most cells of `rows` use."""
+
+    def __init__(self, rows: Sequence[Row]) -> None:
+        cells = Counter(chain(*(row.cells[len(row.cells) > 1 : ENOUGH] for row in sample(rows))))
+        self.name = max(
+            NOTATIONS, key=lambda name: sum(cells[cell] for cell in cells if mark_of(cell) in NOTATIONS[name])
+        )
+        self.takes_blanks = "" in NOTATIONS[self.name]
+        self[""] = BLANK
+
+    def __missing__(self, cell: str) -> int:
+        mark = mark_of(cell)
+        self[cell] = code = int(NOTATIONS[self.name].get(mark, OTHER)) if mark else OTHER
+        return code
+
+    def codes(self, rows: Sequence[Row], width: int) -> NDArray[np.uint8]:
+        """The code of each cell of `rows`, with blanks up to `width`."""
+        codes = bytearray()
+        for row in rows:
+            if isinstance(row.cells, Packed):
+                codes.append(self[row.cells.first])
+                codes += (np.frombuffer(row.cells.bits.encode(), np.uint8) & 1).tobytes()  # only "1" is odd
+            else:
+                codes.extend(map(self.__getitem__, row.cells))
+            codes += bytes([BLANK]) * (width - len(row.cells))
+        return np.frombuffer(codes, np.uint8).reshape(len(rows), width)
+
+
+def spelled_out(rows: Sequence[Row], *, surely: bool) -> tuple[list[Row], bool] | None:
+    """If `rows` are strings of bits, the same with a cell for each bit, and whether labels come first.
+
+    `surely` asks for more evidence, where 1000 and 1001 could as well be numbers in a list.
+    """
+    strings = list(filter(_is_string, sample(rows)))
+    if len(strings) <= sum(map(_ends_in_numbers, sample(rows))):
+        return None
+    shapes = Counter((len(row.cells), len(row.cells[-1])) for row in strings)
+    (cells, length), _ = shapes.most_common(1)[0]
+    if surely and (cells == 1 or length < 4 or len(shapes) > 1 or any(map(_ends_in_numbers, rows))):
+        return None
+    if cells == 2 and all(_BITS.fullmatch(row.cells[0]) for row in strings):
+        return None
+    return [_spelled(row, cells, length) for row in rows], cells == 2
+
+
+def _is_string(row: Row) -> bool:
+    return 0 < len(row.cells) <= 2 and bool(_BITS.fullmatch(row.cells[-1]))
+
+
+def _ends_in_numbers(row: Row) -> bool:
+    return not _is_string(row) and any(re.fullmatch(r"[\d.]+", cell) for cell in row.cells[-2:])
+
+
+def _spelled(row: Row, cells: int, length: int) -> Row:
+    """A string with a slip in it is spelled out too, so that it is refused and not taken for a title."""
+    text = "".join(row.cells[cells - 1 :])
+    bits = text.count("0") + text.count("1")
+    if bits == len(text) > 0:
+        packed = Packed(row.cells[0], text) if cells == 2 else Packed(text[0], text[1:])
+        return Row(row.line, packed, len(packed))
+    wordless = len(text) == length and len(row.cells) == cells and not re.search(r"[^\W\dx]{2}", text)
+    if wordless or _BITS.fullmatch(text) or 2 * bits > max(len(text), length - 1):
+        return Row.of(row.line, [*row.cells[: cells - 1], *text])
+    return row
+
+
+def are_marks(frame: Frame) -> bool:
+    """Whether the rows under any headings are meant as marks, if faulty ones. No list repeats a member."""
+    rows, start, labelled = frame.body, 0, False
+    for row in [] if frame.table.bare else rows[: min(ENOUGH, len(rows) - 1)]:
+        first, rest = row.cell(0), row.cells[1:ENOUGH]
+        cornered = (not first or is_title(first)) and len(set(rest)) == len(rest)
+        entries = any(mark_of(cell) or whole(cell) is not None or _NUMBERS.fullmatch(cell) for cell in rest)
+        if not cornered and (entries or mark_of(first) or stem(first) == stem(rows[-1].cell(0))):
+            break
+        start, labelled = start + 1, labelled or (cornered and bool(rest))
+    marks = others = repeating = 0
+    for row in (some := sample(rows[start:])):
+        first = row.cell(0)
+        named = labelled or (len(row.cells) > 1 and mark_of(first) is None and whole(first) is None)
+        cells = [cell for cell in row.cells[named:ENOUGH] if cell]
+        found = sum(cells.count(cell) for cell in set(cells) if mark_of(cell) or re.match("[01]{3,}$", cell))
+        marks, others = marks + found, others + len(cells) - found
+        repeating += len(set(cells[not named :])) < len(cells[not named :])
+    return marks > others or 2 * repeating >= len(some)

@@ -81,6 +81,18 @@ IN_DOUBT = [
     ("S0,H1\nname,well\nS1,A1\nS2,B1", "line 1: .* may be a sample"),
     ("name\nAnn\nBob\nChecked by AB", "line 4: .* If it is a sample"),
     ("sample id,sample name\n1,a\n2,b", "column=, from 'sample id', 'sample name'"),
+    ("name,well\nS1,A1\n*No Read*,B1", "the scanner wrote .* for B1"),
+    ("name,well,status\nS1,A1,ok\nS2,B1,Decode failure", "the scanner wrote .* for B1"),
+    ("name,well\n7001,A1\n00000000,B1", "line 3, column 1: .* may be no name"),
+    ("name,well\n7001,A1\nERROR,B1", "line 3, column 1: .* may be no name"),
+    ("name,Well No\nS1,3\nS2,7", "well_column=, from 'Well No', 'none'"),
+    ("name,where\nS1,Rack1A03\nS2,Rack1B04", "well_column=, from 'where', 'none'"),
+    ("name,where\nS1,R1C3\nS2,R2C5", "well_column=, from 'where', 'none'"),
+    ("name,Rack Label,well\nS1,up,A1\nS2,low,A2\nS3,up,A3", "plate_column=, from 'Rack Label', 'none'"),
+    ("name,x,well\nS1,in_2,A1\nS2,in_2,A2\nS3,in_1,A3", "plate_column=, from 'x', 'none'"),
+    ("name\nS1\nS2\nS3\n\nNTC", "line 5: a name is blank"),
+    ("name,age\nS1,30\nS2,40\n\nNTC", "line 5: 'NTC' may be a heading or a footer"),
+    ("name,age\nS1,30\nS2,40\nPC 2025-03-04", "line 4: .* may be a heading or a footer"),
     ("name", "no samples"),
     ("name\nAnn\0Lee\nBob Ray", "neither text nor"),
 ]
@@ -90,6 +102,21 @@ IN_DOUBT = [
 def test_a_sheet_in_doubt_is_refused_with_the_place(read, text, message):
     with pytest.raises(gt.InputError, match=message):
         read(text)
+
+
+@pytest.mark.parametrize(
+    "text", ["Ann\nBox\nCy", "POS\nNEG\nS1\nS2", "S1\nS2\nS3\nControl: HeLa", "PC 2025-03-04\nS1\nS2\nS3"]
+)
+def test_a_name_that_resembles_a_heading_or_a_footer_is_never_dropped(read, text):
+    names = tuple(text.splitlines())
+    assert read(text, column=1).names == names
+    with suppress(gt.InputError):
+        assert read(text).names == names
+
+
+@pytest.mark.parametrize("footer", ["Total: 3", "n=3", "2025-03-04", "\nBy: AB"])
+def test_figures_and_parted_remarks_under_a_list_are_no_samples(read, footer):
+    assert read(f"name\nS1\nS2\nS3\n{footer}").names == ("S1", "S2", "S3")
 
 
 def places(samples):

@@ -6,7 +6,7 @@ sheet is refused, since the places that we would make up in their stead would be
 
 import re
 from dataclasses import dataclass
-from itertools import product
+from itertools import groupby, product
 from typing import NamedTuple
 
 from gtverify.core.errors import InputError
@@ -25,6 +25,8 @@ _PLACE = re.compile(
     r"|((well|location) )?(row|col|column)|(\w+ )?row (\w+ )?col(umn)?)"
 )
 _SEXES_AND_ANSWERS = {"F", "M", "Y", "N"}
+_WELL_WORDS = {"well", "position", "pos", "slot", "location"}
+_PLATE_WORDS = {"plate", "rack", "box", "tray", "labware", "carrier", "container", "slot"}
 _OTHER_WELLS = re.compile("dest|target|pool|index", re.IGNORECASE)
 
 
@@ -83,6 +85,10 @@ def _well_columns(frame: Frame, choice: str | None, names: Group) -> Group:
     # Letters and small numbers could be groups and ages. Under some headings, A1 is no well of this sample.
     unsure = [each for each in pairs if set(_values(frame, each[:1])) - _SEXES_AND_ANSWERS]
     unsure += _holding(frame, rf"({_WELL})\s.+")
+    # Wells in a form that we do not read, such as (A3), Rack1A03, R1C3 or a number.
+    unread = _holding(frame, rf"\W({_WELL})\W|[a-z]+\d+[A-H]\d\d|R\d+C\d+")
+    unread += [each for each in _holding(frame, r"[a-z]{0,2}\d{1,4}") if _mentions(frame, each, _WELL_WORDS)]
+    unsure += [each for each in unread if each != names]
     holding, coded = [], _holding(frame, r"P\d+")
     for each in _holding(frame, rf"(.*[\W_])?({_WELL})"):
         title, wells = title_of(frame, each), list(map(well_in, _values(frame, each)))
@@ -94,7 +100,7 @@ def _well_columns(frame: Frame, choice: str | None, names: Group) -> Group:
     found = [each for each in headed if each in holding + pairs] or holding or headed
     if len({tuple(map(well_in, _values(frame, each))) for each in found}) > 1 or (unsure and not found):
         cause = "cannot tell which column holds the wells"
-        raise _choose(frame, cause, option("well_column"), found or unsure, "none")
+        raise _choose(frame, cause, option("well_column"), found or sorted(set(unsure)), "none")
     return found[0] if found else ()
 
 
@@ -106,8 +112,9 @@ def _plate_column(frame: Frame, choice: str | None, names: Group, wells: Group) 
     plates = next((each for each in named if each[0] not in names + wells), ())
     barcodes = _holding(frame, r"[a-z_-]+\d{4}[\w-]*|\d{6,}")
     # A short code could be anything, unless it comes in runs, beside wells that have no plate.
-    short = _holding(frame, r"[a-z]*\d{1,3}") if wells and not plates else []
-    slots = [each for each in short if (cells := _values(frame, each)) == sorted(cells)]
+    short = _holding(frame, r"[a-z_]*\d{1,3}") if wells and not plates else []
+    slots = [each for each in short if _in_runs(_values(frame, each))]
+    slots += [each for each in _all(frame) if wells and _mentions(frame, each, _PLATE_WORDS)]
     known = len(set(_values(frame, plates))) or 1
     for other in named + barcodes + slots:
         count = len(set(_values(frame, plates + other)))
@@ -132,6 +139,16 @@ def _values(frame: Frame, columns: Group) -> list[str]:
 
 def _headed(frame: Frame, choices: list[Group], kind: str) -> list[Group]:
     return [each for each in choices if place_under(title_of(frame, each)) == kind]
+
+
+def _mentions(frame: Frame, columns: Group, words: set[str]) -> bool:
+    """Whether the heading has one of `words` in it, and is not about a type or about where the samples go."""
+    title = title_of(frame, columns)
+    return not (words.isdisjoint(words_of(title)) or re.search("dest|target|pool|type", title, re.IGNORECASE))
+
+
+def _in_runs(cells: list[str]) -> bool:
+    return len(list(groupby(cells))) == len(set(cells))
 
 
 def _holding(frame: Frame, pattern: str) -> list[Group]:

@@ -22,9 +22,14 @@ from gtverify.formats.table import Frame, Group, Part, Row, Table
 from gtverify.lab.plate_maps import as_wells
 from gtverify.lab.samples.columns import Columns, SampleOptions, columns_of, place_under, well_in
 
-_EMPTY = re.compile("no.?(tube|trakmate)|empty", re.IGNORECASE)
-_UNREAD = re.compile("no.?(read|scan|(bar)?code|tube|trakmate)", re.IGNORECASE)
-_ROUNDED = re.compile(r"\d[.,]\d+E\+\d+", re.IGNORECASE)  # as a spreadsheet saves a long barcode
+_EMPTY = re.compile(r"\W*(no.?(tube|trakmate)|empty)\W*", re.IGNORECASE)
+_UNREAD = re.compile(
+    r"\W*(no.?(read|scan|(bar)?code|tube|trakmate)|not.?read|(decode|read|scan).?(error|fail\w*))\W*",
+    re.IGNORECASE,
+)
+_NO_BARCODE = re.compile(r"\d[.,]\d+E\+\d+|0{6,}|error|unreadable", re.IGNORECASE)
+"""A long barcode as a spreadsheet rounds it, or what a scanner may write in place of one."""
+_FIGURES = re.compile(r"(.*[:=])?[\W\d]+")  # such as a date, or "Total: 96"
 
 _Fault = tuple[Row, Group, str]
 """A row that cannot be read, the columns to blame, and the cause."""
@@ -81,7 +86,8 @@ def _under_header(frame: Frame, options: SampleOptions) -> Frame:
     named = [each for each in choices if each and each != "none" and not each[0].isdecimal()]
 
     def is_heading(cell: str) -> object:
-        return is_title(cell) or place_under(cell) or any(columns_named([cell], each) for each in named)
+        place = frame.width > 1 and place_under(cell)  # in a list of names, POS and Box are names
+        return is_title(cell) or place or any(columns_named([cell], each) for each in named)
 
     def is_data(row: Row) -> bool:
         """A row such as "Ann,patient" is as wide as the header above it. A header is wider than a title."""
@@ -106,10 +112,21 @@ def _without_footers(frame: Frame, columns: Columns, options: SampleOptions) -> 
         kind = stem(row.label(columns.names))
         return "0" in kind and stems[kind] >= least
 
+    def is_parted(row: Row) -> bool:
+        return any(first.line < blank.line < row.line for blank in frame.table.blank_rows)
+
+    def could_be_a_name(row: Row) -> bool:
+        """Such as "Control: HeLa" at the end of a list, or "NTC" even after an empty line."""
+        name = row.label(columns.names)
+        if columns.wells or (is_note(row) and _FIGURES.fullmatch(name)):
+            return False
+        return 0 < len(name.split()) <= (1 if is_parted(row) else 2)
+
     def is_data(row: Row) -> bool:
         any_words = not (numbered or columns.wells or (width > 1 and is_note(row)))
         like_first = stem(row.cells[-1]) == stem(first.cell(len(row.cells) - 1))  # such as a sample's date
-        return any_words or like_first or len(row.filled) > 1 or row.is_comment or is_numbered_alike(row)
+        alike = like_first or is_numbered_alike(row) or could_be_a_name(row)
+        return any_words or alike or len(row.filled) > 1 or row.is_comment
 
     def is_like_a_sample(row: Row) -> bool:
         if first.origin:  # beside plates, which have no column of names
@@ -124,12 +141,14 @@ def _without_footers(frame: Frame, columns: Columns, options: SampleOptions) -> 
     def is_like_a_title(row: Row) -> bool:
         """Whether the first or the last row is one cell that stands out from the names."""
         text = row.filled[0]
-        if row.filled[1:] or text[0] == "'" or is_numbered_alike(row):
+        if text != row.label(columns.names) or row.filled[1:] or text[0] == "'" or is_numbered_alike(row):
             return False
         if numbered or width > 1:
-            return row is first or " " in text
+            alone = is_parted(row) and width > 1  # in one column, the empty line is itself refused
+            return row is first or " " in text or is_note(row) or alone
         wordy = text.count(" ") > max([1, *(name.count(" ") for name in names[1:-1])])
-        return wordy or is_note(row) or (row is first and role_of_label(text) == "items")
+        heading = role_of_label(text) == "items" or bool(place_under(text))
+        return wordy or is_note(row) or (row is first and heading)
 
     frame = without_notes(frame, None, is_data)
     last, skipped = frame.body[-1], options.lines_to_skip()
@@ -167,7 +186,7 @@ def _fault_in(row: Row, frame: Frame, columns: Columns) -> tuple[Group, str] | N
         return columns.names, f"{cause}. If a tube is there, scan the rack again"
     if not name_in(name).strip():
         return columns.names, "a name is blank"
-    if is_missing(name) or is_title(name) or _ROUNDED.fullmatch(name):
+    if is_missing(name) or is_title(name) or _NO_BARCODE.fullmatch(name):
         return columns.names, f"{shown(name)} may be no name. If it is one, it needs an apostrophe before it"
     if columns.plates and (not plate or is_missing(plate)):
         return columns.plates, f"expected a plate on every row, but found {shown(plate)}"

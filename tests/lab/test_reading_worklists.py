@@ -331,3 +331,10 @@ def test_names_and_wells_must_agree_until_the_user_chooses(reading, tmp_path):
         results(tmp_path, plan, swapped)
     assert [results(tmp_path, plan, swapped, label_column=name) for name in ("Well", "Sample")] == [[0], [1]]
     assert results(tmp_path, plan, "Well,Ct\nA1,30\nC1,0", failed=["B1"]) == [0]
+
+
+def test_a_pool_of_pools_with_no_plates_is_not_taken_for_a_sample(reading):
+    text = "Sample,Source Well,Pool,Destination Well,Volume\na,A1,P1,H1,5\na,A1,P2,H2,5\nb,A2,P1,H1,5\n"
+    assert reading(text).matrix.shape == (2, 2)
+    with pytest.raises(gt.InputError, match="line 5, column 1: 'P1' in H1 is also a pool"):
+        reading(text + "P1,H1,P2,H2,2\n")

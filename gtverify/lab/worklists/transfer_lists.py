@@ -37,9 +37,34 @@ def replay_table(table: Table, options: Options, notes: list[str]) -> Worklist |
             chosen[side] = groups[0]
     # With no source plate, names tell samples apart better than wells do, so this is a plain list of pairs.
     named = {"source name", "destination name"} <= roles.keys()
+    if named and not roles.keys() & {"source plate", "source barcode"}:
+        _refuse_pool_as_source(table, roles)
     if named and not (chosen or roles.keys() & {"source plate", "source barcode", "delivered", "status"}):
         return None
     return _TransferList(table, options, header, roles, chosen).replay(options.ignored_sources, notes)
+
+
+def _refuse_pool_as_source(table: Table, roles: dict[str, int]) -> None:
+    """With no plates to go by, a pool that is drawn from would pass for one more sample."""
+
+    def name_and_well(row: Row, side: str) -> tuple[str, str]:
+        return row.cell(roles[f"{side} name"]), row.cell(roles[f"{side} well"])
+
+    pools = {name_and_well(row, "destination") for row in table.rows}
+    for row in table.rows:
+        name, well = source = name_and_well(row, "source")
+        # Samples and pools that go by their numbers or wells coincide by chance.
+        if (
+            source in pools
+            and well_in(well)
+            and name
+            and not name.isdecimal()
+            and well_in(name) != well_in(well)
+        ):
+            cause = (
+                f"{shown(name)} in {well} is also a pool. To follow a pool of pools, add columns of plates"
+            )
+            raise table.error(row, roles["source name"], cause)
 
 
 class _TransferList:

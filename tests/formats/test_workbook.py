@@ -219,6 +219,13 @@ def test_a_far_cell_with_a_style_and_no_value_costs_nothing(reading):
     assert reading(edited(book(a=GRID), (b"</sheetData>", far)), ".xlsx").matrix == MATRIX
 
 
+@pytest.mark.parametrize("place", [b't="str" r="XFD999"', b"r = 'XFD999'"])
+def test_a_far_cell_is_counted_however_its_attributes_are_written(reading, place):
+    far = b'<row r="999"><c %s><v>1</v></c></row></sheetData>' % place
+    with pytest.raises(gt.InputError, match="10,000,000 cells"):
+        reading(edited(book(a=GRID), (b"</sheetData>", far)), ".xlsx")
+
+
 def test_a_sheet_whose_tags_have_a_prefix_is_checked_like_any_other(reading, tmp_path):
     def prefixed(content):
         with zipfile.ZipFile(io.BytesIO(content)) as archive:

@@ -18,7 +18,7 @@ from typing import Any
 _Sheets = Iterator[tuple[str, bool, Iterable[Iterable[object]]]]
 
 _XML_ROW = re.compile(rb"<(?:table:table-|\w+:|)row(?=[\s/>])")
-_XML_CELL = re.compile(rb"<(?:table:[\w-]+-cell|(?:\w+:)?c)[\s/>](?:[^<>r]*r=.([A-Za-z]+)(\d+))?")
+_XML_CELL = re.compile(rb"<(?:table:[\w-]+-cell|(?:\w+:)?c)[\s/>](?:[^<>]*?\br\s*=\s*.([A-Za-z]+)(\d+))?")
 _XML_TO_LAST_VALUE = re.compile(rb".*(?:[<:](?:v|is)[\s>]|:value-type[^<>]*)", re.DOTALL)
 _XLSX_CELL = re.compile(rb"<((?:\w+:)?)c(\s[^<>]*)(?<!/)>(.*?)</\1c>", re.DOTALL)
 _XLSX_TYPE = re.compile(rb"""\st=["'](\w+)["']""")

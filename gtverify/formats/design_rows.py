@@ -37,9 +37,11 @@ MAX_TITLES = 50
 
 _LETTERS_AND_DIGITS = re.compile(r"\b[^\W\d][\w-]*\d\b")
 _NAME = re.compile(r"\S*\w\S*|[^\W\d]+ [^\W\d]+|# \d+")
-FAILURE = re.compile(r"(?i)(fail(ed|ure)?|error|skipped|aborted|not (dispensed|transferred))($|\s*[:(-])")
+FAILURE = re.compile(
+    r"(?i).*\bfailed\b|(fail(ure)?|error|skipped|aborted|not (dispensed|transferred))($|\s*[:(-])"
+)
 _QUANTITY = re.compile(r"(?i)(\d+(?:[.,]\d*)?)\s*(?:.?l)?")
-_OUTCOME = re.compile(r"(?i)result|outcome|c[tq]\b")
+_OUTCOME = re.compile(r"(?i)result|outcome|(?<![a-z])c[tq]\b")
 
 
 class Candidate(NamedTuple):
@@ -130,6 +132,8 @@ def split_rows(frame: Frame, header: Row | None, shapes: Shapes, options: Option
     below = [row for row in frame.body if row.line > header.line] if header else frame.body
     role = options.rows or (header and role_of_label(header.cell(0)))
     counted = role != "pools" and options.items == len(below)
+    if options.items and role == "items":  # among pairs, an item has several rows
+        counted = counted or options.items == len({row.cell(0) for row in below})
     complete = counted or frame.table.bare or frame.rows(Part.ROSTER)
 
     def is_data(row: Row) -> bool:
@@ -174,9 +178,29 @@ def check_left_out(frame: Frame, shapes: Shapes, matrix: Matrix, options: Option
             raise doubt(frame, row, cause, options, "" if row.is_comment else count)
         if part is Part.PHRASE and (not title or (listed and row.cells[1:] and not shapes.spaced)):
             raise doubt(frame, row, f"may be a {'title' if title else 'footer'}, or one more row", options)
+        if not row.is_comment and _fits_among_names(frame, row, shapes, matrix, named=named):
+            cause = f"may be a {'title' if title else 'footer'}, or one more row"
+            raise doubt(frame, row, cause, options, count if named else "")
         if named and not (title or row.is_comment):
             frame.notes.append(f"if {frame.table.place(row)} is an item in no pool, {count}")
     frame.notes[:0] = frame.skipped(noted)
+
+
+def _fits_among_names(frame: Frame, row: Row, shapes: Shapes, matrix: Matrix, *, named: bool) -> bool:
+    """Whether a footer is laid out as the data is, so that only its words could tell it from a row."""
+    listed, first = isinstance(shapes, ListShapes), row.cell(0)
+    free = listed and not in_series(matrix.item_labels)  # any word could be an item
+    labels = [each.cell(0) for each in sample(frame.body)]
+    if all(label.endswith(":") for label in labels):
+        empty = named and row.cells[-1].endswith(":")
+        return empty or (first.endswith(":") and (free or not in_series(matrix.pool_labels)))
+    if is_note(Row.of(row.line, [first])):
+        return named and 2 * sum(is_note(Row.of(row.line, [label])) for label in labels) > len(labels)
+    if shapes.spaced or not (first and row.cells[1:]) or first.endswith(":"):
+        return False
+    if not row.cell(1):  # an item in no pool, with a remark in its own column
+        return named and bool(frame.heading(len(row.cells) - 1))
+    return free and not is_note(Row.of(row.line, row.cells[:2]))
 
 
 def _may_be_row(frame: Frame, row: Row, shapes: Shapes, first: int) -> bool:

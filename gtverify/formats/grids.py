@@ -263,7 +263,7 @@ class _Grid:
                 and full
                 and alike
                 and self.shapes.fits_as_header(row)
-                and not is_note(row)
+                and (is_note(frame.header) or not is_note(row))
             ):
                 raise doubt(
                     frame,

@@ -21,6 +21,7 @@ from gtverify.formats.cells import (
     UNCALCULATED,
     in_series,
     is_count,
+    is_missing,
     is_plural,
     is_title,
     is_well,
@@ -32,6 +33,7 @@ from gtverify.formats.cells import (
     whole,
 )
 from gtverify.formats.design_rows import (
+    FAILURE,
     MAX_TITLES,
     ROSTERS,
     Candidate,
@@ -249,9 +251,7 @@ def _rows_that_hold(entries: Entries, role: Role, options: Options) -> Mask:
         cells = [row.cell(column) for row in entries.rows]
         named = _AMOUNTS & set(words_of(heading)) and role_of_label(heading) is None
         if entries.longest <= 1 and (named or (every_pair and all(map(mark_of, cells)))):
-            if "" in cells and any(cells):
-                cause = "a blank here may or may not mean that the item is in the pool. Write 0 if it is not"
-                raise frame.table.error(entries.rows[cells.index("")], column, cause)
+            _check_amounts_known(entries, column, cells)
             none = np.array([bool(_NOTHING.fullmatch(cell)) for cell in cells], bool)
             if none.all():
                 cause = f"{shown(heading)} is 0 on every row"
@@ -274,6 +274,17 @@ def _rows_that_hold(entries: Entries, role: Role, options: Options) -> Mask:
             _check_tells_nothing_apart(entries, role, column, items, options)
     frame.notes.extend(frame.left_out(unused))
     return holding
+
+
+def _check_amounts_known(entries: Entries, column: int, cells: list[str]) -> None:
+    """Either every pair has its amount, or none has."""
+    values = set(cells)
+    unknown = {cell for cell in values if not cell or is_missing(cell) or FAILURE.match(cell)}
+    unknown = {cell for cell in unknown if not _NOTHING.fullmatch(cell)}
+    if unknown and unknown != values:
+        at = min(map(cells.index, unknown))
+        cause = f"{shown(cells[at])} here may or may not mean that the item is in the pool"
+        raise entries.table.error(entries.rows[at], column, f"{cause}. Write 0 if it is not")
 
 
 def _check_tells_nothing_apart(

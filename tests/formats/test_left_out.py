@@ -234,3 +234,54 @@ def test_an_amount_that_is_0_on_every_row_empties_no_pool_unasked(reading):
     with pytest.raises(gt.InputError, match=r"is 0 on every row.*--items 3$"):
         reading(text)
     assert reading(text, items=3).matrix.weights.tolist() == [2, 2, 2]
+
+
+TREES = 'pool,samples\nP1,"ash,elm"\nP2,"ash,fir"\nP3,"elm,fir"\n'
+NOTED = "sample,P1,P2,P3,Notes\nash,x,x,,\nelm,x,,x,\nfir,,x,x,\n"
+DATED = 'sample,pools\nAnn 2024-03-01,"P1,P2"\nBob 2024-03-02,"P1,P3"\nCy 2024-03-03,"P2,P3"\n'
+PAIRS = ["S1,P1", "S1,P2", "S2,P1", "S2,P3", "S3,P2", "S3,P3"]
+
+
+@pytest.mark.parametrize(
+    ("text", "options"),
+    [
+        (TREES + '\nNot pooled,"oak,yew"', {}),
+        ("Pool A: ash, elm\nPool B: ash, fir\nPool C: elm, fir\nSpare: oak, yew", {}),
+        ("ash: P1, P2\nelm: P1, P3\nfir: P2, P3\noak: none", {"rows": "items"}),
+        ("ash: P1, P2\nelm: P1, P3\nfir: P2, P3\noak: -", {"rows": "items"}),
+        ("S1: P1 P2\nS2: P1 P3\nS3: P2 P3\n\nWater blank:", {"rows": "items"}),
+    ],
+)
+def test_a_row_that_is_laid_out_as_the_data_is_no_title_or_footer(reading, text, options):
+    with pytest.raises(gt.InputError, match="--skip-rows"):
+        reading(text, **options)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        NOTED + "\noak,,,,too little",
+        NOTED + "oak,,,,came 2024-03-01",
+        DATED + "Di 2024-03-04,",
+        "\n".join(["sample,pool", *PAIRS, "", "blank,"]),
+    ],
+)
+def test_an_item_in_no_pool_is_refused_with_a_count_that_keeps_it(reading, text):
+    with pytest.raises(gt.InputError, match="--items 4"):
+        reading(text)
+    assert reading(text, items=4).matrix.weights.tolist().count(0) == 1
+
+
+@pytest.mark.parametrize(
+    ("heading", "usual", "last"),
+    [
+        ("status", "ok", "Transfer failed"),
+        ("uL of extract", "5", "0"),
+        ("volume", "5", "NA"),
+        ("volume", "5", "skipped"),
+    ],
+)
+def test_a_sample_that_may_not_have_been_pipetted_is_refused(reading, heading, usual, last):
+    rows = [f"{pair},{last if pair.startswith('S3') else usual}" for pair in PAIRS]
+    with pytest.raises(gt.InputError, match="line 6, column 3"):
+        reading("\n".join([f"sample,pool,{heading}", *rows]))

@@ -37,6 +37,7 @@ MAX_TITLES = 50
 
 _LETTERS_AND_DIGITS = re.compile(r"\b[^\W\d][\w-]*\d\b")
 _NAME = re.compile(r"\S*\w\S*|[^\W\d]+ [^\W\d]+|# \d+")
+_NAME_BELOW = re.compile(rf"{_NAME.pattern}|[^\W\d]+ \d+")  # above the data, "Run 12" is a title
 FAILURE = re.compile(
     r"(?i).*\bfailed\b|(fail(ure)?|error|skipped|aborted|not (dispensed|transferred))($|\s*[:(-])"
 )
@@ -166,7 +167,7 @@ def check_left_out(frame: Frame, shapes: Shapes, matrix: Matrix, options: Option
         if (title and frame.header) or (options.items == matrix.items and not row.cells[1:]):
             continue
         # A word or two are in doubt even past an empty line, since that is how items are named.
-        short = _NAME.fullmatch(text) and not is_note(row)
+        short = (_NAME if title else _NAME_BELOW).fullmatch(text) and not is_note(row)
         # So are words with separators after them, unless a spreadsheet has padded the empty lines too.
         typed = row.width > 1 and any(
             each.width < 2 and each.line < row.line for each in frame.table.blank_rows
@@ -194,13 +195,16 @@ def _fits_among_names(frame: Frame, row: Row, shapes: Shapes, matrix: Matrix, *,
     if all(label.endswith(":") for label in labels):
         empty = named and row.cells[-1].endswith(":")
         return empty or (first.endswith(":") and (free or not in_series(matrix.pool_labels)))
+    if frame.body and frame.body[0].origin:  # lists run down the columns, and any cell may end one
+        return not is_note(row) and all(map(_NAME_BELOW.fullmatch, row.filled))
     if is_note(Row.of(row.line, [first])):
         return named and 2 * sum(is_note(Row.of(row.line, [label])) for label in labels) > len(labels)
     if shapes.spaced or not (first and row.cells[1:]) or first.endswith(":"):
         return False
     if not row.cell(1):  # an item in no pool, with a remark in its own column
         return named and bool(frame.heading(len(row.cells) - 1))
-    return free and not is_note(Row.of(row.line, row.cells[:2]))
+    several = listed and "," in row.cell(1)
+    return (free or several) and not is_note(Row.of(row.line, row.cells[:2]))
 
 
 def _may_be_row(frame: Frame, row: Row, shapes: Shapes, first: int) -> bool:

@@ -64,6 +64,8 @@ class ListShapes:
             return True
         if row.is_comment or self.fits_as_header(row):
             return False
+        if not first and row.line > self.middle and not is_note(row):
+            return True  # a member with no owner, or the end of a list that runs down its column
         label = "".join(_parts([first])[:1])
         if max(self.uses[label], self.uses["first", stem(label)]) > (row in self.counted):
             return not (self.spaced and rest and first.isalpha())

@@ -246,6 +246,8 @@ PAIRS = ["S1,P1", "S1,P2", "S2,P1", "S2,P3", "S3,P2", "S3,P3"]
     ("text", "options"),
     [
         (TREES + '\nNot pooled,"oak,yew"', {}),
+        ('pool,samples\nP1,"S1,S2"\nP2,"S1,S3"\nP3,"S2,S3"\n\nControls,"NTC,PC"', {}),
+        ("Pool 1,Pool 2,Pool 3\nash,ash,elm\nelm,fir,fir\n,,\noak,,", {}),
         ("Pool A: ash, elm\nPool B: ash, fir\nPool C: elm, fir\nSpare: oak, yew", {}),
         ("ash: P1, P2\nelm: P1, P3\nfir: P2, P3\noak: none", {"rows": "items"}),
         ("ash: P1, P2\nelm: P1, P3\nfir: P2, P3\noak: -", {"rows": "items"}),
@@ -262,6 +264,7 @@ def test_a_row_that_is_laid_out_as_the_data_is_no_title_or_footer(reading, text,
     [
         NOTED + "\noak,,,,too little",
         NOTED + "oak,,,,came 2024-03-01",
+        MARKS + ",,,\nBlank 1,,,",
         DATED + "Di 2024-03-04,",
         "\n".join(["sample,pool", *PAIRS, "", "blank,"]),
     ],
@@ -285,3 +288,8 @@ def test_a_sample_that_may_not_have_been_pipetted_is_refused(reading, heading, u
     rows = [f"{pair},{last if pair.startswith('S3') else usual}" for pair in PAIRS]
     with pytest.raises(gt.InputError, match="line 6, column 3"):
         reading("\n".join([f"sample,pool,{heading}", *rows]))
+
+
+def test_a_member_with_no_owner_is_no_footer(reading):
+    with pytest.raises(gt.InputError, match="line 6, column 1: a label is missing"):
+        reading(TREES + "\n,oak")

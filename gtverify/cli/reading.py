@@ -74,6 +74,10 @@ class Reader:
             "--ignore-source", metavar="NAME,...", help="A worklist's buffers, by name, plate or well."
         ),
     ] = None
+    ignore_column: Annotated[
+        str | None,
+        typer.Option("--ignore-column", metavar="NAME,...", help="Unread columns that do not matter."),
+    ] = None
 
     def __call__(self, file: str) -> Loaded:
         matrix, notes = load_with_notes(file, Options(**vars(self)))

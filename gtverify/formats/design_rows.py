@@ -24,7 +24,13 @@ from gtverify.formats.cells import (
     shown,
     stem,
 )
-from gtverify.formats.headers import find_header, is_note, without_skipped, without_titles_and_footers
+from gtverify.formats.headers import (
+    find_header,
+    is_note,
+    refuse_unless_ignored,
+    without_skipped,
+    without_titles_and_footers,
+)
 from gtverify.formats.numbering import is_numbering
 from gtverify.formats.options import Options
 from gtverify.formats.row_shapes import ListShapes, Shapes
@@ -229,7 +235,7 @@ def doubt(frame: Frame, row: Row, cause: str, options: Options, keep: str = "") 
     return frame.table.error(row, None, f"{shown(frame.table.text(row))} {cause}. {remedy}")
 
 
-def check_no_failure(frame: Frame, column: int, items: int, options: Options) -> None:
+def check_no_failure(frame: Frame, column: int, options: Options) -> None:
     """A column that is left out reports no failure and no volume of 0. A pool's result is neither."""
     heading, cells = frame.heading(column), [row.cell(column) for row in frame.body]
     values = set(cells) - {""}
@@ -242,11 +248,6 @@ def check_no_failure(frame: Frame, column: int, items: int, options: Options) ->
         lines = ",".join(map(str, filter(None, [options.skip_rows, *(row.line for row in rows[:ENOUGH])])))
         cause = f"{shown(rows[0].cell(column))} under {shown(heading)} may mean that this was not pipetted"
         remedy = f"If so, give {option('skip_rows', lines)}"
-        refuse_column(frame, f"{frame.table.place(rows[0], column)}: {cause}", remedy, items, options)
-
-
-def refuse_column(frame: Frame, cause: str, remedy: str, items: int, options: Options) -> None:
-    """Refuse to leave out a column, unless the user has confirmed how many items there are without it."""
-    if options.items is None:
-        raise InputError(f"{cause}. {remedy}. If the column does not matter, give {option('items', items)}")
-    frame.notes.append(f"warning: {cause}")
+        refuse_unless_ignored(
+            frame, column, f"{frame.table.place(rows[0], column)}: {cause}. {remedy}", options
+        )

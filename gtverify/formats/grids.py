@@ -107,7 +107,7 @@ class _Grid:
         matrix = oriented(Cells(shape, ones, row_labels, column_labels), rows)
         check_left_out(frame, self.shapes, matrix, options, named=label is not None and rows == "items")
         for column in self.unused:
-            check_no_failure(frame, column, matrix.items, options)
+            check_no_failure(frame, column, options)
         frame.notes.extend(oddities(matrix.pool_labels, "pool") + oddities(matrix.item_labels, "item"))
         return matrix
 

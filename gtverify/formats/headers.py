@@ -9,6 +9,7 @@ from collections.abc import Callable, Sequence
 from itertools import takewhile
 
 from gtverify.core.errors import InputError
+from gtverify.core.labels import printable
 from gtverify.core.spelling import option
 from gtverify.formats.cells import ENOUGH, plain, whole
 from gtverify.formats.options import Options
@@ -100,6 +101,19 @@ def _notes_at_start(rows: list[Row], table: Table, is_data: RowTest) -> list[Row
         if apart or is_note(row, spaced=table.spaced):
             notes.append(row)
     return notes
+
+
+def refuse_unless_ignored(frame: Frame, column: int, complaint: str, options: Options) -> None:
+    """Refuse to leave out a column that can matter, unless the user has said that it does not."""
+    ignored, indent = options.ignore_column, frame.table.indent
+    if ignored and (column,) in columns_named(frame.headings, ignored, indent):
+        return
+    heading = frame.heading(column)
+    name = heading if columns_named(frame.headings, heading) == [(column,)] else str(column + 1 + indent)
+    if ignored:  # a number joins a list whatever its heading holds
+        name = f"{ignored},{column + 1 + indent}"
+    remedy = option("ignore_column", printable(name))
+    raise InputError(f"{complaint}. If the column does not matter, give {remedy}")
 
 
 def columns_named(headings: Sequence[str], choice: str, indent: int = 0) -> list[Group]:

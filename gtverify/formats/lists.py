@@ -41,10 +41,9 @@ from gtverify.formats.design_rows import (
     check_no_failure,
     doubt,
     header_of,
-    refuse_column,
     split_rows,
 )
-from gtverify.formats.headers import columns_named
+from gtverify.formats.headers import columns_named, refuse_unless_ignored
 from gtverify.formats.limits import check_shape
 from gtverify.formats.list_columns import ListLayout, layouts_of
 from gtverify.formats.list_entries import Entries
@@ -244,7 +243,6 @@ def _rows_that_hold(entries: Entries, role: Role, options: Options) -> Mask:
     taken, unused = {*layout.owner, *(column for group in layout.members for column in group)}, []
     # A whole grid may have been saved as pairs.
     every_pair = entries.paired and len(entries.rows) == len(entries.owners) * len(entries.members)
-    items = len(entries.members) if role == "pools" else len(entries.owners) or len(entries.rows)
     for column, heading in enumerate(frame.headings):
         if column in taken:
             continue
@@ -255,9 +253,7 @@ def _rows_that_hold(entries: Entries, role: Role, options: Options) -> Mask:
             none = np.array([bool(_NOTHING.fullmatch(cell)) for cell in cells], bool)
             if none.all():
                 cause = f"{shown(heading)} is 0 on every row"
-                refuse_column(
-                    frame, cause, "If that is what was pipetted, the pools are empty", items, options
-                )
+                refuse_unless_ignored(frame, column, f"{cause}, so the pools may be empty", options)
                 continue
             if none.any():
                 frame.notes.append(f"left out the {none.sum():,} pairs whose {shown(heading)} is 0")
@@ -270,8 +266,8 @@ def _rows_that_hold(entries: Entries, role: Role, options: Options) -> Mask:
                     )
         else:
             unused.append(column)
-            check_no_failure(frame, column, items, options)
-            _check_tells_nothing_apart(entries, role, column, items, options)
+            check_no_failure(frame, column, options)
+            _check_tells_nothing_apart(entries, role, column, options)
     frame.notes.extend(frame.left_out(unused))
     return holding
 
@@ -287,9 +283,7 @@ def _check_amounts_known(entries: Entries, column: int, cells: list[str]) -> Non
         raise entries.table.error(entries.rows[at], column, f"{cause}. Write 0 if it is not")
 
 
-def _check_tells_nothing_apart(
-    entries: Entries, role: Role, column: int, items: int, options: Options
-) -> None:
+def _check_tells_nothing_apart(entries: Entries, role: Role, column: int, options: Options) -> None:
     """A column that is left out does not tell apart two things with one label, as a barcode or a slot may.
 
     It cannot if it holds measurements, differs on every row, or says one thing of each pool or of each item.
@@ -324,4 +318,4 @@ def _check_tells_nothing_apart(
         joined = printable(f"{heading or column + 1}+{frame.heading(sides[side][2]) or sides[side][2] + 1}")
         cause = f"the same {side} occur under several values of {shown(heading)}"
         remedy = f"If they are different {side}, give {option(side[:-1] + '_column', joined)}"
-        refuse_column(frame, cause, remedy, items, options)
+        refuse_unless_ignored(frame, column, f"{cause}. {remedy}", options)

@@ -11,7 +11,7 @@ from gtverify.core.spelling import option
 from gtverify.formats.cells import Labels
 from gtverify.formats.limits import MOST_PER_AXIS
 
-TABLE_OPTIONS = ("labels", "pool_column", "item_column", "skip_rows")
+TABLE_OPTIONS = ("labels", "pool_column", "item_column", "skip_rows", "ignore_column")
 
 _RANGE = re.compile(r"\s*([0-9]{1,9})(?:\s*-\s*([0-9]{1,9}))?\s*")
 
@@ -29,6 +29,7 @@ class Options:
     item_column: str | None = None
     skip_rows: str | int | Iterable[int] | None = None
     ignore_source: str | Iterable[str] | None = None
+    ignore_column: str | None = None
 
     def __post_init__(self) -> None:
         if self.rows is not None:

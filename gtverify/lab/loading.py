@@ -29,6 +29,7 @@ def load(
     item_column: str | int | None = None,
     skip_rows: str | int | Iterable[int] | None = None,
     ignore_source: str | Iterable[str] | None = None,
+    ignore_column: str | int | None = None,
 ) -> Matrix:
     """The design in a file. A file that could mean two things is an InputError that names the remedy.
 
@@ -47,14 +48,26 @@ def load(
         skip_rows: The lines that are no part of the design, by number from 1, as in 12, [1, 12] or "1-3,12".
         ignore_source: The sources in a worklist that are not samples, such as buffer: by name, by plate or
             by well, as in "Buffer,Rack1-H12" or a list. Other files have no sources, and are read as usual.
+        ignore_column: Columns that gtverify does not read and that do not matter, though their values suggest
+            otherwise: by heading or by number from 1, as in "Operator,7".
 
     Examples:
         >>> gt.load("examples/plate.csv").shape
         (56, 384)
     """
-    choices = [None if each is None else str(each) for each in (sheet, variable, pool_column, item_column)]
+    named = sheet, variable, pool_column, item_column, ignore_column
+    choices = [None if each is None else str(each) for each in named]
     options = Options(
-        rows, items, labels, choices[0], choices[1], choices[2], choices[3], skip_rows, ignore_source
+        rows,
+        items,
+        labels,
+        choices[0],
+        choices[1],
+        choices[2],
+        choices[3],
+        skip_rows,
+        ignore_source,
+        choices[4],
     )
     matrix, notes = load_with_notes(path, options)
     # Not `warnings`: an ordinary file with a title must still load where those are errors.

@@ -206,10 +206,10 @@ def test_a_column_that_cannot_matter_is_left_out(reading, values):
 )
 def test_a_column_that_tells_items_apart_is_refused_with_options_that_work(reading, values, items):
     text = pairs_with("extra", values, items)
-    with pytest.raises(gt.InputError, match=r"--item-column extra\+sample.*--items 3$"):
-        reading(text)
+    with pytest.raises(gt.InputError, match=r"--item-column extra\+sample.*--ignore-column extra$"):
+        reading(text, items=3)
     assert reading(text, item_column="extra+sample").matrix.items > 3
-    assert "warning: the same items occur" in reading(text, items=3).notes[0]
+    assert reading(text, ignore_column="extra").matrix.items == 3
 
 
 @pytest.mark.parametrize(
@@ -231,9 +231,9 @@ def test_a_failure_or_a_volume_of_0_is_never_passed_over(reading, text, line):
 
 def test_an_amount_that_is_0_on_every_row_empties_no_pool_unasked(reading):
     text = pairs_with("water volume", "0,0,0,0,0,0")
-    with pytest.raises(gt.InputError, match=r"is 0 on every row.*--items 3$"):
+    with pytest.raises(gt.InputError, match=r"is 0 on every row.*--ignore-column .water volume.$"):
         reading(text)
-    assert reading(text, items=3).matrix.weights.tolist() == [2, 2, 2]
+    assert reading(text, ignore_column="water volume").matrix.weights.tolist() == [2, 2, 2]
 
 
 TREES = 'pool,samples\nP1,"ash,elm"\nP2,"ash,fir"\nP3,"elm,fir"\n'

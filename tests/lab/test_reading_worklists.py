@@ -179,9 +179,9 @@ def test_two_plates_of_one_name_stay_apart(reading, text, options):
 )
 def test_a_column_that_can_matter_is_refused_until_it_is_waived(reading, heading, cells, line):
     text = with_column(heading, cells)
-    with pytest.raises(gt.InputError, match=rf"line {line}, column 6: .* --item-column .\+Source Well"):
+    with pytest.raises(gt.InputError, match=rf"line {line}, column 6: .* --ignore-column "):
         reading(text)
-    assert reading(text, item_column="+Source Well").matrix == reading(ECHO).matrix
+    assert reading(text, ignore_column="6").matrix == reading(ECHO).matrix
 
 
 @pytest.mark.parametrize(

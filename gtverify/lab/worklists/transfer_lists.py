@@ -9,7 +9,13 @@ from gtverify.core.plates import NO_PLATE, Place, well_in
 from gtverify.core.spelling import option
 from gtverify.core.worklists import Worklist
 from gtverify.formats.cells import ENOUGH, is_missing, name_in, shown, whole
-from gtverify.formats.headers import columns_named, find_header, without_notes, without_skipped
+from gtverify.formats.headers import (
+    columns_named,
+    find_header,
+    refuse_unless_ignored,
+    without_notes,
+    without_skipped,
+)
 from gtverify.formats.options import Options
 from gtverify.formats.table import Frame, Group, Part, Row, Table
 from gtverify.lab.worklists import columns
@@ -31,7 +37,7 @@ def replay_table(table: Table, options: Options, notes: list[str]) -> Worklist |
     chosen = {}
     for side, choice in zip(columns.SIDES, (options.item_column, options.pool_column), strict=True):
         if choice is not None:
-            groups = columns_named(header.cells, choice.removeprefix("+"), table.indent)
+            groups = columns_named(header.cells, choice, table.indent)
             if [group[-1] for group in groups] != [roles[f"{side} well"]]:
                 return None
             chosen[side] = groups[0]
@@ -74,8 +80,7 @@ class _TransferList:
         self, table: Table, options: Options, header: Row, roles: dict[str, int], chosen: dict[str, Group]
     ) -> None:
         self.table, self.roles, self.chosen = table, roles, chosen
-        # A leading + is the user's word that no unread column matters.
-        self.waived = (options.item_column or "").startswith("+")
+        self.options = options
         frame, self.exceptions = _without_sections(without_skipped(table, options), header)
         # Sorting a sheet can leave transfers above its header.
         above = [row for row in frame.body if row.line < header.line and self._is_transfer(row)]
@@ -105,7 +110,7 @@ class _TransferList:
                 deck.dispense(row, pools[row][0], liquid, origins)
         made = [row for row, volume in self.volumes.items() if volume and sources[row][0] not in deck.ignored]
         self._check_unread(made, [[side[row][0] for row in made] for side in (sources, pools)], notes)
-        return deck.worklist((sources, pools), unique, notes, sort=bool(self.chosen) and not self.waived)
+        return deck.worklist((sources, pools), unique, notes, sort=bool(self.chosen))
 
     def _cell(self, row: Row, role: str) -> str:
         return row.cell(self.roles[role]) if role in self.roles else ""
@@ -172,7 +177,7 @@ class _TransferList:
             if not well or numbered.setdefault(plate, well.isdecimal()) != well.isdecimal():
                 raise self._refusal(row, f"{side} well", "a well like the others")
             places[row] = Place(plate, well)
-        if self.waived or side not in self.chosen:
+        if side not in self.chosen:
             return {row: (place, name_in(self._cell(row, f"{side} name"))) for row, place in places.items()}
         # The user's columns are the labels, if they tell all the wells apart.
         labels = {place: row.label(self.chosen[side]) for row, place in places.items()}
@@ -182,12 +187,12 @@ class _TransferList:
     def _check_unread(self, rows: list[Row], places: list[list[Place]], notes: list[str]) -> None:
         """Refuse a column that can matter. `places` has the sources of `rows`, and their destinations."""
         # Where the user's columns are the labels, names can still show that one well stands for two.
-        replaced = [] if self.waived else [f"{side} name" for side in self.chosen]
+        replaced = [f"{side} name" for side in self.chosen]
         read = {at for role, at in self.roles.items() if role not in replaced}.union(*self.chosen.values())
         headings = self.frame.headings
         unread = [column for column in range(len(headings)) if column not in read]
         notes += self.frame.left_out(unread)
-        for column in [] if self.waived else unread:
+        for column in unread:
             heading, cells = headings[column], [row.cell(column) for row in rows]
             source, pool = (f"+{headings[self.roles[f'{side} well']]}" for side in columns.SIDES)
             if (at := columns.first_possible_failure(heading, cells)) is not None:
@@ -198,8 +203,8 @@ class _TransferList:
                 cause = f"may tell two plates apart. If so, give {' or '.join(choices)}"
             else:
                 continue
-            waiver = f"To leave out every column that is not read, give {option('item_column', source)}"
-            raise self.table.error(rows[at], column, f"{shown(cells[at])} {cause}. {waiver}")
+            complaint = f"{self.table.place(rows[at], column)}: {shown(cells[at])} {cause}"
+            refuse_unless_ignored(self.frame, column, complaint, self.options)
 
 
 def _without_sections(frame: Frame, header: Row) -> tuple[Frame, set[Row]]:

@@ -323,3 +323,9 @@ def test_after_one_edit_the_reading_changes_to_match_or_is_refused(read, data):
     roles, header, rows = data.draw(edits(*sheet))
     with suppress(gt.InputError):
         assert reading(roles, header, rows) == meaning(roles, rows)
+
+
+def test_numbering_the_column_of_a_sheet_with_no_header_makes_no_footer_a_sample(read):
+    with pytest.raises(gt.InputError, match=r'line 3: this may be a footer.*skip_rows="3"'):
+        read("T1,North\nT2,South\nOperator: Ann", column=1)
+    assert read("T1,North\nT2,South\n'Control: HeLa", column=1).names == ("T1", "T2", "Control: HeLa")

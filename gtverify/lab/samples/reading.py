@@ -161,6 +161,9 @@ def _without_footers(frame: Frame, columns: Columns, options: SampleOptions) -> 
         for row in filter(is_like_a_title, [last] if frame.headings else [first, last]):
             cause = f"{shown(row.filled[0])} may be a heading or a footer. If it is a sample, give {chooser}"
             doubts.append((row, cause))
+    elif not (columns.wells or frame.headings) and width > 1 and is_note(last) and is_like_a_title(last):
+        # Such a sheet needs the number of its column in any case, so that says nothing about this row.
+        doubts.append((last, "this may be a footer. If it is a sample, it needs an apostrophe before it"))
     for row in frame.table.blank_rows if width == 1 else ():
         if first.line < row.line < last.line and not any(row.line in lines for lines in skipped):
             doubts.append((row, "a name is blank"))

@@ -11,7 +11,7 @@ from itertools import takewhile
 from gtverify.core.errors import InputError
 from gtverify.core.labels import printable
 from gtverify.core.spelling import option
-from gtverify.formats.cells import ENOUGH, plain, whole
+from gtverify.formats.cells import ENOUGH, plain, shown_all, whole
 from gtverify.formats.options import Options
 from gtverify.formats.table import Frame, Group, Part, Row, Table
 
@@ -103,16 +103,28 @@ def _notes_at_start(rows: list[Row], table: Table, is_data: RowTest) -> list[Row
     return notes
 
 
+def ignored_columns(frame: Frame, options: Options) -> list[int]:
+    """The columns that the user has said do not matter."""
+    if options.ignore_column is None:
+        return []
+    groups = columns_named(frame.headings, options.ignore_column, frame.table.indent)
+    if not groups:
+        given = option("ignore_column", printable(options.ignore_column))
+        raise InputError(f"{given} does not fit the columns, which are {shown_all(frame.headings, 30)}")
+    return [column for group in groups for column in group]
+
+
 def refuse_unless_ignored(frame: Frame, column: int, complaint: str, options: Options) -> None:
     """Refuse to leave out a column that can matter, unless the user has said that it does not."""
-    ignored, indent = options.ignore_column, frame.table.indent
-    if ignored and (column,) in columns_named(frame.headings, ignored, indent):
+    if column in (ignored := ignored_columns(frame, options)):
         return
-    heading = frame.heading(column)
-    name = heading if columns_named(frame.headings, heading) == [(column,)] else str(column + 1 + indent)
-    if ignored:  # a number joins a list whatever its heading holds
-        name = f"{ignored},{column + 1 + indent}"
-    remedy = option("ignore_column", printable(name))
+
+    def name(at: int) -> str:
+        heading = frame.heading(at)
+        usable = frame.headings.count(heading) == 1 and re.fullmatch("[^,+]+", heading)
+        return heading if usable else str(at + 1 + frame.table.indent)
+
+    remedy = option("ignore_column", printable(",".join(map(name, [*ignored, column]))))
     raise InputError(f"{complaint}. If the column does not matter, give {remedy}")
 
 

@@ -43,7 +43,7 @@ from gtverify.formats.design_rows import (
     header_of,
     split_rows,
 )
-from gtverify.formats.headers import columns_named, refuse_unless_ignored
+from gtverify.formats.headers import columns_named, ignored_columns, refuse_unless_ignored
 from gtverify.formats.limits import check_shape
 from gtverify.formats.list_columns import ListLayout, layouts_of
 from gtverify.formats.list_entries import Entries
@@ -243,8 +243,9 @@ def _rows_that_hold(entries: Entries, role: Role, options: Options) -> Mask:
     taken, unused = {*layout.owner, *(column for group in layout.members for column in group)}, []
     # A whole grid may have been saved as pairs.
     every_pair = entries.paired and len(entries.rows) == len(entries.owners) * len(entries.members)
+    ignored = ignored_columns(frame, options)
     for column, heading in enumerate(frame.headings):
-        if column in taken:
+        if column in taken or column in ignored:
             continue
         cells = [row.cell(column) for row in entries.rows]
         named = _AMOUNTS & set(words_of(heading)) and role_of_label(heading) is None

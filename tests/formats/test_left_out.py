@@ -293,3 +293,10 @@ def test_a_sample_that_may_not_have_been_pipetted_is_refused(reading, heading, u
 def test_a_member_with_no_owner_is_no_footer(reading):
     with pytest.raises(gt.InputError, match="line 6, column 1: a label is missing"):
         reading(TREES + "\n,oak")
+
+
+def test_an_ignored_column_takes_no_pair_away_and_a_mistyped_one_is_refused(reading):
+    text = pairs_with("water volume", "5,0,5,5,5,5")
+    assert reading(text, ignore_column="water volume").matrix.weights.tolist() == [2, 2, 2]
+    with pytest.raises(gt.InputError, match="does not fit the columns"):
+        reading(text, ignore_column="wter")

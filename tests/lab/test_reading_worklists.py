@@ -338,3 +338,10 @@ def test_a_pool_of_pools_with_no_plates_is_not_taken_for_a_sample(reading):
     assert reading(text).matrix.shape == (2, 2)
     with pytest.raises(gt.InputError, match="line 5, column 1: 'P1' in H1 is also a pool"):
         reading(text + "P1,H1,P2,H2,2\n")
+    for edited, options in [
+        (text + "P1,h01,P2,H2,2\n", {}),
+        ((text + "P1,H1,P2,H2,2\n").replace(",H", ",8"), {}),
+        (text + "P1,H1,P2,H2,2\n", {"item_column": "Sample"}),
+    ]:
+        with pytest.raises(gt.InputError, match="is also a pool"):
+            reading(edited, **options)

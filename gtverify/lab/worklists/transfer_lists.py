@@ -32,6 +32,9 @@ def replay_table(table: Table, options: Options, notes: list[str]) -> Worklist |
     rows = [row for row in table.rows[:ENOUGH] if re.search("(?i)source|src", "".join(row.cells[:ENOUGH]))]
     header = find_header(rows, lambda row: False, lambda cell: columns.normalized(cell) in columns.KNOWN)
     roles = columns.roles_in(header.cells) if header else {}
+    named = {"source name", "destination name"} <= roles.keys()
+    if named and roles.keys() >= _WELLS and not roles.keys() & {"source plate", "source barcode"}:
+        _refuse_pool_as_source(table, roles)
     if not (header and roles.keys() >= _WELLS and roles.keys() & {"volume", "delivered"}):
         return None
     chosen = {}
@@ -42,9 +45,6 @@ def replay_table(table: Table, options: Options, notes: list[str]) -> Worklist |
                 return None
             chosen[side] = groups[0]
     # With no source plate, names tell samples apart better than wells do, so this is a plain list of pairs.
-    named = {"source name", "destination name"} <= roles.keys()
-    if named and not roles.keys() & {"source plate", "source barcode"}:
-        _refuse_pool_as_source(table, roles)
     if named and not (chosen or roles.keys() & {"source plate", "source barcode", "delivered", "status"}):
         return None
     return _TransferList(table, options, header, roles, chosen).replay(options.ignored_sources, notes)
@@ -53,20 +53,14 @@ def replay_table(table: Table, options: Options, notes: list[str]) -> Worklist |
 def _refuse_pool_as_source(table: Table, roles: dict[str, int]) -> None:
     """With no plates to go by, a pool that is drawn from would pass for one more sample."""
 
-    def name_and_well(row: Row, side: str) -> tuple[str, str]:
-        return row.cell(roles[f"{side} name"]), row.cell(roles[f"{side} well"])
+    def name_and_well(row: Row, side: str) -> tuple[str, str | None]:
+        return row.cell(roles[f"{side} name"]), _well(row.cell(roles[f"{side} well"]))
 
     pools = {name_and_well(row, "destination") for row in table.rows}
     for row in table.rows:
         name, well = source = name_and_well(row, "source")
         # Samples and pools that go by their numbers or wells coincide by chance.
-        if (
-            source in pools
-            and well_in(well)
-            and name
-            and not name.isdecimal()
-            and well_in(name) != well_in(well)
-        ):
+        if source in pools and well and name and not name.isdecimal() and well_in(name) != well:
             cause = (
                 f"{shown(name)} in {well} is also a pool. To follow a pool of pools, add columns of plates"
             )

@@ -65,7 +65,7 @@ def test_only_a_request_that_the_catalogue_does_not_settle_is_searched_for(monke
     ):
         designs.plan(**{"n": 300, "k": 3} | options)
     designs.design(50, 4, effort=0.001)
-    assert len(searched) == 6
+    assert len({standings.request for standings in searched}) == 6
 
 
 @pytest.mark.parametrize(

@@ -13,7 +13,7 @@ import numpy as np
 
 import gtverify as gt
 from gtverify import designs
-from gtverify.core.clock import Deadline
+from gtverify.core.budget import Deadline
 from gtverify.evidence.certificates import certificate_of
 
 _Value = TypeVar("_Value")

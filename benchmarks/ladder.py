@@ -19,7 +19,7 @@ from gtverify.core.field import field_of_order
 from gtverify.core.recipes import Recipe
 from gtverify.core.recipes.composed import Concatenate
 from gtverify.core.recipes.reed_solomon import ReedSolomon
-from gtverify.core.sparse import Lists
+from gtverify.core.sparse import CSR
 
 Random = np.random.Generator
 Decider = Callable[[gt.Matrix, int, int, float], bool | None]
@@ -34,7 +34,7 @@ def shuffled(recipe: Recipe, random: Random) -> gt.Matrix:
     """The bits alone, with pools and items in random order."""
     lists, (pools, items) = recipe.expand(), recipe.shape
     owners, values = random.permutation(items)[lists.owners()], random.permutation(pools)[lists.values]
-    return gt.Matrix.from_lists(Lists.from_pairs(owners, values, items, pools))
+    return gt.Matrix.from_lists(CSR.from_pairs(owners, values, items, pools))
 
 
 def bernoulli(pools: int, items: int, density: float, random: Random) -> gt.Matrix:

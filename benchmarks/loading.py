@@ -19,7 +19,7 @@ import numpy as np
 import xlsxwriter
 
 import gtverify as gt
-from gtverify.core.sparse import Lists
+from gtverify.core.sparse import CSR
 from gtverify.formats import Layout
 
 MEASURE = """
@@ -77,7 +77,7 @@ def sparse(folder: Path) -> None:
     pools, items, weight = 10_001, 1_000_001, 5
     random = np.random.default_rng(0)
     values = random.integers(0, pools // weight, (items, weight)) + np.arange(weight) * (pools // weight)
-    matrix = gt.Matrix.from_lists(Lists.from_lengths(np.full(items, weight), values.ravel(), pools))
+    matrix = gt.Matrix.from_lists(CSR.from_lengths(np.full(items, weight), values.ravel(), pools))
     files: dict[str, Layout | None] = {"pools.csv": "pools", "items.csv": "items", "pairs.csv": "pairs"}
     files["items.json"] = "items"
     files.update(dict.fromkeys(f"design.{suffix}" for suffix in ("gtv", "npz", "mat", "mtx", "alist")))

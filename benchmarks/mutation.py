@@ -43,7 +43,7 @@ TARGETS = {
         for name in ("batches", "projection", "index", "kernel")
     },
 }
-CPU_SECONDS_PER_TEST, MOST_MEMORY = 3, 2**30
+CPU_SECONDS_PER_TEST, MAX_MEMORY = 3, 2**30
 
 OPERATORS: dict[type[ast.AST], list[Any]] = {
     ast.Lt: [ast.LtE, ast.Gt],
@@ -236,7 +236,7 @@ class Trial:
         self.forked, status = True, 1
         try:
             sys.stdout = sys.stderr = io.StringIO()
-            resource.setrlimit(resource.RLIMIT_DATA, (MOST_MEMORY, MOST_MEMORY))
+            resource.setrlimit(resource.RLIMIT_DATA, (MAX_MEMORY, MAX_MEMORY))
             signal.setitimer(signal.ITIMER_PROF, CPU_SECONDS_PER_TEST)
             tree = replaced(self.tree, mutant.index, mutant.replacement)
             if mutant.function is None:  # for the test that runs the file as a program

@@ -7,7 +7,21 @@ Every other module is internal.
 from importlib import import_module as _import_module
 from typing import TYPE_CHECKING as _TYPE_CHECKING
 
+from gtverify.core import files as _files
+
+if _TYPE_CHECKING:
+    from gtverify.core.orientation import Role as _Role
+
 __version__ = "0.1.0"
+
+
+def _load_design(path: _files.PathLike, rows: "_Role | None") -> "Matrix":
+    from gtverify.lab.loading import load
+
+    return load(path, rows=rows)
+
+
+_files.load_design = _load_design
 
 # Names load on first use, so that the command line is already guarding its exit code when numpy is imported.
 _HOMES = {

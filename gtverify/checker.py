@@ -43,10 +43,10 @@ __all__ = ["Check", "check", "read_design"]
 Array = np.ndarray[Any, Any]
 
 FORMAT, VERSION = "gtverify-certificate", 1
-MOST_BYTES = 2**28
-MOST_TREE_DEPTH = 200
-MOST_RECIPE_DEPTH = 32
-MOST_PER_SIDE, MOST_ONES, MOST_FIELD_ORDER = 2**26, 2**28, 2**20
+MAX_BYTES = 2**28
+MAX_TREE_DEPTH = 200
+MAX_RECIPE_DEPTH = 32
+MAX_PER_SIDE, MAX_ONES, MAX_FIELD_ORDER = 2**26, 2**28, 2**20
 
 
 class Refusal(ValueError):
@@ -179,7 +179,7 @@ def head_and_branches(tree: Any) -> tuple[Any, list[Any]]:
 
 
 def check_branches(case: "Case", branches: list[Any], depth: int) -> None:
-    require(depth <= MOST_TREE_DEPTH, "its tree is nested too deeply")
+    require(depth <= MAX_TREE_DEPTH, "its tree is nested too deeply")
     for other, below in map(head_and_branches, branches):
         taken, case = case.split(number(other, "a branch's item", 0))
         check_branches(taken, below, depth + 1)
@@ -251,9 +251,9 @@ class Field:
     """Polynomials modulo `prime` and `modulus`. An element's digits in base `prime` are its coefficients."""
 
     def __init__(self, prime: Any, modulus: Any) -> None:
-        self.prime = number(prime, "prime", 2, MOST_FIELD_ORDER)
+        self.prime = number(prime, "prime", 2, MAX_FIELD_ORDER)
         self.degree = number(len(numbers(modulus, "modulus", prime)) - 1, "the degree of the modulus", 1, 20)
-        self.order = number(prime**self.degree, "the order of the field", 2, MOST_FIELD_ORDER)
+        self.order = number(prime**self.degree, "the order of the field", 2, MAX_FIELD_ORDER)
         require(modulus[-1] == 1, "the modulus must be monic")
         self._modulus, self._places = np.array(modulus[:-1]), prime ** np.arange(self.degree)
         # In a field, a^(q - 1) = 1 for all but 0. No power of a factor of `prime` or of the modulus is 1,
@@ -290,7 +290,7 @@ class Builder:
         self.k, self.part = k, part
 
     def build(self, step: Any, depth: int = 1) -> Built:
-        require(depth <= MOST_RECIPE_DEPTH, "the recipe is nested too deeply")
+        require(depth <= MAX_RECIPE_DEPTH, "the recipe is nested too deeply")
         kind = kind_of(step, "step")
 
         def given(keys: str) -> list[Any]:
@@ -347,7 +347,7 @@ class Builder:
 
     def subsets(self, pools: Any, size: Any, items: Any) -> Built:
         """Different sets of one size share all but one of their pools at most."""
-        number(size, "size", 1, min(number(pools, "pools", 1, MOST_PER_SIDE), 64))
+        number(size, "size", 1, min(number(pools, "pools", 1, MAX_PER_SIDE), 64))
         require_room(pools, number(items, "items", 1, math.comb(pools, size)), size)
         return Built(pools, first_subsets(pools, size, items), max(0, size - self.k * (size - 1)))
 
@@ -404,7 +404,7 @@ class Builder:
 
 def require_room(pools: int, items: int, weight: int) -> None:
     """Within these limits, every position fits in 32 bits."""
-    require(max(pools, items) <= MOST_PER_SIDE and items * weight <= MOST_ONES, "the recipe is too large")
+    require(max(pools, items) <= MAX_PER_SIDE and items * weight <= MAX_ONES, "the recipe is too large")
 
 
 def first_subsets(pools: int, size: int, items: int) -> Array:
@@ -474,7 +474,7 @@ def parsed(text: str | bytes) -> Any:
         require(len(dict(pairs)) == len(pairs), "an object repeats a key")
         return dict(pairs)
 
-    require(len(text) <= MOST_BYTES, f"it is longer than {MOST_BYTES:,} bytes")
+    require(len(text) <= MAX_BYTES, f"it is longer than {MAX_BYTES:,} bytes")
     try:
         return json.loads(text, object_pairs_hook=without_repeats)
     except RecursionError:
@@ -642,7 +642,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     try:
         design = read_design(path := options.design, rows=options.rows)
         with open(path := options.certificate, "rb") as stream:
-            certificate = stream.read(MOST_BYTES + 1)
+            certificate = stream.read(MAX_BYTES + 1)
     except Exception as error:  # numpy, zipfile and zlib raise many kinds on a damaged file
         print(f"error: cannot read {path}: {error}", file=sys.stderr)
         print(

@@ -17,11 +17,11 @@ from gtverify.adversary.aiming import aimed, covering
 from gtverify.adversary.scenarios import Flip, Scenario, retold
 from gtverify.adversary.spots import spots_in_time
 from gtverify.core.arguments import positions, whole_number
+from gtverify.core.budget import Deadline
 from gtverify.core.channels import adversarial
-from gtverify.core.clock import Deadline
 from gtverify.core.matrix import Matrix, MatrixLike, as_matrix
 from gtverify.core.model import checked_model
-from gtverify.core.rules import Rules
+from gtverify.core.rules import AdversaryLimits
 from gtverify.engines.patterns import bits
 from gtverify.rates.sampling import draw as draw_runs
 from gtverify.verify.covers import Covers
@@ -40,10 +40,10 @@ __all__ = [
 
 _Value = TypeVar("_Value")
 
-_MOST_CHOICES = 256
-_MOST_MENDED_ITEMS = 10
+_MAX_CHOICES = 256
+_MAX_MENDED_ITEMS = 10
 _FEW_ITEMS = 8
-_MOST_FLIPS = 1000
+_MAX_FLIPS = 1000
 
 
 def sparse_vectors(n: int, *, k: int) -> st.SearchStrategy[NDArray[np.bool_]]:
@@ -58,7 +58,7 @@ def sparse_vectors(n: int, *, k: int) -> st.SearchStrategy[NDArray[np.bool_]]:
         >>> find(gt.strategies.sparse_vectors(3, k=1), np.any).tolist()
         [True, False, False]
     """
-    n, k = whole_number("n", n, least=1), whole_number("k", k)
+    n, k = whole_number("n", n, minimum=1), whole_number("k", k)
     supports = _from_picks(lambda pick: sorted(draws.drawn_positives(n, k, pick)))
     # Hypothesis prints this call, which is short and exact where numpy would print an ellipsis.
     return st.builds(np.isin, st.just(range(n)), supports)
@@ -88,7 +88,7 @@ def flip_sets(
     def build(pick: draws.Pick) -> tuple[Flip, ...]:
         items: Collection[int] | None = given
         if items is None:
-            everyone = design.items * e <= _MOST_FLIPS and pick(3) == 2
+            everyone = design.items * e <= _MAX_FLIPS and pick(3) == 2
             items = range(design.items) if everyone else draws.drawn_positives(design.items, _FEW_ITEMS, pick)
         return Scenario(design, (), draws.drawn_flips(design, items, e, pick)).flips
 
@@ -160,7 +160,7 @@ def scenarios(
         >>> find(gt.strategies.scenarios(np.eye(2), k=1), lambda each: each.outcome[1]).positives
         (1,)
     """
-    rules, deadline = Rules.checked(k, e, false_pools), Deadline(time_limit)
+    rules, deadline = AdversaryLimits.checked(k, e, false_pools), Deadline(time_limit)
     if matrix is None:
         designs = disjunct_matrices(k=rules.k, e=rules.level)
         return _from_draws(lambda draw: _scenario_on(draw(designs), rules, _picks_of(draw)))
@@ -169,7 +169,7 @@ def scenarios(
     return _aimed_scenarios(design, rules, aimed(design, rules, spots.found, Random(0)))
 
 
-def _aimed_scenarios(matrix: Matrix, rules: Rules, aims: draws.Aims) -> st.SearchStrategy[Scenario]:
+def _aimed_scenarios(matrix: Matrix, rules: AdversaryLimits, aims: draws.Aims) -> st.SearchStrategy[Scenario]:
     """`scenarios`, for a caller that has found the aims already."""
     return _from_picks(partial(draws.drawn, matrix, rules, aims))
 
@@ -262,9 +262,9 @@ def disjunct_matrices(
     k, e = whole_number("k", k), whole_number("e", e)
     least, most = _sizes("items", min_items, max_items, 32)
     coded = _from_picks(partial(specimens.coded, k, e, least, most))
-    if least > _MOST_MENDED_ITEMS:
+    if least > _MAX_MENDED_ITEMS:
         return coded
-    most_mended = min(most, _MOST_MENDED_ITEMS)
+    most_mended = min(most, _MAX_MENDED_ITEMS)
     bases = st.integers(least, most_mended).flatmap(lambda n: matrices(min_items=n, max_items=most_mended))
     return _from_draws(lambda draw: specimens.mended(draw(bases), k, e, _picks_of(draw))) | coded
 
@@ -304,14 +304,16 @@ class _Sampling(Matrix):
         return self._code if cells.startswith("<") else cells
 
 
-def _scenario_on(matrix: Matrix, rules: Rules, pick: draws.Pick) -> Scenario:
+def _scenario_on(matrix: Matrix, rules: AdversaryLimits, pick: draws.Pick) -> Scenario:
     spot = Covers(matrix, rules.k).tightest(pick(matrix.items))
     return draws.drawn(matrix, rules, draws.Aims(covers=[covering(matrix, rules, spot)]), pick)
 
 
 def _sizes(noun: str, least: int, most: int | None, default: int) -> tuple[int, int]:
-    least = whole_number(f"min_{noun}", least, least=1)
-    return least, max(default, 2 * least) if most is None else whole_number(f"max_{noun}", most, least=least)
+    least = whole_number(f"min_{noun}", least, minimum=1)
+    return least, max(default, 2 * least) if most is None else whole_number(
+        f"max_{noun}", most, minimum=least
+    )
 
 
 def _from_draws(build: Callable[[st.DrawFn], _Value]) -> st.SearchStrategy[_Value]:
@@ -335,9 +337,9 @@ def _picks_of(draw: st.DrawFn) -> draws.Pick:
     def pick(count: int) -> int:
         nonlocal made, random
         made += 1
-        if made <= _MOST_CHOICES:
+        if made <= _MAX_CHOICES:
             return draw(st.integers(0, count - 1))
-        if made == _MOST_CHOICES + 1 and (seed := draw(st.integers(0, 2**32))):
+        if made == _MAX_CHOICES + 1 and (seed := draw(st.integers(0, 2**32))):
             random = Random(seed)
         return random.randrange(count) if random else 0
 

@@ -41,7 +41,7 @@ class FakeClock:
 @contextmanager
 def fake_clock(**options):
     """Every `Deadline` reads the `FakeClock` that this yields. The rest of Python keeps the real time."""
-    with patch("gtverify.core.clock.time", FakeClock(**options)) as clock:
+    with patch("gtverify.core.budget.time", FakeClock(**options)) as clock:
         yield clock
 
 

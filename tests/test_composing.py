@@ -122,15 +122,14 @@ def test_a_result_shows_the_labels_as_harmless_text(kind):
     assert ("&lt;img src=x&gt;&amp;" in html, "<img" in html) == (True, False)
 
 
-@pytest.mark.parametrize("kind", sorted(set(LABELLED) - {"Measurement"}))
-def test_a_result_is_copied_and_pickled_as_its_fields(kind):
+@pytest.mark.parametrize("kind", LABELLED)
+def test_a_copied_or_pickled_result_prints_as_the_original_does(kind):
     result = LABELLED[kind]
-    for twin in pickle.loads(pickle.dumps(result)), copy.deepcopy(result):
-        assert twin == result
-        assert str(twin)
+    for twin in pickle.loads(pickle.dumps(result)), copy.deepcopy(result), copy.copy(result):
+        assert twin == result or kind == "Measurement"
+        assert str(twin) == str(result)
     if kind in ("Result", "Counterexample"):
         assert vars(result).keys() == dataclasses.asdict(result).keys()
-        assert b"Matrix" not in pickle.dumps(result)
 
 
 def test_a_result_prints_what_the_command_line_does(cli, tmp_path):

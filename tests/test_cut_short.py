@@ -15,7 +15,7 @@ from hypothesis import Phase, settings
 import gtverify as gt
 from gtverify import testing
 from gtverify.cli.app import _app
-from gtverify.core.clock import Deadline
+from gtverify.core.budget import Deadline
 from gtverify.designs import measured
 from gtverify.designs.request import DesignRequest
 from gtverify.designs.search.shaving import shaved
@@ -383,7 +383,7 @@ def test_an_assertion_ends_as_in_the_full_run_or_fails_as_unknown(every_stop, ch
 
 @pytest.fixture
 def _never_exhaustive(monkeypatch):
-    monkeypatch.setattr("gtverify.adversary.aiming._MOST_EXHAUSTIVE", 0)
+    monkeypatch.setattr("gtverify.adversary.aiming._MAX_EXHAUSTIVE", 0)
 
 
 @pytest.mark.usefixtures("_never_exhaustive")

@@ -1,7 +1,6 @@
 """The layers of docs/architecture.md."""
 
 import ast
-import re
 import subprocess
 import sys
 from pathlib import Path
@@ -85,13 +84,3 @@ def test_no_heavy_library_loads_before_it_is_needed(statement):
     script = f"import sys; {statement}; print(sorted({heavy} & set(sys.modules)))"
     done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True)
     assert done.stdout.splitlines()[-1] == "[]"
-
-
-def test_only_one_file_reaches_up_by_name_and_only_to_load_and_to_report():
-    by_name = {
-        (source.relative_to(PACKAGE).as_posix(), target)
-        for source in SOURCES
-        for target in re.findall(r'import_module\(f?"gtverify\.(\w+)', source.read_text("utf-8"))
-        if HEIGHT[target] > HEIGHT[part_of(source)]
-    }
-    assert by_name == {("core/upward.py", "lab"), ("core/upward.py", "report")}

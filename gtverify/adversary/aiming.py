@@ -16,24 +16,24 @@ from gtverify.adversary.crowds import crowds
 from gtverify.adversary.draws import Aims, drawn, drawn_false_pools, drawn_flips
 from gtverify.adversary.scenarios import Scenario, count_scenarios, every_scenario, pools_holding, retold
 from gtverify.adversary.spots import chosen_pools, spots_in_time, weak_spots
-from gtverify.core.clock import Deadline
+from gtverify.core.budget import Deadline
 from gtverify.core.decoder import decode
 from gtverify.core.matrix import Matrix
-from gtverify.core.rules import Rules
+from gtverify.core.rules import AdversaryLimits
 from gtverify.core.verdicts import Counterexample, Result
 from gtverify.engines.greedy import extended
 from gtverify.engines.swaps import swap
 
-_MOST_EXHAUSTIVE = 20_000
-_MOST_EXHAUSTIVE_CELLS = 10**8
-_MOST_ITEMS_ALL_TRIED = 20_000
-_LEAST_GROUPS = 1000
+_MAX_EXHAUSTIVE = 20_000
+_MAX_EXHAUSTIVE_CELLS = 10**8
+_MAX_ITEMS_ALL_TRIED = 20_000
+_MIN_GROUPS = 1000
 _FEW_SPOTS = 4
 _MANY_SPOTS = 32
-_MOST_SWAP_WORK = 50_000
+_MAX_SWAP_WORK = 50_000
 """Items x spots at which swaps are sought."""
-_MOST_RIVALS = 3
-_MOST_STEPS_TO_RIVALS = 8
+_MAX_RIVALS = 3
+_MAX_STEPS_TO_RIVALS = 8
 _REVISITS = 16
 _PATIENCE_SECONDS = 10
 
@@ -49,7 +49,7 @@ class Plan:
     def __init__(
         self,
         matrix: Matrix,
-        rules: Rules,
+        rules: AdversaryLimits,
         deadline: Deadline | None,
         *,
         examples: int,
@@ -60,7 +60,7 @@ class Plan:
         self._matrix, self._rules, self._examples, self._pinned = matrix, rules, examples, pinned
         self._random, self._empty = Random(seed), Scenario(matrix, ())
         self._given: list[Scenario] = []
-        affordable = min(_MOST_EXHAUSTIVE, _MOST_EXHAUSTIVE_CELLS // (matrix.pools * matrix.items))
+        affordable = min(_MAX_EXHAUSTIVE, _MAX_EXHAUSTIVE_CELLS // (matrix.pools * matrix.items))
         self.exhaustive = count_scenarios(matrix, rules, most=max(affordable, examples)) is not None
         self.aims, self.timed_out = Aims(), False
         if not self.exhaustive:
@@ -98,14 +98,14 @@ class Plan:
         matrix, rules, aims, random = self._matrix, self._rules, self.aims, self._random
         yield from chain(aims.ends, aims.covers, aims.lookalikes, aims.crowds, aims.pools)
         if k := rules.k:
-            most = max(_LEAST_GROUPS, self._examples) * k
-            count = matrix.items if matrix.items <= max(most, _MOST_ITEMS_ALL_TRIED) else most
+            most = max(_MIN_GROUPS, self._examples) * k
+            count = matrix.items if matrix.items <= max(most, _MAX_ITEMS_ALL_TRIED) else most
             order = random.sample(range(matrix.items), count)
             yield from (_hardest(matrix, rules, order[at : at + k], random) for at in range(0, len(order), k))
         yield from (drawn(matrix, rules, aims, random.randrange) for _ in range(self._examples))
 
 
-def aimed(matrix: Matrix, rules: Rules, spots: Sequence[Counterexample], random: Random) -> Aims:
+def aimed(matrix: Matrix, rules: AdversaryLimits, spots: Sequence[Counterexample], random: Random) -> Aims:
     """The scenarios that are too telling to leave to chance, given the design's weak spots."""
     covers = [covering(matrix, rules, spot) for spot in spots]
     broken = [spot for spot in spots if len(spot.private_pools) <= rules.level]
@@ -123,12 +123,14 @@ def aimed(matrix: Matrix, rules: Rules, spots: Sequence[Counterexample], random:
     return Aims(*(list(dict.fromkeys(kind)) for kind in kinds))
 
 
-def covering(matrix: Matrix, rules: Rules, spot: Counterexample) -> Scenario:
+def covering(matrix: Matrix, rules: AdversaryLimits, spot: Counterexample) -> Scenario:
     """The spot's cover is positive, and the false pools are private pools of its item."""
     return disguised(matrix, rules, spot.cover, [spot.item, *spot.cover])
 
 
-def disguised(matrix: Matrix, rules: Rules, positives: Collection[int], decoys: Collection[int]) -> Scenario:
+def disguised(
+    matrix: Matrix, rules: AdversaryLimits, positives: Collection[int], decoys: Collection[int]
+) -> Scenario:
     """`positives`, made to look like `decoys`: flips hide other pools, and false pools add those lacking."""
     wanted, flips = pools_holding(matrix, decoys), []
     sharers = Counter(pool for item in positives for pool in matrix.by_item[item].tolist())
@@ -139,7 +141,11 @@ def disguised(matrix: Matrix, rules: Rules, positives: Collection[int], decoys: 
 
 
 def _hardest(
-    matrix: Matrix, rules: Rules, positives: Collection[int], random: Random, sparing: Collection[int] = ()
+    matrix: Matrix,
+    rules: AdversaryLimits,
+    positives: Collection[int],
+    random: Random,
+    sparing: Collection[int] = (),
 ) -> Scenario:
     """Each of `positives` loses e pools, private ones where it can."""
     flips = drawn_flips(matrix, positives, rules.e, random.randrange, sparing=sparing, full=True)
@@ -148,7 +154,7 @@ def _hardest(
     )
 
 
-def _ends(matrix: Matrix, rules: Rules, random: Random) -> Iterator[Scenario]:
+def _ends(matrix: Matrix, rules: AdversaryLimits, random: Random) -> Iterator[Scenario]:
     by_weight = np.argsort(matrix.weights, kind="stable").tolist()
     for item in sorted({0, matrix.items - 1, by_weight[0], by_weight[-1]}):
         if rules.k:
@@ -160,7 +166,7 @@ def _ends(matrix: Matrix, rules: Rules, random: Random) -> Iterator[Scenario]:
         yield Scenario(matrix, by_weight[-rules.k :])
 
 
-def _by_pool(matrix: Matrix, rules: Rules, random: Random) -> Iterator[Scenario]:
+def _by_pool(matrix: Matrix, rules: AdversaryLimits, random: Random) -> Iterator[Scenario]:
     for pool in chosen_pools(matrix):
         if rules.k and len(members := matrix.by_pool[pool]):
             yield _hardest(
@@ -170,7 +176,7 @@ def _by_pool(matrix: Matrix, rules: Rules, random: Random) -> Iterator[Scenario]
             yield Scenario(matrix, (), (), [pool])
 
 
-def _around(matrix: Matrix, rules: Rules, spot: Counterexample) -> Iterator[Scenario]:
+def _around(matrix: Matrix, rules: AdversaryLimits, spot: Counterexample) -> Iterator[Scenario]:
     """The spot's item looks stronger than the cover that is positive, or is positive and hides."""
     yield disguised(matrix, rules, spot.cover, [spot.item])
     if rules.k:
@@ -179,9 +185,9 @@ def _around(matrix: Matrix, rules: Rules, spot: Counterexample) -> Iterator[Scen
         yield disguised(matrix, rules, [spot.item, *spot.cover][: rules.k], spot.cover)
 
 
-def _swapped(matrix: Matrix, rules: Rules, spots: Sequence[Counterexample]) -> Iterator[Scenario]:
+def _swapped(matrix: Matrix, rules: AdversaryLimits, spots: Sequence[Counterexample]) -> Iterator[Scenario]:
     """Sets that differ in one item, and give outcomes that are equal or nearly so."""
-    most = min(_MANY_SPOTS, 1 + _MOST_SWAP_WORK // matrix.items) if rules.k else 0
+    most = min(_MANY_SPOTS, 1 + _MAX_SWAP_WORK // matrix.items) if rules.k else 0
     for item in list(dict.fromkeys(spot.item for spot in spots))[:most]:
         for level in rules.level, rules.level + 1:
             if pair := swap(matrix, item, rules.k, level):
@@ -194,19 +200,19 @@ def _looking_positive(scenario: Scenario, e: int) -> list[int]:
     return sorted(set(decode(scenario.matrix, scenario.outcome, e)) - set(scenario.positives))
 
 
-def _leaning(crowd: Scenario, rules: Rules) -> Scenario:
+def _leaning(crowd: Scenario, rules: AdversaryLimits) -> Scenario:
     """The same crowd, with the positives flipped where that costs the rest of it nothing."""
     flips = disguised(crowd.matrix, rules, crowd.positives, _looking_positive(crowd, rules.e)).flips
     return Scenario(crowd.matrix, crowd.positives, flips, crowd.false_pools)
 
 
-def _rivals(scenario: Scenario, rules: Rules) -> Iterable[Scenario]:
+def _rivals(scenario: Scenario, rules: AdversaryLimits) -> Iterable[Scenario]:
     """The same outcome from other positives: with one dropped, one added, or both."""
     matrix, outcome, positives = scenario.matrix, scenario.outcome, set(scenario.positives)
     leaving, joining = (
-        [*({item} for item in items[:_MOST_STEPS_TO_RIVALS]), set()]
+        [*({item} for item in items[:_MAX_STEPS_TO_RIVALS]), set()]
         for items in (scenario.positives, _looking_positive(scenario, rules.e))
     )
     sets = (positives - old | new for old in leaving for new in joining if old or new)
     rivals = (retold(matrix, items, outcome) for items in sets if rules.explains(matrix, items, outcome))
-    return islice(rivals, _MOST_RIVALS)
+    return islice(rivals, _MAX_RIVALS)

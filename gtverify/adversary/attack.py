@@ -9,8 +9,8 @@ import numpy as np
 
 from gtverify.adversary.scenarios import Scenario, shrunk
 from gtverify.core.arguments import one_of, whole_number
+from gtverify.core.budget import Deadline, Progress
 from gtverify.core.channels import adversarial
-from gtverify.core.clock import Deadline, Progress
 from gtverify.core.decoder import decode
 from gtverify.core.display import Readable, with_context
 from gtverify.core.errors import InputError, InternalError, UndecidedError

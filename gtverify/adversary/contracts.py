@@ -9,7 +9,7 @@ from gtverify.adversary.attack import Attack
 from gtverify.adversary.scenarios import Scenario, retold
 from gtverify.core.arguments import one_of, whole_number
 from gtverify.core.errors import InputError
-from gtverify.core.rules import Rules
+from gtverify.core.rules import AdversaryLimits
 
 ContractName = Literal["exact", "no_misses", "no_false_alarms", "explains"]
 
@@ -28,7 +28,7 @@ class Contract:
             raise InputError(f'extra goes with contract="no_misses", not with "{chosen}"')
         return cls(chosen, None if extra is None else whole_number("extra", extra))
 
-    def kept(self, answer: Collection[int], scenario: Scenario, rules: Rules) -> bool:
+    def kept(self, answer: Collection[int], scenario: Scenario, rules: AdversaryLimits) -> bool:
         """Whether `answer` keeps the promise in `scenario`."""
         if self.name == "explains":
             return rules.explains(scenario.matrix, answer, scenario.outcome)
@@ -42,14 +42,14 @@ class Contract:
         return not false_alarms and (self.name == "no_false_alarms" or not missed)
 
 
-def second_explanation(scenario: Scenario, items: Collection[int], rules: Rules) -> Scenario | None:
+def second_explanation(scenario: Scenario, items: Collection[int], rules: AdversaryLimits) -> Scenario | None:
     """The scenario in which `items` give the same outcome, if they differ and the rules allow it."""
     matrix, outcome = scenario.matrix, scenario.outcome
     differs = set(items) != set(scenario.positives)
     return retold(matrix, items, outcome) if differs and rules.explains(matrix, items, outcome) else None
 
 
-def confusable(attack: Attack, rules: Rules) -> tuple[Scenario, Scenario] | None:
+def confusable(attack: Attack, rules: AdversaryLimits) -> tuple[Scenario, Scenario] | None:
     """Two scenarios within `rules` that give one outcome, from two that do so with `rules.level` flips each.
 
     Sets that flips and false pools confuse are also confused by that many flips alone, since an item of one

@@ -13,22 +13,24 @@ from numpy.typing import NDArray
 
 from gtverify.adversary.scenarios import Scenario, pools_holding
 from gtverify.core.matrix import Matrix
-from gtverify.core.rules import Rules
+from gtverify.core.rules import AdversaryLimits
 from gtverify.core.sparse import Mask
 
 _STEPS = 600
 _STEPS_PER_ITEM = 4
-_MOST_WORK = 10**8
+_MAX_WORK = 10**8
 """Steps x ones of the matrix. A large design gets fewer steps."""
-_MOST_NEAR = 128
-_MOST_CANDIDATES = 1024
+_MAX_NEAR = 128
+_MAX_CANDIDATES = 1024
 _NEAR_MISS = 1 / 16
 """What an item that is one pool short of looking positive counts for. It leads the climb over plateaus."""
 
 
-def crowds(matrix: Matrix, rules: Rules, starts: Iterable[Sequence[int]], random: Random) -> list[Scenario]:
+def crowds(
+    matrix: Matrix, rules: AdversaryLimits, starts: Iterable[Sequence[int]], random: Random
+) -> list[Scenario]:
     """The tops of climbs from the sets in `starts` and then from random ones, the most crowded first."""
-    affordable = max(_STEPS // 10, _MOST_WORK // (len(matrix.by_item.values) + 1))
+    affordable = max(_STEPS // 10, _MAX_WORK // (len(matrix.by_item.values) + 1))
     steps = min(_STEPS, _STEPS_PER_ITEM * matrix.items, affordable)
     climber = _Climber(matrix, rules, random)
     tops = dict(islice(climber.steps(iter(starts)), steps))  # the last step of each climb
@@ -37,7 +39,7 @@ def crowds(matrix: Matrix, rules: Rules, starts: Iterable[Sequence[int]], random
 
 
 class _Climber:
-    def __init__(self, matrix: Matrix, rules: Rules, random: Random) -> None:
+    def __init__(self, matrix: Matrix, rules: AdversaryLimits, random: Random) -> None:
         self._matrix, self._rules, self._random = matrix, rules, random
         self._by_item = matrix.by_item.to_scipy(np.int64(1))
 
@@ -76,7 +78,7 @@ class _Climber:
     def _best_item(self, outcome: Mask, present: int, others: Sequence[int]) -> int:
         items = self._matrix.items
         some = (
-            range(items) if items <= _MOST_CANDIDATES else self._random.sample(range(items), _MOST_CANDIDATES)
+            range(items) if items <= _MAX_CANDIDATES else self._random.sample(range(items), _MAX_CANDIDATES)
         )
         candidates = np.append(present, np.setdiff1d(some, others))  # a tie leaves things as they are
         short, near = self._shortfalls(outcome)
@@ -89,7 +91,7 @@ class _Climber:
         """How many more positive pools each item needs to look positive, and those that need the fewest."""
         short = self.negatives(outcome) - self._rules.e
         outside = np.flatnonzero(short > 0)
-        return short, outside[np.argsort(short[outside], kind="stable")[:_MOST_NEAR]]
+        return short, outside[np.argsort(short[outside], kind="stable")[:_MAX_NEAR]]
 
     def _cells(self, items: NDArray[np.intp], outcome: Mask) -> NDArray[np.float32]:
         """Items x pools, with a 1 for each negative pool of the item."""

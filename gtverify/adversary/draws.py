@@ -7,7 +7,7 @@ from typing import TypeVar
 
 from gtverify.adversary.scenarios import Flip, Scenario, pools_holding
 from gtverify.core.matrix import Matrix
-from gtverify.core.rules import Rules
+from gtverify.core.rules import AdversaryLimits
 
 Pick = Callable[[int], int]
 """Chooses a number below the one given. Lower choices give simpler values, which is how they shrink."""
@@ -35,7 +35,7 @@ class Aims:
     """For each pool, a positive that cannot afford to lose it."""
 
 
-def drawn(matrix: Matrix, rules: Rules, aims: Aims, pick: Pick) -> Scenario:
+def drawn(matrix: Matrix, rules: AdversaryLimits, aims: Aims, pick: Pick) -> Scenario:
     """Any scenario can come, but most are one of `aims`, as it is or with other positives and noise."""
     by_share = [
         *[()] * 3,

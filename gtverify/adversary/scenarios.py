@@ -14,7 +14,7 @@ from gtverify.core.channels import adversarial
 from gtverify.core.display import Readable
 from gtverify.core.errors import InputError
 from gtverify.core.matrix import Matrix, MatrixLike
-from gtverify.core.rules import Rules
+from gtverify.core.rules import AdversaryLimits
 from gtverify.core.sparse import Mask
 
 Flip = tuple[int, int]
@@ -97,7 +97,7 @@ def retold(matrix: Matrix, items: Collection[int], outcome: Mask) -> Scenario:
     return Scenario(matrix, items, flips, false_pools)
 
 
-def every_scenario(matrix: Matrix, rules: Rules) -> Iterator[Scenario]:
+def every_scenario(matrix: Matrix, rules: AdversaryLimits) -> Iterator[Scenario]:
     """All that matter, fewest positives first.
 
     Flips of an item that is not positive change nothing, and a false pool of a positive only undoes flips.
@@ -113,7 +113,7 @@ def every_scenario(matrix: Matrix, rules: Rules) -> Iterator[Scenario]:
             yield Scenario(matrix, positives, chain(*flips), false_pools)
 
 
-def count_scenarios(matrix: Matrix, rules: Rules, *, most: int) -> int | None:
+def count_scenarios(matrix: Matrix, rules: AdversaryLimits, *, most: int) -> int | None:
     """How many `every_scenario` gives, or a bound on that with false pools. None if above `most`."""
 
     def subsets(size: int, largest: int) -> int:

@@ -10,13 +10,13 @@ from gtverify.adversary.draws import Pick
 from gtverify.core.field import field_of_order, prime_powers
 from gtverify.core.matrix import Matrix
 from gtverify.core.recipes import ReedSolomon
-from gtverify.core.sparse import Lists
+from gtverify.core.sparse import CSR
 from gtverify.verify.covers import Covers
 
 _SEEDS = 2**32
 _RARELY = 64
 _SHARED_ROUNDS = 2
-_MOST_MENDED = 64
+_MAX_MENDED = 64
 _CODEWORDS = 2048
 
 
@@ -55,7 +55,7 @@ def coded(k: int, e: int, least: int, most: int, pick: Pick) -> Matrix:
     order = random.sample(range(code.bound), code.bound)
     words = random.sample(range(len(code)), min(wanted, len(code)))
     columns = [{order[pool] for pool in code[word].tolist()} for word in words]
-    if len(columns) > _MOST_MENDED:
+    if len(columns) > _MAX_MENDED:
         return _matrix(columns, code.bound)
     for _ in range(pick(4)):
         column = random.choice(columns)
@@ -80,7 +80,7 @@ def spoiled(matrix: Matrix, k: int, e: int, pick: Pick) -> Matrix:
 
 
 @lru_cache(maxsize=32)
-def _code(q: int, dimension: int, length: int, words: int) -> Lists:
+def _code(q: int, dimension: int, length: int, words: int) -> CSR:
     field = field_of_order(q)
     return ReedSolomon(field.prime, field.modulus, dimension, length, words, (0,) * (dimension - 1)).expand()
 
@@ -91,4 +91,4 @@ def _columns(matrix: Matrix) -> list[set[int]]:
 
 def _matrix(columns: list[set[int]], pools: int) -> Matrix:
     values = [pool for column in columns for pool in sorted(column)]
-    return Matrix.from_lists(Lists.from_lengths([len(column) for column in columns], values, pools))
+    return Matrix.from_lists(CSR.from_lengths([len(column) for column in columns], values, pools))

@@ -10,20 +10,20 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from gtverify.core.clock import Deadline
+from gtverify.core.budget import Deadline
 from gtverify.core.errors import UndecidedError
 from gtverify.core.matrix import Matrix
-from gtverify.core.rules import Rules
-from gtverify.core.sparse import Lists
-from gtverify.core.verdicts import Counterexample, Result, replayed
+from gtverify.core.rules import AdversaryLimits
+from gtverify.core.sparse import CSR
+from gtverify.core.verdicts import Counterexample, Result, verify_counterexample
 from gtverify.engines.greedy import extended
 from gtverify.verify.certify import certify
 from gtverify.verify.covers import Covers
 from gtverify.verify.margins import bracket
 
 _SPARE_SECONDS = 2
-_MOST_POOLS = 256
-_MOST_ITEM_SPOTS = 64
+_MAX_POOLS = 256
+_MAX_ITEM_SPOTS = 64
 _LOG = logging.getLogger("gtverify")
 
 
@@ -36,7 +36,9 @@ class Spots:
     """Part of the search ran out of time, so some spots may be missing."""
 
 
-def weak_spots(matrix: Matrix, rules: Rules, deadline: Deadline, verdict: Result | None = None) -> Spots:
+def weak_spots(
+    matrix: Matrix, rules: AdversaryLimits, deadline: Deadline, verdict: Result | None = None
+) -> Spots:
     """The spots that leave `rules.level` pools or fewer, then those that leave one more.
 
     Raises `UndecidedError` if the deadline comes before the first of those kinds that exists is complete.
@@ -48,23 +50,30 @@ def weak_spots(matrix: Matrix, rules: Rules, deadline: Deadline, verdict: Result
     return spots
 
 
-def spots_in_time(matrix: Matrix, rules: Rules, deadline: Callable[[], Deadline]) -> Spots:
+def spots_in_time(matrix: Matrix, rules: AdversaryLimits, deadline: Callable[[], Deadline]) -> Spots:
     """`weak_spots`, with a `deadline` for each stage. If one passes, those so far and some greedy ones."""
     spots = Spots()
     try:
         _search(spots, matrix, rules, deadline, None)
     except UndecidedError:
         _LOG.warning("the search for the design's tightest covers ran out of time, so greedy covers stand in")
-        items = np.unique(np.linspace(0, matrix.items - 1, _MOST_ITEM_SPOTS).astype(int)).tolist()
+        items = np.unique(np.linspace(0, matrix.items - 1, _MAX_ITEM_SPOTS).astype(int)).tolist()
         covers = {item: extended(matrix, item, (), rules.k) for item in items}
-        greedy = (replayed(matrix, rules.k, matrix.pools, item, cover) for item, cover in covers.items())
+        greedy = (
+            verify_counterexample(matrix, rules.k, matrix.pools, item, cover)
+            for item, cover in covers.items()
+        )
         spots.found += sorted(greedy, key=lambda spot: len(spot.private_pools))
         spots.timed_out = True
     return spots
 
 
 def _search(
-    spots: Spots, matrix: Matrix, rules: Rules, deadline: Callable[[], Deadline], verdict: Result | None
+    spots: Spots,
+    matrix: Matrix,
+    rules: AdversaryLimits,
+    deadline: Callable[[], Deadline],
+    verdict: Result | None,
 ) -> None:
     """Add to `spots` one at a time, so that they keep what was found when a deadline passes."""
     k, e = rules.k, rules.level
@@ -95,7 +104,7 @@ def _search(
 
 def chosen_pools(matrix: Matrix) -> list[int]:
     """All the pools or an even spread of them, with the two ends first."""
-    spread = np.linspace(0, matrix.pools - 1, min(matrix.pools, _MOST_POOLS)).round().astype(int)
+    spread = np.linspace(0, matrix.pools - 1, min(matrix.pools, _MAX_POOLS)).round().astype(int)
     return list(dict.fromkeys([0, matrix.pools - 1, *spread.tolist()]))
 
 
@@ -114,13 +123,13 @@ def _spots_like(first: Counterexample, covers: Covers, level: int) -> Iterator[C
             if not level:
                 break
             if found := covers.on(_keeping_private(matrix, spot.item, pool)).of(spot.item, level):
-                aimed = replayed(matrix, k, level, spot.item, found.cover)
+                aimed = verify_counterexample(matrix, k, level, spot.item, found.cover)
                 needed.update(aimed.private_pools)
                 shown.add(aimed)
                 yield aimed
                 break
     ends = covers.among([0, matrix.items - 1], level)
-    yield from [spot for spot in dict.fromkeys([*ends, *tight]) if spot not in shown][:_MOST_ITEM_SPOTS]
+    yield from [spot for spot in dict.fromkeys([*ends, *tight]) if spot not in shown][:_MAX_ITEM_SPOTS]
 
 
 def _keeping_private(matrix: Matrix, item: int, pool: int) -> Matrix:
@@ -129,5 +138,5 @@ def _keeping_private(matrix: Matrix, item: int, pool: int) -> Matrix:
     allowed[matrix.by_pool[pool]] = matrix.by_pool[pool] == item
     kept = allowed[lists.values]
     return Matrix.from_lists(
-        Lists.from_lengths(lists.sums(kept), lists.values[kept], matrix.items).transposed()
+        CSR.from_lengths(lists.sums(kept), lists.values[kept], matrix.items).transposed()
     )

@@ -10,7 +10,7 @@ import numpy as np
 from gtverify.adversary.contracts import Contract
 from gtverify.adversary.scenarios import Scenario, shrunk
 from gtverify.core.matrix import Matrix
-from gtverify.core.rules import Rules
+from gtverify.core.rules import AdversaryLimits
 from gtverify.core.sparse import Mask
 
 Decoder = Callable[[Mask, Mask], object]
@@ -57,7 +57,7 @@ class Fault:
 class Trial:
     """Holds one decoder to a contract."""
 
-    def __init__(self, caller: "Caller", contract: Contract, rules: Rules) -> None:
+    def __init__(self, caller: "Caller", contract: Contract, rules: AdversaryLimits) -> None:
         self._caller, self._contract, self._rules = caller, contract, rules
 
     def first_fault(self, scenarios: Iterable[Scenario], again: Iterable[Scenario]) -> Fault | None:

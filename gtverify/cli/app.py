@@ -7,7 +7,7 @@ import typer
 
 from gtverify import __version__
 from gtverify.cli.output import Exit, emit, failure, note
-from gtverify.core.spelling import on_command_line
+from gtverify.core.arguments import on_command_line
 
 # Each is the function `command` in the module of that name, and returns its exit code.
 COMMANDS = (

@@ -8,7 +8,7 @@ from gtverify.adversary.attack import Attack, AttackEngine, attack
 from gtverify.cli import options
 from gtverify.cli.output import EXIT_OF, Exit, emit, progress_bar, say
 from gtverify.cli.reading import Reader, reads_matrix
-from gtverify.core.clock import Deadline
+from gtverify.core.budget import Deadline
 from gtverify.core.matrix import Matrix
 
 _AnyDecoder = Annotated[

@@ -12,14 +12,13 @@ from gtverify.cli import options
 from gtverify.cli.junit import Case, save_report
 from gtverify.cli.output import EXIT_OF, Exit, emit, failure, note, picture_saved, progress_bar, say
 from gtverify.cli.reading import Reader, reads_matrix
-from gtverify.core.arguments import seconds, whole_number
-from gtverify.core.clock import Deadline
+from gtverify.core.arguments import quoted, seconds, whole_number
+from gtverify.core.budget import Deadline
 from gtverify.core.display import Report
 from gtverify.core.errors import InputError
 from gtverify.core.files import check_writable
 from gtverify.core.labels import printable
 from gtverify.core.matrix import Matrix
-from gtverify.core.spelling import quoted
 from gtverify.core.verdicts import Counterexample, Result, Verdict
 from gtverify.report.counterexamples import tabulate, tally
 from gtverify.verify.certify import certify

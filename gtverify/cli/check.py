@@ -56,6 +56,6 @@ def command(
 def _content(certificate: Path) -> bytes:
     try:
         with certificate.open("rb") as stream:
-            return stream.read(checker.MOST_BYTES + 1)
+            return stream.read(checker.MAX_BYTES + 1)
     except OSError as error:
         raise InputError(f"cannot read {certificate}: {error.strerror}") from error

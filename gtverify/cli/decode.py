@@ -11,7 +11,7 @@ from gtverify.cli import options
 from gtverify.cli import results as sheet
 from gtverify.cli.output import Exit, emit, note, progress_bar, say
 from gtverify.cli.reading import Reader, reads_matrix
-from gtverify.core.clock import Deadline
+from gtverify.core.budget import Deadline
 from gtverify.core.errors import InputError
 from gtverify.core.files import check_writable
 from gtverify.decoding.diagnosis import DecoderName, Diagnosis, diagnose

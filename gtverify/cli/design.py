@@ -12,14 +12,14 @@ from gtverify.cli import options, samples
 from gtverify.cli.convert import LayoutOption
 from gtverify.cli.handover import Handover, Made
 from gtverify.cli.output import Exit, emit, note, progress_bar, say
+from gtverify.core.arguments import option
 from gtverify.core.errors import InputError, UndecidedError
 from gtverify.core.files import check_writable
 from gtverify.core.model import Model
-from gtverify.core.spelling import option
 from gtverify.core.verdicts import Verdict
+from gtverify.core.words import format_percent
 from gtverify.designs.planner import METHODS, Method
 from gtverify.report.measured import saving
-from gtverify.report.words import percent
 
 _OPEN_ENDED_SECONDS = 60.0
 _LOW_P = 0.25  # Below this, -p is likely to be a prevalence. A real p may be as low, so it is not refused.
@@ -173,8 +173,8 @@ def command(
     handover.check()
     if k and p and 0 < p < _LOW_P:
         note(
-            f"Warning: -p {p:g} means that a positive shows in only {percent(p)} of its pools. "
-            f"If {percent(p)} of the items are positive, give --prevalence {p:g} in place of -k."
+            f"Warning: -p {p:g} means that a positive shows in only {format_percent(p)} of its pools. "
+            f"If {format_percent(p)} of the items are positive, give --prevalence {p:g} in place of -k."
         )
     if prevalence is not None and p is None:
         note("Warning: without -p, the plan assumes that a positive shows in every one of its pools.")

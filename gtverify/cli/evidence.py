@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from gtverify.cli.output import progress_bar
-from gtverify.core.clock import Deadline
+from gtverify.core.budget import Deadline
 from gtverify.core.errors import UndecidedError
 from gtverify.core.files import atomic_write
 from gtverify.core.matrix import Matrix

@@ -8,17 +8,17 @@ from itertools import count
 from pathlib import Path
 
 from gtverify.cli.output import emit, note, say
-from gtverify.core.clock import Deadline
+from gtverify.core.arguments import quoted
+from gtverify.core.budget import Deadline
 from gtverify.core.display import Report
 from gtverify.core.errors import InputError
 from gtverify.core.files import check_writable
 from gtverify.core.matrix import Matrix
-from gtverify.core.spelling import quoted
+from gtverify.core.words import paragraph
 from gtverify.designs import Design
 from gtverify.formats import BITS_ONLY, EDITABLE, Layout, check_target, save
 from gtverify.formats.write import possible_layouts
 from gtverify.lab.loading import load_with_notes
-from gtverify.report.verdicts import paragraph
 
 _COUNTED = "certify", "decode"
 _LARGE = 20_000  # items, from which a proof without the recipe takes a noticeable time

@@ -11,7 +11,7 @@ from enum import IntEnum
 from pathlib import Path
 from typing import TYPE_CHECKING, TextIO
 
-from gtverify.core.clock import Progress
+from gtverify.core.budget import Progress
 from gtverify.core.errors import InputError, InternalError, MissingExtraError
 from gtverify.core.labels import printable
 from gtverify.core.verdicts import Verdict

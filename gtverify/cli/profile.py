@@ -7,7 +7,7 @@ import typer
 from gtverify.cli import options
 from gtverify.cli.output import Exit, emit, picture_saved, progress_bar, say
 from gtverify.cli.reading import Reader, reads_matrix
-from gtverify.core.clock import Deadline
+from gtverify.core.budget import Deadline
 from gtverify.verify.margins import profile
 
 _MaxK = Annotated[

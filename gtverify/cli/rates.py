@@ -8,7 +8,7 @@ import typer
 from gtverify.cli import options
 from gtverify.cli.output import EXIT_OF, Exit, emit, picture_saved, progress_bar, say
 from gtverify.cli.reading import Reader, reads_matrix
-from gtverify.core.clock import Deadline
+from gtverify.core.budget import Deadline
 from gtverify.core.matrix import Matrix
 from gtverify.core.probability import chance
 from gtverify.plots import plot_error_rates

@@ -9,12 +9,11 @@ from typing import Annotated, Any, Literal, TypeVar
 import typer
 
 from gtverify.cli.output import note
+from gtverify.core.arguments import quoted
 from gtverify.core.labels import printable
-from gtverify.core.matrix import Matrix
-from gtverify.core.spelling import quoted
+from gtverify.core.matrix import Matrix, matrix_summary
 from gtverify.formats import Labels, Options, name_of
 from gtverify.lab.loading import load_with_notes
-from gtverify.report.words import summary
 
 _Answer = TypeVar("_Answer")
 
@@ -31,7 +30,7 @@ class Loaded:
     @property
     def heading(self) -> str:
         """What output starts with: the file and its shape, then the notes."""
-        return "\n  ".join([f"{self.name}: {summary(self.matrix)}", *self.notes])
+        return "\n  ".join([f"{self.name}: {matrix_summary(self.matrix)}", *self.notes])
 
 
 @dataclass(frozen=True)

@@ -10,8 +10,8 @@ from gtverify.core.errors import InputError
 from gtverify.core.labels import printable
 from gtverify.core.matrix import Matrix
 from gtverify.core.outcomes import Outcome
+from gtverify.core.words import format_count, join_labels
 from gtverify.formats import name_of
-from gtverify.report.words import counted, named
 
 File = Annotated[
     str | None, typer.Argument(metavar="[OUTCOME]", help="The results of the pools, or - for standard input.")
@@ -74,8 +74,11 @@ def heading(matrix: Matrix, results: Outcome, file: str | None) -> str:
     """The positive and failed pools, and how they were read."""
     lit, labels = np.flatnonzero(results.positive).tolist(), matrix.pool_labels
     source = "--positive" if file is None else printable(name_of(file))
-    tally = f"{len(lit):,} of {counted(matrix.pools - len(results.failed), 'pool')} positive"
-    lines = [f"{source}: {tally}" + (f": {named(labels, lit, 'pool', 24)}" if lit else ""), *results.notes]
+    tally = f"{len(lit):,} of {format_count(matrix.pools - len(results.failed), 'pool')} positive"
+    lines = [
+        f"{source}: {tally}" + (f": {join_labels(labels, lit, 'pool', 24)}" if lit else ""),
+        *results.notes,
+    ]
     if results.failed:
-        lines.append(f"left out as failed: {named(labels, results.failed, 'pool', 24)}")
+        lines.append(f"left out as failed: {join_labels(labels, results.failed, 'pool', 24)}")
     return "\n  ".join(lines)

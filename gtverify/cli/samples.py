@@ -5,13 +5,13 @@ from typing import Annotated
 import typer
 
 from gtverify.cli.output import note, say
+from gtverify.core.arguments import option
 from gtverify.core.errors import InputError
 from gtverify.core.labels import printable
 from gtverify.core.plates import Samples
-from gtverify.core.spelling import option
+from gtverify.core.words import format_count
 from gtverify.formats import name_of
 from gtverify.lab.samples.loading import load_samples
-from gtverify.report.words import counted
 
 File = Annotated[
     str | None,
@@ -63,5 +63,5 @@ def read_samples(file: str | None, *values: str | None, json: bool) -> Samples |
         for remark in samples.notes:
             note(f"{name}: {remark}")
     else:
-        say("\n  ".join([f"{name}: {counted(len(samples.names), 'sample')}", *samples.notes]))
+        say("\n  ".join([f"{name}: {format_count(len(samples.names), 'sample')}", *samples.notes]))
     return samples

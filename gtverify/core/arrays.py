@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from gtverify.core.errors import InputError
 from gtverify.core.orientation import Role, rows_by_labels
-from gtverify.core.sparse import Lists, Mask
+from gtverify.core.sparse import CSR, Mask
 
 
 @dataclass(frozen=True)
@@ -28,15 +28,15 @@ class Cells:
         """What the labels say that one row is."""
         return rows_by_labels(self.row_labels or (), self.column_labels or (), *self.titles)
 
-    def by_item(self, rows: Role) -> Lists:
+    def by_item(self, rows: Role) -> CSR:
         """The pools of each item, given what one row is."""
         if isinstance(self.ones, tuple):
             items, pools = self.ones if rows == "items" else self.ones[::-1]
             count, bound = self.shape if rows == "items" else self.shape[::-1]
-            return Lists.from_pairs(items, pools, count, bound)
+            return CSR.from_pairs(items, pools, count, bound)
         if rows == "pools" and 16 * np.count_nonzero(self.ones) < self.ones.size:
-            return Lists.from_dense(self.ones).transposed()  # few ones turn round faster than all the cells
-        return Lists.from_dense(self.ones if rows == "items" else self.ones.T)
+            return CSR.from_dense(self.ones).transposed()  # few ones turn round faster than all the cells
+        return CSR.from_dense(self.ones if rows == "items" else self.ones.T)
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,7 @@ positive when the sampling matrix has a positive item in it.
 """
 
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
@@ -18,11 +18,12 @@ from gtverify.core.display import Readable
 from gtverify.core.errors import InputError
 from gtverify.core.matrix import Matrix, MatrixLike, as_matrix
 from gtverify.core.probability import chance
-from gtverify.core.sparse import Lists, Mask
+from gtverify.core.sparse import CSR, Mask
+from gtverify.core.words import are_positive, join_labels, paragraph
 
 
 @dataclass(frozen=True, eq=False)
-class Measurement(Readable, words="outcomes.measured", brief="positives"):
+class Measurement(Readable, brief="positives"):
     """One run of every test, as `noiseless`, `adversarial` and `stochastic` give it.
 
     As an array it is its `outcome`, so it goes straight into a decoder.
@@ -60,7 +61,10 @@ class Measurement(Readable, words="outcomes.measured", brief="positives"):
     @cached_property
     def sampling(self) -> Matrix:
         """The matrix without its flipped ones."""
-        return thinned(self.matrix, ~self._flipped)
+        return keep_ones(self.matrix, ~self._flipped)
+
+    def __str__(self) -> str:
+        return describe_run(self.matrix, self.positives, self.flips, (), self.outcome)
 
     def _observed(self) -> Mask:
         return self.outcome
@@ -130,9 +134,35 @@ def stochastic(
     return Measurement(design, items, generator(seed).random(len(design.by_item.values)) >= p)
 
 
-def thinned(matrix: Matrix, kept: Mask) -> Matrix:
+def describe_run(
+    matrix: Matrix,
+    positives: Sequence[int],
+    flips: Sequence[tuple[int, int]],
+    false_pools: Sequence[int],
+    outcome: Mask,
+) -> str:
+    """What happens in one run, and the outcome that it gives."""
+    seen = are_positive(matrix.pool_labels, np.flatnonzero(outcome).tolist(), "pool")
+    return paragraph(f"Here {describe_events(matrix, positives, flips, false_pools)}. So {seen}.")
+
+
+def describe_events(
+    matrix: Matrix, positives: Sequence[int], flips: Sequence[tuple[int, int]], false_pools: Sequence[int]
+) -> str:
+    """As in "S01 and S07 are positive, and S07 fails to show in P03"."""
+    clauses = [are_positive(matrix.item_labels, positives, "item")]
+    for item in positives:
+        if pools := [pool for pool, owner in flips if owner == item]:
+            missed = join_labels(matrix.pool_labels, pools, "pool")
+            clauses.append(f"{join_labels(matrix.item_labels, [item], 'item')} fails to show in {missed}")
+    if false_pools:
+        clauses.append(f"{are_positive(matrix.pool_labels, false_pools, 'pool')} in error")
+    return ", and ".join(clauses) if len(clauses) <= 2 else "; ".join(clauses)
+
+
+def keep_ones(matrix: Matrix, kept: Mask) -> Matrix:
     """`matrix` with only the ones marked in `kept`, which runs along `matrix.by_item.values`."""
-    lists = Lists.from_lengths(matrix.by_item.sums(kept), matrix.by_item.values[kept], matrix.pools)
+    lists = CSR.from_lengths(matrix.by_item.sums(kept), matrix.by_item.values[kept], matrix.pools)
     return Matrix.from_lists(lists, pool_labels=matrix.pool_labels, item_labels=matrix.item_labels)
 
 
@@ -147,8 +177,8 @@ def _flip(matrix: Matrix, flip: Any) -> tuple[int, int]:
     pair = as_list("each flip", flip)
     if len(pair) != 2:
         raise InputError(f"a flip is a pair (pool, item), not {flip!r}")
-    pool = whole_number("the pool of a flip", pair[0], most=matrix.pools - 1)
-    item = whole_number("the item of a flip", pair[1], most=matrix.items - 1)
+    pool = whole_number("the pool of a flip", pair[0], maximum=matrix.pools - 1)
+    item = whole_number("the item of a flip", pair[1], maximum=matrix.items - 1)
     if pool not in matrix.by_item[item]:
         raise InputError(f"the flip ({pool}, {item}) is not a 1 of the matrix: that pool lacks that item")
     return pool, item

@@ -1,88 +1,107 @@
-"""How every result shows itself: a terse `repr`, a `str` in the command line's words, and HTML for Jupyter.
+"""How results show themselves: a brief `repr`, a `str` in the command line's words, and HTML for Jupyter.
 
-The words themselves are in `report/`. They are plain text, in which a `Table` remembers its cells.
+Each result has its own `__str__`. That may return a `Report` or a `Table`, which are strings that remember
+their parts, so that a notebook can show the same text with real tables.
 """
 
 import inspect
 import reprlib
 from collections.abc import Iterable, Sequence
 from html import escape
-from typing import Any, ClassVar, Self, TypeVar
+from typing import Any, Generic, Self, TypeVar
 
 from gtverify.core.upward import reporter
 
-_Shown = TypeVar("_Shown", bound="_Worded")
+_Shown = TypeVar("_Shown")
+_Context = TypeVar("_Context")
 _Entry = TypeVar("_Entry")
-_MOST_ENTRIES = 8
+_MAX_ENTRIES_IN_REPR = 8
 
 
-class _Worded:
-    """All of `Readable` but its slot, which a list cannot inherit."""
+class Readable:
+    """The base of results. In `class Check(Readable, brief="k e")`, `brief` lists what the `repr` shows."""
 
     __slots__ = ()
-    _words: ClassVar[str]
 
     def __init_subclass__(cls, words: str = "", brief: str = "") -> None:
         super().__init_subclass__()
 
-        def terse(self: object) -> str:
-            shown = (f"{name}={_shortened(getattr(self, name))}" for name in brief.split())
+        def brief_repr(self: object) -> str:
+            shown = (f"{name}={_abbreviate(getattr(self, name))}" for name in brief.split())
             return f"<{type(self).__name__} {', '.join(shown)}>"
 
+        def by_name(self: object) -> str:
+            describe, context = reporter(words), _CONTEXTS.get(id(self), (self, ()))[1]
+            try:
+                inspect.signature(describe).bind(self, *context)
+            except TypeError:
+                return repr(self)
+            return describe(self, *context)
+
         if words:
-            cls._words = words
+            cls.__str__ = by_name  # type: ignore[method-assign]
         if brief:
-            cls.__repr__ = terse  # type: ignore[method-assign]
-
-    def _text(self) -> str:
-        describe, context = reporter(self._words), getattr(self, "_context", ())
-        try:
-            inspect.signature(describe).bind(self, *context)
-        except TypeError:
-            return repr(self)
-        return describe(self, *context)
-
-    def __str__(self) -> str:
-        return str(self._text())
+            cls.__repr__ = brief_repr  # type: ignore[method-assign]
 
     def _repr_html_(self) -> str:
-        return html(self._text())
+        # Notebooks typeset what lies between two dollar signs, except under these classes.
+        return f'<div class="tex2jax_ignore mathjax_ignore">{_to_html(str(self))}</div>'
 
 
-class Readable(_Worded):
-    """The base of results: `class Result(Readable, words="verdicts.describe", brief="verdict k e")`.
+class ReadableWith(Readable, Generic[_Context]):
+    """A result whose text needs more than its fields: usually the matrix, for its labels.
 
-    `words` names a function in `report/`, which is given the result and then whatever `with_context` stored.
-    `brief` lists the attributes that the `repr` shows. Without it, the class keeps its own `repr`.
-
-    The context is in a slot, so it is no part of equality, `vars`, `asdict`, a copy or a pickle. A result
-    that needs a context and has none prints as its `repr`.
+    That context is kept in a slot, so it is no part of equality, `vars` or `dataclasses.asdict`. Copies and
+    pickles keep it. A result that a user builds from its fields has none, and prints as its `repr`.
     """
 
     __slots__ = ("_context",)
+    _context: _Context
 
-    def __getstate__(self) -> dict[str, Any]:
-        return vars(self)
+    def _with_context(self, context: _Context) -> Self:
+        object.__setattr__(self, "_context", context)
+        return self
+
+    def _describe(self, context: _Context, /) -> str:
+        """The text of this result."""
+        raise NotImplementedError
+
+    def __str__(self) -> str:
+        return self._describe(self._context) if hasattr(self, "_context") else repr(self)
+
+    def __setstate__(self, state: Any) -> None:
+        """As Python's own, which would fail on the slot of a frozen dataclass."""
+        fields, slots = state if isinstance(state, tuple) else (state, {})
+        for name, value in (fields | slots).items():
+            object.__setattr__(self, name, value)
 
 
-class ReadableList(_Worded, list[_Entry]):
-    """The same for a result that is a list."""
+class ReadableList(Readable, list[_Entry]):
+    """A result that is a list."""
 
     def __repr__(self) -> str:
-        rest = [f"... {len(self) - _MOST_ENTRIES:,} more"] if len(self) > _MOST_ENTRIES else []
-        return f"[{', '.join([*map(repr, self[:_MOST_ENTRIES]), *rest])}]"
+        shown = [repr(entry) for entry in self[:_MAX_ENTRIES_IN_REPR]]
+        if len(self) > len(shown):
+            shown.append(f"... {len(self) - len(shown):,} more")
+        return f"[{', '.join(shown)}]"
 
-    def __getstate__(self) -> None:
-        return None
+
+_CONTEXTS: dict[int, tuple[object, tuple[object, ...]]] = {}
 
 
 def with_context(result: _Shown, *context: object) -> _Shown:
-    """`result`, which from now on hands `context`, usually the matrix, to the function that words it."""
-    object.__setattr__(result, "_context", context)
+    """For results that still name their printer with `words=`."""
+    _CONTEXTS[id(result)] = result, context
     return result
 
 
-class Table(str):
+class _StructuredText(str):
+    def __reduce__(self) -> tuple[type[str], tuple[str]]:
+        """A copy or a pickle is the plain text."""
+        return str, (self[:],)
+
+
+class Table(_StructuredText):
     """Rows of cells, of which the first holds the headings if `headed`.
 
     Its text is `drawn`, or else the cells in indented columns. `align` has a <, ^ or > for each column.
@@ -94,12 +113,12 @@ class Table(str):
     def __new__(
         cls, rows: Sequence[Sequence[str]], *, align: str = "", headed: bool = True, drawn: str | None = None
     ) -> Self:
-        table = super().__new__(cls, _in_columns(rows, align) if drawn is None else drawn)
+        table = super().__new__(cls, _align_columns(rows, align) if drawn is None else drawn)
         table.rows, table.headed = rows, headed
         return table
 
 
-class Report(str):
+class Report(_StructuredText):
     """Those of `parts` that are not empty, with a blank line between them."""
 
     parts: list[str]
@@ -111,15 +130,9 @@ class Report(str):
         return report
 
 
-def html(text: str) -> str:
-    """`text` for a notebook, with every character of it escaped."""
-    # Notebooks typeset what lies between two dollar signs, except under these classes.
-    return f'<div class="tex2jax_ignore mathjax_ignore">{_markup(text)}</div>'
-
-
-def _markup(text: str) -> str:
+def _to_html(text: str) -> str:
     if isinstance(text, Report):
-        return "".join(map(_markup, text.parts))
+        return "".join(map(_to_html, text.parts))
     if not isinstance(text, Table):
         return f"<pre>{escape(text)}</pre>"
     tags = ["th" if text.headed else "td", *["td"] * len(text.rows)]
@@ -130,13 +143,13 @@ def _markup(text: str) -> str:
     return f"<table>{''.join(f'<tr>{row}</tr>' for row in rows)}</table>"
 
 
-def _in_columns(rows: Sequence[Sequence[str]], align: str) -> str:
+def _align_columns(rows: Sequence[Sequence[str]], align: str) -> str:
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     formats = [f"{side}{width}" for side, width in zip(align.ljust(len(widths), "<"), widths, strict=False)]
     return "\n".join(("  " + "  ".join(map(format, row, formats))).rstrip() for row in rows)
 
 
-def _shortened(value: object) -> str:
+def _abbreviate(value: object) -> str:
     if isinstance(value, float):
         return f"{value:g}"
     if isinstance(value, tuple):

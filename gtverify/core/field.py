@@ -45,12 +45,12 @@ class Field:
     modulus: tuple[int, ...]
 
     def __post_init__(self) -> None:
-        if prime_power(whole_number("prime", self.prime, least=2, most=MAX_ORDER)) != (self.prime, 1):
+        if prime_power(whole_number("prime", self.prime, minimum=2, maximum=MAX_ORDER)) != (self.prime, 1):
             raise InputError(f"{self.prime} is not a prime")
         if not 1 <= self.degree <= MAX_ORDER.bit_length() or self.order > MAX_ORDER:
             raise InputError(f"the modulus must give a field of 2 to {MAX_ORDER:,} elements")
         for coefficient in self.modulus:
-            whole_number("a coefficient of the modulus", coefficient, most=self.prime - 1)
+            whole_number("a coefficient of the modulus", coefficient, maximum=self.prime - 1)
         if self.modulus[-1] != 1 or not _irreducible(self.modulus, self.prime):
             raise InputError(f"{list(self.modulus)} is not monic and irreducible modulo {self.prime}")
 
@@ -102,7 +102,7 @@ class Field:
 @cache
 def field_of_order(q: int) -> Field:
     """GF(q), with the least irreducible modulus."""
-    factors = prime_power(whole_number("q", q, least=2, most=MAX_ORDER))
+    factors = prime_power(whole_number("q", q, minimum=2, maximum=MAX_ORDER))
     if factors is None:
         raise InputError(f"q must be a prime power, not {q}. The next one is {next(prime_powers(q))}")
     prime, degree = factors

@@ -1,15 +1,22 @@
-"""Writing a file so that it is either whole or untouched."""
+"""Paths: writing a file so that it is either whole or untouched, and the hook that loads a design."""
 
 import os
 import tempfile
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import BinaryIO
+from typing import Any, BinaryIO
 
 from gtverify.core.errors import InputError
 
 PathLike = str | os.PathLike[str]
+
+load_design: Callable[[PathLike, Any], Any]
+"""Gives the matrix in a file, from its path and what one row is.
+
+`Matrix("plate.csv")` needs the readers, and they need `Matrix`. So `core/` only declares this function, and
+`gtverify/__init__.py` supplies it (dependency injection).
+"""
 
 
 def check_writable(path: PathLike, *, sparing: Iterable[PathLike] = ()) -> None:

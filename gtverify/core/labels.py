@@ -37,7 +37,7 @@ class Numbering(Sequence[str]):
         return f"Numbering({len(self)})"
 
 
-def checked_labels(labels: Iterable[object] | None, count: int, noun: str) -> Sequence[str]:
+def validate_labels(labels: Iterable[object] | None, count: int, noun: str) -> Sequence[str]:
     """`count` distinct labels for the things called `noun`. Labels 1, 2, 3, ... become a `Numbering`."""
     if labels is None or (isinstance(labels, Numbering) and len(labels) == count):
         return Numbering(count)
@@ -68,7 +68,7 @@ def chosen_positions(choice: Iterable[int | str], labels: Sequence[str], noun: s
     found: dict[int, None] = {}
     for entry in entries:
         if not isinstance(entry, str):
-            at = whole_number(f"each position in {noun}s", entry, most=len(labels) - 1)
+            at = whole_number(f"each position in {noun}s", entry, maximum=len(labels) - 1)
         elif (at := places.get(entry, -1)) < 0:
             raise InputError(f"no {noun} has the label '{printable(entry)}'")
         if at in found:

@@ -5,25 +5,28 @@ import os
 import warnings
 from collections.abc import Collection, Iterable, Sequence
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, NoReturn, Protocol, Self, TypeAlias, cast
+from typing import TYPE_CHECKING, Any, NoReturn, Protocol, Self, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike, NDArray
 
+from gtverify.core import files
 from gtverify.core.arguments import one_of, whole_number
 from gtverify.core.arrays import Cells, cells_of
-from gtverify.core.display import Readable
+from gtverify.core.display import Readable, Report, Table
 from gtverify.core.errors import InputError, OrientationWarning, import_extra
-from gtverify.core.labels import checked_labels, chosen_positions
+from gtverify.core.labels import chosen_positions, printable, validate_labels
 from gtverify.core.orientation import ROLES, Role
-from gtverify.core.sparse import Lists
-from gtverify.core.upward import loader
+from gtverify.core.sparse import CSR
+from gtverify.core.words import format_count, format_range
 
 if TYPE_CHECKING:
     from pandas import DataFrame
     from scipy.sparse import csr_array
 
     from gtverify.core.recipes import Recipe
+
+_MAX_PRINTED_PER_AXIS = 12
 
 
 class _Sparse(Protocol):
@@ -33,7 +36,7 @@ class _Sparse(Protocol):
 MatrixLike: TypeAlias = "Matrix | ArrayLike | _Sparse | str | os.PathLike[str]"
 
 
-class Matrix(Readable, words="matrices.describe"):
+class Matrix(Readable):
     """Which items are in which pools: one row per pool and one column per item.
 
     It is immutable, and stores only its ones. `np.asarray(matrix)` gives booleans.
@@ -54,7 +57,7 @@ class Matrix(Readable, words="matrices.describe"):
           2  .  x  x
     """
 
-    by_item: Lists
+    by_item: CSR
     """The pools of each item."""
     pool_labels: Sequence[str]
     item_labels: Sequence[str]
@@ -97,20 +100,20 @@ class Matrix(Readable, words="matrices.describe"):
             >>> gt.Matrix.from_items([[0, 1], [1, 2]]).shape
             (3, 2)
         """
-        last = 2**31 - 2 if pools is None else whole_number("pools", pools, least=1) - 1
+        last = 2**31 - 2 if pools is None else whole_number("pools", pools, minimum=1) - 1
         columns = [
-            sorted({whole_number(f"a pool of item {at}", pool, most=last) for pool in column})
+            sorted({whole_number(f"a pool of item {at}", pool, maximum=last) for pool in column})
             for at, column in enumerate(items)
         ]
         values = np.array([pool for column in columns for pool in column], np.int32)
         bound = int(values.max(initial=0)) + 1 if pools is None else pools
-        lists = Lists.from_lengths([len(column) for column in columns], values, bound)
+        lists = CSR.from_lengths([len(column) for column in columns], values, bound)
         return cls.from_lists(lists, pool_labels=pool_labels, item_labels=item_labels)
 
     @classmethod
     def from_lists(
         cls,
-        by_item: Lists,
+        by_item: CSR,
         *,
         pool_labels: Iterable[object] | None = None,
         item_labels: Iterable[object] | None = None,
@@ -131,7 +134,7 @@ class Matrix(Readable, words="matrices.describe"):
 
     def _fill(
         self,
-        by_item: Lists,
+        by_item: CSR,
         pool_labels: Iterable[object] | None,
         item_labels: Iterable[object] | None,
         recipe: "Recipe | None",
@@ -139,8 +142,8 @@ class Matrix(Readable, words="matrices.describe"):
         if not len(by_item) or not by_item.bound:
             raise InputError(f"the matrix is empty: {by_item.bound} pools x {len(by_item)} items")
         object.__setattr__(self, "by_item", by_item)
-        object.__setattr__(self, "pool_labels", checked_labels(pool_labels, by_item.bound, "pool"))
-        object.__setattr__(self, "item_labels", checked_labels(item_labels, len(by_item), "item"))
+        object.__setattr__(self, "pool_labels", validate_labels(pool_labels, by_item.bound, "pool"))
+        object.__setattr__(self, "item_labels", validate_labels(item_labels, len(by_item), "item"))
         object.__setattr__(self, "recipe", recipe)
 
     @property
@@ -169,7 +172,7 @@ class Matrix(Readable, words="matrices.describe"):
         return self.by_item.counts
 
     @cached_property
-    def by_pool(self) -> Lists:
+    def by_pool(self) -> CSR:
         """The items of each pool."""
         return self.by_item.transposed()
 
@@ -195,7 +198,7 @@ class Matrix(Readable, words="matrices.describe"):
             >>> gt.Matrix([[1, 1], [0, 1]]).pools_of(1)
             frozenset({0, 1})
         """
-        return frozenset(self.by_item[whole_number("item", item, most=self.items - 1)].tolist())
+        return frozenset(self.by_item[whole_number("item", item, maximum=self.items - 1)].tolist())
 
     def items_of(self, pool: int) -> frozenset[int]:
         """The positions of the items in a pool.
@@ -207,7 +210,7 @@ class Matrix(Readable, words="matrices.describe"):
             >>> gt.Matrix([[1, 1], [0, 1]]).items_of(1)
             frozenset({1})
         """
-        return frozenset(self.by_pool[whole_number("pool", pool, most=self.pools - 1)].tolist())
+        return frozenset(self.by_pool[whole_number("pool", pool, maximum=self.pools - 1)].tolist())
 
     def select(
         self, *, pools: Iterable[int | str] | None = None, items: Iterable[int | str] | None = None
@@ -282,6 +285,9 @@ class Matrix(Readable, words="matrices.describe"):
     def __delattr__(self, name: str) -> NoReturn:
         raise AttributeError("a Matrix is immutable")
 
+    def __str__(self) -> str:
+        return Report([matrix_summary(self), _top_left_corner(self)])
+
     def __repr__(self) -> str:
         """For a small matrix, code that rebuilds its bits."""
         if self.items + len(self.by_item.values) > 2000:
@@ -300,15 +306,15 @@ def as_matrix(value: MatrixLike, *, rows: Role | None = None, refuse_tall: bool 
             raise InputError('the rows of a Matrix are always pools, so rows="items" does not apply to one')
         return value
     if isinstance(value, str | os.PathLike):
-        return cast(Matrix, loader()(value, rows=role))
+        return as_matrix(files.load_design(value, role))
     cells = cells_of(value)
     role = role or cells.rows_by_labels()
     if role is None and cells.shape[0] > cells.shape[1]:
         _object_to_tall(*cells.shape, refuse=refuse_tall)
-    return oriented(cells, role or "pools")
+    return matrix_from_cells(cells, role or "pools")
 
 
-def oriented(cells: Cells, rows: Role) -> Matrix:
+def matrix_from_cells(cells: Cells, rows: Role) -> Matrix:
     """The matrix of `cells`, given what one row is."""
     labels = cells.row_labels, cells.column_labels
     pool_labels, item_labels = labels[::-1] if rows == "items" else labels
@@ -318,6 +324,30 @@ def oriented(cells: Cells, rows: Role) -> Matrix:
 def private_pools(matrix: Matrix, item: int, others: Collection[int]) -> frozenset[int]:
     """The pools of `item` that hold none of `others`."""
     return matrix.pools_of(item).difference(*map(matrix.pools_of, others))
+
+
+def matrix_summary(matrix: Matrix) -> str:
+    """As in "48 pools x 384 items, each item in 6 pools"."""
+    weights = format_range(int(matrix.weights.min()), int(matrix.weights.max()), "pool")
+    return (
+        f"{format_count(matrix.pools, 'pool')} x {format_count(matrix.items, 'item')}, each item in {weights}"
+    )
+
+
+def _top_left_corner(matrix: Matrix) -> Table:
+    """The first pools and items, with an x where the item is in the pool."""
+    pools, items = (range(min(count, _MAX_PRINTED_PER_AXIS)) for count in matrix.shape)
+    columns = [matrix.pools_of(item) for item in items]
+    rows = [["", *(printable(matrix.item_labels[item]) for item in items)]]
+    rows += [
+        [printable(matrix.pool_labels[pool]), *("x" if pool in column else "." for column in columns)]
+        for pool in pools
+    ]
+    if matrix.items > len(items):
+        rows = [[*row, "..."] for row in rows]
+    if matrix.pools > len(pools):
+        rows.append(["...", *[""] * (len(rows[0]) - 1)])
+    return Table(rows, align="<".ljust(len(rows[0]), "^"))
 
 
 def _object_to_tall(rows: int, columns: int, *, refuse: bool) -> None:

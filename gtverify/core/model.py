@@ -2,10 +2,9 @@
 
 from dataclasses import dataclass
 
-from gtverify.core.arguments import whole_number
+from gtverify.core.arguments import option, whole_number
 from gtverify.core.errors import InputError
 from gtverify.core.probability import chance
-from gtverify.core.spelling import option
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -29,7 +28,7 @@ def checked_model(items: int, *, k: object, prevalence: object, p: object, speci
             f"give either {option('k')}, the number of positive items, or {option('prevalence')}, "
             "the chance that each is positive"
         )
-    count = None if k is None else whole_number("k", k, least=1, most=items)
+    count = None if k is None else whole_number("k", k, minimum=1, maximum=items)
     return decoding_model(k=count, prevalence=prevalence, p=p, specificity=specificity)
 
 

@@ -9,8 +9,8 @@ from collections import Counter
 from collections.abc import Collection
 from typing import Literal
 
+from gtverify.core.arguments import option
 from gtverify.core.errors import InputError
-from gtverify.core.spelling import option
 
 Role = Literal["pools", "items"]
 ROLES: tuple[Role, Role] = ("pools", "items")

@@ -10,15 +10,16 @@ from numpy.typing import ArrayLike, NDArray
 
 from gtverify.core.arguments import positions
 from gtverify.core.arrays import zeros_and_ones
-from gtverify.core.display import Readable
+from gtverify.core.display import ReadableWith
 from gtverify.core.errors import InputError
 from gtverify.core.labels import printable
 from gtverify.core.matrix import Matrix
 from gtverify.core.sparse import Mask
+from gtverify.core.words import are_positive, format_count, join_labels, paragraph
 
 
 @dataclass(frozen=True, eq=False)
-class Outcome(Readable, words="outcomes.describe"):
+class Outcome(ReadableWith[Matrix]):
     """Results as they were read. It has no array form, so that failed pools cannot pass for negative.
 
     Every function that takes an outcome takes this one, and leaves its failed pools out.
@@ -37,6 +38,16 @@ class Outcome(Readable, words="outcomes.describe"):
     positive: Mask
     failed: tuple[int, ...]
     notes: tuple[str, ...]
+
+    def _describe(self, matrix: Matrix) -> str:
+        """The positive pools, the failed ones, and how they were read."""
+        labels = matrix.pool_labels
+        positive = are_positive(labels, np.flatnonzero(self.positive).tolist(), "pool")
+        failed = (
+            f", and {join_labels(labels, self.failed, 'pool', max_shown=24)} failed" if self.failed else ""
+        )
+        sentence = f"Of {format_count(matrix.pools, 'pool')}, {positive}{failed}."
+        return "\n".join([sentence, *(paragraph(printable(note)) for note in self.notes)])
 
     def __repr__(self) -> str:
         counts = f"{np.count_nonzero(self.positive)} positive, {len(self.failed)} failed"

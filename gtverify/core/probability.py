@@ -162,7 +162,7 @@ def estimate_least_e(weight: int, k: int, p: float, failure: float) -> int:
 
 
 def _count(count: int) -> int:
-    return whole_number("count", count, least=-1)
+    return whole_number("count", count, minimum=-1)
 
 
 def _heaviest(weights: ArrayLike, k: int) -> dict[int, int]:

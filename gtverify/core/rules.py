@@ -12,7 +12,7 @@ from gtverify.core.sparse import Mask
 
 
 @dataclass(frozen=True)
-class Rules:
+class AdversaryLimits:
     """What a run may hold: at most k positives, e flips of each, and `false_pools` false pools."""
 
     k: int

@@ -22,8 +22,10 @@ _CELLS_PER_BLOCK = 1 << 18
 
 
 @dataclass(frozen=True, eq=False)
-class Lists:
-    """List i is `values[starts[i]:starts[i + 1]]`: strictly rising positions below `bound`.
+class CSR:
+    """Compressed sparse rows (CSR), with no values but 1.
+
+    List i is `values[starts[i]:starts[i + 1]]`: strictly rising positions below `bound`.
 
     The engines index memory with these numbers unchecked and count on no position being repeated,
     so every instance is validated. It takes over the arrays that it is given, and freezes them.
@@ -91,7 +93,7 @@ class Lists:
 
     def __eq__(self, other: object) -> bool:
         return (
-            isinstance(other, Lists)
+            isinstance(other, CSR)
             and self.bound == other.bound
             and np.array_equal(self.starts, other.starts)
             and np.array_equal(self.values, other.values)
@@ -125,18 +127,18 @@ class Lists:
         totals[..., filled] = np.add.reduceat(entries, self.starts[:-1][filled], axis=-1, dtype=dtype)
         return totals
 
-    def take(self, indices: ArrayLike) -> "Lists":
+    def take(self, indices: ArrayLike) -> "CSR":
         """The lists at `indices`, in that order."""
         chosen = np.asarray(indices, np.int64)
         lengths = self.lengths[chosen]
         at = np.repeat(self.starts[chosen] - (np.cumsum(lengths) - lengths), lengths)
         at += np.arange(len(at))
-        return Lists.from_lengths(lengths, self.values[at], self.bound)
+        return CSR.from_lengths(lengths, self.values[at], self.bound)
 
-    def transposed(self) -> "Lists":
+    def transposed(self) -> "CSR":
         """For each position, the lists that hold it."""
         keys = self.values.astype(np.uint16) if self.bound <= 2**16 else self.values  # 16 bits sort by radix
-        return Lists.from_lengths(self.counts, self.owners()[np.argsort(keys, kind="stable")], len(self))
+        return CSR.from_lengths(self.counts, self.owners()[np.argsort(keys, kind="stable")], len(self))
 
     def dense(self) -> Mask:
         """One row of booleans per list."""

@@ -6,12 +6,7 @@ A path may stand for a matrix, which needs `lab/`, and a result prints itself, w
 
 from collections.abc import Callable
 from importlib import import_module
-from typing import Any, cast
-
-
-def loader() -> Callable[..., Any]:
-    """`gtverify.load`."""
-    return cast(Callable[..., Any], import_module("gtverify.lab.loading").load)
+from typing import cast
 
 
 def reporter(name: str) -> Callable[..., str]:

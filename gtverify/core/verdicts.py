@@ -1,12 +1,24 @@
 """Answers, with the evidence that they carry."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from enum import StrEnum
 
-from gtverify.core.display import Readable, with_context
+from gtverify.core.display import Readable, ReadableWith, Report, Table
 from gtverify.core.errors import InternalError, UndecidedError
+from gtverify.core.labels import printable
 from gtverify.core.matrix import Matrix, private_pools
+from gtverify.core.words import LINE_WIDTH, format_count, join_labels, paragraph
+
+_MAX_GRID_BANDS = 3
+
+_METHOD_IN_WORDS = {
+    "recipe": "the design's construction, which was rebuilt and matches every bit",
+    "bounds": "counting how many pools each item shares with the others",
+    "search": "an exhaustive search",
+    "z3": "z3, item by item",
+    "search+z3": "exhaustive search and by z3",
+}
 
 
 class Verdict(StrEnum):
@@ -23,7 +35,7 @@ class Verdict(StrEnum):
 
 
 @dataclass(frozen=True)
-class Counterexample(Readable, words="verdicts.covered"):
+class Counterexample(ReadableWith[tuple[Matrix, int]]):
     """An item that some others leave too few private pools. All are positions from 0, in rising order.
 
     Args:
@@ -40,9 +52,18 @@ class Counterexample(Readable, words="verdicts.covered"):
     cover: tuple[int, ...]
     private_pools: tuple[int, ...]
 
+    def _describe(self, context: tuple[Matrix, int]) -> str:
+        """Why the item is not safe at e, in a sentence and a grid."""
+        matrix, e = context
+        pools = sorted(matrix.pools_of(self.item))
+        if len(pools) > 24:  # they may not all fit in the grid, so the private ones lead
+            pools.sort(key=lambda pool: pool not in self.private_pools)
+        grid = membership_grid(matrix, [self.item, *self.cover], pools, self.private_pools)
+        return Report([paragraph(_explain_cover(matrix, self, e)), grid])
+
 
 @dataclass(frozen=True)
-class Result(Readable, words="verdicts.describe", brief="verdict k e method"):
+class Result(ReadableWith[Matrix], brief="verdict k e method"):
     """Whether a matrix is (k, e)-disjunct. Its truth value is the verdict, and raises if that is unknown.
 
     Args:
@@ -80,9 +101,22 @@ class Result(Readable, words="verdicts.describe", brief="verdict k e method"):
             )
         return self.verdict is Verdict.PROVED
 
+    def _describe(self, matrix: Matrix) -> str:
+        """The verdict, and why it holds, in the labels of `matrix`."""
+        claim = f"({self.k}, {self.e})-disjunct"
+        if found := self.counterexample:
+            parts = [f"REFUTED  not {claim}", found._describe((matrix, self.e))]
+        elif self.verdict is Verdict.PROVED:
+            parts = [f"PROVED  {claim}", paragraph(_state_guarantee(self))]
+        else:
+            so_far = f"{self.items_proved:,} of {format_count(self.items, 'item')} proved safe"
+            reason = f"The time limit ended with {so_far} and no counterexample found. That is not a proof."
+            parts = [f"UNKNOWN  whether {claim}", paragraph(reason)]
+        return Report(parts)
+
 
 @dataclass(frozen=True)
-class Margin(Readable, words="margins.describe"):
+class Margin(Readable):
     """What is proved of margin(k), the fewest private pools of any item against at most k others.
 
     Args:
@@ -103,8 +137,11 @@ class Margin(Readable, words="margins.describe"):
         """The exact margin, or None if the time limit cut the search short."""
         return self.at_least if self.at_least == self.at_most else None
 
+    def __str__(self) -> str:
+        return f"The margin at k = {self.k} is {format_margin(self)}. Guarantee: {format_guarantee(self)}."
 
-def replayed(matrix: Matrix, k: int, e: int, item: int, cover: Iterable[int]) -> Counterexample:
+
+def verify_counterexample(matrix: Matrix, k: int, e: int, item: int, cover: Iterable[int]) -> Counterexample:
     """An engine's claim, checked against the definition and stripped of needless items."""
     item, kept = int(item), {int(other) for other in cover}
     in_range = all(0 <= position < matrix.items for position in (item, *kept))
@@ -115,4 +152,86 @@ def replayed(matrix: Matrix, k: int, e: int, item: int, cover: Iterable[int]) ->
         if len(private_pools(matrix, item, kept - {other})) <= e:
             kept.remove(other)
     found = Counterexample(item, tuple(sorted(kept)), tuple(sorted(private_pools(matrix, item, kept))))
-    return with_context(found, matrix, e)
+    return found._with_context((matrix, e))
+
+
+def format_margin(found: Margin) -> str:
+    """As in "3" and "0 to 3"."""
+    return f"{found.at_least} to {found.at_most}" if found.margin is None else str(found.margin)
+
+
+def format_guarantee(found: Margin) -> str:
+    """What the proved end of a margin guarantees."""
+    if found.at_least == 0:
+        return f"none: not {found.k}-disjunct" if found.at_most == 0 else "none proved so far"
+    e = found.at_least - 1
+    misses = (
+        f"each positive may fail to show in {format_count(e, 'pool')}" if e else "every positive must show"
+    )
+    return f"({found.k}, {e})-disjunct: {misses}"
+
+
+def membership_grid(
+    matrix: Matrix, items: Sequence[int], pools: Sequence[int], private: Sequence[int] = ()
+) -> str:
+    """A grid with an x where one of `items` is in one of `pools`, and a mark under each pool in `private`."""
+    rows = [(printable(matrix.item_labels[item]), "x", ".", matrix.pools_of(item)) for item in items]
+    if private:
+        rows.append(("private", "^", " ", frozenset(private)))
+    headings = [printable(matrix.pool_labels[pool]) for pool in pools]
+    margin, cell = max(len(row[0]) for row in rows) + 4, max(map(len, headings), default=0) + 1
+    across = max(1, (LINE_WIDTH - margin) // cell)
+    shown = min(len(pools), across * _MAX_GRID_BANDS)
+
+    bands = []
+    for first in range(0, shown, across):
+        band = slice(first, first + across)
+        lines = [("", headings[band])]
+        lines += [
+            (name, [yes if pool in held else no for pool in pools[band]]) for name, yes, no, held in rows
+        ]
+        drawn = [
+            f"  {name}".ljust(margin) + "".join(f" {m:^{cell - 1}}" for m in marks) for name, marks in lines
+        ]
+        cells = [[name, *marks] for name, marks in lines]
+        bands.append(Table(cells, drawn="\n".join(line.rstrip() for line in drawn)))
+    return Report([*bands, f"  ... and {len(pools) - shown:,} more pools" if shown < len(pools) else ""])
+
+
+def _state_guarantee(result: Result) -> str:
+    k, e = result.k, result.e
+    misses = (
+        f", even if each fails to show in {'up to ' if e > 1 else ''}{format_count(e, 'pool')}" if e else ""
+    )
+    if k == 0:
+        promise = f"Every item is in more than {format_count(e, 'pool')}."
+    elif k == 1:
+        promise = f"One positive item is always identified exactly{misses.replace('each', 'it')}."
+    else:
+        promise = f"Up to {k:,} positive items are always identified exactly{misses}."
+    return f"{promise} Shown for every case by {_METHOD_IN_WORDS[result.method]}."
+
+
+def _explain_cover(matrix: Matrix, found: Counterexample, e: int) -> str:
+    item = join_labels(matrix.item_labels, [found.item], "item")
+    opening = f"Item {item[5:]}" if matrix.item_labels[found.item].isdigit() else item
+    cover = join_labels(matrix.item_labels, found.cover, "item")
+    pools = matrix.pools_of(found.item)
+    if not pools:
+        return f"{opening} is in no pool, so no test says anything about it."
+    if not found.cover:
+        return (
+            f"{opening} is in only {format_count(len(pools), 'pool')}, and a positive may fail to show "
+            f"in {e}. So it can be positive while every pool is negative."
+        )
+    if len(found.cover) == 1 and matrix.pools_of(found.cover[0]) == pools:
+        pair = join_labels(matrix.item_labels, sorted([found.item, *found.cover]), "item")
+        pair = pair.removeprefix("items ")
+        return f"Items {pair} are identical: they are in the same pools, so no test tells them apart."
+    condition = f"If {cover} {'are' if len(found.cover) > 1 else 'is'} positive"
+    if not found.private_pools:
+        return f"{condition}, every pool of {item} is too, so {item} is reported positive."
+    return (
+        f"{condition}, all but {len(found.private_pools)} of the {len(pools)} pools of {item} are too. "
+        f"A positive may fail to show in {format_count(e, 'pool')}, so {item} is reported positive."
+    )

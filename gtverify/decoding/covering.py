@@ -4,38 +4,19 @@ A candidate is an item in at most e negative pools, and its pattern is the set o
 explanation is then any k candidates or fewer whose patterns leave few enough positive pools uncovered.
 """
 
-import math
 from collections.abc import Callable, Iterator, Sequence, Set
 from dataclasses import dataclass
 
 import numpy as np
 
-from gtverify.core.clock import Deadline
+from gtverify.core.budget import Budget
 from gtverify.core.sparse import Floats
 from gtverify.decoding.prices import priced
 
 _ROUNDING = 1e-6
 _WORK_PER_STEP = 10
 _WORK_TO_PRICE = 500
-_MOST_PRICED_CELLS = 1 << 20
-
-
-class OutOfTimeError(Exception):
-    """The budget ran out. It is an exception so that nobody can take it for "there is no explanation"."""
-
-
-@dataclass
-class Budget:
-    """What a search may spend. Work is counted in candidates visited, which is the same on every machine."""
-
-    deadline: Deadline
-    work: float = math.inf
-
-    def spend(self, work: int) -> None:
-        """Raises `OutOfTimeError` if the time or the work has run out."""
-        self.work -= work
-        if self.work < 0 or self.deadline.passed:
-            raise OutOfTimeError
+_MAX_PRICED_CELLS = 1 << 20
 
 
 @dataclass(frozen=True)
@@ -74,7 +55,7 @@ def search(question: Covering, budget: Budget) -> Iterator[Sequence[int]]:
             yield chosen
         left = _useful({item: patterns[item] & ~covered for item in candidates}, picks, need)
         # With few picks or few candidates, branching is quicker than pricing.
-        if need > 0 and 3 < picks < len(left) / 2 and len(left) * pools <= _MOST_PRICED_CELLS:
+        if need > 0 and 3 < picks < len(left) / 2 and len(left) * pools <= _MAX_PRICED_CELLS:
             budget.spend(_WORK_TO_PRICE + len(left) * pools // 10)
             left, prices = priced(left, picks, need, prices)
         debts = None

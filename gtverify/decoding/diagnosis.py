@@ -10,8 +10,8 @@ from typing import Literal
 
 import numpy as np
 
-from gtverify.core.arguments import one_of, whole_number
-from gtverify.core.clock import Deadline, Progress
+from gtverify.core.arguments import one_of, option, whole_number
+from gtverify.core.budget import Deadline, Progress
 from gtverify.core.display import Readable
 from gtverify.core.errors import InputError
 from gtverify.core.labels import printable
@@ -20,7 +20,6 @@ from gtverify.core.model import Model, decoding_model
 from gtverify.core.outcomes import Outcome, OutcomeLike, as_outcome
 from gtverify.core.plates import Place
 from gtverify.core.probability import DEFAULT_FAILURE
-from gtverify.core.spelling import option
 from gtverify.core.worklists import Worklist
 from gtverify.decoding.explanations import EngineName
 from gtverify.decoding.interpretation import Interpreter

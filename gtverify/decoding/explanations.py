@@ -13,14 +13,14 @@ from itertools import chain
 from typing import Literal
 
 from gtverify.core.arguments import one_of
-from gtverify.core.clock import Deadline
+from gtverify.core.budget import Budget, Deadline
 from gtverify.core.display import Readable, with_context
-from gtverify.core.errors import InternalError
+from gtverify.core.errors import InternalError, UndecidedError
 from gtverify.core.matrix import Matrix, MatrixLike, as_matrix
 from gtverify.core.outcomes import OutcomeLike, as_outcome
-from gtverify.core.rules import Rules
+from gtverify.core.rules import AdversaryLimits
 from gtverify.core.sparse import Mask
-from gtverify.decoding.covering import Budget, Covering, Finder, OutOfTimeError, search
+from gtverify.decoding.covering import Covering, Finder, search
 from gtverify.decoding.pools import marked, pools_among, without
 
 EngineName = Literal["auto", "search", "z3"]
@@ -105,7 +105,7 @@ def explain(
     """
     whole, deadline = as_matrix(matrix), Deadline(time_limit)
     results = as_outcome(whole, outcome, failed)
-    limits = Rules.checked(k, e, false_pools)
+    limits = AdversaryLimits.checked(k, e, false_pools)
     explainer = Explainer(without(whole, results.failed), results.positive, engine, Budget(deadline))
     return with_context(explainer.explain(limits), whole)
 
@@ -122,21 +122,21 @@ class Explainer:
 
             self._finder = solve
 
-    def explain(self, limits: Rules) -> Explanations:
+    def explain(self, limits: AdversaryLimits) -> Explanations:
         """The one place that says "unique": when no other item can be brought in, and no member left out."""
         question = self._question(limits)
         seen, verdict = _Seen(question), Uniqueness.UNKNOWN
         in_all, possible, all_seen = set[int](), set(question.patterns), False
         if question.need <= 0:
             seen.add(())  # every other explanation has a member, so the search below can find it
-        with suppress(OutOfTimeError):
+        with suppress(UndecidedError):
             early = Budget(self._budget.deadline.share(_SHARE_FOR_MEMBERS), self._budget.work)
             for found in self._solutions(replace(question, one_of=seen.outsiders), limits, early):
                 seen.add(found)
             possible, all_seen = possible - seen.outsiders, True
         if all_seen and not seen.examples:
             return Explanations(Uniqueness.NONE, limits.k, limits.e, limits.false_pools, (), (), ())
-        with suppress(OutOfTimeError):
+        with suppress(UndecidedError):
             while unsettled := seen.always - in_all:
                 item = min(unsettled)
                 if (rival := self._find(_among(question, possible - {item}), limits)) is None:
@@ -149,8 +149,8 @@ class Explainer:
         proved, rest = tuple(sorted(in_all)), tuple(sorted(possible - in_all))
         return Explanations(verdict, limits.k, limits.e, limits.false_pools, proved, rest, examples)
 
-    def is_only(self, items: tuple[int, ...], limits: Rules) -> bool:
-        """Whether `items` is an explanation, and the only one. Raises `OutOfTimeError` past the budget."""
+    def is_only(self, items: tuple[int, ...], limits: AdversaryLimits) -> bool:
+        """Whether `items` is an explanation, and the only one. Raises `UndecidedError` past the budget."""
         if not limits.explains(self._matrix, items, self._positive):
             return False
         question = self._question(limits)
@@ -159,7 +159,7 @@ class Explainer:
         outside = replace(question, one_of=question.patterns.keys() - set(items))
         return all(self._find(rival, limits) is None for rival in chain(parts, [outside]))
 
-    def _question(self, limits: Rules) -> Covering:
+    def _question(self, limits: AdversaryLimits) -> Covering:
         positive, pools = self._positive.tolist(), self._matrix.by_item
         patterns = {
             item: sum(1 << pool for pool in pools[item].tolist() if positive[pool])
@@ -167,17 +167,19 @@ class Explainer:
         }
         return Covering(patterns, limits.k, sum(positive) - limits.false_pools)
 
-    def _find(self, question: Covering, limits: Rules) -> tuple[int, ...] | None:
+    def _find(self, question: Covering, limits: AdversaryLimits) -> tuple[int, ...] | None:
         return next(self._solutions(question, limits, self._budget), None)
 
-    def _solutions(self, question: Covering, limits: Rules, budget: Budget) -> Iterator[tuple[int, ...]]:
+    def _solutions(
+        self, question: Covering, limits: AdversaryLimits, budget: Budget
+    ) -> Iterator[tuple[int, ...]]:
         for picks in self._finder(question, budget):
             unpaid = question.one_of is not None and question.one_of.isdisjoint(picks)
             if unpaid or not question.patterns.keys() >= set(picks):
                 raise InternalError(f"items {sorted(picks)} do not answer the question that was put")
             yield self._replayed(picks, limits)
 
-    def _replayed(self, picks: Iterable[int], limits: Rules) -> tuple[int, ...]:
+    def _replayed(self, picks: Iterable[int], limits: AdversaryLimits) -> tuple[int, ...]:
         """An engine's claim, checked against the definition."""
         items = tuple(sorted(set(picks)))
         if not limits.explains(self._matrix, items, self._positive):

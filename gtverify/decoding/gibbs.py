@@ -8,17 +8,17 @@ copies of others. That gives rival answers their due shares even where no short 
 
 import numpy as np
 
-from gtverify.core.clock import Deadline
+from gtverify.core.budget import Deadline
 from gtverify.core.model import Model
 from gtverify.core.sparse import Floats
 from gtverify.decoding.odds import Suspects, pool_costs
 
-_FEWEST_CHAINS = 32
-_MOST_CHAINS = 512
+_MIN_CHAINS = 32
+_MAX_CHAINS = 512
 _AGREEMENT = 0.03
 _WARMING_SWEEPS = 16
 _SWEEPS = 16
-_MOST_WORK = 400_000_000
+_MAX_WORK = 400_000_000
 _IMPOSSIBLE = 30.0  # the cost that stands for infinity, so that a chain can start anywhere
 
 
@@ -29,7 +29,7 @@ def sampled_chances(suspects: Suspects, model: Model, expected: float, deadline:
     """
     width = min(len(suspects), round(expected + 3 * expected**0.5 + 5))
     work = (_WARMING_SWEEPS + _SWEEPS) * width * len(suspects) * (1 + suspects.positive_pools / 100)
-    most, chains, random = min(_MOST_CHAINS, _MOST_WORK / work), _FEWEST_CHAINS, np.random.default_rng(0)
+    most, chains, random = min(_MAX_CHAINS, _MAX_WORK / work), _MIN_CHAINS, np.random.default_rng(0)
     if 2 * chains > most:
         return None
     chances, gap = _sample(suspects, model, width, chains, random), 1.0

@@ -12,14 +12,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gtverify.core.arguments import whole_number
-from gtverify.core.clock import Deadline, Progress
+from gtverify.core.arguments import option, whole_number
+from gtverify.core.budget import Deadline, Progress
 from gtverify.core.display import Readable, with_context
 from gtverify.core.errors import InputError, InternalError
 from gtverify.core.matrix import Matrix, MatrixLike, as_matrix
 from gtverify.core.outcomes import Outcome, OutcomeLike, as_outcome
 from gtverify.core.probability import DEFAULT_FAILURE, failure_bound, least_e
-from gtverify.core.spelling import option
 from gtverify.core.verdicts import Margin, Verdict
 from gtverify.decoding.pools import holders, marked, pools_among, without
 from gtverify.verify.certify import certify
@@ -133,7 +132,7 @@ class Interpreter:
     ) -> None:
         self._whole, self._p, self._progress = whole, p, progress
         self.matrix, self.results = without(whole, results.failed), results
-        self.k = whole_number("k", k, least=1)
+        self.k = whole_number("k", k, minimum=1)
         self.e = _asked_e(self.matrix, self.k, e, p, failure)
         self._failure = failure or DEFAULT_FAILURE
         self._at_least, self._at_most = 0, int(self.matrix.weights.min())

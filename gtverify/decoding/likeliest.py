@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gtverify.core.clock import Deadline
+from gtverify.core.budget import Deadline
 from gtverify.core.matrix import Matrix
 from gtverify.core.model import Model
 from gtverify.core.sparse import Floats, Ints, Mask

@@ -5,7 +5,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from gtverify.core.clock import Deadline
+from gtverify.core.arguments import option
+from gtverify.core.budget import Deadline
 from gtverify.core.display import Readable, with_context
 from gtverify.core.errors import InputError, UndecidedError
 from gtverify.core.labels import printable
@@ -13,7 +14,6 @@ from gtverify.core.matrix import Matrix, MatrixLike, as_matrix
 from gtverify.core.model import Model, checked_model, decoding_model
 from gtverify.core.outcomes import OutcomeLike, as_outcome
 from gtverify.core.sparse import Floats, Mask
-from gtverify.core.spelling import option
 from gtverify.decoding.beliefs import beliefs
 from gtverify.decoding.gibbs import sampled_chances
 from gtverify.decoding.likeliest import likeliest

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 import numpy as np
 from numpy.typing import NDArray
 
-from gtverify.core.channels import thinned
+from gtverify.core.channels import keep_ones
 from gtverify.core.matrix import Matrix
 from gtverify.core.sparse import Mask
 
@@ -14,7 +14,7 @@ def without(matrix: Matrix, failed: tuple[int, ...]) -> Matrix:
     """`matrix` with the `failed` pools emptied, which says what deleting them does and keeps positions."""
     working = np.ones(matrix.pools, bool)
     working[list(failed)] = False
-    return thinned(matrix, working[matrix.by_item.values]) if failed else matrix
+    return keep_ones(matrix, working[matrix.by_item.values]) if failed else matrix
 
 
 def pools_among(matrix: Matrix, pools: Mask) -> NDArray[np.int64]:

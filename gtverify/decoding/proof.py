@@ -6,12 +6,11 @@ from dataclasses import dataclass, replace
 from functools import cache
 from itertools import combinations_with_replacement, count
 
-from gtverify.core.clock import Deadline
-from gtverify.core.errors import InternalError
+from gtverify.core.budget import Budget, Deadline
+from gtverify.core.errors import InternalError, UndecidedError
 from gtverify.core.matrix import Matrix
-from gtverify.core.rules import Rules
+from gtverify.core.rules import AdversaryLimits
 from gtverify.core.sparse import Mask
-from gtverify.decoding.covering import Budget, OutOfTimeError
 from gtverify.decoding.explanations import EngineName, Explainer, Explanations, Uniqueness
 from gtverify.decoding.interpretation import Decoding, Interpreter
 
@@ -106,7 +105,7 @@ class Prover:
     def prove(self, decoding: Decoding, false_pools: int | None = None) -> Proof:
         """At the k and e of `decoding`. `false_pools` defaults to what its guarantee allows, or else 0."""
         allowed = (decoding.false_pools_allowed or 0) if false_pools is None else false_pools
-        limits = Rules(decoding.k, decoding.e, allowed)
+        limits = AdversaryLimits(decoding.k, decoding.e, allowed)
         found = self._explain(limits)
         if found.verdict is Uniqueness.NONE:
             repairs = self._least_raises(limits)
@@ -131,14 +130,14 @@ class Prover:
     def _survives(self, only: Explanations) -> int:
         """More false pools only add explanations, and there cannot be more than there are positive pools."""
         most, explainer = only.false_pools, self._aside()
-        with suppress(OutOfTimeError):
+        with suppress(UndecidedError):
             while most < self._positive_pools and explainer.is_only(
-                only.in_all, Rules(only.k, only.e, most + 1)
+                only.in_all, AdversaryLimits(only.k, only.e, most + 1)
             ):
                 most += 1
         return most
 
-    def _least_raises(self, limits: Rules) -> tuple[Explanations, ...]:
+    def _least_raises(self, limits: AdversaryLimits) -> tuple[Explanations, ...]:
         """Raise `limits` in every way by one step, then by two, until there is an explanation or no time.
 
         The results are all that did not give "none". The loop ends, since the empty set is an explanation
@@ -147,7 +146,9 @@ class Prover:
         tried: list[Explanations] = []
         for steps in count(1):
             for low, high in combinations_with_replacement(range(steps + 1), 2):  # two cuts make three parts
-                raised = Rules(limits.k + steps - high, limits.e + high - low, limits.false_pools + low)
+                raised = AdversaryLimits(
+                    limits.k + steps - high, limits.e + high - low, limits.false_pools + low
+                )
                 found = self._aside().explain(raised)
                 if found.verdict is not Uniqueness.NONE:
                     tried.append(found)

@@ -2,7 +2,9 @@
 
 from collections.abc import Iterator, Sequence
 
-from gtverify.decoding.covering import Budget, Covering, OutOfTimeError
+from gtverify.core.budget import Budget
+from gtverify.core.errors import UndecidedError
+from gtverify.decoding.covering import Covering
 from gtverify.engines.smt import cover_formula
 from gtverify.engines.solver import StoppedError, model_in_time
 
@@ -13,7 +15,7 @@ def solve(question: Covering, budget: Budget) -> Iterator[Sequence[int]]:
         while (model := model_in_time(_formula(question), budget.deadline)) is not None:
             yield [item for item in question.patterns if f"pick{item}" in model]
     except StoppedError:
-        raise OutOfTimeError from None
+        raise UndecidedError from None
 
 
 def _formula(question: Covering) -> str:

@@ -6,18 +6,18 @@ from gtverify.core.model import Model
 from gtverify.core.sparse import Floats
 from gtverify.decoding.odds import Suspects, logistic, pool_costs
 
-_MOST_CELLS = 1 << 24
+_MAX_CELLS = 1 << 24
 _NEAR_UNDERFLOW = 1e-250
 
 
 def exact_chances(suspects: Suspects, model: Model) -> Floats | None:
     """By the cheaper sum, or None if both are too long. The outcome must be possible."""
     count, pools = len(suspects), suspects.positive_pools
-    if count << pools < min(pools << count, _MOST_CELLS):
+    if count << pools < min(pools << count, _MAX_CELLS):
         chances = _over_sets_of_pools(suspects, model)
         if chances is not None:
             return chances
-    return _over_sets_of_items(suspects, model) if pools << count < 2 * _MOST_CELLS else None
+    return _over_sets_of_items(suspects, model) if pools << count < 2 * _MAX_CELLS else None
 
 
 def _over_sets_of_items(suspects: Suspects, model: Model) -> Floats:

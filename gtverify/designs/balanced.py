@@ -7,7 +7,7 @@ from gtverify.core.recipes.base import from_table
 from gtverify.designs.request import Table
 
 _STEEPNESS = 3.0
-_MOST_WORK = 3 * 10**8
+_MAX_WORK = 3 * 10**8
 _WORK_PER_PICK = 4000
 
 
@@ -17,7 +17,7 @@ def balanced(items: int, pools: int, weight: int, rng: np.random.Generator) -> M
     Pools are chosen greedily where that is quick. In larger designs, a random deal is nearly as good.
     """
     work = items * weight * (_WORK_PER_PICK + pools + items * weight * weight // pools)
-    place = _greedy if weight > 1 and work <= _MOST_WORK else _dealt
+    place = _greedy if weight > 1 and work <= _MAX_WORK else _dealt
     table = np.sort(place(items, pools, weight, rng), axis=1)
     return Matrix.from_lists(from_table(rng.permutation(table), pools))
 

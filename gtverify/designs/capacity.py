@@ -3,13 +3,12 @@
 from collections.abc import Callable
 from dataclasses import replace
 
-from gtverify.core.arguments import one_of, whole_number
-from gtverify.core.clock import Progress
+from gtverify.core.arguments import one_of, option, whole_number
+from gtverify.core.budget import Progress
 from gtverify.core.errors import InputError
-from gtverify.core.spelling import option
 from gtverify.designs.planner import METHODS, Method, fits, plan
 from gtverify.designs.request import DesignRequest
-from gtverify.formats.limits import MOST_PER_AXIS
+from gtverify.formats.limits import MAX_PER_AXIS
 
 _FIRST_STEP = 16
 """The searches are first asked for one part in this many more items than the formulas give."""
@@ -42,7 +41,7 @@ def most_items(
         >>> gt.designs.most_items(17, 2)
         68
     """
-    pools = whole_number("pools", pools, least=1)
+    pools = whole_number("pools", pools, minimum=1)
     request = DesignRequest.checked(1, k, e, p, failure, max_pool_size, max_pools_per_item)
     if one_of("method", method, METHODS) == "z3":
         raise InputError(f"z3 finds the fewest pools for a given number of items, so it needs {option('n')}")
@@ -50,11 +49,11 @@ def most_items(
     def has_room(n: int, search: bool) -> bool:
         if progress:
             progress(f"trying {n:,} items", 0, 1)
-        return n <= MOST_PER_AXIS and fits(replace(request, n=n), pools, method, seed, search=search)
+        return n <= MAX_PER_AXIS and fits(replace(request, n=n), pools, method, seed, search=search)
 
     by_formula = _last(lambda n: has_room(n, False), 0, 1)
     items = _last(lambda n: has_room(n, True), by_formula, 1 + by_formula // _FIRST_STEP)
-    if items == MOST_PER_AXIS:
+    if items == MAX_PER_AXIS:
         raise InputError(f"{pools:,} pools can take {items:,} items or more. Say how many with {option('n')}")
     if not items:
         one = plan(1, k, e, p=p, failure=failure, method=method, max_pools_per_item=max_pools_per_item)

@@ -19,7 +19,7 @@ from functools import lru_cache, partial
 
 from gtverify.designs.request import DesignRequest
 
-_MOST_LEVELS = 32
+_MAX_LEVELS = 32
 _ROUNDING = 1e-13  # of the largest logarithm, and always in favour of a smaller bound
 
 
@@ -54,7 +54,7 @@ def _by_counting(n: int, k: int, e: int) -> int:
         items, below = n - k + level, pools
         alone = (e + 1) * items
         pools = min(alone, below + level + e + 1)
-        if level <= _MOST_LEVELS:
+        if level <= _MAX_LEVELS:
             # Ruling out a number of pools rules out every smaller one, so any boundary found is a bound.
             possible = partial(_could_hold, items, level, e, below)
             reach = next(r for r in (2**j for j in range(64)) if pools + r >= alone or possible(pools + r))

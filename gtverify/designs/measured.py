@@ -12,21 +12,20 @@ from itertools import islice
 
 import numpy as np
 
-from gtverify.core.arguments import whole_number
-from gtverify.core.clock import Deadline, Progress
+from gtverify.core.arguments import option, whole_number
+from gtverify.core.budget import Deadline, Progress
 from gtverify.core.errors import InputError, UndecidedError
 from gtverify.core.matrix import Matrix
 from gtverify.core.model import Model, checked_model
 from gtverify.core.probability import DEFAULT_FAILURE, chance
-from gtverify.core.spelling import option
 from gtverify.designs.balanced import balanced
 from gtverify.designs.request import checked_limits, limits_in_words
 from gtverify.rates.sampling import likely_failures
 
 CONFIDENCE = 0.99
-MOST_ITEMS, MOST_POSITIVES, LEAST_FAILURE = 100_000, 30, 1e-4
+MAX_ITEMS, MAX_POSITIVES, MIN_FAILURE = 100_000, 30, 1e-4
 
-_MOST_DENSE_POOLS = 20_000
+_MAX_DENSE_POOLS = 20_000
 _FIRST_DOUBT = 0.6
 """Each attempt uses this share of the doubt that is left."""
 
@@ -127,12 +126,12 @@ def for_likely(
         >>> design.pools < gt.designs.plan(60, 2, p=0.9, failure=0.2).pools
         True
     """
-    n = whole_number("n", n, least=1, most=MOST_ITEMS)
-    k = whole_number("k", k, least=1, most=MOST_POSITIVES)
+    n = whole_number("n", n, minimum=1, maximum=MAX_ITEMS)
+    k = whole_number("k", k, minimum=1, maximum=MAX_POSITIVES)
     model = checked_model(n, k=k, prevalence=None, p=p, specificity=specificity)
-    if (failure := chance("failure", failure, one=False)) < LEAST_FAILURE:
+    if (failure := chance("failure", failure, one=False)) < MIN_FAILURE:
         raise InputError(
-            f"a failure rate below {LEAST_FAILURE:g} takes too many trials. A proved design can meet it"
+            f"a failure rate below {MIN_FAILURE:g} takes too many trials. A proved design can meet it"
         )
     limits = checked_limits(max_pool_size, max_pools_per_item)
     search = _Search(n, model, failure, limits, whole_number("seed", seed), Deadline(time_limit), progress)
@@ -178,14 +177,12 @@ class _Search:
         self._final_trials = math.ceil(self.pace.final_failures / failure)
         self._pool_limit = min(n, limits[0] or n)
         # Testing every item alone this often is ample, so the search ends there.
-        ample = math.ceil(min(8 * math.log(4 * n / failure) / model.p, _MOST_DENSE_POOLS))
+        ample = math.ceil(min(8 * math.log(4 * n / failure) / model.p, _MAX_DENSE_POOLS))
         self._heaviest = min(limits[1] or ample, ample)
-        self._sizes = range(
-            -(-n // self._pool_limit), min(n * self._heaviest, 16 * n + _MOST_DENSE_POOLS) + 1
-        )
+        self._sizes = range(-(-n // self._pool_limit), min(n * self._heaviest, 16 * n + _MAX_DENSE_POOLS) + 1)
         if (1 - model.p) ** self._heaviest > failure or estimated_pools(
             n, self._k, model.p, failure
-        ) > _MOST_DENSE_POOLS:
+        ) > _MAX_DENSE_POOLS:
             raise self._hopeless()
 
     def matrix(self, pools: int) -> Matrix:

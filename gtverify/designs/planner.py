@@ -8,7 +8,7 @@ from typing import Literal, TypeVar, get_args
 import numpy as np
 
 from gtverify.core.arguments import one_of, seconds, whole_number
-from gtverify.core.clock import Deadline, Progress
+from gtverify.core.budget import Deadline, Progress
 from gtverify.core.errors import InputError
 from gtverify.core.recipes import MAX_ONES, MAX_SIDE, Explicit
 from gtverify.core.verdicts import Verdict

@@ -8,7 +8,7 @@ from typing import Self
 import numpy as np
 
 from gtverify.core.arguments import whole_number
-from gtverify.core.clock import Deadline, Progress
+from gtverify.core.budget import Deadline, Progress
 from gtverify.core.display import Readable
 from gtverify.core.errors import InternalError
 from gtverify.core.matrix import Matrix
@@ -20,7 +20,7 @@ from gtverify.designs.lower_bounds import lower_bound
 from gtverify.designs.request import Candidate, DesignRequest
 from gtverify.verify.certify import certify
 
-_MOST_DRAWS = 20  # each fails once in a hundred at most
+_MAX_DRAWS = 20  # each fails once in a hundred at most
 # The shape of these is part of their definition, empty pools and all.
 _KEPT_WHOLE = "kautz-singleton", "reed-solomon"
 
@@ -200,7 +200,7 @@ class Plan(Readable, words="designs.describe_plan", brief="pools items k e metho
         def draws(seed: int, deadline: Deadline) -> Iterator[Matrix]:
             check_size(size.pools, request.n, round(size.pools * request.n * size.density))
             rng = np.random.default_rng(seed)
-            for _ in range(_MOST_DRAWS):
+            for _ in range(_MAX_DRAWS):
                 matrix = Matrix.from_lists(bernoulli.draw(size, request.n, rng, deadline))
                 if matrix.weights.max() <= size.weight and request.allows(matrix):
                     yield matrix

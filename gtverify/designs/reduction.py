@@ -27,7 +27,7 @@ def reduced(matrix: MatrixLike, items: Iterable[int]) -> Matrix:
         ((49, 383), True)
     """
     whole = as_matrix(matrix)
-    gone = sorted({whole_number("an item", item, most=whole.items - 1) for item in items})
+    gone = sorted({whole_number("an item", item, maximum=whole.items - 1) for item in items})
     kept_items = np.setdiff1d(np.arange(whole.items), gone)
     kept_pools = np.setdiff1d(np.arange(whole.pools), whole.by_item.take(gone).values)
     if not len(kept_items) or not len(kept_pools):

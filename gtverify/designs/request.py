@@ -14,10 +14,10 @@ from gtverify.core.matrix import Matrix
 from gtverify.core.probability import DEFAULT_FAILURE, chance, uniform_failure_bound, uniform_least_e
 from gtverify.core.recipes import MAX_ONES, MAX_SIDE, Recipe, check_size
 
-MOST_SEARCHED = 3 * 10**6
+MAX_SEARCHED = 3 * 10**6
 """The most ones of a design that is built while planning, to search among its pools."""
-_MOST_ONES_TO_PRUNE = MAX_ONES // 2
-_MOST_SURPLUS = 8
+_MAX_ONES_TO_PRUNE = MAX_ONES // 2
+_MAX_SURPLUS = 8
 
 
 @dataclass(frozen=True)
@@ -44,7 +44,7 @@ class DesignRequest:
         max_pools_per_item: int | None = None,
     ) -> Self:
         """A request from a user's arguments."""
-        n, k = whole_number("n", n, least=1), whole_number("k", k, least=1, most=MAX_SIDE)
+        n, k = whole_number("n", n, minimum=1), whole_number("k", k, minimum=1, maximum=MAX_SIDE)
         check_size(1, n, n)
         if e is not None and p is not None:
             raise InputError("give e or p, not both: with p, e is chosen to meet the failure rate")
@@ -53,7 +53,7 @@ class DesignRequest:
         return cls(
             n,
             k,
-            0 if e is None else whole_number("e", e, most=MAX_SIDE),
+            0 if e is None else whole_number("e", e, maximum=MAX_SIDE),
             None if p is None else chance("p", p),
             DEFAULT_FAILURE if failure is None else chance("failure", failure, one=False),
             *checked_limits(max_pool_size, max_pools_per_item),
@@ -110,7 +110,7 @@ class DesignRequest:
 
     def affordable(self, items: int, weight: int) -> int:
         """How many of `items` to build so as to prune them to n. Spare ones cost memory at every proof."""
-        ones = min(_MOST_ONES_TO_PRUNE, max(MOST_SEARCHED, _MOST_SURPLUS * self.n * weight))
+        ones = min(_MAX_ONES_TO_PRUNE, max(MAX_SEARCHED, _MAX_SURPLUS * self.n * weight))
         return max(self.n, min(items, MAX_SIDE, ones // weight))
 
     def fewest_pools(self, weight: int) -> int:
@@ -169,7 +169,7 @@ Table = NDArray[np.integer[Any]]
 def checked_limits(max_pool_size: object, max_pools_per_item: object) -> tuple[int | None, int | None]:
     """The two limits that every kind of design takes."""
     size, weight = (
-        None if limit is None else whole_number(name, limit, least=1)
+        None if limit is None else whole_number(name, limit, minimum=1)
         for name, limit in (
             ("the largest pool size", max_pool_size),
             ("the most pools per item", max_pools_per_item),

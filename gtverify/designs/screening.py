@@ -11,23 +11,22 @@ from typing import Literal
 
 import numpy as np
 
-from gtverify.core.arguments import whole_number
-from gtverify.core.clock import Deadline, Progress
+from gtverify.core.arguments import option, whole_number
+from gtverify.core.budget import Deadline, Progress
 from gtverify.core.errors import InputError
 from gtverify.core.matrix import Matrix
 from gtverify.core.model import Model, checked_model
 from gtverify.core.probability import chance
 from gtverify.core.recipes.base import from_table
 from gtverify.core.sparse import Floats
-from gtverify.core.spelling import option
 from gtverify.designs.balanced import balanced
 from gtverify.designs.request import checked_limits, limits_in_words
 from gtverify.rates.dark_pools import MEETINGS
 from gtverify.rates.proved import Analysis
 
 DEFAULT_MISSED = 0.01
-_MOST_ITEMS = 10**6
-_MOST_SUBSETS = 2**25
+_MAX_ITEMS = 10**6
+_MAX_SUBSETS = 2**25
 _SIZES_ESTIMATED = 150
 _WEIGHTS_SHOWN = 4
 _WORK = 6 * 10**7
@@ -153,7 +152,7 @@ def screen(
         >>> screen.expected_tests < 78, screen.missed_share < 0.01
         (True, True)
     """
-    n = whole_number("n", n, least=1, most=_MOST_ITEMS)
+    n = whole_number("n", n, minimum=1, maximum=_MAX_ITEMS)
     model = checked_model(
         n, k=None, prevalence=chance("prevalence", prevalence, one=False), p=p, specificity=specificity
     )
@@ -164,7 +163,7 @@ def screen(
     search = _Search(
         n, model, min(n, limits[0] or n), whole_number("seed", seed), Deadline(time_limit), progress
     )
-    heaviest = min(limits[1] or math.inf, math.log2(_MOST_SUBSETS / n), 16)
+    heaviest = min(limits[1] or math.inf, math.log2(_MAX_SUBSETS / n), 16)
     proposals = sorted(x for w in range(1, int(heaviest) + 1) for x in search.proposal(w, missed))
     choices: list[ScreenCost] = []
     for _, weight, pools in proposals:

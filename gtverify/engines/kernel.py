@@ -63,7 +63,7 @@ UNLIMITED = 2**62
 
 SAFE, OPEN = -1, -2  # any other result of a search is the number of picks in a cover
 _NEED, _NEXT, _HORIZON, _WEIGHED = range(4)  # the columns of `Space.frames`
-_LEAST_INDEXED = 128  # a shorter list is weighed sooner than it is indexed
+_MIN_INDEXED = 128  # a shorter list is weighed sooner than it is indexed
 _WORDS_AT_ONCE = 7  # so many words have fewer than 256 bits, so their count fits in a byte
 
 
@@ -129,7 +129,7 @@ def search(
                     row(space.ends, level)[top + 1] = row(space.sums, level)[0] = 0
                     _lower_horizons(space, level, words, share_of(need - top, picks - 1))
                     listed = row(space.ends, level)[frame[_HORIZON]]
-                    indexed = picks == 2 and needs_all and listed >= _LEAST_INDEXED
+                    indexed = picks == 2 and needs_all and listed >= _MIN_INDEXED
                     if indexed:
                         index.build(space.holders, space.patterns[level], listed, words)
         # The branch has no cover, so its pick is excluded: proofs/search/exclude_tried.py. A level with no

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from concurrent.futures import Future, wait
 from textwrap import shorten
 
-from gtverify.core.clock import Deadline, Progress
+from gtverify.core.budget import Deadline, Progress
 
 _POLL_SECONDS = 0.05
 _MAX_MESSAGE = 200  # characters: numba can fill pages

@@ -10,7 +10,7 @@ from functools import cached_property
 from importlib import import_module
 from typing import TYPE_CHECKING, Literal
 
-from gtverify.core.clock import Deadline, Progress
+from gtverify.core.budget import Deadline, Progress
 from gtverify.core.matrix import Matrix
 from gtverify.core.sparse import Positions
 from gtverify.engines import loader
@@ -28,9 +28,9 @@ _NODES = {"tiny search": 48, "short search": 1 << 17, "longer search": 1 << 20}
 """The searches that give up on a hard item, and after how many nodes."""
 
 # numpy gets about the half second that it costs to import numba.
-_MOST_NUMPY_WORK = 2 * 10**9
-_MOST_NUMPY_CELLS = 10**8
-_MOST_BITSET_BYTES = 1 << 30
+_MAX_NUMPY_WORK = 2 * 10**9
+_MAX_NUMPY_CELLS = 10**8
+_MAX_BITSET_BYTES = 1 << 30
 _GRACE_SECONDS = 1.3  # how long after a deadline the function that is being compiled is waited for
 _CELLS_PER_MEMBER = 512  # adding this many bits of a bitset costs as much as visiting one member of a pool
 _LOG = logging.getLogger("gtverify")
@@ -102,13 +102,13 @@ class Roster:
     def numpy_is_quick(self) -> bool:
         """Whether the matrix is small enough for the engines that need no compiler."""
         matrix = self._matrix
-        return Bounds.work(matrix) <= _MOST_NUMPY_WORK and matrix.pools * matrix.items <= _MOST_NUMPY_CELLS
+        return Bounds.work(matrix) <= _MAX_NUMPY_WORK and matrix.pools * matrix.items <= _MAX_NUMPY_CELLS
 
     @cached_property
     def _bitsets_pay(self) -> bool:
         matrix = self._matrix
         members = float((matrix.pool_sizes.astype(float) ** 2).sum())
-        fits = matrix.pools * (matrix.items + 512) <= 8 * _MOST_BITSET_BYTES
+        fits = matrix.pools * (matrix.items + 512) <= 8 * _MAX_BITSET_BYTES
         return fits and Bounds.work(matrix) <= _CELLS_PER_MEMBER * members
 
     @cached_property

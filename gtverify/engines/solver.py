@@ -6,7 +6,7 @@ from typing import Any
 
 import z3
 
-from gtverify.core.clock import Deadline
+from gtverify.core.budget import Deadline
 from gtverify.core.errors import InternalError
 from gtverify.engines.question import Stop
 

@@ -6,13 +6,12 @@ from bisect import bisect_right
 from typing import Any, Literal
 
 from gtverify import checker
-from gtverify.core.arguments import one_of, whole_number
-from gtverify.core.clock import Deadline, Progress
+from gtverify.core.arguments import one_of, option, whole_number
+from gtverify.core.budget import Deadline, Progress
 from gtverify.core.display import Readable, with_context
 from gtverify.core.errors import InputError, UndecidedError
 from gtverify.core.matrix import Matrix, MatrixLike, as_matrix
-from gtverify.core.sparse import Lists
-from gtverify.core.spelling import option
+from gtverify.core.sparse import CSR
 from gtverify.core.verdicts import Result, Verdict
 from gtverify.evidence.trees import grow_trees
 from gtverify.evidence.verified import check_verified
@@ -136,8 +135,8 @@ def certificate_of(
     }
     lines = (f'  "{key}": {json.dumps(value, separators=(",", ":"))}' for key, value in content.items())
     text = "{\n" + ",\n".join(lines) + "\n}\n"
-    if len(text) > checker.MOST_BYTES:
-        raise UndecidedError(f"it would pass the limit of {checker.MOST_BYTES:,} bytes")
+    if len(text) > checker.MAX_BYTES:
+        raise UndecidedError(f"it would pass the limit of {checker.MAX_BYTES:,} bytes")
     return text
 
 
@@ -148,10 +147,10 @@ def _by_recipe(
     recipe = matrix.recipe
     if recipe is None or recipe.shape != matrix.shape:
         return None
-    parts: list[Lists] = []  # steps form a chain, so there is one explicit part at most
+    parts: list[CSR] = []  # steps form a chain, so there is one explicit part at most
 
     def margin_given(of_part: int) -> int:
-        def assumed(part: Lists, k: int) -> int:
+        def assumed(part: CSR, k: int) -> int:
             parts[:] = [part]
             return of_part
 
@@ -173,5 +172,5 @@ def _by_recipe(
     return {"kind": "recipe", "recipe": recipe.to_json(), "explicit": explicit}
 
 
-def _design(by_item: Lists) -> checker.Design:
+def _design(by_item: CSR) -> checker.Design:
     return checker.Design(by_item.bound, by_item.starts, by_item.values)

@@ -9,13 +9,13 @@ from typing import TypeAlias
 import numpy as np
 
 from gtverify import checker
-from gtverify.core.clock import Deadline, Progress
+from gtverify.core.budget import Deadline, Progress
 from gtverify.core.errors import InternalError, UndecidedError
 
 Tree: TypeAlias = "int | list[Tree]"
 
-MOST_BRANCHES = 5_000_000
-_LEAST_SAMPLE = 32
+MAX_BRANCHES = 5_000_000
+_MIN_SAMPLE = 32
 _STANDARD_ERRORS = 5
 
 
@@ -45,11 +45,11 @@ def _check_forecast(branches: int, squares: int, done: int, items: int) -> None:
     """Give up early if the sizes of the trees so far, by their sum and sum of squares, leave no doubt."""
     mean = branches / done
     error = math.sqrt(max(0, squares / done - mean**2) / done)
-    if done >= _LEAST_SAMPLE and (mean - _STANDARD_ERRORS * error) * items > MOST_BRANCHES:
+    if done >= _MIN_SAMPLE and (mean - _STANDARD_ERRORS * error) * items > MAX_BRANCHES:
         rounded = float(f"{mean * items:.2g}")
         raise UndecidedError(
             f"its trees would have about {rounded:,.0f} branches, going by {done:,} of the items, "
-            f"and the limit is {MOST_BRANCHES:,}"
+            f"and the limit is {MAX_BRANCHES:,}"
         )
 
 
@@ -59,8 +59,8 @@ class _Grower:
         self.branches = 0
 
     def check_limits(self) -> None:
-        if self.branches > MOST_BRANCHES:
-            raise UndecidedError(f"its trees would pass the limit of {MOST_BRANCHES:,} branches")
+        if self.branches > MAX_BRANCHES:
+            raise UndecidedError(f"its trees would pass the limit of {MAX_BRANCHES:,} branches")
         if self._deadline.passed:
             raise UndecidedError("the time limit ended before its evidence was complete")
 
@@ -69,8 +69,8 @@ class _Grower:
         branches: list[Tree] = []
         if case.is_closed():
             return branches
-        if depth == checker.MOST_TREE_DEPTH:
-            raise UndecidedError(f"its trees would pass the limit of {checker.MOST_TREE_DEPTH} levels")
+        if depth == checker.MAX_TREE_DEPTH:
+            raise UndecidedError(f"its trees would pass the limit of {checker.MAX_TREE_DEPTH} levels")
         for other in _branching_order(case):
             if other in case.others:
                 self.branches += 1

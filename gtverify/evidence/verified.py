@@ -14,13 +14,13 @@ from tempfile import TemporaryDirectory
 import numpy as np
 
 from gtverify.checker import Check
+from gtverify.core.arguments import option
 from gtverify.core.errors import InputError, InternalError
 from gtverify.core.files import PathLike, temporary_file_error
 from gtverify.core.matrix import Matrix
-from gtverify.core.spelling import option
 from gtverify.evidence.verified_build import executable
 
-_MOST_PER_SIDE = 2**26
+_MAX_PER_SIDE = 2**26
 _VERDICT = re.compile(r"(?:PROVED  |REFUTED  (not ))\((\d+), (\d+)\)-disjunct, by (\w+)")
 
 
@@ -28,8 +28,8 @@ def check_verified(
     matrix: Matrix, certificate: str | bytes | None, k: int | None, e: int | None, expect: str
 ) -> Check:
     """Have the verified checker replay a certificate or, given none, decide (k, e) itself."""
-    if max(matrix.shape) > _MOST_PER_SIDE:
-        raise InputError(f"the verified checker takes at most {_MOST_PER_SIDE:,} pools and as many items")
+    if max(matrix.shape) > _MAX_PER_SIDE:
+        raise InputError(f"the verified checker takes at most {_MAX_PER_SIDE:,} pools and as many items")
     if certificate is not None:
         answer = _ask(matrix, [], _as_utf8(certificate))
     elif k is None:

@@ -10,10 +10,10 @@ from dataclasses import replace
 from itertools import takewhile
 from typing import NamedTuple
 
+from gtverify.core.arguments import option
 from gtverify.core.errors import InputError
 from gtverify.core.matrix import Matrix
 from gtverify.core.orientation import Role, role_of_label
-from gtverify.core.spelling import option
 from gtverify.formats.cells import (
     ENOUGH,
     in_series,

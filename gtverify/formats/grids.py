@@ -7,12 +7,12 @@ from dataclasses import replace
 
 import numpy as np
 
+from gtverify.core.arguments import option
 from gtverify.core.arrays import Cells
 from gtverify.core.errors import InputError
-from gtverify.core.matrix import Matrix, oriented
+from gtverify.core.matrix import Matrix, matrix_from_cells
 from gtverify.core.orientation import Role, opposite, role_of_label
 from gtverify.core.sparse import Mask
-from gtverify.core.spelling import option
 from gtverify.formats.cells import (
     ENOUGH,
     UNCALCULATED,
@@ -37,7 +37,7 @@ from gtverify.formats.design_rows import (
     split_rows,
 )
 from gtverify.formats.headers import is_note
-from gtverify.formats.limits import MOST_TEXT_CELLS, check_shape, check_size
+from gtverify.formats.limits import MAX_TEXT_CELLS, check_shape, check_size
 from gtverify.formats.marks import BLANK, ONE, OTHER, ZERO, are_marks, spelled_out
 from gtverify.formats.numbering import oddities
 from gtverify.formats.options import Options
@@ -71,7 +71,7 @@ class _Grid:
         self.shapes, self.notation, self.options = shapes, shapes.notation, options
         self.frame, self.row_title, self.column_title = _with_titles(frame, shapes)
         width = self.frame.width
-        check_size("the grid", width * len(frame.body), MOST_TEXT_CELLS, "cells")
+        check_size("the grid", width * len(frame.body), MAX_TEXT_CELLS, "cells")
         self.codes = self.notation.codes(self.frame.body, width)
         found = self._label_columns(labelled)
         self.label = max(found, key=lambda at: bool(role_of_title(self.frame.heading(at))), default=None)
@@ -104,7 +104,7 @@ class _Grid:
         axes = Axes(shape, row_labels or (), column_labels or (), titles)
         rows = rows_of(axes, options, _stated(corner), frame.notes)
         check_shape(*shape)
-        matrix = oriented(Cells(shape, ones, row_labels, column_labels), rows)
+        matrix = matrix_from_cells(Cells(shape, ones, row_labels, column_labels), rows)
         check_left_out(frame, self.shapes, matrix, options, named=label is not None and rows == "items")
         for column in self.unused:
             check_no_failure(frame, column, options)

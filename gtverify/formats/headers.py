@@ -8,9 +8,9 @@ import re
 from collections.abc import Callable, Sequence
 from itertools import takewhile
 
+from gtverify.core.arguments import option
 from gtverify.core.errors import InputError
 from gtverify.core.labels import printable
-from gtverify.core.spelling import option
 from gtverify.formats.cells import ENOUGH, plain, shown_all, whole
 from gtverify.formats.options import Options
 from gtverify.formats.table import Frame, Group, Part, Row, Table

@@ -10,8 +10,8 @@ from itertools import islice
 import numpy as np
 from numpy.typing import NDArray
 
+from gtverify.core.arguments import option
 from gtverify.core.orientation import Role, opposite, role_of_label
-from gtverify.core.spelling import option
 from gtverify.formats.cells import ENOUGH, in_series, is_title, shown, stem, whole
 from gtverify.formats.design_rows import doubt
 from gtverify.formats.list_columns import which_columns

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import chain
 
+from gtverify.core.arguments import option
 from gtverify.core.errors import InputError
 from gtverify.core.orientation import ROLES, Role, opposite, role_of_label, role_of_labels, words_of
-from gtverify.core.spelling import option
 from gtverify.formats.cells import (
     ENOUGH,
     in_series,

@@ -9,12 +9,12 @@ from itertools import islice
 import numpy as np
 from numpy.typing import NDArray
 
+from gtverify.core.arguments import option
 from gtverify.core.errors import InputError
 from gtverify.core.labels import printable
 from gtverify.core.matrix import Matrix
 from gtverify.core.orientation import ROLES, Role, opposite, role_of_label, rows_by_labels, words_of
-from gtverify.core.sparse import Lists, Mask
-from gtverify.core.spelling import option
+from gtverify.core.sparse import CSR, Mask
 from gtverify.formats import list_checks
 from gtverify.formats.cells import (
     ENOUGH,
@@ -231,9 +231,9 @@ def _matrix(entries: Entries, role: Role, options: Options, rosters: _Rosters) -
     owners, members = np.repeat(owner_at[entries.owner_ids], entries.lengths), member_at[entries.member_ids]
     list_checks.check_repeats(entries, owners * shape[1] + members)
     if role == "items":
-        by_item = Lists.from_pairs(owners[kept], members[kept], *shape)
+        by_item = CSR.from_pairs(owners[kept], members[kept], *shape)
         return Matrix.from_lists(by_item, pool_labels=member_labels, item_labels=owner_labels)
-    by_item = Lists.from_pairs(members[kept], owners[kept], *shape[::-1])
+    by_item = CSR.from_pairs(members[kept], owners[kept], *shape[::-1])
     return Matrix.from_lists(by_item, pool_labels=owner_labels, item_labels=member_labels)
 
 

@@ -6,11 +6,11 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 
+from gtverify.core.arguments import option
 from gtverify.core.arrays import cells_of
 from gtverify.core.errors import InputError
-from gtverify.core.matrix import Matrix, oriented
+from gtverify.core.matrix import Matrix, matrix_from_cells
 from gtverify.core.orientation import role_of_label
-from gtverify.core.spelling import option
 from gtverify.formats import grids, lists, orientation, parsers, slips, variables
 from gtverify.formats.cells import is_title, shown, shown_all
 from gtverify.formats.design_rows import frame_of
@@ -141,7 +141,9 @@ def _among_variables(
             check_shape(*values[name].shape)
         cells = cells_of(values[name])
         axes = orientation.Axes(cells.shape, titles=(title if is_title(title) else "", ""))
-        matrix = oriented(cells, orientation.rows_of(axes, options, beside.rows_in(cells.shape), notes))
+        matrix = matrix_from_cells(
+            cells, orientation.rows_of(axes, options, beside.rows_in(cells.shape), notes)
+        )
     labels = beside.labels
     if options.rows and any(len(labels[role]) != getattr(matrix, role) for role in labels):
         notes.append("left out the labels, which do not fit the matrix this way round")

@@ -12,10 +12,10 @@ from dataclasses import dataclass
 from itertools import islice, pairwise
 from string import ascii_lowercase
 
+from gtverify.core.arguments import option
 from gtverify.core.errors import InputError
 from gtverify.core.labels import Numbering
 from gtverify.core.orientation import Role
-from gtverify.core.spelling import option
 from gtverify.formats.cells import in_series, is_missing, is_well, label_of, shown, shown_all, stem, whole
 from gtverify.formats.options import Options
 

@@ -4,12 +4,11 @@ import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from gtverify.core.arguments import one_of, whole_number
+from gtverify.core.arguments import one_of, option, whole_number
 from gtverify.core.errors import InputError
 from gtverify.core.orientation import ROLES, Role
-from gtverify.core.spelling import option
 from gtverify.formats.cells import Labels
-from gtverify.formats.limits import MOST_PER_AXIS
+from gtverify.formats.limits import MAX_PER_AXIS
 
 TABLE_OPTIONS = ("labels", "pool_column", "item_column", "skip_rows", "ignore_column")
 
@@ -37,7 +36,7 @@ class Options:
         if self.labels is not None:
             one_of("labels", self.labels, ("none", "top", "left", "both"))
         if self.items is not None:
-            whole_number("items", self.items, least=1, most=MOST_PER_AXIS)
+            whole_number("items", self.items, minimum=1, maximum=MAX_PER_AXIS)
         if isinstance(self.skip_rows, Iterable) and not isinstance(self.skip_rows, str):
             object.__setattr__(self, "skip_rows", ",".join(map(str, self.skip_rows)) or None)
 

@@ -4,9 +4,9 @@ import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from gtverify.core.arguments import option
 from gtverify.core.errors import InputError
 from gtverify.core.orientation import Role, rows_by_labels
-from gtverify.core.spelling import option
 from gtverify.formats.cells import shown
 from gtverify.formats.options import Options
 

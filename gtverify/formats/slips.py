@@ -8,7 +8,7 @@ import numpy as np
 from gtverify.core.matrix import Matrix
 from gtverify.formats.cells import shown, shown_all
 
-_MOST_SLIPS = 6
+_MAX_SLIPS = 6
 _ITEMS_PER_SLIP = 20
 _POOLS_PER_SLIP = 5
 _TINY_POOL = 2
@@ -36,7 +36,7 @@ def _uneven_items(matrix: Matrix) -> str:
     weights = matrix.weights
     usual = int(np.bincount(weights).argmax())
     odd = np.flatnonzero(weights != usual)
-    if not 0 < len(odd) <= min(_MOST_SLIPS, matrix.items // _ITEMS_PER_SLIP):
+    if not 0 < len(odd) <= min(_MAX_SLIPS, matrix.items // _ITEMS_PER_SLIP):
         return ""
     names = ", ".join(f"{shown(matrix.item_labels[item])} is in {weights[item]:,}" for item in odd.tolist())
     return f"nearly every item is in {usual:,} pool{'' if usual == 1 else 's'}, but {names}"
@@ -47,7 +47,7 @@ def _tiny_pools(matrix: Matrix) -> str:
     sizes = matrix.pool_sizes
     tiny, others = (sizes > 0) & (sizes <= _TINY_POOL), sizes[sizes > _TINY_POOL]
     pools = np.flatnonzero(tiny).tolist()
-    if not 0 < len(pools) <= min(_MOST_SLIPS, len(others) // _POOLS_PER_SLIP):
+    if not 0 < len(pools) <= min(_MAX_SLIPS, len(others) // _POOLS_PER_SLIP):
         return ""
     if others.min() < _TIMES_TINY * sizes[tiny].max():
         return ""

@@ -3,9 +3,9 @@
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
+from gtverify.core.arguments import option
 from gtverify.core.errors import InputError
 from gtverify.core.orientation import ROLES, Role, role_of_label, words_of
-from gtverify.core.spelling import option
 from gtverify.formats.cells import is_count, is_title, role_of_title, shown, shown_all
 from gtverify.formats.options import Options
 

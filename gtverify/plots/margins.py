@@ -10,7 +10,7 @@ from gtverify.plots.canvas import BLUE, GREY, axes_or_new
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-_MOST_BARS = 20
+_MAX_BARS = 20
 
 
 def plot_profile(margins: Sequence[Margin], *, ax: "Axes | None" = None) -> "Axes":
@@ -29,7 +29,7 @@ def plot_profile(margins: Sequence[Margin], *, ax: "Axes | None" = None) -> "Axe
     ax = axes_or_new(ax)
     ks, proved = [each.k for each in margins], [each.at_least for each in margins]
     unsettled = [each.at_most - each.at_least for each in margins]
-    if len(margins) <= _MOST_BARS:
+    if len(margins) <= _MAX_BARS:
         ax.bar(ks, proved, color=BLUE, label="proved")
         tops = ax.bar(ks, unsettled, bottom=proved, fill=False, hatch="//", edgecolor=GREY, lw=0)
         ax.bar_label(tops, [_tolerance(each) for each in margins], padding=2, fontsize="small")

@@ -13,7 +13,7 @@ from gtverify.plots.canvas import BLUE, GREEN, GREY, Size, axes_or_new
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-_MOST_PLATES = 24
+_MAX_PLATES = 24
 _PLATE: Size = (7.0, 5.0)
 _LETTERS = {96: (6.0, 8), 384: (3.4, 7)}  # points, and how many fit across a well
 
@@ -55,12 +55,12 @@ def _across(count: int) -> int:
 
 def _chosen(plan: Worklist, plates: Sequence[str] | None) -> list[str]:
     every = list(dict.fromkeys(place.plate for place in (*plan.destinations, *plan.sources)))
-    if plates is None and len(every) > _MOST_PLATES:
+    if plates is None and len(every) > _MAX_PLATES:
         every = list(dict.fromkeys(place.plate for place in plan.destinations))
     chosen = every if plates is None else list(plates)
-    if not 0 < len(chosen) <= _MOST_PLATES or not set(chosen) <= set(every):
+    if not 0 < len(chosen) <= _MAX_PLATES or not set(chosen) <= set(every):
         raise InputError(
-            f"a map shows 1 to {_MOST_PLATES} of the plates, which are {printable(', '.join(every[:30]))}"
+            f"a map shows 1 to {_MAX_PLATES} of the plates, which are {printable(', '.join(every[:30]))}"
         )
     return chosen
 

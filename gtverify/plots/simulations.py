@@ -8,9 +8,9 @@ import numpy as np
 from gtverify.core.errors import InputError
 from gtverify.core.matrix import MatrixLike, as_matrix
 from gtverify.core.probability import failure_bound
+from gtverify.core.words import format_count
 from gtverify.plots.canvas import BLUE, GREEN, GREY, RED, axes_or_new
 from gtverify.rates.simulation import CONFIDENCE, Simulation
-from gtverify.report.words import counted
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -54,7 +54,7 @@ def plot_simulations(matrix: MatrixLike, runs: Iterable[Simulation], *, ax: "Axe
     ax.set(xlabel="p, the chance that a positive shows in a pool", ylabel="chance that decoding fails")
     positives = f"prevalence {first.prevalence}" if first.k is None else f"k = {first.k}"
     decoder = f"e = {first.e}" if first.decoder == "distance" else "likeliest answer"
-    ax.set_title(f"{positives}, {decoder}, {counted(first.trials, 'trial')} at each p")
+    ax.set_title(f"{positives}, {decoder}, {format_count(first.trials, 'trial')} at each p")
     ax.grid(alpha=0.25)
     ax.legend()
     return ax

@@ -10,17 +10,17 @@ from gtverify.core.errors import InputError
 from gtverify.core.labels import printable
 from gtverify.core.matrix import Matrix, MatrixLike, as_matrix, private_pools
 from gtverify.core.verdicts import Counterexample, Result, Verdict
+from gtverify.core.words import format_count
 from gtverify.plots.canvas import BLUE, GREEN, RED, Size, axes_or_new
-from gtverify.report.words import counted
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.axis import Axis
 
 # A block of the picture covers a few pixels each way, so that a lone 1 can still be seen.
-_MOST_CELLS = (128, 400)
-_MOST_LABELS = 40
-_LONGEST_LABEL = 20
+_MAX_CELLS = (128, 400)
+_MAX_LABELS = 40
+_MAX_LABEL_LENGTH = 20
 _MATRIX_SIZE = (9, 3.4)
 
 
@@ -76,7 +76,7 @@ def size_for(result: Result) -> Size:
 
 
 def _panel_height(found: Counterexample) -> float:
-    return 0.4 + 0.25 * min(len(found.cover) + 1, _MOST_LABELS)
+    return 0.4 + 0.25 * min(len(found.cover) + 1, _MAX_LABELS)
 
 
 def _panel_below(axes: "Axes", ratio: float) -> "Axes":
@@ -101,12 +101,12 @@ def _draw_matrix(axes: "Axes", matrix: Matrix) -> None:
         ticks = np.unique(np.linspace(0, len(labels) - 1, 12 if len(labels) <= 12 else 8).round()).astype(int)
         _label(axis, ticks.tolist(), [labels[tick] for tick in ticks])
     shading = "" if density.shape == matrix.shape else " (shaded by the share of ones in each block)"
-    axes.set(xlabel=counted(matrix.items, "item") + shading, ylabel=counted(matrix.pools, "pool"))
+    axes.set(xlabel=format_count(matrix.items, "item") + shading, ylabel=format_count(matrix.pools, "pool"))
 
 
 def _density(matrix: Matrix) -> NDArray[np.float64]:
     """The share of ones in each block of the matrix. A small matrix has a block for every cell."""
-    rows, columns = map(min, matrix.shape, _MOST_CELLS)
+    rows, columns = map(min, matrix.shape, _MAX_CELLS)
     row_of, lists = np.arange(matrix.pools) * rows // matrix.pools, matrix.by_item
     cuts = np.arange(columns + 1) * matrix.items // columns
     blocks = np.split(lists.values, lists.starts[cuts[1:-1]])
@@ -134,7 +134,7 @@ def _draw_counterexample(axes: "Axes", matrix: Matrix, found: Counterexample, e:
         (axes.xaxis, pools.tolist(), matrix.pool_labels),
         (axes.yaxis, items, matrix.item_labels),
     ):
-        ticks = range(0, len(shown), 1 + len(shown) // (_MOST_LABELS + 1))
+        ticks = range(0, len(shown), 1 + len(shown) // (_MAX_LABELS + 1))
         _label(axis, ticks, [labels[shown[tick]] for tick in ticks])
     if sum(2 + len(label.get_text()) for label in axes.get_xticklabels()) > 100:
         axes.tick_params("x", labelrotation=90)
@@ -147,9 +147,9 @@ def _draw_counterexample(axes: "Axes", matrix: Matrix, found: Counterexample, e:
 def _caption(matrix: Matrix, found: Counterexample, e: int) -> str:
     item, weight = f"Item {_short(matrix.item_labels[found.item])}", int(matrix.weights[found.item])
     if not found.cover:
-        return f"{item} is in {counted(weight, 'pool')}, and e = {e} needs at least {e + 1}"
-    opening = f"{item} has {counted(weight, 'pool')}"
-    others = f"{counted(len(found.cover), 'other item')} cover{'s' if len(found.cover) == 1 else ''}"
+        return f"{item} is in {format_count(weight, 'pool')}, and e = {e} needs at least {e + 1}"
+    opening = f"{item} has {format_count(weight, 'pool')}"
+    others = f"{format_count(len(found.cover), 'other item')} cover{'s' if len(found.cover) == 1 else ''}"
     if not found.private_pools:
         return f"{opening}, and {others} every one"
     return f"{opening}, and {others} all but {len(found.private_pools)} (shaded); e = {e} needs {e + 1} left"
@@ -161,4 +161,4 @@ def _label(axis: "Axis", ticks: Sequence[int], labels: Sequence[str]) -> None:
 
 def _short(label: str) -> str:
     text = printable(label)
-    return text if len(text) <= _LONGEST_LABEL else f"{text[:8]}…{text[9 - _LONGEST_LABEL :]}"
+    return text if len(text) <= _MAX_LABEL_LENGTH else f"{text[:8]}…{text[9 - _MAX_LABEL_LENGTH :]}"

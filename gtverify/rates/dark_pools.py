@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from gtverify.core.clock import Deadline, Progress
+from gtverify.core.budget import Deadline, Progress
 from gtverify.core.errors import InternalError
 from gtverify.core.matrix import Matrix
 from gtverify.core.model import Model
@@ -26,8 +26,8 @@ MEETINGS = 10**9
 """Without a time limit, the most times that one item is found in a pool of another."""
 
 _CELLS_PER_BLOCK = 1 << 19
-_LONGEST_CODE = 400
-_MOST_OVERLAP_WEIGHT = 2000
+_MAX_CODE_LENGTH = 400
+_MAX_OVERLAP_WEIGHT = 2000
 
 
 @dataclass(frozen=True)
@@ -59,7 +59,7 @@ def dark_pools(
     """Bounds that cover each item once."""
     # With k = n no item is negative, and any number will do for that state.
     picks: list[int | None] = [None] if model.k is None else [min(model.k, matrix.items - 1), model.k - 1]
-    if (code := _whole_code(matrix)) and (model.k or 0) <= inclusion_exclusion.MOST_PICKS:
+    if (code := _whole_code(matrix)) and (model.k or 0) <= inclusion_exclusion.MAX_PICKS:
         fewer = inclusion_exclusion.of_whole_code(code.field.order, code.dimension, code.length, model, picks)
         return [DarkPools(np.array([0]), np.array([matrix.items]), fewer)]
     survey, found, done = _Survey(matrix, model, picks, deadline), [], 0
@@ -74,7 +74,7 @@ def dark_pools(
 def _whole_code(matrix: Matrix) -> ReedSolomon | None:
     """The matrix's recipe, if that is all the words of a Reed-Solomon code and matches the bits."""
     code = matrix.recipe
-    if not isinstance(code, ReedSolomon) or not code.dimension <= code.length <= _LONGEST_CODE:
+    if not isinstance(code, ReedSolomon) or not code.dimension <= code.length <= _MAX_CODE_LENGTH:
         return None
     return code if code.items == code.field.order**code.dimension and recipe_is_true(matrix) else None
 
@@ -89,8 +89,8 @@ class _Survey:
         matrix, k = self._matrix, self._model.k or 0
         weights, counts = np.unique(matrix.weights, return_counts=True)
         subsets = np.cumsum(counts * 2.0 ** np.minimum(weights, 64)) * max(1, (k / 12) ** 2)
-        light = (subsets <= SUBSETS) & (weights <= inclusion_exclusion.MOST_WEIGHT)
-        light &= k <= inclusion_exclusion.MOST_PICKS
+        light = (subsets <= SUBSETS) & (weights <= inclusion_exclusion.MAX_WEIGHT)
+        light &= k <= inclusion_exclusion.MAX_PICKS
         # The heavy items go first: they are quick, and a time limit should not end before their turn.
         for weight, exactly in zip(weights[::-1].tolist(), light[::-1].tolist(), strict=True):
             yield from self._of_weight(np.flatnonzero(matrix.weights == weight), weight, exactly)
@@ -110,7 +110,7 @@ class _Survey:
             2**weight * (1 + (model.k or 0) // 16) if exactly else weight,
         )
         step = max(1, _CELLS_PER_BLOCK // cells)
-        affordable = weight <= _MOST_OVERLAP_WEIGHT and sizes.sum() <= self._meetings_left
+        affordable = weight <= _MAX_OVERLAP_WEIGHT and sizes.sum() <= self._meetings_left
         self._meetings_left -= int(sizes.sum()) if affordable else 0
         for first in range(0, len(items), step):
             if not affordable or self._deadline.passed:

@@ -18,8 +18,8 @@ from gtverify.core.intervals import TINY, UNIT, as_typed, power, precisely
 from gtverify.core.model import Model
 from gtverify.core.sparse import Floats
 
-MOST_WEIGHT = 20
-MOST_PICKS = 200
+MAX_WEIGHT = 20
+MAX_PICKS = 200
 """No number in `_all_dark` passes e^picks, so that floats neither overflow nor magnify an underflow much."""
 
 Counts = NDArray[np.int32]

@@ -15,7 +15,7 @@ from itertools import count
 import numpy as np
 
 from gtverify.core.arguments import whole_number
-from gtverify.core.clock import Deadline, Progress
+from gtverify.core.budget import Deadline, Progress
 from gtverify.core.display import Readable, with_context
 from gtverify.core.intervals import (
     TINY,
@@ -39,8 +39,8 @@ from gtverify.rates.dark_pools import dark_pools
 from gtverify.verify.certify import certify
 
 _PROOF_SECONDS = 5.0
-_MOST_PROOFS = 64
-_MOST_ROWS = 256
+_MAX_PROOFS = 64
+_MAX_ROWS = 256
 _CURVE_POINTS = 11
 _Bounds = tuple[Fraction, Fraction]
 
@@ -178,7 +178,7 @@ class Analysis:
     def table(self) -> Iterator[ErrorRates]:
         """e = 0, 1, 2, ..., until nothing is missed or half of the negative items may be reported."""
         negatives = (1 - self._share) * self._matrix.items
-        for e in count(step=1 + self._heaviest // _MOST_ROWS):
+        for e in count(step=1 + self._heaviest // _MAX_ROWS):
             yield (rates := self.at(e))
             if rates.missed.at_most == 0 or rates.false_alarms.at_most > negatives / 2:
                 return
@@ -295,7 +295,7 @@ class Analysis:
     def _overrun(self, e: int) -> Fraction:
         """At most the chance of more positives than the matrix is proved for, which a false alarm needs."""
         k = 0
-        while k < _MOST_PROOFS and self._has_time_to_prove() and self._is_disjunct(k + 1, e):
+        while k < _MAX_PROOFS and self._has_time_to_prove() and self._is_disjunct(k + 1, e):
             k += 1
         if not k:
             return Fraction(1)

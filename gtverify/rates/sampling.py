@@ -13,7 +13,7 @@ from gtverify.core.sparse import Mask
 from gtverify.decoding.likeliest import likeliest
 from gtverify.decoding.pools import marked
 
-_MOST_DRAWS_PER_BLOCK = 1 << 21
+_MAX_DRAWS_PER_BLOCK = 1 << 21
 LIKELY_BLOCK = 64
 
 
@@ -21,7 +21,7 @@ def block_size(matrix: Matrix, model: Model) -> int:
     """How many runs to draw at once, so that memory does not grow with their number."""
     positives = model.k or round((model.prevalence or 0) * matrix.items)
     draws = 1 + min(positives, matrix.items) * int(matrix.weights.max())
-    return max(1, min(trials_per_block(matrix), _MOST_DRAWS_PER_BLOCK // draws))
+    return max(1, min(trials_per_block(matrix), _MAX_DRAWS_PER_BLOCK // draws))
 
 
 def draw(matrix: Matrix, model: Model, runs: int, random: np.random.Generator) -> tuple[Mask, Mask]:

@@ -7,17 +7,17 @@ from typing import Literal
 import numpy as np
 
 from gtverify.core.arguments import one_of, whole_number
+from gtverify.core.budget import Budget, Deadline, Progress
 from gtverify.core.channels import generator
-from gtverify.core.clock import Deadline, Progress
 from gtverify.core.decoder import batch_decoder
 from gtverify.core.display import Readable, with_context
+from gtverify.core.errors import UndecidedError
 from gtverify.core.matrix import Matrix, MatrixLike, as_matrix
 from gtverify.core.model import Model, checked_model, decoding_model
 from gtverify.core.probability import failure_bound
-from gtverify.core.rules import Rules
+from gtverify.core.rules import AdversaryLimits
 from gtverify.core.sparse import Mask
 from gtverify.core.verdicts import Verdict
-from gtverify.decoding.covering import Budget, OutOfTimeError
 from gtverify.decoding.explanations import Explainer
 from gtverify.decoding.likeliest import likeliest
 from gtverify.decoding.pools import marked
@@ -28,7 +28,7 @@ from gtverify.verify.margins import bracket
 Decoder = Literal["distance", "likely"]
 
 CONFIDENCE = 0.95
-_MOST_EXPLAINED = 500
+_MAX_EXPLAINED = 500
 _WORK_TO_EXPLAIN = 3_000_000
 _ONES_PER_WORK = 100  # reading this many ones of the matrix takes as long as visiting one candidate
 _CURVE_POINTS = 9
@@ -133,7 +133,7 @@ def simulate(
         model = decoding_model(k=k, prevalence=None, p=p, specificity=specificity)
     else:
         model = checked_model(design.items, k=k, prevalence=prevalence, p=p, specificity=specificity)
-    trials, random, e_given = whole_number("trials", trials, least=1), generator(seed), e is not None
+    trials, random, e_given = whole_number("trials", trials, minimum=1), generator(seed), e is not None
     usual = model.k if model.k is not None else int(np.ceil((model.prevalence or 0) * design.items))
     if e is None:
         margin = bracket(design, usual, time_limit=time_limit, progress=progress)
@@ -147,7 +147,7 @@ def simulate(
     plan = Simulation(
         model.k, e, model.p, verdict, None, trials, 0, 0, 0, model.prevalence, model.specificity, decoder
     )
-    run = _run(design, replace(plan, timed_out=timed_out), random, progress, _MOST_EXPLAINED)
+    run = _run(design, replace(plan, timed_out=timed_out), random, progress, _MAX_EXPLAINED)
     return with_context(run, design.items, e_given)
 
 
@@ -177,11 +177,11 @@ def _run(
         reported = distance(outcomes) if plan.decoder == "distance" else _likeliest(matrix, outcomes, model)
         missed, alarmed = (truth & ~reported).any(axis=0), (reported & ~truth).any(axis=0)
         counts += (missed | alarmed).sum(), missed.sum(), alarmed.sum()
-        with suppress(OutOfTimeError):
+        with suppress(UndecidedError):
             for trial in range(min(truth.shape[1], to_explain - len(unique))):
                 budget.spend(len(matrix.by_item.values) // _ONES_PER_WORK)
                 positives = marked(truth[:, trial])
-                limits = Rules(len(positives) if plan.k is None else plan.k, plan.e, 0)
+                limits = AdversaryLimits(len(positives) if plan.k is None else plan.k, plan.e, 0)
                 unique.append(
                     Explainer(matrix, outcomes[:, trial], "auto", budget).is_only(positives, limits)
                 )

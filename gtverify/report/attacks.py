@@ -4,10 +4,9 @@ from gtverify.adversary.attack import Attack, AttackResult
 from gtverify.adversary.scenarios import Scenario
 from gtverify.core.display import Report
 from gtverify.core.matrix import private_pools
-from gtverify.core.verdicts import Verdict
-from gtverify.report.outcomes import are_positive, happening
-from gtverify.report.verdicts import paragraph, picture
-from gtverify.report.words import counted, named
+from gtverify.core.verdicts import Verdict, membership_grid
+from gtverify.core.words import are_positive, format_count, join_labels, paragraph
+from gtverify.report.outcomes import happening
 
 
 def describe(result: AttackResult) -> str:
@@ -41,7 +40,7 @@ def _grounds(result: AttackResult) -> str:
     if result.k == 0:
         return "With no positives allowed, there is only one such set."
     return (
-        f"z3 ruled out every pair of sets of up to {counted(result.k, 'item')}. "
+        f"z3 ruled out every pair of sets of up to {format_count(result.k, 'item')}. "
         "So some decoder is always right, though the distance decoder need not be."
     )
 
@@ -50,21 +49,23 @@ def _one_world(attack: Attack, e: int) -> list[str]:
     (world,) = attack.worlds
     matrix = world.matrix
     item, *more = (each for each in attack.decoded if each not in world.positives)
-    name, pools = named(matrix.item_labels, [item], "item"), sorted(matrix.pools_of(item))
+    name, pools = join_labels(matrix.item_labels, [item], "item"), sorted(matrix.pools_of(item))
     private = sorted(private_pools(matrix, item, world.positives))
     if not pools:
         evidence = "it is in no pool"
     elif not private:
         evidence = "all its pools are positive"
     else:
-        evidence = f"it is in only {counted(len(private), 'negative pool')}, and a positive may be in {e}"
+        evidence = (
+            f"it is in only {format_count(len(private), 'negative pool')}, and a positive may be in {e}"
+        )
     text = (
         f"Suppose that {happening(world)}. Then {are_positive(matrix.pool_labels, attack.outcome, 'pool')}. "
         f"The decoder wrongly reports {name}, because {evidence}."
     )
     if more:
-        text += f" It wrongly reports {named(matrix.item_labels, more, 'item')} too."
-    return [paragraph(text), picture(matrix, [item, *world.positives], pools, private)]
+        text += f" It wrongly reports {join_labels(matrix.item_labels, more, 'item')} too."
+    return [paragraph(text), membership_grid(matrix, [item, *world.positives], pools, private)]
 
 
 def two_worlds(first: Scenario, second: Scenario) -> list[str]:

@@ -1,8 +1,8 @@
 """The check of a certificate, in words."""
 
 from gtverify.checker import Check, claim
-from gtverify.core.spelling import option
-from gtverify.report.verdicts import paragraph
+from gtverify.core.arguments import option
+from gtverify.core.words import paragraph
 
 _REPLAYED = {
     "counterexample": "The counterexample was replayed against the definition.",

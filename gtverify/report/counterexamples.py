@@ -6,23 +6,23 @@ from gtverify.core.display import Report, Table
 from gtverify.core.labels import printable
 from gtverify.core.matrix import Matrix
 from gtverify.core.verdicts import Counterexample
-from gtverify.report.words import counted, named
+from gtverify.core.words import format_count, join_labels
 
-_MOST_PRINTED = 30
+_MAX_PRINTED = 30
 
 
 def describe(found: Sequence[Counterexample], matrix: Matrix, k: int, e: int) -> str:
     """What `gtverify.counterexamples` prints as."""
-    rest = len(found) - _MOST_PRINTED
+    rest = len(found) - _MAX_PRINTED
     heading = tally(len(found), matrix, k, e, complete=True)
     return Report(
-        [heading, tabulate(found[:_MOST_PRINTED], matrix), f"  ... and {rest:,} more" if rest > 0 else ""]
+        [heading, tabulate(found[:_MAX_PRINTED], matrix), f"  ... and {rest:,} more" if rest > 0 else ""]
     )
 
 
 def tally(count: int, matrix: Matrix, k: int, e: int, *, complete: bool) -> str:
     """How many items have a counterexample, and what is known of the others."""
-    share = f"{count:,} of {counted(matrix.items, 'item')} {'has' if count == 1 else 'have'}"
+    share = f"{count:,} of {format_count(matrix.items, 'item')} {'has' if count == 1 else 'have'}"
     claim = f"{share} a counterexample at k = {k}, e = {e}."
     if not complete:
         return f"At least {claim}\nThe time limit ended first, so this list is incomplete."
@@ -36,8 +36,8 @@ def tabulate(found: Sequence[Counterexample], matrix: Matrix) -> str:
     rows = [
         (
             printable(matrix.item_labels[each.item]),
-            named(matrix.item_labels, each.cover, "item", len(each.cover)) or "no other item",
-            named(matrix.pool_labels, each.private_pools, "pool") or "none",
+            join_labels(matrix.item_labels, each.cover, "item", len(each.cover)) or "no other item",
+            join_labels(matrix.pool_labels, each.private_pools, "pool") or "none",
         )
         for each in found
     ]

@@ -2,11 +2,19 @@
 
 from pathlib import Path
 
-from gtverify.core.clock import Deadline
+from gtverify.core.arguments import option
+from gtverify.core.budget import Deadline
 from gtverify.core.display import Report, Table
 from gtverify.core.matrix import Matrix
 from gtverify.core.outcomes import Outcome
-from gtverify.core.spelling import option
+from gtverify.core.words import (
+    format_count,
+    format_percent,
+    format_upper_bound,
+    join_labels,
+    join_words,
+    paragraph,
+)
 from gtverify.decoding.diagnosis import Diagnosis, Evidence, make_calls
 from gtverify.decoding.explanations import Explanations, Uniqueness
 from gtverify.decoding.interpretation import Decoding
@@ -14,10 +22,8 @@ from gtverify.decoding.pools import pools_among
 from gtverify.decoding.proof import Proof, Prover
 from gtverify.report import explanations, likelihood
 from gtverify.report.explanations import are_positive, items, provisos
-from gtverify.report.verdicts import paragraph
-from gtverify.report.words import at_most, counted, listed, named, percent
 
-_MOST_ROWS = 20
+_MAX_ROWS = 20
 _SECONDS_FOR_STR = 1.0
 
 
@@ -68,7 +74,7 @@ def _headline(found: Diagnosis) -> str:
         return explanations.tally(status, matrix, found.positive, found.undecided)
     status = "GUARANTEED" if proof.by_design else "ONLY EXPLANATION"
     answer = f"{status}  {are_positive(matrix, only.in_all)}"
-    undecided = f"{counted(len(found.undecided), 'item')} undecided"
+    undecided = f"{format_count(len(found.undecided), 'item')} undecided"
     if found.positive != only.in_all:
         return f"{answer} unless a pool is false, which leaves {undecided}"
     return f"{answer}; {undecided}" if found.undecided else answer
@@ -83,13 +89,13 @@ def _table(found: Diagnosis) -> str:
     ranked = sorted(found.retest, key=lambda item: -chances.items[item] if chances else misses[item])
     calls = dict.fromkeys(found.positive, "positive") | dict.fromkeys(ranked, "retest")
     rows = []
-    for item in list(calls)[: max(_MOST_ROWS, len(found.positive))]:
+    for item in list(calls)[: max(_MAX_ROWS, len(found.positive))]:
         pools = matrix.by_item[item].tolist()
-        seen = f"{len(pools) - misses[item]} of {counted(len(pools), 'pool')} positive"
+        seen = f"{len(pools) - misses[item]} of {format_count(len(pools), 'pool')} positive"
         if misses[item]:
-            seen += f", not {named(matrix.pool_labels, [at for at in pools if not positive[at]], 'pool', 6)}"
+            seen += f", not {join_labels(matrix.pool_labels, [at for at in pools if not positive[at]], 'pool', 6)}"
         chance = [likelihood.chance(chances, item)] if chances else []
-        name = named(matrix.item_labels, [item], "item")
+        name = join_labels(matrix.item_labels, [item], "item")
         rows.append([name, calls[item], *chance, seen if pools else "in no pool with a result"])
     rest = len(calls) - len(rows)
     table = Table(rows, align="<<>" if chances else "", headed=False) if rows else ""
@@ -100,7 +106,7 @@ def _unexplained(proof: Proof, matrix: Matrix) -> str:
     pools, e = proof.decoding.unexplained_pools, proof.decoding.e
     if not pools:
         return ""
-    which = named(matrix.pool_labels, pools, "pool", 30)
+    which = join_labels(matrix.pool_labels, pools, "pool", 30)
     return (
         f"Unexplained: {which} {'are' if len(pools) > 1 else 'is'} positive with no reported item inside. "
         f"Either that is a false result, or a positive item failed to show in {_too_many(e)}."
@@ -125,7 +131,7 @@ def _limits(diagnosis: Diagnosis, proof: Proof) -> str:
     if proof.survives is not None and proof.survives >= diagnosis._evidence.results.positive.sum():
         sentences.append("No number of false pools would give these results another explanation.")
     elif proof.survives:
-        sentences.append(f"This answer would survive {counted(proof.survives, 'false pool')}.")
+        sentences.append(f"This answer would survive {format_count(proof.survives, 'false pool')}.")
     if shaky := sorted({*proof.cautious.in_some} - {*found.in_some}):
         sentences.append(
             f"One false pool would put {items(matrix, shaky)} in doubt, and the calls allow for that."
@@ -133,9 +139,9 @@ def _limits(diagnosis: Diagnosis, proof: Proof) -> str:
     cleared = sorted({*proof.decoding.positives} & {*diagnosis.negative})
     if cleared:
         sentences.append(
-            f"{counted(len(cleared), 'item')} that the distance decoder reports "
+            f"{format_count(len(cleared), 'item')} that the distance decoder reports "
             f"{'are' if len(cleared) > 1 else 'is'} cleared only by the limit of "
-            f"{counted(found.k, 'positive')}: {named(matrix.item_labels, cleared, 'item')}."
+            f"{format_count(found.k, 'positive')}: {join_labels(matrix.item_labels, cleared, 'item')}."
         )
     return " ".join(sentences)
 
@@ -152,7 +158,7 @@ def _repairs(proof: Proof, matrix: Matrix) -> str:
 
 def _repair(asked: Explanations, repair: Explanations, matrix: Matrix) -> str:
     raised = [
-        f"{counted(new - old, f'more {noun}')} ({option(keyword, new)})"
+        f"{format_count(new - old, f'more {noun}')} ({option(keyword, new)})"
         for keyword, noun, old, new in [
             ("k", "positive", asked.k, repair.k),
             ("e", "missed pool", asked.e, repair.e),
@@ -161,8 +167,10 @@ def _repair(asked: Explanations, repair: Explanations, matrix: Matrix) -> str:
         if new > old
     ]
     if repair.verdict is not Uniqueness.UNIQUE:
-        return f"{listed(raised)}, with {'several explanations' if repair.examples[1:] else 'an explanation'}"
-    return f"{listed(raised)}, with {items(matrix, repair.in_all) or 'no positive'} as the only explanation"
+        return f"{join_words(raised)}, with {'several explanations' if repair.examples[1:] else 'an explanation'}"
+    return (
+        f"{join_words(raised)}, with {items(matrix, repair.in_all) or 'no positive'} as the only explanation"
+    )
 
 
 def _guarantee(proof: Proof, matrix: Matrix) -> str:
@@ -187,25 +195,25 @@ def _guarantee(proof: Proof, matrix: Matrix) -> str:
     if len(found.positives) > k:
         return f"The distance decoder reports {len(found.positives):,} items, and a guarantee covers {k}."
     room = margin.at_most - 1 - e
-    spare = f"room for at most {counted(room, 'false pool')}" if room else "no room for a false pool"
+    spare = f"room for at most {format_count(room, 'false pool')}" if room else "no room for a false pool"
     return f"{design} has {spare} at k = {k} and e = {e}, so its guarantee does not apply."
 
 
 def _too_many(e: int) -> str:
-    return f"more than {counted(e, 'pool')}" if e else "some pool"
+    return f"more than {format_count(e, 'pool')}" if e else "some pool"
 
 
 def _chance(found: Decoding, failure: float) -> str:
     if found.failure_probability is None:
         return ""
     text = (
-        f"At p = {found.p}, e is {found.e}. With {counted(found.k, 'positive')}, the chance that one fails "
-        f"to show in {_too_many(found.e)} is at most {at_most(found.failure_probability)}."
+        f"At p = {found.p}, e is {found.e}. With {format_count(found.k, 'positive')}, the chance that one fails "
+        f"to show in {_too_many(found.e)} is at most {format_upper_bound(found.failure_probability)}."
     )
     if found.failure_probability <= failure:
         return text
     return (
-        f"Warning: this design cannot guarantee a failure rate of {percent(failure)}. {text} A larger "
+        f"Warning: this design cannot guarantee a failure rate of {format_percent(failure)}. {text} A larger "
         f"{option('e')} misses fewer positives and leaves more items to retest."
     )
 
@@ -215,14 +223,14 @@ def _advice(found: Diagnosis, saved_in: Path | None) -> str:
     if found._evidence.timed_out:
         return f"The search was cut short. Try a longer {option('time_limit')}, or retest what is undecided."
     advice = [f"Retest one by one: {items(matrix, found.retest)}."] if found.retest else []
-    if saved_in and len(found.retest) > _MOST_ROWS:
+    if saved_in and len(found.retest) > _MAX_ROWS:
         advice = [f"Retest one by one the {len(found.retest):,} items that are marked in {saved_in}."]
     if proof and not proof.by_design:
         decoding, verdict = proof.decoding, proof.explanations.verdict
         if decoding.failed_pools and verdict is not Uniqueness.UNIQUE:
-            pools = named(matrix.pool_labels, decoding.failed_pools, "pool", 30)
+            pools = join_labels(matrix.pool_labels, decoding.failed_pools, "pool", 30)
             advice.append(f"Repeat {pools}, which failed, and decode again.")
         if decoding.unexplained_pools and not decoding.guaranteed:
-            pools = named(matrix.pool_labels, decoding.unexplained_pools, "pool", 30)
+            pools = join_labels(matrix.pool_labels, decoding.unexplained_pools, "pool", 30)
             advice.append(f"Repeat {pools}. If a pool stays positive, retest its items.")
     return "\n".join(paragraph(text).lstrip() for text in advice)

@@ -1,15 +1,13 @@
 """A new design in words: its size and guarantee, how it was made, and how it compares."""
 
 from gtverify.core.display import Report, Table
-from gtverify.core.matrix import Matrix
+from gtverify.core.matrix import Matrix, matrix_summary
 from gtverify.core.verdicts import Verdict
+from gtverify.core.words import format_count, format_range, format_upper_bound, paragraph
 from gtverify.designs import Design, Plan, lower_bound
 from gtverify.designs.request import limits_in_words
-from gtverify.report import verdicts
-from gtverify.report.verdicts import paragraph
-from gtverify.report.words import at_most, counted, span, summary
 
-_MOST_RUNNERS_UP = 4
+_MAX_RUNNERS_UP = 4
 
 
 def describe(design: Design) -> str:
@@ -21,13 +19,13 @@ def describe(design: Design) -> str:
         _against_alone(design, design._individual_pools),
         _distance(design),
     ]
-    opening = f"{shape(design)}\n{verdicts.describe(design.result, design)}"
+    opening = f"{shape(design)}\n{design.result._describe(design)}"
     return Report([opening, *map(paragraph, remarks), _runners_up(design)])
 
 
 def describe_plan(plan: Plan) -> str:
     """What a `Plan` prints as."""
-    size = f"{counted(plan.pools, 'pool')} x {counted(plan.items, 'item')}"
+    size = f"{format_count(plan.pools, 'pool')} x {format_count(plan.items, 'item')}"
     opening = (
         f"A plan for a ({plan.k}, {plan.e})-disjunct design of {size}. Nothing is proved until it is built."
     )
@@ -36,15 +34,15 @@ def describe_plan(plan: Plan) -> str:
 
 def shape(matrix: Matrix) -> str:
     """The first line of every new design."""
-    sizes = span(int(matrix.pool_sizes.min()), int(matrix.pool_sizes.max()), "item")
-    return f"{summary(matrix)}, each pool of {sizes}"
+    sizes = format_range(int(matrix.pool_sizes.min()), int(matrix.pool_sizes.max()), "item")
+    return f"{matrix_summary(matrix)}, each pool of {sizes}"
 
 
 def _risk(design: Design) -> str:
     if design.risk is None:
         return ""
     claim = f"({design.k}, {design.e})-disjunct"
-    return f"The chance that a design drawn in this way is not {claim} is at most {at_most(design.risk)}."
+    return f"The chance that a design drawn in this way is not {claim} is at most {format_upper_bound(design.risk)}."
 
 
 def _failure(design: Design, p: float | None) -> str:
@@ -52,7 +50,7 @@ def _failure(design: Design, p: float | None) -> str:
         return ""
     proviso = "" if design.verdict is Verdict.PROVED else ", provided that the design is disjunct"
     errs = (
-        f"is wrong at most {at_most(design.failure_probability)} of the time"
+        f"is wrong at most {format_upper_bound(design.failure_probability)} of the time"
         if design.failure_probability
         else "is never wrong"
     )
@@ -76,19 +74,21 @@ def _against_alone(design: Design, alone: int | None) -> str:
     if alone is None or alone > design.pools:
         return ""
     verb = "is cheaper" if alone < design.pools else "costs no more"
-    return f"Testing every item alone {verb}: it takes {counted(alone, 'test')}. See --method individual."
+    return (
+        f"Testing every item alone {verb}: it takes {format_count(alone, 'test')}. See --method individual."
+    )
 
 
 def _distance(design: Design) -> str:
     request = design._origin.request
     room = limits_in_words(request.max_pool_size, request.max_pools_per_item)
-    claim = f"({design.k}, {design.e})-disjunct design of {counted(design.items, 'item')}{room}"
+    claim = f"({design.k}, {design.e})-disjunct design of {format_count(design.items, 'item')}{room}"
     if design.optimal:
         counting = lower_bound(design.items, design.k, design.e, max_pool_size=request.max_pool_size)
         judge = "counting" if counting == design.pools else "z3"
         return f"Optimal: {judge} proves that no {claim} has fewer pools."
     gap = (
-        f"No {claim} has fewer than {counted(design.lower_bound, 'pool')}. "
+        f"No {claim} has fewer than {format_count(design.lower_bound, 'pool')}. "
         f"This one is {design.pools - design.lower_bound:,} above that bound."
     )
     if design.method == "z3" and design.lower_bound < design.pools:
@@ -97,7 +97,7 @@ def _distance(design: Design) -> str:
 
 
 def _runners_up(design: Design | Plan) -> str:
-    shown = design.runners_up[:_MOST_RUNNERS_UP]
+    shown = design.runners_up[:_MAX_RUNNERS_UP]
     if not shown:
         return ""
     rows = [[f"{other.pools:,} pools", other.method, other.construction] for other in shown]

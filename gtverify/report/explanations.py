@@ -4,11 +4,10 @@ from collections.abc import Sequence
 
 from gtverify.core.display import Report
 from gtverify.core.matrix import Matrix
+from gtverify.core.words import format_count, join_labels, paragraph
 from gtverify.decoding.explanations import Explanations, Uniqueness
-from gtverify.report.verdicts import paragraph
-from gtverify.report.words import counted, named
 
-_MOST_NAMED = 400
+_MAX_NAMED = 400
 
 
 def describe(found: Explanations, matrix: Matrix) -> str:
@@ -20,7 +19,7 @@ def describe(found: Explanations, matrix: Matrix) -> str:
 def headline(found: Explanations, matrix: Matrix) -> str:
     """The verdict, and who is proved positive."""
     if found.verdict is Uniqueness.NONE:
-        return f"NO EXPLANATION  no set of at most {counted(found.k, 'item')} gives these results"
+        return f"NO EXPLANATION  no set of at most {format_count(found.k, 'item')} gives these results"
     if found.verdict is Uniqueness.UNIQUE:
         return f"ONLY EXPLANATION  {are_positive(matrix, found.in_all)}"
     status = "SEVERAL EXPLANATIONS" if found.verdict is Uniqueness.SEVERAL else "UNKNOWN"
@@ -31,7 +30,7 @@ def headline(found: Explanations, matrix: Matrix) -> str:
 def tally(status: str, matrix: Matrix, positive: Sequence[int], undecided: Sequence[int]) -> str:
     """The headline of an answer that leaves some items open."""
     proved = are_positive(matrix, positive) if positive else "no item is proved positive"
-    return f"{status}  {proved}; {counted(len(undecided), 'item')} undecided"
+    return f"{status}  {proved}; {format_count(len(undecided), 'item')} undecided"
 
 
 def the_rest(some_undecided: bool) -> str:
@@ -61,9 +60,9 @@ def grounds(found: Explanations, matrix: Matrix, some_undecided: bool = False) -
 
 def provisos(k: int, e: int, false_pools: int) -> str:
     """The three limits of an explanation, as one clause."""
-    false = f"at most {counted(false_pools, 'pool')}" if false_pools else "no pool"
+    false = f"at most {format_count(false_pools, 'pool')}" if false_pools else "no pool"
     return (
-        f"at most {counted(k, 'item')} {'is' if k == 1 else 'are'} positive, {shows(e)}, and {false} "
+        f"at most {format_count(k, 'item')} {'is' if k == 1 else 'are'} positive, {shows(e)}, and {false} "
         f"{'are' if false_pools > 1 else 'is'} falsely positive"
     )
 
@@ -72,7 +71,7 @@ def shows(e: int) -> str:
     """The limit on flips, as a clause."""
     if e == 0:
         return "each positive showed in all of its pools"
-    return f"each positive failed to show in at most {counted(e, 'pool')}"
+    return f"each positive failed to show in at most {format_count(e, 'pool')}"
 
 
 def are_positive(matrix: Matrix, positives: Sequence[int]) -> str:
@@ -82,5 +81,5 @@ def are_positive(matrix: Matrix, positives: Sequence[int]) -> str:
 
 def items(matrix: Matrix, positions: Sequence[int]) -> str:
     """The items by label, all of them unless there are hundreds."""
-    cut = " (--json lists all)" if len(positions) > _MOST_NAMED else ""
-    return named(matrix.item_labels, positions, "item", _MOST_NAMED) + cut
+    cut = " (--json lists all)" if len(positions) > _MAX_NAMED else ""
+    return join_labels(matrix.item_labels, positions, "item", _MAX_NAMED) + cut

@@ -2,13 +2,13 @@
 
 from gtverify.core.display import Report, Table
 from gtverify.core.labels import printable
+from gtverify.core.words import format_count
 from gtverify.evidence.solvers import Export
-from gtverify.report.words import counted
 
 
 def describe(written: Export) -> str:
     """What was written."""
-    size = f"{counted(written.variables, 'variable')}, {counted(written.constraints, 'constraint')}"
+    size = f"{format_count(written.variables, 'variable')}, {format_count(written.constraints, 'constraint')}"
     answers = [
         ("unsatisfiable:", f"the design is ({written.k}, {written.e})-disjunct"),
         ("satisfiable:", "it is not, and the solution is a counterexample"),

@@ -8,20 +8,20 @@ from gtverify.core.display import Report, Table
 from gtverify.core.matrix import Matrix
 from gtverify.core.outcomes import Outcome
 from gtverify.core.probability import log_upper_tail
+from gtverify.core.words import format_count, format_percent, join_labels
 from gtverify.decoding.diagnosis import Diagnosis
 from gtverify.decoding.likelihood import MIN_RETEST_CHANCE, Chances, Guess
 from gtverify.decoding.pools import holders, marked
 from gtverify.report.explanations import are_positive
-from gtverify.report.words import counted, named, percent
 
-_MOST_ROWS = 10
+_MAX_ROWS = 10
 _SELDOM = np.log(0.01)
 
 
 def describe(found: Chances, matrix: Matrix) -> str:
     """The likeliest few items, in the labels of `matrix`."""
-    ranked: Sequence[int] = np.argsort(-found.items, kind="stable")[:_MOST_ROWS].tolist()
-    rows = [[named(matrix.item_labels, [item], "item"), chance(found, item)] for item in ranked]
+    ranked: Sequence[int] = np.argsort(-found.items, kind="stable")[:_MAX_ROWS].tolist()
+    rows = [[join_labels(matrix.item_labels, [item], "item"), chance(found, item)] for item in ranked]
     kind = "Exact" if found.exact else "Estimated"
     heading = f"{kind} chances of being positive, likeliest first. They add up to {found.expected:.3g}."
     return Report([heading, Table(rows, align="<>", headed=False)])
@@ -38,7 +38,7 @@ def headline(guess: Guess, found: Diagnosis, matrix: Matrix) -> str:
     """The likeliest set or, where that says little, the number of positives to expect."""
     if stands_out(guess, found):
         return f"MOST LIKELY  {are_positive(matrix, guess.most_likely or ())}"
-    among = f"among the {counted(len(found.retest), 'item')} to retest"
+    among = f"among the {format_count(len(found.retest), 'item')} to retest"
     if guess.chances is None:
         return f"UNCLEAR  no one answer stands out {among}"
     expected = float(guess.chances.items[list(found.retest)].sum())
@@ -49,8 +49,8 @@ def headline(guess: Guess, found: Diagnosis, matrix: Matrix) -> str:
 def grounds(guess: Guess, found: Diagnosis, matrix: Matrix) -> list[str]:
     """Paragraphs on how `guess` was reached, and on what the calls in `found` may miss."""
     model, chances = guess.model, guess.chances
-    terms = [] if model.k is None else [f"at most {counted(model.k, 'positive')}"]
-    terms += [] if model.prevalence is None else [f"prevalence {percent(model.prevalence)}"]
+    terms = [] if model.k is None else [f"at most {format_count(model.k, 'positive')}"]
+    terms += [] if model.prevalence is None else [f"prevalence {format_percent(model.prevalence)}"]
     method = (
         "An exact search found no likelier set."
         if guess.exact
@@ -63,9 +63,9 @@ def grounds(guess: Guess, found: Diagnosis, matrix: Matrix) -> list[str]:
     )
     if chances is None:
         return [setting]
-    rule = f"with a chance of {percent(min(MIN_RETEST_CHANCE, model.prevalence or 1))} or more"
+    rule = f"with a chance of {format_percent(min(MIN_RETEST_CHANCE, model.prevalence or 1))} or more"
     if guess.e is not None:
-        rule = f"in at most {counted(guess.e, 'negative pool')}, and any that is likely positive"
+        rule = f"in at most {format_count(guess.e, 'negative pool')}, and any that is likely positive"
     left = float(np.delete(chances.items, [*found.positive, *found.retest]).sum())
     kind = "exact under this model" if chances.exact else "estimates"
     if model.k is not None:
@@ -80,7 +80,7 @@ def grounds(guess: Guess, found: Diagnosis, matrix: Matrix) -> list[str]:
 def false_pools(guess: Guess, matrix: Matrix, results: Outcome) -> str:
     """The positive pools that hold no item of the likeliest answer."""
     pools = marked(results.positive & (holders(matrix, guess.most_likely or ()) == 0))
-    which = named(matrix.pool_labels, pools, "pool", 30)
+    which = join_labels(matrix.pool_labels, pools, "pool", 30)
     return f"The likeliest answer takes {which} to be falsely positive." if pools else ""
 
 
@@ -90,11 +90,11 @@ def crowding(guess: Guess, matrix: Matrix) -> str:
     if prevalence is None or count < 2 or log_upper_tail(matrix.items, prevalence, count - 1) > _SELDOM:
         return ""
     return (
-        f"Warning: the likeliest answer has {count:,} positives, where a prevalence of {percent(prevalence)} "
+        f"Warning: the likeliest answer has {count:,} positives, where a prevalence of {format_percent(prevalence)} "
         f"expects {prevalence * matrix.items:.3g}. If the prevalence is higher, the chances are too low."
     )
 
 
 def chance(found: Chances, item: int) -> str:
     """One item's chance. Rounding and sampling can give 1, so it is never shown as certain."""
-    return percent(min(float(found.items[item]), 0.9999))
+    return format_percent(min(float(found.items[item]), 0.9999))

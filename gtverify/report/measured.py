@@ -1,12 +1,11 @@
 """A design for the likeliest answer in words, which say that its failure rate is measured."""
 
 from gtverify.core.display import Report
-from gtverify.designs.measured import CONFIDENCE, MOST_ITEMS, MOST_POSITIVES, MeasuredDesign, estimated_pools
+from gtverify.core.words import format_upper_bound, paragraph
+from gtverify.designs.measured import CONFIDENCE, MAX_ITEMS, MAX_POSITIVES, MeasuredDesign, estimated_pools
 from gtverify.designs.plans import Design
 from gtverify.report.designs import shape
 from gtverify.report.rates import assumptions
-from gtverify.report.verdicts import paragraph
-from gtverify.report.words import at_most
 
 _WORTH_SAYING = 0.8
 
@@ -14,7 +13,7 @@ _WORTH_SAYING = 0.8
 def saving(design: Design) -> str:
     """A pointer to the other kinds of design, where they would save much on this worst-case one."""
     request = design._origin.request
-    if request.e or request.k > MOST_POSITIVES or not 10 * request.k < request.n <= MOST_ITEMS:
+    if request.e or request.k > MAX_POSITIVES or not 10 * request.k < request.n <= MAX_ITEMS:
         return ""
     guess = estimated_pools(request.n, request.k, request.p or 1.0, request.failure)
     limited = request.limits_pools or request.max_pools_per_item
@@ -31,7 +30,7 @@ def saving(design: Design) -> str:
 def describe(design: MeasuredDesign) -> str:
     """What a `MeasuredDesign` prints as."""
     found = design.measured
-    limit = f"{at_most(found.at_most)} of the time, with {CONFIDENCE:.0%} confidence"
+    limit = f"{format_upper_bound(found.at_most)} of the time, with {CONFIDENCE:.0%} confidence"
     return Report(
         [
             f"{shape(design)}\nMEASURED  the most likely answer is wrong at most {limit}",

@@ -7,9 +7,8 @@ from gtverify.core.intervals import Interval
 from gtverify.core.matrix import Matrix
 from gtverify.core.model import Model
 from gtverify.core.verdicts import Verdict
+from gtverify.core.words import format_count, format_rounded, format_upper_bound, join_labels, paragraph
 from gtverify.rates.proved import ErrorRates
-from gtverify.report.verdicts import paragraph
-from gtverify.report.words import at_most, counted, named, rounded
 
 _ROWS_EACH_SIDE = 4
 
@@ -29,7 +28,7 @@ def describe(rates: ErrorRates, matrix: Matrix) -> str:
         ("likeliest false alarm", rates.worst_false_alarm, "negative"),
     ):
         if chance.at_most:
-            who = named(matrix.item_labels, [item], "item")
+            who = join_labels(matrix.item_labels, [item], "item")
             rows.append([heading, figure(chance, 3, percent=True), f"for {who}, when it is {state}"])
     model = Model(p=rates.p, specificity=rates.specificity, k=rates.k, prevalence=rates.prevalence)
     chosen = ", which has the lowest bound on errors" if rates.by_e else ""
@@ -59,7 +58,7 @@ def assumptions(model: Model) -> str:
     """The random model, as the end of one sentence and a second one."""
     k, prevalence, p, specificity = model.k, model.prevalence, model.p, model.specificity
     who = (
-        f"the positives are exactly {counted(k, 'item')}, drawn at random"
+        f"the positives are exactly {format_count(k, 'item')}, drawn at random"
         if k
         else f"each item is positive with probability {prevalence!r}, independently"
     )
@@ -70,18 +69,20 @@ def assumptions(model: Model) -> str:
 
 def figure(interval: Interval, digits: int = 6, *, percent: bool = False) -> str:
     """One number if both bounds round to it, and otherwise the range."""
-    low, high = (rounded(end, digits, ROUND_HALF_EVEN, percent=percent) for end in vars(interval).values())
+    low, high = (
+        format_rounded(end, digits, ROUND_HALF_EVEN, percent=percent) for end in vars(interval).values()
+    )
     if low == high and (low != "100%" or interval.at_least == 1):
         return low
     digits = digits if interval.at_least > 0.99 * interval.at_most else 3
-    high = rounded(interval.at_most, digits, ROUND_CEILING, percent=percent)
-    return f"{rounded(interval.at_least, digits, ROUND_FLOOR, percent=percent)} to {high}"
+    high = format_rounded(interval.at_most, digits, ROUND_CEILING, percent=percent)
+    return f"{format_rounded(interval.at_least, digits, ROUND_FLOOR, percent=percent)} to {high}"
 
 
 def _worst_case(rates: ErrorRates) -> str:
     if rates.worst_case is None:
         return ""
-    errs = f"wrong at most {at_most(rates.worst_case)} of the time"
+    errs = f"wrong at most {format_upper_bound(rates.worst_case)} of the time"
     return (
         f"The design is ({rates.k}, {rates.e})-disjunct. So whichever items are positive, up to {rates.k} of "
         f"them, decoding is {errs if rates.worst_case else 'never wrong'}."

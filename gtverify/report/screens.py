@@ -3,11 +3,10 @@
 from decimal import ROUND_CEILING
 
 from gtverify.core.display import Report, Table
+from gtverify.core.words import format_count, format_percent, format_rounded, format_upper_bound, paragraph
 from gtverify.designs.screening import Screen, ScreenCost
 from gtverify.report.designs import shape
 from gtverify.report.rates import assumptions
-from gtverify.report.verdicts import paragraph
-from gtverify.report.words import at_most, counted, percent, rounded
 
 _TIMED_OUT = "The time limit ended the search. The figures hold, but more time may find a cheaper screen."
 
@@ -15,8 +14,11 @@ _TIMED_OUT = "The time limit ended the search. The figures hold, but more time m
 def describe(screen: Screen) -> str:
     """What a `Screen` prints as."""
     model, dorfman = screen._findings.model, screen.dorfman
-    tests, missed = rounded(screen.expected_tests, 4, ROUND_CEILING), at_most(screen.missed_share)
-    negative = f"at most {counted(screen.e, 'negative pool')}" if screen.e else "no negative pool"
+    tests, missed = (
+        format_rounded(screen.expected_tests, 4, ROUND_CEILING),
+        format_upper_bound(screen.missed_share),
+    )
+    negative = f"at most {format_count(screen.e, 'negative pool')}" if screen.e else "no negative pool"
     rows = [
         ["", "pools", "per item", "largest pool", "e", "tests", "missed"],
         _row("this screen", screen.choices[0]),
@@ -42,7 +44,12 @@ def describe(screen: Screen) -> str:
 
 def _row(name: str, cost: ScreenCost) -> list[str]:
     counts = (f"{count:,}" for count in (cost.pools, cost.pools_per_item, cost.pool_size, cost.e))
-    return [name, *counts, rounded(cost.expected_tests, 4, ROUND_CEILING), at_most(cost.missed_share)]
+    return [
+        name,
+        *counts,
+        format_rounded(cost.expected_tests, 4, ROUND_CEILING),
+        format_upper_bound(cost.missed_share),
+    ]
 
 
 def _advice(screen: Screen) -> str:
@@ -53,6 +60,6 @@ def _advice(screen: Screen) -> str:
     if screen.recommended == "dorfman":
         return "Dorfman's pooling, with each item in one pool, is the cheapest found, so it is this screen."
     if screen.dorfman.expected_tests < screen.expected_tests:
-        limit = percent(screen._findings.missed)
+        limit = format_percent(screen._findings.missed)
         return f"Dorfman's pooling takes fewer tests, but it misses more than the {limit} that is allowed."
     return ""

@@ -2,31 +2,34 @@
 
 from gtverify.core.display import Report
 from gtverify.core.verdicts import Verdict
+from gtverify.core.words import format_count, format_percent, format_upper_bound, paragraph
 from gtverify.rates.simulation import CONFIDENCE, Simulation
-from gtverify.report.verdicts import paragraph
-from gtverify.report.words import at_most, counted, percent
 
 
 def describe(run: Simulation, items: int, e_given: bool) -> str:
     """What `run` found, on a design of `items` items."""
-    low, high = map(percent, run.interval)
+    low, high = map(format_percent, run.interval)
     width = len(f"{run.trials:,}")
     rows = [
         ("failures", run.failures, f", {CONFIDENCE:.0%} interval {low} to {high}"),
         ("  with a positive missed", run.misses, ""),
         ("  with a false alarm", run.false_alarms, ""),
     ]
-    table = [f"  {name:<26}{n:>{width},}  {percent(n / run.trials)}{more}" for name, n, more in rows]
-    table.append(f"  {'proved bound':<{26 + width}}  {'none' if run.bound is None else at_most(run.bound)}")
+    table = [f"  {name:<26}{n:>{width},}  {format_percent(n / run.trials)}{more}" for name, n, more in rows]
+    table.append(
+        f"  {'proved bound':<{26 + width}}  {'none' if run.bound is None else format_upper_bound(run.bound)}"
+    )
     if run.k is None:
-        setting = f"Each item is positive with chance {percent(run.prevalence or 0)}."
+        setting = f"Each item is positive with chance {format_percent(run.prevalence or 0)}."
     else:
-        setting = f"Each trial has {counted(min(run.k, items), 'positive item')}, drawn at random."
+        setting = f"Each trial has {format_count(min(run.k, items), 'positive item')}, drawn at random."
     setting += f" A positive shows in each of its pools with probability {run.p}."
     if run.specificity < 1:
-        setting += f" A pool turns positive by itself with chance {percent(1 - run.specificity)}."
+        setting += f" A pool turns positive by itself with chance {format_percent(1 - run.specificity)}."
     decoder = f"decoding at e = {run.e}" if run.decoder == "distance" else "the likeliest answer"
-    headline = f"MEASURED  {decoder} failed in {percent(run.rate)} of {counted(run.trials, 'trial')}"
+    headline = (
+        f"MEASURED  {decoder} failed in {format_percent(run.rate)} of {format_count(run.trials, 'trial')}"
+    )
     setting += f" {_grounds(run, e_given)}"
     if run.timed_out and not e_given:
         setting += f" The search for e was cut short by --time-limit, so e = {run.e} may not be the largest."
@@ -37,8 +40,8 @@ def _unique(run: Simulation) -> str:
     if not run.explained:
         return ""
     return paragraph(
-        f"The positives were the only explanation in {percent(run.unique / run.explained)} of the first "
-        f"{counted(run.explained, 'trial')}, given their number, e = {run.e} and no false pool."
+        f"The positives were the only explanation in {format_percent(run.unique / run.explained)} of the first "
+        f"{format_count(run.explained, 'trial')}, given their number, e = {run.e} and no false pool."
     )
 
 

@@ -7,20 +7,20 @@ from gtverify.adversary.contracts import Contract
 from gtverify.adversary.scenarios import Scenario, retold
 from gtverify.adversary.sequential import WRONG_FAIL, WRONG_PASS, SequentialTest
 from gtverify.adversary.trials import Answer, Complaint, Fault
-from gtverify.core.matrix import private_pools
-from gtverify.core.rules import Rules
+from gtverify.core.matrix import matrix_summary, private_pools
+from gtverify.core.rules import AdversaryLimits
+from gtverify.core.verdicts import membership_grid
+from gtverify.core.words import format_count, format_percent, join_labels, paragraph
 from gtverify.report.attacks import two_worlds
 from gtverify.report.outcomes import happening
-from gtverify.report.verdicts import paragraph, picture
-from gtverify.report.words import counted, named, percent, summary
 
-_MOST_POSITIONS = 20
+_MAX_POSITIONS = 20
 _KEEPS_STATE = (
     "It did not fail when given the same outcome at another time, so it keeps state or draws at random."
 )
 
 
-def describe(fault: Fault, contract: Contract, rules: Rules) -> str:
+def describe(fault: Fault, contract: Contract, rules: AdversaryLimits) -> str:
     """What went wrong, in which scenario, and why that scenario is hard."""
     scenario, given = fault.scenario, fault.given
     if isinstance(given, Complaint):
@@ -32,13 +32,15 @@ def describe(fault: Fault, contract: Contract, rules: Rules) -> str:
         )
     else:
         headline, evidence = _mismatch(scenario, given, contract), _evidence(scenario, given, contract)
-    setting = f"The design is {summary(scenario.matrix)}, at {_limits(rules)}. Here {happening(scenario)}."
+    setting = (
+        f"The design is {matrix_summary(scenario.matrix)}, at {_limits(rules)}. Here {happening(scenario)}."
+    )
     state = "" if fault.steady else paragraph(_KEEPS_STATE)
     parts = [f"the decoder {headline}", paragraph(setting), *evidence, state, _code(scenario, fault.after)]
     return "\n\n".join(filter(None, parts))
 
 
-def ambiguous(first: Scenario, second: Scenario, rules: Rules, heading: str) -> str:
+def ambiguous(first: Scenario, second: Scenario, rules: AdversaryLimits, heading: str) -> str:
     """Why no decoder can be exact, and what one could promise."""
     claim = f"REFUTED  two sets of positives can give the same outcome at {_limits(rules)}"
     advice = 'A decoder can still keep contract="no_misses", "no_false_alarms" or "explains" here.'
@@ -61,21 +63,15 @@ def failed_run(scenario: Scenario, given: Answer | Complaint, contract: Contract
 def too_often(test: SequentialTest, limit: float) -> str:
     """Why the sequential test rejected a decoder."""
     odds = f"At half that limit or less, a decoder is rejected on at most 1 seed in {1 / WRONG_FAIL:,.0f}."
-    headline = (
-        f"MEASURED  {_tally(test.failures, test.trials)}, too often to pass a limit of {percent(limit)}"
-    )
+    headline = f"MEASURED  {_tally(test.failures, test.trials)}, too often to pass a limit of {format_percent(limit)}"
     return f"{headline}\n\n{paragraph(odds)}"
 
 
 def too_few(test: SequentialTest, limit: float, most: int) -> str:
     """Why the sequential test could not decide."""
     so_far = f"So far {_tally(test.failures, test.trials)}. " if test.trials else ""
-    advice = (
-        f"{so_far}Even one that never fails needs {counted(test.fewest_trials, 'trial')}. Raise max_trials."
-    )
-    headline = (
-        f"UNKNOWN  max_trials={most} is too few to measure the decoder against a limit of {percent(limit)}"
-    )
+    advice = f"{so_far}Even one that never fails needs {format_count(test.fewest_trials, 'trial')}. Raise max_trials."
+    headline = f"UNKNOWN  max_trials={most} is too few to measure the decoder against a limit of {format_percent(limit)}"
     return f"{headline}\n\n{paragraph(advice)}"
 
 
@@ -87,8 +83,10 @@ class _Measurement(Protocol):
 
 def measured(report: _Measurement) -> str:
     """What a `FailureRateReport` prints as."""
-    confidence = f"with {percent(1 - WRONG_PASS)} confidence, its chance of failure is between 0 and"
-    return f"MEASURED  {_tally(report.failures, report.trials)}: {confidence} {percent(report.at_most)}"
+    confidence = f"with {format_percent(1 - WRONG_PASS)} confidence, its chance of failure is between 0 and"
+    return (
+        f"MEASURED  {_tally(report.failures, report.trials)}: {confidence} {format_percent(report.at_most)}"
+    )
 
 
 class _Pass(Protocol):
@@ -99,7 +97,7 @@ class _Pass(Protocol):
 
 def passed(report: _Pass) -> str:
     """What a `DecoderReport` prints as."""
-    count = counted(report.scenarios, "scenario")
+    count = format_count(report.scenarios, "scenario")
     if report.exhaustive:
         return f"The decoder kept its contract in every possible scenario: {report.scenarios:,} in all."
     text = f"The decoder kept its contract in {count}. There are others, so this is evidence and not a proof."
@@ -109,23 +107,23 @@ def passed(report: _Pass) -> str:
 
 
 def _tally(failures: int, trials: int) -> str:
-    return f"the decoder failed {failures:,} of {counted(trials, 'trial')} ({percent(failures / trials)})"
+    return f"the decoder failed {failures:,} of {format_count(trials, 'trial')} ({format_percent(failures / trials)})"
 
 
-def _limits(rules: Rules) -> str:
-    false_pools = f", with up to {counted(rules.false_pools, 'false pool')}" if rules.false_pools else ""
+def _limits(rules: AdversaryLimits) -> str:
+    false_pools = f", with up to {format_count(rules.false_pools, 'false pool')}" if rules.false_pools else ""
     return f"k = {rules.k}, e = {rules.e}{false_pools}"
 
 
 def _shown(positions: Sequence[int]) -> str:
-    more = ", ..." if len(positions) > _MOST_POSITIONS else ""
-    return f"[{', '.join(map(str, positions[:_MOST_POSITIONS]))}{more}]"
+    more = ", ..." if len(positions) > _MAX_POSITIONS else ""
+    return f"[{', '.join(map(str, positions[:_MAX_POSITIONS]))}{more}]"
 
 
 def _mismatch(scenario: Scenario, answer: Answer, contract: Contract) -> str:
     others = len(answer) - len(scenario.positives)
     if contract.name == "no_misses" and set(answer) >= set(scenario.positives):
-        excess = f"with {counted(others, 'negative item')}, but extra is {contract.extra}"
+        excess = f"with {format_count(others, 'negative item')}, but extra is {contract.extra}"
         return f"returned {_shown(answer)}, {excess}"
     broken = {"no_misses": "missed a positive: it ", "no_false_alarms": "gave a false alarm: it "}
     facts = f"returned {_shown(answer)}, but the positives are {list(scenario.positives)}"
@@ -143,21 +141,21 @@ def _evidence(scenario: Scenario, answer: Answer, contract: Contract) -> list[st
     if not alarms or not positives:
         return [text]
     pools, private = sorted(matrix.pools_of(alarms[0])), sorted(private_pools(matrix, alarms[0], positives))
-    return [text, picture(matrix, [alarms[0], *positives], pools, private)]
+    return [text, membership_grid(matrix, [alarms[0], *positives], pools, private)]
 
 
-def _unexplained(scenario: Scenario, answer: Answer, rules: Rules) -> list[str]:
+def _unexplained(scenario: Scenario, answer: Answer, rules: AdversaryLimits) -> list[str]:
     """Each part of the definition of an explanation that `answer` breaks."""
     matrix, outcome = scenario.matrix, scenario.outcome
     sentences = (
-        [f"It reported {counted(len(answer), 'item')}, which is more than k."]
+        [f"It reported {format_count(len(answer), 'item')}, which is more than k."]
         if len(answer) > rules.k
         else []
     )
     cleared = [item for item in answer if (~outcome[matrix.by_item[item]]).sum() > rules.e]
     sentences += _blamed("reported", cleared, scenario)
     if len(pools := retold(matrix, answer, outcome).false_pools) > rules.false_pools:
-        sentences.append(f"It reported no item of positive {named(matrix.pool_labels, pools, 'pool')}.")
+        sentences.append(f"It reported no item of positive {join_labels(matrix.pool_labels, pools, 'pool')}.")
     return [paragraph(" ".join(sentences))]
 
 
@@ -165,9 +163,9 @@ def _blamed(verb: str, items: Sequence[int], scenario: Scenario) -> list[str]:
     if not items:
         return []
     pools = scenario.matrix.by_item[items[0]]
-    count = f"{int((~scenario.outcome[pools]).sum())} of its {counted(len(pools), 'pool')} negative"
+    count = f"{int((~scenario.outcome[pools]).sum())} of its {format_count(len(pools), 'pool')} negative"
     which = "which has" if len(items) == 1 else "the first of which has"
-    return [f"It {verb} {named(scenario.matrix.item_labels, items, 'item')}, {which} {count}."]
+    return [f"It {verb} {join_labels(scenario.matrix.item_labels, items, 'item')}, {which} {count}."]
 
 
 def _code(scenario: Scenario, after: Scenario | None = None) -> str:

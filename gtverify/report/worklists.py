@@ -8,9 +8,9 @@ from numpy.typing import NDArray
 from gtverify.core.display import Report, Table
 from gtverify.core.labels import printable
 from gtverify.core.plates import Place
+from gtverify.core.words import format_count, join_words
 from gtverify.core.worklists import Worklist
 from gtverify.lab.worklists.differences import Difference
-from gtverify.report.words import counted, listed
 
 _MAX_LINES = 40
 
@@ -22,7 +22,10 @@ def describe(plan: Worklist) -> str:
         ["Pools", _plates(plan, plan.destinations), f"{_range(plan.filled)} put in each"],
     ]
     return Report(
-        [f"{counted(len(plan._volumes), 'transfer')} of {_range(plan._volumes)}", Table(rows, headed=False)]
+        [
+            f"{format_count(len(plan._volumes), 'transfer')} of {_range(plan._volumes)}",
+            Table(rows, headed=False),
+        ]
     )
 
 
@@ -37,7 +40,7 @@ def describe_difference(found: Difference, names: Sequence[str] = ("the first", 
             changes.setdefault(item, ([], []))[at].append(printable(pool))
     rows = [[printable(item), *(", ".join(each) or "-" for each in pools)] for item, pools in changes.items()]
     lacks = [
-        f"  Only {name} has the {noun}{'s' if labels[1:] else ''} {listed(list(map(printable, labels)))}."
+        f"  Only {name} has the {noun}{'s' if labels[1:] else ''} {join_words(list(map(printable, labels)))}."
         for name, side in zip(names, sides, strict=True)
         for noun, labels in (("item", side.items), ("pool", side.pools))
         if labels
@@ -52,10 +55,10 @@ def describe_difference(found: Difference, names: Sequence[str] = ("the first", 
         "well": len(moved),
         "volume": len(amounts),
     }
-    parts = [counted(count, noun) for noun, count in counts.items() if count] or ["0 transfers"]
+    parts = [format_count(count, noun) for noun, count in counts.items() if count] or ["0 transfers"]
     return Report(
         [
-            f"DIFFERENT  in {listed(parts)}",
+            f"DIFFERENT  in {join_words(parts)}",
             "\n".join(lacks),
             *_table(["item", *(f"pools only in {name}" for name in names)], rows),
             *_table(["well of", *(f"in {name}" for name in names)], moved),
@@ -72,7 +75,7 @@ def _table(header: list[str], rows: list[list[str]]) -> list[Table | str]:
 def _plates(plan: Worklist, places: Sequence[Place]) -> str:
     plates = list(dict.fromkeys(place.plate for place in places))
     size = f" ({plan._sizes[plates[0]]} wells)" if plates[0] in plan._sizes else ""
-    return f"{len(places):,} on {listed(list(map(printable, plates)), 4)}{size}"
+    return f"{len(places):,} on {join_words(list(map(printable, plates)), 4)}{size}"
 
 
 def _range(volumes: NDArray[np.float64]) -> str:

@@ -8,11 +8,11 @@ from gtverify.adversary.scenarios import Scenario
 from gtverify.core.arguments import as_list
 from gtverify.core.errors import InputError
 from gtverify.core.labels import printable
-from gtverify.core.matrix import Matrix, MatrixLike, as_matrix
+from gtverify.core.matrix import Matrix, MatrixLike, as_matrix, matrix_summary
 from gtverify.core.orientation import Role
-from gtverify.core.rules import Rules
+from gtverify.core.rules import AdversaryLimits
 from gtverify.core.verdicts import Counterexample
-from gtverify.report.words import listed, summary
+from gtverify.core.words import join_words
 
 __tracebackhide__ = __unittest = True
 
@@ -26,7 +26,7 @@ def check_callable(name: str, function: object, arguments: Sequence[str], *, by_
             signature.bind(**dict.fromkeys(arguments)) if by_name else signature.bind(*arguments)
         except TypeError as error:
             advice = "Wrap it in a lambda or functools.partial"
-            raise InputError(f"the {name} must take {listed(arguments)}: {error}. {advice}") from None
+            raise InputError(f"the {name} must take {join_words(arguments)}: {error}. {advice}") from None
 
 
 def signature_of(function: Callable[..., object]) -> inspect.Signature | None:
@@ -40,7 +40,7 @@ def read_design(matrix: MatrixLike, rows: Role | None) -> tuple[Matrix, str]:
     """The design, and a line that says what was read."""
     design = as_matrix(matrix, rows=rows, refuse_tall=True)
     source = f"{printable(os.fspath(matrix))}: " if isinstance(matrix, str | os.PathLike) else ""
-    return design, source + summary(design)
+    return design, source + matrix_summary(design)
 
 
 def failure(text: str, heading: str, counterexample: Counterexample | None = None) -> AssertionError:
@@ -50,7 +50,9 @@ def failure(text: str, heading: str, counterexample: Counterexample | None = Non
     return AssertionError(f"{verdict}  ({heading})\n{rest}{positions}".rstrip())
 
 
-def checked_pinned(pinned: Scenario | Iterable[Scenario], design: Matrix, rules: Rules) -> list[Scenario]:
+def checked_pinned(
+    pinned: Scenario | Iterable[Scenario], design: Matrix, rules: AdversaryLimits
+) -> list[Scenario]:
     """The pinned scenarios, with the labels of `design`. No contract covers one that breaks the rules."""
     found = []
     for at, each in enumerate([pinned] if isinstance(pinned, Scenario) else as_list("pinned", pinned)):

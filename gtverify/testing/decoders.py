@@ -10,12 +10,12 @@ from gtverify.adversary.contracts import Contract, ContractName, confusable, sec
 from gtverify.adversary.scenarios import Scenario
 from gtverify.adversary.trials import Caller, Complaint, Decoder, Trial
 from gtverify.core.arguments import whole_number
-from gtverify.core.clock import Deadline
+from gtverify.core.budget import Deadline
 from gtverify.core.display import Readable
 from gtverify.core.errors import InputError, UndecidedError
 from gtverify.core.matrix import Matrix, MatrixLike
 from gtverify.core.orientation import Role
-from gtverify.core.rules import Rules
+from gtverify.core.rules import AdversaryLimits
 from gtverify.core.verdicts import Verdict
 from gtverify.report.trials import ambiguous, describe
 from gtverify.testing.arguments import check_callable, checked_pinned, failure, read_design, unaimed
@@ -113,7 +113,7 @@ def check_decoder(
         False
     """
     check_callable("decoder", decoder, ["cells", "outcome"])
-    rules, promise = Rules.checked(k, e, false_pools), Contract.checked(contract, extra)
+    rules, promise = AdversaryLimits.checked(k, e, false_pools), Contract.checked(contract, extra)
     examples, seed = whole_number("examples", examples), whole_number("seed", seed)
     deadline, (design, heading) = Deadline(time_limit), read_design(matrix, rows)
     pins, verdict = checked_pinned(pinned, design, rules), None
@@ -140,7 +140,7 @@ def check_decoder(
     raise DecoderError(describe(fault, promise, rules), fault.scenario) from fault.error
 
 
-def _refuse_if_ambiguous(design: Matrix, rules: Rules, deadline: Deadline, heading: str) -> None:
+def _refuse_if_ambiguous(design: Matrix, rules: AdversaryLimits, deadline: Deadline, heading: str) -> None:
     for level in dict.fromkeys([rules.e, rules.level]):
         found = attack(design, rules.k, level, any_decoder=True, time_limit=deadline.time_limit)
         if found.verdict is Verdict.UNKNOWN:

@@ -6,10 +6,9 @@ from itertools import product
 from gtverify.core.arguments import one_of, seconds, whole_number
 from gtverify.core.arrays import cells_of
 from gtverify.core.errors import InputError
-from gtverify.core.matrix import Matrix, MatrixLike, as_matrix
+from gtverify.core.matrix import Matrix, MatrixLike, as_matrix, matrix_summary
 from gtverify.core.orientation import ROLES, Role
 from gtverify.core.verdicts import Verdict
-from gtverify.report.words import summary
 from gtverify.testing.arguments import check_callable, failure, signature_of
 from gtverify.verify.certify import certify
 
@@ -53,10 +52,10 @@ def check_design(
         call = f"{getattr(generator, '__name__', 'generator')}({arguments}), case {done + 1} of {len(cases)}"
         design = _generated(generator, case, role, call)
         if design.items != case["n"]:
-            raise AssertionError(f"{call}, gave {summary(design)}, but n is {case['n']}")
+            raise AssertionError(f"{call}, gave {matrix_summary(design)}, but n is {case['n']}")
         result = certify(design, case["k"], case.get("e", 0), time_limit=time_limit)
         if result.verdict is not Verdict.PROVED:
-            raise failure(f"{call}: {result}", summary(design), result.counterexample)
+            raise failure(f"{call}: {result}", matrix_summary(design), result.counterexample)
     return len(cases)
 
 
@@ -86,7 +85,7 @@ def _takes_names(function: Callable[..., object], names: Iterable[str]) -> bool:
 
 def _numbers(name: str, given: int | Iterable[int], least: int = 0) -> list[int]:
     values = given if isinstance(given, Iterable) else [given]
-    numbers = sorted({whole_number(name, value, least=least) for value in values})
+    numbers = sorted({whole_number(name, value, minimum=least) for value in values})
     if not numbers:
         raise InputError(f"{name} is empty, so there is nothing to check")
     return numbers

@@ -8,11 +8,11 @@ from typing import Any
 from gtverify.adversary.aiming import Plan
 from gtverify.adversary.scenarios import Scenario, shrunk
 from gtverify.core.arguments import whole_number
-from gtverify.core.clock import Deadline
+from gtverify.core.budget import Deadline
 from gtverify.core.errors import InputError, UndecidedError
 from gtverify.core.matrix import MatrixLike
 from gtverify.core.orientation import Role
-from gtverify.core.rules import Rules
+from gtverify.core.rules import AdversaryLimits
 from gtverify.testing.arguments import checked_pinned, read_design, unaimed
 
 __tracebackhide__ = __unittest = True
@@ -58,7 +58,7 @@ def given_scenarios(
 
     from gtverify.strategies import _aimed_scenarios
 
-    rules = Rules.checked(k, e, false_pools)
+    rules = AdversaryLimits.checked(k, e, false_pools)
     examples, seed = whole_number("examples", examples), whole_number("seed", seed)
     deadline = None if time_limit is None else Deadline(time_limit)
     design, heading = read_design(matrix, rows)

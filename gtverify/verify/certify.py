@@ -4,8 +4,7 @@ from contextlib import ExitStack
 from dataclasses import replace
 
 from gtverify.core.arguments import one_of, whole_number
-from gtverify.core.clock import Deadline, Progress
-from gtverify.core.display import with_context
+from gtverify.core.budget import Deadline, Progress
 from gtverify.core.errors import InputError, InternalError
 from gtverify.core.files import PathLike
 from gtverify.core.matrix import MatrixLike, as_matrix
@@ -69,7 +68,7 @@ def certify(
                 return inquiry.settle(ledger, e, deadline, save)
 
         result = _agreed(decide("search"), decide("z3")) if cross_check else decide(engine)
-    return with_context(result, design)
+    return result._with_context(design)
 
 
 def _agreed(search: Result, z3: Result) -> Result:

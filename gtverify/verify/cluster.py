@@ -12,10 +12,10 @@ from functools import cached_property
 from typing import Any
 
 import gtverify
-from gtverify.core.clock import Deadline
+from gtverify.core.budget import Deadline
 from gtverify.core.errors import InputError, import_extra
 from gtverify.core.matrix import Matrix
-from gtverify.core.sparse import Lists, Positions
+from gtverify.core.sparse import CSR, Positions
 from gtverify.engines.question import Answers, Engine, Stop
 from gtverify.engines.roster import Name, Roster
 
@@ -107,7 +107,7 @@ class Cluster:
 class _Shipment:
     """The matrix as a worker holds it, with the engines built there. Only the bits travel."""
 
-    def __init__(self, by_item: Lists, version: str) -> None:
+    def __init__(self, by_item: CSR, version: str) -> None:
         self._contents = by_item, version
         self._roster = Roster(Matrix.from_lists(by_item))
         self._lock = threading.Lock()

@@ -3,11 +3,11 @@
 from contextlib import suppress
 from dataclasses import dataclass
 
-from gtverify.core.clock import Deadline, Progress
+from gtverify.core.budget import Deadline, Progress
 from gtverify.core.display import ReadableList, with_context
 from gtverify.core.errors import InternalError, UndecidedError
 from gtverify.core.matrix import Matrix, MatrixLike, as_matrix
-from gtverify.core.verdicts import Counterexample, Result, Verdict, replayed
+from gtverify.core.verdicts import Counterexample, Result, Verdict, verify_counterexample
 from gtverify.engines.greedy import greedy_cover
 from gtverify.verify.certify import certify
 from gtverify.verify.covers import Covers
@@ -83,7 +83,7 @@ def survey(matrix: Matrix, result: Result, deadline: Deadline, progress: Progres
         for item in range(matrix.items):
             step("trying every item greedily", item, matrix.items)
             if (cover := greedy_cover(matrix, item, k, e)) is not None:
-                found[item] = replayed(matrix, k, e, item, cover)
+                found[item] = verify_counterexample(matrix, k, e, item, cover)
         rest = [item for item in range(matrix.items) if item not in found]
         for each in Covers(matrix, k, deadline).among(rest, e, progress):
             found[each.item] = each

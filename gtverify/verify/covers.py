@@ -4,18 +4,18 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from gtverify.core.clock import Deadline, Progress
+from gtverify.core.budget import Deadline, Progress
 from gtverify.core.errors import InternalError, UndecidedError
 from gtverify.core.matrix import Matrix
 from gtverify.core.sparse import Positions
-from gtverify.core.verdicts import Counterexample, replayed
+from gtverify.core.verdicts import Counterexample, verify_counterexample
 from gtverify.engines.greedy import greedy_cover
 from gtverify.engines.interpreted import Interpreted
 from gtverify.engines.question import Answers, Cover, Engine, Stop
 from gtverify.engines.roster import Roster
 from gtverify.verify.schedule import sweep
 
-_MOST_INTERPRETED_ITEMS = 500
+_MAX_INTERPRETED_ITEMS = 500
 _INTERPRETED_BUDGET = 15_000_000
 _BATCH = 128
 
@@ -31,7 +31,7 @@ class Covers:
         self._deadline = deadline or Deadline()
         self._roster = Roster(matrix)
         # Plain Python spares a small design the wait for the compiled search.
-        budget = _INTERPRETED_BUDGET if matrix.items <= _MOST_INTERPRETED_ITEMS else -1
+        budget = _INTERPRETED_BUDGET if matrix.items <= _MAX_INTERPRETED_ITEMS else -1
         self._interpreted = Interpreted(matrix, budget)
         self._known: dict[tuple[int, int], Counterexample | None] = {}
 
@@ -58,7 +58,7 @@ class Covers:
 
     def tightest(self, item: int) -> Counterexample:
         """The others that leave `item` the fewest private pools."""
-        best = replayed(self.matrix, self.k, self.matrix.pools, item, ())
+        best = verify_counterexample(self.matrix, self.k, self.matrix.pools, item, ())
         while best.private_pools and (better := self.of(item, len(best.private_pools) - 1)):
             best = better
         return best
@@ -70,7 +70,9 @@ class Covers:
         for answers in self._attempts(np.array(items), e):
             self._known.update(((item, e), None) for item in answers.safe.tolist())
             if cover := answers.cover:
-                self._known[cover.item, e] = replayed(self.matrix, self.k, e, cover.item, cover.others)
+                self._known[cover.item, e] = verify_counterexample(
+                    self.matrix, self.k, e, cover.item, cover.others
+                )
             if cover or len(answers.safe):
                 return
         if not self._deadline.passed:

@@ -5,7 +5,7 @@ An item that is safe at e is safe at every smaller e, so the whole descent costs
 
 import math
 
-from gtverify.core.clock import Deadline
+from gtverify.core.budget import Deadline
 from gtverify.core.errors import InternalError
 from gtverify.core.matrix import private_pools
 from gtverify.core.verdicts import Margin, Result, Verdict

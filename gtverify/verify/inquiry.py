@@ -13,11 +13,11 @@ from typing import TYPE_CHECKING, Literal
 import numpy as np
 
 from gtverify.core.arguments import one_of, whole_number
-from gtverify.core.clock import Deadline, Progress
+from gtverify.core.budget import Deadline, Progress
 from gtverify.core.errors import InternalError
 from gtverify.core.matrix import Matrix
 from gtverify.core.sparse import Positions
-from gtverify.core.verdicts import Result, Verdict, replayed
+from gtverify.core.verdicts import Result, Verdict, verify_counterexample
 from gtverify.engines.bounds import Bounds
 from gtverify.engines.greedy import Greedy
 from gtverify.engines.inspection import identical_items
@@ -36,7 +36,7 @@ ENGINES: tuple[EngineName, ...] = ("auto", "z3", "search")
 _SAMPLE = 2
 _PROBES = 32
 _FIRST_BATCH = 32
-_LEAST_COUNTED = 0.25  # counting costs about this part of the shortest search
+_MIN_COUNTED = 0.25  # counting costs about this part of the shortest search
 # In words that `Interpreted` reads. The whole is about a second, a few times what importing numba takes.
 _PLAIN_WORK, _PLAIN_WORK_EACH = 120_000_000, 2_000_000
 _BRIEF_CELLS = 10**8  # numpy counts so many in a few hundredths of a second
@@ -69,7 +69,7 @@ class Inquiry:
     ) -> None:
         self.matrix = matrix
         self.engine = one_of("engine", engine, ENGINES)
-        self._jobs = _cores() if jobs is None else whole_number("jobs", jobs, least=1, most=4096)
+        self._jobs = _cores() if jobs is None else whole_number("jobs", jobs, minimum=1, maximum=4096)
         self._progress = progress
         self._cluster = cluster
         self._roster = Roster(matrix, progress)
@@ -80,7 +80,9 @@ class Inquiry:
         """Prove or refute (ledger.k, e), adding to `ledger` and calling `save` as it grows."""
         k = ledger.k
         found, method = self._first_cover(ledger, e, deadline, save)
-        counterexample = None if found is None else replayed(self.matrix, k, e, found.item, found.others)
+        counterexample = (
+            None if found is None else verify_counterexample(self.matrix, k, e, found.item, found.others)
+        )
         still_open = ledger.open_items(e)
         if counterexample is None:
             verdict = Verdict.UNKNOWN if len(still_open) else Verdict.PROVED
@@ -181,7 +183,7 @@ class Inquiry:
         if self.engine == "auto":
             probes = items[:: len(items) // _PROBES + 1]
             yield from named("bounds", np.union1d(items[:_SAMPLE], probes))
-            counting_pays = len(still_open(probes)) < (1 - _LEAST_COUNTED) * len(probes)
+            counting_pays = len(still_open(probes)) < (1 - _MIN_COUNTED) * len(probes)
             sample = still_open(items[:_SAMPLE])
             yield from limited("short search", sample, lambda _: Greedy(self.matrix), interpreted)
             if counting_pays:

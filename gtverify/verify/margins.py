@@ -1,7 +1,7 @@
 """margin(k): the fewest private pools of any item against at most k others."""
 
 from gtverify.core.arguments import whole_number
-from gtverify.core.clock import Deadline, Progress
+from gtverify.core.budget import Deadline, Progress
 from gtverify.core.display import ReadableList, with_context
 from gtverify.core.errors import UndecidedError
 from gtverify.core.matrix import Matrix, MatrixLike, as_matrix
@@ -11,7 +11,7 @@ from gtverify.verify.inquiry import EngineName, Inquiry
 from gtverify.verify.ledger import Ledger
 from gtverify.verify.recipes import opening_ledger, recipe_margins
 
-_LONGEST_PROFILE = 100_000
+_MAX_PROFILE_LENGTH = 100_000
 
 
 class Profile(ReadableList[Margin], words="margins.tabulate"):
@@ -96,7 +96,7 @@ def profile(
     last = (
         inquiry.matrix.items
         if max_k is None
-        else whole_number("max_k", max_k, least=1, most=_LONGEST_PROFILE)
+        else whole_number("max_k", max_k, minimum=1, maximum=_MAX_PROFILE_LENGTH)
     )
     final = final_margin(inquiry.matrix)
     # What the recipe proves comes first, for every k, so that no search for an exact margin can starve it.

@@ -2,10 +2,10 @@
 
 from itertools import takewhile
 
-from gtverify.core.clock import Deadline
+from gtverify.core.budget import Deadline
 from gtverify.core.errors import InputError
 from gtverify.core.matrix import Matrix
-from gtverify.core.sparse import Lists
+from gtverify.core.sparse import CSR
 from gtverify.verify.descent import descend
 from gtverify.verify.inquiry import Inquiry
 from gtverify.verify.ledger import Ledger
@@ -34,7 +34,7 @@ def recipe_margins(matrix: Matrix, last: int, deadline: Deadline, *, wanted: int
 
 
 def _claimed_margin(matrix: Matrix, k: int, deadline: Deadline) -> int:
-    def explicit_margin(by_item: Lists, k: int) -> int:
+    def explicit_margin(by_item: CSR, k: int) -> int:
         part = Matrix.from_lists(by_item)
         return descend(Inquiry(part, "auto", None), Ledger(part, k), deadline).at_least
 

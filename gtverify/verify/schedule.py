@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from gtverify.core.clock import Deadline
+from gtverify.core.budget import Deadline
 from gtverify.core.errors import InternalError
 from gtverify.core.sparse import Positions
 from gtverify.engines.question import Answers, Cover, Engine, Stop

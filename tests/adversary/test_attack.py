@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 import gtverify as gt
 from gtverify import Matrix, designs, strategies
 from gtverify.adversary import attack as attacks
-from gtverify.core.clock import Deadline
+from gtverify.core.budget import Deadline
 from gtverify.engines.confusion import Confusions
 from gtverify.engines.question import Answers, Stop
 from tests import naive

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 import gtverify as gt
 from gtverify import Matrix, Scenario, strategies
 from gtverify.adversary.scenarios import count_scenarios, every_scenario, shrunk
-from gtverify.core.rules import Rules
+from gtverify.core.rules import AdversaryLimits
 from tests import naive
 
 SMALL = strategies.matrices(max_pools=4, max_items=4)
@@ -33,20 +33,22 @@ def explanations(matrix, k, e, false_pools=0):
 
 @given(SMALL, st.integers(0, 3), st.integers(0, 2))
 def test_every_scenario_comes_once_and_is_counted(matrix, k, e):
-    everything, found = list(every_scenario(matrix, Rules(k, e))), defaultdict(set)
+    everything, found = list(every_scenario(matrix, AdversaryLimits(k, e))), defaultdict(set)
     for scenario in everything:
         found[frozenset(np.flatnonzero(scenario.outcome).tolist())].add(scenario.positives)
     assert found == explanations(matrix, k, e)
     assert (
-        len(set(everything)) == len(everything) == count_scenarios(matrix, Rules(k, e), most=len(everything))
+        len(set(everything))
+        == len(everything)
+        == count_scenarios(matrix, AdversaryLimits(k, e), most=len(everything))
     )
-    assert count_scenarios(matrix, Rules(k, e), most=len(everything) - 1) is None
+    assert count_scenarios(matrix, AdversaryLimits(k, e), most=len(everything) - 1) is None
 
 
 @settings(max_examples=30)
 @given(SMALL, st.integers(0, 2), st.integers(0, 1), st.integers(1, 2))
 def test_with_false_pools_the_scenarios_and_the_rules_give_just_the_explanations(matrix, k, e, false_pools):
-    rules, table = Rules(k, e, false_pools), explanations(matrix, k, e, false_pools)
+    rules, table = AdversaryLimits(k, e, false_pools), explanations(matrix, k, e, false_pools)
     wanted = {
         (tuple(pool in lit for pool in range(matrix.pools)), items) for lit in table for items in table[lit]
     }
@@ -60,7 +62,10 @@ def test_with_false_pools_the_scenarios_and_the_rules_give_just_the_explanations
 
 def test_counting_gives_up_at_once_on_astronomical_numbers():
     assert (
-        count_scenarios(Matrix(np.ones((3000, 3000), bool)), Rules(10**9, 10**9, 10**9), most=20_000) is None
+        count_scenarios(
+            Matrix(np.ones((3000, 3000), bool)), AdversaryLimits(10**9, 10**9, 10**9), most=20_000
+        )
+        is None
     )
 
 

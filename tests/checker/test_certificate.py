@@ -110,7 +110,7 @@ def test_a_certificate_cut_short_anywhere_is_refused():
 
 
 def test_a_certificate_past_the_limit_on_length_is_not_parsed(monkeypatch):
-    assert checker.MOST_BYTES == 256 * 1024**2
-    monkeypatch.setattr(checker, "MOST_BYTES", len(TEXT))
+    assert checker.MAX_BYTES == 256 * 1024**2
+    monkeypatch.setattr(checker, "MAX_BYTES", len(TEXT))
     assert checked(TEXT)
     assert "longer than" in checked(TEXT + " ").reason

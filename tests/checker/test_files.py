@@ -228,7 +228,7 @@ def test_the_exit_code_is_0_only_for_the_claim_that_was_asked_about(files, capsy
 
 
 def test_a_file_past_the_limit_on_length_is_not_cut_to_fit(files, monkeypatch):
-    monkeypatch.setattr(checker, "MOST_BYTES", Path("c.json").stat().st_size)
+    monkeypatch.setattr(checker, "MAX_BYTES", Path("c.json").stat().st_size)
     assert checker.main(["m.txt", "c.json", "--rows", "pools"]) == 0
     Path("c.json").write_text(Path("c.json").read_text() + "x")
     assert checker.main(["m.txt", "c.json", "--rows", "pools"]) == 1

@@ -72,7 +72,7 @@ def test_a_file_that_cannot_be_read_exits_2(cli, design, certificate):
 
 
 def test_past_the_size_limit_the_verdict_stands_and_no_file_is_touched(cli, monkeypatch, folder):
-    monkeypatch.setattr(trees, "MOST_BRANCHES", 0)
+    monkeypatch.setattr(trees, "MAX_BRANCHES", 0)
     run = cli("certify", "m.gtv", "-k", 2, "--certificate", "c.json")
     assert run.code == 0
     assert "No certificate was written: its trees would pass the limit" in run.out

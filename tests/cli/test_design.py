@@ -198,7 +198,7 @@ def test_a_design_that_turns_out_too_large_for_a_grid_is_never_lost(cli, monkeyp
     request = ["design", "-n", 60, *kind.split(), "-o"]
     cli(*request, "a.gtv")
     design, earlier = gt.load("a.gtv"), (tmp_path / "a.gtv").stat()
-    monkeypatch.setattr(write, "MOST_TEXT_CELLS", design.pools * design.items)
+    monkeypatch.setattr(write, "MAX_TEXT_CELLS", design.pools * design.items)
     monkeypatch.setattr(Handover, "check_shape", lambda *_: None)  # as if the search had needed more pools
 
     named = cli(*request, "a.csv", "--layout", "grid")

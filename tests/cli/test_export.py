@@ -35,9 +35,7 @@ def test_the_compact_form_is_written_on_request_without_remark(cli, design):
     assert run.err == ""
 
 
-@pytest.mark.parametrize(
-    ("limit", "most"), [("MOST_PAIRS", 11), ("MOST_VARIABLES", 8), ("MOST_VARIABLES", 20)]
-)
+@pytest.mark.parametrize(("limit", "most"), [("MAX_PAIRS", 11), ("MAX_VARIABLES", 8), ("MAX_VARIABLES", 20)])
 def test_a_design_too_large_to_write_by_item_is_written_compact_and_says_so(
     cli, design, monkeypatch, limit, most
 ):

@@ -6,8 +6,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import gtverify as gt
+from gtverify.core.words import format_upper_bound
 from gtverify.report.rates import figure
-from gtverify.report.words import at_most
 
 PLATE = Path(__file__).parents[2] / "examples" / "plate.csv"
 
@@ -75,7 +75,7 @@ def test_the_picture_is_saved(cli, tmp_path):
 def test_a_printed_range_holds_the_interval(low, ratio):
     shown = figure(gt.Interval(low, low * ratio)).replace(",", "").split(" to ")
     assert float(shown[0]) <= low < low * ratio <= float(shown[1])
-    assert 100 * low <= float(at_most(low)[:-1].replace(",", "")) * (1 + 1e-15) <= 101.01 * low
+    assert 100 * low <= float(format_upper_bound(low)[:-1].replace(",", "")) * (1 + 1e-15) <= 101.01 * low
 
 
 def test_a_chance_may_be_typed_as_a_percentage(cli, tmp_path):

@@ -2,7 +2,7 @@ from pathlib import Path
 
 import pytest
 
-from gtverify.report.words import percent
+from gtverify.core.words import format_percent
 
 PLATE = Path(__file__).parents[2] / "examples" / "plate.csv"
 QUICK = ("simulate", PLATE, "--trials", 2000)
@@ -50,4 +50,4 @@ def test_bad_options_exit_2(cli, bad):
 
 def test_only_certainty_is_rounded_to_none_or_all():
     chances = (0, 1e-12, 2e-6, 0.0075, 0.99999, 1)
-    assert list(map(percent, chances)) == ["0%", "1e-12", "0.0002%", "0.75%", "over 99.9%", "100%"]
+    assert list(map(format_percent, chances)) == ["0%", "1e-12", "0.0002%", "0.75%", "over 99.9%", "100%"]

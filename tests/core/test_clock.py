@@ -1,4 +1,4 @@
-from gtverify.core.clock import Deadline
+from gtverify.core.budget import Deadline
 from tests.fake_clock import LIMIT, creeping_runs, full_run, stopped_runs
 
 

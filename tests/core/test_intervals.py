@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 from gtverify.core import intervals
 from gtverify.core.intervals import Interval, chance_above, choose, lower_tail, precisely
-from gtverify.report.words import at_most
+from gtverify.core.words import format_upper_bound
 from tests.core.test_probability import at_most as exact_tail
 
 
@@ -54,5 +54,5 @@ def test_a_chance_that_rounds_to_a_float_is_not_taken_for_that_float():
 
 
 def test_a_printed_bound_is_rounded_up_and_an_exact_one_is_kept():
-    assert at_most(0.01) == "1%"
-    assert at_most(math.nextafter(0.01, 1)) == "1.01%"
+    assert format_upper_bound(0.01) == "1%"
+    assert format_upper_bound(math.nextafter(0.01, 1)) == "1.01%"

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from hypothesis.extra.numpy import array_shapes, arrays
 
 from gtverify import InputError, InternalError, Matrix
-from gtverify.core.sparse import Lists
+from gtverify.core.sparse import CSR
 
 grids = arrays(bool, array_shapes(min_dims=2, max_dims=2, max_side=9))
 
@@ -91,4 +91,4 @@ def test_labels_must_be_one_each(labels):
 )
 def test_lists_that_would_mislead_an_engine_cannot_be_built(starts, values):
     with pytest.raises(InternalError):
-        Lists(np.array(starts), np.array(values), 3)
+        CSR(np.array(starts), np.array(values), 3)

@@ -5,8 +5,9 @@ from operator import or_
 import numpy as np
 import pytest
 
-from gtverify.core.clock import Deadline
-from gtverify.decoding.covering import Budget, Covering, OutOfTimeError, search
+from gtverify.core.budget import Budget, Deadline
+from gtverify.core.errors import UndecidedError
+from gtverify.decoding.covering import Covering, search
 from gtverify.decoding.prices import priced
 
 POOLS = 18
@@ -47,5 +48,5 @@ def test_one_search_meets_every_member_while_the_wanted_items_shrink():
 
 
 def test_a_search_that_runs_out_of_work_does_not_end_as_if_there_were_no_solution():
-    with pytest.raises(OutOfTimeError):
+    with pytest.raises(UndecidedError):
         next(search(Covering({0: 1, 1: 2}, 2, 2), Budget(Deadline(), work=15)))

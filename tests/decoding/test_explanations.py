@@ -6,10 +6,9 @@ import numpy as np
 import pytest
 
 import gtverify as gt
-from gtverify.core.clock import Deadline
-from gtverify.core.rules import Rules
+from gtverify.core.budget import Budget, Deadline
+from gtverify.core.rules import AdversaryLimits
 from gtverify.decoding import explanations as module
-from gtverify.decoding.covering import Budget
 from gtverify.decoding.explanations import Explainer, explain
 from tests.cases import constant_weight, polynomials
 from tests.decoding.support import explanations, random_run
@@ -57,7 +56,7 @@ def test_a_rival_is_found_exactly_when_there_is_one():
     for matrix, outcome, _, limits, _ in cases(400, seed=2):
         if every := explanations(matrix, outcome, *limits):
             explainer = Explainer(matrix, outcome, "search", Budget(Deadline()))
-            assert explainer.is_only(every[-1], Rules(*limits)) == (len(every) == 1)
+            assert explainer.is_only(every[-1], AdversaryLimits(*limits)) == (len(every) == 1)
 
 
 def test_wherever_time_runs_out_nothing_false_is_claimed(monkeypatch):

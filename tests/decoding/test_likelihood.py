@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from gtverify import InputError, Matrix
-from gtverify.core.clock import Deadline
+from gtverify.core.budget import Deadline
 from gtverify.core.model import Model
 from gtverify.core.outcomes import as_outcome
 from gtverify.decoding import likeliest, likelihood

@@ -7,11 +7,11 @@ from gtverify.designs import balanced
 from tests.designs.support import overlaps
 
 
-@pytest.mark.parametrize("work", [0, balanced._MOST_WORK])
+@pytest.mark.parametrize("work", [0, balanced._MAX_WORK])
 @given(items=st.integers(1, 40), pools=st.integers(1, 25), weight=st.integers(1, 25), seed=st.integers(0, 99))
 def test_every_item_has_the_weight_and_pools_differ_by_one_at_most(work, items, pools, weight, seed):
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(balanced, "_MOST_WORK", work)
+        patch.setattr(balanced, "_MAX_WORK", work)
         matrix = balanced.balanced(items, pools, min(weight, pools), np.random.default_rng(seed))
     assert (matrix.shape, set(matrix.weights.tolist())) == ((pools, items), {min(weight, pools)})
     assert np.ptp(matrix.pool_sizes) <= 1

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 import gtverify as gt
 from gtverify import designs
-from gtverify.core.clock import Deadline
+from gtverify.core.budget import Deadline
 from gtverify.designs import methods, planner
 from gtverify.designs.request import DesignRequest
 from gtverify.designs.search.smallest import solve

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 import gtverify as gt
 from gtverify import designs
-from gtverify.core.clock import Deadline
+from gtverify.core.budget import Deadline
 from gtverify.designs import catalogue
 from gtverify.designs.constructions import inversive, planes, reed_solomon
 from gtverify.designs.request import DesignRequest

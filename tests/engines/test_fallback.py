@@ -195,7 +195,7 @@ def test_code_that_fails_its_self_test_is_not_used_by_any_command(monkeypatch, c
     monkeypatch.setattr(inquiry, "_PLAIN_WORK_EACH", 0)
     monkeypatch.setattr(covers, "_INTERPRETED_BUDGET", 0)
     if large:
-        monkeypatch.setattr(roster, "_MOST_NUMPY_WORK", -1)
+        monkeypatch.setattr(roster, "_MAX_NUMPY_WORK", -1)
     assert answers() == expected
     assert_right_verdicts(cross_check=True, jobs=3)
     (warning,) = logged(caplog)

@@ -6,7 +6,7 @@ import threading
 import numba
 import pytest
 
-from gtverify.core.clock import Deadline
+from gtverify.core.budget import Deadline
 from gtverify.engines import loader
 
 SOURCE = """

@@ -31,7 +31,7 @@ RUBBISH = [(0, 1), (-2, 4), (2**20, 2**30), (-(2**30), -(2**20))]
 def uncompiled(monkeypatch):
     for module in batches, index, kernel, local_search, projection:
         uncompile(monkeypatch, module)
-    monkeypatch.setattr(kernel, "_LEAST_INDEXED", 3)
+    monkeypatch.setattr(kernel, "_MIN_INDEXED", 3)
     workspace, random = kernel.workspace, np.random.default_rng(0)
 
     def rubbish(*sizes):

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 import gtverify as gt
 from gtverify import checker
-from gtverify.core.clock import Deadline
+from gtverify.core.budget import Deadline
 from gtverify.core.recipes import Delete, Repeat, Subsets
 from gtverify.evidence import trees
 from gtverify.evidence.certificates import certificate_of
@@ -80,9 +80,9 @@ def test_a_false_verdict_gets_no_certificate():
 
 
 def test_the_limit_on_branches_is_exact(monkeypatch):
-    monkeypatch.setattr(trees, "MOST_BRANCHES", 1)
+    monkeypatch.setattr(trees, "MAX_BRANCHES", 1)
     assert accepted_evidence(STAR, 2, 0) == {"kind": "trees", "trees": [[0, 1]]}
-    monkeypatch.setattr(trees, "MOST_BRANCHES", 0)
+    monkeypatch.setattr(trees, "MAX_BRANCHES", 0)
     with pytest.raises(
         gt.UndecidedError, match=r"verdict is proved, with no certificate: .* limit of 0 branches"
     ):
@@ -91,20 +91,20 @@ def test_the_limit_on_branches_is_exact(monkeypatch):
 
 def test_trees_that_are_bound_to_pass_the_limit_are_given_up_early(monkeypatch):
     matrix = gt.Matrix(np.kron(np.eye(200, dtype=bool), np.asarray(STAR)), rows="pools")
-    monkeypatch.setattr(trees, "MOST_BRANCHES", 200)
+    monkeypatch.setattr(trees, "MAX_BRANCHES", 200)
     result = proved(matrix, 2, 0)
     assert len(json.loads(certificate_of(matrix, result, Deadline()))["evidence"]["trees"]) == 200
-    monkeypatch.setattr(trees, "MOST_BRANCHES", 60)
+    monkeypatch.setattr(trees, "MAX_BRANCHES", 60)
     with pytest.raises(gt.UndecidedError, match=r"would have about \d+ branches, going by \d+ of the items"):
         certificate_of(matrix, result, Deadline())
 
 
 def test_the_builder_keeps_to_the_checkers_limits(monkeypatch):
-    monkeypatch.setattr(checker, "MOST_TREE_DEPTH", 5)
+    monkeypatch.setattr(checker, "MAX_TREE_DEPTH", 5)
     assert accepted_evidence(chained(5), 7, 0)["kind"] == "trees"
     with pytest.raises(gt.UndecidedError, match="limit of 5 levels"):
         gt.certificate(chained(6), 8)
-    monkeypatch.setattr(checker, "MOST_BYTES", 100)
+    monkeypatch.setattr(checker, "MAX_BYTES", 100)
     with pytest.raises(gt.UndecidedError, match="limit of 100 bytes"):
         gt.certificate(STAR, 1)
 

@@ -3,7 +3,7 @@ from typing import NamedTuple
 import pytest
 
 from gtverify import Matrix
-from gtverify.core.spelling import on_command_line
+from gtverify.core.arguments import on_command_line
 from gtverify.formats import Options
 from gtverify.lab.loading import load_with_notes
 

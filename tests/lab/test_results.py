@@ -9,9 +9,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from gtverify import load
+from gtverify.core.arguments import on_command_line
 from gtverify.core.errors import InputError
 from gtverify.core.matrix import Matrix
-from gtverify.core.spelling import on_command_line
 from gtverify.lab.results.loading import listed_outcome, load_outcome
 from tests.lab.result_sheets import EDITS, LAYOUTS
 

@@ -25,7 +25,7 @@ matrices = st.lists(st.sets(st.integers(0, 5), max_size=4), min_size=1, max_size
 @pytest.fixture(autouse=True, scope="module")
 def _explain_few_trials():
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(simulation, "_MOST_EXPLAINED", 20)
+        patch.setattr(simulation, "_MAX_EXPLAINED", 20)
         yield
 
 
@@ -108,7 +108,7 @@ def test_every_set_of_positives_is_equally_likely():
 
 
 def test_blocks_cover_every_trial_and_report_progress(monkeypatch):
-    monkeypatch.setattr(sampling, "_MOST_DRAWS_PER_BLOCK", 14)
+    monkeypatch.setattr(sampling, "_MAX_DRAWS_PER_BLOCK", 14)
     seen = []
     run = simulate([[1, 1]], 1, 1, trials=20, progress=lambda doing, *counts: seen.append((doing, *counts)))
     assert run.failures == run.false_alarms == 20

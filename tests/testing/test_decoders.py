@@ -13,8 +13,8 @@ from hypothesis import strategies as st
 import gtverify as gt
 from gtverify import Matrix, designs, strategies, testing
 from gtverify.adversary.aiming import Plan
-from gtverify.core.clock import Deadline
-from gtverify.core.rules import Rules
+from gtverify.core.budget import Deadline
+from gtverify.core.rules import AdversaryLimits
 from gtverify.testing import (
     DecoderError,
     DecoderReport,
@@ -300,7 +300,7 @@ def test_greedy_covers_stand_in_where_the_search_is_too_slow_and_nothing_rests_o
 
 
 def test_every_item_of_a_large_design_is_tried_as_a_positive():
-    plan = Plan(designs.reed_solomon(20_000, 2, 0), Rules(2, 0), Deadline(), examples=0, seed=0)
+    plan = Plan(designs.reed_solomon(20_000, 2, 0), AdversaryLimits(2, 0), Deadline(), examples=0, seed=0)
     assert len({item for scenario in plan.first_round() for item in scenario.positives}) == 20_000
 
 

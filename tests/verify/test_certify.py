@@ -49,9 +49,9 @@ def test_the_verdict_is_the_definitions_and_a_cover_has_no_needless_item(engine,
 @pytest.mark.parametrize(
     "limits",
     [
-        {(roster, "_MOST_NUMPY_WORK"): -1},
-        {(roster, "_MOST_NUMPY_WORK"): -1, (roster, "_MOST_BITSET_BYTES"): 0},
-        {(roster, "_MOST_BITSET_BYTES"): 0, (inquiry, "_PLAIN_WORK"): 30_000, (roster, "_loaded"): set()},
+        {(roster, "_MAX_NUMPY_WORK"): -1},
+        {(roster, "_MAX_NUMPY_WORK"): -1, (roster, "_MAX_BITSET_BYTES"): 0},
+        {(roster, "_MAX_BITSET_BYTES"): 0, (inquiry, "_PLAIN_WORK"): 30_000, (roster, "_loaded"): set()},
         {(inquiry, "_PLAIN_WORK_EACH"): 0, (roster, "_NODES"): dict.fromkeys(roster._NODES, 0)},
     ],
     ids=["large", "large and sparse", "too hard to interpret", "too hard for a short search"],

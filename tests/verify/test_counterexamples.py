@@ -14,7 +14,7 @@ def test_the_items_listed_are_those_that_the_naive_twin_can_cover(engines, matri
     e = max(0, data.draw(st.sampled_from(margins)) - data.draw(st.integers(0, 1)))
     with pytest.MonkeyPatch.context() as patch:
         if engines != "all":
-            patch.setattr(covers, "_MOST_INTERPRETED_ITEMS", 0)
+            patch.setattr(covers, "_MAX_INTERPRETED_ITEMS", 0)
             for module in covers, counterexamples:
                 patch.setattr(module, "greedy_cover", lambda *_: None)
         found = gt.counterexamples(matrix, k, e)

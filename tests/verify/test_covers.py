@@ -4,7 +4,7 @@ from hypothesis import strategies as st
 
 import gtverify as gt
 from gtverify import strategies
-from gtverify.core.clock import Deadline
+from gtverify.core.budget import Deadline
 from gtverify.verify import covers
 from tests import naive
 

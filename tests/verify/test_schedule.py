@@ -5,7 +5,7 @@ import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
 
-from gtverify.core.clock import Deadline
+from gtverify.core.budget import Deadline
 from gtverify.engines.question import one_by_one
 from gtverify.verify.schedule import sweep
 

@@ -14,8 +14,8 @@ from gtverify.designs.geometry import fractional_maps, frobenius, tables
 from gtverify.designs.request import Table
 from gtverify.designs.search.groups import groups_on
 
-MOST_ORDER = 1400
-_MOST_DEGREE = 100
+MAX_ORDER = 1400
+_MAX_DEGREE = 100
 _SUBGROUPS_DRAWN = 40
 _SPACES = (
     (2, 2),
@@ -57,7 +57,7 @@ class Group:
             subgroups.append(_closure(times, rng.choice(within, rng.integers(1, 4))))
         self._actions: dict[int, list[Table]] = {}
         for subgroup in {each.tobytes(): each for each in subgroups}.values():
-            if self.order <= _MOST_DEGREE * len(subgroup):
+            if self.order <= _MAX_DEGREE * len(subgroup):
                 firsts, cosets = np.unique(times[:, subgroup].min(axis=1), return_inverse=True)
                 self._actions.setdefault(len(firsts), []).append(cosets[lefts[:, firsts]])
 
@@ -80,8 +80,8 @@ def random_group(rng: Rng) -> Group:
             generators = _product(generators, _some_generators(rng), rng)
         if generators.shape[1] <= 256:
             generators = generators.astype(np.uint8)
-            elements = generated(generators.tolist(), generators.shape[1], MOST_ORDER)
-            if 3 <= len(elements) <= MOST_ORDER:
+            elements = generated(generators.tolist(), generators.shape[1], MAX_ORDER)
+            if 3 <= len(elements) <= MAX_ORDER:
                 return Group(generators, elements, rng)
 
 
@@ -108,7 +108,7 @@ def _closure(times: Table, generators: Table) -> Table:
 
 
 def _some_power(permutation: Table, rng: Rng) -> Table:
-    powers = generated([permutation.tolist()], len(permutation), MOST_ORDER)
+    powers = generated([permutation.tolist()], len(permutation), MAX_ORDER)
     steps = [step for step in range(1, len(powers) + 1) if len(powers) % step == 0]
     power: Table = powers[rng.choice(steps[:-1] or [0])]
     return power

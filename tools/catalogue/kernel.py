@@ -26,12 +26,12 @@ compiled: _Decorator = njit(cache=True)
 _lean: _Decorator = njit(cache=True, _nrt=False)
 _inlined: _Decorator = njit(cache=True, _nrt=False, forceinline=True)
 
-MOST_POINTS = {2: 128, 3: 128, 4: 64}
+MAX_POINTS = {2: 128, 3: 128, 4: 64}
 """For each t, the most points whose t-subsets are numbered."""
 
 _CHOOSE = np.array([[math.comb(n, j) for j in range(5)] for n in range(17)])
-_MOST_CHOICES = 2048
-_MOST_ORBITS = 8192
+_MAX_CHOICES = 2048
+_MAX_ORBITS = 8192
 
 
 class Classes(NamedTuple):
@@ -76,7 +76,7 @@ def improved(elements: Ints, words: Ints, overlap: int, seed: int, work: int) ->
 @cache
 def _numbering(t: int) -> tuple[Ints, Ints]:
     """The t-subsets in an order that puts those of the first v points first, and the table `join`."""
-    points = MOST_POINTS[t]
+    points = MAX_POINTS[t]
     choose = np.array([[math.comb(x, j) for x in range(points)] for j in range(t + 1)], np.int32)
     subsets, tables = np.zeros((1, 0), np.uint8), []
     for size in range(1, t + 1):
@@ -254,7 +254,7 @@ def _list_fitting(
     word, closure = np.zeros(weight, np.uint8), np.zeros(weight, np.uint8)
     parts = np.zeros((t + 1, 1 << weight), np.int32)
     options, left = np.zeros((weight + 1, points), np.int32), np.zeros(weight + 1, np.int64)
-    order, digests = np.arange(points).astype(np.int32), np.zeros(2 * _MOST_CHOICES, np.int64)
+    order, digests = np.arange(points).astype(np.int32), np.zeros(2 * _MAX_CHOICES, np.int64)
     room = len(choices.sizes)
     for row in range(count):
         _is_new(choices, row, digests)
@@ -433,8 +433,8 @@ def _orbits(rows: int, weight: int, t: int) -> Orbits:
 def _search(classes: Classes, words: Ints, seed: int, work: int) -> tuple[Ints, int]:
     kinds, t = classes.first.shape
     weight, points, state = words.shape[1], classes.elements.shape[1], np.full(1, seed, np.int64)
-    budget, room = min(work // 5, 2 * 10**7), min(150 + work // 15_000, _MOST_CHOICES)
-    code, choices = _orbits(_MOST_ORBITS + room, weight, t), _orbits(room, weight, t)
+    budget, room = min(work // 5, 2 * 10**7), min(150 + work // 15_000, _MAX_CHOICES)
+    code, choices = _orbits(_MAX_ORBITS + room, weight, t), _orbits(room, weight, t)
     free, seen, slots = np.ones(kinds, np.uint8), np.zeros(kinds, np.int32), np.zeros(kinds, np.int32)
     clashes = np.empty((room, room), np.uint8)
     parts, length = np.zeros((t + 1, 1 << weight), np.int32), 0
@@ -442,7 +442,7 @@ def _search(classes: Classes, words: Ints, seed: int, work: int) -> tuple[Ints, 
         for depth in range(weight):
             for size in range(1, t + 1):
                 _extend(classes.join, parts, depth, word[depth], size)
-        fits = length < _MOST_ORBITS and free[classes.of[parts[t, 0]]] > 0
+        fits = length < _MAX_ORBITS and free[classes.of[parts[t, 0]]] > 0
         fits = fits and _record(classes, word, parts, seen, code, length)
         for kind in code.classes[length]:
             fits = fits and free[kind] > 0
@@ -452,7 +452,7 @@ def _search(classes: Classes, words: Ints, seed: int, work: int) -> tuple[Ints, 
 
     starts = np.empty(max(kinds, choices.classes.size), np.int32)
     breadth, taking, full = room >> 1 + below(state, 3), 0.0, False
-    while work > 0 and length < _MOST_ORBITS:
+    while work > 0 and length < _MAX_ORBITS:
         # Half the rounds prefer the words on one point, since those leave room for each other.
         held, focus = min(length, int(taking), room // 2), below(state, 2 * points)
         for row in range(held):

@@ -10,14 +10,14 @@ from numpy.typing import NDArray
 
 from gtverify.core.arguments import whole_number
 from gtverify.core.errors import InputError
-from gtverify.core.sparse import Lists
+from gtverify.core.sparse import CSR
 
 MAX_SIDE = 2**26
 """The most pools, and the most items, of any step."""
 MAX_ONES = 2**28
 """The most ones of any step: a gigabyte."""
 
-ExplicitMargin = Callable[[Lists, int], int]
+ExplicitMargin = Callable[[CSR, int], int]
 """A proved lower bound on margin(k) of a small matrix, given as the pools of each item."""
 
 
@@ -48,7 +48,7 @@ class Recipe(ABC):
         """No item is in more pools than this."""
 
     @abstractmethod
-    def expand(self) -> Lists:
+    def expand(self) -> CSR:
         """The pools of each item."""
 
     @abstractmethod
@@ -74,13 +74,13 @@ def check_numbers(name: str, values: object, below: int, *, rising: bool = False
     least = 0
     for at, value in enumerate(values):
         if type(value) is not int or not least <= value < below:  # the usual case needs no message built
-            whole_number(f"entry {at} of {name}", value, least=least, most=below - 1)
+            whole_number(f"entry {at} of {name}", value, minimum=least, maximum=below - 1)
         least = value + 1 if rising else 0
 
 
-def from_table(table: NDArray[np.integer[Any]], pools: int) -> Lists:
+def from_table(table: NDArray[np.integer[Any]], pools: int) -> CSR:
     """The lists that are the rows of `table`."""
-    return Lists(np.arange(len(table) + 1) * table.shape[1], table.reshape(-1), pools)  # type: ignore[arg-type]
+    return CSR(np.arange(len(table) + 1) * table.shape[1], table.reshape(-1), pools)  # type: ignore[arg-type]
 
 
 def _as_json(value: Any) -> Any:

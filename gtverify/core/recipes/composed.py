@@ -12,7 +12,7 @@ from gtverify.core.errors import InputError
 from gtverify.core.recipes.base import MAX_SIDE, ExplicitMargin, Recipe, check_numbers
 from gtverify.core.recipes.listed import first_subsets
 from gtverify.core.recipes.reed_solomon import ReedSolomon
-from gtverify.core.sparse import Lists
+from gtverify.core.sparse import CSR
 
 _ITEMS_PER_BLOCK = 1 << 13
 
@@ -42,7 +42,7 @@ class Concatenate(Recipe):
     def weight(self) -> int:
         return self.outer.length * self.inner.weight
 
-    def expand(self) -> Lists:
+    def expand(self) -> CSR:
         outer, inner = self.outer.expand(), self.inner.expand()
         lengths, values = [], []
         for block in _blocks(outer):
@@ -50,7 +50,7 @@ class Concatenate(Recipe):
             parts = inner.take(symbols)
             lengths.append(block.sums(parts.lengths))
             values.append(parts.values + np.repeat(points * inner.bound, parts.lengths))
-        return Lists.from_lengths(np.concatenate(lengths), np.concatenate(values), self.shape[0])
+        return CSR.from_lengths(np.concatenate(lengths), np.concatenate(values), self.shape[0])
 
     def margin(self, k: int, explicit: ExplicitMargin) -> int:
         points = self.outer.margin(k, explicit)
@@ -66,7 +66,7 @@ class Repeat(Recipe):
     times: int
 
     def _check(self) -> None:
-        whole_number("times", self.times, least=1, most=MAX_SIDE)
+        whole_number("times", self.times, minimum=1, maximum=MAX_SIDE)
 
     @property
     def shape(self) -> tuple[int, int]:
@@ -77,10 +77,10 @@ class Repeat(Recipe):
     def weight(self) -> int:
         return self.of.weight * self.times
 
-    def expand(self) -> Lists:
+    def expand(self) -> CSR:
         once = self.of.expand()
         values = np.add.outer(once.values * self.times, np.arange(self.times, dtype=np.int32))
-        return Lists(once.starts * self.times, values.reshape(-1), self.shape[0])
+        return CSR(once.starts * self.times, values.reshape(-1), self.shape[0])
 
     def margin(self, k: int, explicit: ExplicitMargin) -> int:
         return self.times * self.of.margin(k, explicit)
@@ -116,18 +116,18 @@ class Double(Recipe):
     def weight(self) -> int:
         return self.of.weight + self.new_pools(self.of.shape[1])[0] // 2 + 1
 
-    def expand(self) -> Lists:
+    def expand(self) -> CSR:
         old = self.of.expand()
         items, (width, tags) = len(old), self.new_pools(len(old))
         cells = np.zeros((2 * items, width + 2), bool)
         np.put_along_axis(cells[:items], first_subsets(width, width // 2, items), True, axis=1)
         cells[items:, :width] = ~cells[:items, :width]
         cells[:items, width] = cells[items:, width + 1] = True
-        new = Lists.from_dense(cells[:, : width + tags])
+        new = CSR.from_dense(cells[:, : width + tags])
         lengths = np.tile(old.lengths, 2)
         ends = np.repeat(np.cumsum(lengths), new.lengths)
         values = np.insert(np.tile(old.values, 2), ends, new.values + old.bound)
-        return Lists.from_lengths(lengths + new.lengths, values, old.bound + new.bound)
+        return CSR.from_lengths(lengths + new.lengths, values, old.bound + new.bound)
 
     def margin(self, k: int, explicit: ExplicitMargin) -> int:
         return min(1, self.of.margin(k, explicit)) if k <= 2 else 0
@@ -148,7 +148,7 @@ class Delete(Recipe):
     def _check(self) -> None:
         pools, items = self.of.shape
         check_numbers("pools", self.pools, pools, rising=True)
-        whole_number("items", self.items, least=1, most=items)
+        whole_number("items", self.items, minimum=1, maximum=items)
         if len(self.pools) == pools:
             raise InputError("one pool at least must be left")
 
@@ -160,7 +160,7 @@ class Delete(Recipe):
     def weight(self) -> int:
         return self.of.weight
 
-    def expand(self) -> Lists:
+    def expand(self) -> CSR:
         whole = self.of.expand()
         deleted = np.zeros(whole.bound, bool)
         deleted[list(self.pools)] = True
@@ -172,13 +172,13 @@ class Delete(Recipe):
         lengths, values = whole.lengths[kept], whole.values[np.repeat(kept, whole.lengths)]
         del whole  # it may be most of the memory in use
         renumbered = np.cumsum(~deleted, dtype=np.int32) - 1
-        return Lists.from_lengths(lengths, renumbered[values], self.shape[0])
+        return CSR.from_lengths(lengths, renumbered[values], self.shape[0])
 
     def margin(self, k: int, explicit: ExplicitMargin) -> int:
         return self.of.margin(k, explicit)
 
 
-def _blocks(lists: Lists) -> Iterator[Lists]:
+def _blocks(lists: CSR) -> Iterator[CSR]:
     """`lists` in parts, so that index arrays stay small."""
     for first in range(0, len(lists), _ITEMS_PER_BLOCK):
         yield lists.take(np.arange(first, min(first + _ITEMS_PER_BLOCK, len(lists))))

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from gtverify.core.arguments import whole_number
 from gtverify.core.errors import InputError
 from gtverify.core.recipes.base import MAX_SIDE, ExplicitMargin, Recipe, check_numbers, from_table
-from gtverify.core.sparse import Lists
+from gtverify.core.sparse import CSR
 
 MAX_SUBSET_SIZE = 64
 
@@ -24,7 +24,7 @@ class Explicit(Recipe):
     columns: tuple[tuple[int, ...], ...]
 
     def _check(self) -> None:
-        whole_number("pools", self.pools, least=1, most=MAX_SIDE)
+        whole_number("pools", self.pools, minimum=1, maximum=MAX_SIDE)
         if not isinstance(self.columns, tuple) or not self.columns:
             raise InputError("columns must be a list of one item or more")
         for item, column in enumerate(self.columns):
@@ -38,9 +38,9 @@ class Explicit(Recipe):
     def weight(self) -> int:
         return max(map(len, self.columns))
 
-    def expand(self) -> Lists:
+    def expand(self) -> CSR:
         values = np.fromiter(chain.from_iterable(self.columns), np.int32)
-        return Lists.from_lengths([len(column) for column in self.columns], values, self.pools)
+        return CSR.from_lengths([len(column) for column in self.columns], values, self.pools)
 
     def margin(self, k: int, explicit: ExplicitMargin) -> int:
         return explicit(self.expand(), k)
@@ -59,9 +59,9 @@ class Subsets(Recipe):
     items: int
 
     def _check(self) -> None:
-        whole_number("pools", self.pools, least=1, most=MAX_SIDE)
-        whole_number("size", self.size, least=1, most=min(self.pools, MAX_SUBSET_SIZE))
-        whole_number("items", self.items, least=1, most=min(math.comb(self.pools, self.size), MAX_SIDE))
+        whole_number("pools", self.pools, minimum=1, maximum=MAX_SIDE)
+        whole_number("size", self.size, minimum=1, maximum=min(self.pools, MAX_SUBSET_SIZE))
+        whole_number("items", self.items, minimum=1, maximum=min(math.comb(self.pools, self.size), MAX_SIDE))
 
     @property
     def shape(self) -> tuple[int, int]:
@@ -71,7 +71,7 @@ class Subsets(Recipe):
     def weight(self) -> int:
         return self.size
 
-    def expand(self) -> Lists:
+    def expand(self) -> CSR:
         return from_table(first_subsets(self.pools, self.size, self.items), self.pools)
 
     def margin(self, k: int, explicit: ExplicitMargin) -> int:

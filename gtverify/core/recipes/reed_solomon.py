@@ -13,7 +13,7 @@ from gtverify.core.arguments import whole_number
 from gtverify.core.errors import InputError
 from gtverify.core.field import MAX_ORDER, Elements, Field
 from gtverify.core.recipes.base import MAX_SIDE, ExplicitMargin, Recipe, check_numbers, from_table
-from gtverify.core.sparse import Lists
+from gtverify.core.sparse import CSR
 
 MAX_DIMENSION = 32
 _CELLS_PER_BLOCK = 1 << 16
@@ -38,9 +38,9 @@ class ReedSolomon(Recipe):
     def _check(self) -> None:
         check_numbers("modulus", self.modulus, MAX_ORDER)
         q = self.field.order
-        whole_number("dimension", self.dimension, least=1, most=MAX_DIMENSION)
-        whole_number("length", self.length, least=1, most=q + 1)
-        whole_number("items", self.items, least=1, most=min(q**self.dimension, MAX_SIDE))
+        whole_number("dimension", self.dimension, minimum=1, maximum=MAX_DIMENSION)
+        whole_number("length", self.length, minimum=1, maximum=q + 1)
+        whole_number("items", self.items, minimum=1, maximum=min(q**self.dimension, MAX_SIDE))
         check_numbers("twist", self.twist, q)
         if len(self.twist) != self.dimension - 1:
             raise InputError(f"twist must have dimension - 1 entries, not {len(self.twist)}")
@@ -57,7 +57,7 @@ class ReedSolomon(Recipe):
     def weight(self) -> int:
         return self.length
 
-    def expand(self) -> Lists:
+    def expand(self) -> CSR:
         field, q = self.field, self.field.order
         table = np.zeros((self.items, self.length), np.int32)
         rows_per_block = max(1, _CELLS_PER_BLOCK // self.length)

@@ -14,17 +14,17 @@ from numbers import Real
 import numpy as np
 
 from gtverify.core.arguments import whole_number
-from gtverify.core.clock import Deadline
+from gtverify.core.budget import Deadline
 from gtverify.core.errors import InputError, UndecidedError
 from gtverify.core.intervals import chance_above, choose, lower_tail, power, precisely
 from gtverify.core.probability import chance, estimate_least_e, log_lower_tail, log_upper_tail
-from gtverify.core.sparse import Lists
+from gtverify.core.sparse import CSR
 from gtverify.designs.request import DesignRequest
 
 RISK = 0.01
 """The chance that a draw misses its promise, in any way."""
 
-_MOST_POOLS = 2**40
+_MAX_POOLS = 2**40
 _ONES_PER_BLOCK = 1 << 16
 _ONES_ALWAYS_DRAWN = 1 << 22
 
@@ -76,7 +76,7 @@ def paper_parameters(
         >>> gt.designs.paper_parameters(1000, 3, 0.9).pools > gt.designs.plan(1000, 3, p=0.9).pools
         True
     """
-    n, k, p = whole_number("n", n, least=1), whole_number("k", k, least=1), chance("p", p)
+    n, k, p = whole_number("n", n, minimum=1), whole_number("k", k, minimum=1), chance("p", p)
     risk, delta = chance("risk", risk, one=False), p / 100 if delta is None else chance("delta", delta)
     flipped = (1 - p) * (1 + 3 * delta)
 
@@ -146,7 +146,7 @@ def sizing(request: DesignRequest, alpha: float | None = None) -> Sizing | None:
     return best
 
 
-def draw(size: Sizing, items: int, rng: np.random.Generator, deadline: Deadline | None = None) -> Lists:
+def draw(size: Sizing, items: int, rng: np.random.Generator, deadline: Deadline | None = None) -> CSR:
     """One matrix, as the pools of each item. A small one is finished whatever the deadline."""
     step = max(1, int(_ONES_PER_BLOCK / (size.pools * size.density)))
     lengths, values = [], []
@@ -161,7 +161,7 @@ def draw(size: Sizing, items: int, rng: np.random.Generator, deadline: Deadline 
         )
         lengths.append(np.bincount(owners, minlength=count))
         values.append(pools.astype(np.int32))
-    return Lists.from_lengths(np.concatenate(lengths), np.concatenate(values), size.pools)
+    return CSR.from_lengths(np.concatenate(lengths), np.concatenate(values), size.pools)
 
 
 def _sized(request: DesignRequest, density: float) -> Sizing | None:
@@ -184,8 +184,8 @@ def _sized(request: DesignRequest, density: float) -> Sizing | None:
 
     if request.p is not None and private <= (1 - request.p) * density:
         return None
-    pools = _least(lambda pools: pools >= _MOST_POOLS or log_risk(pools) <= log_share)
-    if pools >= _MOST_POOLS or math.log(pools) + log_upper_tail(n, density, request.pool_limit) > log_share:
+    pools = _least(lambda pools: pools >= _MAX_POOLS or log_risk(pools) <= log_share)
+    if pools >= _MAX_POOLS or math.log(pools) + log_upper_tail(n, density, request.pool_limit) > log_share:
         return None
     weight = heaviest(pools)
     if weight > (request.max_pools_per_item or weight):

@@ -7,14 +7,14 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from gtverify.core.recipes import Explicit
-from gtverify.designs.constructions.packings import MOST_BLOCKS
+from gtverify.designs.constructions.packings import MAX_BLOCKS
 from gtverify.designs.request import Candidate, DesignRequest, Parts
 
-_MOST_ALONE = 16
+_MAX_ALONE = 16
 
 
 def candidates(request: DesignRequest, parts: Parts) -> Iterator[Candidate]:
-    most = min(_MOST_ALONE, request.n - 1) if request.n <= MOST_BLOCKS else 0
+    most = min(_MAX_ALONE, request.n - 1) if request.n <= MAX_BLOCKS else 0
     whole, least = parts(request), parts(replace(request, n=request.n - most))
     for alone in range(1, most + 1):
         if not whole or not least or (alone > 1 and least.pools + alone >= whole.pools):

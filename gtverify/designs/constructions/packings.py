@@ -12,7 +12,7 @@ import numpy as np
 from gtverify.core.recipes import Explicit
 from gtverify.designs.request import Candidate, DesignRequest, Table
 
-MOST_BLOCKS = 12_500
+MAX_BLOCKS = 12_500
 """A listed matrix is proved by comparing its items in pairs, which must stay quick."""
 
 
@@ -51,8 +51,8 @@ def smallest(request: DesignRequest, method: str, growing: Iterable[Packing]) ->
         weight = packing.blocks >= request.n and request.least_weight(lost=request.k * packing.overlap)
         return bool(weight and weight <= packing.size and request.fewest_pools(weight) <= packing.points)
 
-    small = takewhile(lambda packing: packing.blocks <= MOST_BLOCKS, growing)
-    for packing in islice(filter(serves, small), 3 if request.n <= MOST_BLOCKS else 0):
+    small = takewhile(lambda packing: packing.blocks <= MAX_BLOCKS, growing)
+    for packing in islice(filter(serves, small), 3 if request.n <= MAX_BLOCKS else 0):
         yield packing.candidate(method, request.k)
 
 

@@ -12,8 +12,8 @@ import numpy as np
 
 from gtverify.core.field import Field, field_of_order, prime_powers
 from gtverify.core.recipes import ReedSolomon
-from gtverify.designs.constructions.packings import MOST_BLOCKS, Packing
-from gtverify.designs.request import MOST_SEARCHED, Candidate, DesignRequest
+from gtverify.designs.constructions.packings import MAX_BLOCKS, Packing
+from gtverify.designs.request import MAX_SEARCHED, Candidate, DesignRequest
 
 
 def candidates(request: DesignRequest, q: int | None = None) -> Iterator[Candidate]:
@@ -35,7 +35,7 @@ def wholes(request: DesignRequest) -> Iterator[Candidate]:
         for q in islice(useful, 2 if dimension > 1 else 0):
             most = min(q**dimension, q * request.pool_limit if request.limits_pools else q**dimension)
             # With points to spare an item outlives some of its pools. No recipe says that, so it is listed.
-            spare = length <= q and request.n <= MOST_BLOCKS and most * (q + 1) <= MOST_SEARCHED
+            spare = length <= q and request.n <= MAX_BLOCKS and most * (q + 1) <= MAX_SEARCHED
             for points in [length, q + 1] if spare else [length]:
                 whole = candidate(request.k, q, dimension, points, request.affordable(most, points))
                 yield replace(whole, method="pruned-reed-solomon")

@@ -6,14 +6,14 @@ from dataclasses import replace
 from gtverify.core.recipes import Repeat
 from gtverify.designs.request import Candidate, DesignRequest, Parts
 
-_MOST_TIMES = 64
+_MAX_TIMES = 64
 
 
 def candidates(request: DesignRequest, parts: Parts) -> Iterator[Candidate]:
     """The best design of each small margin, repeated as often as it must be."""
     for margin in 1, 2, 3:
         if once := parts(replace(request, e=margin - 1, p=None)):
-            enough = (t for t in range(1, _MOST_TIMES) if t * once.margin > request.e_for(t * once.weight))
+            enough = (t for t in range(1, _MAX_TIMES) if t * once.margin > request.e_for(t * once.weight))
             if (times := next(enough, 1)) > 1:
                 yield repeated(once, times, "repetition")
 

@@ -7,14 +7,14 @@ from functools import partial
 
 import numpy as np
 
-from gtverify.designs.constructions.packings import MOST_BLOCKS, listed
+from gtverify.designs.constructions.packings import MAX_BLOCKS, listed
 from gtverify.designs.request import Candidate, DesignRequest
 from gtverify.designs.search import Step
 from gtverify.designs.search.groups import Group, groups_on
-from gtverify.designs.search.orbits import MOST_POINTS, OrbitSearch
+from gtverify.designs.search.orbits import MAX_POINTS, OrbitSearch
 
 _NEAR_MISS = 0.95
-_MOST_ORBITS = 200
+_MAX_ORBITS = 200
 
 
 @dataclass
@@ -33,7 +33,7 @@ class CodeSearch:
 
     def __init__(self, request: DesignRequest, least: int, to_beat: Callable[[], int]) -> None:
         self._request, self._to_beat = request, to_beat
-        lengths = range(least, min(to_beat(), MOST_POINTS + 1)) if request.n <= MOST_BLOCKS else ()
+        lengths = range(least, min(to_beat(), MAX_POINTS + 1)) if request.n <= MAX_BLOCKS else ()
         self._trials = [trial for points in lengths for trial in _trials(request, points)]
 
     @property
@@ -54,7 +54,7 @@ class CodeSearch:
                 yield Step(search.improve())
                 stale = 1 if len(search) > before else stale + 1
             trial.reached, trial.rounds = max(trial.reached, len(search)), trial.rounds + 1
-            if _NEAR_MISS * n <= len(search) <= MOST_BLOCKS:
+            if _NEAR_MISS * n <= len(search) <= MAX_BLOCKS:
                 yield Step(0, self._candidate(trial, search))
 
     def _rank(self, trial: _Trial) -> float:
@@ -88,7 +88,7 @@ def _trials(request: DesignRequest, points: int) -> Iterator[_Trial]:
             return
         if _most_words(points, weight, overlap) >= n:
             for group in groups_on(points):
-                if n / _MOST_ORBITS <= group.order <= 20 * n:
+                if n / _MAX_ORBITS <= group.order <= 20 * n:
                     yield _Trial(
                         points, weight, overlap, group, _difficulty(n, points, weight, overlap, group.order)
                     )

@@ -12,7 +12,7 @@ from functools import partial
 
 import numpy as np
 
-from gtverify.designs.constructions.packings import MOST_BLOCKS, listed
+from gtverify.designs.constructions.packings import MAX_BLOCKS, listed
 from gtverify.designs.request import Candidate, DesignRequest, Table
 from gtverify.designs.search import CALL, Step
 from gtverify.designs.search.balancing import evenly_fewer
@@ -29,7 +29,7 @@ def repacked(
     If `table` is short of n items, the first design has as many pools as `start`.
     """
     n, overlap = request.n, start.overlap
-    if overlap is None or n > MOST_BLOCKS:
+    if overlap is None or n > MAX_BLOCKS:
         return
     code = _Code(
         evenly_fewer(table, n) if request.limits_pools else table, start.pools, overlap, request.pool_limit

@@ -11,7 +11,7 @@ from gtverify.core.field import prime_power
 from gtverify.designs.geometry import fractional_maps, frobenius, tables
 from gtverify.designs.request import Table
 
-_MOST_FIXED = 2
+_MAX_FIXED = 2
 
 
 @dataclass(frozen=True)
@@ -26,7 +26,7 @@ class Group:
 def groups_on(points: int) -> tuple[Group, ...]:
     """The identity; maps x -> ax + b on copies of a ring, beside a few fixed points; and PSL(2, q)."""
     found = [Group(1, lambda: np.arange(points)[None])]
-    for fixed in range(_MOST_FIXED + 1):
+    for fixed in range(_MAX_FIXED + 1):
         for size in range(3, points - fixed + 1):
             if (points - fixed) % size == 0:
                 found += [

@@ -6,8 +6,8 @@ from itertools import count
 
 import numpy as np
 
-from gtverify.core.clock import Deadline
-from gtverify.designs.request import MOST_SEARCHED, Candidate, DesignRequest
+from gtverify.core.budget import Deadline
+from gtverify.designs.request import MAX_SEARCHED, Candidate, DesignRequest
 from gtverify.designs.search import Step
 from gtverify.designs.search.codes import CodeSearch
 from gtverify.designs.search.filling import repacked
@@ -81,7 +81,7 @@ def finalists(standings: Standings, wholes: list[Candidate]) -> list[Candidate]:
     """The few of `wholes` that pruning is likeliest to bring below the best so far."""
     request = standings.request
     by_size = sorted(wholes, key=lambda whole: whole.items * whole.weight)
-    small = [(expected_pools(request, x), x) for x in by_size if x.items * x.weight <= MOST_SEARCHED]
+    small = [(expected_pools(request, x), x) for x in by_size if x.items * x.weight <= MAX_SEARCHED]
     near = [entry for entry in small if entry[0] <= _NEAR * standings.fewest_pools() + 1]
     return [whole for _, whole in sorted(near, key=lambda entry: entry[0])[:_FINALISTS]]
 

@@ -13,7 +13,7 @@ from gtverify.designs.search.groups import powers_of
 
 Words = NDArray[np.uint64]
 
-MOST_POINTS = 64
+MAX_POINTS = 64
 
 _BEAM_CELLS = 1 << 17
 _WIDEST_BEAM = 3000

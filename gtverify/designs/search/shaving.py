@@ -8,14 +8,14 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from gtverify.core.clock import Deadline
+from gtverify.core.budget import Deadline
 from gtverify.core.matrix import Matrix
-from gtverify.core.sparse import Lists, Mask
+from gtverify.core.sparse import CSR, Mask
 from gtverify.core.verdicts import Counterexample, Result, Verdict
 from gtverify.designs.request import DesignRequest
 from gtverify.verify.certify import certify
 
-_MOST_CELLS = 10**7
+_MAX_CELLS = 10**7
 _MENDS = 30
 
 
@@ -29,7 +29,7 @@ def shaved(
     rng: np.random.Generator,
 ) -> Iterator[tuple[Matrix, Result] | None]:
     """Proved matrices with ever fewer pools, down to `least`, and None for each other question asked."""
-    if matrix.pools * matrix.items > _MOST_CELLS:
+    if matrix.pools * matrix.items > _MAX_CELLS:
         return
     cells, failures = np.asarray(matrix), 0
     # With p, an item that gained weight would be likelier to lose more than e pools.
@@ -38,7 +38,7 @@ def shaved(
         draft = np.delete(cells, np.argsort(cells.sum(axis=1), kind="stable")[failures % len(cells)], axis=0)
         failures += 1
         for _ in range(_MENDS * failures):
-            candidate = Matrix.from_lists(Lists.from_dense(draft.T))
+            candidate = Matrix.from_lists(CSR.from_dense(draft.T))
             result = certify(candidate, request.k, e, time_limit=deadline.time_limit)
             if result.verdict is Verdict.PROVED:
                 cells, failures = draft, 0

@@ -9,12 +9,12 @@ from collections.abc import Iterator, Sequence
 from itertools import combinations, pairwise
 from typing import Literal
 
-from gtverify.core.clock import Deadline
+from gtverify.core.budget import Deadline
 from gtverify.core.errors import InputError
 from gtverify.core.recipes import Explicit
 from gtverify.designs.request import Candidate, DesignRequest
 
-_MOST_TERMS = 250_000
+_MAX_TERMS = 250_000
 
 
 def solve(
@@ -24,7 +24,7 @@ def solve(
     from gtverify.engines.solver import StoppedError, model_in_time
 
     others = min(request.k, request.n - 1)
-    if others > 64 or request.n * math.comb(request.n - 1, others) * pools > _MOST_TERMS:
+    if others > 64 or request.n * math.comb(request.n - 1, others) * pools > _MAX_TERMS:
         raise InputError(
             f"{request} is too large for z3, which lists every set of k items. Use the method auto"
         )

@@ -5,11 +5,11 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
+from gtverify.core.arguments import option
 from gtverify.core.display import Readable
 from gtverify.core.errors import InputError
 from gtverify.core.files import PathLike, atomic_write
 from gtverify.core.matrix import Matrix, MatrixLike, as_matrix
-from gtverify.core.spelling import option
 from gtverify.evidence.solvers.by_item import ByItem
 from gtverify.evidence.solvers.compact import Compact
 from gtverify.evidence.solvers.counters import helpers
@@ -19,7 +19,7 @@ from gtverify.evidence.solvers.question import Encoding, Question
 from gtverify.evidence.solvers.smtlib import smtlib
 
 # The by-item form has this much room: for pairs of items in a pool, then for variables with their counters.
-MOST_PAIRS, MOST_VARIABLES = 10**7, 10**6
+MAX_PAIRS, MAX_VARIABLES = 10**7, 10**6
 
 
 @dataclass(frozen=True)
@@ -112,9 +112,9 @@ def language_of(path: PathLike) -> Language:
 def pose(matrix: Matrix, k: int, e: int, *, compact: bool = False) -> Question:
     """The question by item, unless the compact form is asked for or the design is too large."""
     pairs = sum(size**2 for size in matrix.pool_sizes.tolist())
-    if not compact and pairs <= MOST_PAIRS and matrix.items + matrix.weights.sum() <= MOST_VARIABLES:
+    if not compact and pairs <= MAX_PAIRS and matrix.items + matrix.weights.sum() <= MAX_VARIABLES:
         question = ByItem(matrix, k, e)
-        if question.variables + helpers(question) <= MOST_VARIABLES:
+        if question.variables + helpers(question) <= MAX_VARIABLES:
             return question
     return Compact(matrix, k, e)
 

@@ -10,13 +10,13 @@ from typing import NamedTuple
 import numpy as np
 
 from gtverify.core.matrix import Matrix
-from gtverify.core.sparse import Lists
+from gtverify.core.sparse import CSR
 from gtverify.evidence.solvers.question import Clause, Question, quoted
 
 
 class _Part(NamedTuple):
     candidates: list[int]
-    holders: Lists
+    holders: CSR
     """For each pool of the item, the places in `candidates` of those that are in it."""
     cover: range
     private: range
@@ -42,7 +42,7 @@ class ByItem(Question):
         for other in sorted(shared):
             first.setdefault(tuple(shared[other]), other)
         places = np.array([place for each in first for place in each], np.int32)
-        holders = Lists.from_lengths([len(each) for each in first], places, len(members)).transposed()
+        holders = CSR.from_lengths([len(each) for each in first], places, len(members)).transposed()
         cover, private = self._new(len(first), most=self.k), self._new(len(members), most=self.e)
         return _Part(list(first.values()), holders, cover, private)
 

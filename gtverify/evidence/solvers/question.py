@@ -12,7 +12,7 @@ from typing import ClassVar, NamedTuple
 from gtverify.core.arguments import whole_number
 from gtverify.core.matrix import Matrix
 
-_LONGEST_LABEL = 100
+_MAX_LABEL_LENGTH = 100
 
 Clause = Sequence[int]
 """One of these at least is true. It is never empty."""
@@ -88,7 +88,7 @@ def quoted(label: str) -> str:
 
     A long label is cut, since a solver with a fixed line buffer would read the rest as a line of its own.
     """
-    kept = label[:_LONGEST_LABEL]
-    while len(text := json.dumps(kept)) > _LONGEST_LABEL:
+    kept = label[:_MAX_LABEL_LENGTH]
+    while len(text := json.dumps(kept)) > _MAX_LABEL_LENGTH:
         kept = kept[:-1]
     return text if kept == label else f"{text}..."

@@ -4,9 +4,9 @@ import re
 from pathlib import PurePosixPath
 from typing import Any
 
+from gtverify.core.arguments import option
 from gtverify.core.errors import InputError
 from gtverify.core.matrix import Matrix
-from gtverify.core.spelling import option
 from gtverify.formats.options import TABLE_OPTIONS, Options
 from gtverify.formats.parsers import (
     alist,

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gtverify.core.errors import InputError
-from gtverify.formats.limits import MOST_UNPACKED, check_shape, check_size
+from gtverify.formats.limits import MAX_UNPACKED, check_shape, check_size
 from gtverify.formats.parsers.source import damaged
 
 _SPARSE_PARTS = "format shape data indices indptr row col coords offsets _is_array".split()  # noqa: SIM905
@@ -29,7 +29,7 @@ class Archive:
 
     def array(self, name: str) -> NDArray[Any]:
         """The array that numpy.savez stored under `name`."""
-        check_size("the unpacked archive", self.size, MOST_UNPACKED)
+        check_size("the unpacked archive", self.size, MAX_UNPACKED)
         if f"{name}.npy" not in self.names:
             raise InputError(f"the array '{name}' is missing")
         part = self.zip.getinfo(f"{name}.npy")
@@ -77,7 +77,7 @@ def _array(stream: IO[bytes], size: int) -> NDArray[Any]:
         if dtype.hasobject:
             raise InputError("the array holds pickled objects, which are never loaded. Save it as numbers")
         claimed = math.prod(shape) * max(dtype.itemsize, 1)
-        check_size("the array", claimed, MOST_UNPACKED)
+        check_size("the array", claimed, MAX_UNPACKED)
         if claimed > size:
             raise InputError(f"the array of shape {shape} is cut short")
         stream.seek(0)

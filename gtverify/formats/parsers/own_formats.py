@@ -10,7 +10,7 @@ from gtverify.core.arguments import one_of, whole_number
 from gtverify.core.arrays import cells_of
 from gtverify.core.errors import InputError
 from gtverify.core.matrix import Matrix
-from gtverify.core.sparse import Lists
+from gtverify.core.sparse import CSR
 from gtverify.formats.limits import check_shape
 from gtverify.formats.parsers.numpy_files import Archive
 from gtverify.formats.parsers.source import damaged
@@ -34,7 +34,7 @@ def gtv(archive: Archive) -> Matrix:
         starts, values = archive.array("starts"), archive.array("values")
         if (starts.dtype.str, starts.shape, values.dtype.str, values.ndim) != ("<i8", (items + 1,), "<i4", 1):
             raise ValueError("an array has the wrong type or shape")
-        by_item = Lists(starts, values, pools)
+        by_item = CSR(starts, values, pools)
     labels = {key: _texts(header, key) for key in _LABELS if header.get(key) is not None}
     recipe = None if header.get("recipe") is None else recipes.recipe_from_json(header["recipe"])
     return Matrix.from_lists(by_item, **labels, recipe=recipe)
@@ -58,7 +58,7 @@ def design_json(value: dict[str, Any]) -> Matrix:
 
 
 def _check_version(value: object) -> None:
-    if (version := whole_number("the version", value, most=10**6)) != VERSION:
+    if (version := whole_number("the version", value, maximum=10**6)) != VERSION:
         raise InputError(f"this file has version {version}, but this gtverify reads version {VERSION}")
 
 
@@ -72,7 +72,7 @@ def _holds_only(value: Any, kind: type) -> bool:
     return isinstance(value, list) and set(map(type, value)) <= {kind}
 
 
-def _lists(rows: list[list[int]], layout: str, pools: int, items: int) -> Lists:
+def _lists(rows: list[list[int]], layout: str, pools: int, items: int) -> CSR:
     for at, row in enumerate(rows):
         if layout == "pairs":
             fits = len(row) == 2 and row[0] < pools and row[1] < items
@@ -82,7 +82,7 @@ def _lists(rows: list[list[int]], layout: str, pools: int, items: int) -> Lists:
             raise InputError(f"row {at} of 'design' does not fit {pools} pools x {items} items, from 0")
     flat = np.array([position for row in rows for position in row], np.int64)
     if layout == "pairs":
-        return Lists.from_pairs(flat[1::2], flat[::2], items, pools)
+        return CSR.from_pairs(flat[1::2], flat[::2], items, pools)
     owners = np.repeat(np.arange(len(rows)), list(map(len, rows)))
     item, pool = (flat, owners) if layout == "pools" else (owners, flat)
-    return Lists.from_pairs(item, pool, items, pools)
+    return CSR.from_pairs(item, pool, items, pools)

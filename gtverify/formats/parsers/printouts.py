@@ -23,8 +23,8 @@ _SPARSE = re.compile(r"\(\d+, ?\d+\)\s+[\d.]+")
 _VECTOR = re.compile(r"(?:(?:np\.)?array\(\s*)?\[([^\[\]]*)\](?:,\s*dtype=\w+)?\s*\)?")
 _ASSIGNED_ROWS = re.compile(r"[\w.]+ *(?::?=|<-) *[\[{]\s*[\[{]")
 _CUT_SHORT = "the printout is cut short with '...'. Print the whole matrix, or save it to a file"
-_MOST_TITLES = 4
-_MOST_CODE = 30  # lines, before the rows
+_MAX_TITLES = 4
+_MAX_CODE = 30  # lines, before the rows
 
 
 def vector(text: str) -> Table | None:
@@ -37,7 +37,7 @@ def table_of(lines: list[str], notes: list[str]) -> Table | None:
     """The rows of the matrix, if `lines` are a printout."""
     if OUR_HEADER.match(lines[0]):
         return None
-    head = [text for _, text in islice(_filled(lines), _MOST_TITLES)]
+    head = [text for _, text in islice(_filled(lines), _MAX_TITLES)]
     if any(map(_SPARSE.fullmatch, head)):
         raise InputError("the printout of a sparse matrix may hide empty columns. Print or save it in full")
     for at, text in enumerate(head):
@@ -52,7 +52,7 @@ def table_of(lines: list[str], notes: list[str]) -> Table | None:
             break  # a table has begun, so any brackets are within it
     if any(pattern.fullmatch(text) for text in head for pattern in (_SHOWN, _COLUMNS, _R_COLUMNS)):
         return _bare(_blocks(_filled(lines)))
-    for number, text in islice(_filled(lines), _MOST_CODE):
+    for number, text in islice(_filled(lines), _MAX_CODE):
         if _ASSIGNED_ROWS.match(text):
             raise InputError(
                 f"line {number}: a list in brackets starts here, inside a record or a program that gtverify "

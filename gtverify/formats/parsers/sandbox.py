@@ -8,16 +8,16 @@ from pathlib import Path
 from typing import Any
 
 from gtverify.core.errors import InputError, InternalError
-from gtverify.formats.limits import MOST_SHEET_CELLS, MOST_UNPACKED
+from gtverify.formats.limits import MAX_SHEET_CELLS, MAX_UNPACKED
 
 _KINDS = {"workbook": "workbook", "mat": "mat file", "market": "Matrix Market file"}
 
 
 def parsed(parser: str, data: bytes) -> Any:
     """What the function `parser` of worker.py makes of `data`."""
-    kind, memory = _KINDS[parser], 900 * 2**20 if parser == "workbook" else 3 * MOST_UNPACKED
+    kind, memory = _KINDS[parser], 900 * 2**20 if parser == "workbook" else 3 * MAX_UNPACKED
     worker = Path(__file__).with_name("worker.py")
-    command = [sys.executable, "-P", str(worker), parser, str(memory), str(MOST_SHEET_CELLS)]
+    command = [sys.executable, "-P", str(worker), parser, str(memory), str(MAX_SHEET_CELLS)]
     environment = {**os.environ, "PYTHONPATH": os.pathsep.join(filter(None, sys.path))}
     environment |= {"RUST_BACKTRACE": "0", "OPENBLAS_NUM_THREADS": "1"}
     done = subprocess.run(command, input=data, capture_output=True, env=environment, check=False)
@@ -28,7 +28,7 @@ def parsed(parser: str, data: bytes) -> Any:
     if cause.startswith(("ImportError", "ModuleNotFoundError")):
         raise InternalError(f"cannot read a {kind}: {cause}")
     if cause == "OverflowError":
-        limit = f"{MOST_SHEET_CELLS:,} cells, from A1 to each sheet's furthest cell"
+        limit = f"{MAX_SHEET_CELLS:,} cells, from A1 to each sheet's furthest cell"
         raise InputError(f"this {kind} is past the limit of {limit}")
     if "MemoryError" in complaint or "memory allocation" in complaint:
         raise InputError(f"reading this {kind} is past the limit of {memory:,} bytes of memory")

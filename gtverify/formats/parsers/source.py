@@ -9,7 +9,7 @@ from typing import BinaryIO
 
 from gtverify.core.errors import InputError
 from gtverify.core.files import PathLike
-from gtverify.formats.limits import MOST_BYTES, MOST_LINES, MOST_TEXT_CELLS, check_size
+from gtverify.formats.limits import MAX_BYTES, MAX_LINES, MAX_TEXT_CELLS, check_size
 
 _ENCODINGS = ["ascii", "utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252"]
 
@@ -45,9 +45,9 @@ def lines_of(data: bytes, notes: list[str]) -> list[str]:
     """The lines of the text in `data`."""
     import chardet
 
-    check_size("the file", _most_of(b"\r\n", data), MOST_LINES, "lines")
-    if len(data) > MOST_TEXT_CELLS:
-        check_size("the file", _most_of(b"\t;,| ", data), MOST_TEXT_CELLS, "cells")
+    check_size("the file", _most_of(b"\r\n", data), MAX_LINES, "lines")
+    if len(data) > MAX_TEXT_CELLS:
+        check_size("the file", _most_of(b"\t;,| ", data), MAX_TEXT_CELLS, "cells")
     data = data.removesuffix(b"\x1a")  # how DOS ends a file
     encoding = chardet.detect(data, max_bytes=len(data) + 1, include_encodings=_ENCODINGS)["encoding"]
     with suppress(UnicodeError):
@@ -75,7 +75,7 @@ def _content(path: PathLike) -> bytes:
         else:
             with open(path, "rb") as stream:
                 size = os.fstat(stream.fileno()).st_size
-                check_size("the file", size, MOST_BYTES)
+                check_size("the file", size, MAX_BYTES)
                 data = stream.read() if size else _piped(stream)
     except OSError as error:
         raise InputError((error.strerror or str(error)).lower()) from error
@@ -85,7 +85,7 @@ def _content(path: PathLike) -> bytes:
 
 
 def _piped(stream: BinaryIO) -> bytes:
-    data = stream.read(MOST_BYTES + 1)
-    if len(data) > MOST_BYTES:
-        raise InputError(f"the input is past the limit of {MOST_BYTES:,} bytes")
+    data = stream.read(MAX_BYTES + 1)
+    if len(data) > MAX_BYTES:
+        raise InputError(f"the input is past the limit of {MAX_BYTES:,} bytes")
     return data

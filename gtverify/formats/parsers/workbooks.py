@@ -2,7 +2,7 @@
 
 from gtverify.core.errors import InputError
 from gtverify.formats.cells import shown, shown_all
-from gtverify.formats.limits import MOST_SHEET_BYTES, check_size
+from gtverify.formats.limits import MAX_SHEET_BYTES, check_size
 from gtverify.formats.parsers.numpy_files import Archive
 from gtverify.formats.parsers.sandbox import parsed
 from gtverify.formats.table import Table, numbered
@@ -28,7 +28,7 @@ def sheets(data: bytes, wanted: str | None, chooser: str, notes: list[str]) -> l
 
 def check_unpacked(data: bytes) -> None:
     """Refuse a zipped workbook that unpacks to too much."""
-    check_size("the unpacked workbook", Archive(data).size, MOST_SHEET_BYTES)
+    check_size("the unpacked workbook", Archive(data).size, MAX_SHEET_BYTES)
 
 
 def _position(sheet: str, names: list[str]) -> int:

@@ -6,16 +6,15 @@ from collections.abc import Callable, Collection, Sequence
 from pathlib import Path
 from typing import IO
 
-from gtverify.core.arguments import one_of
+from gtverify.core.arguments import one_of, option
 from gtverify.core.errors import InputError
 from gtverify.core.files import PathLike, atomic_write, check_writable
 from gtverify.core.matrix import Matrix, MatrixLike, as_matrix
-from gtverify.core.spelling import option
 from gtverify.formats.limits import (
-    MOST_BYTES,
-    MOST_LINES,
-    MOST_PER_AXIS,
-    MOST_TEXT_CELLS,
+    MAX_BYTES,
+    MAX_LINES,
+    MAX_PER_AXIS,
+    MAX_TEXT_CELLS,
     check_shape,
     check_size,
 )
@@ -60,7 +59,7 @@ def possible_layouts(path: PathLike, layout: Layout | None, pools: int, items: i
     if possible and layout not in refusals:
         return [layout] if layout else possible
     other = f"{option('layout', possible[0])}, or " if possible else ""
-    advice = "" if max(pools, items) > MOST_PER_AXIS else f". Try {other}a .gtv file"
+    advice = "" if max(pools, items) > MAX_PER_AXIS else f". Try {other}a .gtv file"
     raise InputError(f"cannot write {path}: {refusals[layout or 'grid']}{advice}")
 
 
@@ -97,7 +96,7 @@ def save(matrix: MatrixLike, path: PathLike, *, layout: Layout | None = None) ->
             spreadsheets.write_design(design, content, layout, suffix)
         if suffix in spreadsheets.WORKBOOKS:
             workbooks.check_unpacked(content.getvalue())
-        check_size("the file", content.getbuffer().nbytes, MOST_BYTES)
+        check_size("the file", content.getbuffer().nbytes, MAX_BYTES)
     except InputError as error:
         advice = ". Try another layout, or .gtv" if suffix != ".gtv" else ""
         raise InputError(f"cannot write {path}: {error}{advice}") from error
@@ -134,12 +133,12 @@ def _check_size(suffix: str, layout: Layout, pools: int, items: int, ones: int) 
     if suffix in spreadsheets.WORKBOOKS:
         spreadsheets.check_sheet(what, rows + 1, columns + 1)
     elif suffix in EDITABLE:
-        check_size(what, rows + 1, MOST_LINES, "lines")
-        check_size(what, (rows + 1) * (columns + 1), MOST_TEXT_CELLS, "cells")
+        check_size(what, rows + 1, MAX_LINES, "lines")
+        check_size(what, (rows + 1) * (columns + 1), MAX_TEXT_CELLS, "cells")
     elif suffix == ".npy":
-        check_size(what, pools * items, MOST_BYTES)
+        check_size(what, pools * items, MAX_BYTES)
     elif suffix == ".alist":
-        check_size(what, 4 + pools + items, MOST_LINES, "lines")
+        check_size(what, 4 + pools + items, MAX_LINES, "lines")
 
 
 def _losses(matrix: Matrix, suffix: str) -> list[str]:

@@ -12,7 +12,7 @@ from gtverify.core.errors import InputError
 from gtverify.core.labels import Numbering
 from gtverify.core.matrix import Matrix
 from gtverify.formats.cells import cell_of
-from gtverify.formats.limits import MOST_BYTES, MOST_LINES, check_size
+from gtverify.formats.limits import MAX_BYTES, MAX_LINES, check_size
 from gtverify.formats.parsers.own_formats import KEY, VERSION, Layout
 
 
@@ -82,7 +82,7 @@ def write_market(matrix: Matrix, stream: IO[bytes]) -> None:
     for noun, labels in labels_of(matrix).items():
         comments += (f" {noun} label: {cell_of(label, formulas=False)}" for label in labels)
     lines = 2 + len(comments) + len(matrix.by_item.values)
-    check_size("as a Matrix Market file, the design", lines, MOST_LINES, "lines")
+    check_size("as a Matrix Market file, the design", lines, MAX_LINES, "lines")
     mmwrite(stream, matrix.by_item.to_scipy(1.0).T, "\n".join(comments), field="pattern", symmetry="general")
 
 
@@ -90,7 +90,7 @@ def write_alist(matrix: Matrix, stream: IO[bytes]) -> None:
     """Write pools x items, padded with zeros."""
     halves = matrix.by_item, matrix.by_pool
     most = [int(half.lengths.max()) for half in halves]
-    check_size("as an alist, the design", 2 * (most[0] * matrix.items + most[1] * matrix.pools), MOST_BYTES)
+    check_size("as an alist, the design", 2 * (most[0] * matrix.items + most[1] * matrix.pools), MAX_BYTES)
 
     def put(numbers: list[int]) -> None:
         stream.write(f"{' '.join(map(str, numbers))}\n".encode())

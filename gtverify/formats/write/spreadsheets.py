@@ -10,7 +10,7 @@ from typing import IO
 
 from gtverify.core.matrix import Matrix
 from gtverify.formats.cells import cell_of
-from gtverify.formats.limits import MOST_SHEET_CELLS, check_size
+from gtverify.formats.limits import MAX_SHEET_CELLS, check_size
 from gtverify.formats.parsers.own_formats import Layout
 from gtverify.formats.write.tables import rows_of
 
@@ -43,7 +43,7 @@ def check_sheet(what: str, rows: int, columns: int) -> None:
     """Refuse a size that a spreadsheet would cut off, or that we could not read back."""
     check_size(what, rows, _SHEET_ROWS, "rows")
     check_size(what, columns, _SHEET_COLUMNS, "columns")
-    check_size(what, rows * columns, MOST_SHEET_CELLS, "cells")
+    check_size(what, rows * columns, MAX_SHEET_CELLS, "cells")
 
 
 def _harmless(cell: str | float, formulas: bool) -> str | float:

@@ -6,8 +6,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from numbers import Real
 
+from gtverify.core.arguments import option
 from gtverify.core.errors import InputError
-from gtverify.core.spelling import option
 from gtverify.formats.cells import NOTATIONS, mark_of, plain, shown, shown_all
 from gtverify.formats.table import Cell
 

@@ -10,10 +10,10 @@ from dataclasses import dataclass
 from functools import cached_property
 from itertools import permutations
 
+from gtverify.core.arguments import option
 from gtverify.core.errors import InputError
 from gtverify.core.labels import printable
 from gtverify.core.orientation import role_of_label
-from gtverify.core.spelling import option
 from gtverify.formats.cells import is_count, is_title, plain, role_of_title, shown, shown_all, whole
 from gtverify.formats.headers import columns_named, title_of
 from gtverify.formats.table import Frame, Group, Row, sample

@@ -3,7 +3,7 @@
 import re
 from collections import Counter
 
-from gtverify.core.spelling import option
+from gtverify.core.arguments import option
 from gtverify.formats.cells import plain, shown, shown_all, some_of, whole
 from gtverify.formats.table import Frame, Group, Part, Row
 from gtverify.lab.results.calls import WORDS, Judge, is_no

@@ -4,16 +4,15 @@ from collections.abc import Iterable, Mapping
 
 import numpy as np
 
-from gtverify.core.display import with_context
+from gtverify.core.arguments import option
 from gtverify.core.errors import InputError
 from gtverify.core.files import PathLike
 from gtverify.core.matrix import Matrix, MatrixLike, as_matrix
 from gtverify.core.outcomes import Outcome
-from gtverify.core.spelling import option
 from gtverify.core.worklists import Worklist
 from gtverify.formats import parsers
 from gtverify.formats.cells import plain, shown, shown_all
-from gtverify.formats.limits import MOST_RESULT_CELLS, check_size
+from gtverify.formats.limits import MAX_RESULT_CELLS, check_size
 from gtverify.formats.parsers.source import opened
 from gtverify.formats.table import Frame, Table
 from gtverify.lab.results.calls import Judge, Threshold
@@ -69,7 +68,7 @@ def load_outcome(
         table = _sheet_among(parsers.results_in(data, _as_text(sheet), notes), ways, notes)
         pools = max(ways, key=lambda each: _count_named(table, each))
         frame = frame_of(table, pools)
-        check_size("the result sheet", frame.width * len(table.rows), MOST_RESULT_CELLS, "cells")
+        check_size("the result sheet", frame.width * len(table.rows), MAX_RESULT_CELLS, "cells")
         is_table = label_column is not None or result_column is not None or bool(conditions)
         if isinstance(design, Worklist) and not ways[1:]:
             # Only a table shows the size of a plate: a list leaves out the wells that are negative.
@@ -155,7 +154,7 @@ def _outcome(matrix: Matrix, lit: set[int], failed: set[int], notes: list[str]) 
     positive[sorted(lit - failed)] = True
     if len(lit | failed) == matrix.pools > len(failed) + 1:
         notes.append("warning: every pool is positive. Is this the right column, target and threshold?")
-    return with_context(Outcome(positive, tuple(sorted(failed)), tuple(notes)), matrix)
+    return Outcome(positive, tuple(sorted(failed)), tuple(notes))._with_context(matrix)
 
 
 def _as_labels(name: str, values: Iterable[str]) -> list[str]:

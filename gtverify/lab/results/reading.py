@@ -4,9 +4,9 @@ import re
 from collections import defaultdict
 from itertools import filterfalse
 
+from gtverify.core.arguments import option
 from gtverify.core.errors import InputError
 from gtverify.core.plates import well_in
-from gtverify.core.spelling import option
 from gtverify.formats.cells import is_count, plain, shown, shown_all, some_of
 from gtverify.formats.headers import without_notes
 from gtverify.formats.table import Frame, Part, Row

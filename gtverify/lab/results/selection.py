@@ -3,9 +3,9 @@
 from bisect import bisect
 from dataclasses import replace
 
+from gtverify.core.arguments import option
 from gtverify.core.errors import InputError
 from gtverify.core.labels import printable
-from gtverify.core.spelling import option
 from gtverify.formats.cells import plain, shown, shown_all
 from gtverify.formats.table import Frame, Part, Row
 from gtverify.lab.results.calls import advice_to_drop, is_result

@@ -9,9 +9,9 @@ from dataclasses import dataclass
 from itertools import groupby, product
 from typing import NamedTuple
 
+from gtverify.core.arguments import option
 from gtverify.core.errors import InputError
 from gtverify.core.orientation import role_of_label, words_of
-from gtverify.core.spelling import option
 from gtverify.formats.cells import is_title, role_of_title, shown, shown_all
 from gtverify.formats.headers import columns_named, title_of
 from gtverify.formats.options import Options

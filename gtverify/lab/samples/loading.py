@@ -2,11 +2,11 @@
 
 from collections.abc import Iterable
 
+from gtverify.core.arguments import option
 from gtverify.core.errors import InputError
 from gtverify.core.files import PathLike
 from gtverify.core.orientation import role_of_label
 from gtverify.core.plates import Samples
-from gtverify.core.spelling import option
 from gtverify.formats import parsers
 from gtverify.formats.cells import role_of_title, shown, shown_all
 from gtverify.formats.parsers.source import opened

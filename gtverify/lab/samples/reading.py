@@ -4,10 +4,10 @@ import re
 from collections import Counter
 from collections.abc import Iterator, Mapping
 
+from gtverify.core.arguments import option
 from gtverify.core.errors import InputError
 from gtverify.core.orientation import role_of_label
 from gtverify.core.plates import Samples
-from gtverify.core.spelling import option
 from gtverify.formats.cells import ENOUGH, in_series, is_missing, is_title, name_in, shown, stem, whole
 from gtverify.formats.headers import (
     columns_named,

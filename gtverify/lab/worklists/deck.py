@@ -9,11 +9,11 @@ from collections.abc import Iterable, Mapping
 
 import numpy as np
 
+from gtverify.core.arguments import option
 from gtverify.core.errors import InputError
 from gtverify.core.matrix import Matrix
 from gtverify.core.plates import Place
-from gtverify.core.sparse import Lists
-from gtverify.core.spelling import option
+from gtverify.core.sparse import CSR
 from gtverify.core.worklists import Worklist
 from gtverify.formats.cells import shown, shown_all
 from gtverify.formats.numbering import natural
@@ -102,7 +102,7 @@ class Deck:
             raise (InputError if sources else NoDesignError)("this worklist has no transfer")
         items, holders, volumes = zip(*transfers, strict=True)
         matrix = Matrix.from_lists(
-            Lists.from_pairs(items, holders, len(sources), len(pools)),
+            CSR.from_pairs(items, holders, len(sources), len(pools)),
             item_labels=labels_of(self.table, sources, names[0], notes),
             pool_labels=labels_of(self.table, pools, names[1], notes),
         )

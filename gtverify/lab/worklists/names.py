@@ -3,9 +3,9 @@
 from collections import Counter
 from collections.abc import Collection, Iterable, Mapping, Sequence
 
+from gtverify.core.arguments import option
 from gtverify.core.errors import InputError
 from gtverify.core.plates import Place
-from gtverify.core.spelling import option
 from gtverify.formats.cells import shown, shown_all, some_of
 from gtverify.formats.numbering import loosely
 from gtverify.formats.table import Row, Table

@@ -9,15 +9,15 @@ from numbers import Real
 import numpy as np
 from numpy.typing import NDArray
 
+from gtverify.core.arguments import option
 from gtverify.core.errors import InputError
 from gtverify.core.files import PathLike
-from gtverify.core.labels import checked_labels
+from gtverify.core.labels import validate_labels
 from gtverify.core.matrix import Matrix, MatrixLike, as_matrix
 from gtverify.core.plates import RACKS, SHAPES, Place, Samples, smallest_plate, well_in, wells_of
-from gtverify.core.spelling import option
 from gtverify.core.worklists import Worklist
 from gtverify.formats.cells import shown, shown_all
-from gtverify.formats.limits import MOST_TRANSFERS, check_size
+from gtverify.formats.limits import MAX_TRANSFERS, check_size
 from gtverify.lab.samples.loading import load_samples
 
 _MIN_VOLUME, _MAX_VOLUME = 1e-3, 1e6
@@ -57,7 +57,7 @@ def worklist(
         ...
     """
     design, volume = as_matrix(matrix), _microlitres("volume", volume)
-    check_size("the worklist", len(design.by_item.values), MOST_TRANSFERS, "transfers")
+    check_size("the worklist", len(design.by_item.values), MAX_TRANSFERS, "transfers")
     if len(untested := np.flatnonzero(design.weights == 0)):
         names = shown_all(design.item_labels[item] for item in untested.tolist())
         raise InputError(f"no pool holds {names}, so a worklist would leave that untested")
@@ -103,7 +103,7 @@ def _checked_size(name: str, value: int, sizes: Iterable[int]) -> int:
 
 def _with_names_of(design: Matrix, sheet: Samples) -> Matrix:
     """The design, with the sheet's names as the labels of its items."""
-    names, labels = set(checked_labels(sheet.names, len(sheet.names), "sample")), set(design.item_labels)
+    names, labels = set(validate_labels(sheet.names, len(sheet.names), "sample")), set(design.item_labels)
     if names.isdisjoint(labels) and len(names) == design.items:
         return Matrix(design, item_labels=sheet.names)
     if lacking := [label for label in design.item_labels if label not in names]:

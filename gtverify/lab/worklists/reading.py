@@ -5,8 +5,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from gtverify.core.arguments import option
 from gtverify.core.plates import SHAPES, Place, wells_of
-from gtverify.core.spelling import option
 from gtverify.core.worklists import Worklist
 from gtverify.formats.cells import shown, shown_all
 from gtverify.formats.headers import without_skipped

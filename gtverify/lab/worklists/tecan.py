@@ -4,8 +4,8 @@ import re
 from collections import defaultdict
 from collections.abc import Sequence
 
+from gtverify.core.arguments import option
 from gtverify.core.plates import RACKS, Place, wells_of
-from gtverify.core.spelling import option
 from gtverify.core.worklists import Worklist
 from gtverify.formats.cells import shown, whole
 from gtverify.formats.options import Options

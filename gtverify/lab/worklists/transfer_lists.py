@@ -4,9 +4,9 @@ import re
 from functools import lru_cache
 from itertools import pairwise
 
+from gtverify.core.arguments import option
 from gtverify.core.errors import InputError
 from gtverify.core.plates import NO_PLATE, Place, well_in
-from gtverify.core.spelling import option
 from gtverify.core.worklists import Worklist
 from gtverify.formats.cells import ENOUGH, is_missing, name_in, shown, whole
 from gtverify.formats.headers import (

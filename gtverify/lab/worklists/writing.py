@@ -7,11 +7,10 @@ from decimal import Decimal
 from pathlib import Path
 from typing import IO, Literal
 
-from gtverify.core.arguments import one_of
+from gtverify.core.arguments import one_of, option
 from gtverify.core.errors import InputError
 from gtverify.core.files import PathLike, atomic_write, check_writable
 from gtverify.core.plates import wells_of
-from gtverify.core.spelling import option
 from gtverify.core.worklists import Transfer, Worklist
 from gtverify.formats.cells import shown, shown_all
 from gtverify.formats.options import Options

@@ -1,10 +1,16 @@
-"""Time limits and progress."""
+"""Limits on time and on work, and reports of progress.
+
+Work that gives up raises `UndecidedError`. It is an exception, and not a return value, so that no caller can
+take "I gave up" for "there is nothing to find".
+"""
 
 import math
 import time
 from collections.abc import Callable
+from dataclasses import dataclass
 
 from gtverify.core.arguments import seconds
+from gtverify.core.errors import UndecidedError
 
 Progress = Callable[[str, int, int], None]
 """Called now and then with what is being done, how much of it is done, and how much there is."""
@@ -35,3 +41,17 @@ class Deadline:
         part = Deadline()
         part._end = time.monotonic() + fraction * self.left
         return part
+
+
+@dataclass
+class Budget:
+    """What a search may spend. Work is counted in steps, which are the same on every machine."""
+
+    deadline: Deadline
+    work: float = math.inf
+
+    def spend(self, work: float = 0) -> None:
+        """Raises `UndecidedError` if the time or the work has run out."""
+        self.work -= work
+        if self.work < 0 or self.deadline.passed:
+            raise UndecidedError("the limit on time or work was reached")

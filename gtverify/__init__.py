@@ -33,7 +33,7 @@ _HOMES = {
     "Decoding": "decoding.interpretation",
     "Diagnosis": "decoding.diagnosis",
     "Difference": "lab.worklists.differences",
-    "ErrorRates": "rates.proved",
+    "ErrorRates": "rates.error_rates",
     "Explanations": "decoding.explanations",
     "Export": "evidence.solvers",
     "InputError": "core.errors",
@@ -127,7 +127,7 @@ if _TYPE_CHECKING:
     from gtverify.lab.worklists.differences import diff as diff
     from gtverify.lab.worklists.planning import worklist as worklist
     from gtverify.lab.worklists.writing import save_worklist as save_worklist
-    from gtverify.rates.proved import ErrorRates as ErrorRates
+    from gtverify.rates.error_rates import ErrorRates as ErrorRates
     from gtverify.rates.proved import error_rates as error_rates
     from gtverify.rates.simulation import Simulation as Simulation
     from gtverify.rates.simulation import simulate as simulate

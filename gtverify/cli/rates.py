@@ -13,8 +13,8 @@ from gtverify.core.matrix import Matrix
 from gtverify.core.probability import chance
 from gtverify.plots import plot_error_rates
 from gtverify.plots.canvas import check_target, saved_axes
-from gtverify.rates.proved import ErrorRates, by_prevalence, error_rates, within
-from gtverify.report.rates import describe, judgement
+from gtverify.rates.error_rates import ErrorRates, judge
+from gtverify.rates.proved import by_prevalence, error_rates
 
 _K = Annotated[int | None, typer.Option("-k", metavar="K", help="Exactly K random items are positive.")]
 _E = Annotated[
@@ -82,16 +82,16 @@ def command(
     if plot:
         with saved_axes(plot) as ax:
             plot_error_rates(curve, ax=ax)
-    verdict = None if at_most is None else within(rates, at_most)
+    verdict, headline = (None, "") if at_most is None else judge(rates, at_most)
     if json:
         shape = {"pools": matrix.pools, "items": matrix.items}
         by_e = [_fields(row, matrix) for row in rates.by_e]
         emit(shape | _fields(rates, matrix) | {"by_e": by_e, "at_most": at_most, "verdict": verdict})
     else:
         say(design.heading)
-        if verdict and at_most is not None:
-            say(judgement(rates, verdict, at_most) + "\n")
-        say(describe(rates, matrix))
+        if verdict:
+            say(headline + "\n")
+        say(str(rates))
         if plot:
             say(f"\n{picture_saved(plot)}")
     if verdict:

@@ -21,6 +21,7 @@ from gtverify.core.probability import DEFAULT_FAILURE, chance
 from gtverify.designs.balanced import balanced
 from gtverify.designs.request import checked_limits, limits_in_words
 from gtverify.rates.sampling import likely_failures
+from gtverify.rates.statistics import SequentialTest, clopper_pearson
 
 CONFIDENCE = 0.99
 MAX_ITEMS, MAX_POSITIVES, MIN_FAILURE = 100_000, 30, 1e-4
@@ -152,13 +153,6 @@ def estimated_pools(n: int, k: int, p: float, failure: float) -> int:
     return math.ceil(bits / max(math.log2(1 + p * (1 - p) ** min((1 - p) / p, 1e9)), 1e-9))
 
 
-def upper_limit(trials: int, failures: int, doubt: float) -> float:
-    """The Clopper-Pearson limit: the true rate is above it with a chance of `doubt` at most."""
-    from scipy.special import betainccinv
-
-    return float(betainccinv(failures + 1, trials - failures, doubt)) if failures < trials else 1.0
-
-
 class _Search:
     def __init__(
         self,
@@ -233,22 +227,22 @@ class _Search:
         doing, failures = f"confirming {matrix.pools:,} pools, with {positives} positive", 0
         for failed in islice(self._trials(matrix, positives, doing, trials), trials):
             failures += failed
-            if failed and upper_limit(trials, failures, doubt) > self._failure:
+            if failed and clopper_pearson(trials, failures, doubt)[1] > self._failure:
                 return None
-        limit = upper_limit(trials, failures, doubt)
+        limit = clopper_pearson(trials, failures, doubt)[1]
         return Measured(trials, failures, limit) if limit <= self._failure else None
 
     def _is_promising(self, pools: int) -> bool:
         """Wald's sequential test, which ends early in favour of the likelier side if it runs long."""
-        good, bad, enough = self.pace.good * self._failure, self.pace.bad * self._failure, math.log(9)
-        evidence, most = 0.0, self._final_trials // 2
+        good, bad = self.pace.good * self._failure, self.pace.bad * self._failure
+        test, most = SequentialTest(good, bad, wrong_pass=1 / 9, wrong_reject=1 / 9), self._final_trials // 2
         for failed in islice(
             self._trials(self.matrix(pools), self._k, f"trying {pools:,} pools", most), most
         ):
-            evidence += math.log(good / bad if failed else (1 - good) / (1 - bad))
-            if abs(evidence) >= enough:
+            test.record(failed=failed)
+            if test.passed or test.rejected:
                 break
-        return evidence > 0
+        return test.log_ratio < 0
 
     def _trials(self, matrix: Matrix, positives: int, doing: str, total: int) -> Iterator[bool]:
         for done, failed in enumerate(

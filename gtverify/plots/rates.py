@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 from gtverify.core.errors import InputError
 from gtverify.plots.canvas import BLUE, GREY, RED, axes_or_new
-from gtverify.rates.proved import ErrorRates
+from gtverify.rates.error_rates import ErrorRates
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

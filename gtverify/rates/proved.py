@@ -7,7 +7,7 @@ error are sums, with no negative term, over the law that `dark_pools` bounds.
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from decimal import Decimal
 from fractions import Fraction
 from itertools import count
@@ -16,7 +16,6 @@ import numpy as np
 
 from gtverify.core.arguments import whole_number
 from gtverify.core.budget import Deadline, Progress
-from gtverify.core.display import Readable, with_context
 from gtverify.core.intervals import (
     TINY,
     UNIT,
@@ -36,6 +35,7 @@ from gtverify.core.probability import failure_bound, uniform_failure_bound
 from gtverify.core.sparse import Floats
 from gtverify.core.verdicts import Verdict
 from gtverify.rates.dark_pools import dark_pools
+from gtverify.rates.error_rates import ErrorRates
 from gtverify.verify.certify import certify
 
 _PROOF_SECONDS = 5.0
@@ -43,58 +43,6 @@ _MAX_PROOFS = 64
 _MAX_ROWS = 256
 _CURVE_POINTS = 11
 _Bounds = tuple[Fraction, Fraction]
-
-
-@dataclass(frozen=True)
-class ErrorRates(Readable, words="rates.describe"):
-    """What is proved of one run of the distance decoder at `e`, when the positives fall at random.
-
-    Attributes:
-        k: The number of positive items, or None with a prevalence.
-        prevalence: The chance that each item is positive, or None with `k`.
-        p: The chance that a positive item shows in each of its pools.
-        specificity: The chance that a pool does not turn positive by itself.
-        e: The decoder reports the items with at most this many negative pools.
-        missed: The expected number of positive items that are not reported.
-        false_alarms: The expected number of negative items that are reported.
-        failure: The chance of any error.
-        retests: The expected number of items that are reported.
-        item_sensitivity: The share of positive items that are reported.
-        item_specificity: The share of negative items that are not reported.
-        worst_miss: The position of the item with the highest bound on its chance of being missed when it is
-            positive, and that chance.
-        worst_false_alarm: The same for being reported when it is negative.
-        worst_case: A bound on the chance of any error that holds whichever `k` items, or fewer, are positive.
-            It is None unless the matrix was proved (k, e)-disjunct and `specificity` is 1.
-        by_e: If no `e` was given, the rates at each e that was compared.
-        timed_out: The time limit ended, or the five seconds for proving the matrix disjunct. The intervals
-            hold, but more time might narrow them and favour another e.
-
-    Examples:
-        >>> rates = gt.error_rates("examples/plate.csv", k=2, p=0.95)
-        >>> rates.e, rates.false_alarms.at_most, round(rates.worst_case, 4)
-        (2, 0.0, 0.0075)
-    """
-
-    k: int | None
-    prevalence: float | None
-    p: float
-    specificity: float
-    e: int
-    missed: Interval
-    false_alarms: Interval
-    failure: Interval
-    retests: Interval
-    item_sensitivity: Interval
-    item_specificity: Interval
-    worst_miss: tuple[int, Interval]
-    worst_false_alarm: tuple[int, Interval]
-    worst_case: float | None
-    by_e: tuple["ErrorRates", ...] = ()
-    timed_out: bool = False
-
-    def __repr__(self) -> str:
-        return f"<ErrorRates e={self.e}, failure={self.failure}>"
 
 
 def error_rates(
@@ -137,16 +85,7 @@ def error_rates(
         return analysis.at(e)
     table = tuple(analysis.table())
     best = min(table, key=lambda at: (at.failure.at_most, at.missed.at_most + at.false_alarms.at_most))
-    return with_context(replace(best, by_e=table, timed_out=analysis.timed_out), design)
-
-
-def within(rates: ErrorRates, limit: float) -> Verdict:
-    """Whether the chance of any error is at most `limit`, taken as the decimal that it prints as."""
-    if rates.failure.at_most <= limit:
-        return Verdict.PROVED
-    # An e that was chosen from unfinished bounds may miss a limit that the best e meets.
-    settled = not (rates.by_e and rates.timed_out)
-    return Verdict.REFUTED if settled and rates.failure.at_least > limit else Verdict.UNKNOWN
+    return replace(best, by_e=table, timed_out=analysis.timed_out)._with_context(design)
 
 
 def by_prevalence(
@@ -222,7 +161,7 @@ class Analysis:
             worst_case=float_above(any_lost) if model.k and not overrun else None,
             timed_out=self.timed_out,
         )
-        return with_context(rates, self._matrix)
+        return rates._with_context(self._matrix)
 
     def screening(self, e: int) -> tuple[float, float]:
         """At most the expected pools and retests, and the share of positives that are not reported."""

@@ -22,6 +22,7 @@ from gtverify.decoding.explanations import Explainer
 from gtverify.decoding.likeliest import likeliest
 from gtverify.decoding.pools import marked
 from gtverify.rates.sampling import LIKELY_BLOCK, block_size, draw
+from gtverify.rates.statistics import clopper_pearson
 from gtverify.verify.certify import certify
 from gtverify.verify.margins import bracket
 
@@ -82,13 +83,7 @@ class Simulation(Readable, words="simulation.describe", brief="decoder p trials 
     @property
     def interval(self) -> tuple[float, float]:
         """The 95% Clopper-Pearson interval for the chance of failure. It holds even with no failures."""
-        from scipy.special import betaincinv
-
-        bad, good, tail = self.failures, self.trials - self.failures, (1 - CONFIDENCE) / 2
-        return (
-            float(betaincinv(bad, good + 1, tail)) if bad else 0.0,
-            float(betaincinv(bad + 1, good, 1 - tail)) if good else 1.0,
-        )
+        return clopper_pearson(self.trials, self.failures, (1 - CONFIDENCE) / 2)
 
 
 def simulate(

@@ -4,8 +4,8 @@ from gtverify.core.display import Report
 from gtverify.core.words import format_upper_bound, paragraph
 from gtverify.designs.measured import CONFIDENCE, MAX_ITEMS, MAX_POSITIVES, MeasuredDesign, estimated_pools
 from gtverify.designs.plans import Design
+from gtverify.rates.error_rates import describe_model
 from gtverify.report.designs import shape
-from gtverify.report.rates import assumptions
 
 _WORTH_SAYING = 0.8
 
@@ -36,7 +36,7 @@ def describe(design: MeasuredDesign) -> str:
             f"{shape(design)}\nMEASURED  the most likely answer is wrong at most {limit}",
             paragraph(
                 f"It was wrong in {found.failures:,} of {found.trials:,} fresh trials, in which "
-                f"{assumptions(design._model)} The limit covers fewer positives too, which had trials of "
+                f"{describe_model(design._model)} The limit covers fewer positives too, which had trials of "
                 "their own."
             ),
             paragraph(

@@ -5,8 +5,8 @@ from decimal import ROUND_CEILING
 from gtverify.core.display import Report, Table
 from gtverify.core.words import format_count, format_percent, format_rounded, format_upper_bound, paragraph
 from gtverify.designs.screening import Screen, ScreenCost
+from gtverify.rates.error_rates import describe_model
 from gtverify.report.designs import shape
-from gtverify.report.rates import assumptions
 
 _TIMED_OUT = "The time limit ended the search. The figures hold, but more time may find a cheaper screen."
 
@@ -34,7 +34,7 @@ def describe(screen: Screen) -> str:
                 f"Test the pools, and then retest alone each item that has {negative}. The tests count both "
                 "rounds. A positive is missed if it gets no retest; errors in the retests are not counted."
             ),
-            paragraph(f"The figures hold when {assumptions(model)}"),
+            paragraph(f"The figures hold when {describe_model(model)}"),
             Table(rows, align="<>>>>>>"),
             paragraph(_advice(screen)),
             paragraph(_TIMED_OUT if screen.timed_out else ""),

@@ -5,14 +5,19 @@ from typing import Protocol
 
 from gtverify.adversary.contracts import Contract
 from gtverify.adversary.scenarios import Scenario, retold
-from gtverify.adversary.sequential import WRONG_FAIL, WRONG_PASS, SequentialTest
 from gtverify.adversary.trials import Answer, Complaint, Fault
 from gtverify.core.matrix import matrix_summary, private_pools
 from gtverify.core.rules import AdversaryLimits
 from gtverify.core.verdicts import membership_grid
 from gtverify.core.words import format_count, format_percent, join_labels, paragraph
+from gtverify.rates.statistics import SequentialTest
 from gtverify.report.attacks import two_worlds
 from gtverify.report.outcomes import happening
+
+WRONG_PASS = 1e-3
+"""The most often that a decoder passes if it fails at the limit or more."""
+WRONG_FAIL = 1e-6
+"""The most often that a decoder is rejected if it fails at half the limit or less."""
 
 _MAX_POSITIONS = 20
 _KEEPS_STATE = (

@@ -5,8 +5,8 @@ from gtverify.core.matrix import MatrixLike
 from gtverify.core.orientation import Role
 from gtverify.core.probability import chance
 from gtverify.core.verdicts import Counterexample, Verdict
-from gtverify.rates.proved import ErrorRates, error_rates, within
-from gtverify.report.rates import judgement
+from gtverify.rates.error_rates import ErrorRates, judge
+from gtverify.rates.proved import error_rates
 from gtverify.testing.arguments import failure, read_design
 from gtverify.verify.certify import certify
 
@@ -116,6 +116,7 @@ def assert_error_rates(
     rates = error_rates(
         design, k, p, e=e, prevalence=prevalence, specificity=specificity, time_limit=time_limit
     )
-    if (verdict := within(rates, limit)) is not Verdict.PROVED:
-        raise failure(f"{judgement(rates, verdict, limit)}\n\n{rates}", heading)
+    verdict, headline = judge(rates, limit)
+    if verdict is not Verdict.PROVED:
+        raise failure(f"{headline}\n\n{rates}", heading)
     return rates

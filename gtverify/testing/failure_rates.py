@@ -8,7 +8,6 @@ import numpy as np
 
 from gtverify.adversary.contracts import Contract
 from gtverify.adversary.scenarios import retold
-from gtverify.adversary.sequential import SequentialTest
 from gtverify.adversary.trials import Caller, Complaint, Decoder
 from gtverify.core.arguments import whole_number
 from gtverify.core.display import Readable
@@ -18,7 +17,8 @@ from gtverify.core.model import checked_model
 from gtverify.core.orientation import Role
 from gtverify.core.probability import chance
 from gtverify.rates.sampling import each_run
-from gtverify.report.trials import failed_run, too_few, too_often
+from gtverify.rates.statistics import SequentialTest
+from gtverify.report.trials import WRONG_FAIL, WRONG_PASS, failed_run, too_few, too_often
 from gtverify.testing.arguments import check_callable, failure, read_design
 from gtverify.testing.decoders import DecoderError
 
@@ -101,7 +101,8 @@ def check_failure_rate(
     design, heading = read_design(matrix, rows)
     model = checked_model(design.items, k=k, prevalence=prevalence, p=p, specificity=specificity)
 
-    test, caller = SequentialTest(limit), Caller(decoder, design)
+    test = SequentialTest(limit / 2, limit, wrong_pass=WRONG_PASS, wrong_reject=WRONG_FAIL)
+    caller = Caller(decoder, design)
     caller.learn_form()
     runs = each_run(design, model, np.random.default_rng(seed), _RUNS_PER_BLOCK)
     for positives, outcome in islice(runs, max_trials if max_trials >= test.fewest_trials else 0):

@@ -15,7 +15,8 @@ from gtverify.core.matrix import Matrix
 from gtverify.core.model import Model
 from gtverify.designs.screening import screen
 from gtverify.rates import dark_pools
-from gtverify.rates.proved import ErrorRates, error_rates
+from gtverify.rates.error_rates import ErrorRates
+from gtverify.rates.proved import error_rates
 
 from . import check, require
 from .expansions import reed_solomon_step

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 import gtverify as gt
 from gtverify.core.words import format_upper_bound
-from gtverify.report.rates import figure
+from gtverify.rates.error_rates import format_interval
 
 PLATE = Path(__file__).parents[2] / "examples" / "plate.csv"
 
@@ -73,7 +73,7 @@ def test_the_picture_is_saved(cli, tmp_path):
 
 @given(st.floats(1e-150, 1e9), st.floats(1.01, 100))
 def test_a_printed_range_holds_the_interval(low, ratio):
-    shown = figure(gt.Interval(low, low * ratio)).replace(",", "").split(" to ")
+    shown = format_interval(gt.Interval(low, low * ratio)).replace(",", "").split(" to ")
     assert float(shown[0]) <= low < low * ratio <= float(shown[1])
     assert 100 * low <= float(format_upper_bound(low)[:-1].replace(",", "")) * (1 + 1e-15) <= 101.01 * low
 

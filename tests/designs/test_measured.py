@@ -4,7 +4,6 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from scipy.stats import binom
 
 import gtverify as gt
 from gtverify import designs
@@ -61,11 +60,6 @@ def test_sizes_just_over_the_rate_are_seldom_taken_however_many_are_tried(monkey
     monkeypatch.setattr(measured._Search, "smallest_promising", lambda _: 2)
     monkeypatch.setattr(measured, "CONFIDENCE", 0.9)
     assert sum(designs.for_likely(1, 1, failure=0.5, seed=seed).pools < 15 for seed in range(60)) <= 6
-
-
-@pytest.mark.parametrize(("trials", "failures"), [(100, 0), (4000, 17)])
-def test_at_the_limit_so_few_failures_have_just_the_chance_allowed(trials, failures):
-    assert binom.cdf(failures, trials, measured.upper_limit(trials, failures, 0.006)) == pytest.approx(0.006)
 
 
 def test_a_time_limit_gives_no_design():

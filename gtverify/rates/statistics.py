@@ -1,0 +1,57 @@
+"""What a count of failures in independent trials says about the chance of failure."""
+
+import math
+
+
+def clopper_pearson(trials: int, failures: int, alpha: float) -> tuple[float, float]:
+    """The lower and the upper Clopper-Pearson confidence limit. Each is wrong with chance `alpha` at most.
+
+    They invert the binomial tails exactly, so they hold even with no failures. The number of trials must be
+    fixed beforehand.
+    """
+    from scipy.special import betainccinv, betaincinv
+
+    successes = trials - failures
+    return (
+        float(betaincinv(failures, successes + 1, alpha)) if failures else 0.0,
+        float(betainccinv(failures + 1, successes, alpha)) if successes else 1.0,
+    )
+
+
+class SequentialTest:
+    """Wald's sequential probability ratio test: is the failure rate `good` or less, or `bad` or more?
+
+    Let R be the likelihood of the trials so far at the bad rate, over their likelihood at the good one. At
+    any true rate of `good` or less, R is a supermartingale that starts at 1. So by Ville's inequality it ever
+    reaches 1 / `wrong_reject` with a chance of at most `wrong_reject`. At any rate of `bad` or more, the same
+    holds for 1 / R and `wrong_pass`. Both bounds hold however many trials are run.
+
+    The rates must satisfy 0 < good < bad < 1.
+    """
+
+    def __init__(self, good: float, bad: float, *, wrong_pass: float, wrong_reject: float) -> None:
+        self.trials = self.failures = 0
+        self._per_failure, self._per_success = math.log(bad / good), math.log1p(-bad) - math.log1p(-good)
+        self._pass_at, self._reject_at = math.log(wrong_pass), -math.log(wrong_reject)
+
+    def record(self, *, failed: bool) -> None:
+        self.trials += 1
+        self.failures += failed
+
+    @property
+    def log_ratio(self) -> float:
+        """ln R. Below 0, the trials so far favour the good rate."""
+        return self.failures * self._per_failure + (self.trials - self.failures) * self._per_success
+
+    @property
+    def passed(self) -> bool:
+        return self.log_ratio <= self._pass_at
+
+    @property
+    def rejected(self) -> bool:
+        return self.log_ratio >= self._reject_at
+
+    @property
+    def fewest_trials(self) -> int:
+        """The test passes after this many trials if none of them fails."""
+        return math.ceil(self._pass_at / self._per_success)

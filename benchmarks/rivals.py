@@ -4,7 +4,7 @@ import time
 from itertools import combinations
 
 from gtverify import Matrix
-from gtverify.engines.patterns import bits, patterns
+from gtverify.engines.patterns import maximal_patterns, set_bits
 
 
 def brute_force(matrix: Matrix, k: int, e: int, seconds: float) -> bool | None:
@@ -29,10 +29,10 @@ def cp_sat(matrix: Matrix, k: int, e: int, seconds: float) -> bool | None:
     end = time.monotonic() + seconds
     for item in range(matrix.items):
         model, weight = cp_model.CpModel(), int(matrix.weights[item])
-        picked = {pattern: model.new_bool_var("") for pattern in patterns(matrix, item)}
+        picked = {pattern: model.new_bool_var("") for pattern in maximal_patterns(matrix, item)}
         holders = [[model.new_bool_var("")] for _ in range(weight)]  # first: the pool stays private
         for pattern, variable in picked.items():
-            for pool in bits(pattern):
+            for pool in set_bits(pattern):
                 holders[pool].append(variable)
         for variables in holders:
             model.add_bool_or(variables)

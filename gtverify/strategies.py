@@ -22,9 +22,9 @@ from gtverify.core.channels import adversarial
 from gtverify.core.matrix import Matrix, MatrixLike, as_matrix
 from gtverify.core.model import checked_model
 from gtverify.core.rules import AdversaryLimits
-from gtverify.engines.patterns import bits
+from gtverify.engines.patterns import set_bits
 from gtverify.rates.sampling import draw as draw_runs
-from gtverify.verify.covers import Covers
+from gtverify.verify.covers import CoverFinder
 
 __all__ = [
     "disjunct_matrices",
@@ -232,7 +232,7 @@ def matrices(
         count = draw(st.integers(*pools))
         # A column is one draw, so that shrinking can delete it.
         few = st.lists(st.integers(0, count - 1), max_size=4)
-        any_number = st.integers(0, 2**count - 1).map(bits)
+        any_number = st.integers(0, 2**count - 1).map(set_bits)
         most = few.map(lambda absent: [pool for pool in range(count) if pool not in absent])
         columns = st.lists(few | any_number | most, min_size=items[0], max_size=items[1])
         return Matrix.from_items(draw(columns), pools=count)
@@ -305,7 +305,7 @@ class _Sampling(Matrix):
 
 
 def _scenario_on(matrix: Matrix, rules: AdversaryLimits, pick: draws.Pick) -> Scenario:
-    spot = Covers(matrix, rules.k).tightest(pick(matrix.items))
+    spot = CoverFinder(matrix, rules.k).find_tightest(pick(matrix.items))
     return draws.drawn(matrix, rules, draws.Aims(covers=[covering(matrix, rules, spot)]), pick)
 
 

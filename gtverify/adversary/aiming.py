@@ -21,8 +21,8 @@ from gtverify.core.decoder import decode
 from gtverify.core.matrix import Matrix
 from gtverify.core.rules import AdversaryLimits
 from gtverify.core.verdicts import Counterexample, Result
-from gtverify.engines.greedy import extended
-from gtverify.engines.swaps import swap
+from gtverify.engines.greedy import extend_greedily
+from gtverify.engines.swaps import find_swap
 
 _MAX_EXHAUSTIVE = 20_000
 _MAX_EXHAUSTIVE_CELLS = 10**8
@@ -180,7 +180,7 @@ def _around(matrix: Matrix, rules: AdversaryLimits, spot: Counterexample) -> Ite
     """The spot's item looks stronger than the cover that is positive, or is positive and hides."""
     yield disguised(matrix, rules, spot.cover, [spot.item])
     if rules.k:
-        others = extended(matrix, spot.item, (), rules.k - 1)
+        others = extend_greedily(matrix, spot.item, (), rules.k - 1)
         yield disguised(matrix, rules, [spot.item, *others], others)
         yield disguised(matrix, rules, [spot.item, *spot.cover][: rules.k], spot.cover)
 
@@ -190,7 +190,7 @@ def _swapped(matrix: Matrix, rules: AdversaryLimits, spots: Sequence[Counterexam
     most = min(_MANY_SPOTS, 1 + _MAX_SWAP_WORK // matrix.items) if rules.k else 0
     for item in list(dict.fromkeys(spot.item for spot in spots))[:most]:
         for level in rules.level, rules.level + 1:
-            if pair := swap(matrix, item, rules.k, level):
+            if pair := find_swap(matrix, item, rules.k, level):
                 first, second = map(set, pair)
                 yield disguised(matrix, rules, first, second)
                 yield disguised(matrix, rules, second, first)

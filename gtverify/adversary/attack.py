@@ -18,10 +18,10 @@ from gtverify.core.matrix import Matrix, MatrixLike, as_matrix, private_pools
 from gtverify.core.outcomes import PositivePools
 from gtverify.core.sparse import Mask, Positions
 from gtverify.core.verdicts import Result, Verdict
-from gtverify.engines.swaps import Pair, swap
+from gtverify.engines.swaps import Pair, find_swap
+from gtverify.verify.batches import ask_in_batches
 from gtverify.verify.certify import certify
-from gtverify.verify.covers import Covers
-from gtverify.verify.schedule import sweep
+from gtverify.verify.covers import CoverFinder
 
 AttackEngine = Literal["auto", "z3"]
 _ENGINES: tuple[AttackEngine, ...] = ("auto", "z3")
@@ -175,20 +175,22 @@ class _Search:
     def _between(self, covered: int) -> _Finding:
         """Where the proposition is silent. Two confusable sets differ only in items that have a cover."""
         others = (item for item in range(self.matrix.items) if item != covered)
-        more = (found.item for found in Covers(self.matrix, self.k, self.deadline).among(others, self.e))
+        more = (
+            found.item for found in CoverFinder(self.matrix, self.k, self.deadline).find_all(others, self.e)
+        )
         suspects = []
         try:
             for item in chain([covered], more):
                 suspects.append(item)
                 self._report("finding the items that have a cover", item, self.matrix.items)
-                if len(suspects) <= _SWAP_TRIES and (pair := swap(self.matrix, item, self.k, self.e)):
+                if len(suspects) <= _SWAP_TRIES and (pair := find_swap(self.matrix, item, self.k, self.e)):
                     return self._confused(pair, "greedy")
         except UndecidedError:
             return _Finding(Verdict.UNKNOWN, "search")
         return self._solved(np.sort(suspects))
 
     def _solved(self, suspects: Positions) -> _Finding:
-        from gtverify.engines.confusion import Confusion, Confusions
+        from gtverify.engines.confusion import Confusion, ConfusionSolver
 
         cleared: set[int] = set()
 
@@ -196,8 +198,8 @@ class _Search:
             cleared.update(safe.tolist())
             self._report("looking for two explanations", done, len(suspects))
 
-        engine = Confusions(self.matrix, suspects)
-        found = sweep(
+        engine = ConfusionSolver(self.matrix, suspects)
+        found = ask_in_batches(
             engine, suspects, self.k, self.e, jobs=1, batch_seconds=0.1, deadline=self.deadline, record=record
         )
         if isinstance(found, Confusion):

@@ -11,7 +11,7 @@ from gtverify.core.field import field_of_order, prime_powers
 from gtverify.core.matrix import Matrix
 from gtverify.core.recipes import ReedSolomon
 from gtverify.core.sparse import CSR
-from gtverify.verify.covers import Covers
+from gtverify.verify.covers import CoverFinder
 
 _SEEDS = 2**32
 _RARELY = 64
@@ -23,19 +23,19 @@ _CODEWORDS = 2048
 def mended(matrix: Matrix, k: int, e: int, pick: Pick) -> Matrix:
     """`matrix` with new pools that make it (k, e)-disjunct, and without its empty ones."""
     seed = pick(_SEEDS)
-    random, covers = Random(seed), Covers(matrix, k)
+    random, covers = Random(seed), CoverFinder(matrix, k)
     columns, pools = _columns(matrix), matrix.pools
     for item in range(matrix.items):
         rounds = _SHARED_ROUNDS if seed else 0
-        while found := covers.of(item, e):
+        while found := covers.find(item, e):
             # A pool shared with others defeats this cover. A pool of the item alone defeats them all.
-            found = found if rounds else covers.tightest(item)
+            found = found if rounds else covers.find_tightest(item)
             sharers = [other for other in range(matrix.items) if other not in found.cover] if rounds else []
             for _ in range(e + 1 - len(found.private_pools)):
                 for member in item, *(other for other in sharers if random.random() < 1 / (k + 1)):
                     columns[member].add(pools)
                 pools += 1
-            rounds, covers = max(0, rounds - 1), Covers(_matrix(columns, pools), k)
+            rounds, covers = max(0, rounds - 1), CoverFinder(_matrix(columns, pools), k)
     used = {pool: at for at, pool in enumerate(sorted(set().union(*columns)))}
     return _matrix([{used[pool] for pool in column} for column in columns], len(used))
 
@@ -69,7 +69,7 @@ def coded(k: int, e: int, least: int, most: int, pick: Pick) -> Matrix:
 
 def spoiled(matrix: Matrix, k: int, e: int, pick: Pick) -> Matrix:
     """A (k, e)-disjunct `matrix`, changed so that its margin is exactly e."""
-    spot = Covers(matrix, k).tightest(pick(matrix.items))
+    spot = CoverFinder(matrix, k).find_tightest(pick(matrix.items))
     columns = _columns(matrix)
     # Taking the item out of a pool lowers no margin but its own, so all are still above e after this.
     columns[spot.item].difference_update(spot.private_pools[e + 1 :])

@@ -16,10 +16,10 @@ from gtverify.core.matrix import Matrix
 from gtverify.core.rules import AdversaryLimits
 from gtverify.core.sparse import CSR
 from gtverify.core.verdicts import Counterexample, Result, verify_counterexample
-from gtverify.engines.greedy import extended
+from gtverify.engines.greedy import extend_greedily
 from gtverify.verify.certify import certify
-from gtverify.verify.covers import Covers
-from gtverify.verify.margins import bracket
+from gtverify.verify.covers import CoverFinder
+from gtverify.verify.margins import bound_margin
 
 _SPARE_SECONDS = 2
 _MAX_POOLS = 256
@@ -58,7 +58,7 @@ def spots_in_time(matrix: Matrix, rules: AdversaryLimits, deadline: Callable[[],
     except UndecidedError:
         _LOG.warning("the search for the design's tightest covers ran out of time, so greedy covers stand in")
         items = np.unique(np.linspace(0, matrix.items - 1, _MAX_ITEM_SPOTS).astype(int)).tolist()
-        covers = {item: extended(matrix, item, (), rules.k) for item in items}
+        covers = {item: extend_greedily(matrix, item, (), rules.k) for item in items}
         greedy = (
             verify_counterexample(matrix, rules.k, matrix.pools, item, cover)
             for item, cover in covers.items()
@@ -79,7 +79,7 @@ def _search(
     k, e = rules.k, rules.level
 
     def add_like(first: Counterexample, level: int, until: Deadline) -> None:
-        for spot in _spots_like(first, Covers(matrix, k, until), level):
+        for spot in _spots_like(first, CoverFinder(matrix, k, until), level):
             spots.found.append(spot)
 
     if verdict is None:
@@ -94,7 +94,7 @@ def _search(
         if broken:
             add_like(broken, e + 1, spare)
             return
-        margin = bracket(matrix, k, time_limit=_SPARE_SECONDS / 2)
+        margin = bound_margin(matrix, k, time_limit=_SPARE_SECONDS / 2)
         spots.timed_out = margin.margin is None
         if loose := _spot_of(certify(matrix, k, margin.at_most, time_limit=spare.time_limit)):
             add_like(loose, margin.at_most, spare)
@@ -112,23 +112,23 @@ def _spot_of(result: Result) -> Counterexample | None:
     return None if result else result.counterexample  # an unknown result has no truth value, and raises
 
 
-def _spots_like(first: Counterexample, covers: Covers, level: int) -> Iterator[Counterexample]:
+def _spots_like(first: Counterexample, covers: CoverFinder, level: int) -> Iterator[Counterexample]:
     """For each pool, a spot at which it is private, if there is one: a decoder that skips it errs there."""
     matrix, k = covers.matrix, covers.k
     needed, shown, tight = set(first.private_pools), {first}, []
     yield first
     for pool in chosen_pools(matrix):
-        for spot in covers.among([] if pool in needed else matrix.by_pool[pool].tolist(), level):
+        for spot in covers.find_all([] if pool in needed else matrix.by_pool[pool].tolist(), level):
             tight.append(spot)
             if not level:
                 break
-            if found := covers.on(_keeping_private(matrix, spot.item, pool)).of(spot.item, level):
+            if found := covers.for_matrix(_keeping_private(matrix, spot.item, pool)).find(spot.item, level):
                 aimed = verify_counterexample(matrix, k, level, spot.item, found.cover)
                 needed.update(aimed.private_pools)
                 shown.add(aimed)
                 yield aimed
                 break
-    ends = covers.among([0, matrix.items - 1], level)
+    ends = covers.find_all([0, matrix.items - 1], level)
     yield from [spot for spot in dict.fromkeys([*ends, *tight]) if spot not in shown][:_MAX_ITEM_SPOTS]
 
 

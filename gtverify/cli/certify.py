@@ -20,9 +20,8 @@ from gtverify.core.files import check_writable
 from gtverify.core.labels import printable
 from gtverify.core.matrix import Matrix
 from gtverify.core.verdicts import Counterexample, Result, Verdict
-from gtverify.report.counterexamples import tabulate, tally
 from gtverify.verify.certify import certify
-from gtverify.verify.counterexamples import survey
+from gtverify.verify.counterexamples import collect_counterexamples, describe_counterexamples
 
 _WORST_FIRST = (Exit.FAULT, Exit.BAD_INPUT, Exit.REFUTED, Exit.UNKNOWN, Exit.OK)
 
@@ -178,11 +177,10 @@ def _check_outputs(files: Sequence[str], outputs: dict[str, Path | None]) -> Non
 def _all_counterexamples(matrix: Matrix, result: Result, deadline: Deadline) -> tuple[str, dict[str, object]]:
     """The text and the JSON of --all. Part of the list goes under a key of its own, never the whole one's."""
     with progress_bar() as progress:
-        weak = survey(matrix, result, deadline, progress)
-    heading = tally(len(weak.found), matrix, result.k, result.e, complete=weak.complete)
-    text = Report([heading, tabulate(weak.found, matrix)]) if weak.found else ""
-    listed = [_labelled(matrix, each) for each in weak.found]
-    if weak.complete:
+        found, complete = collect_counterexamples(matrix, result, deadline, progress)
+    text = describe_counterexamples(found, matrix, result, complete=complete) if found else ""
+    listed = [_labelled(matrix, each) for each in found]
+    if complete:
         return text, {"counterexamples": listed}
     return text, {"counterexamples": None, "counterexamples_so_far": listed}
 

@@ -22,7 +22,7 @@ from gtverify.core.probability import DEFAULT_FAILURE, failure_bound, least_e
 from gtverify.core.verdicts import Margin, Verdict
 from gtverify.decoding.pools import holders, marked, pools_among, without
 from gtverify.verify.certify import certify
-from gtverify.verify.margins import bracket
+from gtverify.verify.margins import bound_margin
 from gtverify.verify.recipes import recipe_margin
 
 # The exact margin can cost far more than the guarantee, and only tells how much room is left.
@@ -141,7 +141,7 @@ class Interpreter:
         """Spend a small part of the time on the exact margin."""
         inherited = _inherited_margin(self._whole, self.matrix, self.k, deadline)
         seconds = min(_SECONDS_FOR_MARGIN, (deadline.time_limit or np.inf) / 4)
-        found = bracket(self.matrix, self.k, time_limit=seconds, progress=self._progress)
+        found = bound_margin(self.matrix, self.k, time_limit=seconds, progress=self._progress)
         self._narrow(max(inherited, found.at_least), found.at_most)
 
     def tolerated_e(self, deadline: Deadline) -> int:

@@ -6,15 +6,15 @@ from gtverify.core.budget import Budget
 from gtverify.core.errors import UndecidedError
 from gtverify.decoding.covering import Covering
 from gtverify.engines.smt import cover_formula
-from gtverify.engines.solver import StoppedError, model_in_time
+from gtverify.engines.solver import solve_in_time
 
 
 def solve(question: Covering, budget: Budget) -> Iterator[Sequence[int]]:
     """A `Finder` that asks z3 afresh each time. It heeds only the budget's deadline."""
     try:
-        while (model := model_in_time(_formula(question), budget.deadline)) is not None:
+        while (model := solve_in_time(_formula(question), budget.deadline)) is not None:
             yield [item for item in question.patterns if f"pick{item}" in model]
-    except StoppedError:
+    except UndecidedError:
         raise UndecidedError from None
 
 

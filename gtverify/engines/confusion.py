@@ -9,10 +9,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from gtverify.core.errors import UndecidedError
 from gtverify.core.matrix import Matrix
 from gtverify.core.sparse import Mask, Positions
 from gtverify.engines.question import Answers, Cover, Stop
-from gtverify.engines.solver import Solver, StoppedError
+from gtverify.engines.solver import Solver
 
 
 @dataclass(frozen=True)
@@ -22,7 +23,7 @@ class Confusion(Cover):
     rivals: tuple[int, ...]
 
 
-class Confusions:
+class ConfusionSolver:
     """Asks of an item: is it the first in which two confusable sets differ?
 
     Every pair has such an item, so there is no pair once all of `suspects` are safe. They must include every
@@ -40,7 +41,7 @@ class Confusions:
         for done, item in enumerate(items.tolist()):
             try:
                 model = self._solve(item, k, e, stop)
-            except StoppedError:
+            except UndecidedError:
                 return Answers(items[:done])
             if model is not None:
                 first, second = (tuple(int(name[1:]) for name in model if name[0] == side) for side in "ab")
@@ -52,7 +53,7 @@ class Confusions:
         lines = []
         for line in _formula(self._matrix, item, may_differ, k, e):
             if stop.requested:
-                raise StoppedError
+                raise UndecidedError
             lines.append(line)
         return Solver(stop).model_of("\n".join(lines))
 

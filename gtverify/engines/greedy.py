@@ -27,11 +27,11 @@ class Greedy:
 
 def greedy_cover(matrix: Matrix, item: int, k: int, e: int) -> tuple[int, ...] | None:
     """The greedy picks, if they leave `item` e private pools or fewer."""
-    cover = extended(matrix, item, (), k)
+    cover = extend_greedily(matrix, item, (), k)
     return cover if len(private_pools(matrix, item, cover)) <= e else None
 
 
-def extended(matrix: Matrix, item: int, cover: Iterable[int], k: int) -> tuple[int, ...]:
+def extend_greedily(matrix: Matrix, item: int, cover: Iterable[int], k: int) -> tuple[int, ...]:
     """`cover` with the best next item added, until it has k or none would help."""
     picks = list(cover)
     private = private_pools(matrix, item, picks)

@@ -5,7 +5,7 @@ import numpy as np
 from gtverify.core.matrix import Matrix
 
 
-def patterns(matrix: Matrix, item: int) -> dict[int, int]:
+def maximal_patterns(matrix: Matrix, item: int) -> dict[int, int]:
     """Each pattern worth picking, largest first, with the first other item that has it.
 
     Bit b of a pattern is the b-th pool of `item`. A pattern inside another is left out, since a cover that
@@ -25,14 +25,14 @@ def patterns(matrix: Matrix, item: int) -> dict[int, int]:
     kept = {}
     for pattern, at in first.items():
         supersets = -1
-        for bit in bits(pattern):
+        for bit in set_bits(pattern):
             supersets &= holders[bit]
         if supersets.bit_count() == 1:
             kept[pattern] = int(others[at])
     return dict(sorted(kept.items(), key=lambda entry: -entry[0].bit_count()))
 
 
-def bits(pattern: int) -> list[int]:
+def set_bits(pattern: int) -> list[int]:
     """The positions of the ones in `pattern`."""
     found = []
     while pattern:

@@ -3,11 +3,12 @@
 from collections import Counter
 from collections.abc import Mapping, Sequence
 
+from gtverify.core.errors import UndecidedError
 from gtverify.core.matrix import Matrix
 from gtverify.core.sparse import Positions
-from gtverify.engines.patterns import bits, patterns
+from gtverify.engines.patterns import maximal_patterns, set_bits
 from gtverify.engines.question import Answers, ItemAnswer, Stop, one_by_one
-from gtverify.engines.solver import Solver, StoppedError
+from gtverify.engines.solver import Solver
 
 _REMEMBERED = 1000
 
@@ -26,7 +27,7 @@ class Z3:
         return one_by_one(items, stop, lambda item: self._decide(item, k, e, stop))
 
     def _decide(self, item: int, k: int, e: int, stop: Stop) -> ItemAnswer:
-        owners = patterns(self._matrix, item)
+        owners = maximal_patterns(self._matrix, item)
         choices = tuple(sorted(owners))
         picks, need = min(k, len(choices)), int(self._matrix.weights[item]) - e
         if (choices, picks, need) in self._unsatisfiable:
@@ -37,7 +38,7 @@ class Z3:
             model = solver.model_of(_relaxation(choices, picks, need), arithmetic=True)
             if model is not None:
                 model = solver.model_of(cover_formula(dict(enumerate(choices)), picks, need))
-        except StoppedError:
+        except UndecidedError:
             return "open"
         if model is None:
             if len(self._unsatisfiable) < _REMEMBERED:
@@ -50,7 +51,7 @@ def cover_formula(choices: Mapping[int, int], picks: int, need: int) -> str:
     """At most `picks` of the patterns take at least `need` pools. `pick{i}` says that choices[i] is one."""
     holders: dict[int, list[str]] = {}
     for at, pattern in choices.items():
-        for pool in bits(pattern):
+        for pool in set_bits(pattern):
             holders.setdefault(pool, []).append(f"pick{at}")
     picked, taken = [f"pick{at}" for at in choices], [f"taken{pool}" for pool in holders]
     return "\n".join(

@@ -7,14 +7,10 @@ from typing import Any
 import z3
 
 from gtverify.core.budget import Deadline
-from gtverify.core.errors import InternalError
+from gtverify.core.errors import InternalError, UndecidedError
 from gtverify.engines.question import Stop
 
 _POLL_SECONDS = 0.05
-
-
-class StoppedError(Exception):
-    """z3 was told to stop. It is an exception so that nobody can take it for "there is no model"."""
 
 
 class Solver:
@@ -43,11 +39,11 @@ class Solver:
                 raise
         # An interrupt may land while a formula is being read, so nothing said after one is believed.
         if self._stop.requested:
-            raise StoppedError
+            raise UndecidedError("z3 was stopped")
         return model
 
 
-def model_in_time(formula: str, deadline: Deadline) -> set[str] | None:
+def solve_in_time(formula: str, deadline: Deadline) -> set[str] | None:
     """`Solver.model_of`, on another thread, so that this one can keep the deadline and take Ctrl-C."""
     stop = Stop()
     with ThreadPoolExecutor(1, thread_name_prefix="gtverify") as thread:
@@ -56,7 +52,7 @@ def model_in_time(formula: str, deadline: Deadline) -> set[str] | None:
             while not deadline.passed:
                 if wait([answer], min(_POLL_SECONDS, deadline.left)).done:
                     return answer.result()
-            raise StoppedError
+            raise UndecidedError("z3 was stopped")
         finally:
             while not answer.done():  # z3 forgets an interrupt that comes while it is reading its formula
                 stop.request()

@@ -17,7 +17,7 @@ Pair = tuple[tuple[int, ...], tuple[int, ...]]
 """Two sets of positives."""
 
 
-def swap(matrix: Matrix, item: int, k: int, e: int) -> Pair | None:
+def find_swap(matrix: Matrix, item: int, k: int, e: int) -> Pair | None:
     """Two confusable sets, of which only the first holds `item`. None shows nothing."""
     overlaps = _gains(matrix, matrix.pools_of(item))
     overlaps[item] = 0

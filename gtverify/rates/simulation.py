@@ -24,7 +24,7 @@ from gtverify.decoding.pools import marked
 from gtverify.rates.sampling import LIKELY_BLOCK, block_size, draw
 from gtverify.rates.statistics import clopper_pearson
 from gtverify.verify.certify import certify
-from gtverify.verify.margins import bracket
+from gtverify.verify.margins import bound_margin
 
 Decoder = Literal["distance", "likely"]
 
@@ -131,7 +131,7 @@ def simulate(
     trials, random, e_given = whole_number("trials", trials, minimum=1), generator(seed), e is not None
     usual = model.k if model.k is not None else int(np.ceil((model.prevalence or 0) * design.items))
     if e is None:
-        margin = bracket(design, usual, time_limit=time_limit, progress=progress)
+        margin = bound_margin(design, usual, time_limit=time_limit, progress=progress)
         unproved = Verdict.UNKNOWN if margin.at_most else Verdict.REFUTED
         e, verdict = max(0, margin.at_least - 1), Verdict.PROVED if margin.at_least else unproved
         timed_out = margin.margin is None

@@ -1,29 +1,28 @@
 """A counterexample for every item that has one, where `certify` stops at the first."""
 
-from contextlib import suppress
-from dataclasses import dataclass
+from collections.abc import Sequence
 
-from gtverify.core.budget import Deadline, Progress
-from gtverify.core.display import ReadableList, with_context
+from gtverify.core.budget import Budget, Deadline, Progress
+from gtverify.core.display import ReadableList, Report, Table
 from gtverify.core.errors import InternalError, UndecidedError
+from gtverify.core.labels import printable
 from gtverify.core.matrix import Matrix, MatrixLike, as_matrix
 from gtverify.core.verdicts import Counterexample, Result, Verdict, verify_counterexample
+from gtverify.core.words import format_count, join_labels
 from gtverify.engines.greedy import greedy_cover
 from gtverify.verify.certify import certify
-from gtverify.verify.covers import Covers
+from gtverify.verify.covers import CoverFinder
+
+_MAX_PRINTED = 30
 
 
-@dataclass(frozen=True)
-class Survey:
-    """The counterexamples that were found, by rising item."""
+class Counterexamples(ReadableList[Counterexample]):
+    """The complete list for one design and claim."""
 
-    found: list[Counterexample]
-    complete: bool
-    """Whether every other item is proved to have none."""
+    _context: tuple[Matrix, Result]
 
-
-class Counterexamples(ReadableList[Counterexample], words="counterexamples.describe"):
-    """A complete list."""
+    def __str__(self) -> str:
+        return describe_counterexamples(self, *self._context, max_rows=_MAX_PRINTED)
 
 
 def counterexamples(
@@ -56,39 +55,72 @@ def counterexamples(
     """
     deadline, design = Deadline(time_limit), as_matrix(matrix)
     result = certify(design, k, e, time_limit=deadline.time_limit, progress=progress)
-    weak = survey(design, result, deadline, progress)
-    if not weak.complete:
+    found, complete = collect_counterexamples(design, result, deadline, progress)
+    if not complete:
         raise UndecidedError(
-            f"the time limit ended with a counterexample for {len(weak.found):,} of {design.items:,} items, "
+            f"the time limit ended with a counterexample for {len(found):,} of {design.items:,} items, "
             "and others may have one too"
         )
-    return with_context(Counterexamples(weak.found), design, result.k, result.e)
+    listed = Counterexamples(found)
+    listed._context = design, result
+    return listed
 
 
-def survey(matrix: Matrix, result: Result, deadline: Deadline, progress: Progress | None = None) -> Survey:
-    """Go on from the verdict on `matrix` to every item, or as far as the deadline allows."""
+def collect_counterexamples(
+    matrix: Matrix, result: Result, deadline: Deadline, progress: Progress | None
+) -> tuple[list[Counterexample], bool]:
+    """Go on from the verdict on `matrix` to every item, or as far as the deadline allows.
+
+    Returns the counterexamples by rising item, and whether every other item is proved to have none.
+    """
     first, k, e = result.counterexample, result.k, result.e
     if first is None:
-        return Survey([], complete=result.verdict is Verdict.PROVED)
-    found, complete = {}, False
-
-    def step(doing: str, done: int, total: int) -> None:
-        if deadline.passed:
-            raise UndecidedError("the time limit ended")
-        if progress:
-            progress(doing, done, total)
-
-    with suppress(UndecidedError):
+        return [], result.verdict is Verdict.PROVED
+    found, complete = {}, True
+    try:
         # Every item gets a greedy try first, so that no hard item hides the easy counterexamples behind it.
         for item in range(matrix.items):
-            step("trying every item greedily", item, matrix.items)
+            Budget(deadline).spend()
+            if progress:
+                progress("trying every item greedily", item, matrix.items)
             if (cover := greedy_cover(matrix, item, k, e)) is not None:
                 found[item] = verify_counterexample(matrix, k, e, item, cover)
         rest = [item for item in range(matrix.items) if item not in found]
-        for each in Covers(matrix, k, deadline).among(rest, e, progress):
+        for each in CoverFinder(matrix, k, deadline).find_all(rest, e, progress):
             found[each.item] = each
-        complete = True
+    except UndecidedError:
+        complete = False
     if complete and first.item not in found:
         raise InternalError(f"item {first.item} was both proved safe and covered")
     found[first.item] = first
-    return Survey([found[item] for item in sorted(found)], complete)
+    return [found[item] for item in sorted(found)], complete
+
+
+def describe_counterexamples(
+    found: Sequence[Counterexample],
+    matrix: Matrix,
+    result: Result,
+    *,
+    complete: bool = True,
+    max_rows: int | None = None,
+) -> str:
+    """How many items have a counterexample, what is known of the others, and a row for each."""
+    count = len(found)
+    heading = (
+        f"{count:,} of {format_count(matrix.items, 'item')} {'has' if count == 1 else 'have'} "
+        f"a counterexample at k = {result.k}, e = {result.e}."
+    )
+    if not complete:
+        heading = f"At least {heading}\nThe time limit ended first, so this list is incomplete."
+    elif count < matrix.items:
+        heading += f" Every {'other ' if count else ''}item is proved safe."
+    rows = [
+        (
+            printable(matrix.item_labels[each.item]),
+            join_labels(matrix.item_labels, each.cover, "item", len(each.cover)) or "no other item",
+            join_labels(matrix.pool_labels, each.private_pools, "pool") or "none",
+        )
+        for each in found[:max_rows]
+    ]
+    table = Table([("item", "is covered by", "private pools"), *rows]) if rows else ""
+    return Report([heading, table, f"  ... and {count - len(rows):,} more" if count > len(rows) else ""])

@@ -13,14 +13,14 @@ from gtverify.engines.greedy import greedy_cover
 from gtverify.engines.interpreted import Interpreted
 from gtverify.engines.question import Answers, Cover, Engine, Stop
 from gtverify.engines.roster import Roster
-from gtverify.verify.schedule import sweep
+from gtverify.verify.batches import ask_in_batches
 
 _MAX_INTERPRETED_ITEMS = 500
 _INTERPRETED_BUDGET = 15_000_000
 _BATCH = 128
 
 
-class Covers:
+class CoverFinder:
     """Exact answers for one matrix, from the cheapest engine that has one, and remembered.
 
     Every method raises `UndecidedError` once the deadline has passed.
@@ -35,15 +35,15 @@ class Covers:
         self._interpreted = Interpreted(matrix, budget)
         self._known: dict[tuple[int, int], Counterexample | None] = {}
 
-    def on(self, matrix: Matrix) -> "Covers":
+    def for_matrix(self, matrix: Matrix) -> "CoverFinder":
         """The same for another matrix, within the same deadline."""
-        return Covers(matrix, self.k, self._deadline)
+        return CoverFinder(matrix, self.k, self._deadline)
 
-    def of(self, item: int, e: int) -> Counterexample | None:
+    def find(self, item: int, e: int) -> Counterexample | None:
         """At most k others that leave `item` e private pools or fewer, if there are any."""
-        return next(self.among([item], e), None)
+        return next(self.find_all([item], e), None)
 
-    def among(
+    def find_all(
         self, items: Iterable[int], e: int, progress: Progress | None = None
     ) -> Iterator[Counterexample]:
         """`of` for each of `items` that has a cover, in order, and no sooner than it is asked for."""
@@ -56,10 +56,10 @@ class Covers:
             if found := self._known[item, e]:
                 yield found
 
-    def tightest(self, item: int) -> Counterexample:
+    def find_tightest(self, item: int) -> Counterexample:
         """The others that leave `item` the fewest private pools."""
         best = verify_counterexample(self.matrix, self.k, self.matrix.pools, item, ())
-        while best.private_pools and (better := self.of(item, len(best.private_pools) - 1)):
+        while best.private_pools and (better := self.find(item, len(best.private_pools) - 1)):
             best = better
         return best
 
@@ -93,7 +93,7 @@ class Covers:
         def record(new: Positions, done: int) -> None:
             safe.append(new)
 
-        cover = sweep(
+        cover = ask_in_batches(
             engine, items, self.k, e, jobs=1, batch_seconds=0.1, deadline=self._deadline, record=record
         )
         return Answers(np.concatenate(safe), cover)

@@ -9,7 +9,7 @@ from gtverify.core.budget import Deadline
 from gtverify.core.errors import InternalError
 from gtverify.core.matrix import private_pools
 from gtverify.core.verdicts import Margin, Result, Verdict
-from gtverify.engines.greedy import extended
+from gtverify.engines.greedy import extend_greedily
 from gtverify.verify.inquiry import Inquiry
 from gtverify.verify.ledger import Ledger
 
@@ -26,7 +26,7 @@ def descend(inquiry: Inquiry, ledger: Ledger, deadline: Deadline, at_most: int |
         nonlocal ceiling
         result = inquiry.settle(ledger, e, until)
         if found := result.counterexample:
-            cover = extended(matrix, found.item, found.cover, ledger.k)
+            cover = extend_greedily(matrix, found.item, found.cover, ledger.k)
             ceiling = len(private_pools(matrix, found.item, cover))
         return result
 

@@ -24,8 +24,8 @@ from gtverify.engines.inspection import identical_items
 from gtverify.engines.interpreted import Interpreted
 from gtverify.engines.question import Cover, Engine
 from gtverify.engines.roster import Name, Roster
+from gtverify.verify.batches import ask_in_batches, at_once
 from gtverify.verify.ledger import Ledger
-from gtverify.verify.schedule import at_once, sweep
 
 if TYPE_CHECKING:
     from gtverify.verify.cluster import Cluster
@@ -126,7 +126,7 @@ class Inquiry:
             answers = at_once(stage.engine, stage.items, ledger.k, e)
             record(answers.safe, len(stage.items))
             return answers.cover
-        return sweep(
+        return ask_in_batches(
             stage.engine,
             stage.items,
             ledger.k,

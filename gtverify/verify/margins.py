@@ -2,10 +2,11 @@
 
 from gtverify.core.arguments import whole_number
 from gtverify.core.budget import Deadline, Progress
-from gtverify.core.display import ReadableList, with_context
+from gtverify.core.display import ReadableList, Report, Table
 from gtverify.core.errors import UndecidedError
 from gtverify.core.matrix import Matrix, MatrixLike, as_matrix
-from gtverify.core.verdicts import Margin
+from gtverify.core.verdicts import Margin, format_guarantee, format_margin
+from gtverify.core.words import format_count
 from gtverify.verify.descent import descend
 from gtverify.verify.inquiry import EngineName, Inquiry
 from gtverify.verify.ledger import Ledger
@@ -14,8 +15,21 @@ from gtverify.verify.recipes import opening_ledger, recipe_margins
 _MAX_PROFILE_LENGTH = 100_000
 
 
-class Profile(ReadableList[Margin], words="margins.tabulate"):
+class Profile(ReadableList[Margin]):
     """The margins for k = 1, 2, 3, ..."""
+
+    _final_margin = 0
+
+    def __str__(self) -> str:
+        rows = [(str(each.k), format_margin(each), format_guarantee(each)) for each in self]
+        margins, final, remark = [each.margin for each in self], self._final_margin, ""
+        if None in margins:
+            remark = "The time limit ended first. Of a range, only the lower end is guaranteed."
+        elif final and final in margins:
+            remark = (
+                f"Every item has {format_count(final, 'pool')} to itself, so no larger k lowers the margin."
+            )
+        return Report([Table([("k", "margin", "guarantee"), *rows], align=">>"), remark])
 
 
 def margin(
@@ -45,7 +59,7 @@ def margin(
         >>> gt.margin("examples/plate.csv", k=2)
         3
     """
-    found = bracket(matrix, k, engine=engine, time_limit=time_limit, jobs=jobs)
+    found = bound_margin(matrix, k, engine=engine, time_limit=time_limit, jobs=jobs)
     if found.margin is None:
         raise UndecidedError(
             f"the time limit ended with margin({k}) between {found.at_least} and {found.at_most}"
@@ -53,7 +67,7 @@ def margin(
     return found.margin
 
 
-def bracket(
+def bound_margin(
     matrix: MatrixLike,
     k: int,
     *,
@@ -114,7 +128,8 @@ def profile(
         margins.append(Margin(k, at_least, at_most))
         if max_k is None and (at_most == final or (at_least < at_most and k + 1 not in by_recipe)):
             break
-    return with_context(margins, final)
+    margins._final_margin = final
+    return margins
 
 
 def final_margin(matrix: Matrix) -> int:

@@ -9,7 +9,7 @@ import gtverify as gt
 from gtverify import Matrix, designs, strategies
 from gtverify.adversary import attack as attacks
 from gtverify.core.budget import Deadline
-from gtverify.engines.confusion import Confusions
+from gtverify.engines.confusion import ConfusionSolver
 from gtverify.engines.question import Answers, Stop
 from tests import naive
 from tests.adversary.test_scenarios import explanations
@@ -84,7 +84,7 @@ def test_every_decoder_is_attacked_exactly_when_an_outcome_has_two_explanations(
 def test_the_formula_alone_agrees_with_enumeration(case):
     matrix, k, e = case
     everyone = np.arange(matrix.items)
-    found = Confusions(matrix, everyone).answer(everyone, k, e, Stop()).cover
+    found = ConfusionSolver(matrix, everyone).answer(everyone, k, e, Stop()).cover
     assert bool(found) == any(len(sets) > 1 for sets in explanations(matrix, k, e).values())
 
 
@@ -120,13 +120,13 @@ def test_a_limit_that_ends_while_suspects_are_sought_is_not_a_proof():
 
 
 def test_a_solver_that_skips_an_item_has_proved_nothing(monkeypatch):
-    monkeypatch.setattr(Confusions, "answer", lambda _, items, *rest: Answers(items[items != 3]))
+    monkeypatch.setattr(ConfusionSolver, "answer", lambda _, items, *rest: Answers(items[items != 3]))
     assert gt.attack(PENTAGON, 2, any_decoder=True).verdict == "unknown"
 
 
 @pytest.mark.parametrize("lie", [((0, 1), (1, 2)), ((0, 1, 2), (0, 2, 3)), ((0,), (0,))])
 def test_an_attack_that_does_not_replay_is_our_fault(monkeypatch, lie):
-    monkeypatch.setattr(attacks, "swap", lambda *_: lie)
+    monkeypatch.setattr(attacks, "find_swap", lambda *_: lie)
     monkeypatch.setattr(attacks, "_trimmed", lambda _, first, second, e: [first, second])
     with pytest.raises(gt.InternalError):
         gt.attack(SQUARE, 2, any_decoder=True)

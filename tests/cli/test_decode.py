@@ -285,7 +285,7 @@ def test_a_hard_guarantee_is_sought_briefly_unless_time_is_given(cli, monkeypatc
         limits.append(time_limit)
         return gt.certify(matrix, k, e, time_limit=1e-9)
 
-    monkeypatch.setattr(interpretation, "bracket", lambda *_, **__: gt.Margin(2, 0, 7))
+    monkeypatch.setattr(interpretation, "bound_margin", lambda *_, **__: gt.Margin(2, 0, 7))
     monkeypatch.setattr(interpretation, "certify", never_settles)
     run = full_run(lambda: cli("decode", *CT, "-k", 2, "-e", 1, "--json", *more))
     assert (run.code, run.json["guaranteed"], run.json["positive"]) == (code, None, [72, 216])

@@ -1,8 +1,9 @@
 import pytest
 import z3
 
+from gtverify.core.errors import UndecidedError
 from gtverify.engines.question import Stop
-from gtverify.engines.solver import Solver, StoppedError
+from gtverify.engines.solver import Solver
 
 DECLARED = "(declare-const a Bool) (declare-const b Bool) "
 POSSIBLE, IMPOSSIBLE = DECLARED + "(assert (and a (not b)))", DECLARED + "(assert (and a (not a)))"
@@ -19,7 +20,7 @@ def test_a_model_is_its_true_names_and_a_broken_formula_is_an_error():
 def test_nothing_that_z3_says_after_a_stop_is_passed_on(formula):
     solver = Solver(stop := Stop())
     stop.request()
-    with pytest.raises(StoppedError):
+    with pytest.raises(UndecidedError):
         solver.model_of(formula)
 
 

@@ -1,3 +1,6 @@
+import copy
+import pickle
+
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -31,3 +34,13 @@ def test_a_time_limit_raises_rather_than_gives_part_of_the_list(weak):
     matrix = gt.Matrix.from_items([*map(cases.hard().pools_of, range(300)), *weak])
     with pytest.raises(gt.UndecidedError, match=f"for {len(weak)} of"):
         gt.counterexamples(matrix, 12, 20, time_limit=0.2)
+
+
+@pytest.mark.parametrize("answer", [gt.counterexamples, gt.profile])
+@pytest.mark.parametrize(
+    "duplicate", [copy.copy, copy.deepcopy, lambda each: pickle.loads(pickle.dumps(each))]
+)
+@pytest.mark.parametrize("own_pools", [0, 1])
+def test_a_copy_of_a_list_prints_as_the_original_does(answer, duplicate, own_pools):
+    original = answer(gt.Matrix.from_items([[0, *[1 + item] * own_pools] for item in range(32)]), 2)
+    assert str(duplicate(original)) == str(original) != repr(original)

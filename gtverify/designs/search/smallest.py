@@ -10,7 +10,7 @@ from itertools import combinations, pairwise
 from typing import Literal
 
 from gtverify.core.budget import Deadline
-from gtverify.core.errors import InputError
+from gtverify.core.errors import InputError, UndecidedError
 from gtverify.core.recipes import Explicit
 from gtverify.designs.request import Candidate, DesignRequest
 
@@ -21,7 +21,7 @@ def solve(
     request: DesignRequest, pools: int, deadline: Deadline
 ) -> Explicit | Literal["impossible", "unknown"]:
     """A design for the request in this many pools, if there is one."""
-    from gtverify.engines.solver import StoppedError, model_in_time
+    from gtverify.engines.solver import solve_in_time
 
     others = min(request.k, request.n - 1)
     if others > 64 or request.n * math.comb(request.n - 1, others) * pools > _MAX_TERMS:
@@ -31,8 +31,8 @@ def solve(
     if deadline.passed:
         return "unknown"
     try:
-        ones = model_in_time("\n".join(_formula(request, pools, others)), deadline)
-    except StoppedError:
+        ones = solve_in_time("\n".join(_formula(request, pools, others)), deadline)
+    except UndecidedError:
         return "unknown"
     if ones is None:
         return "impossible"

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 from gtverify.core.budget import Deadline
 from gtverify.engines.question import one_by_one
-from gtverify.verify.schedule import sweep
+from gtverify.verify.batches import ask_in_batches
 
 
 class Scripted:
@@ -23,7 +23,7 @@ class Scripted:
 def run(answer, items, jobs=1, time_limit=None):
     safe = []
     options = {"jobs": jobs, "batch_seconds": 0.001, "deadline": Deadline(time_limit)}
-    return sweep(
+    return ask_in_batches(
         Scripted(answer), np.arange(items), 1, 0, record=lambda new, _: safe.extend(new), **options
     ), safe
 

@@ -25,7 +25,7 @@ class _Batch:
     began: float = field(default_factory=time.monotonic)
 
 
-def sweep(
+def ask_in_batches(
     engine: Engine,
     items: Positions,
     k: int,

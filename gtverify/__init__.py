@@ -35,7 +35,7 @@ _HOMES = {
     "Difference": "lab.worklists.differences",
     "ErrorRates": "rates.error_rates",
     "Explanations": "decoding.explanations",
-    "Export": "evidence.solvers",
+    "Export": "evidence.export",
     "InputError": "core.errors",
     "InternalError": "core.errors",
     "Interval": "core.intervals",
@@ -64,7 +64,7 @@ _HOMES = {
     "diff": "lab.worklists.differences",
     "error_rates": "rates.proved",
     "explain": "decoding.explanations",
-    "export": "evidence.solvers",
+    "export": "evidence.export",
     "interpret": "decoding.interpretation",
     "load": "lab.loading",
     "load_outcome": "lab.results.loading",
@@ -117,8 +117,8 @@ if _TYPE_CHECKING:
     from gtverify.evidence.certificates import Check as Check
     from gtverify.evidence.certificates import certificate as certificate
     from gtverify.evidence.certificates import check as check
-    from gtverify.evidence.solvers import Export as Export
-    from gtverify.evidence.solvers import export as export
+    from gtverify.evidence.export import Export as Export
+    from gtverify.evidence.export import export as export
     from gtverify.formats import save as save
     from gtverify.lab.loading import load as load
     from gtverify.lab.results.loading import load_outcome as load_outcome

@@ -132,6 +132,17 @@ def test_a_copied_or_pickled_result_prints_as_the_original_does(kind):
         assert vars(result).keys() == dataclasses.asdict(result).keys()
 
 
+def test_a_check_and_an_export_print_the_same_once_copied_or_pickled(tmp_path):
+    proof = gt.certificate(RING, 1)
+    for result, phrase in [
+        (gt.check(RING, proof), "VALID  (1, 0)-disjunct"),
+        (gt.check(RING, proof, k=2), "use k=1."),
+        (gt.export(RING, tmp_path / "ring.cnf", 1), "ring.cnf: DIMACS"),
+    ]:
+        assert phrase in " ".join(line.strip() for line in str(result).splitlines())
+        assert str(pickle.loads(pickle.dumps(result))) == str(copy.deepcopy(result)) == str(result)
+
+
 def test_a_result_prints_what_the_command_line_does(cli, tmp_path):
     out = tmp_path / "question.opb"
     for result, line in [

@@ -10,8 +10,7 @@ from gtverify.cli.output import Exit, emit, note, say
 from gtverify.cli.reading import Reader, reads_matrix
 from gtverify.core.arguments import whole_number
 from gtverify.core.files import check_writable
-from gtverify.evidence.solvers import export, language_of
-from gtverify.evidence.solvers.compact import Compact
+from gtverify.evidence.export import export, solver_format
 
 _Output = Annotated[
     Path, typer.Option("-o", metavar="OUT", help="The file to write, ending in .smt2, .opb or .cnf.")
@@ -42,11 +41,11 @@ def command(
     means only that the file was written.
     """
     whole_number("k", k), whole_number("e", e)
-    language_of(output)
+    solver_format(output)
     check_writable(output, sparing=[file])
     design = read(file)
     written = export(design.matrix, output, k, e, compact=compact, proof_header=proof_header)
-    if written.form == Compact.form and not compact:
+    if written.form == "compact" and not compact:
         note(
             "The design is too large to write item by item, so this is the compact form. A solver may find a "
             "counterexample in it, but seldom a proof: for that, use `gtverify certify --certificate`."

@@ -8,20 +8,27 @@ from typing import Any, Literal
 from gtverify import checker
 from gtverify.core.arguments import one_of, option, whole_number
 from gtverify.core.budget import Deadline, Progress
-from gtverify.core.display import Readable, with_context
+from gtverify.core.display import ReadableWith
 from gtverify.core.errors import InputError, UndecidedError
 from gtverify.core.matrix import Matrix, MatrixLike, as_matrix
 from gtverify.core.sparse import CSR
 from gtverify.core.verdicts import Result, Verdict
+from gtverify.core.words import paragraph
 from gtverify.evidence.trees import grow_trees
 from gtverify.evidence.verified import check_verified
 from gtverify.verify.certify import certify
 from gtverify.verify.recipes import recipe_is_true
 
-Evidence = dict[str, Any]
+_HOW_IT_WAS_CHECKED = {
+    "counterexample": "The counterexample was replayed against the definition.",
+    "bounds": "Every item was shown safe by counting the pools that it shares with the others.",
+    "trees": "Every item was shown safe, by counting or by replaying each branch of its tree.",
+    "recipe": "The construction was rebuilt and matches every bit, and its lemmas give a margin above e.",
+    "search": "An exact search decided this, with no certificate.",
+}
 
 
-class Check(checker.Check, Readable, words="checks.describe", brief="valid verdict k e"):
+class Check(checker.Check, ReadableWith[tuple[dict[str, Any], bool, bool]], brief="valid verdict k e"):
     """What `check` found. Its truth value is `valid`.
 
     Args:
@@ -35,6 +42,22 @@ class Check(checker.Check, Readable, words="checks.describe", brief="valid verdi
         >>> gt.check(np.eye(3), gt.certificate(np.eye(3), k=1), k=2)
         <Check valid=False, verdict=proved, k=1, e=0>
     """
+
+    def _describe(self, context: tuple[dict[str, Any], bool, bool]) -> str:
+        """Whether the certificate was accepted, and why. If there was none, the verdict itself."""
+        asked, verified, had_certificate = context
+        if self.evidence and (self.valid or not had_certificate):
+            word = "VALID" if had_certificate else str(self.verdict).upper()
+            how = _HOW_IT_WAS_CHECKED[self.evidence]
+            if verified:
+                how += " The checker that did so is verified in Lean."
+            return f"{word}  {checker.claim(self.verdict, self.k, self.e)}\n\n{paragraph(how)}"
+        advice = "This says nothing about the design itself."
+        if self.verdict:
+            shown = {"k": self.k, "e": self.e, "expect": self.verdict}
+            changes = [option(name, own) for name, own in shown.items() if asked[name] not in (None, own)]
+            advice = f"To accept what it does show, use {' '.join(changes)}."
+        return "INVALID  not accepted\n\n" + paragraph(f"The certificate is refused: {self.reason}. {advice}")
 
 
 def certificate(matrix: MatrixLike, k: int, e: int = 0, *, time_limit: float | None = None) -> str:
@@ -86,7 +109,7 @@ def check(
         VALID  ...
     """
     design = as_matrix(matrix, refuse_tall=True)
-    text = None if certificate is None else _text(certificate)
+    text = None if certificate is None else _certificate_text(certificate)
     k = None if k is None else whole_number("k", k)
     e = None if e is None else whole_number("e", e)
     one_of("expect", expect, ("proved", "refuted"))
@@ -95,11 +118,12 @@ def check(
     elif text is None:
         raise InputError(f"give a certificate's JSON text, or {option('verified', True)} to decide with none")
     else:
-        found = checker.check(_design(design.by_item), text, k=k, e=e, expect=expect)
-    return with_context(Check(**vars(found)), k, e, expect, verified, text is not None)
+        found = checker.check(_checker_design(design.by_item), text, k=k, e=e, expect=expect)
+    asked = {"k": k, "e": e, "expect": expect}
+    return Check(**vars(found))._with_context((asked, verified, text is not None))
 
 
-def _text(given: object) -> str | bytes:
+def _certificate_text(given: object) -> str | bytes:
     """A mistaken argument must not pass for a certificate that was refused."""
     if isinstance(given, os.PathLike) or (isinstance(given, str) and os.path.isfile(given)):
         raise InputError("the certificate must be its JSON text, not a path. Pass Path(...).read_bytes()")
@@ -116,11 +140,11 @@ def certificate_of(
     if result.verdict is Verdict.UNKNOWN:
         raise UndecidedError("the time limit ended before there was a verdict")
     k, e = result.k, result.e
-    evidence: Evidence | None
+    evidence: dict[str, Any] | None
     if found := result.counterexample:
         evidence = {"kind": "counterexample", "item": found.item, "cover": found.cover}
-    elif not (evidence := _by_recipe(matrix, k, e, deadline, progress)):
-        trees = grow_trees(_design(matrix.by_item), k, e, deadline, progress)
+    elif not (evidence := _recipe_evidence(matrix, k, e, deadline, progress)):
+        trees = grow_trees(_checker_design(matrix.by_item), k, e, deadline, progress)
         evidence = {"kind": "trees", "trees": trees} if trees else {"kind": "bounds"}
     content = {
         "format": checker.FORMAT,
@@ -140,37 +164,38 @@ def certificate_of(
     return text
 
 
-def _by_recipe(
+def _recipe_evidence(
     matrix: Matrix, k: int, e: int, deadline: Deadline, progress: Progress | None
-) -> Evidence | None:
+) -> dict[str, Any] | None:
     """The matrix's recipe as evidence, if it is true to the bits and proves enough."""
     recipe = matrix.recipe
     if recipe is None or recipe.shape != matrix.shape:
         return None
-    parts: list[CSR] = []  # steps form a chain, so there is one explicit part at most
+    explicit_parts: list[CSR] = []  # steps form a chain, so there is one at most
 
-    def margin_given(of_part: int) -> int:
-        def assumed(part: CSR, k: int) -> int:
-            parts[:] = [part]
-            return of_part
+    def margin_if_part_has(part_margin: int) -> int:
+        """The margin that the recipe's lemmas give, if its explicit matrix is taken to have this one."""
 
-        return recipe.margin(k, assumed)
+        def assume_margin(part: CSR, k: int) -> int:
+            explicit_parts.append(part)
+            return part_margin
+
+        return recipe.margin(k, assume_margin)
 
     # The least margin of the explicit part that is enough has the smallest trees.
-    enough = bisect_right(range(recipe.weight + 1), e, key=margin_given)
+    enough = bisect_right(range(recipe.weight + 1), e, key=margin_if_part_has)
     if enough > recipe.weight or not recipe_is_true(matrix):
         return None
     explicit = None
-    if parts:
-        proof = certify(Matrix.from_lists(parts[0]), k, enough - 1, time_limit=deadline.time_limit)
+    if explicit_parts:
+        part = explicit_parts[-1]
+        proof = certify(Matrix.from_lists(part), k, enough - 1, time_limit=deadline.time_limit)
         if proof.verdict is Verdict.REFUTED:
             return None
-        explicit = {
-            "margin": enough,
-            "trees": grow_trees(_design(parts[0]), k, enough - 1, deadline, progress),
-        }
+        trees = grow_trees(_checker_design(part), k, enough - 1, deadline, progress)
+        explicit = {"margin": enough, "trees": trees}
     return {"kind": "recipe", "recipe": recipe.to_json(), "explicit": explicit}
 
 
-def _design(by_item: CSR) -> checker.Design:
+def _checker_design(by_item: CSR) -> checker.Design:
     return checker.Design(by_item.bound, by_item.starts, by_item.values)

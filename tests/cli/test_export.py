@@ -1,7 +1,7 @@
 import pytest
 
 import gtverify as gt
-from gtverify.evidence import solvers
+from gtverify.evidence import export
 from tests.evidence.solving import with_cadical
 
 
@@ -39,7 +39,7 @@ def test_the_compact_form_is_written_on_request_without_remark(cli, design):
 def test_a_design_too_large_to_write_by_item_is_written_compact_and_says_so(
     cli, design, monkeypatch, limit, most
 ):
-    monkeypatch.setattr(solvers, limit, most)
+    monkeypatch.setattr(export, limit, most)
     run = cli("export", design, "-k", 1, "-o", out := design.with_suffix(".cnf"), "--json")
     assert (run.code, run.json["form"]) == (0, "compact")
     assert "too large to write item by item" in run.err

@@ -11,10 +11,7 @@ from pysat.formula import CNF
 from pysat.solvers import Cadical195
 
 import gtverify as gt
-from gtverify.evidence.solvers import pose, write
-from gtverify.evidence.solvers.by_item import ByItem
-from gtverify.evidence.solvers.compact import Compact
-from gtverify.evidence.solvers.counters import MAX_HELPERS
+from gtverify.evidence.export import MAX_COUNTER_VARIABLES
 from tests import naive
 from tests.evidence.solving import with_cadical, with_clasp, with_cvc5
 
@@ -23,7 +20,7 @@ COMMENT = {".smt2": "; ", ".cnf": "c ", ".opb": "* "}
 each_solver = pytest.mark.parametrize(
     "suffix", [".smt2", ".cnf", pytest.param(".opb", marks=pytest.mark.system)]
 )
-each_form = pytest.mark.parametrize("form", [ByItem, Compact])
+each_form = pytest.mark.parametrize("form", ["by-item", "compact"])
 each_language = pytest.mark.parametrize("suffix", SOLVERS)
 
 TRIANGLE = [[0, 1], [1, 2], [0, 2]]
@@ -43,8 +40,9 @@ def folder(tmp_path_factory):
     return tmp_path_factory.mktemp("exports")
 
 
-def written(folder, suffix, question):
-    write(question, path := folder / f"question{suffix}")
+def written(folder, suffix, form, matrix, k, e):
+    path = folder / f"question{suffix}"
+    assert gt.export(matrix, path, k, e, compact=form == "compact").form == form
     return path
 
 
@@ -55,20 +53,20 @@ def meanings(path):
     return {int(number): (kind, json.loads(own), json.loads(of or "null")) for number, kind, own, of in found}
 
 
-def satisfiable(folder, suffix, question):
+def satisfiable(folder, suffix, form, matrix, k, e):
     """The solver's answer, once its solution has been read back as true counterexamples."""
-    path = written(folder, suffix, question)
+    path = written(folder, suffix, form, matrix, k, e)
     if (true := SOLVERS[suffix](path)) is None:
         return False
     chosen = [meaning for variable, meaning in meanings(path).items() if variable in true]
-    pools_of = dict(zip(question.matrix.item_labels, naive.columns(question.matrix), strict=True))
+    pools_of = dict(zip(matrix.item_labels, naive.columns(matrix), strict=True))
     targets = [label for kind, label, _ in chosen if kind == "target"]
     assert targets
     for target in targets:
         cover = [label for kind, label, of in chosen if kind == "cover" and of in (None, target)]
         assert target not in cover
-        assert len(cover) <= question.k
-        assert len(pools_of[target].difference(*map(pools_of.get, cover))) <= question.e
+        assert len(cover) <= k
+        assert len(pools_of[target].difference(*map(pools_of.get, cover))) <= e
     return True
 
 
@@ -83,7 +81,7 @@ def satisfiable(folder, suffix, question):
 def test_other_solvers_agree_on_each_side_of_the_margin(folder, suffix, form, matrix, k):
     margin = naive.margin(matrix, k)
     for e in range(max(margin - 1, 0), margin + 1):
-        refuted = satisfiable(folder, suffix, form(matrix, k, e))
+        refuted = satisfiable(folder, suffix, form, matrix, k, e)
         assert refuted == (e == margin)
         assert gt.certify(matrix, k, e).verdict == ("refuted" if refuted else "proved")
 
@@ -94,7 +92,7 @@ def test_other_solvers_agree_on_each_side_of_the_margin(folder, suffix, form, ma
 def test_other_solvers_agree_on_the_lines_of_a_plane(folder, suffix, form, k, e, refuted):
     lines = [[5 * x + (a * x + b) % 5 for x in range(5)] for a in range(5) for b in range(5)]
     matrix = gt.Matrix.from_items(lines)
-    assert satisfiable(folder, suffix, form(matrix, k, e)) == refuted
+    assert satisfiable(folder, suffix, form, matrix, k, e) == refuted
     assert bool(gt.certify(matrix, k, e)) != refuted
 
 
@@ -102,21 +100,21 @@ def test_other_solvers_agree_on_the_lines_of_a_plane(folder, suffix, form, k, e,
 @pytest.mark.parametrize(("e", "refuted"), [(2, False), (3, True)])
 def test_a_design_of_real_size_can_be_solved(folder, e, refuted):
     plate = gt.load(Path(__file__).parents[2] / "examples" / "plate.csv")
-    assert satisfiable(folder, ".opb", pose(plate, 2, e)) == refuted
+    assert satisfiable(folder, ".opb", "by-item", plate, 2, e) == refuted
 
 
 @each_form
 @each_solver
 def test_limits_beyond_the_size_of_the_design_constrain_nothing(folder, suffix, form):
-    assert not satisfiable(folder, suffix, form(gt.Matrix(np.eye(3, dtype=bool)), 10**30, 0))
-    assert satisfiable(folder, suffix, form(gt.Matrix(np.eye(3, dtype=bool)), 0, 10**30))
+    assert not satisfiable(folder, suffix, form, gt.Matrix(np.eye(3, dtype=bool)), 10**30, 0)
+    assert satisfiable(folder, suffix, form, gt.Matrix(np.eye(3, dtype=bool)), 0, 10**30)
 
 
 @given(matrix=matrices(), k=st.integers(0, 3), e=st.integers(0, 3))
 def test_the_solutions_of_a_compact_cnf_are_exactly_the_counterexamples(folder, matrix, k, e):
     columns, items = naive.columns(matrix), range(matrix.items)
     covers = [cover for size in range(matrix.items + 1) for cover in combinations(items, size)]
-    formula = CNF(from_file=str(written(folder, ".cnf", Compact(matrix, k, e))))
+    formula = CNF(from_file=str(written(folder, ".cnf", "compact", matrix, k, e)))
     with Cadical195(bootstrap_with=formula.clauses) as solver:
         for item, cover in product(items, covers):
             picks = [(1 + matrix.items + j) * (1 if j in cover else -1) for j in items]
@@ -128,7 +126,7 @@ def test_the_solutions_of_a_compact_cnf_are_exactly_the_counterexamples(folder, 
 @each_form
 @given(matrix=matrices(), k=st.integers(0, 3), e=st.integers(0, 3))
 def test_an_item_can_be_the_target_exactly_when_it_can_be_covered(folder, form, matrix, k, e):
-    formula = CNF(from_file=str(written(folder, ".cnf", form(matrix, k, e))))
+    formula = CNF(from_file=str(written(folder, ".cnf", form, matrix, k, e)))
     with Cadical195(bootstrap_with=formula.clauses) as solver:
         for item in range(matrix.items):
             assert solver.solve([1 + item]) == (naive.item_margin(matrix, item, k) <= e)
@@ -146,7 +144,7 @@ def test_headers_count_what_follows_them(folder, form, matrix, k, e):
             r"(?<=x)\d+",
         ),
     ):
-        text = written(folder, suffix, form(matrix, k, e)).read_text()
+        text = written(folder, suffix, form, matrix, k, e).read_text()
         found = re.search(header, text)
         body = [each for each in text[found.end() + 1 :].splitlines() if not each.startswith("*")]
         assert all(re.fullmatch(line, each) for each in body)
@@ -161,9 +159,9 @@ def test_headers_count_what_follows_them(folder, form, matrix, k, e):
 @example(labels=["\x00\x1a\x7f\x85", "\ud800", "\\"])
 @example(labels=["1 0 " * 5000, "\U0001f9ea" * 300, ""])
 def test_labels_stay_inside_short_ascii_comments(folder, suffix, form, labels):
-    plain = written(folder, suffix, form(gt.Matrix.from_items(TRIANGLE), 1, 0)).read_bytes().split(b"\n")
+    plain = written(folder, suffix, form, gt.Matrix.from_items(TRIANGLE), 1, 0).read_bytes().split(b"\n")
     matrix = gt.Matrix.from_items(TRIANGLE, pool_labels=labels, item_labels=labels)
-    lines = written(folder, suffix, form(matrix, 1, 0)).read_bytes().split(b"\n")
+    lines = written(folder, suffix, form, matrix, 1, 0).read_bytes().split(b"\n")
     for before, after in zip(plain, lines, strict=True):
         assert re.fullmatch(rb"[ -~]{0,255}", after)
         assert after == before or after.startswith(f"{COMMENT[suffix]}variable ".encode())
@@ -174,22 +172,22 @@ def test_labels_stay_inside_short_ascii_comments(folder, suffix, form, labels):
 def test_labels_that_look_like_constraints_change_no_answer(folder, suffix, form):
     labels = ["a\n(assert false)", "b\n1 0\n-1 0", "Probe \u00fc\n+1 x1 >= 2 ;"]
     matrix = gt.Matrix.from_items(TRIANGLE, pool_labels=labels, item_labels=labels)
-    assert [satisfiable(folder, suffix, form(matrix, k, 0)) for k in (1, 2)] == [False, True]
+    assert [satisfiable(folder, suffix, form, matrix, k, 0) for k in (1, 2)] == [False, True]
 
 
 def test_only_a_label_that_was_cut_ends_in_dots(folder):
     matrix = gt.Matrix.from_items(TRIANGLE, item_labels=["a" * 98, "b" * 99, "c"])
-    lines = written(folder, ".cnf", ByItem(matrix, 1, 0)).read_text().splitlines()
+    lines = written(folder, ".cnf", "by-item", matrix, 1, 0).read_text().splitlines()
     assert f'c variable 1 target "{"a" * 98}"' in lines
     assert f'c variable 2 target "{"b" * 98}"...' in lines
 
 
 def test_counters_too_large_are_refused_and_the_old_file_is_kept(tmp_path):
-    side = int(MAX_HELPERS**0.5) + 2
+    side = int(MAX_COUNTER_VARIABLES**0.5) + 2
     matrix = gt.Matrix.from_items([[0]] * side)
     (tmp_path / "question.cnf").write_text("old")
     with pytest.raises(gt.InputError, match=r"helper variables.*\.opb"):
-        written(tmp_path, ".cnf", Compact(matrix, side - 1, 0))
+        written(tmp_path, ".cnf", "compact", matrix, side - 1, 0)
     assert [path.read_text() for path in tmp_path.iterdir()] == ["old"]
 
 

@@ -45,12 +45,12 @@ _HOMES = {
     "OrientationWarning": "core.errors",
     "Outcome": "core.outcomes",
     "Result": "core.verdicts",
-    "Samples": "core.plates",
+    "Samples": "lab.plates",
     "Scenario": "adversary.scenarios",
     "Simulation": "rates.simulation",
     "UndecidedError": "core.errors",
     "Verdict": "core.verdicts",
-    "Worklist": "core.worklists",
+    "Worklist": "lab.worklists.transfers",
     "adversarial": "core.channels",
     "attack": "adversary.attack",
     "certificate": "evidence.certificates",
@@ -99,12 +99,10 @@ if _TYPE_CHECKING:
     from gtverify.core.intervals import Interval as Interval
     from gtverify.core.matrix import Matrix as Matrix
     from gtverify.core.outcomes import Outcome as Outcome
-    from gtverify.core.plates import Samples as Samples
     from gtverify.core.verdicts import Counterexample as Counterexample
     from gtverify.core.verdicts import Margin as Margin
     from gtverify.core.verdicts import Result as Result
     from gtverify.core.verdicts import Verdict as Verdict
-    from gtverify.core.worklists import Worklist as Worklist
     from gtverify.decoding.diagnosis import Diagnosis as Diagnosis
     from gtverify.decoding.diagnosis import diagnose as diagnose
     from gtverify.decoding.explanations import Explanations as Explanations
@@ -121,11 +119,13 @@ if _TYPE_CHECKING:
     from gtverify.evidence.export import export as export
     from gtverify.formats import save as save
     from gtverify.lab.loading import load as load
+    from gtverify.lab.plates import Samples as Samples
     from gtverify.lab.results.loading import load_outcome as load_outcome
     from gtverify.lab.samples.loading import load_samples as load_samples
     from gtverify.lab.worklists.differences import Difference as Difference
     from gtverify.lab.worklists.differences import diff as diff
     from gtverify.lab.worklists.planning import worklist as worklist
+    from gtverify.lab.worklists.transfers import Worklist as Worklist
     from gtverify.lab.worklists.writing import save_worklist as save_worklist
     from gtverify.rates.error_rates import ErrorRates as ErrorRates
     from gtverify.rates.proved import error_rates as error_rates

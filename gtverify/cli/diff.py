@@ -10,7 +10,6 @@ from gtverify.cli.output import Exit, emit, say
 from gtverify.cli.reading import Reader, reads_matrix
 from gtverify.core.errors import InputError
 from gtverify.lab.worklists.differences import diff
-from gtverify.report.worklists import describe_difference
 
 _First = Annotated[str, typer.Argument(metavar="A", help="A design, such as the one that was certified.")]
 _Second = Annotated[str, typer.Argument(metavar="B", help="Another, such as the worklist that was run.")]
@@ -30,5 +29,5 @@ def command(first: _First, second: _Second, read: Reader, json: options.Json = F
     if json:
         emit({"same": found.same} | asdict(found))
     else:
-        say(f"{one.heading}\n{other.heading}\n{describe_difference(found, (one.name, other.name))}")
+        say(f"{one.heading}\n{other.heading}\n{found._describe([one.name, other.name])}")
     return Exit.OK if found.same else Exit.REFUTED

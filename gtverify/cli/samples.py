@@ -8,9 +8,9 @@ from gtverify.cli.output import note, say
 from gtverify.core.arguments import option
 from gtverify.core.errors import InputError
 from gtverify.core.labels import printable
-from gtverify.core.plates import Samples
 from gtverify.core.words import format_count
 from gtverify.formats import name_of
+from gtverify.lab.plates import Samples
 from gtverify.lab.samples.loading import load_samples
 
 File = Annotated[

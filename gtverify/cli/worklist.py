@@ -11,9 +11,9 @@ from gtverify.cli.output import Exit, emit, say
 from gtverify.cli.reading import Reader, reads_matrix
 from gtverify.core.display import Report
 from gtverify.core.files import check_writable
-from gtverify.core.plates import wells_of
-from gtverify.core.worklists import Worklist
+from gtverify.lab.plates import wells_of
 from gtverify.lab.worklists.planning import worklist
+from gtverify.lab.worklists.transfers import Worklist
 from gtverify.lab.worklists.writing import WorklistFormat, checked_format, save_worklist
 from gtverify.plots.canvas import check_target, saved_axes
 from gtverify.plots.plates import plot_plates, size_of

@@ -18,9 +18,7 @@ from gtverify.core.labels import printable
 from gtverify.core.matrix import Matrix, MatrixLike, as_matrix
 from gtverify.core.model import Model, decoding_model
 from gtverify.core.outcomes import Outcome, OutcomeLike, as_outcome
-from gtverify.core.plates import Place
 from gtverify.core.probability import DEFAULT_FAILURE
-from gtverify.core.worklists import Worklist
 from gtverify.decoding.explanations import EngineName
 from gtverify.decoding.interpretation import Interpreter
 from gtverify.decoding.likelihood import Guess, make_guess
@@ -42,8 +40,8 @@ class Evidence:
     retests: Mapping[int, bool] = field(default_factory=dict)
     failure: float = DEFAULT_FAILURE
     """The target from which p gives e."""
-    places: Iterable[Place] = ()
-    """The well of each item, if the design is a worklist."""
+    places: Iterable[tuple[str, str]] = ()
+    """The plate and the well of each item, if the design is a worklist."""
 
     @property
     def timed_out(self) -> bool:
@@ -106,8 +104,8 @@ class Diagnosis(Readable, words="decoding.describe", brief="positive undecided b
             }
             for item, label in enumerate(evidence.matrix.item_labels)
         ]
-        for record, place in zip(records, evidence.places, strict=False):
-            record.update(place._asdict())
+        for record, (plate, well) in zip(records, evidence.places, strict=False):
+            record.update(plate=plate, well=well)
         return records
 
 
@@ -198,7 +196,7 @@ def diagnose(
         guess=guess,
         retests=retested,
         failure=failure or DEFAULT_FAILURE,
-        places=design.sources if isinstance(design, Worklist) else (),
+        places=getattr(design, "sources", ()),
     )
     return make_calls(evidence, finished=settled and not evidence.timed_out)
 

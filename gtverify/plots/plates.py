@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING
 
 from gtverify.core.errors import InputError
 from gtverify.core.labels import printable
-from gtverify.core.plates import RACKS, smallest_plate, wells_of
-from gtverify.core.worklists import Worklist
+from gtverify.lab.plates import RACKS, smallest_plate, wells_of
+from gtverify.lab.worklists.transfers import Worklist
 from gtverify.plots.canvas import BLUE, GREEN, GREY, Size, axes_or_new
 
 if TYPE_CHECKING:

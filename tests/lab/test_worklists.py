@@ -1,4 +1,6 @@
+import copy
 import csv
+import pickle
 from pathlib import Path
 
 import numpy as np
@@ -232,3 +234,10 @@ def test_an_empty_pool_is_kept_or_remarked_on(tmp_path):
     design = gt.Matrix([[1, 1, 0], [0, 0, 0], [0, 1, 1]])
     assert "No transfer goes to '2'" in gt.save_worklist(gt.worklist(design, 1), tmp_path / "run.csv")[0]
     assert gt.load(saved(tmp_path, design, "tecan")) == design
+
+
+def test_a_copied_or_pickled_result_prints_as_the_original():
+    plan = gt.worklist(SMALL, 5)
+    for result, start in (plan, "6 transfers of 5 uL"), (gt.diff(plan, gt.worklist(SMALL, 4)), "DIFFERENT"):
+        assert str(result).startswith(start)
+        assert str(copy.deepcopy(result)) == str(pickle.loads(pickle.dumps(result))) == str(result)

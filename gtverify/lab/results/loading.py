@@ -9,7 +9,6 @@ from gtverify.core.errors import InputError
 from gtverify.core.files import PathLike
 from gtverify.core.matrix import Matrix, MatrixLike, as_matrix
 from gtverify.core.outcomes import Outcome
-from gtverify.core.worklists import Worklist
 from gtverify.formats import parsers
 from gtverify.formats.cells import plain, shown, shown_all
 from gtverify.formats.limits import MAX_RESULT_CELLS, check_size
@@ -23,6 +22,7 @@ from gtverify.lab.results.pool_names import Pools, namings
 from gtverify.lab.results.reading import read_rows
 from gtverify.lab.results.selection import select_rows
 from gtverify.lab.results.tables import by_well, frame_of, plate_height
+from gtverify.lab.worklists.transfers import Worklist
 
 
 def load_outcome(

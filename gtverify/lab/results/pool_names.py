@@ -8,9 +8,9 @@ from functools import cache
 
 from gtverify.core.errors import InputError
 from gtverify.core.matrix import Matrix
-from gtverify.core.plates import RACKS, SHAPES, well_in
-from gtverify.core.worklists import Worklist
 from gtverify.formats.cells import label_of, shown, shown_all, whole
+from gtverify.lab.plates import RACKS, SHAPES, well_in
+from gtverify.lab.worklists.transfers import Worklist
 
 _Parts = tuple[str | int, ...]
 _PART = re.compile(r"([0-9]{1,18})|([^\W\d_]+|\S)")

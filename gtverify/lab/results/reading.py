@@ -6,10 +6,10 @@ from itertools import filterfalse
 
 from gtverify.core.arguments import option
 from gtverify.core.errors import InputError
-from gtverify.core.plates import well_in
 from gtverify.formats.cells import is_count, plain, shown, shown_all, some_of
 from gtverify.formats.headers import without_notes
 from gtverify.formats.table import Frame, Part, Row
+from gtverify.lab.plates import well_in
 from gtverify.lab.results.calls import advice_to_drop, is_reading, is_result
 from gtverify.lab.results.columns import Labels
 from gtverify.lab.results.doubts import (

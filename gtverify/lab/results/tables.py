@@ -5,11 +5,11 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import filterfalse, pairwise, takewhile, zip_longest
 
-from gtverify.core.plates import well_in
 from gtverify.formats.cells import is_well, shown_all, stem
 from gtverify.formats.headers import find_header
 from gtverify.formats.table import Frame, Part, Row, Table
 from gtverify.lab.plate_maps import as_wells
+from gtverify.lab.plates import well_in
 from gtverify.lab.results.calls import is_reading, is_result
 from gtverify.lab.results.columns import Labels, heads_labels, possible_labels
 from gtverify.lab.results.pool_names import Pools, are_wells

@@ -6,11 +6,11 @@ from gtverify.core.arguments import option
 from gtverify.core.errors import InputError
 from gtverify.core.files import PathLike
 from gtverify.core.orientation import role_of_label
-from gtverify.core.plates import Samples
 from gtverify.formats import parsers
 from gtverify.formats.cells import role_of_title, shown, shown_all
 from gtverify.formats.parsers.source import opened
 from gtverify.formats.table import Table
+from gtverify.lab.plates import Samples
 from gtverify.lab.samples.columns import SampleOptions
 from gtverify.lab.samples.reading import samples_in
 

@@ -7,7 +7,6 @@ from collections.abc import Iterator, Mapping
 from gtverify.core.arguments import option
 from gtverify.core.errors import InputError
 from gtverify.core.orientation import role_of_label
-from gtverify.core.plates import Samples
 from gtverify.formats.cells import ENOUGH, in_series, is_missing, is_title, name_in, shown, stem, whole
 from gtverify.formats.headers import (
     columns_named,
@@ -20,6 +19,7 @@ from gtverify.formats.headers import (
 from gtverify.formats.numbering import loosely, oddities
 from gtverify.formats.table import Frame, Group, Part, Row, Table
 from gtverify.lab.plate_maps import as_wells
+from gtverify.lab.plates import Samples
 from gtverify.lab.samples.columns import Columns, SampleOptions, columns_of, place_under, well_in
 
 _EMPTY = re.compile(r"\W*(no.?(tube|trakmate)|empty)\W*", re.IGNORECASE)

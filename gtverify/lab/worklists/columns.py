@@ -6,8 +6,8 @@ from collections.abc import Sequence
 from functools import lru_cache
 
 from gtverify.core.orientation import words_of
-from gtverify.core.plates import Place
 from gtverify.formats.cells import plain
+from gtverify.lab.plates import Place
 
 SIDES = "source", "destination"
 

@@ -12,13 +12,13 @@ import numpy as np
 from gtverify.core.arguments import option
 from gtverify.core.errors import InputError
 from gtverify.core.matrix import Matrix
-from gtverify.core.plates import Place
 from gtverify.core.sparse import CSR
-from gtverify.core.worklists import Worklist
 from gtverify.formats.cells import shown, shown_all
 from gtverify.formats.numbering import natural
 from gtverify.formats.table import NoDesignError, Row, Table
+from gtverify.lab.plates import Place
 from gtverify.lab.worklists.names import Names, Plate, labels_of
+from gtverify.lab.worklists.transfers import Worklist
 
 Liquid = dict[Place, float]
 """The microlitres of each sample."""
@@ -107,7 +107,9 @@ class Deck:
             pool_labels=labels_of(self.table, pools, names[1], notes),
         )
         barcodes = {name: barcode for (_, barcode), name in plates.items()}
-        return Worklist._of(matrix, (sources, pools), np.array(volumes), {}, barcodes)
+        return Worklist._extending(
+            matrix, sources=sources, destinations=pools, _volumes=np.array(volumes), _barcodes=barcodes
+        )
 
     def _was_given_sample(self, place: Place) -> bool:
         return any(sample != REAGENT for sample in self.filled.get(place, ()))

@@ -1,14 +1,19 @@
 """Whether two designs put the same items in the same pools and, if both are worklists, in the same way."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import filterfalse
 
-from gtverify.core.display import Readable
+import numpy as np
+
+from gtverify.core.display import Readable, Report, Table
+from gtverify.core.labels import printable
 from gtverify.core.matrix import Matrix, MatrixLike, as_matrix
-from gtverify.core.plates import NO_PLATE
-from gtverify.core.worklists import Worklist
+from gtverify.core.words import format_count, join_words
+from gtverify.lab.plates import NO_PLATE
+from gtverify.lab.worklists.transfers import Worklist
+
+_MAX_ROWS_SHOWN = 40
 
 
 @dataclass(frozen=True)
@@ -22,7 +27,7 @@ class Only:
 
 
 @dataclass(frozen=True)
-class Difference(Readable, words="worklists.describe_difference", brief="same"):
+class Difference(Readable, brief="same"):
     """How two designs differ.
 
     Examples:
@@ -44,6 +49,40 @@ class Difference(Readable, words="worklists.describe_difference", brief="same"):
     def same(self) -> bool:
         """Whether they are the same design."""
         return self.only_first == self.only_second == Only((), (), ()) and not (self.wells or self.volumes)
+
+    def __str__(self) -> str:
+        return self._describe(["the first", "the second"])
+
+    def _describe(self, names: Sequence[str]) -> str:
+        """Each item whose pools differ, then each well and volume. `names` are those of the two designs."""
+        if self.same:
+            return "SAME  every item is in the same pools in both"
+        lacks, pools_of = [], dict[str, tuple[list[str], list[str]]]()
+        for at, side in enumerate([self.only_first, self.only_second]):
+            for item, pool in side.transfers:
+                pools_of.setdefault(item, ([], []))[at].append(pool)
+            for noun, labels in ("item", side.items), ("pool", side.pools):
+                if labels:
+                    listed = printable(join_words(labels))
+                    lacks.append(f"  Only {names[at]} has the {noun}{'s' if labels[1:] else ''} {listed}.")
+        items = [[item, *(", ".join(pools) or "-" for pools in both)] for item, both in pools_of.items()]
+        wells = [[f"{noun} {label}", *both] for noun, label, *both in self.wells]
+        volumes = [[f"{item} into {pool}", f"{a:g} uL", f"{b:g} uL"] for item, pool, a, b in self.volumes]
+        transfers = self.only_first.transfers + self.only_second.transfers
+        changes = {"transfer": transfers, "well": wells, "volume": volumes}
+        counts = [format_count(len(found), noun) for noun, found in changes.items() if found]
+        parts = [f"DIFFERENT  in {join_words(counts) or '0 transfers'}", "\n".join(lacks)]
+        for subject, preposition, rows in (
+            ("item", "pools only in", items),
+            ("well of", "in", wells),
+            ("volume of", "in", volumes),
+        ):
+            if rows:
+                header = [subject, *(f"{preposition} {name}" for name in names)]
+                parts.append(Table([header, *(list(map(printable, row)) for row in rows[:_MAX_ROWS_SHOWN])]))
+            if rows[_MAX_ROWS_SHOWN:]:
+                parts.append(f"  and {len(rows) - _MAX_ROWS_SHOWN:,} more")
+        return Report(parts)
 
 
 def diff(first: MatrixLike, second: MatrixLike) -> Difference:
@@ -89,18 +128,15 @@ def _places(plan: Worklist) -> dict[tuple[str, str], tuple[str, str, str]]:
 
 
 def _only(one: Matrix, other: Matrix) -> Only:
-    positions = {label: at for at, label in enumerate(other.item_labels)}
-    pools, their_pools = list(one.pool_labels), list(other.pool_labels)
-    transfers: list[tuple[str, str]] = []
-    for item, own in zip(one.item_labels, one.by_item, strict=True):
-        theirs = (
-            {their_pools[at] for at in other.by_item[positions[item]].tolist()}
-            if item in positions
-            else set()
-        )
-        transfers += ((item, pools[at]) for at in own.tolist() if pools[at] not in theirs)
-    return Only(_lacking(one.item_labels, positions), _lacking(pools, their_pools), tuple(transfers))
+    ours, theirs = _pools_by_item(one), _pools_by_item(other)
+    their_pools = set(other.pool_labels)
+    return Only(
+        tuple(item for item in ours if item not in theirs),
+        tuple(pool for pool in one.pool_labels if pool not in their_pools),
+        tuple((item, pool) for item in ours for pool in ours[item] if pool not in theirs.get(item, ())),
+    )
 
 
-def _lacking(labels: Iterable[str], others: Iterable[str]) -> tuple[str, ...]:
-    return tuple(filterfalse(set(others).__contains__, labels))
+def _pools_by_item(matrix: Matrix) -> dict[str, list[str]]:
+    labels = np.array(matrix.pool_labels, object)
+    return {item: list(labels[pools]) for item, pools in zip(matrix.item_labels, matrix.by_item, strict=True)}

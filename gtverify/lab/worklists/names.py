@@ -5,10 +5,10 @@ from collections.abc import Collection, Iterable, Mapping, Sequence
 
 from gtverify.core.arguments import option
 from gtverify.core.errors import InputError
-from gtverify.core.plates import Place
 from gtverify.formats.cells import shown, shown_all, some_of
 from gtverify.formats.numbering import loosely
 from gtverify.formats.table import Row, Table
+from gtverify.lab.plates import Place
 
 Names = dict[Row, tuple[Place, str]]
 """The well that each row has on one side, with the name that it gives it, which may be blank."""

@@ -14,11 +14,11 @@ from gtverify.core.errors import InputError
 from gtverify.core.files import PathLike
 from gtverify.core.labels import validate_labels
 from gtverify.core.matrix import Matrix, MatrixLike, as_matrix
-from gtverify.core.plates import RACKS, SHAPES, Place, Samples, smallest_plate, well_in, wells_of
-from gtverify.core.worklists import Worklist
 from gtverify.formats.cells import shown, shown_all
 from gtverify.formats.limits import MAX_TRANSFERS, check_size
+from gtverify.lab.plates import RACKS, SHAPES, Place, Samples, smallest_plate, well_in, wells_of
 from gtverify.lab.samples.loading import load_samples
+from gtverify.lab.worklists.transfers import Worklist
 
 _MIN_VOLUME, _MAX_VOLUME = 1e-3, 1e6
 
@@ -75,8 +75,9 @@ def worklist(
             f"the sample sheet has a plate {shown(min(both))}, which is the name of a plate of pools"
         )
     sizes = {place.plate: size for place in sources} | {place.plate: plate for place in destinations}
-    plan = Worklist._of(
-        design, (sources, destinations), np.full(len(design.by_item.values), volume), sizes, {}
+    volumes = np.full(len(design.by_item.values), volume)
+    plan = Worklist._extending(
+        design, sources=sources, destinations=destinations, _volumes=volumes, _sizes=sizes
     )
     _check_limit("well_capacity", well_capacity, plan.filled, "pool {} would hold", plan.pool_labels, volume)
     _check_limit("sample_volume", sample_volume, plan.drawn, "sample {} would give", plan.item_labels, volume)

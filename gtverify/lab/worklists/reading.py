@@ -6,16 +6,16 @@ from collections.abc import Sequence
 import numpy as np
 
 from gtverify.core.arguments import option
-from gtverify.core.plates import SHAPES, Place, wells_of
-from gtverify.core.worklists import Worklist
 from gtverify.formats.cells import shown, shown_all
 from gtverify.formats.headers import without_skipped
 from gtverify.formats.numbering import natural, oddities
 from gtverify.formats.options import Options
 from gtverify.formats.parsers.gwl import Records
 from gtverify.formats.table import Table
+from gtverify.lab.plates import SHAPES, Place, wells_of
 from gtverify.lab.worklists.tecan import replay_gwl
 from gtverify.lab.worklists.transfer_lists import replay_table
+from gtverify.lab.worklists.transfers import Worklist
 
 _MAX_SKIPPED_WELLS = 8
 _REAGENT = re.compile(r"(?i)buffer|water|diluent|trough|master ?mix")

@@ -5,14 +5,14 @@ from collections import defaultdict
 from collections.abc import Sequence
 
 from gtverify.core.arguments import option
-from gtverify.core.plates import RACKS, Place, wells_of
-from gtverify.core.worklists import Worklist
 from gtverify.formats.cells import shown, whole
 from gtverify.formats.options import Options
 from gtverify.formats.table import Frame, Row, Table
+from gtverify.lab.plates import RACKS, Place, wells_of
 from gtverify.lab.worklists.columns import VOLUME
 from gtverify.lab.worklists.deck import REAGENT, Deck, Liquid, pour, reagent_hint
 from gtverify.lab.worklists.names import Names, ignored_among, plate_names
+from gtverify.lab.worklists.transfers import Worklist
 
 _PLATE = re.compile(rf"C;plate of ({'|'.join(map(str, RACKS))}) wells: (.+)")
 _NAME = re.compile(r"C;(sample|pool) in ([A-P][0-9]{1,2}) of (.+?): (.+)")

@@ -6,8 +6,6 @@ from itertools import pairwise
 
 from gtverify.core.arguments import option
 from gtverify.core.errors import InputError
-from gtverify.core.plates import NO_PLATE, Place, well_in
-from gtverify.core.worklists import Worklist
 from gtverify.formats.cells import ENOUGH, is_missing, name_in, shown, whole
 from gtverify.formats.headers import (
     columns_named,
@@ -18,9 +16,11 @@ from gtverify.formats.headers import (
 )
 from gtverify.formats.options import Options
 from gtverify.formats.table import Frame, Group, Part, Row, Table
+from gtverify.lab.plates import NO_PLATE, Place, well_in
 from gtverify.lab.worklists import columns
 from gtverify.lab.worklists.deck import Deck
 from gtverify.lab.worklists.names import Names, Plate, ignored_among, plate_names
+from gtverify.lab.worklists.transfers import Worklist
 
 _WELLS = {"source well", "destination well"}
 _UNSCANNED = re.compile(r"(?i)unknown|no ?read")

@@ -10,13 +10,13 @@ from typing import IO, Literal
 from gtverify.core.arguments import one_of, option
 from gtverify.core.errors import InputError
 from gtverify.core.files import PathLike, atomic_write, check_writable
-from gtverify.core.plates import wells_of
-from gtverify.core.worklists import Transfer, Worklist
 from gtverify.formats.cells import shown, shown_all
 from gtverify.formats.options import Options
 from gtverify.formats.write.spreadsheets import REPORT_SUFFIXES, write_report
 from gtverify.lab.loading import parse
+from gtverify.lab.plates import wells_of
 from gtverify.lab.worklists.differences import diff
+from gtverify.lab.worklists.transfers import Transfer, Worklist
 
 WorklistFormat = Literal["table", "echo", "tecan"]
 

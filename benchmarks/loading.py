@@ -20,7 +20,7 @@ import xlsxwriter
 
 import gtverify as gt
 from gtverify.core.sparse import CSR
-from gtverify.formats import Layout
+from gtverify.formats.parsers.own_formats import Layout
 
 MEASURE = """
 import json, resource, sys, numpy, gtverify.lab.loading

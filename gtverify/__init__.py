@@ -73,7 +73,7 @@ _HOMES = {
     "most_likely": "decoding.likelihood",
     "noiseless": "core.channels",
     "profile": "verify.margins",
-    "save": "formats",
+    "save": "formats.write",
     "save_worklist": "lab.worklists.writing",
     "simulate": "rates.simulation",
     "stochastic": "core.channels",
@@ -117,7 +117,7 @@ if _TYPE_CHECKING:
     from gtverify.evidence.certificates import check as check
     from gtverify.evidence.export import Export as Export
     from gtverify.evidence.export import export as export
-    from gtverify.formats import save as save
+    from gtverify.formats.write import save as save
     from gtverify.lab.loading import load as load
     from gtverify.lab.plates import Samples as Samples
     from gtverify.lab.results.loading import load_outcome as load_outcome

@@ -9,6 +9,7 @@ import pytest
 from hypothesis import HealthCheck, Phase, settings
 
 from gtverify.cli import run
+from gtverify.formats.parsers import sandbox
 
 # The default is seeded and quick. `--hypothesis-profile long` draws fresh seeds and many more cases.
 _phases = [phase for phase in Phase if phase is not Phase.explain]  # it adds seconds to every `find`
@@ -30,6 +31,13 @@ def pytest_collection():
     finally:
         gc.freeze()
         gc.enable()
+
+
+@pytest.fixture(autouse=True)
+def parse_in_process(request, monkeypatch):
+    """Workbooks and mat files are parsed in this process, unless the test is marked `sandbox`."""
+    if not request.node.get_closest_marker("sandbox"):
+        monkeypatch.setattr(sandbox, "run_parser", lambda parser, data, max_memory: parser(data))
 
 
 @dataclass

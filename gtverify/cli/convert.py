@@ -9,7 +9,8 @@ from gtverify.cli import options
 from gtverify.cli.output import Exit, emit, say
 from gtverify.cli.reading import Reader, reads_matrix
 from gtverify.core.files import check_writable
-from gtverify.formats import Layout, check_target, save
+from gtverify.formats.parsers.own_formats import Layout
+from gtverify.formats.write import check_target, save
 
 LayoutOption = Annotated[
     Layout | None,

@@ -17,7 +17,7 @@ from gtverify.core.files import check_writable
 from gtverify.decoding.diagnosis import DecoderName, Diagnosis, diagnose
 from gtverify.decoding.explanations import EngineName, Explanations
 from gtverify.decoding.pools import marked
-from gtverify.formats import check_report, save_report
+from gtverify.formats.write import check_report, save_report
 from gtverify.lab.results.loading import listed_outcome, load_outcome
 from gtverify.report.decoding import describe
 

@@ -16,8 +16,8 @@ from gtverify.core.files import check_writable
 from gtverify.core.matrix import Matrix
 from gtverify.core.words import paragraph
 from gtverify.designs import Design
-from gtverify.formats import BITS_ONLY, EDITABLE, Layout, check_target, save
-from gtverify.formats.write import possible_layouts
+from gtverify.formats.parsers.own_formats import Layout
+from gtverify.formats.write import BITS_ONLY, EDITABLE, check_target, possible_layouts, save
 from gtverify.lab.loading import load_with_notes
 
 _COUNTED = "certify", "decode"

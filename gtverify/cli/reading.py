@@ -12,7 +12,9 @@ from gtverify.cli.output import note
 from gtverify.core.arguments import quoted
 from gtverify.core.labels import printable
 from gtverify.core.matrix import Matrix, matrix_summary
-from gtverify.formats import Labels, Options, name_of
+from gtverify.formats.cells import Labels
+from gtverify.formats.options import Options
+from gtverify.formats.parsers.source import name_of
 from gtverify.lab.loading import load_with_notes
 
 _Answer = TypeVar("_Answer")

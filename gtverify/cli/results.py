@@ -11,7 +11,7 @@ from gtverify.core.labels import printable
 from gtverify.core.matrix import Matrix
 from gtverify.core.outcomes import Outcome
 from gtverify.core.words import format_count, join_labels
-from gtverify.formats import name_of
+from gtverify.formats.parsers.source import name_of
 
 File = Annotated[
     str | None, typer.Argument(metavar="[OUTCOME]", help="The results of the pools, or - for standard input.")

@@ -9,7 +9,7 @@ from gtverify.core.arguments import option
 from gtverify.core.errors import InputError
 from gtverify.core.labels import printable
 from gtverify.core.words import format_count
-from gtverify.formats import name_of
+from gtverify.formats.parsers.source import name_of
 from gtverify.lab.plates import Samples
 from gtverify.lab.samples.loading import load_samples
 

@@ -1,4 +1,9 @@
-"""How much a file may ask for. Each claim is checked before memory is set aside for it."""
+"""Guards against a file that is huge or damaged. A size is checked before memory is set aside for it."""
+
+import io
+from collections.abc import Iterator
+from contextlib import contextmanager
+from zipfile import ZipFile
 
 from gtverify.core.errors import InputError
 
@@ -21,7 +26,26 @@ def check_shape(rows: int, columns: int) -> None:
         raise InputError(f"a matrix of {rows:,} x {columns:,} is past the limit of {MAX_PER_AXIS:,} each way")
 
 
-def check_size(what: str, size: int, most: int, unit: str = "bytes") -> None:
-    """Refuse `size` above `most`."""
-    if size > most:
-        raise InputError(f"{what} has {size:,} {unit}, past the limit of {most:,}")
+def check_size(what: str, size: int, limit: int, unit: str = "bytes") -> None:
+    """Refuse `size` above `limit`."""
+    if size > limit:
+        raise InputError(f"{what} has {size:,} {unit}, past the limit of {limit:,}")
+
+
+def open_zip(data: bytes, max_unpacked: int) -> ZipFile:
+    """The archive in `data`. zipfile never gives more of a part than the part declares."""
+    archive = ZipFile(io.BytesIO(data))
+    check_size("unpacked, the file", sum(part.file_size for part in archive.infolist()), max_unpacked)
+    return archive
+
+
+@contextmanager
+def blame_file(kind: str) -> Iterator[None]:
+    """Turn whatever a parser raises into an InputError, since a damaged file can make it raise anything."""
+    try:
+        yield
+    except (InputError, ImportError, KeyboardInterrupt, SystemExit):
+        raise
+    except BaseException as error:  # a panic in a Rust library is not an Exception
+        cause = repr(str(error)[:200] or "no cause given")[1:-1]  # with control characters spelled out
+        raise InputError(f"this {kind} is damaged or too large: {cause}") from error

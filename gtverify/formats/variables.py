@@ -25,26 +25,25 @@ class Beside(NamedTuple):
 
 
 def chosen(variables: Mapping[str, Any], options: Options, notes: list[str]) -> str:
-    """The name that the user gave, or else that of the only table or matrix."""
-    flat = {name: value.shape for name, value in variables.items() if len(getattr(value, "shape", ())) == 2}
-    tables = [name for name, value in variables.items() if callable(value)]
-    outermost = [name for name in tables if name.count(".") == min(each.count(".") for each in tables)]
-    candidates = outermost or [name for name in flat if min(flat[name]) > 1] or list(flat)
-    if (wanted := options.variable) is not None or list(variables) == [""]:
-        inside = [name for name in [*tables, *flat] if name.startswith(f"{wanted}.")]
-        candidates = [wanted or ""] if (wanted or "") in variables else inside
-        if not candidates:
-            raise InputError(f"there is no variable {shown(wanted or '')}. There are {shown_all(variables)}")
-    elif not candidates:
-        raise InputError(f"found no matrix of numbers among {shown_all(variables) or 'its variables'}")
-    if len(candidates) > 1:
-        names = shown_all(candidates)
+    """The name of the design: the one table or matrix that ranks first, within what the user has named."""
+    ranks = {}  # the lowest is best: the outermost table, or a matrix before a single row before other shapes
+    for name, value in variables.items():
+        if options.variable is None or f"{name}.".startswith(f"{options.variable}."):
+            if callable(value):
+                ranks[name] = name.count("."), False
+            elif hasattr(value, "shape"):
+                ranks[name] = len(value.shape) != 2, min(value.shape, default=0) < 2
+    if not ranks:
+        named = f" called {shown(options.variable)}" if options.variable else ""
+        raise InputError(f"found no matrix of numbers{named} among {shown_all(variables) or 'its variables'}")
+    lowest = min(ranks.values())
+    best = [name for name in ranks if ranks[name] == lowest]
+    if len(best) > 1:
+        names = shown_all(best)
         raise InputError(f"several variables could be the design. Choose with {option('variable')}: {names}")
-    if not callable(value := variables[candidates[0]]) and not hasattr(value, "shape"):
-        raise InputError(f"the variable {shown(candidates[0])} is not a matrix of numbers")
-    if len(flat) + len(tables) > 1 and wanted is None:
-        notes.append(f"read the variable {shown(candidates[0])}")
-    return candidates[0]
+    if len(ranks) > 1 and options.variable is None:
+        notes.append(f"read the variable {shown(best[0])}")
+    return best[0]
 
 
 def beside(name: str, variables: Mapping[str, Any]) -> Beside:

@@ -43,7 +43,7 @@ def test_bad_input_exits_2_and_writes_nothing(cli, tall, source, out, message):
 
 
 def test_text_from_a_file_cannot_steer_the_terminal(cli, tall):
-    tall.write_text("\x1b[2Jtitle\npool,a,b,c\np,1,0,1\nq,0,1,1\n", "utf-8-sig")
+    tall.write_text("\x1b[2Jtitle\npool,a,b,c\np,1,0,1\nq,0,1,1\n")
     run = cli("convert", tall, tall.with_name("out.csv"))
     assert "skipped line 1: '\\x1b[2Jtitle'" in run.out
 

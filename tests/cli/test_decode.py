@@ -87,7 +87,7 @@ def test_a_time_limit_exits_3_with_the_answer_and_no_guarantee(cli):
 
 
 def test_every_option_about_the_sheet_reaches_the_reader(cli, tmp_path):
-    (design := tmp_path / "design.csv").write_text("Pool,a\x1b[2J,b\n1,1,0\n2,0,1\n", "utf-8-sig")
+    (design := tmp_path / "design.csv").write_text("Pool,a\x1b[2J,b\n1,1,0\n2,0,1\n")
     (sheet := tmp_path / "sheet.csv").write_text("Well,Gene,A,B\n1,N,50,0\n2,N,,9\n2,RP,70,0\nNTC,N,1,1\n")
     options = ["--where", "gene=N", "--label-column", "Well", "--result-column", "A", "--ignore", "NTC"]
     run = cli("decode", design, sheet, "-k", 1, "-e", 0, "--positive-above", 5, "--blank-negative", *options)

@@ -4,7 +4,7 @@ import pytest
 
 from gtverify import Matrix
 from gtverify.core.arguments import on_command_line
-from gtverify.formats import Options
+from gtverify.formats.options import Options
 from gtverify.lab.loading import load_with_notes
 
 

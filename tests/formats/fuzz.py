@@ -53,7 +53,7 @@ ZIPPED = b"zip:"
 def attempt(data, suffix=".csv", **options):
     """Read `data`. What is read must be safe to show, and must survive being written and read again."""
     from gtverify.core.errors import InputError
-    from gtverify.formats import Options
+    from gtverify.formats.options import Options
     from gtverify.formats.write import LAYOUTS
     from gtverify.formats.write.spreadsheets import write_design
     from gtverify.lab.loading import parse

@@ -75,9 +75,9 @@ def test_the_common_shapes_of_json_give_their_design(reading, value, options):
         ({"pools": LISTS, "n_items": 4}, "names 5 items"),
         (OWN | {"gtverify": 2}, "version 2,"),
         ({"Pool 1": [1, 2], "Pool 2": [None, 2]}, "'null' names no item"),
-        (OWN | {"design": [[0], [5], [1]]}, "row 1 of 'design' does not fit"),
-        (OWN | {"design": [[0], [-1], [1]]}, "row 1 of 'design' does not fit"),
-        (OWN | {"design": [[0], [1]]}, "has 2 rows"),
+        (OWN | {"design": [[0], [5], [1]]}, "out of range"),
+        (OWN | {"design": [[0], [-1], [1]]}, "out of range"),
+        (OWN | {"design": [[0], [1]]}, "2 pools but 3 pool labels"),
     ],
 )
 def test_json_in_doubt_is_refused(reading, value, message):

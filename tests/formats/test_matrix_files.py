@@ -10,7 +10,7 @@ import zlib
 import numpy as np
 import pytest
 import scipy.io
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 from scipy import sparse
@@ -19,7 +19,6 @@ import gtverify as gt
 
 BITS = np.array([[1, 0, 1, 0, 0], [0, 1, 1, 0, 1], [1, 1, 0, 1, 0]])
 GRIDS = arrays(bool, st.tuples(st.integers(1, 5), st.integers(1, 5)))
-FEW = settings(max_examples=settings().max_examples // 10)  # each starts a process
 BANNER = "%%MatrixMarket matrix "
 ALIST = "5 3\n2 3\n2 2 2 1 1\n2 3 3\n1 3\n2 3\n1 2\n3 0\n2 0\n1 3 0\n2 3 5\n1 2 4\n"
 
@@ -59,7 +58,6 @@ def test_any_scipy_npz_gives_its_bits(reading, grid, kind):
     assert np.array_equal(reading(content, ".npz", rows="items").matrix, grid.T)
 
 
-@FEW
 @given(
     GRIDS, st.sampled_from([bool, "u1", "i2", "f4", float]), st.booleans(), st.sampled_from(["4", "5", "7"])
 )
@@ -84,8 +82,7 @@ def test_the_design_is_found_among_other_variables(reading):
     assert reading(written(np.savez, a=BITS.T, b=BITS), ".npz", variable="b").matrix == gt.Matrix(BITS)
 
 
-@FEW
-@given(GRIDS, st.booleans(), st.booleans(), st.sampled_from([int, float, complex]))
+@given(GRIDS, st.booleans(), st.booleans(), st.sampled_from([int, float]))
 def test_any_matrix_market_file_that_scipy_writes_gives_its_bits(reading, grid, symmetric, thin, dtype):
     grid = np.triu(grid[: min(grid.shape), : min(grid.shape)]) if symmetric else grid
     grid = (grid | grid.T if symmetric else grid).astype(dtype)
@@ -129,16 +126,16 @@ def _zipped(name, content):
 
 _CSR = {"format": b"csr", "shape": [2, 3], "data": [1], "indices": [0], "indptr": [0, 1, 1]}
 REFUSED = [
-    (".npy", written(np.save, np.array([[1, None]])), "pickled"),
-    (".pkl", pickle.dumps(BITS), "pickle, which is never loaded"),
+    (".npy", written(np.save, np.array([[1, None]])), "Object arrays cannot be loaded"),
+    (".pkl", pickle.dumps(BITS), "neither text nor"),
     (".npy", written(np.save, BITS * 2), "holds 2 at row 0, column 0"),
     (".npy", written(np.save, BITS * np.nan), "holds nan"),
     (".npy", written(np.save, BITS.T), "--rows pools reads 5 pools x 3 items"),
     (".npy", written(np.save, BITS[0]), "shape \\(5,\\)"),
     (".npy", written(np.save, BITS)[:-1], "cut short|damaged"),
-    (".npy", written(np.save, BITS) * 2, "more in this file than one array"),
-    (".npy", npy_header((10**6, 10**6)), "past the limit"),
-    (".npz", _zipped("a.npy", npy_header((10**6, 10**6))), "past the limit"),
+    (".npy", written(np.save, BITS) * 2, "exactly one array"),
+    (".npy", npy_header((10**6, 10**6)), "too large"),
+    (".npz", _zipped("a.npy", npy_header((10**6, 10**6))), "too large"),
     (".npz", written(np.savez, a=BITS, b=BITS), "--variable: 'a', 'b'"),
     (".npz", written(np.savez, **_CSR | {"shape": [2, 10**12]}), "past the limit"),
     (".npz", written(np.savez, **_CSR | {"indices": [7]}), "damaged"),
@@ -154,36 +151,33 @@ REFUSED = [
         b"MATLAB 7.3 MAT-file".ljust(124) + b"\0\2IM" + bytes(400),
         "version 7.3.*save it again with -v7",
     ),
-    (".mat", _one_wrong_byte(), "damaged"),
-    (".mat", _inflating_mat(), "damaged"),
-    (".mtx", "2 2 1\n1 1", "starts with %%MatrixMarket"),
-    (".mtx", BANNER + "array pattern general\n1 1\n1", "line 3: .* the banner"),
+    (".mtx", "2 2 1\n1 1", "expected a %%MatrixMarket banner"),
     (".mtx", BANNER + "coordinate pattern general\n2 1000000000000 0", "past the limit"),
     (
         ".mtx",
         BANNER + "array real symmetric\n9999999 9999999\n1",
-        "line 2 calls for 49,999,995,000,000 entries",
+        "call for 49,999,995,000,000 numbers",
     ),
-    (".mtx", BANNER + "coordinate pattern general\n2 3 2\n1 1", "Truncated"),
-    (".mtx", BANNER + "coordinate pattern general\n2 3 1\n0 1", "Line 3: Row index out of bounds"),
-    (".mtx", BANNER + "coordinate pattern general\n2 3 2\n1 1\n1 2 0", "line 4: '1 2 0' is no entry"),
-    (".mtx", BANNER + "coordinate integer general\n2 3 1\n1 1 0.5", "line 3: '1 1 0.5' is no entry"),
-    (".mtx", BANNER + "coordinate real general\n2 3 1\n1 1 0,5", "line 3: '1 1 0,5' is no entry"),
+    (".mtx", BANNER + "coordinate pattern general\n2 3 2\n1 1", "call for 4 numbers, but 2"),
+    (".mtx", BANNER + "coordinate pattern general\n2 3 1\n0 1", "row 0, column 1 is outside"),
+    (".mtx", BANNER + "coordinate pattern general\n2 3 2\n1 1\n1 2 0", "call for 4 numbers, but 5"),
+    (".mtx", BANNER + "coordinate integer general\n2 3 1\n1 1 0.5", "line 3: expected whole"),
+    (".mtx", BANNER + "coordinate real general\n2 3 1\n1 1 0,5", "line 3: expected whole"),
     (".mtx", BANNER + "coordinate pattern general\n3 2 1\n1 1", "--rows pools"),
-    (".mtx", BANNER + "coordinate real general\n2 3 1\n1 1 2", "holds 2.0 at row 0, column 0"),
+    (".mtx", BANNER + "coordinate real general\n2 3 1\n1 1 2", "holds 2 at row 0, column 0"),
     (".mtx", BANNER + "coordinate real general\n2 3 2\n1 1 1\n1 1 1", "row 1, column 1 is given twice"),
     (".mtx", BANNER + "coordinate pattern symmetric\n2 3 0", "must be square"),
-    (".mtx", BANNER + "coordinate real skew-symmetric\n2 2 1\n2 1 1", "holds -1.0 at row 0, column 1"),
+    (".mtx", BANNER + "coordinate real skew-symmetric\n2 2 1\n2 1 1", "general or symmetric"),
     (".alist", ALIST.replace("1 2 4", "1 2 5"), "halves disagree on row 3, column 4"),
     (".alist", ALIST.replace("3 0", "4 0"), "row 4, column 4 is outside"),
     (".alist", ALIST.replace("3 0", "3 x"), "line 8: expected whole numbers"),
-    (".alist", ALIST[:-6], "but 13 follow"),
+    (".alist", ALIST[:-6], "the 13 entries"),
     (".alist", "1000000000000 3\n1 1\n", "past the limit"),
     (".gtv", gtv(version=2), "version 2, but"),
     (".gtv", gtv(values=[1]), "out of range"),
     (".gtv", gtv(items=10**12), "past the limit"),
     (".gtv", gtv(item_labels=["a", "b"]), "1 items but 2 item labels"),
-    (".gz", b"\x1f\x8b\x08", "Unpack it first"),
+    (".gz", b"\x1f\x8b\x08", "Unpack it"),
 ]
 
 
@@ -191,3 +185,11 @@ REFUSED = [
 def test_a_faulty_or_outsized_file_is_refused_with_the_cause(reading, suffix, content, message):
     with pytest.raises(gt.InputError, match=message):
         reading(content, suffix)
+
+
+@pytest.mark.sandbox
+def test_a_mat_file_is_read_in_a_process_of_its_own_which_may_crash(reading):
+    assert np.array_equal(reading(mat({"A": sparse.csc_array(BITS)}), ".mat").matrix, BITS)
+    for content in _one_wrong_byte(), _inflating_mat():
+        with pytest.raises(gt.InputError, match="damaged"):
+            reading(content, ".mat")

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 import scipy.io
 import scipy.sparse
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 from python_calamine import CalamineWorkbook
 
@@ -172,22 +172,15 @@ def test_an_empty_pool_called_column_1_is_no_heading_of_a_printout(folder):
     assert_reads_back(matrix, folder / "design.tsv", "pools")
 
 
-@settings(max_examples=settings().max_examples // 3)  # each starts a process
 @given(designs(), st.sampled_from([".xlsx", ".ods"]), st.sampled_from(LAYOUTS))
 def test_a_workbook_reads_back_the_same_with_no_option(folder, matrix, suffix, layout):
     assert_reads_back(matrix, folder / f"design{suffix}", layout)
 
 
-@settings(max_examples=settings().max_examples // 8)  # each starts a process
-@given(designs(), st.sampled_from([".mat", ".mtx"]))
-def test_what_scipy_parses_reads_back_the_same_with_no_option(folder, matrix, suffix):
-    assert_reads_back(matrix, folder / f"design{suffix}")
-
-
-@pytest.mark.parametrize("suffix", [".gtv", ".npz"])
 @given(designs())
-def test_a_matrix_format_reads_back_the_same_with_no_option(folder, suffix, matrix):
-    assert_reads_back(matrix, folder / f"design{suffix}")
+def test_a_matrix_format_reads_back_the_same_with_no_option(folder, matrix):
+    for suffix in ".gtv", ".npz", ".mat", ".mtx":
+        assert_reads_back(matrix, folder / f"design{suffix}")
 
 
 @given(designs(), st.sampled_from([".npy", ".alist"]))

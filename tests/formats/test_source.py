@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 import gtverify as gt
 from gtverify.formats.parsers.source import lines_of
 
-WORDS = st.sampled_from(["S1", "0", "1", "", "José", "µl", "€5", "“x”", "ID3", "MZ"])
+WORDS = st.sampled_from(["S1", "0", "1", "", "José", "µl", "€5", "“x”", "ID3", "MZ", "\x1b[2J"])
 LINES = st.lists(st.lists(WORDS, min_size=2, max_size=4).map(",".join), max_size=4)
 ENCODINGS = ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252"]
 

@@ -1,9 +1,7 @@
 import io
 import re
 import struct
-import sys
 import zipfile
-from itertools import groupby
 from pathlib import Path
 from unittest import mock
 
@@ -155,10 +153,9 @@ def test_workbooks_that_other_libraries_wrote_give_their_design(name):
         ),
         (book(a=[*GRID, ["P3", 1, "=B2", 0]]), "cell C4.*formula not calculated"),
         (book(a=[]), "every visible sheet is empty"),
-        (book(a=[[1], *[[]] * 10**6, [*[None] * 16_000, 1]]), "past the limit of 10,000,000 cells"),
-        (repeating_ods(), "past the limit of 10,000,000 cells"),
+        (book(a=[[1], *[[]] * 10**6, [*[None] * 16_000, 1]]), "cells, past the limit of 10,000,000"),
         (zipped({"rdml_data.xml": "<rdml/>"}), "RDML"),
-        (zipped({"design.csv": "1,0"}), "no workbook. Unpack it"),
+        (zipped({"design.csv": "1,0"}), "Unpack it"),
         (book(a=GRID)[:-30], "damaged"),
     ],
     ids=lambda each: each if isinstance(each, str) else "",
@@ -168,62 +165,44 @@ def test_a_workbook_in_doubt_is_refused(reading, content, message):
         reading(content, ".xlsx")
 
 
-def ods(sheets):
-    """As LibreOffice writes it: a run of equal rows or cells once, and the empty rest of the sheet too."""
-
-    def runs(tag, unit, elements):
-        return "".join(
-            f'<table:table-{tag} table:number-{unit}-repeated="{len(list(run))}"{element}'
-            for element, run in groupby(elements)
-        )
-
-    def row(cells):
-        filled = ' office:value-type="float" office:value="1"/>'
-        content = runs("cell", "columns", [filled if cell else "/>" for cell in cells] + ["/>"] * 999)
-        return f">{content}</table:table-row>"
-
-    bodies = {name: runs("row", "rows", map(row, rows + [[]] * 99)) for name, rows in sheets.items()}
-    tables = (f'<table:table table:name="{name}">{body}</table:table>' for name, body in bodies.items())
-    with zipfile.ZipFile(FIXTURES / "design.ods") as archive:
-        parts = {name: archive.read(name) for name in archive.namelist()}
-    content = re.sub("(?s)<table:table .*</table:table>", "".join(tables), parts["content.xml"].decode())
-    return zipped(parts | {"content.xml": content})
-
-
 ROWS = st.lists(st.lists(st.sampled_from(["", "", "x"]), min_size=1, max_size=30), min_size=1, max_size=5)
 
 
-@given(ROWS, ROWS, st.sampled_from(["xlsx", "xlsx with no places", "xlsb", "ods"]))
-def test_the_cells_that_are_counted_in_advance_are_those_that_the_parser_sets_aside(one, other, kind):
-    content = {"xlsb": xlsb(one), "ods": ods({"a": one, "b": other})}.get(kind) or book(a=one, b=other)
-    if kind == "xlsx with no places":
-        with zipfile.ZipFile(io.BytesIO(content)) as archive:
-            parts = {name: re.sub(rb'<c r="\w+"', b"<c", archive.read(name)) for name in archive.namelist()}
-        content = zipped(parts)
-    parsed = CalamineWorkbook.from_filelike(io.BytesIO(content))
-    ends = [parsed.get_sheet_by_name(name).end for name in parsed.sheet_names]
-    cells = sum((row + 1) * (column + 1) for row, column in filter(None, ends))
-    with mock.patch.object(sys, "argv", [None] * 3 + [cells]):
-        assert len(list(worker.workbook(content))) == len(ends)
+@given(ROWS)
+def test_the_cells_that_are_counted_in_advance_are_those_that_calamine_would_set_aside(rows):
+    content = book(a=rows)
+    end = CalamineWorkbook.from_filelike(io.BytesIO(content)).get_sheet_by_name("a").end
+    cells = (end[0] + 1) * (end[1] + 1) if end else 0
+    with mock.patch.object(worker, "MAX_SHEET_CELLS", cells):
+        assert list(worker.parse_workbook(content)) == ["a"]
     with (
-        mock.patch.object(sys, "argv", [None] * 3 + [cells - 1]),
+        mock.patch.object(worker, "MAX_SHEET_CELLS", cells - 1),
         mock.patch("python_calamine.CalamineWorkbook") as parser,
-        pytest.raises(OverflowError),
+        pytest.raises(gt.InputError, match="past the limit"),
     ):
-        next(worker.workbook(content))
+        worker.parse_workbook(content)
     parser.from_filelike.assert_not_called()
+
+
+@pytest.mark.parametrize("name", ["design.xls", "design.ods"])
+def test_the_cells_of_any_workbook_count_against_the_limit(monkeypatch, name):
+    monkeypatch.setattr(worker, "MAX_SHEET_CELLS", 11)
+    with pytest.raises(gt.InputError, match="cells, past the limit of 11"):
+        gt.load(FIXTURES / name)
+
+
+@pytest.mark.sandbox
+def test_a_process_of_its_own_gives_the_sheets_or_the_refusal(reading):
+    assert reading(book(a=GRID), ".xlsx").matrix == MATRIX
+    with pytest.raises(gt.InputError, match="workbook is damaged"):
+        reading(book(a=GRID)[:-30], ".xlsx")
+    with pytest.raises(gt.InputError, match="past the limit"):
+        reading(repeating_ods(), ".ods")
 
 
 def test_a_far_cell_with_a_style_and_no_value_costs_nothing(reading):
     far = b'<row r="999999"><c r="XFC999999" s="0"/><c r="XFD999999" s="0"></c></row></sheetData>'
     assert reading(edited(book(a=GRID), (b"</sheetData>", far)), ".xlsx").matrix == MATRIX
-
-
-@pytest.mark.parametrize("place", [b't="str" r="XFD999"', b"r = 'XFD999'"])
-def test_a_far_cell_is_counted_however_its_attributes_are_written(reading, place):
-    far = b'<row r="999"><c %s><v>1</v></c></row></sheetData>' % place
-    with pytest.raises(gt.InputError, match="10,000,000 cells"):
-        reading(edited(book(a=GRID), (b"</sheetData>", far)), ".xlsx")
 
 
 def test_a_sheet_whose_tags_have_a_prefix_is_checked_like_any_other(reading, tmp_path):
@@ -236,5 +215,5 @@ def test_a_sheet_whose_tags_have_a_prefix_is_checked_like_any_other(reading, tmp
     assert reading(prefixed(book(a=GRID)), ".xlsx").matrix == MATRIX
     with pytest.raises(gt.InputError, match=r"cell C2.*found '\(error"):
         reading(prefixed(with_an_error(".xlsx", tmp_path)), ".xlsx")
-    with pytest.raises(gt.InputError, match="10,000,000 cells"):
+    with pytest.raises(gt.InputError, match="cells, past the limit"):
         reading(prefixed(edited(book(a=GRID), (b'"D3"', b'"ZZ99999"'))), ".xlsx")

@@ -5,15 +5,14 @@ from typing import Any, Literal, get_args
 
 import numpy as np
 
-from gtverify.core import recipes
-from gtverify.core.arguments import one_of, whole_number
+from gtverify.core.arguments import one_of, option, whole_number
 from gtverify.core.arrays import cells_of
 from gtverify.core.errors import InputError
 from gtverify.core.matrix import Matrix
+from gtverify.core.recipes import recipe_from_json
 from gtverify.core.sparse import CSR
-from gtverify.formats.limits import check_shape
-from gtverify.formats.parsers.numpy_files import Archive
-from gtverify.formats.parsers.source import damaged
+from gtverify.formats.limits import blame_file, check_shape
+from gtverify.formats.options import Options
 
 VERSION = 1
 KEY = "gtverify"
@@ -21,68 +20,55 @@ KEY = "gtverify"
 Layout = Literal["grid", "pools", "items", "pairs"]
 LAYOUTS: tuple[Layout, ...] = get_args(Layout)
 
-_LABELS = ("pool_labels", "item_labels")
+
+@blame_file("gtv file")
+def parse_gtv(arrays: dict[str, Any], options: Options) -> Matrix:
+    """The matrix in the arrays of a gtv file. Its recipe is only a claim: nothing here checks it."""
+    header = json.loads(arrays[KEY].tobytes())
+    _check_readable(header["version"], options)
+    pools, items = whole_number("'pools'", header["pools"]), header["items"]
+    check_shape(pools, items)
+    starts, values = arrays["starts"], arrays["values"]
+    if (starts.dtype, starts.shape, values.dtype, values.ndim) != ("<i8", (items + 1,), "<i4", 1):
+        raise ValueError("an array has the wrong type or shape")
+    recipe = None if header.get("recipe") is None else recipe_from_json(header["recipe"])
+    return Matrix.from_lists(CSR(starts, values, pools), **_labels(header), recipe=recipe)
 
 
-def gtv(archive: Archive) -> Matrix:
-    """The matrix in a gtv file. Its recipe is only a claim: nothing here compares it with the bits."""
-    with damaged("gtv file"):
-        header = json.loads(archive.array(KEY).tobytes())
-        _check_version(header.get("version"))
-        pools, items = (whole_number(f"'{key}' in the header", header.get(key)) for key in ("pools", "items"))
-        check_shape(pools, items)
-        starts, values = archive.array("starts"), archive.array("values")
-        if (starts.dtype.str, starts.shape, values.dtype.str, values.ndim) != ("<i8", (items + 1,), "<i4", 1):
-            raise ValueError("an array has the wrong type or shape")
-        by_item = CSR(starts, values, pools)
-    labels = {key: _texts(header, key) for key in _LABELS if header.get(key) is not None}
-    recipe = None if header.get("recipe") is None else recipes.recipe_from_json(header["recipe"])
-    return Matrix.from_lists(by_item, **labels, recipe=recipe)
-
-
-def design_json(value: dict[str, Any]) -> Matrix:
-    """The design in JSON that we wrote."""
-    _check_version(value[KEY])
-    layout, rows = one_of("'layout'", value.get("layout"), LAYOUTS), value.get("design")
-    pools, items = (_texts(value, key) for key in _LABELS)
-    if not (isinstance(rows, list) and all(_holds_only(row, int) for row in rows)):
-        raise InputError("'design' must be a list of lists of whole numbers")
-    check_shape(len(pools), len(items))
-    owners = items if layout == "items" else pools
-    if layout != "pairs" and len(rows) != len(owners):
-        raise InputError(f"'design' has {len(rows)} rows, but there are {len(owners)} labels for them")
-    by_item = (
-        cells_of(rows).by_item("pools") if layout == "grid" else _lists(rows, layout, len(pools), len(items))
-    )
-    return Matrix.from_lists(by_item, pool_labels=pools, item_labels=items)
-
-
-def _check_version(value: object) -> None:
-    if (version := whole_number("the version", value, maximum=10**6)) != VERSION:
-        raise InputError(f"this file has version {version}, but this gtverify reads version {VERSION}")
-
-
-def _texts(record: dict[str, Any], key: str) -> Any:
-    if not _holds_only(record.get(key), str):
-        raise InputError(f"'{key}' must be a list of texts")
-    return record[key]
-
-
-def _holds_only(value: Any, kind: type) -> bool:
-    return isinstance(value, list) and set(map(type, value)) <= {kind}
-
-
-def _lists(rows: list[list[int]], layout: str, pools: int, items: int) -> CSR:
-    for at, row in enumerate(rows):
-        if layout == "pairs":
-            fits = len(row) == 2 and row[0] < pools and row[1] < items
-        else:
-            fits = max(row, default=0) < (items if layout == "pools" else pools)
-        if not fits or min(row, default=0) < 0:
-            raise InputError(f"row {at} of 'design' does not fit {pools} pools x {items} items, from 0")
-    flat = np.array([position for row in rows for position in row], np.int64)
-    if layout == "pairs":
-        return CSR.from_pairs(flat[1::2], flat[::2], items, pools)
+@blame_file("JSON file")
+def parse_json(value: dict[str, Any], options: Options) -> Matrix:
+    """The design in JSON that we wrote. `CSR` checks the positions, and `Matrix` the number of labels."""
+    _check_readable(value[KEY], options)
+    layout, rows = one_of("'layout'", value["layout"], LAYOUTS), value["design"]
+    pools, items = len(value["pool_labels"]), len(value["item_labels"])
+    check_shape(pools, items)
+    numbers = [number for row in rows for number in row]
+    if set(map(type, numbers)) - {int}:
+        raise ValueError("'design' must be a list of lists of whole numbers")
     owners = np.repeat(np.arange(len(rows)), list(map(len, rows)))
-    item, pool = (flat, owners) if layout == "pools" else (owners, flat)
-    return CSR.from_pairs(item, pool, items, pools)
+    if layout == "grid":
+        by_item = cells_of(rows).by_item("pools")
+    elif layout == "pools":
+        by_item = CSR.from_pairs(numbers, owners, items, len(rows))
+    elif layout == "items":
+        by_item = CSR.from_pairs(owners, numbers, len(rows), pools)
+    else:
+        pool, item = np.reshape(rows, (len(rows), 2)).T
+        by_item = CSR.from_pairs(item, pool, items, pools)
+    return Matrix.from_lists(by_item, **_labels(value))
+
+
+def _check_readable(version: object, options: Options) -> None:
+    if version != VERSION:
+        raise InputError(f"this file has version {version!r:.20}, but this gtverify reads version {VERSION}")
+    options.allow("a file in gtverify's own format")
+    if options.rows == "items":
+        raise InputError(f"{option('rows', 'items')} does not apply: this file says which are the pools")
+
+
+def _labels(record: dict[str, Any]) -> dict[str, Any]:
+    """The labels of both sides, as arguments of `Matrix`."""
+    labels = {key: record[key] for key in ("pool_labels", "item_labels") if record.get(key) is not None}
+    if not all(isinstance(side, list) and set(map(type, side)) == {str} for side in labels.values()):
+        raise ValueError("the labels must be lists of texts")
+    return labels

@@ -2,16 +2,17 @@
 
 import io
 import os
+import re
 import sys
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
-from typing import BinaryIO
+from contextlib import contextmanager, nullcontext, suppress
 
 from gtverify.core.errors import InputError
 from gtverify.core.files import PathLike
 from gtverify.formats.limits import MAX_BYTES, MAX_LINES, MAX_TEXT_CELLS, check_size
 
 _ENCODINGS = ["ascii", "utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252"]
+_RDML = re.compile(rb"PK\x03\x04.*rdml_data|(\xef\xbb\xbf)?(<\?xml[^>]*>)?\s*<(\w+:)?rdml\b", re.DOTALL)
 
 
 def name_of(path: PathLike) -> str:
@@ -30,62 +31,46 @@ def opened(path: PathLike) -> Iterator[bytes]:
         raise InputError(f"{name_of(path)}: {error}") from error
 
 
-@contextmanager
-def damaged(kind: str) -> Iterator[None]:
-    """Blame the file for whatever another library's parser raises in the block."""
+def _content(path: PathLike) -> bytes:
+    if path == "-" and sys.stdin is None:
+        raise InputError("it is closed")
     try:
-        yield
-    except (InputError, ImportError, KeyboardInterrupt, SystemExit):
-        raise
-    except BaseException as error:  # a panic in a Rust library is not an Exception
-        raise InputError(f"this {kind} is damaged: {str(error)[:200] or type(error).__name__}") from error
+        with nullcontext(sys.stdin.buffer) if path == "-" else open(path, "rb") as stream:
+            data = stream.read(MAX_BYTES + 1)
+    except OSError as error:
+        raise InputError(str(error.strerror or error).lower()) from error
+    if not 0 < len(data) <= MAX_BYTES:
+        raise InputError(
+            f"the file is past the limit of {MAX_BYTES:,} bytes" if data else "the file is empty"
+        )
+    return data
 
 
 def lines_of(data: bytes, notes: list[str]) -> list[str]:
-    """The lines of the text in `data`."""
+    """The lines of the text in `data`. Any file that no other parser took ends up here."""
     import chardet
 
-    check_size("the file", _most_of(b"\r\n", data), MAX_LINES, "lines")
+    if _RDML.match(data):
+        raise InputError("gtverify does not read RDML. Export the table of results as csv or xlsx instead")
+    if len(data) > MAX_LINES:
+        check_size("the file", _highest_count(b"\r\n", data), MAX_LINES, "lines")
     if len(data) > MAX_TEXT_CELLS:
-        check_size("the file", _most_of(b"\t;,| ", data), MAX_TEXT_CELLS, "cells")
+        check_size("the file", _highest_count(b"\t;,| ", data), MAX_TEXT_CELLS, "cells")
     data = data.removesuffix(b"\x1a")  # how DOS ends a file
-    encoding = chardet.detect(data, max_bytes=len(data) + 1, include_encodings=_ENCODINGS)["encoding"]
-    with suppress(UnicodeError):
-        # Line by line, since a copy of the whole text would double the memory.
-        stream = io.TextIOWrapper(io.BytesIO(data), encoding) if encoding else ()
-        lines = [line.rstrip("\n").lstrip("\ufeff") for line in stream]
-        if lines and not any("\0" in line for line in lines):
-            if encoding == "Windows-1252" and not data.isascii():
-                notes.append("the text is not UTF-8, so it was read as Windows-1252")
-            return lines
-    raise InputError("this is neither text nor a format that gtverify reads")
+    # chardet takes a short text with an escape character for binary data, so it is shown a space instead.
+    detected = chardet.detect(data.replace(b"\x1b", b" "), max_bytes=MAX_BYTES, include_encodings=_ENCODINGS)
+    if encoding := detected["encoding"]:
+        if encoding == "Windows-1252" and not data.isascii():
+            notes.append("the text is not UTF-8, so it was read as Windows-1252")
+        with suppress(UnicodeError):
+            text = io.TextIOWrapper(io.BytesIO(data), encoding).read()
+            if "\0" not in text:
+                return text.lstrip("\ufeff").removesuffix("\n").split("\n")
+    raise InputError(
+        "this is neither text nor a format that gtverify reads. Unpack it, or save it as csv, xlsx or npy"
+    )
 
 
-def _most_of(characters: bytes, data: bytes) -> int:
+def _highest_count(characters: bytes, data: bytes) -> int:
     """How often the commonest of `characters` occurs. Finding that one is absent is faster than counting."""
     return max(data.count(each) if each in data else 0 for each in characters)
-
-
-def _content(path: PathLike) -> bytes:
-    try:
-        if path == "-":
-            if sys.stdin is None:
-                raise InputError("it is closed")
-            data = _piped(sys.stdin.buffer)
-        else:
-            with open(path, "rb") as stream:
-                size = os.fstat(stream.fileno()).st_size
-                check_size("the file", size, MAX_BYTES)
-                data = stream.read() if size else _piped(stream)
-    except OSError as error:
-        raise InputError((error.strerror or str(error)).lower()) from error
-    if not data:
-        raise InputError("the file is empty")
-    return data
-
-
-def _piped(stream: BinaryIO) -> bytes:
-    data = stream.read(MAX_BYTES + 1)
-    if len(data) > MAX_BYTES:
-        raise InputError(f"the input is past the limit of {MAX_BYTES:,} bytes")
-    return data

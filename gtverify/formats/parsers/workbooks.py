@@ -1,39 +1,36 @@
 """The sheets of an xlsx, xls, xlsb or ods workbook, as tables of text."""
 
+import re
+
 from gtverify.core.errors import InputError
 from gtverify.formats.cells import shown, shown_all
-from gtverify.formats.limits import MAX_SHEET_BYTES, check_size
-from gtverify.formats.parsers.numpy_files import Archive
-from gtverify.formats.parsers.sandbox import parsed
+from gtverify.formats.parsers import sandbox, worker
 from gtverify.formats.table import Table, numbered
+
+SIGNATURE = re.compile(rb"\xd0\xcf\x11\xe0|PK\x03\x04.*(?:[Ww]orkbook\.|content\.xml)", re.DOTALL)
+"""How xls starts, or else a zip archive that has the main part of xlsx, xlsb or ods."""
+
+_MAX_MEMORY = 900 * 2**20
 
 
 def sheets(data: bytes, wanted: str | None, chooser: str, notes: list[str]) -> list[Table]:
     """The `wanted` sheet, or else each that is visible and not empty. `chooser` is the option for it."""
-    if data.startswith(b"PK"):
-        check_unpacked(data)
-    found = parsed("workbook", data)
-    names = [name for name, _, _ in found]
-    if wanted is None:
-        notes += [f"skipped the hidden sheet {shown(name)}" for name, hidden, _ in found if hidden]
-        found = [(name, hidden, rows) for name, hidden, rows in found if not hidden]
-    else:
-        found = [found[_position(wanted, names)]]
-    tables = [Table.of(numbered(rows), sheet=name) for name, _, rows in found]
-    if not any(table.rows for table in tables):
-        what = "every visible sheet" if wanted is None else f"the sheet {shown(wanted)}"
-        raise InputError(f"{what} is empty. The sheets, for {chooser}, are {shown_all(names)}")
-    return [table for table in tables if table.rows]
+    found = sandbox.run_parser(worker.parse_workbook, data, _MAX_MEMORY)
+    tables = []
+    for name, (hidden, rows) in found.items():
+        if wanted is None and hidden:
+            notes.append(f"skipped the hidden sheet {shown(name)}")
+        elif wanted is None or name.lower() == _sheet_name(wanted, list(found)):
+            tables.append(Table.of(numbered(rows), sheet=name))
+    if filled := [table for table in tables if table.rows]:
+        return filled
+    cause = (
+        "every visible sheet is empty" if wanted is None else f"there is no sheet {shown(wanted)} with data"
+    )
+    raise InputError(f"{cause}. The sheets, for {chooser}, are {shown_all(found)}")
 
 
-def check_unpacked(data: bytes) -> None:
-    """Refuse a zipped workbook that unpacks to too much."""
-    check_size("the unpacked workbook", Archive(data).size, MAX_SHEET_BYTES)
-
-
-def _position(sheet: str, names: list[str]) -> int:
-    for choices in names, [name.lower() for name in names], [str(at + 1) for at in range(len(names))]:
-        for wanted in sheet, sheet.lower():
-            if wanted in choices:
-                return choices.index(wanted)
-    raise InputError(f"there is no sheet {shown(sheet)}. The sheets are {shown_all(names)}")
+def _sheet_name(wanted: str, names: list[str]) -> str:
+    """The name that `wanted` stands for, in lower case. A number from 1 that is no name is a position."""
+    by_number = {str(number): name for number, name in enumerate(names, 1)}
+    return (wanted if wanted in names else by_number.get(wanted, wanted)).lower()

@@ -1,7 +1,7 @@
-"""A script that parses the file on stdin. It pickles only texts and arrays of numbers, to stdout.
+"""The parsers of workbooks and mat files, as a script that sandbox.py runs.
 
-A damaged file can crash these libraries, or make them ask for any amount of memory. To start fast, the script
-imports nothing from gtverify.
+A damaged file can crash these libraries, or make them ask for any amount of memory. The script reads the file
+from stdin, and pickles the result or the refusal to stdout. To start fast, it imports numpy only for mat.
 """
 
 import io
@@ -9,90 +9,91 @@ import pickle
 import re
 import sys
 import warnings
-import zipfile
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
-from functools import cache, lru_cache
+from functools import lru_cache
 from typing import Any
+from zipfile import ZipFile
 
-_Sheets = Iterator[tuple[str, bool, Iterable[Iterable[object]]]]
+from gtverify.core.errors import InputError
+from gtverify.formats.limits import MAX_SHEET_BYTES, MAX_SHEET_CELLS, blame_file, check_size, open_zip
 
-_XML_ROW = re.compile(rb"<(?:table:table-|\w+:|)row(?=[\s/>])")
-_XML_CELL = re.compile(rb"<(?:table:[\w-]+-cell|(?:\w+:)?c)[\s/>](?:[^<>]*?\br\s*=\s*.([A-Za-z]+)(\d+))?")
-_XML_TO_LAST_VALUE = re.compile(rb".*(?:[<:](?:v|is)[\s>]|:value-type[^<>]*)", re.DOTALL)
+_Sheets = Iterator[tuple[str, bool, int, Iterable[Iterable[object]]]]
+"""The name of each worksheet, whether it is hidden, how many cells it has, and its rows from A1."""
+
 _XLSX_CELL = re.compile(rb"<((?:\w+:)?)c(\s[^<>]*)(?<!/)>(.*?)</\1c>", re.DOTALL)
+_XLSX_FILLED_PLACE = re.compile(rb' r="([A-Z]{1,3})(\d+)"[^<>]*(?<!/)><(?!/)')
 _XLSX_TYPE = re.compile(rb"""\st=["'](\w+)["']""")
 _XLSX_FORMULA_OR_ERROR = re.compile(rb"""f(?<=[<:]f)[\s>/]|t(?<=\st)=["']e["']""")
 _ODS_CELL = re.compile(rb"<table:table-cell\b([^<>]*?)(?:/>|>(.*?)</table:table-cell>)", re.DOTALL)
-_ODS_REPEATS = re.compile(rb"""-repeated=["'](\d+)""")
-_ODS_TEXT = (
-    b'<table:table-cell table:number-columns-repeated="%d" office:value-type="string">'
-    b"<text:p>%s</text:p></table:table-cell>"
-)
-_XLSB_HEAD = re.compile(rb"([\x80-\xff]?[\x00-\x7f])([\x80-\xff]{0,3}[\x00-\x7f])")
-_XLSB_ROW, _XLSB_VALUES, _XLSB_ERRORS = 0, range(2, 12), (3, 11)
+_ODS_TEXT_CELL = b'<table:table-cell%s office:value-type="string"><text:p>%s</text:p></table:table-cell>'
+_XLSB_TYPE_AND_SIZE = re.compile(rb"([\x80-\xff]?[\x00-\x7f])([\x80-\xff]{0,3}[\x00-\x7f])")
+_XLSB_ERROR_TYPES = b"\x03", b"\x0b"
 _XLSB_ERROR_TEXT = b"\x06\x1c%s\x08\0\0\0" + "(error )".encode("utf-16-le")
 """A record of type 6 and of 28 bytes: the place of a cell, and then a text of 8 characters."""
 _UNCALCULATED = b"(formula not calculated yet)"
 
 
-def workbook(data: bytes) -> _Sheets:
-    """The name of each worksheet, whether it is hidden, and the text of its cells."""
-    for name, hidden, rows in _zipped_sheets(data) if data.startswith(b"PK") else _xls_sheets(data):
-        yield name, hidden, [list(map(_text, row)) for row in rows]
-
-
-def mat(data: bytes) -> Iterator[tuple[str, Any]]:
-    """Each variable. The fields of a struct are variables too, as s.design."""
+@blame_file("mat file")
+def parse_mat(data: bytes) -> dict[str, Any]:
+    """Each variable, as in variables.py. The fields of a struct are variables too, as s.design."""
     from scipy.io import loadmat
 
     warnings.filterwarnings("error", 'Duplicate variable name "(?!None)|Unreadable variable')
+    variables: dict[str, Any] = {}
     for name, value in loadmat(io.BytesIO(data), spmatrix=False).items():
-        yield from () if name.startswith("__") else _flattened(name, value)
+        if not name.startswith("__"):  # those describe the file
+            variables |= _mat_variables(name, value)
+    return variables
 
 
-def market(data: bytes) -> Iterator[tuple[str, Any]]:
-    """The one variable, which has no name."""
-    from scipy.io import mmread
+def _mat_variables(name: str, value: Any) -> dict[str, Any]:
+    from gtverify.core.arrays import Entries
 
-    return _flattened("", mmread(io.BytesIO(data), spmatrix=False))
-
-
-def _flattened(name: str, value: Any) -> Iterator[tuple[str, Any]]:
     if hasattr(value, "tocoo"):
-        if hasattr(value, "check_format"):
-            value.check_format(full_check=True)
+        value.tocsc().check_format()  # scipy's compiled code trusts the indices
         entries = value.tocoo()
-        yield name, {"shape": entries.shape, "row": entries.row, "col": entries.col, "data": entries.data}
-    elif type(value).__name__ not in ("ndarray", "MatlabObject"):  # such as a function, or a table
-        yield name, None
-    elif value.dtype.names and value.size == 1:
+        return {name: Entries(entries.shape, entries.row, entries.col, entries.data)}
+    if type(value).__name__ not in ("ndarray", "MatlabObject"):  # such as a function, or a table
+        return {name: None}
+    if value.dtype.names and value.size == 1:
+        fields: dict[str, Any] = {}
         for field in value.dtype.names:
-            yield from _flattened(f"{name}.{field}", value[field].item())
-    elif value.dtype.kind == "U":
-        yield name, [text.rstrip() if value.size > 1 else text for text in value.ravel().tolist()]
-    elif value.dtype.kind == "O" and all(map(_is_one_text, value.flat)):
-        yield name, ["".join(each.flat) for each in value.ravel("F")]
-    else:
-        yield name, value if value.dtype.kind in "biufc" else None
+            fields |= _mat_variables(f"{name}.{field}", value[field].item())
+        return fields
+    if value.dtype.kind == "U":  # a matrix of characters, whose rows are padded with spaces
+        return {name: [text.rstrip() for text in value.flat]}
+    if value.dtype.kind == "O" and all(map(_is_one_text, value.flat)):  # a cell array of texts
+        return {name: ["".join(each.flat) for each in value.ravel("F")]}
+    return {name: value if value.dtype.kind in "biufc" else None}
 
 
 def _is_one_text(value: Any) -> bool:
     return hasattr(value, "dtype") and value.dtype.kind == "U" and value.size < 2
 
 
+@blame_file("workbook")
+def parse_workbook(data: bytes) -> dict[str, tuple[bool, list[list[str]]]]:
+    """For each worksheet by name, whether it is hidden, and the text of its cells."""
+    sheets, total = {}, 0
+    for name, hidden, cells, rows in _zipped_sheets(data) if data.startswith(b"PK") else _xls_sheets(data):
+        total += cells
+        _check_cells(total)
+        sheets[name] = hidden, [list(map(_text, row)) for row in rows]
+    return sheets
+
+
 @lru_cache(typed=True)
 def _text(value: object) -> str:
-    return str(int(value)) if isinstance(value, float) and value.is_integer() else str(value)
+    return str(int(value) if isinstance(value, float) and value.is_integer() else value)
 
 
-def _check_cells(count: int) -> int:
-    if count > int(sys.argv[3]):
-        raise OverflowError
-    return count
+def _check_cells(count: int) -> None:
+    check_size("from A1 to each sheet's furthest value, the workbook", count, MAX_SHEET_CELLS, "cells")
 
 
 def _xls_sheets(data: bytes) -> _Sheets:
+    """By xlrd, which tells an error from a blank."""
     import xlrd
 
     def value(cell: Any) -> object:
@@ -103,75 +104,54 @@ def _xls_sheets(data: bytes) -> _Sheets:
         return bool(cell.value) if cell.ctype == xlrd.XL_CELL_BOOLEAN else cell.value
 
     # The format itself keeps one sheet small, so it is enough to load them one at a time.
-    book, cells = xlrd.open_workbook(file_contents=data, logfile=io.StringIO(), on_demand=True), 0
+    book = xlrd.open_workbook(file_contents=data, logfile=io.StringIO(), on_demand=True)
     for sheet in book:
-        cells = _check_cells(cells + sheet.nrows * sheet.ncols)
-        yield sheet.name, bool(sheet.visibility), (map(value, row) for row in sheet.get_rows())
+        yield sheet.name, sheet.visibility > 0, sheet.nrows * sheet.ncols, (map(value, row) for row in sheet)
 
 
 def _zipped_sheets(data: bytes) -> _Sheets:
+    """An xlsx, xlsb or ods file, by calamine."""
     from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
-    book = CalamineWorkbook.from_filelike(_prepared(zipfile.ZipFile(io.BytesIO(data))))
+    book = CalamineWorkbook.from_filelike(_prepare_for_calamine(open_zip(data, MAX_SHEET_BYTES)))
     for about in book.sheets_metadata:
         if about.typ == SheetTypeEnum.WorkSheet:
             rows = book.get_sheet_by_name(about.name).to_python(skip_empty_area=False)
-            yield about.name, about.visible != SheetVisibleEnum.Visible, rows
+            yield about.name, about.visible != SheetVisibleEnum.Visible, sum(map(len, rows)), rows
 
 
-def _prepared(archive: zipfile.ZipFile) -> io.BytesIO:
-    """The workbook, made fit for calamine.
+def _prepare_for_calamine(archive: ZipFile) -> io.BytesIO:
+    """The workbook with text in place of each error and uncalculated formula, which calamine gives as blanks.
 
-    calamine sets memory aside for the whole rectangle of a sheet, however few cells are in it, so that is
-    measured first. It would give errors and uncalculated formulas as blanks, so they become text.
+    calamine also sets memory aside for the whole rectangle of a sheet, however few cells are in it, and only
+    Linux enforces our limit on memory. So a sheet of an xlsx file is measured first.
     """
+    parts = {name: archive.read(name) for name in archive.namelist()}
     # Libraries that write formulas cannot calculate them. They store 0 or nothing, and set this flag.
-    stale = any(
-        re.search(rb"""fullCalcOnLoad=["'][1t]""", archive.read(name))
-        for name in archive.namelist()
-        if "workbook" in name
-    )
-    stream, cells = io.BytesIO(), 0
-    with zipfile.ZipFile(stream, "w") as prepared:
-        for name in archive.namelist():
-            part = archive.read(name)
+    stale = bool(re.search(rb"""fullCalcOnLoad=["'][1t]""", parts.get("xl/workbook.xml", b"")))
+    stream = io.BytesIO()
+    with ZipFile(stream, "w") as prepared:
+        for name, part in parts.items():
             if name == "content.xml" and re.search(rb"""table:formula|type=["']error""", part):
                 part = _ODS_CELL.sub(_ods_cell, part)
-            elif name.endswith(".xml") and b"sheetData" in part and _XLSX_FORMULA_OR_ERROR.search(part):
-                part = _XLSX_CELL.sub(lambda cell: _xlsx_cell(cell, stale), part)
-            if re.search(r"worksheets/(?!binaryIndex)[^/]*\.bin$", name):
-                part, extent = _xlsb_sheet(part)
-            else:
-                extent = sum(map(_xml_extent, part.split(b"</table:table>")))
-            cells = _check_cells(cells + extent)
+            elif re.search(r"worksheets/(?!binaryIndex)[^/]*\.bin$", name):
+                part = b"".join(_xlsb_records(part))
+            elif b"sheetData" in part:
+                _check_cells(_xlsx_extent(part))
+                if _XLSX_FORMULA_OR_ERROR.search(part):
+                    part = _XLSX_CELL.sub(lambda cell: _xlsx_cell(cell, stale), part)
             prepared.writestr(name, part)
     stream.seek(0)
     return stream
 
 
-def _xml_extent(sheet: bytes) -> int:
-    """The cells from A1 to the furthest value. A row or a cell gives its place, or else follows the last."""
-    row = height = width = 0
-    for text in _XML_ROW.split(sheet)[1:]:
-        attributes, _, content = text.partition(b">")
-        place = re.search(rb"\sr=.(\d+)", attributes)
-        row = int(place[1]) if place else row + 1 + _repeats(attributes)
-        filled = _XML_TO_LAST_VALUE.match(content)
-        if filled and (cells := _XML_CELL.findall(filled[0])):
-            letters, numbers = zip(*cells, strict=True)
-            height = max(height, *(int(number or row) for number in set(numbers)))
-            width = max(width, len(cells) + _repeats(filled[0]), *map(_column_number, letters))
+def _xlsx_extent(sheet: bytes) -> int:
+    """How many cells there are from A1 to the furthest value. Rows come in rising order."""
+    height = width = 0
+    for letters, last_row in dict(_XLSX_FILLED_PLACE.findall(sheet)).items():
+        column = sum(letter % 32 * 26**place for place, letter in enumerate(letters[::-1]))  # A is 1
+        height, width = max(height, int(last_row)), max(width, column)
     return height * width
-
-
-def _repeats(xml: bytes) -> int:
-    """How many further rows or cells the elements of an ods file stand for."""
-    return sum(int(count) - 1 for count in _ODS_REPEATS.findall(xml))
-
-
-@cache
-def _column_number(letters: bytes) -> int:
-    return sum((letter % 32) * 26**place for place, letter in enumerate(letters[::-1]))
 
 
 def _xlsx_cell(cell: re.Match[bytes], stale: bool) -> bytes:
@@ -187,45 +167,36 @@ def _xlsx_cell(cell: re.Match[bytes], stale: bool) -> bytes:
 
 
 def _ods_cell(cell: re.Match[bytes]) -> bytes:
-    shown = re.sub(rb"<[^>]*>", b"", cell[2] or b"").strip()
-    formula = b"table:formula" in cell[1]
-    if re.search(rb"""type=["']error""", cell[1]) or (formula and shown.startswith((b"#", b"Err:"))):
+    attributes, content = cell.groups(b"")
+    shown = re.sub(rb"<[^>]*>", b"", content).strip()
+    formula = b"table:formula" in attributes
+    if re.search(rb"""type=["']error""", attributes) or (formula and shown.startswith((b"#", b"Err:"))):
         text = b"(error %s)" % shown
-    elif formula and b"value-type" not in cell[1] and cell[2] is None:
+    elif formula and b"value-type" not in attributes and not content:
         text = _UNCALCULATED
     else:
         return cell[0]
-    return _ODS_TEXT % (1 + _repeats(cell[1]), text)
+    return _ODS_TEXT_CELL % (b"".join(re.findall(rb"""\s\S+-repeated=["']\d+["']""", attributes)), text)
 
 
-def _xlsb_sheet(part: bytes) -> tuple[bytes, int]:
-    """The sheet with its errors as text, and the cells from A1 to its furthest value.
-
-    A record is its type, its size in groups of 7 bits, and its content, which starts with its row or column.
-    """
-    records = []
-    at = row = height = width = 0
-    while head := _XLSB_HEAD.match(part, at):
-        at = head.end() + sum((byte & 0x7F) << 7 * place for place, byte in enumerate(head[2]))
-        kind, content = head[1][0], part[head.end() : at]
-        number = int.from_bytes(content[:4], "little") + 1
-        if kind == _XLSB_ROW:
-            row = number
-        elif kind in _XLSB_VALUES:
-            height, width = max(height, row), max(width, number)
-        records.append(_XLSB_ERROR_TEXT % content[:8] if kind in _XLSB_ERRORS else head[0] + content)
-    return b"".join(records), height * width
+def _xlsb_records(sheet: bytes) -> Iterator[bytes]:
+    """A record is its type, its size in groups of 7 bits, and its content. A cell's starts with its place."""
+    end = 0
+    while head := _XLSB_TYPE_AND_SIZE.match(sheet, end):
+        end = head.end() + sum((byte & 0x7F) << 7 * place for place, byte in enumerate(head[2]))
+        content = sheet[head.end() : end]
+        yield _XLSB_ERROR_TEXT % content[:8] if head[1] in _XLSB_ERROR_TYPES else head[0] + content
 
 
-def main() -> None:
-    """Arguments: the name of a parser above, the most bytes of memory, and the most cells of a workbook."""
+if __name__ == "__main__":
+    _, parser, max_memory = sys.argv
     with suppress(ImportError, ValueError, OSError):  # Windows and macOS have no such limit
         import resource
 
         resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
-        resource.setrlimit(resource.RLIMIT_AS, (int(sys.argv[2]), int(sys.argv[2])))
-    pickle.dump(list(globals()[sys.argv[1]](sys.stdin.buffer.read())), sys.stdout.buffer, protocol=5)
-
-
-if __name__ == "__main__":
-    main()
+        resource.setrlimit(resource.RLIMIT_AS, (int(max_memory), int(max_memory)))
+    try:
+        result = globals()[parser](sys.stdin.buffer.read())
+    except (InputError, ImportError) as error:
+        result = error
+    pickle.dump(result, sys.stdout.buffer)

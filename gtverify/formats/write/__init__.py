@@ -14,11 +14,12 @@ from gtverify.formats.limits import (
     MAX_BYTES,
     MAX_LINES,
     MAX_PER_AXIS,
+    MAX_SHEET_BYTES,
     MAX_TEXT_CELLS,
     check_shape,
     check_size,
+    open_zip,
 )
-from gtverify.formats.parsers import workbooks
 from gtverify.formats.parsers.own_formats import LAYOUTS, Layout
 from gtverify.formats.write import matrices, spreadsheets
 
@@ -95,7 +96,7 @@ def save(matrix: MatrixLike, path: PathLike, *, layout: Layout | None = None) ->
         else:
             spreadsheets.write_design(design, content, layout, suffix)
         if suffix in spreadsheets.WORKBOOKS:
-            workbooks.check_unpacked(content.getvalue())
+            open_zip(content.getvalue(), MAX_SHEET_BYTES)
         check_size("the file", content.getbuffer().nbytes, MAX_BYTES)
     except InputError as error:
         advice = ". Try another layout, or .gtv" if suffix != ".gtv" else ""

@@ -9,12 +9,10 @@ from xml.etree import ElementTree
 
 import numpy as np
 import pytest
-import typer
 from hypothesis import Phase, settings
 
 import gtverify as gt
 from gtverify import testing
-from gtverify.cli.app import _app
 from gtverify.core.budget import Deadline
 from gtverify.designs import measured
 from gtverify.designs.request import DesignRequest
@@ -62,13 +60,10 @@ def _solving_once(monkeypatch):
 
 
 @pytest.fixture
-def command(cli, monkeypatch):
+def command(cli):
     """Gives a function that runs one command afresh. Its result has the `files` that were written."""
 
     def prepare(line, matrix=None):
-        # Building the parser takes longer than most of these runs, so they share one.
-        parser = typer.main.get_command(_app(line.split()))
-        monkeypatch.setattr(typer.main, "get_command", lambda app: parser)
         if matrix is not None:
             gt.save(matrix, "design.gtv")
 

@@ -1,12 +1,13 @@
 """The list of commands, and what each kind of failure prints and returns."""
 
+from functools import cache
 from importlib import import_module
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
 from gtverify import __version__
-from gtverify.cli.output import Exit, emit, failure, note
+from gtverify.cli.output import Exit, describe_failure, emit, note
 from gtverify.core.arguments import on_command_line
 
 # Each is the function `command` in the module of that name, and returns its exit code.
@@ -29,31 +30,36 @@ COMMANDS = (
 
 def dispatch(arguments: list[str]) -> int:
     """Run the command that `arguments` name."""
+    name = arguments[0] if arguments and arguments[0] in COMMANDS else ""
     try:
-        program = typer.main.get_command(_app(arguments))
-        with on_command_line(), program.make_context("gtverify", list(arguments) or ["--help"]) as context:
-            return int(program.invoke(context))
+        parser = _build_parser(name)
+        with on_command_line(), parser.make_context("gtverify", list(arguments) or ["--help"]) as context:
+            return int(parser.invoke(context))
     except typer.Exit as finished:
         return finished.exit_code
     except typer.TyperException as error:
-        command = f" {arguments[0]}" if arguments[0] in COMMANDS else ""
         cause = error.format_message()
         cause += "" if cause.endswith((".", "?", ")")) else "."
-        return _fail(arguments, Exit.BAD_INPUT, f"{cause} See `gtverify{command} --help`.")
+        code, message = Exit.BAD_INPUT, f"{cause} See `gtverify{name and f' {name}'} --help`."
     except Exception as error:
-        return _fail(arguments, *failure(error))
+        code, message = describe_failure(error)
+    note(f"error: {message}")
+    if "--json" in arguments:
+        emit({"error": message})
+    return code
 
 
-def _app(arguments: list[str]) -> typer.Typer:
+@cache
+def _build_parser(only: str) -> Any:
+    """The parser for one command, so that no other is imported at start-up. For "", it has them all."""
     app = typer.Typer(
         add_completion=False, rich_markup_mode=None, context_settings={"help_option_names": ["-h", "--help"]}
     )
     app.callback()(_overview)
-    # Only the command that will run is imported, to keep start-up short.
-    for name in arguments[:1] if arguments and arguments[0] in COMMANDS else COMMANDS:
+    for name in [only] if only else COMMANDS:
         command = import_module(f"gtverify.cli.{name}").command
         app.command(name, short_help=command.__doc__.partition("\n")[0])(command)
-    return app
+    return typer.main.get_command(app)
 
 
 def _show_version(asked: bool) -> None:
@@ -79,10 +85,3 @@ def _overview(
 
     Exit codes: 0 proved, 1 refuted, 2 bad input, 3 unknown (a limit ran out), 4 a fault in gtverify.
     """
-
-
-def _fail(arguments: list[str], code: Exit, message: str) -> int:
-    note(f"error: {message}")
-    if "--json" in arguments:
-        emit({"error": message})
-    return code

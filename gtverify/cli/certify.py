@@ -1,73 +1,55 @@
 """`gtverify certify`: prove that designs are (k, e)-disjunct, or show the counterexample."""
 
+import os
 import time
-from collections.abc import Sequence
-from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from gtverify.cli import options
-from gtverify.cli.junit import Case, save_report
-from gtverify.cli.output import EXIT_OF, Exit, emit, failure, note, picture_saved, progress_bar, say
+from gtverify.cli.batch import FileAnswer, conclude, save_junit_report
+from gtverify.cli.options import flag
+from gtverify.cli.output import EXIT_OF, Exit, describe_failure, note, picture_saved, progress_bar, say
 from gtverify.cli.reading import Reader, reads_matrix
 from gtverify.core.arguments import quoted, seconds, whole_number
 from gtverify.core.budget import Deadline
 from gtverify.core.display import Report
-from gtverify.core.errors import InputError
-from gtverify.core.files import check_writable
+from gtverify.core.errors import InputError, UndecidedError
+from gtverify.core.files import atomic_write, check_writable
 from gtverify.core.labels import printable
 from gtverify.core.matrix import Matrix
 from gtverify.core.verdicts import Counterexample, Result, Verdict
 from gtverify.verify.certify import certify
 from gtverify.verify.counterexamples import collect_counterexamples, describe_counterexamples
 
-_WORST_FIRST = (Exit.FAULT, Exit.BAD_INPUT, Exit.REFUTED, Exit.UNKNOWN, Exit.OK)
-
-_Files = Annotated[
-    list[str], typer.Argument(metavar="FILE", help="One or more designs, or - for standard input.")
-]
-_CrossCheck = Annotated[
-    bool, typer.Option("--cross-check", help="Have the search and z3 each decide; exit 4 if they disagree.")
-]
-_All = Annotated[bool, typer.Option("--all", help="Give a counterexample for every item that has one.")]
-_Checkpoint = Annotated[
-    Path | None, typer.Option("--checkpoint", metavar="PATH", help="Save progress here, and resume from it.")
-]
-_Scheduler = Annotated[
-    str | None, typer.Option("--scheduler", metavar="ADDRESS", help="Spread the search over a Dask cluster.")
-]
-_Junit = Annotated[
-    Path | None,
-    typer.Option("--junit", metavar="OUT", help="Save a JUnit XML report, with one test per file."),
-]
-
-
-@dataclass(frozen=True)
-class _Answer:
-    code: Exit
-    text: str
-    fields: dict[str, object]
-    headline: str = ""
-
 
 @reads_matrix
 def command(
-    files: _Files,
+    files: Annotated[
+        list[str], typer.Argument(metavar="FILE", help="One or more designs, or - for standard input.")
+    ],
     k: options.K,
     read: Reader,
     e: options.E = 0,
-    every: _All = False,
+    list_all: Annotated[bool, flag("--all", "Give a counterexample for every item that has one.")] = False,
     engine: options.Engine = "auto",
-    cross_check: _CrossCheck = False,
+    cross_check: Annotated[
+        bool, flag("--cross-check", "Have the search and z3 each decide; exit 4 if they disagree.")
+    ] = False,
     time_limit: options.TimeLimit = None,
     jobs: options.Jobs = None,
     certificate: options.Certificate = None,
-    checkpoint: _Checkpoint = None,
-    scheduler: _Scheduler = None,
+    checkpoint: Annotated[
+        Path | None, flag("--checkpoint PATH", "Save progress here, and resume from it.")
+    ] = None,
+    scheduler: Annotated[
+        str | None, flag("--scheduler ADDRESS", "Spread the search over a Dask cluster.")
+    ] = None,
     plot: options.Plot = None,
-    junit: _Junit = None,
+    junit: Annotated[
+        Path | None, flag("--junit OUT", "Save a JUnit XML report, with one test per file.")
+    ] = None,
     json: options.Json = False,
 ) -> Exit:
     """Prove that a design is (k, e)-disjunct, or refute it.
@@ -77,18 +59,26 @@ def command(
     code: 4, then 2, 1, 3, 0.
     """
     whole_number("k", k), whole_number("e", e), seconds("the time limit", time_limit)
-    if every and (cross_check or engine != "auto"):
-        flag = "--cross-check" if cross_check else f"--engine {engine}"
-        raise InputError(f"--all chooses the engine for each item itself, so it does not go with {flag}")
-    _check_outputs(
-        files, {"--certificate": certificate, "--checkpoint": checkpoint, "--plot": plot, "--junit": junit}
-    )
+    if list_all and (cross_check or engine != "auto"):
+        other = "--cross-check" if cross_check else f"--engine {engine}"
+        raise InputError(f"--all chooses the engine for each item itself, so it does not go with {other}")
+    outputs = {"--certificate": certificate, "--checkpoint": checkpoint, "--plot": plot, "--junit": junit}
+    for name, path in outputs.items():
+        if path and len(files) > 1 and name != "--junit":
+            raise InputError(f"{name} names one file, so it takes one design, not {len(files)}")
+        if path:
+            check_writable(path, sparing=filter(None, [*files, *(outputs | {name: None}).values()]))
+    if plot:
+        from gtverify.plots import canvas, verdicts
 
-    def answer(file: str) -> _Answer:
+        canvas.check_target(plot)
+
+    def certify_file(file: str) -> FileAnswer:
         deadline, design = Deadline(time_limit), read(file)
+        matrix = design.matrix
         with progress_bar() as progress:
             result = certify(
-                design.matrix,
+                matrix,
                 k,
                 e,
                 engine=engine,
@@ -99,99 +89,79 @@ def command(
                 scheduler=scheduler,
                 progress=progress,
             )
-        fields, remarks = _fields(design.matrix, result), []
         code, headline = EXIT_OF[result.verdict], str(result).partition("\n")[0]
+        fields = vars(result) | {"counterexample": _with_labels(matrix, result.counterexample)}
+        remarks, listing = [], ""
         if certificate:
-            from gtverify.cli.evidence import save_certificate
-
-            saved = save_certificate(design.matrix, result, certificate, deadline)
-            fields["certificate"] = saved.path and str(saved.path)
-            remarks.append(saved.remark)
-            if json and not saved.path:
-                note(saved.remark)
-            if saved.timed_out and code is Exit.OK:
-                code, headline = Exit.UNKNOWN, saved.remark
-        listing = ""
-        if every:
-            listing, listed = _all_counterexamples(design.matrix, result, deadline)
-            fields |= listed
+            written, remark = save_certificate(matrix, result, certificate, deadline, json)
+            fields["certificate"] = written
+            remarks.append(remark)
+            if not written and deadline.passed and code is Exit.OK:
+                code, headline = Exit.UNKNOWN, remark
+        if list_all:
+            with progress_bar() as progress:
+                found, complete = collect_counterexamples(matrix, result, deadline, progress)
+            if found:
+                listing = describe_counterexamples(found, matrix, result, complete=complete)
+            # Part of the list goes under a key of its own, so that it cannot pass for the whole.
+            key = "counterexamples" if complete else "counterexamples_so_far"
+            fields["counterexamples"] = None
+            fields[key] = [_with_labels(matrix, each) for each in found]
         if plot:
-            from gtverify.plots.canvas import saved_axes
-            from gtverify.plots.verdicts import plot_result, size_for
-
-            with saved_axes(plot, size_for(result)) as ax:
-                plot_result(design.matrix, result, ax=ax)
+            with canvas.saved_axes(plot, verdicts.figure_size(result)) as ax:
+                verdicts.plot_result(matrix, result, ax=ax)
             remarks.append(picture_saved(plot))
         if len(files) == 1:
-            remarks += _advice(result, quoted(printable(file)) + read.flags, checkpoint)
-        text = Report([str(result), listing, "\n".join(remarks)])
-        return _Answer(code, f"{design.heading}\n{text}", fields, headline)
+            remarks += _next_steps(result, quoted(printable(file)) + read.flags, checkpoint)
+        text = Report([f"{design.heading}\n{result}", listing, "\n".join(remarks)])
+        if not json:
+            say(text if len(files) == 1 else text + "\n")
+        return FileAnswer(file, code, headline, text, fields)
 
-    answers, cases = [], []
+    answers = []
     for file in files:
         began = time.monotonic()
         try:
-            found = answer(file)
+            answer = certify_file(file)
         except Exception as error:  # one file's trouble hides neither the other verdicts nor the report
             if len(files) == 1 and not junit:
                 raise
-            code, message = failure(error)
+            code, message = describe_failure(error)
             note(f"error: {message if file in message else f'{file}: {message}'}")
-            found = _Answer(code, "", {"verdict": None, "error": message}, message)
-        answers.append(found)
-        cases.append(
-            Case(file, found.code, found.headline, found.text or found.headline, time.monotonic() - began)
-        )
-        if found.text and not json:
-            say(found.text if len(files) == 1 else found.text + "\n")
+            answer = FileAnswer(file, code, message, message, {"verdict": None, "error": message})
+        answer.seconds = time.monotonic() - began
+        answers.append(answer)
     if junit:
-        save_report(junit, f"({k}, {e})-disjunct", cases)
-    return _conclude(files, answers, json)
+        save_junit_report(junit, f"({k}, {e})-disjunct", answers)
+    return conclude(answers, json)
 
 
-def _conclude(files: Sequence[str], answers: Sequence[_Answer], json: bool) -> Exit:
-    """Print the JSON, or the tally of several files. The worst answer gives the exit code."""
-    worst = min(answers, key=lambda each: _WORST_FIRST.index(each.code))
-    if json:
-        results = [{"file": file} | each.fields for file, each in zip(files, answers, strict=True)]
-        emit(worst.fields if len(files) == 1 else {"verdict": worst.fields["verdict"], "results": results})
-    elif len(files) > 1:
-        outcomes = [each.fields["verdict"] or "not checked" for each in answers]
-        counts = ", ".join(f"{outcomes.count(each)} {each}" for each in dict.fromkeys(outcomes))
-        say(f"{len(files)} files: {counts}")
-    return worst.code
+def save_certificate(
+    matrix: Matrix, result: Result, path: Path, deadline: Deadline, json: bool
+) -> tuple[str | None, str]:
+    """Write the whole certificate for `result`, or nothing if a limit is reached. The verdict stands.
+
+    Returns the path if it was written, and a sentence for the user.
+    """
+    from gtverify.evidence.certificates import certificate_of
+
+    try:
+        with progress_bar() as progress:
+            text = certificate_of(matrix, result, deadline, progress)
+    except UndecidedError as error:
+        stale = f"; the earlier {path} is unchanged" if os.path.exists(path) else ""
+        remark = f"No certificate was written: {error}{stale}."
+        if json:
+            note(remark)
+        return None, remark
+    with atomic_write(path) as stream:
+        stream.write(text.encode())
+    return str(path), f"Wrote the certificate to {path} ({len(text):,} bytes)."
 
 
-def _check_outputs(files: Sequence[str], outputs: dict[str, Path | None]) -> None:
-    given = {flag: path for flag, path in outputs.items() if path is not None}
-    for flag, path in given.items():
-        if len(files) > 1 and flag != "--junit":
-            raise InputError(f"{flag} names one file, so it takes one design, not {len(files)}")
-        check_writable(path, sparing=[*files, *(given[other] for other in given if other != flag)])
-    if "--plot" in given:
-        from gtverify.plots.canvas import check_target
-
-        check_target(given["--plot"])
-
-
-def _all_counterexamples(matrix: Matrix, result: Result, deadline: Deadline) -> tuple[str, dict[str, object]]:
-    """The text and the JSON of --all. Part of the list goes under a key of its own, never the whole one's."""
-    with progress_bar() as progress:
-        found, complete = collect_counterexamples(matrix, result, deadline, progress)
-    text = describe_counterexamples(found, matrix, result, complete=complete) if found else ""
-    listed = [_labelled(matrix, each) for each in found]
-    if complete:
-        return text, {"counterexamples": listed}
-    return text, {"counterexamples": None, "counterexamples_so_far": listed}
-
-
-def _fields(matrix: Matrix, result: Result) -> dict[str, object]:
-    return vars(result) | {
-        "counterexample": result.counterexample and _labelled(matrix, result.counterexample)
-    }
-
-
-def _labelled(matrix: Matrix, found: Counterexample) -> dict[str, object]:
+def _with_labels(matrix: Matrix, found: Counterexample | None) -> dict[str, object] | None:
+    if found is None:
+        return None
     return vars(found) | {
         "item_label": matrix.item_labels[found.item],
         "cover_labels": [matrix.item_labels[item] for item in found.cover],
@@ -199,7 +169,8 @@ def _labelled(matrix: Matrix, found: Counterexample) -> dict[str, object]:
     }
 
 
-def _advice(result: Result, design: str, checkpoint: Path | None) -> list[str]:
+def _next_steps(result: Result, design: str, checkpoint: Path | None) -> list[str]:
+    """What to do after this verdict. `design` is the file as it is typed, with its options."""
     if result.verdict is Verdict.REFUTED:
         rates = f"gtverify rates {design} -k {result.k}{f' -e {result.e}' if result.e else ''} -p P"
         often = f"`{rates}` shows how often it errs at a sensitivity of P."

@@ -7,7 +7,7 @@ from typing import Annotated, Literal
 import typer
 
 from gtverify import checker
-from gtverify.cli.options import File, Json
+from gtverify.cli.options import File, Json, flag
 from gtverify.cli.output import Exit, emit, note, say
 from gtverify.cli.reading import Reader, reads_matrix
 from gtverify.core.errors import InputError
@@ -23,13 +23,13 @@ def command(
         Path | None,
         typer.Argument(metavar="[CERTIFICATE]", help="As written by --certificate.", readable=False),
     ] = None,
-    k: Annotated[int | None, typer.Option("-k", metavar="K", help="Accept only a certificate for K.")] = None,
-    e: Annotated[int | None, typer.Option("-e", metavar="E", help="Accept only a certificate for E.")] = None,
+    k: Annotated[int | None, flag("-k K", "Accept only a certificate for K.")] = None,
+    e: Annotated[int | None, flag("-e E", "Accept only a certificate for E.")] = None,
     expect: Annotated[
-        Literal["proved", "refuted"], typer.Option("--expect", help="The verdict that it must establish.")
+        Literal["proved", "refuted"], flag("--expect", "The verdict that it must establish.")
     ] = "proved",
     verified: Annotated[
-        bool, typer.Option("--verified", help="Use the checker that is verified in Lean. It needs Lean.")
+        bool, flag("--verified", "Use the checker that is verified in Lean. It needs Lean.")
     ] = False,
     json: Json = False,
 ) -> Exit:
@@ -40,20 +40,21 @@ def command(
     """
     if certificate is None and not (verified and k is not None):
         raise InputError("name a CERTIFICATE, or give --verified and -k to decide the design with none")
-    text = None if certificate is None else _content(certificate)
-    loaded = read(file)
+    text = None if certificate is None else _read_certificate(certificate)
+    design = read(file)
     if verified:
         executable(announce=note)
-    found = check(loaded.matrix, text, k=k, e=e, expect=expect, verified=verified)
+    found = check(design.matrix, text, k=k, e=e, expect=expect, verified=verified)
     if json:
-        shape = {"pools": loaded.matrix.pools, "items": loaded.matrix.items}
+        shape = {"pools": design.matrix.pools, "items": design.matrix.items}
         emit(asdict(found) | shape | ({"verified": True} if verified else {}))
     else:
-        say(f"{loaded.heading}\n{found}")
+        say(f"{design.heading}\n{found}")
     return Exit.OK if found else Exit.REFUTED
 
 
-def _content(certificate: Path) -> bytes:
+def _read_certificate(certificate: Path) -> bytes:
+    """One byte past the limit is enough for the checker to refuse the file as too large."""
     try:
         with certificate.open("rb") as stream:
             return stream.read(checker.MAX_BYTES + 1)

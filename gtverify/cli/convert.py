@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 from gtverify.cli import options
+from gtverify.cli.options import flag
 from gtverify.cli.output import Exit, emit, say
 from gtverify.cli.reading import Reader, reads_matrix
 from gtverify.core.files import check_writable
@@ -14,9 +15,9 @@ from gtverify.formats.write import check_target, save
 
 LayoutOption = Annotated[
     Layout | None,
-    typer.Option(
+    flag(
         "--layout",
-        help="For text, workbooks and JSON: a 0/1 grid (the default), the items of each pool (a pipetting "
+        "For text, workbooks and JSON: a 0/1 grid (the default), the items of each pool (a pipetting "
         "list), the pools of each item, or pool-item pairs.",
     ),
 ]
@@ -36,19 +37,13 @@ def command(
     """Write a design in another format or layout."""
     check_target(out, layout)
     check_writable(out, sparing=[file])
-    loaded = read(file)
-    remarks = save(loaded.matrix, out, layout=layout)
-    if loaded.matrix.recipe is not None and out.suffix.lower() != ".gtv":
+    design = read(file)
+    matrix = design.matrix
+    remarks = save(matrix, out, layout=layout)
+    if matrix.recipe is not None and out.suffix.lower() != ".gtv":
         remarks.append("Only a .gtv file holds the recipe, which makes a large design quick to certify.")
     if json:
-        emit(
-            {
-                "pools": loaded.matrix.pools,
-                "items": loaded.matrix.items,
-                "output": str(out),
-                "remarks": remarks,
-            }
-        )
+        emit({"pools": matrix.pools, "items": matrix.items, "output": str(out), "remarks": remarks})
     else:
-        say("\n".join([loaded.heading, f"Wrote {out}.", *remarks]))
+        say("\n".join([design.heading, f"Wrote {out}.", *remarks]))
     return Exit.OK

@@ -1,134 +1,126 @@
 """`gtverify design`: make a design of the kind that the options ask for, and say what to run next."""
 
+from collections.abc import Iterable
 from contextlib import suppress
-from dataclasses import replace
 from pathlib import Path
-from typing import Annotated, Any, Literal
-
-import typer
+from typing import Annotated, Any, Literal, NamedTuple
 
 from gtverify import designs
 from gtverify.cli import options, samples
+from gtverify.cli.certify import save_certificate
 from gtverify.cli.convert import LayoutOption
-from gtverify.cli.handover import Handover, Made
+from gtverify.cli.design_output import save_design, suggest_commands, suggest_file
+from gtverify.cli.options import flag
 from gtverify.cli.output import Exit, emit, note, progress_bar, say
 from gtverify.core.arguments import option
+from gtverify.core.budget import Deadline
+from gtverify.core.display import Report
 from gtverify.core.errors import InputError, UndecidedError
 from gtverify.core.files import check_writable
+from gtverify.core.matrix import Matrix
 from gtverify.core.model import Model
 from gtverify.core.verdicts import Verdict
-from gtverify.core.words import format_percent
+from gtverify.core.words import format_percent, paragraph
 from gtverify.designs.planner import METHODS, Method
+from gtverify.formats.write import check_target, possible_layouts
 from gtverify.report.measured import saving
 
-_OPEN_ENDED_SECONDS = 60.0
-_LOW_P = 0.25  # Below this, -p is likely to be a prevalence. A real p may be as low, so it is not refused.
+_DEFAULT_SECONDS = 60.0
+"""The time limit of the methods that might never end by themselves."""
+_MIN_PLAUSIBLE_P = 0.25
+"""Below this, -p is likely to be a prevalence. A real p may be as low, so it is not refused."""
 
-_KINDS = {
-    "a worst-case design": "-k -e --pools --failure --method --effort --certificate",
-    "--decoder likely": "-k --decoder --failure --specificity",
-    "--prevalence": "--missed --specificity",
+_OPTIONS_BY_KIND = {
+    "a worst-case design": "p k e pools failure method effort certificate",
+    "--decoder likely": "p k decoder failure specificity",
+    "--prevalence": "p missed specificity",
 }
-"""Each kind of design, with those of its flags that some other kind does not take."""
+"""Each kind of design, with the options that it takes out of those that depend on the kind."""
 
-_N = Annotated[int | None, typer.Option("-n", metavar="N", help="The number of items.")]
-_Pools = Annotated[
-    int | None,
-    typer.Option("--pools", metavar="M", help="In place of -n: as many items as M pools can take."),
-]
-_K = Annotated[int | None, typer.Option("-k", metavar="K", help="The most positive items.")]
-_Prevalence = Annotated[
-    float | None,
-    typer.Option(
-        "--prevalence",
-        metavar="R",
-        parser=options.chance,
-        help="In place of -k: plan pools and retests for this share of positives.",
-    ),
-]
-_Missed = Annotated[
-    float | None,
-    typer.Option(
-        "--missed",
-        metavar="X",
-        parser=options.chance,
-        help="With --prevalence: the share of positives that may be missed. Default: 0.01.",
-    ),
-]
-_Decoder = Annotated[
-    Literal["distance", "likely"],
-    typer.Option(
-        "--decoder", help="likely needs fewer pools, but its failure rate is measured and not proved."
-    ),
-]
-_E = Annotated[
-    int | None,
-    typer.Option("-e", metavar="E", help="The most pools that one positive may fail to show in. Default: 0."),
-]
-_Method = Annotated[
-    Method,
-    typer.Option(
-        "--method",
-        metavar="M",
-        help=f"One of {', '.join(METHODS)}. auto compares the constructions, and z3 then seeks fewer pools.",
-    ),
-]
-_MaxPoolSize = Annotated[
-    int | None, typer.Option("--max-pool-size", metavar="S", help="The most items in one pool.")
-]
-_MaxPoolsPerItem = Annotated[
-    int | None, typer.Option("--max-pools-per-item", metavar="W", help="The most pools that one item is in.")
-]
-_Effort = Annotated[
-    float | None, typer.Option("--effort", metavar="SECONDS", help="Spend this long on removing more pools.")
-]
-_TimeLimit = Annotated[
-    float | None,
-    typer.Option(
-        "--time-limit",
-        metavar="S",
-        help="Give z3's search, the proof and the certificate S seconds each. "
-        "It also limits the search of --prevalence and --decoder likely. "
-        f"Default: {_OPEN_ENDED_SECONDS:g} for the methods bernoulli and z3, else no limit.",
-    ),
-]
-_Out = Annotated[
-    Path | None,
-    typer.Option(
-        "-o",
-        "--output",
-        metavar="OUT",
-        help="Save the design, in any format that `convert` writes. A .gtv file keeps its recipe too. "
-        "Without --layout, a design that is too large for a grid is saved as a list.",
-    ),
-]
+
+class _Summary(NamedTuple):
+    """What the output needs to know of a new design, beyond its matrix."""
+
+    fields: dict[str, object]
+    """The JSON keys that are particular to its kind."""
+    flags_by_command: dict[str, str]
+    """Each command to run next, with the flags that it takes for this design."""
+    advice: str = ""
+    timed_out: bool = False
+    """The time limit ended the search for the design, or its proof."""
 
 
 def command(
     *,
-    n: _N = None,
-    pools: _Pools = None,
+    n: Annotated[int | None, flag("-n N", "The number of items.")] = None,
+    pools: Annotated[
+        int | None, flag("--pools M", "In place of -n: as many items as M pools can take.")
+    ] = None,
     sample_file: samples.File = None,
     sample_column: samples.Column = None,
     sample_sheet: samples.Sheet = None,
     well_column: samples.WellColumn = None,
     plate_column: samples.PlateColumn = None,
     sample_skip_rows: samples.SkipRows = None,
-    k: _K = None,
-    prevalence: _Prevalence = None,
-    e: _E = None,
+    k: Annotated[int | None, flag("-k K", "The most positive items.")] = None,
+    prevalence: Annotated[
+        float | None,
+        flag(
+            "--prevalence R",
+            "In place of -k: plan pools and retests for this share of positives.",
+            parser=options.chance,
+        ),
+    ] = None,
+    e: Annotated[
+        int | None, flag("-e E", "The most pools that one positive may fail to show in. Default: 0.")
+    ] = None,
     p: options.P = None,
     specificity: options.Specificity = None,
     failure: options.Failure = None,
-    missed: _Missed = None,
-    decoder: _Decoder = "distance",
-    method: _Method = "auto",
-    max_pool_size: _MaxPoolSize = None,
-    max_pools_per_item: _MaxPoolsPerItem = None,
+    missed: Annotated[
+        float | None,
+        flag(
+            "--missed X",
+            "With --prevalence: the share of positives that may be missed. Default: 0.01.",
+            parser=options.chance,
+        ),
+    ] = None,
+    decoder: Annotated[
+        Literal["distance", "likely"],
+        flag("--decoder", "likely needs fewer pools, but its failure rate is measured and not proved."),
+    ] = "distance",
+    method: Annotated[
+        Method,
+        flag(
+            "--method M",
+            f"One of {', '.join(METHODS)}. auto compares the constructions, and z3 then seeks fewer pools.",
+        ),
+    ] = "auto",
+    max_pool_size: Annotated[int | None, flag("--max-pool-size S", "The most items in one pool.")] = None,
+    max_pools_per_item: Annotated[
+        int | None, flag("--max-pools-per-item W", "The most pools that one item is in.")
+    ] = None,
     seed: options.Seed = 0,
-    effort: _Effort = None,
-    time_limit: _TimeLimit = None,
-    out: _Out = None,
+    effort: Annotated[
+        float | None, flag("--effort SECONDS", "Spend this long on removing more pools.")
+    ] = None,
+    time_limit: Annotated[
+        float | None,
+        flag(
+            "--time-limit S",
+            "Give z3's search, the proof and the certificate S seconds each. "
+            "It also limits the search of --prevalence and --decoder likely. "
+            f"Default: {_DEFAULT_SECONDS:g} for the methods bernoulli and z3, else no limit.",
+        ),
+    ] = None,
+    out: Annotated[
+        Path | None,
+        flag(
+            "-o --output OUT",
+            "Save the design, in any format that `convert` writes. A .gtv file keeps its recipe too. "
+            "Without --layout, a design that is too large for a grid is saved as a list.",
+        ),
+    ] = None,
     layout: LayoutOption = None,
     certificate: options.Certificate = None,
     json: options.Json = False,
@@ -140,7 +132,7 @@ def command(
     report. Exit 3 means that time ran out before the design was proved or measured, or that a time limit
     that you gave cut short the search or the certificate.
     """
-    if sum(each is not None for each in (n, pools, sample_file)) != 1:
+    if [n, pools, sample_file].count(None) != 2:
         raise InputError(
             "give either -n, the number of items; or --samples, their names; or --pools, the pools to fill"
         )
@@ -148,81 +140,121 @@ def command(
         raise InputError(
             "give either -k, the most positive items, or --prevalence, the chance that each is one"
         )
-    given = _given(
-        k=k,
-        e=e,
-        p=p,
-        specificity=specificity,
-        failure=failure,
-        missed=missed,
-        method=None if method == "auto" else method,
-        effort=effort,
+    request = _drop_defaults(
+        k=k, e=e, p=p, specificity=specificity, failure=failure, missed=missed, method=method, effort=effort
     )
-    others = _given(pools=pools, certificate=certificate, decoder=None if decoder == "distance" else decoder)
-    kind = (
-        "--prevalence" if k is None else "--decoder likely" if decoder == "likely" else "a worst-case design"
+    kind = "--decoder likely" if decoder == "likely" else "a worst-case design"
+    _check_options(
+        "--prevalence" if k is None else kind,
+        request | _drop_defaults(pools=pools, certificate=certificate, decoder=decoder),
     )
-    _check_flags(kind, [option(name) for name in (*given, *others) if name != "p"])
-    handover = Handover(out, layout, certificate, json)
+    request |= {"max_pool_size": max_pool_size, "max_pools_per_item": max_pools_per_item, "seed": seed}
     sample_options = sample_file, sample_column, sample_sheet, well_column, plate_column, sample_skip_rows
     if sheet := samples.read_samples(*sample_options, json=json):
-        for path in filter(None, (out, certificate)):
-            check_writable(path, sparing=[sample_file or ""])
-        flags = samples.flags(*sample_options)
-        n, handover = len(sheet.names), replace(handover, names=sheet.names, sheet=flags)
-    handover.check()
-    if k and p and 0 < p < _LOW_P:
+        n = len(sheet.names)
+    if out:
+        check_writable(out, sparing=filter(None, [sample_file]))
+        check_target(out, layout)
+    elif layout:
+        raise InputError("--layout says how to write the design, so it needs -o OUT")
+    if certificate:
+        check_writable(certificate, sparing=filter(None, [sample_file, out]))
+    if k and p and 0 < p < _MIN_PLAUSIBLE_P:
         note(
             f"Warning: -p {p:g} means that a positive shows in only {format_percent(p)} of its pools. "
             f"If {format_percent(p)} of the items are positive, give --prevalence {p:g} in place of -k."
         )
     if prevalence is not None and p is None:
         note("Warning: without -p, the plan assumes that a positive shows in every one of its pools.")
-    seconds = _OPEN_ENDED_SECONDS if time_limit is None and method in ("bernoulli", "z3") else time_limit
-    given |= {"max_pool_size": max_pool_size, "max_pools_per_item": max_pools_per_item, "seed": seed}
+
+    seconds = _DEFAULT_SECONDS if time_limit is None and method in ("bernoulli", "z3") else time_limit
+    design: Matrix
     try:
         with progress_bar() as progress:
             if n is None:
-                n = designs.most_items(others["pools"], **_without(given, "effort"), progress=progress)
+                assert pools is not None
+                n = designs.most_items(pools, **_without(request, "effort"), progress=progress)
             if k is not None and decoder == "distance":
-                handover.check_shape(designs.lower_bound(n, k, e or 0, max_pool_size=max_pool_size), n)
+                min_pools = designs.lower_bound(n, k, e or 0, max_pool_size=max_pool_size)
             else:
-                handover.check_shape(n // max_pool_size if max_pool_size else 1, n)
-            asked: dict[str, Any] = given | {"time_limit": seconds, "progress": progress}
+                min_pools = n // max_pool_size if max_pool_size else 1
+            if out:  # a file that could not hold even so few pools is refused before the search
+                possible_layouts(out, layout, min_pools, n)
+            arguments: dict[str, Any] = request | {"time_limit": seconds, "progress": progress}
             if prevalence is not None:
-                made = _screen(designs.screen(n, prevalence, **asked))
+                design = designs.screen(n, prevalence, **arguments)
+                summary = _summarize_screen(design)
             elif decoder == "likely":
-                made = _measured(designs.for_likely(n, **asked), {"p": 1.0, **given})
+                design = designs.for_likely(n, **arguments)
+                summary = _summarize_measured(design, request)
             else:
-                made = _worst_case(designs.design(n, **asked), p)
+                design = designs.design(n, **arguments)
+                summary = _summarize_worst_case(design, p)
     except UndecidedError as ended:
         if json:
             emit({"verdict": "unknown", "timed_out": True, "output": None, "remarks": [str(ended)]})
         else:
             say(f"UNKNOWN  no design was made: {ended}")
         return Exit.UNKNOWN
-    timed_out = handover.deliver(made, seconds)
-    return Exit.UNKNOWN if timed_out and (time_limit or not made.fields["assurance"]) else Exit.OK
+
+    fields, flags_by_command, advice, timed_out = summary
+    remarks = save_design(design, out, layout, sheet.names if sheet else None) if out else []
+    written_certificate = None
+    if certificate and isinstance(design, designs.Design):
+        deadline = Deadline(seconds)
+        written_certificate, remark = save_certificate(design, design.result, certificate, deadline, json)
+        remarks.append(remark)
+        timed_out |= not written_certificate and deadline.passed
+    if sheet:
+        worklist_flags = f"{samples.flags(*sample_options)} --volume 10 -o worklist.csv".lstrip()
+        flags_by_command = {"worklist": worklist_flags} | flags_by_command
+    file = out or suggest_file(design)
+    commands = suggest_commands(design, flags_by_command, file, written_certificate)
+    if json:
+        emit(
+            {
+                "pools": design.pools,
+                "items": design.items,
+                "pool_size": {"least": int(design.pool_sizes.min()), "most": int(design.pool_sizes.max())},
+                "pools_per_item": {"least": int(design.weights.min()), "most": int(design.weights.max())},
+                **fields,
+                "timed_out": timed_out,
+                "output": out and str(out),
+                "certificate": written_certificate,
+                "remarks": remarks,
+                "commands": commands if out else {},
+            }
+        )
+    else:
+        if not out:
+            remarks.append(f"The design was not saved. Add -o {file} to keep it.")
+        remarks.append(
+            "\n  ".join(["Next, with the results of your pools in results.csv:", *commands.values()])
+        )
+        say(Report([str(design), paragraph(advice), "\n".join(remarks)]))
+    # The end of our own time limit is no failure, so long as the design is proved or measured.
+    return Exit.UNKNOWN if timed_out and (time_limit or not fields["assurance"]) else Exit.OK
 
 
-def _given(**values: object) -> dict[str, Any]:
-    return {name: value for name, value in values.items() if value is not None}
+def _drop_defaults(**values: object) -> dict[str, Any]:
+    """Only the options that the user gave. The defaults are None, "auto" for --method and "distance"."""
+    return {name: value for name, value in values.items() if value not in (None, "auto", "distance")}
 
 
-def _without(given: dict[str, Any], left_out: str) -> dict[str, Any]:
-    return {name: value for name, value in given.items() if name != left_out}
+def _without(request: dict[str, Any], left_out: str) -> dict[str, Any]:
+    return {name: value for name, value in request.items() if name != left_out}
 
 
-def _check_flags(kind: str, flags: list[str]) -> None:
-    for flag in flags:
-        if flag not in _KINDS[kind].split():
-            homes = " or ".join(other for other, own in _KINDS.items() if flag in own.split())
-            raise InputError(
-                f"{flag} does not go with {kind}" + ("" if flag in homes else f". It is for {homes}")
-            )
+def _check_options(kind: str, given: Iterable[str]) -> None:
+    """Refuse an option that is for another kind of design."""
+    for name in given:
+        kinds = [other for other, names in _OPTIONS_BY_KIND.items() if name in names.split()]
+        if kind not in kinds:
+            hint = "" if name == "decoder" else f". It is for {' or '.join(kinds)}"
+            raise InputError(f"{option(name)} does not go with {kind}{hint}")
 
 
-def _worst_case(design: designs.Design, p: float | None) -> Made:
+def _summarize_worst_case(design: designs.Design, p: float | None) -> _Summary:
     proved = design.verdict is Verdict.PROVED
     names = "k", "e", "method", "verdict", "construction", "lower_bound", "optimal", "risk"
     fields = {name: getattr(design, name) for name in names} | {
@@ -236,10 +268,10 @@ def _worst_case(design: designs.Design, p: float | None) -> Made:
         fields |= {"p": p, "failure_probability": design.failure_probability}
         flags["simulate"] = f"{claim} -p {p!r}"
     timed_out = not proved or (design.method == "z3" and not design.optimal)
-    return Made(design, fields, flags | {"decode": claim}, saving(design), timed_out)
+    return _Summary(fields, flags | {"decode": claim}, saving(design), timed_out)
 
 
-def _screen(screen: designs.Screen) -> Made:
+def _summarize_screen(screen: designs.Screen) -> _Summary:
     model = screen._findings.model
     fields = {
         name: getattr(screen, name) for name in ("e", "expected_tests", "missed_share", "recommended")
@@ -249,22 +281,22 @@ def _screen(screen: designs.Screen) -> Made:
         "choices": [vars(choice) for choice in screen.choices],
         "dorfman": vars(screen.dorfman),
     }
-    flags = f"--prevalence {model.prevalence!r} {_assay(model)} -e {screen.e}"
-    return Made(screen, vars(model) | fields, {"rates": flags, "decode": flags}, timed_out=screen.timed_out)
+    flags = f"--prevalence {model.prevalence!r} {_assay_flags(model)} -e {screen.e}"
+    return _Summary(vars(model) | fields, {"rates": flags, "decode": flags}, timed_out=screen.timed_out)
 
 
-def _measured(design: designs.MeasuredDesign, given: dict[str, Any]) -> Made:
+def _summarize_measured(design: designs.MeasuredDesign, request: dict[str, Any]) -> _Summary:
     model, proved = design._model, None
     if model.specificity == 1:
         with suppress(InputError):  # no proved design may keep to the limits
-            proved = designs.plan(design.items, **_without(given, "specificity")).pools
+            proved = designs.plan(design.items, **_without({"p": 1.0} | request, "specificity")).pools
     fields = {"e": None, "assurance": "measured", "verdict": None, "measured": vars(design.measured)}
-    flags = f"-k {design.k} {_assay(model)} --decoder likely"
+    flags = f"-k {design.k} {_assay_flags(model)} --decoder likely"
     advice = f"Without --decoder likely you get a proved design, of {proved:,} pools." if proved else ""
-    return Made(
-        design, vars(model) | fields | {"proved_pools": proved}, {"simulate": flags, "decode": flags}, advice
+    return _Summary(
+        vars(model) | fields | {"proved_pools": proved}, {"simulate": flags, "decode": flags}, advice
     )
 
 
-def _assay(model: Model) -> str:
+def _assay_flags(model: Model) -> str:
     return f"-p {model.p!r}" + (f" --specificity {model.specificity!r}" if model.specificity < 1 else "")

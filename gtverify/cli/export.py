@@ -3,36 +3,28 @@
 from pathlib import Path
 from typing import Annotated
 
-import typer
-
 from gtverify.cli import options
+from gtverify.cli.options import flag
 from gtverify.cli.output import Exit, emit, note, say
 from gtverify.cli.reading import Reader, reads_matrix
 from gtverify.core.arguments import whole_number
 from gtverify.core.files import check_writable
 from gtverify.evidence.export import export, solver_format
 
-_Output = Annotated[
-    Path, typer.Option("-o", metavar="OUT", help="The file to write, ending in .smt2, .opb or .cnf.")
-]
-_Compact = Annotated[
-    bool, typer.Option("--compact", help="Write the bare definition: far smaller, and far harder to solve.")
-]
-_ProofHeader = Annotated[
-    bool,
-    typer.Option("--proof-header", help="Give OPB the #equal= and intsize= that proof-logging solvers need."),
-]
-
 
 @reads_matrix
 def command(
     file: options.File,
     k: options.K,
-    output: _Output,
+    output: Annotated[Path, flag("-o OUT", "The file to write, ending in .smt2, .opb or .cnf.")],
     read: Reader,
     e: options.E = 0,
-    compact: _Compact = False,
-    proof_header: _ProofHeader = False,
+    compact: Annotated[
+        bool, flag("--compact", "Write the bare definition: far smaller, and far harder to solve.")
+    ] = False,
+    proof_header: Annotated[
+        bool, flag("--proof-header", "Give OPB the #equal= and intsize= that proof-logging solvers need.")
+    ] = False,
     json: options.Json = False,
 ) -> Exit:
     """Write the question for another solver, as SMT-LIB 2, OPB or DIMACS.

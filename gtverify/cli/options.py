@@ -1,9 +1,16 @@
 """Options that mean the same in every command."""
 
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 import typer
+
+
+def flag(usage: str, help: str, **settings: Any) -> Any:
+    """Declare an option by its entry in --help: its names and any placeholder, as in "-o --output OUT"."""
+    names = usage.split()
+    metavar = None if names[-1].startswith("-") else names.pop()
+    return typer.Option(*names, metavar=metavar, help=help, **settings)
 
 
 def chance(text: str) -> float:
@@ -15,57 +22,32 @@ def chance(text: str) -> float:
 
 
 File = Annotated[str, typer.Argument(metavar="FILE", help="The design, or - for standard input.")]
-K = Annotated[int, typer.Option("-k", metavar="K", help="The most positive items.")]
-E = Annotated[
-    int, typer.Option("-e", metavar="E", help="The most pools that one positive may fail to show in.")
-]
+K = Annotated[int, flag("-k K", "The most positive items.")]
+E = Annotated[int, flag("-e E", "The most pools that one positive may fail to show in.")]
 P = Annotated[
-    float | None,
-    typer.Option(
-        "-p", "--sensitivity", metavar="P", parser=chance, help="The chance that a positive shows in a pool."
-    ),
+    float | None, flag("-p --sensitivity P", "The chance that a positive shows in a pool.", parser=chance)
 ]
 Specificity = Annotated[
     float | None,
-    typer.Option(
-        "--specificity",
-        metavar="S",
-        parser=chance,
-        help="The chance that a clean pool is negative. Default: 1.",
-    ),
+    flag("--specificity S", "The chance that a clean pool is negative. Default: 1.", parser=chance),
 ]
 Prevalence = Annotated[
     float | None,
-    typer.Option(
-        "--prevalence",
-        metavar="R",
-        parser=chance,
-        help="In place of -k: the chance that each item is positive.",
-    ),
+    flag("--prevalence R", "In place of -k: the chance that each item is positive.", parser=chance),
 ]
 Failure = Annotated[
     float | None,
-    typer.Option(
-        "--failure",
-        metavar="F",
-        parser=chance,
-        help="With -p: how often decoding may be wrong. Default: 0.01.",
-    ),
+    flag("--failure F", "With -p: how often decoding may be wrong. Default: 0.01.", parser=chance),
 ]
 Engine = Annotated[
     Literal["auto", "z3", "search"],
-    typer.Option("--engine", help="auto tries cheap arguments first. z3 and search each decide alone."),
+    flag("--engine", "auto tries cheap arguments first. z3 and search each decide alone."),
 ]
-TimeLimit = Annotated[
-    float | None, typer.Option("--time-limit", metavar="S", help="Stop searching after S seconds.")
-]
-Jobs = Annotated[int | None, typer.Option("--jobs", metavar="N", help="Threads to use. Default: all cores.")]
-Seed = Annotated[int, typer.Option("--seed", metavar="S", help="The same seed gives the same result.")]
-Plot = Annotated[
-    Path | None, typer.Option("--plot", metavar="OUT", help="Save a picture, as .png, .svg or .pdf.")
-]
+TimeLimit = Annotated[float | None, flag("--time-limit S", "Stop searching after S seconds.")]
+Jobs = Annotated[int | None, flag("--jobs N", "Threads to use. Default: all cores.")]
+Seed = Annotated[int, flag("--seed S", "The same seed gives the same result.")]
+Plot = Annotated[Path | None, flag("--plot OUT", "Save a picture, as .png, .svg or .pdf.")]
 Certificate = Annotated[
-    Path | None,
-    typer.Option("--certificate", metavar="OUT", help="Save evidence that `gtverify check` can replay."),
+    Path | None, flag("--certificate OUT", "Save evidence that `gtverify check` can replay.")
 ]
-Json = Annotated[bool, typer.Option("--json", help="Print one JSON object and nothing else.")]
+Json = Annotated[bool, flag("--json", "Print one JSON object and nothing else.")]

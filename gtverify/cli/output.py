@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import sys
 import time
 import traceback
@@ -9,21 +10,19 @@ from collections.abc import Iterator, Mapping
 from contextlib import ExitStack, contextmanager
 from enum import IntEnum
 from pathlib import Path
-from typing import TYPE_CHECKING, TextIO
+from typing import Any, TextIO
 
 from gtverify.core.budget import Progress
 from gtverify.core.errors import InputError, InternalError, MissingExtraError
 from gtverify.core.labels import printable
 from gtverify.core.verdicts import Verdict
 
-if TYPE_CHECKING:
-    import rich.progress
-
 _QUIET_SECONDS = 0.5
+# The ANSI codes of green, red and yellow, each with a pattern for its verdicts.
 _COLOURS = {
-    **dict.fromkeys(["PROVED", "VALID", "SAME", "GUARANTEED", "ONLY EXPLANATION"], 32),
-    **dict.fromkeys(["REFUTED", "INVALID", "DIFFERENT", "NO EXPLANATION"], 31),
-    **dict.fromkeys(["UNKNOWN", "MEASURED", "SEVERAL EXPLANATIONS", "MOST LIKELY", "UNCLEAR"], 33),
+    32: "PROVED|VALID|SAME|GUARANTEED|ONLY EXPLANATION",
+    31: "REFUTED|INVALID|DIFFERENT|NO EXPLANATION",
+    33: "UNKNOWN|MEASURED|SEVERAL EXPLANATIONS|MOST LIKELY|UNCLEAR",
 }
 
 
@@ -42,15 +41,16 @@ EXIT_OF = {Verdict.PROVED: Exit.OK, Verdict.REFUTED: Exit.REFUTED, Verdict.UNKNO
 
 def say(text: str = "") -> None:
     """Print an answer. No markup is interpreted, and a verdict that starts a line is coloured."""
-    lines = _harmless(text)
+    text = escape_lines(text)
     if sys.stdout.isatty() and not os.environ.get("NO_COLOR") and os.environ.get("TERM", "dumb") != "dumb":
-        lines = [_coloured(line) for line in lines]
-    _write(sys.stdout, "\n".join(lines))
+        for colour, words in _COLOURS.items():
+            text = re.sub(f"^({words})(?=  )", f"\x1b[1;{colour}m\\1\x1b[0m", text, flags=re.MULTILINE)
+    _write(sys.stdout, text)
 
 
 def note(text: str) -> None:
     """Print a remark that is not part of the answer."""
-    _write(sys.stderr, "\n".join(_harmless(text)))
+    _write(sys.stderr, escape_lines(text))
 
 
 def picture_saved(path: Path) -> str:
@@ -63,7 +63,7 @@ def emit(answer: Mapping[str, object]) -> None:
     _write(sys.stdout, json.dumps(answer, allow_nan=False))
 
 
-def failure(error: Exception) -> tuple[Exit, str]:
+def describe_failure(error: Exception) -> tuple[Exit, str]:
     """The exit code and message for an exception. One that nobody foresaw also prints its traceback."""
     if isinstance(error, InputError | MissingExtraError):
         return Exit.BAD_INPUT, str(error)
@@ -77,50 +77,42 @@ def failure(error: Exception) -> tuple[Exit, str]:
 @contextmanager
 def progress_bar() -> Iterator[Progress | None]:
     """A bar with the time left, which appears on a terminal once the work has taken a moment."""
-    if not sys.stderr.isatty():
-        yield None
-        return
-    began = time.monotonic()
-    bar: rich.progress.Progress | None = None
+    began, bar = time.monotonic(), None
 
-    def show(doing: str, done: int, total: int) -> None:
+    def show(activity: str, done: int, total: int) -> None:
         nonlocal bar
         if time.monotonic() - began < _QUIET_SECONDS:
             return
         if bar is None:
-            bar = stack.enter_context(_new_bar())
-        if bar.tasks and bar.tasks[0].description != doing:
-            bar.remove_task(bar.task_ids[0])
-        if not bar.tasks:
-            bar.add_task(doing, completed=done, total=total)
-        bar.update(bar.task_ids[0], completed=done, total=total)
+            bar = stack.enter_context(_make_bar())
+            bar.add_task("")
+        [task] = bar.tasks
+        # A new activity starts the estimate of the time left afresh.
+        update = bar.update if task.description == activity else bar.reset
+        update(task.id, description=activity, completed=done, total=total)
 
     with ExitStack() as stack:
-        yield show
+        yield show if sys.stderr.isatty() else None
 
 
-def _new_bar() -> "rich.progress.Progress":
-    from rich import console, progress
+def _make_bar() -> Any:
+    from rich import console, progress  # slow to import, and most runs end before a bar appears
 
     return progress.Progress(
         progress.TextColumn("{task.description}", markup=False),
         progress.BarColumn(),
         progress.MofNCompleteColumn(),
         progress.TimeRemainingColumn(),
-        progress.TextColumn("left"),
+        "left",
         console=console.Console(stderr=True),
         transient=True,
         redirect_stdout=False,
     )
 
 
-def _harmless(text: str) -> list[str]:
-    return [printable(line) for line in text.split("\n")]
-
-
-def _coloured(line: str) -> str:
-    word, gap, rest = line.partition("  ")
-    return f"\x1b[1;{_COLOURS[word]}m{word}\x1b[0m{gap}{rest}" if gap and word in _COLOURS else line
+def escape_lines(text: str) -> str:
+    """`text` with each control character spelled out, but for its line breaks."""
+    return "\n".join(map(printable, text.split("\n")))
 
 
 def _write(stream: TextIO, text: str) -> None:

@@ -2,24 +2,19 @@
 
 from typing import Annotated
 
-import typer
-
 from gtverify.cli import options
+from gtverify.cli.options import flag
 from gtverify.cli.output import Exit, emit, picture_saved, progress_bar, say
 from gtverify.cli.reading import Reader, reads_matrix
 from gtverify.core.budget import Deadline
 from gtverify.verify.margins import profile
-
-_MaxK = Annotated[
-    int | None, typer.Option("--max-k", metavar="K", help="Stop at K. Default: at the first margin of 0.")
-]
 
 
 @reads_matrix
 def command(
     file: options.File,
     read: Reader,
-    max_k: _MaxK = None,
+    max_k: Annotated[int | None, flag("--max-k K", "Stop at K. Default: at the first margin of 0.")] = None,
     engine: options.Engine = "auto",
     time_limit: options.TimeLimit = None,
     jobs: options.Jobs = None,
@@ -32,10 +27,9 @@ def command(
     limit left a margin known only within a range.
     """
     if plot:
-        from gtverify.plots import plot_profile
-        from gtverify.plots.canvas import check_target, saved_axes
+        from gtverify.plots import canvas, plot_profile
 
-        check_target(plot, sparing=[file])
+        canvas.check_target(plot, sparing=[file])
     deadline, design = Deadline(time_limit), read(file)
     matrix = design.matrix
     with progress_bar() as progress:
@@ -43,7 +37,7 @@ def command(
             matrix, max_k, engine=engine, time_limit=deadline.time_limit, jobs=jobs, progress=progress
         )
     if plot:
-        with saved_axes(plot) as ax:
+        with canvas.saved_axes(plot) as ax:
             plot_profile(margins, ax=ax)
     if json:
         rows = [{"k": each.k, "margin": each.margin} | vars(each) for each in margins]

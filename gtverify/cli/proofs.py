@@ -23,7 +23,7 @@ def command(json: Json = False) -> Exit:
         show(f"{section.heading}\n")
         for row in section.rows():
             rows.append(row)
-            show(f"  {_word(row.label):9}  {row.name:{width}}  {row.says}")
+            show(f"  {_spell_label(row.label):9}  {row.name:{width}}  {row.says}")
             if row.error is not None:
                 show(row.error)
         show("")
@@ -31,9 +31,10 @@ def command(json: Json = False) -> Exit:
     if json:
         emit({"failed": counts["failed"], "claims": [asdict(row) for row in rows]})
     else:
-        say(", ".join(f"{count} {_word(label)}" for label, count in counts.items()))
+        say(", ".join(f"{count} {_spell_label(label)}" for label, count in counts.items()))
     return Exit.REFUTED if counts["failed"] else Exit.OK
 
 
-def _word(label: str) -> str:
+def _spell_label(label: str) -> str:
+    """A failure stands out in capitals."""
     return "FAILED" if label == "failed" else label

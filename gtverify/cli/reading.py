@@ -1,15 +1,14 @@
 """The options that say how to read a design, shared by every command that takes one."""
 
 import functools
-import inspect
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Annotated, Any, Literal, TypeVar
+from inspect import Parameter, Signature, signature
+from typing import Annotated, Any, Literal, NamedTuple
 
-import typer
-
-from gtverify.cli.output import note
-from gtverify.core.arguments import quoted
+from gtverify.cli.options import flag
+from gtverify.cli.output import Exit, note
+from gtverify.core.arguments import option
 from gtverify.core.labels import printable
 from gtverify.core.matrix import Matrix, matrix_summary
 from gtverify.formats.cells import Labels
@@ -17,103 +16,65 @@ from gtverify.formats.options import Options
 from gtverify.formats.parsers.source import name_of
 from gtverify.lab.loading import load_with_notes
 
-_Answer = TypeVar("_Answer")
+_READING_OPTIONS = {
+    "rows": (Literal["pools", "items"], flag("--rows", "What one row or line of the file is.")),
+    "items": (int, flag("--items N", "How many items there are, if a list skips some.")),
+    "labels": (Labels, flag("--labels", "Where the table has labels, if that is in doubt.")),
+    "sheet": (str, flag("--sheet NAME", "The design's sheet, by name or number.")),
+    "variable": (str, flag("--variable NAME", "The design's name in mat, npz or JSON.")),
+    "pool_column": (str, flag("--pool-column NAME", "A list's pools, by heading or number.")),
+    "item_column": (str, flag("--item-column NAME", "A list's items, by heading or number.")),
+    "skip_rows": (str, flag("--skip-rows LINES", "Lines that are not data, by number, as in 1-3,12.")),
+    "ignore_source": (str, flag("--ignore-source NAME,...", "A worklist's buffers, by name, plate or well.")),
+    "ignore_column": (str, flag("--ignore-column NAME,...", "Unread columns that do not matter.")),
+}
+"""The type and the flag of each field of `Options`."""
 
 
-@dataclass(frozen=True)
-class Loaded:
+class LoadedDesign(NamedTuple):
     """A design as it was read."""
 
     matrix: Matrix
     name: str
-    notes: tuple[str, ...]
-    """How it was read, and what looks like a slip."""
-
-    @property
-    def heading(self) -> str:
-        """What output starts with: the file and its shape, then the notes."""
-        return "\n  ".join([f"{self.name}: {matrix_summary(self.matrix)}", *self.notes])
+    heading: str
+    """What output starts with: the file and its shape, then notes on how it was read and on likely typos."""
 
 
 @dataclass(frozen=True)
 class Reader:
-    """Reads designs under the user's options. Each field is one option."""
+    """Reads designs under the user's options."""
 
-    rows: Annotated[
-        Literal["pools", "items"] | None, typer.Option("--rows", help="What one row or line of the file is.")
-    ] = None
-    items: Annotated[
-        int | None,
-        typer.Option("--items", metavar="N", help="How many items there are, if a list skips some."),
-    ] = None
-    labels: Annotated[
-        Labels | None, typer.Option("--labels", help="Where the table has labels, if that is in doubt.")
-    ] = None
-    sheet: Annotated[
-        str | None, typer.Option("--sheet", metavar="NAME", help="The design's sheet, by name or number.")
-    ] = None
-    variable: Annotated[
-        str | None, typer.Option("--variable", metavar="NAME", help="The design's name in mat, npz or JSON.")
-    ] = None
-    pool_column: Annotated[
-        str | None,
-        typer.Option("--pool-column", metavar="NAME", help="A list's pools, by heading or number."),
-    ] = None
-    item_column: Annotated[
-        str | None,
-        typer.Option("--item-column", metavar="NAME", help="A list's items, by heading or number."),
-    ] = None
-    skip_rows: Annotated[
-        str | None,
-        typer.Option(
-            "--skip-rows", metavar="LINES", help="Lines that are not data, by number, as in 1-3,12."
-        ),
-    ] = None
-    ignore_source: Annotated[
-        str | None,
-        typer.Option(
-            "--ignore-source", metavar="NAME,...", help="A worklist's buffers, by name, plate or well."
-        ),
-    ] = None
-    ignore_column: Annotated[
-        str | None,
-        typer.Option("--ignore-column", metavar="NAME,...", help="Unread columns that do not matter."),
-    ] = None
+    options: dict[str, Any]
+    json: bool = False
 
-    def __call__(self, file: str) -> Loaded:
-        matrix, notes = load_with_notes(file, Options(**vars(self)))
-        return Loaded(matrix, printable(name_of(file)), notes)
+    def __call__(self, file: str) -> LoadedDesign:
+        matrix, notes = load_with_notes(file, Options(**self.options))
+        name = printable(name_of(file))
+        if self.json:  # which has no heading to hold the notes
+            for remark in notes:
+                note(f"{name}: {remark}")
+        return LoadedDesign(matrix, name, "\n  ".join([f"{name}: {matrix_summary(matrix)}", *notes]))
 
     @property
     def flags(self) -> str:
         """The options that were given, each after a space, for commands that we suggest."""
-        given = {name.replace("_", "-"): value for name, value in vars(self).items() if value is not None}
-        return "".join(f" --{name} {quoted(str(value))}" for name, value in given.items())
+        return "".join(f" {option(name, value)}" for name, value in self.options.items() if value is not None)
 
 
-class _ReaderForJson(Reader):
-    """JSON has no heading, so the notes go to stderr."""
+def reads_matrix(command: Callable[..., Exit]) -> Callable[..., Exit]:
+    """Give a command the reading options. It receives them as one `Reader`, in its parameter `read`.
 
-    def __call__(self, file: str) -> Loaded:
-        loaded = super().__call__(file)
-        for remark in loaded.notes:
-            note(f"{loaded.name}: {remark}")
-        return loaded
-
-
-def reads_matrix(command: Callable[..., _Answer]) -> Callable[..., _Answer]:
-    """Swap the parameter `read` of a command for the reading options."""
-    options = inspect.signature(Reader).parameters
-    signature = inspect.signature(command, eval_str=True)
-    own = [parameter for name, parameter in signature.parameters.items() if name != "read"]
-    parameters = [each.replace(kind=inspect.Parameter.KEYWORD_ONLY) for each in (*own, *options.values())]
+    Typer learns the options of a command from its signature, so this decorator rewrites the signature.
+    """
+    parameters = [each for name, each in signature(command).parameters.items() if name != "read"]
+    for name, (kind, declaration) in _READING_OPTIONS.items():
+        annotation = Annotated[kind | None, declaration]  # type: ignore[valid-type]
+        parameters.append(Parameter(name, Parameter.KEYWORD_ONLY, default=None, annotation=annotation))
 
     @functools.wraps(command)
-    def with_options(**given: Any) -> _Answer:
-        kind = _ReaderForJson if given.get("json") else Reader
-        reader = kind(**{name: given.pop(name) for name in options})
-        return command(read=reader, **given)
+    def with_options(**given: Any) -> Exit:
+        options = {name: given.pop(name) for name in _READING_OPTIONS}
+        return command(read=Reader(options, given["json"]), **given)
 
-    vars(with_options)["__signature__"] = signature.replace(parameters=parameters)
-    with_options.__annotations__ = {each.name: each.annotation for each in parameters}
+    vars(with_options)["__signature__"] = Signature(parameters)
     return with_options

@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from gtverify.cli import options, samples
-from gtverify.cli.handover import argument
+from gtverify.cli.design_output import path_argument
 from gtverify.cli.output import Exit, emit, say
 from gtverify.cli.reading import Reader, reads_matrix
 from gtverify.core.display import Report
@@ -114,7 +114,7 @@ def command(
         return Exit.OK
     closing = [f"Wrote {out}{f' and {plot}' if plot else ''}.", *remarks]
     if not renamed and file != "-" and not read.flags:
-        both = f"{argument(Path(file))} {argument(out)}"
+        both = f"{path_argument(Path(file))} {path_argument(out)}"
         closing.append(f"After any edit, `gtverify diff {both}` checks it against the design.")
     say(Report([f"{design.heading}\n{plan}", "\n".join(closing)]))
     return Exit.OK

@@ -58,7 +58,7 @@ def plot_result(matrix: MatrixLike, result: Result, *, ax: "Axes | None" = None)
         found and private_pools(design, found.item, found.cover) != set(found.private_pools)
     ):
         raise InputError("the result is that of another design")
-    ax = plot_matrix(design, ax=axes_or_new(ax, size_for(result)))
+    ax = plot_matrix(design, ax=axes_or_new(ax, figure_size(result)))
     link = {Verdict.PROVED: ":", Verdict.REFUTED: ": not", Verdict.UNKNOWN: " whether"}[result.verdict]
     ax.set_title(f"{result.verdict.capitalize()}{link} ({result.k}, {result.e})-disjunct", fontweight="bold")
     if found:
@@ -69,7 +69,7 @@ def plot_result(matrix: MatrixLike, result: Result, *, ax: "Axes | None" = None)
     return ax
 
 
-def size_for(result: Result) -> Size:
+def figure_size(result: Result) -> Size:
     """A figure with room for `plot_result`."""
     (width, height), found = _MATRIX_SIZE, result.counterexample
     return width, height + (_panel_height(found) + 0.8 if found else 0)

@@ -1,7 +1,7 @@
 import pytest
 
 import gtverify as gt
-from gtverify.cli.reading import Reader
+from gtverify.core.arguments import quoted
 
 TALL = "1,0\n0,1\n1,1\n"
 
@@ -48,5 +48,7 @@ def test_text_from_a_file_cannot_steer_the_terminal(cli, tall):
     assert "skipped line 1: '\\x1b[2Jtitle'" in run.out
 
 
-def test_suggested_commands_repeat_the_reading_options():
-    assert Reader(rows="items", pool_column="well id").flags == " --rows items --pool-column 'well id'"
+def test_suggested_commands_repeat_the_reading_options(cli, tall):
+    tall.write_text("well id,sample\nA1,x\nA1,y\n")
+    run = cli("certify", tall, "-k", 1, "--item-column", "sample", "--pool-column", "well id")
+    assert f" --pool-column {quoted('well id')} --item-column sample` shows" in run.out

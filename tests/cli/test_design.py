@@ -3,7 +3,6 @@ import shlex
 import pytest
 
 import gtverify as gt
-from gtverify.cli.handover import Handover
 from gtverify.designs.search import improving
 from gtverify.formats import write
 
@@ -199,7 +198,8 @@ def test_a_design_that_turns_out_too_large_for_a_grid_is_never_lost(cli, monkeyp
     cli(*request, "a.gtv")
     design, earlier = gt.load("a.gtv"), (tmp_path / "a.gtv").stat()
     monkeypatch.setattr(write, "MAX_TEXT_CELLS", design.pools * design.items)
-    monkeypatch.setattr(Handover, "check_shape", lambda *_: None)  # as if the search had needed more pools
+    # As if the search had needed more pools than the early check allowed for.
+    monkeypatch.setattr("gtverify.cli.design.possible_layouts", lambda *_: None)
 
     named = cli(*request, "a.csv", "--layout", "grid")
     assert (named.code, "saved as a-1.gtv" in " ".join(named.err.split())) == (2, True)

@@ -66,5 +66,5 @@ def test_wildcards_are_expanded_as_on_windows(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     for name in "b.csv", "a.csv", "a1.txt":
         Path(name).touch()
-    assert cli._expanded(["*.csv", "-k", "", "a?.txt"]) == ["a.csv", "b.csv", "-k", "", "a1.txt"]
-    assert cli._expanded(["*.gtv", "a[1].txt"]) == ["*.gtv", "a[1].txt"]
+    assert cli._expand_wildcards(["*.csv", "-k", "", "a?.txt"]) == ["a.csv", "b.csv", "-k", "", "a1.txt"]
+    assert cli._expand_wildcards(["*.gtv", "a[1].txt"]) == ["*.gtv", "a[1].txt"]

@@ -1,12 +1,10 @@
-"""The pictures behind `--plot`, one file for each. They need the extra `plot`, which is matplotlib.
+"""The pictures behind `--plot`. They need the extra `plot`, which is matplotlib.
 
 Each function draws on the axes `ax`, or on a new pyplot figure, and returns the axes.
 """
 
-from gtverify.plots.margins import plot_profile
+from gtverify.plots.charts import plot_error_rates, plot_profile, plot_simulations
 from gtverify.plots.plates import plot_plates
-from gtverify.plots.rates import plot_error_rates
-from gtverify.plots.simulations import plot_simulations
 from gtverify.plots.verdicts import plot_matrix, plot_result
 
 __all__ = [

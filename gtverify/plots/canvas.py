@@ -18,10 +18,10 @@ Size = tuple[float, float]
 """Width and height, in inches."""
 
 _SUFFIXES = (".png", ".svg", ".pdf")
-_USUAL_SIZE = (6.4, 4.4)
+_DEFAULT_SIZE = (6.4, 4.4)
 
 
-def axes_or_new(ax: "Axes | None", size: Size = _USUAL_SIZE) -> "Axes":
+def axes_or_new(ax: "Axes | None", size: Size = _DEFAULT_SIZE) -> "Axes":
     """`ax`, or else the axes of a new pyplot figure, which a notebook shows."""
     if ax is not None:
         return ax
@@ -38,7 +38,7 @@ def check_target(path: PathLike, *, sparing: Iterable[PathLike] = ()) -> None:
 
 
 @contextmanager
-def saved_axes(path: PathLike, size: Size = _USUAL_SIZE) -> Iterator["Axes"]:
+def saved_axes(path: PathLike, size: Size = _DEFAULT_SIZE) -> Iterator["Axes"]:
     """Axes that are saved when the block ends. They need no display, and never read a label as TeX."""
     check_target(path)
     from matplotlib import rc_context

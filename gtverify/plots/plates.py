@@ -1,7 +1,9 @@
 """A map of a worklist's plates, to print and keep at the bench."""
 
+import math
 import textwrap
 from collections.abc import Sequence
+from string import ascii_uppercase
 from typing import TYPE_CHECKING
 
 from gtverify.core.errors import InputError
@@ -14,8 +16,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _MAX_PLATES = 24
-_PLATE: Size = (7.0, 5.0)
-_LETTERS = {96: (6.0, 8), 384: (3.4, 7)}  # points, and how many fit across a well
+_PLATE_WIDTH, _PLATE_HEIGHT = 7.0, 5.0  # inches
 
 
 def plot_plates(plan: Worklist, *, plates: Sequence[str] | None = None, ax: "Axes | None" = None) -> "Axes":
@@ -29,31 +30,31 @@ def plot_plates(plan: Worklist, *, plates: Sequence[str] | None = None, ax: "Axe
     Examples:
         >>> ax = gt.plots.plot_plates(gt.worklist("examples/plate.csv", volume=5), plates=["Pools1"])
     """
-    names = _chosen(plan, plates)
-    ax, across = axes_or_new(ax, size_of(plan, plates)), _across(len(names))
+    names = _choose_plates(plan, plates)
+    ax = axes_or_new(ax, size_of(plan, plates))
     ax.set_axis_off()
-    down = -(-len(names) // across)
+    across, down = _arrange(len(names))
     for at, name in enumerate(names):
-        left, bottom = at % across / across, 1 - (at // across + 1) / down
-        _draw(
-            ax.inset_axes((left + 0.04 / across, bottom + 0.02 / down, 0.94 / across, 0.86 / down)),
-            plan,
-            name,
-        )
+        row, column = divmod(at, across)
+        # As shares of `ax`: the left, bottom, width and height of this plate, with room for its title.
+        bounds = (column + 0.04) / across, (down - row - 0.98) / down, 0.94 / across, 0.86 / down
+        _draw_plate(ax.inset_axes(bounds), plan, name)
     return ax
 
 
 def size_of(plan: Worklist, plates: Sequence[str] | None = None) -> Size:
     """The size of figure on which the names are legible."""
-    count = len(_chosen(plan, plates))
-    return _PLATE[0] * _across(count), _PLATE[1] * -(-count // _across(count))
+    across, down = _arrange(len(_choose_plates(plan, plates)))
+    return _PLATE_WIDTH * across, _PLATE_HEIGHT * down
 
 
-def _across(count: int) -> int:
-    return 1 if count < 3 else 2 if count < 9 else 4
+def _arrange(plates: int) -> tuple[int, int]:
+    """How many plates to draw across and down."""
+    across = 1 if plates < 3 else 2 if plates < 9 else 4
+    return across, math.ceil(plates / across)
 
 
-def _chosen(plan: Worklist, plates: Sequence[str] | None) -> list[str]:
+def _choose_plates(plan: Worklist, plates: Sequence[str] | None) -> list[str]:
     every = list(dict.fromkeys(place.plate for place in (*plan.destinations, *plan.sources)))
     if plates is None and len(every) > _MAX_PLATES:
         every = list(dict.fromkeys(place.plate for place in plan.destinations))
@@ -65,23 +66,21 @@ def _chosen(plan: Worklist, plates: Sequence[str] | None) -> list[str]:
     return chosen
 
 
-def _draw(ax: "Axes", plan: Worklist, plate: str) -> None:
+def _labels_by_well(plate: str, places: Sequence[tuple[str, str]], labels: Sequence[str]) -> dict[str, str]:
+    return {well: label for (name, well), label in zip(places, labels, strict=True) if name == plate}
+
+
+def _draw_plate(ax: "Axes", plan: Worklist, plate: str) -> None:
     from matplotlib.collections import EllipseCollection
 
-    pools = {
-        well: label
-        for (name, well), label in zip(plan.destinations, plan.pool_labels, strict=True)
-        if name == plate
-    }
-    samples = {
-        well: label
-        for (name, well), label in zip(plan.sources, plan.item_labels, strict=True)
-        if name == plate
-    }
+    pools = _labels_by_well(plate, plan.destinations, plan.pool_labels)
+    samples = _labels_by_well(plate, plan.sources, plan.item_labels)
     if not (size := plan._sizes.get(plate) or smallest_plate([*pools, *samples])):
         raise InputError(f"the wells of {printable(plate)} are not those of a plate of 96 or 384")
-    (rows, columns), (points, width) = RACKS[size], _LETTERS[max(size, 96)]
+    rows, columns = RACKS[size]
+    font_size, characters_per_line = (3.4, 7) if size > 96 else (6.0, 8)
     centres = {well: divmod(at, rows) for at, well in enumerate(wells_of(size))}
+    # Two more hex digits make a colour translucent.
     faces = [
         f"{BLUE}30" if well in pools else f"{GREEN}28" if well in samples else "none" for well in centres
     ]
@@ -92,19 +91,12 @@ def _draw(ax: "Axes", plan: Worklist, plate: str) -> None:
         )
     )  # fmt: skip
     for well, label in (samples | pools).items():
-        text = "\n".join(textwrap.wrap(printable(label), width, max_lines=3, placeholder="..."))
-        large = well in pools and len(label) <= 4
-        ax.text(
-            *centres[well],
-            text,
-            size=points * (1.5 if large else 1),
-            ha="center",
-            va="center",
-            parse_math=False,
-        )
+        text = "\n".join(textwrap.wrap(printable(label), characters_per_line, max_lines=3, placeholder="..."))
+        scale = 1.5 if well in pools and len(label) <= 4 else 1
+        ax.text(*centres[well], text, size=font_size * scale, ha="center", va="center", parse_math=False)
     ax.set(xlim=(-0.6, columns - 0.4), ylim=(rows - 0.4, -0.6), aspect="equal")
     ax.set_xticks(range(columns), map(str, range(1, columns + 1)))
-    ax.set_yticks(range(rows), [chr(ord("A") + row) for row in range(rows)])
+    ax.set_yticks(range(rows), ascii_uppercase[:rows])
     ax.tick_params(length=0, labeltop=True, labelbottom=False, labelsize=8)
     holds = f"{len(pools)} pools" if pools else f"{len(samples)} samples"
     ax.set_title(f"{printable(plate)}: {holds}", loc="left", size=11, parse_math=False)

@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 _MAX_CELLS = (128, 400)
 _MAX_LABELS = 40
 _MAX_LABEL_LENGTH = 20
-_MATRIX_SIZE = (9, 3.4)
+_WIDTH, _MATRIX_HEIGHT = 9, 3.4  # inches
 
 
 def plot_matrix(matrix: MatrixLike, *, ax: "Axes | None" = None) -> "Axes":
@@ -35,8 +35,19 @@ def plot_matrix(matrix: MatrixLike, *, ax: "Axes | None" = None) -> "Axes":
         >>> gt.plots.plot_matrix("examples/plate.csv").get_ylabel()
         '56 pools'
     """
-    design, ax = as_matrix(matrix), axes_or_new(ax, _MATRIX_SIZE)
-    _draw_matrix(ax, design)
+    design, ax = as_matrix(matrix), axes_or_new(ax, (_WIDTH, _MATRIX_HEIGHT))
+    density = _density(design)
+    edges = (-0.5, design.items - 0.5, design.pools - 0.5, -0.5)
+    # Empty blocks are left white, and the scale starts below 0 so that every other block is plainly grey.
+    top, filled = density.max() or 1, np.ma.masked_equal(density, 0)
+    ax.imshow(
+        filled, cmap="Greys", vmin=-top, vmax=2 * top, extent=edges, aspect="auto", interpolation="none"
+    )
+    for axis, labels in ((ax.xaxis, design.item_labels), (ax.yaxis, design.pool_labels)):
+        ticks = np.unique(np.linspace(0, len(labels) - 1, 12 if len(labels) <= 12 else 8).round()).astype(int)
+        _set_ticks(axis, ticks.tolist(), labels)
+    shading = "" if density.shape == design.shape else " (shaded by the share of ones in each block)"
+    ax.set(xlabel=format_count(design.items, "item") + shading, ylabel=format_count(design.pools, "pool"))
     return ax
 
 
@@ -62,90 +73,66 @@ def plot_result(matrix: MatrixLike, result: Result, *, ax: "Axes | None" = None)
     link = {Verdict.PROVED: ":", Verdict.REFUTED: ": not", Verdict.UNKNOWN: " whether"}[result.verdict]
     ax.set_title(f"{result.verdict.capitalize()}{link} ({result.k}, {result.e})-disjunct", fontweight="bold")
     if found:
-        _mark(ax, design, found)
-        _draw_counterexample(
-            _panel_below(ax, _panel_height(found) / _MATRIX_SIZE[1]), design, found, result.e
-        )
+        for item in *found.cover, found.item:
+            pools, colour = design.by_item[item], RED if item == found.item else BLUE
+            ax.axvline(item, color=colour, linewidth=0.7, alpha=0.6, clip_on=False, zorder=3)
+            ax.scatter([item] * len(pools), pools, 14, colour, marker="s", clip_on=False, zorder=4)
+        place = ax.get_subplotspec()
+        if place is None:
+            raise InputError(
+                "a counterexample takes two panels, so ax must be a subplot, as from plt.subplots()"
+            )
+        # The design moves up, to make room for the panel.
+        rows = place.subgridspec(2, 1, height_ratios=[_MATRIX_HEIGHT, _panel_height(found)])
+        ax.set_subplotspec(rows[0])
+        _draw_counterexample(ax.figure.add_subplot(rows[1]), design, found, result.e)
     return ax
 
 
 def figure_size(result: Result) -> Size:
     """A figure with room for `plot_result`."""
-    (width, height), found = _MATRIX_SIZE, result.counterexample
-    return width, height + (_panel_height(found) + 0.8 if found else 0)
+    found = result.counterexample
+    return _WIDTH, _MATRIX_HEIGHT + (_panel_height(found) + 0.8 if found else 0)
 
 
 def _panel_height(found: Counterexample) -> float:
     return 0.4 + 0.25 * min(len(found.cover) + 1, _MAX_LABELS)
 
 
-def _panel_below(axes: "Axes", ratio: float) -> "Axes":
-    """New axes, `ratio` times as high as `axes`, which moves up to make room for them."""
-    place = axes.get_subplotspec()
-    if place is None:
-        raise InputError("a counterexample takes two panels, so ax must be a subplot, as from plt.subplots()")
-    rows = place.subgridspec(2, 1, height_ratios=[1, ratio])
-    axes.set_subplotspec(rows[0])
-    return axes.figure.add_subplot(rows[1])
-
-
-def _draw_matrix(axes: "Axes", matrix: Matrix) -> None:
-    density = _density(matrix)
-    edges = (-0.5, matrix.items - 0.5, matrix.pools - 0.5, -0.5)
-    # Empty blocks are left white, and the scale starts below 0 so that every other block is plainly grey.
-    top, filled = density.max() or 1, np.ma.masked_equal(density, 0)
-    axes.imshow(
-        filled, cmap="Greys", vmin=-top, vmax=2 * top, extent=edges, aspect="auto", interpolation="none"
-    )
-    for axis, labels in ((axes.xaxis, matrix.item_labels), (axes.yaxis, matrix.pool_labels)):
-        ticks = np.unique(np.linspace(0, len(labels) - 1, 12 if len(labels) <= 12 else 8).round()).astype(int)
-        _label(axis, ticks.tolist(), [labels[tick] for tick in ticks])
-    shading = "" if density.shape == matrix.shape else " (shaded by the share of ones in each block)"
-    axes.set(xlabel=format_count(matrix.items, "item") + shading, ylabel=format_count(matrix.pools, "pool"))
-
-
 def _density(matrix: Matrix) -> NDArray[np.float64]:
     """The share of ones in each block of the matrix. A small matrix has a block for every cell."""
     rows, columns = map(min, matrix.shape, _MAX_CELLS)
-    row_of, lists = np.arange(matrix.pools) * rows // matrix.pools, matrix.by_item
+    row_of, by_item = np.arange(matrix.pools) * rows // matrix.pools, matrix.by_item
     cuts = np.arange(columns + 1) * matrix.items // columns
-    blocks = np.split(lists.values, lists.starts[cuts[1:-1]])
+    blocks = np.split(by_item.values, by_item.starts[cuts[1:-1]])
     ones = np.transpose([np.bincount(row_of[pools], minlength=rows) for pools in blocks])
     return np.asarray(ones / np.outer(np.bincount(row_of), np.diff(cuts)))
 
 
-def _mark(axes: "Axes", matrix: Matrix, found: Counterexample) -> None:
-    for item, colour in [*((other, BLUE) for other in found.cover), (found.item, RED)]:
-        pools = matrix.by_item[item]
-        axes.axvline(item, color=colour, linewidth=0.7, alpha=0.6, clip_on=False, zorder=3)
-        axes.scatter(np.full(len(pools), item), pools, 14, colour, marker="s", clip_on=False, zorder=4)
-
-
-def _draw_counterexample(axes: "Axes", matrix: Matrix, found: Counterexample, e: int) -> None:
+def _draw_counterexample(ax: "Axes", matrix: Matrix, found: Counterexample, e: int) -> None:
     """The covered item's pools, and which of the others is in each."""
     items, pools = [found.item, *found.cover], matrix.by_item[found.item]
-    size = min(110, (420 / max(len(pools), 1)) ** 2)
+    marker_area = min(110, (420 / max(len(pools), 1)) ** 2)
     for row, item in enumerate(items):
         columns = np.flatnonzero(np.isin(pools, matrix.by_item[item]))
-        axes.scatter(columns, np.full(len(columns), row), size, BLUE if row else RED, marker="s", zorder=3)
+        ax.scatter(columns, [row] * len(columns), marker_area, BLUE if row else RED, marker="s", zorder=3)
     for column in np.flatnonzero(np.isin(pools, found.private_pools)).tolist():
-        axes.axvspan(column - 0.5, column + 0.5, color=GREEN, alpha=0.2, linewidth=0)
-    for axis, shown, labels in (
-        (axes.xaxis, pools.tolist(), matrix.pool_labels),
-        (axes.yaxis, items, matrix.item_labels),
+        ax.axvspan(column - 0.5, column + 0.5, color=GREEN, alpha=0.2, linewidth=0)
+    for axis, labels in (
+        (ax.xaxis, [matrix.pool_labels[pool] for pool in pools]),
+        (ax.yaxis, [matrix.item_labels[item] for item in items]),
     ):
-        ticks = range(0, len(shown), 1 + len(shown) // (_MAX_LABELS + 1))
-        _label(axis, ticks, [labels[shown[tick]] for tick in ticks])
-    if sum(2 + len(label.get_text()) for label in axes.get_xticklabels()) > 100:
-        axes.tick_params("x", labelrotation=90)
-    axes.set(xlim=(-0.5, max(len(pools), 1) - 0.5), ylim=(len(items) - 0.5, -0.5))
-    axes.set(xlabel="the pools of the covered item", ylabel="covered item,\nthen its cover")
-    axes.grid(alpha=0.25)
-    axes.set_title(_caption(matrix, found, e), parse_math=False, fontsize="medium")
+        _set_ticks(axis, range(0, len(labels), 1 + len(labels) // (_MAX_LABELS + 1)), labels)
+    if sum(2 + len(label.get_text()) for label in ax.get_xticklabels()) > 100:
+        ax.tick_params("x", labelrotation=90)
+    ax.set(xlim=(-0.5, max(len(pools), 1) - 0.5), ylim=(len(items) - 0.5, -0.5))
+    ax.set(xlabel="the pools of the covered item", ylabel="covered item,\nthen its cover")
+    ax.grid(alpha=0.25)
+    ax.set_title(_caption(matrix, found, e), parse_math=False, fontsize="medium")
 
 
 def _caption(matrix: Matrix, found: Counterexample, e: int) -> str:
-    item, weight = f"Item {_short(matrix.item_labels[found.item])}", int(matrix.weights[found.item])
+    item, weight = f"Item {_shorten(matrix.item_labels[found.item])}", int(matrix.weights[found.item])
     if not found.cover:
         return f"{item} is in {format_count(weight, 'pool')}, and e = {e} needs at least {e + 1}"
     opening = f"{item} has {format_count(weight, 'pool')}"
@@ -155,10 +142,11 @@ def _caption(matrix: Matrix, found: Counterexample, e: int) -> str:
     return f"{opening}, and {others} all but {len(found.private_pools)} (shaded); e = {e} needs {e + 1} left"
 
 
-def _label(axis: "Axis", ticks: Sequence[int], labels: Sequence[str]) -> None:
-    axis.set_ticks(ticks, [_short(label) for label in labels], parse_math=False)
+def _set_ticks(axis: "Axis", ticks: Sequence[int], labels: Sequence[str]) -> None:
+    """`labels` has one for every position, ticked or not."""
+    axis.set_ticks(ticks, [_shorten(labels[tick]) for tick in ticks], parse_math=False)
 
 
-def _short(label: str) -> str:
+def _shorten(label: str) -> str:
     text = printable(label)
     return text if len(text) <= _MAX_LABEL_LENGTH else f"{text[:8]}…{text[9 - _MAX_LABEL_LENGTH :]}"

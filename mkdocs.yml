@@ -3,7 +3,7 @@ site_description: Prove that a group testing design works, or find the case wher
 site_dir: build/site
 strict: true
 use_directory_urls: false # so that the built site opens from the disk, with no server
-hooks: [mkdocs_hooks.py] # it writes index.md, contributing.md and reference/
+hooks: [tools/mkdocs_hooks.py] # it writes index.md, contributing.md and reference/
 watch: [README.md, CONTRIBUTING.md, gtverify]
 
 theme:

@@ -3,6 +3,9 @@
 Each page runs in a folder that holds a copy of `examples/`. Its `python` and `pycon` blocks share a
 namespace. In shown output, `...` stands for any text. `$ cat FILE` makes the file if it does not exist yet.
 A block that needs Lean or Perl runs only in a second test of its page, under that program's marker.
+
+A command must exit with 0, unless a line of its shown output starts with a word of `EXIT_CODES`, or the
+command ends in a comment such as `# exit 1`.
 """
 
 import doctest
@@ -24,6 +27,7 @@ from gtverify.cli.app import COMMANDS
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").rglob("*.md"))]
 BLOCK = re.compile(r"^```(python|pycon|console)\n(.*?)^```$", re.MULTILINE | re.DOTALL)
+EXIT_CODES = {"REFUTED": 1, "INVALID": 1, "DIFFERENT": 1, "error:": 2, "UNKNOWN": 3}
 MARKERS = {"--verified": "lean", "verified=True": "lean", '"perl"': "system"}
 
 
@@ -61,11 +65,19 @@ def run_line(line, shown, cli):
     return done.returncode, done.stdout + done.stderr
 
 
+def expected_exit_code(line, shown):
+    if stated := re.search(r"# .*\bexit (\d+)", line):
+        return int(stated[1])
+    implied = [EXIT_CODES[word] for word in re.findall(r"^\S+", shown, re.MULTILINE) if word in EXIT_CODES]
+    return implied[0] if implied else 0
+
+
 def run_console(block, cli):
     for step in re.split(r"^\$ ", block.replace("\\\n", ""), flags=re.MULTILINE)[1:]:
         line, _, shown = step.partition("\n")
         code, printed = run_line(line, shown, cli)
-        assert matches(shown, printed) if shown.strip() else code in (0, 1), f"$ {line}\n{printed}"
+        assert matches(shown.strip() or "...", printed), f"$ {line}\n{printed}"
+        assert code == expected_exit_code(line, shown), f"$ {line}\n{printed}"
 
 
 def run_pycon(block, namespace, capsys):
@@ -102,6 +114,15 @@ def test_an_example_that_shows_other_output_does_not_match(capsys):
     assert not matches("PROVED", "PROVED  and more")
     with pytest.raises(AssertionError):
         run_pycon(">>> for n in 1, 2:\n...     print(n)\n1\n3\n", {}, capsys)
+
+
+def test_a_command_that_shows_no_output_must_exit_0_or_state_its_exit_code(cli):
+    refuted = f"$ gtverify certify {shlex.quote(str(ROOT / 'examples/plate.csv'))} -k 9"
+    run_console(f"{refuted}  # exit 1\n", cli)
+    run_console(f"{refuted}\n...\nREFUTED  ...\n", cli)
+    for unstated in f"{refuted}\n", f"{refuted}\n...\n", f"{refuted}  # exit 3\n":
+        with pytest.raises(AssertionError):
+            run_console(unstated, cli)
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

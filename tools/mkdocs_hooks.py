@@ -15,7 +15,7 @@ import gtverify
 from gtverify.cli import run
 from gtverify.cli.app import COMMANDS
 
-ROOT = Path(__file__).parent
+ROOT = Path(__file__).parents[1]
 MODULES = ["gtverify", *(f"gtverify.{name}" for name in gtverify._MODULES)]
 # Where each page from outside docs/ stands in the site.
 MOVED = {"README.md": "index.md", "CONTRIBUTING.md": "contributing.md"}
@@ -36,7 +36,7 @@ def on_page_markdown(markdown: str, page: Page, config: MkDocsConfig, files: Fil
     here = page.file.src_uri
     written_in = "" if here in MOVED.values() else posixpath.dirname(f"docs/{here}")
 
-    def relinked(link: re.Match[str]) -> str:
+    def rewrite_link(link: re.Match[str]) -> str:
         text, target, anchor = link.groups("")
         path = posixpath.normpath(posixpath.join(written_in, target))
         if path in MOVED or path.startswith("docs/"):
@@ -44,7 +44,7 @@ def on_page_markdown(markdown: str, page: Page, config: MkDocsConfig, files: Fil
             return f"[{text}]({posixpath.relpath(in_site, posixpath.dirname(here) or '.')}{anchor})"
         return f"`{path}`" if path.endswith(text.strip("`")) else f"{text} (`{path}`)"
 
-    return LINK.sub(relinked, markdown)
+    return LINK.sub(rewrite_link, markdown)
 
 
 def commands_page() -> str:

@@ -18,21 +18,21 @@ from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
-from typing import Self
 
 import numpy as np
 
 from gtverify.core.sparse import Floats
 
 UNIT = 2.0**-53
+"""The unit roundoff of a float: the largest relative error of one operation."""
 TINY = 1e-150
-"""Its square is still an ordinary float."""
+"""The allowance for underflow. Its square is still an ordinary float."""
 MAX_TRIALS = 10**15
 """Up to here, a power of any float is within the range of a decimal, and keeps 40 digits."""
 
 _DECIMAL_ERROR = Decimal("1e-20")
 _MAX_TERMS = 100_000
-_MAX_EXACT_CHOICE = 200
+_MAX_EXACT_COEFFICIENT = 200
 _TWO_PI = Decimal("6.283185307179586476925286766559")
 
 
@@ -53,10 +53,10 @@ class Interval:
     at_least: float
     at_most: float
 
-    @classmethod
-    def _around(cls, low: Fraction, high: Fraction) -> Self:
-        """The nearest floats that enclose two exact bounds."""
-        return cls(0 - float_above(-low), float_above(high))
+
+def round_outward(low: Fraction, high: Fraction) -> Interval:
+    """The nearest floats that enclose two exact bounds."""
+    return Interval(0 - float_above(-low), float_above(high))  # unlike -x, 0 - x never gives -0.0
 
 
 def float_above(exact: Fraction) -> float:
@@ -122,7 +122,7 @@ def lower_tail(trials: int, hit: Decimal, miss: Decimal, most: int) -> Decimal:
 
 def choose(n: int, k: int) -> Decimal:
     """C(n, k). A large one comes from Stirling's series, which errs by less than the first term left out."""
-    if min(k, n - k) <= _MAX_EXACT_CHOICE:
+    if min(k, n - k) <= _MAX_EXACT_COEFFICIENT:
         return Decimal(math.comb(n, k))
     whole, part, rest = Decimal(n), Decimal(k), Decimal(n - k)
     leading = (whole / part) ** k * (whole / rest) ** (n - k) * (whole / (_TWO_PI * part * rest)).sqrt()

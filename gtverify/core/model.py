@@ -21,7 +21,7 @@ class Model:
     """Each item is positive with this chance, independently."""
 
 
-def checked_model(items: int, *, k: object, prevalence: object, p: object, specificity: object) -> Model:
+def checked_model(items: int, k: object, prevalence: object, p: object, specificity: object) -> Model:
     """The model that a caller asks for among `items` items. It takes either `k` or `prevalence`."""
     if (k is None) == (prevalence is None):
         raise InputError(
@@ -29,10 +29,10 @@ def checked_model(items: int, *, k: object, prevalence: object, p: object, speci
             "the chance that each is positive"
         )
     count = None if k is None else whole_number("k", k, minimum=1, maximum=items)
-    return decoding_model(k=count, prevalence=prevalence, p=p, specificity=specificity)
+    return decoding_model(count, prevalence, p, specificity)
 
 
-def decoding_model(*, k: object, prevalence: object, p: object, specificity: object) -> Model:
+def decoding_model(k: object, prevalence: object, p: object, specificity: object) -> Model:
     """The model by which to decode. Here `k` is only a limit, so it may go with a `prevalence`."""
     if k is None and prevalence is None:
         raise InputError(

@@ -45,7 +45,7 @@ def log_lower_tail(trials: int, p: float, count: int) -> float:
         >>> print(round(np.exp(gt.designs.log_lower_tail(4, 0.5, 1)), 4))
         0.3125
     """
-    return _log_tail(whole_number("trials", trials), chance("p", p, zero=True), _count(count), upper=False)
+    return _log_tail(trials, p, count, upper=False)
 
 
 def log_upper_tail(trials: int, p: float, count: int) -> float:
@@ -60,7 +60,7 @@ def log_upper_tail(trials: int, p: float, count: int) -> float:
         >>> print(round(np.exp(gt.designs.log_upper_tail(4, 0.5, 1)), 4))
         0.6875
     """
-    return _log_tail(whole_number("trials", trials), chance("p", p, zero=True), _count(count), upper=True)
+    return _log_tail(trials, p, count, upper=True)
 
 
 def log_chernoff_lower(trials: int, p: float, count: int) -> float:
@@ -161,10 +161,6 @@ def estimate_least_e(weight: int, k: int, p: float, failure: float) -> int:
     )
 
 
-def _count(count: int) -> int:
-    return whole_number("count", count, minimum=-1)
-
-
 def _heaviest(weights: ArrayLike, k: int) -> dict[int, int]:
     """How many of the k heaviest items have each weight."""
     values = np.asarray(weights)
@@ -192,28 +188,12 @@ def _tail(trials: int, p: float, count: int, *, upper: bool) -> float:
 
 
 def _log_tail(trials: int, p: float, count: int, *, upper: bool) -> float:
-    if count < 0 or (p == 1 and count < trials):
-        return 0.0 if upper else -math.inf
-    if count >= trials or p == 0:
-        return -math.inf if upper else 0.0
-    tail = _tail(trials, p, count, upper=upper)
-    if tail > _NEAR_UNDERFLOW:
+    trials, p = whole_number("trials", trials), chance("p", p, zero=True)
+    count = whole_number("count", count, minimum=-1)
+    if 0 <= count < trials and (tail := _tail(trials, p, count, upper=upper)) > _NEAR_UNDERFLOW:
         return math.log(tail)
-    logs = math.log(p), math.log1p(-p)
-    return (
-        _log_far_tail(trials, trials - count - 1, *logs[::-1])
-        if upper
-        else _log_far_tail(trials, count, *logs)
-    )
-
-
-def _log_far_tail(trials: int, count: int, log_hit: float, log_miss: float) -> float:
-    """ln P(at most `count` hits), far below the mean, where each term is a shrinking fraction of the next."""
-    ways = math.lgamma(trials + 1) - math.lgamma(count + 1) - math.lgamma(trials - count + 1)
-    largest = ways + count * log_hit + (trials - count) * log_miss
-    if not count:
-        return largest
-    decay = log_hit - log_miss - math.log(count / (trials - count + 1))
-    hits = np.arange(count, max(0, count - math.ceil(50 / decay)), -1)  # the rest are below e^-50 of it
-    ratios = np.log(hits / (trials - hits + 1)) + log_miss - log_hit
-    return largest + math.log1p(np.exp(np.cumsum(ratios)).sum())
+    with precisely():  # decimals are slower, but they do not underflow
+        hit, miss = Decimal(p), 1 - Decimal(p)
+        if upper:
+            hit, miss, count = miss, hit, trials - count - 1
+        return float(lower_tail(trials, hit, miss, count).ln())

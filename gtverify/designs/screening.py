@@ -21,8 +21,8 @@ from gtverify.core.recipes.base import from_table
 from gtverify.core.sparse import Floats
 from gtverify.designs.balanced import balanced
 from gtverify.designs.request import checked_limits, limits_in_words
-from gtverify.rates.dark_pools import MEETINGS
-from gtverify.rates.proved import Analysis
+from gtverify.rates.masking import MAX_CO_OCCURRENCES
+from gtverify.rates.proved import ErrorAnalysis
 
 DEFAULT_MISSED = 0.01
 _MAX_ITEMS = 10**6
@@ -235,7 +235,7 @@ class _Search:
     def _sizes(self, weight: int) -> range:
         """The numbers of pools at which none is empty, over the limit, or too full for sharp bounds."""
         ones = self._n * weight
-        fullest = self._pool_limit if weight == 1 else min(self._pool_limit, MEETINGS // ones)
+        fullest = self._pool_limit if weight == 1 else min(self._pool_limit, MAX_CO_OCCURRENCES // ones)
         return range(-(-ones // fullest), ones + 1)
 
     def _price(self, weight: int, pools: int) -> int:
@@ -245,7 +245,7 @@ class _Search:
         """The proved figures at each e."""
         if (weight, pools) not in self._costs:
             matrix = self.matrix(weight, pools)
-            analysis, size = Analysis(matrix, self._model, Deadline()), int(matrix.pool_sizes.max())
+            analysis, size = ErrorAnalysis(matrix, self._model, Deadline()), int(matrix.pool_sizes.max())
             self._work += self._price(weight, pools)
             if self._progress:
                 self._progress("comparing screens", min(self._work, _WORK) * 100 // _WORK, 100)

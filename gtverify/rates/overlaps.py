@@ -1,100 +1,98 @@
-"""Bounds on the chance of fewer than d dark pools, for items where inclusion-exclusion costs too much.
+"""Bounds on an item's chance of at most d unmasked pools, where inclusion-exclusion would cost too much.
 
-They hold however the other items lie, given only the sizes of the pools, or how many pools each other shares.
+They hold however the other items lie, given only the sizes of the item's pools, or how many of those pools
+each other item shares. `model` is that of the other items, and d runs from 0 to the item's weight less one.
 """
 
-from decimal import Decimal
 from functools import lru_cache
 
 import numpy as np
 
 from gtverify.core.intervals import TINY, UNIT, as_typed, binomial, enclosing, power, precisely
 from gtverify.core.model import Model
-from gtverify.core.sparse import Floats
+from gtverify.core.sparse import Floats, Positions
 
 
-def from_pool_sizes(
-    weight: int, smallest: int, largest: int, items: int, model: Model, picks: int | None
-) -> Floats:
-    """Lower and upper bounds for d = 1 to `weight`, by Markov's inequality on the dark and the lit pools."""
-
-    def dark(size: int) -> Decimal:
-        if picks is None:
-            assert model.prevalence is not None
-            return power(1 - as_typed(model.prevalence) * p, size - 1)
-        # Each pick is in the pool with a chance between these two, whatever the picks before it were.
-        return power(1 - p * min(size - 1, items - picks) / (items - picks), picks)
-
-    def dark_at_most(size: int) -> Decimal:
-        return power(1 - p * max(0, size - picks) / (items - picks), picks) if picks else dark(size)
-
+def from_pool_sizes(weight: int, smallest: int, largest: int, items: int, model: Model) -> Floats:
+    """Lower and upper bounds, by Markov's inequality on the numbers of unmasked and of masked pools."""
     with precisely(800):  # so that 1 - (1 - xy) keeps 45 digits at any floats x and y
-        p = as_typed(model.p)
-        most_dark, most_lit = weight * dark_at_most(smallest), weight * (1 - dark(largest))
-        dark_bound, lit_bound = enclosing([most_dark, most_lit])[1]
-    d, spare = np.arange(1, weight + 1), 1 + 4 * UNIT
-    return np.array([1 - dark_bound * spare / d - 2 * UNIT, lit_bound * spare / (weight - d + 1)]).clip(0, 1)
+        p, k = as_typed(model.p), model.k
+        # One pool is unmasked with a chance between `low` and `high`.
+        if k is None:
+            absent = 1 - as_typed(model.prevalence or 0) * p
+            low, high = power(absent, largest - 1), power(absent, smallest - 1)
+        else:
+            # Draw the k positives in turn. Whatever was drawn before, the chance that the next one is in the
+            # pool lies between these two fractions.
+            low = power(1 - p * min(largest - 1, items - k) / (items - k), k)
+            high = power(1 - p * max(0, smallest - k) / (items - k), k)
+        mean_unmasked, mean_masked = enclosing([weight * high, weight * (1 - low)])[1] * (1 + 4 * UNIT)
+    d = np.arange(weight)
+    return np.array([1 - mean_unmasked / (d + 1) - 2 * UNIT, mean_masked / (weight - d)]).clip(0, 1)
 
 
-def from_overlaps(weight: int, sharing: tuple[int, ...], model: Model, picks: int | None) -> Floats:
-    """Upper bounds for d = 1 to `weight`, when `sharing[a]` other items are in exactly a of the item's pools.
+def from_overlaps(histogram: Positions, model: Model) -> Floats:
+    """Upper bounds, when `histogram[a]` other items are in exactly a of the item's pools.
 
-    No more pools are lit than there are showings of other items in them, and the showings of one item are
-    binomial. A law here is the chances of 0 to `weight` showings, where the last stands for that many or
-    more.
+    No more pools are masked than there are hits, which are the times that another item shows in one of them.
+    The hits of one positive are binomial, so those of all follow by convolution. A `pmf` in this file is the
+    chances of 0 to `weight` hits, where the last stands for that many or more.
     """
-    others, showings = sum(sharing), _showings(weight, model.p, len(sharing))
-    if picks is None:
-        assert model.prevalence is not None
-        law, steps = np.ones(1), others
+    weight, k = len(histogram) - 1, model.k
+    sharing = histogram[: np.flatnonzero(histogram).max(initial=0) + 1].tolist()
+    if k is None:
+        pmf, draws = np.ones(1), sum(sharing)
         for shared, count in enumerate(sharing[1:], 1):
-            law = _added(law, _by_prevalence(weight, model.p, model.prevalence, shared, count), weight)
+            pmf = _convolve(pmf, _hits_by_prevalence(model, shared, count, weight), weight)
     else:
-        # Whatever was picked before, the next pick is no likelier to share much than one drawn from all the
-        # others but the picks - 1 that share least. So independent draws from those give a bound.
-        kept = np.diff(np.maximum(np.cumsum(sharing) - max(picks - 1, 0), 0), prepend=0)
-        law, steps = _repeated(kept / max(kept.sum(), 1) @ showings, picks, weight), picks
-    lit = np.cumsum(np.pad(law, (0, weight + 1 - len(law)))[::-1])[:weight]
-    # A step has weight + 6 roundings of its own and an addition has 2 * weight + 2, with one for each step.
-    error = (steps + len(sharing) + 1) * (3 * weight + 8) * UNIT
-    bound = np.minimum(lit * (1 + 2 * error) + TINY, 1) if error < 0.5 else np.ones(weight)
-    return np.where(np.arange(weight, 0, -1) > _most_shared(sharing, picks), 0.0, bound)
-
-
-def _most_shared(sharing: tuple[int, ...], picks: int | None) -> int:
-    """The sum of the `picks` largest overlaps, or of them all."""
-    at_least = np.cumsum(sharing[:0:-1], dtype=np.int64)
-    return int((at_least if picks is None else np.minimum(at_least, picks)).sum())
+        # Stochastic dominance: whatever was drawn before, the next positive is no likelier to share much than
+        # one drawn from all the others but the k - 1 that share least. So independent draws from those give
+        # a bound.
+        kept = np.diff(np.maximum(np.cumsum(sharing) - max(k - 1, 0), 0), prepend=0)
+        one_draw = kept / max(kept.sum(), 1) @ _hits_by_overlap(model.p, len(sharing), weight)
+        pmf, draws = _convolution_power(one_draw, k, weight), k
+    tails = np.cumsum(np.pad(pmf, (0, weight + 1 - len(pmf)))[::-1])[:weight]
+    # A draw has weight + 6 roundings of its own, and one convolution, which has 2 * weight + 2.
+    error = (draws + len(sharing) + 1) * (3 * weight + 8) * UNIT
+    bound = np.minimum(tails * (1 + 2 * error) + TINY, 1) if error < 0.5 else 1.0
+    # There cannot be more hits than the sum of the largest overlaps, one for each positive.
+    most_hits = np.minimum(np.cumsum(sharing[:0:-1]), draws).sum()
+    return np.where(np.arange(weight, 0, -1) > most_hits, 0.0, bound)
 
 
 @lru_cache(maxsize=64)
-def _showings(weight: int, p: float, rows: int) -> Floats:
-    """Row a is the law for one positive item that shares a pools."""
-    return np.array([np.pad(_one_item(p, 1.0, shared), (0, weight - shared)) for shared in range(rows)])
+def _hits_by_overlap(p: float, rows: int, weight: int) -> Floats:
+    """Row a is the pmf for one positive item that shares a pools."""
+    return np.array([np.pad(_hits_of_one(p, 1, shared), (0, weight - shared)) for shared in range(rows)])
 
 
 @lru_cache(maxsize=4096)
-def _by_prevalence(weight: int, p: float, prevalence: float, shared: int, count: int) -> Floats:
-    return _repeated(_one_item(p, prevalence, shared), count, weight)
+def _hits_by_prevalence(model: Model, shared: int, count: int, weight: int) -> Floats:
+    """The pmf for `count` items that each share `shared` pools."""
+    return _convolution_power(_hits_of_one(model.p, model.prevalence, shared), count, weight)
 
 
 @lru_cache(maxsize=1024)
-def _one_item(p: float, prevalence: float, shared: int) -> Floats:
+def _hits_of_one(p: float, prevalence: float, shared: int) -> Floats:
+    """The pmf for one item that shares `shared` pools, and is positive with chance `prevalence`."""
     with precisely():
-        shows, rate = as_typed(p), as_typed(prevalence)
-        law = [rate * chance for chance in binomial(shared, shows, 1 - shows, shared)]
-        return np.array([law[0] + (1 - rate), *law[1:]], float)
+        shows, positive = as_typed(p), as_typed(prevalence)
+        pmf = [positive * chance for chance in binomial(shared, shows, 1 - shows, shared)]
+        pmf[0] += 1 - positive
+        return np.array(pmf, float)
 
 
-def _added(first: Floats, second: Floats, weight: int) -> Floats:
-    law = np.convolve(first, second)
-    return np.append(law[:weight], law[weight:].sum()) if len(law) > weight else law
+def _convolve(first: Floats, second: Floats, weight: int) -> Floats:
+    """The pmf of the sum of two independent counts."""
+    pmf = np.convolve(first, second)
+    return np.append(pmf[:weight], pmf[weight:].sum()) if len(pmf) > weight else pmf
 
 
-def _repeated(law: Floats, times: int, weight: int) -> Floats:
+def _convolution_power(pmf: Floats, times: int, weight: int) -> Floats:
+    """The pmf of the sum of so many independent counts, by repeated squaring."""
     total = np.ones(1)
     for bit in f"{times:b}":
-        total = _added(total, total, weight)
+        total = _convolve(total, total, weight)
         if bit == "1":
-            total = _added(total, law, weight)
+            total = _convolve(total, pmf, weight)
     return total

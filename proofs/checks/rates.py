@@ -14,7 +14,7 @@ from gtverify.core.intervals import Interval
 from gtverify.core.matrix import Matrix
 from gtverify.core.model import Model
 from gtverify.designs.screening import screen
-from gtverify.rates import dark_pools
+from gtverify.rates import masking
 from gtverify.rates.error_rates import ErrorRates
 from gtverify.rates.proved import error_rates
 
@@ -69,8 +69,8 @@ def rates_by_each_method(matrix: Matrix, model: Model, e: int) -> Iterator[Error
     """By the best method, and then by those for large designs: the overlaps, and the pool sizes alone."""
     asked: dict[str, Any] = {"e": e, **vars(model)}
     yield error_rates(matrix, **asked)
-    for limit in "SUBSETS", "MEETINGS":
-        with patch.object(dark_pools, limit, 0):
+    for limit in "MAX_SUBSETS", "MAX_CO_OCCURRENCES":
+        with patch.object(masking, limit, 0):
             rates = error_rates(Matrix.from_lists(matrix.by_item), **asked)
         yield rates
 

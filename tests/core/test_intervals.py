@@ -7,7 +7,7 @@ from hypothesis import example, given
 from hypothesis import strategies as st
 
 from gtverify.core import intervals
-from gtverify.core.intervals import Interval, chance_above, choose, lower_tail, precisely
+from gtverify.core.intervals import chance_above, choose, lower_tail, precisely, round_outward
 from gtverify.core.words import format_upper_bound
 from tests.core.test_probability import at_most as exact_tail
 
@@ -24,7 +24,7 @@ def tail_bound(trials, hit, most):
 @given(st.fractions(0, 1000) | st.floats(0, 1).map(Fraction))
 @example(Fraction(1, 10**400))
 def test_an_interval_holds_as_floats_and_as_printed_and_is_no_wider_than_that_takes(exact):
-    low, high = vars(Interval._around(exact, exact)).values()
+    low, high = vars(round_outward(exact, exact)).values()
     assert max(readings(low)) <= exact <= min(readings(high))
     assert max(readings(math.nextafter(low, math.inf))) > exact > min(readings(math.nextafter(high, -1)))
 

@@ -9,9 +9,10 @@ from hypothesis import example, given
 from hypothesis import strategies as st
 
 import gtverify as gt
+from gtverify.core.budget import Deadline
 from gtverify.core.model import Model
 from gtverify.designs.constructions.reed_solomon import code
-from gtverify.rates import dark_pools, inclusion_exclusion
+from gtverify.rates import inclusion_exclusion, masking
 from proofs.checks.rates import exact_rates, rates_by_each_method, wrong_figures
 from tests import cases
 
@@ -53,29 +54,29 @@ def test_the_exact_check_catches_a_bound_that_is_one_float_too_low():
     assert wrong_figures(replace(rates, worst_case=nextafter(rates.worst_case, 0)), exact) == ["worst_case"]
 
 
-def exact_law(matrix, item, p, k):
-    """The chance of fewer than d dark pools, by following the set of lit ones, so that nothing cancels."""
+def exact_cdf(matrix, item, p, k):
+    """The chance of at most d unmasked pools, by adding one pool at a time, so that nothing cancels."""
     pools, shows = sorted(matrix.pools_of(item)), Fraction(repr(p))
     others = [matrix.pools_of(other) for other in range(matrix.items) if other != item]
     law = [Fraction(0)] * (len(pools) + 1)
     for chosen in combinations(others, k):
-        dark = [Fraction(1, comb(len(others), k))]
+        unmasked = [Fraction(1, comb(len(others), k))]
         for pool in pools:
             stays = (1 - shows) ** sum(pool in other for other in chosen)
-            dark = [a * (1 - stays) + b * stays for a, b in zip([*dark, 0], [0, *dark], strict=True)]
-        law = [a + b for a, b in zip(law, dark, strict=True)]
+            unmasked = [a * (1 - stays) + b * stays for a, b in zip([*unmasked, 0], [0, *unmasked], strict=True)]
+        law = [a + b for a, b in zip(law, unmasked, strict=True)]
     return np.cumsum(law)[:-1]
 
 
-@pytest.mark.parametrize("subsets", [0, dark_pools.SUBSETS])
+@pytest.mark.parametrize("subsets", [0, masking.MAX_SUBSETS])
 def test_the_bounds_allow_for_sums_that_cancel_badly(subsets, monkeypatch):
-    monkeypatch.setattr(dark_pools, "SUBSETS", subsets)
+    monkeypatch.setattr(masking, "MAX_SUBSETS", subsets)
     matrix = cases.constant_weight(70, 8, 15)
-    for block in dark_pools.dark_pools(matrix, Model(p=0.9, k=3), dark_pools.Deadline(), None):
-        for kind, item in enumerate(block.items.tolist()):
+    for block in masking.bound_masking(matrix, Model(p=0.9, k=3), Deadline()):
+        for kind, item in enumerate(block.items):
             for state in 0, 1:
-                low, high = block.fewer[:, state, kind].tolist()
-                law = exact_law(matrix, item, 0.9, 3 - state)
+                low, high = block.cdf[:, state, kind].tolist()
+                law = exact_cdf(matrix, item, 0.9, 3 - state)
                 assert all(a <= x <= b for a, x, b in zip(low, law, high, strict=True))
 
 

@@ -55,7 +55,8 @@ def attempt(data, suffix=".csv", **options):
     from gtverify.core.errors import InputError
     from gtverify.formats.options import Options
     from gtverify.formats.write import LAYOUTS
-    from gtverify.formats.write.spreadsheets import write_design
+    from gtverify.formats.write.spreadsheets import write_table
+    from gtverify.formats.write.tables import rows_of
     from gtverify.lab.loading import parse
 
     try:
@@ -66,7 +67,7 @@ def attempt(data, suffix=".csv", **options):
     assert "\x1b" not in "".join(notes)
     if matrix.pools * matrix.items < 500:
         stream = io.BytesIO()
-        write_design(matrix, stream, LAYOUTS[len(data) % len(LAYOUTS)], ".csv")
+        write_table(rows_of(matrix, LAYOUTS[len(data) % len(LAYOUTS)], workbook=False), stream, ".csv", "")
         assert parse(stream.getvalue(), ".csv", Options())[0] == matrix, stream.getvalue()
     return matrix
 

@@ -2,14 +2,13 @@
 
 import io
 import math
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Collection
 from pathlib import Path
-from typing import IO
 
 from gtverify.core.arguments import one_of, option
 from gtverify.core.errors import InputError
 from gtverify.core.files import PathLike, atomic_write, check_writable
-from gtverify.core.matrix import Matrix, MatrixLike, as_matrix
+from gtverify.core.matrix import MatrixLike, as_matrix
 from gtverify.formats.limits import (
     MAX_BYTES,
     MAX_LINES,
@@ -21,11 +20,11 @@ from gtverify.formats.limits import (
     open_zip,
 )
 from gtverify.formats.parsers.own_formats import LAYOUTS, Layout
-from gtverify.formats.write import matrices, spreadsheets
+from gtverify.formats.write import matrices, spreadsheets, tables
 
 EDITABLE = (".csv", ".tsv", ".txt", *spreadsheets.WORKBOOKS, ".json")
 """The formats that have layouts."""
-_FIXED: dict[str, Callable[[Matrix, IO[bytes]], None]] = {
+_MATRIX_WRITERS = {
     ".gtv": matrices.write_gtv,
     ".npz": matrices.write_npz,
     ".mat": matrices.write_mat,
@@ -34,12 +33,13 @@ _FIXED: dict[str, Callable[[Matrix, IO[bytes]], None]] = {
     ".alist": matrices.write_alist,
 }
 BITS_ONLY = (".npy", ".alist")
+"""The formats that hold no labels, and cannot say what a row is."""
 
 
 def check_target(path: PathLike, layout: str | None = None) -> None:
     """Refuse a suffix, a layout or a place that `save` would refuse, before long work is spent."""
-    suffix = _suffix(path, [*EDITABLE, *_FIXED])
-    if layout is not None and one_of("layout", layout, LAYOUTS) != "grid" and suffix in _FIXED:
+    suffix = _suffix(path, [*EDITABLE, *_MATRIX_WRITERS])
+    if layout is not None and one_of("layout", layout, LAYOUTS) != "grid" and suffix in _MATRIX_WRITERS:
         raise InputError(f"cannot write {path}: the layout '{layout}' needs one of {', '.join(EDITABLE)}")
     check_writable(path)
 
@@ -51,9 +51,9 @@ def possible_layouts(path: PathLike, layout: Layout | None, pools: int, items: i
     """
     suffix = Path(path).suffix.lower()
     possible, refusals = [], {}
-    for each in LAYOUTS[:1] if suffix in _FIXED else LAYOUTS:
+    for each in LAYOUTS[:1] if suffix in _MATRIX_WRITERS else LAYOUTS:
         try:
-            _check_size(suffix, each, pools, items, ones=items if each == "pairs" else 0)
+            _check_fits(suffix, each, pools, items, ones=items if each == "pairs" else 0)
             possible.append(each)
         except InputError as refusal:
             refusals[each] = refusal
@@ -86,24 +86,31 @@ def save(matrix: MatrixLike, path: PathLike, *, layout: Layout | None = None) ->
     """
     design, suffix, layout = as_matrix(matrix), Path(path).suffix.lower(), layout or "grid"
     check_target(path, layout)
-    content = io.BytesIO()
+    content, workbook = io.BytesIO(), suffix in spreadsheets.WORKBOOKS
     try:
-        _check_size(suffix, layout, *design.shape, len(design.by_item.values))
-        if suffix in _FIXED:
-            _FIXED[suffix](design, content)
+        _check_fits(suffix, layout, *design.shape, len(design.by_item.values))
+        if suffix in _MATRIX_WRITERS:
+            _MATRIX_WRITERS[suffix](design, content)
         elif suffix == ".json":
             matrices.write_json(design, content, layout)
         else:
-            spreadsheets.write_design(design, content, layout, suffix)
-        if suffix in spreadsheets.WORKBOOKS:
+            spreadsheets.write_table(tables.rows_of(design, layout, workbook), content, suffix, "design")
+        if workbook:
             open_zip(content.getvalue(), MAX_SHEET_BYTES)
-        check_size("the file", content.getbuffer().nbytes, MAX_BYTES)
+        check_size("the file", len(content.getbuffer()), MAX_BYTES)
     except InputError as error:
         advice = ". Try another layout, or .gtv" if suffix != ".gtv" else ""
         raise InputError(f"cannot write {path}: {error}{advice}") from error
     with atomic_write(path) as stream:
         stream.write(content.getbuffer())
-    return _losses(design, suffix) if suffix in BITS_ONLY else []
+    remarks = []
+    if suffix in BITS_ONLY and matrices.labels_of(design):
+        remarks.append(f"An {suffix} file holds no labels, so pools and items will read back as 1, 2, 3, ...")
+    if suffix in BITS_ONLY and design.pools > design.items:
+        remarks.append(
+            f"An {suffix} file cannot say what a row is: give {option('rows', 'pools')} to read it."
+        )
+    return remarks
 
 
 def check_report(path: PathLike) -> None:
@@ -111,7 +118,7 @@ def check_report(path: PathLike) -> None:
     _suffix(path, spreadsheets.REPORT_SUFFIXES)
 
 
-def save_report(rows: Sequence[Sequence[str | float]], path: PathLike) -> None:
+def save_report(rows: spreadsheets.Rows, path: PathLike) -> None:
     """Write a table for a spreadsheet."""
     content = io.BytesIO()
     spreadsheets.write_report(rows, content, Path(path).suffix.lower())
@@ -125,7 +132,7 @@ def _suffix(path: PathLike, known: Collection[str]) -> str:
     return suffix
 
 
-def _check_size(suffix: str, layout: Layout, pools: int, items: int, ones: int) -> None:
+def _check_fits(suffix: str, layout: Layout, pools: int, items: int, ones: int) -> None:
     """Refuse a design that is too large for a format, wherever its ones are."""
     check_shape(pools, items)
     what = f"in the layout '{layout}', the design" if suffix in EDITABLE else "the design"
@@ -140,14 +147,3 @@ def _check_size(suffix: str, layout: Layout, pools: int, items: int, ones: int) 
         check_size(what, pools * items, MAX_BYTES)
     elif suffix == ".alist":
         check_size(what, 4 + pools + items, MAX_LINES, "lines")
-
-
-def _losses(matrix: Matrix, suffix: str) -> list[str]:
-    remarks = []
-    if matrices.labels_of(matrix):
-        remarks.append(f"An {suffix} file holds no labels, so pools and items will read back as 1, 2, 3, ...")
-    if matrix.pools > matrix.items:
-        remarks.append(
-            f"An {suffix} file cannot say what a row is: give {option('rows', 'pools')} to read it."
-        )
-    return remarks

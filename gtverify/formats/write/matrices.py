@@ -2,11 +2,10 @@
 
 import json
 import zipfile
-from collections.abc import Iterator, Sequence
-from typing import IO, Any
+from collections.abc import Iterable, Sequence
+from typing import Any, BinaryIO
 
 import numpy as np
-from numpy.typing import NDArray
 
 from gtverify.core.errors import InputError
 from gtverify.core.labels import Numbering
@@ -16,7 +15,7 @@ from gtverify.formats.limits import MAX_BYTES, MAX_LINES, check_size
 from gtverify.formats.parsers.own_formats import KEY, VERSION, Layout
 
 
-def write_gtv(matrix: Matrix, stream: IO[bytes]) -> None:
+def write_gtv(matrix: Matrix, stream: BinaryIO) -> None:
     """Write the ones, the labels and the recipe."""
     labels = labels_of(matrix)
     header = {
@@ -29,44 +28,48 @@ def write_gtv(matrix: Matrix, stream: IO[bytes]) -> None:
     }
     arrays = {
         KEY: np.frombuffer(json.dumps(header).encode(), np.uint8),
-        "starts": matrix.by_item.starts.astype("<i8", copy=False),
-        "values": matrix.by_item.values.astype("<i4", copy=False),
+        "starts": matrix.by_item.starts.astype("<i8"),
+        "values": matrix.by_item.values.astype("<i4"),
     }
     _write_arrays(stream, arrays)
 
 
-def write_json(matrix: Matrix, stream: IO[bytes], layout: Layout) -> None:
+def write_json(matrix: Matrix, stream: BinaryIO, layout: Layout) -> None:
     """Write one row of the design to a line."""
-    labels = {"pool_labels": list(matrix.pool_labels), "item_labels": list(matrix.item_labels)}
-    head = {KEY: VERSION, "layout": layout, **labels}
-    stream.write(b"{\n")
-    stream.writelines(f'"{key}": {json.dumps(value)},\n'.encode() for key, value in head.items())
-    stream.write(b'"design": [')
-    for at, row in enumerate(_json_rows(matrix, layout)):
-        stream.write(f"{',' if at else ''}\n[{','.join(map(str, row))}]".encode())
-    stream.write(b"\n]}\n")
+    rows: Iterable[Any] = matrix.by_pool if layout == "pools" else matrix.by_item
+    if layout == "grid":
+        rows = np.asarray(matrix, np.uint8)
+    elif layout == "pairs":
+        rows = np.column_stack([matrix.by_pool.owners(), matrix.by_pool.values])
+    design = ",".join(f"\n[{','.join(map(str, row.tolist()))}]" for row in rows)
+    pools, items = json.dumps(list(matrix.pool_labels)), json.dumps(list(matrix.item_labels))
+    text = (
+        f'{{\n"{KEY}": {VERSION},\n"layout": "{layout}",\n'
+        f'"pool_labels": {pools},\n"item_labels": {items},\n"design": [{design}\n]}}\n'
+    )
+    stream.write(text.encode())
 
 
-def write_npy(matrix: Matrix, stream: IO[bytes]) -> None:
+def write_npy(matrix: Matrix, stream: BinaryIO) -> None:
     """Write pools x items as bytes."""
     np.save(stream, np.asarray(matrix, np.uint8))
 
 
-def write_npz(matrix: Matrix, stream: IO[bytes]) -> None:
+def write_npz(matrix: Matrix, stream: BinaryIO) -> None:
     """Write what scipy.sparse.load_npz reads as pools x items, with the labels beside it."""
     arrays = {
-        "format": np.array(b"csc"),
-        "_is_array": np.array(True),
-        "shape": np.array(matrix.shape),
+        "format": b"csc",
+        "_is_array": True,
+        "shape": matrix.shape,
         "data": np.ones(len(matrix.by_item.values), np.int32),  # wide enough for products not to wrap
         "indices": matrix.by_item.values,
         "indptr": matrix.by_item.starts,
-        "rows": np.array("pools"),
+        "rows": "pools",
     }
     _write_arrays(stream, arrays | _label_arrays(matrix, str))
 
 
-def write_mat(matrix: Matrix, stream: IO[bytes]) -> None:
+def write_mat(matrix: Matrix, stream: BinaryIO) -> None:
     """Write the sparse variable `design`, pools x items, with the labels beside it."""
     from scipy.io import savemat
 
@@ -74,7 +77,7 @@ def write_mat(matrix: Matrix, stream: IO[bytes]) -> None:
     savemat(stream, variables | _label_arrays(matrix, object), do_compression=True)
 
 
-def write_market(matrix: Matrix, stream: IO[bytes]) -> None:
+def write_market(matrix: Matrix, stream: BinaryIO) -> None:
     """Write the pattern of pools x items, with the labels in comments."""
     from scipy.io import mmwrite
 
@@ -86,20 +89,19 @@ def write_market(matrix: Matrix, stream: IO[bytes]) -> None:
     mmwrite(stream, matrix.by_item.to_scipy(1.0).T, "\n".join(comments), field="pattern", symmetry="general")
 
 
-def write_alist(matrix: Matrix, stream: IO[bytes]) -> None:
+def write_alist(matrix: Matrix, stream: BinaryIO) -> None:
     """Write pools x items, padded with zeros."""
     halves = matrix.by_item, matrix.by_pool
-    most = [int(half.lengths.max()) for half in halves]
-    check_size("as an alist, the design", 2 * (most[0] * matrix.items + most[1] * matrix.pools), MAX_BYTES)
-
-    def put(numbers: list[int]) -> None:
-        stream.write(f"{' '.join(map(str, numbers))}\n".encode())
-
-    for line in [matrix.items, matrix.pools], most, *(half.lengths.tolist() for half in halves):
-        put(line)
-    for half, length in zip(halves, most, strict=True):
-        for entries in half:
-            put((entries + 1).tolist() + [0] * (length - len(entries)))
+    largest = [int(half.lengths.max()) for half in halves]
+    check_size(
+        "as an alist, the design", 2 * (largest[0] * matrix.items + largest[1] * matrix.pools), MAX_BYTES
+    )
+    for line in matrix.shape[::-1], largest, matrix.weights, matrix.pool_sizes:
+        np.savetxt(stream, [line], "%d")
+    for half, width in zip(halves, largest, strict=True):
+        padded = np.zeros((len(half), width), np.int32)
+        padded[np.arange(width) < half.lengths[:, None]] = half.values + 1
+        np.savetxt(stream, padded, "%d")
 
 
 def labels_of(matrix: Matrix) -> dict[str, Sequence[str]]:
@@ -108,24 +110,16 @@ def labels_of(matrix: Matrix) -> dict[str, Sequence[str]]:
     return {noun: labels for noun, labels in sides.items() if not isinstance(labels, Numbering)}
 
 
-def _label_arrays(matrix: Matrix, dtype: type) -> dict[str, NDArray[Any]]:
+def _label_arrays(matrix: Matrix, dtype: type) -> dict[str, Any]:
     sides = labels_of(matrix)
     if any("\0" in label for labels in sides.values() for label in labels):
         raise InputError("this format cannot hold a label with a null character")
     return {f"{noun}_labels": np.array(labels, dtype) for noun, labels in sides.items()}
 
 
-def _json_rows(matrix: Matrix, layout: Layout) -> Iterator[list[int]]:
-    if layout == "grid":
-        return (row.tolist() for row in np.asarray(matrix, np.uint8))
-    if layout == "pairs":
-        return ([pool, item] for pool, items in enumerate(matrix.by_pool) for item in items.tolist())
-    return (each.tolist() for each in (matrix.by_pool if layout == "pools" else matrix.by_item))
-
-
-def _write_arrays(stream: IO[bytes], arrays: dict[str, NDArray[Any]]) -> None:
+def _write_arrays(stream: BinaryIO, arrays: dict[str, Any]) -> None:
     """As numpy.savez_compressed, but several times faster, and the same bytes every time."""
     with zipfile.ZipFile(stream, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
         for name, array in arrays.items():
             with archive.open(f"{name}.npy", "w", force_zip64=True) as part:
-                np.lib.format.write_array(part, array, allow_pickle=False)
+                np.lib.format.write_array(part, np.asarray(array), allow_pickle=False)

@@ -1,13 +1,14 @@
 """A design as rows of cells, in each layout, such that loading gives the same design back."""
 
 from collections.abc import Iterator, Sequence
+from typing import Any
 
 import numpy as np
 
 from gtverify.core.errors import InputError
 from gtverify.core.labels import Numbering
 from gtverify.core.matrix import Matrix
-from gtverify.core.orientation import ROLES, Role, role_of_labels
+from gtverify.core.orientation import ROLES, role_of_labels
 from gtverify.formats.cells import cell_of
 from gtverify.formats.design_rows import ROSTERS
 from gtverify.formats.loading import design_of
@@ -16,51 +17,57 @@ from gtverify.formats.options import Options
 from gtverify.formats.parsers.own_formats import Layout
 from gtverify.formats.table import Table, numbered
 
-_HEADERS = {"pools": ["pool", "items"], "items": ["item", "pools"], "pairs": ["pool", "item"]}
-_PER_ROSTER_ROW = 1000
+_MAX_LABELS_IN_ROSTER_ROW = 1000
+
+_Rows = Iterator[list[Any]]
 
 
-def rows_of(matrix: Matrix, layout: Layout, *, formulas: bool) -> Iterator[Sequence[str]]:
-    """The header and then each row. `formulas` is as in `cell_of`."""
-    labels: dict[Role, Sequence[str]] = {"pools": matrix.pool_labels, "items": matrix.item_labels}
-    cells = {role: _cells(labels[role], formulas) for role in ROLES}
-    if layout == "grid":
-        return _grid(matrix, cells)
+def rows_of(matrix: Matrix, layout: Layout, workbook: bool) -> _Rows:
+    """The header and then each row, for a `workbook` or else for text."""
+    return _grid(matrix, workbook) if layout == "grid" else _list(matrix, layout, workbook)
+
+
+def _grid(matrix: Matrix, workbook: bool) -> _Rows:
+    """A row for each pool. In a workbook, the marks are numbers."""
+    # The corner names both sides wherever the shape or the labels might suggest the other reading.
+    misleading = (
+        matrix.pools > matrix.items
+        or role_of_labels(matrix.pool_labels) == "items"
+        or role_of_labels(matrix.item_labels) == "pools"
+    )
+    yield ["pool\\item" if misleading else "pool", *_cells(matrix.item_labels, workbook)]
+    for pool, bits in zip(_cells(matrix.pool_labels, workbook), np.asarray(matrix, np.uint8), strict=True):
+        yield [pool, *(bits.tolist() if workbook else (bits + ord("0")).tobytes().decode())]
+
+
+def _list(matrix: Matrix, layout: Layout, workbook: bool) -> _Rows:
+    """A row for each pool, item or pair, and then any rosters: rows that name all pools or all items."""
+    labels = {"pools": matrix.pool_labels, "items": matrix.item_labels}
+    cells = {role: _cells(labels[role], workbook) for role in ROLES}
+
+    def rows(rosters: Sequence[str]) -> _Rows:
+        owners, members = ROLES[::-1] if layout == "items" else ROLES
+        yield ["pool", "item"] if layout == "pairs" else [owners.removesuffix("s"), members]
+        lists = matrix.by_item if layout == "items" else matrix.by_pool
+        for owner, positions in zip(cells[owners], lists, strict=True):
+            named = [cells[members][position] for position in positions.tolist()]
+            yield from ([owner, each] for each in named) if layout == "pairs" else [[owner, *(named or [""])]]
+        for start, role in ROSTERS.items():
+            if role in rosters:
+                for at in range(0, len(cells[role]), _MAX_LABELS_IN_ROSTER_ROW):
+                    yield [start, *cells[role][at : at + _MAX_LABELS_IN_ROSTER_ROW]]
+
     # A list shows neither the order of its members nor any that are in nothing, so those need a roster.
     uses = {"pools": matrix.pool_sizes, "items": matrix.weights}
-    listed = [
-        role for role in ROLES if role != layout and not (uses[role].all() and _is_sorted(labels[role]))
-    ]
-    if not all(role in listed or is_plain_series(labels[role]) for role in ROLES):
-        listed = listed if _reads_back(_list(matrix, layout, cells, listed), matrix) else list(ROLES)
-    return _list(matrix, layout, cells, listed)
+    needed = [role for role in ROLES if role != layout and not (all(uses[role]) and _is_sorted(labels[role]))]
+    # Labels other than S1, S2, ... may mislead the reader in many ways, so it is asked.
+    plain = all(role in needed or is_plain_series(labels[role]) for role in ROLES)
+    return rows(needed if plain or _reads_back(rows(needed), matrix) else ROLES)
 
 
-def _grid(matrix: Matrix, cells: dict[Role, Sequence[str]]) -> Iterator[Sequence[str]]:
-    yield [_corner(matrix), *cells["items"]]
-    for pool, members in zip(cells["pools"], matrix.by_pool, strict=True):
-        bits = np.full(matrix.items, ord("0"), np.uint8)
-        bits[members] = ord("1")
-        yield [pool, *bits.tobytes().decode()]
-
-
-def _list(
-    matrix: Matrix, layout: Layout, cells: dict[Role, Sequence[str]], rosters: list[Role]
-) -> Iterator[Sequence[str]]:
-    owners, members = (cells[role] for role in (ROLES[::-1] if layout == "items" else ROLES))
-    yield _HEADERS[layout]
-    for owner, positions in zip(owners, matrix.by_item if layout == "items" else matrix.by_pool, strict=True):
-        named = [members[position] for position in positions.tolist()]
-        yield from ([owner, each] for each in named) if layout == "pairs" else [[owner, *(named or [""])]]
-    for start, role in ROSTERS.items():
-        for at in range(0, len(cells[role]), _PER_ROSTER_ROW) if role in rosters else ():
-            yield [start, *cells[role][at : at + _PER_ROSTER_ROW]]
-
-
-def _reads_back(rows: Iterator[Sequence[str]], matrix: Matrix) -> bool:
-    table = Table.of(numbered(rows), separator=",")
+def _reads_back(rows: _Rows, matrix: Matrix) -> bool:
     try:
-        return design_of(table, Options(), [], lambda *_: None) == matrix
+        return design_of(Table.of(numbered(rows), separator=","), Options(), [], lambda *_: None) == matrix
     except InputError:
         return False
 
@@ -69,15 +76,5 @@ def _is_sorted(labels: Sequence[str]) -> bool:
     return isinstance(labels, Numbering) or list(labels) == sorted(labels, key=natural)
 
 
-def _cells(labels: Sequence[str], formulas: bool) -> Sequence[str]:
-    return (
-        labels[:] if isinstance(labels, Numbering) else [cell_of(each, formulas=formulas) for each in labels]
-    )
-
-
-def _corner(matrix: Matrix) -> str:
-    """The corner names both sides wherever the shape or the labels might suggest the other reading."""
-    misleading = (
-        role_of_labels(matrix.pool_labels) == "items" or role_of_labels(matrix.item_labels) == "pools"
-    )
-    return "pool\\item" if misleading or matrix.pools > matrix.items else "pool"
+def _cells(labels: Sequence[str], workbook: bool) -> list[str]:
+    return [cell_of(label, formulas=not workbook) for label in labels]

@@ -4,5 +4,5 @@
 says what a header is and which rows are left out. `grids.py` and `lists.py` each offer the readings that a
 table allows, and `loading.py` accepts one or refuses several. `write` saves designs so that they read back.
 
-This file imports nothing, so that the process in `parsers/worker.py` starts without numpy.
+This file imports nothing, so that the process in `parsers/sandbox.py` starts without numpy.
 """

@@ -41,7 +41,7 @@ _NO_TITLE = re.compile(r"^'|[^\W_A-Za-z]")
 _MISSING = {"na", "n/a", "#n/a", "<na>", "nan", "null", "none", "empty", "inf", "-", "--", "?", ".", "-1"}
 
 UNCALCULATED = "(formula not calculated yet)"
-"""What parsers/worker.py gives for such a cell."""
+"""What parsers/sandbox.py gives for such a cell."""
 
 _POINTED = re.compile(r"[0-9]+[.,]0+|[0-9](\.[0-9]+)?[eE]\+[0-9]+")
 _NUMBERED = re.compile(r"([A-Za-z]+[ _-]?)?[0-9]+")

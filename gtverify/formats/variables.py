@@ -10,8 +10,8 @@ from gtverify.formats.cells import is_count, is_title, role_of_title, shown, sho
 from gtverify.formats.options import Options
 
 
-class Beside(NamedTuple):
-    """What the values beside a design say of it."""
+class Metadata(NamedTuple):
+    """What the other variables of a file say of its design."""
 
     labels: dict[Role, list[str]]
     rows: Role | None
@@ -19,14 +19,19 @@ class Beside(NamedTuple):
 
     def rows_in(self, shape: tuple[int, int]) -> Role | None:
         """What a row of an array is: as stated, or going by how many labels each side has."""
-        counts = tuple(len(self.labels.get(role, ())) for role in ROLES)
-        counted = {counts: ROLES[0], counts[::-1]: ROLES[1]}.get(shape) if shape[0] != shape[1] else None
-        return self.rows or counted
+        if self.rows or shape[0] == shape[1]:
+            return self.rows
+        pools, items = (len(self.labels.get(role, ())) for role in ROLES)
+        return "pools" if shape == (pools, items) else "items" if shape == (items, pools) else None
 
 
 def chosen(variables: Mapping[str, Any], options: Options, notes: list[str]) -> str:
-    """The name of the design: the one table or matrix that ranks first, within what the user has named."""
-    ranks = {}  # the lowest is best: the outermost table, or a matrix before a single row before other shapes
+    """The name of the design: the one table or matrix that ranks first, within what the user has named.
+
+    Among the tables of JSON, the outermost ranks first. Among arrays, a matrix comes before a single row or
+    column, and that before any other shape.
+    """
+    ranks = {}  # the lowest is best
     for name, value in variables.items():
         if options.variable is None or f"{name}.".startswith(f"{options.variable}."):
             if callable(value):
@@ -46,17 +51,16 @@ def chosen(variables: Mapping[str, Any], options: Options, notes: list[str]) -> 
     return best[0]
 
 
-def beside(name: str, variables: Mapping[str, Any]) -> Beside:
-    """From the values at the top of the file, and those in the same struct or object as `name`."""
+def beside(name: str, variables: Mapping[str, Any]) -> Metadata:
+    """From the variables at the top of the file, and those in the same struct or object as `name`."""
     parent = name[: name.rfind(".") + 1]
-    near = {key.removeprefix(parent): value for key, value in variables.items() if key != name}
+    near = {path.removeprefix(parent): value for path, value in variables.items() if path != name}
     near = {key: value for key, value in near.items() if "." not in key}
     texts = {key: value for key, value in near.items() if isinstance(value, list)}
-    counts = (count for key, value in near.items() if (count := _count_of_items(key, value)))
-    return Beside(
-        {role: value for key, value in texts.items() if (role := role_of_title(key))},
-        next((role for role in ROLES if texts.get("rows") == [role]), None),
-        next(counts, None),
+    return Metadata(
+        labels={role: value for key, value in texts.items() if (role := role_of_title(key))},
+        rows=next((role for role in ROLES if texts.get("rows") == [role]), None),
+        items=next(filter(None, map(_count_of_items, near, near.values())), None),
     )
 
 

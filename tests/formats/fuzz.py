@@ -116,10 +116,8 @@ def _clear(refusal):
 
 def one_input(data):
     """The first byte chooses the kind of file, and the second the options."""
-    apart = (
-        data[2:].startswith((b"PK", b"\xd0\xcf")) or b"IM" in data[128:130] or b"%%matrixm" in data.lower()
-    )
-    if len(data) < 3 or apart:  # those are parsed in another process, by other libraries
+    sandboxed = data[2:].startswith((b"PK", b"\xd0\xcf")) or data[128:130] in (b"IM", b"MI")
+    if len(data) < 3 or sandboxed:  # workbooks and mat files are parsed by other libraries
         return None
     content = _zipped(data[2 + len(ZIPPED) :]) if data[2:].startswith(ZIPPED) else data[2:]
     kind, choice = KINDS[data[0] % len(KINDS)], data[1]
@@ -144,22 +142,23 @@ def seeds():
     """The inputs of the tests, and what our writers make."""
     import gtverify as gt
     from gtverify.formats.write import matrices
-    from tests.formats import test_grid, test_json_files, test_lists, test_matrix_files, test_printout
+    from tests.formats import test_grid, test_lists
+    from tests.formats.parsers import test_json_tables, test_matrices, test_printouts
     from tests.lab import test_reading_worklists as worklists
     from tests.lab import test_results, test_samples
 
     cases = [*test_grid.SAME.values(), *(case[0] for case in test_grid.REFUSED)]
     cases += [case[0] for case in (*test_lists.SAME, *test_lists.REFUSED)]
-    cases += [*test_printout.TYPED, test_matrix_files.ALIST]
-    cases += [test_json_files.text_of(case[0]) for case in test_json_files.SAME]
-    cases += [case[1] for case in test_matrix_files.REFUSED]
+    cases += [*test_printouts.TYPED, test_matrices.ALIST]
+    cases += [test_json_tables.text_of(case[0]) for case in test_json_tables.SAME]
+    cases += [case[1] for case in test_matrices.REFUSED]
     cases += [path.read_bytes() for path in Path(__file__).with_name("fixtures").glob("v1*")]
     for write in matrices.write_market, matrices.write_npz:
         stream = io.BytesIO()
         write(gt.Matrix(test_grid.BITS, pool_labels="abc"), stream)
         cases.append(stream.getvalue())
-    variables = {"A": test_matrix_files.sparse.csc_array(test_grid.BITS), "s": {"pools": [["a"], "b"]}}
-    cases.append(test_matrix_files.mat(variables))
+    variables = {"A": test_matrices.sparse.csc_array(test_grid.BITS), "s": {"pools": [["a"], "b"]}}
+    cases.append(test_matrices.mat(variables))
     cases += [worklists.TABLE, worklists.GWL + worklists.BUFFER, worklists.ECHO, worklists.DETAILS]
     for case in cases:
         content = case.encode() if isinstance(case, str) else case

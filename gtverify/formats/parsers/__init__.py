@@ -1,33 +1,31 @@
 """From bytes to tables or arrays. The content says which format it is, and the suffix sharpens errors."""
 
+import re
 from typing import Any
 
 from gtverify.core.arguments import option
 from gtverify.core.errors import InputError
 from gtverify.core.matrix import Matrix
+from gtverify.formats.cells import shown, shown_all
 from gtverify.formats.options import TABLE_OPTIONS, Options
-from gtverify.formats.parsers import (
-    delimited,
-    gwl,
-    json_tables,
-    numpy_files,
-    own_formats,
-    printouts,
-    sandbox,
-    sparse_text,
-    workbooks,
-    worker,
-)
+from gtverify.formats.parsers import delimited, gwl, json_tables, matrices, own_formats, printouts, sandbox
 from gtverify.formats.parsers.source import lines_of
-from gtverify.formats.table import Table
+from gtverify.formats.table import Table, numbered
 
 Variables = dict[str, Any]
 """Named values: arrays, functions that give a table, lists of texts, numbers, and None for anything else."""
 
+_NPZ = re.compile(rb"(?s)PK\x03\x04.{26}[^\0]{0,255}\.npy")
+"""A zip archive in which the name of the first part ends in .npy."""
+_WORKBOOK = re.compile(rb"(?s)\xd0\xcf\x11\xe0|PK\x03\x04.*(?:[Ww]orkbook\.|content\.xml)")
+"""How xls starts, or else a zip archive that has the main part of xlsx, xlsb or ods."""
+
 # Bytes 124 to 127 of a mat file give its version, in either byte order. Version 4 has no such header.
 _MAT_VERSION_5 = b"\0\1IM", b"\1\0MI"
 _MAT_VERSION_7_3 = b"\0\2IM", b"\2\0MI"
+
 _MAX_MAT_MEMORY = 3 * 2**30
+_MAX_WORKBOOK_MEMORY = 900 * 2**20
 
 
 def design_in(
@@ -36,9 +34,9 @@ def design_in(
     """The content of a design's file. Our own formats have only one reading, and give it at once."""
     if data.startswith(b"\x93NUMPY"):
         options.allow("an npy file")
-        return {"": numpy_files.parse_npy(data)}
-    if numpy_files.NPZ_SIGNATURE.match(data):
-        arrays = numpy_files.parse_npz(data)
+        return {"": matrices.parse_npy(data)}
+    if _NPZ.match(data):
+        arrays = matrices.parse_npz(data)
         if own_formats.KEY in arrays:
             return own_formats.parse_gtv(arrays, options)
         options.allow("an npz file", "variable")
@@ -47,10 +45,10 @@ def design_in(
         raise InputError("this mat file has version 7.3, which is HDF5. In MATLAB, save it again with -v7")
     if data[124:128] in _MAT_VERSION_5 or (suffix == ".mat" and 0 in data[:4]):
         options.allow("a mat file", "variable")
-        return sandbox.run_parser(worker.parse_mat, data, _MAX_MAT_MEMORY)
-    if workbooks.SIGNATURE.match(data):
+        return sandbox.run_parser(sandbox.parse_mat, data, _MAX_MAT_MEMORY)
+    if _WORKBOOK.match(data):
         options.allow("a workbook", "sheet", *TABLE_OPTIONS)
-        return workbooks.sheets(data, options.sheet, option("sheet"), notes)
+        return _sheets(data, options.sheet, "--sheet", notes)
 
     lines = lines_of(data, notes)
     first = next(filter(None, map(str.strip, lines)), None)
@@ -58,13 +56,13 @@ def design_in(
         raise InputError("the file is empty")
     if suffix == ".mtx" or first.lower().startswith("%%matrixmarket"):
         options.allow("a Matrix Market file")
-        return sparse_text.parse_market(first, lines)
+        return matrices.parse_market(first, lines)
     if suffix == ".gwl" or gwl.is_gwl(lines):
         options.allow("a gwl file", "skip_rows")
         return [gwl.table_of(lines)]
-    if suffix == ".alist" or (not (options.labels or options.names_columns) and sparse_text.is_alist(lines)):
+    if suffix == ".alist" or (not (options.labels or options.names_columns) and matrices.is_alist(lines)):
         options.allow("an alist file")
-        return {"": sparse_text.parse_alist(lines)}
+        return {"": matrices.parse_alist(lines)}
     if suffix == ".json" or first[0] in "[{":
         value = json_tables.parse("\n".join(lines), required=suffix == ".json")
         if isinstance(value, dict) and own_formats.KEY in value:
@@ -93,11 +91,31 @@ def samples_in(data: bytes, sheet: str | None, skipped: list[range], notes: list
     return sheets or [delimited.table_of(lines_of(data, notes), skipped, names=True)]
 
 
-def _sheets(data: bytes, sheet: str | None, flag: str, notes: list[str]) -> list[Table]:
-    """The sheets of a workbook, or none for text. `flag` is what chooses one on the command line."""
+def _sheets(data: bytes, wanted: str | None, flag: str, notes: list[str]) -> list[Table]:
+    """The `wanted` sheet, or else each that is visible and not empty. There are none if this is no workbook.
+
+    `flag` is what chooses a sheet on the command line.
+    """
     chooser = option("sheet", flag=flag)
-    if workbooks.SIGNATURE.match(data):
-        return workbooks.sheets(data, sheet, chooser, notes)
-    if sheet is not None:
-        raise InputError(f"{chooser} does not apply: this is not a workbook")
-    return []
+    if not _WORKBOOK.match(data):
+        if wanted is not None:
+            raise InputError(f"{chooser} does not apply: this is not a workbook")
+        return []
+    found = sandbox.run_parser(sandbox.parse_workbook, data, _MAX_WORKBOOK_MEMORY)
+    tables = []
+    for number, (name, (hidden, rows)) in enumerate(found.items(), 1):
+        if wanted is None and hidden:
+            notes.append(f"skipped the hidden sheet {shown(name)}")
+        # A number from 1 is a position, unless some sheet has it as its name.
+        elif (
+            wanted is None
+            or wanted.lower() == name.lower()
+            or (wanted == str(number) and wanted not in found)
+        ):
+            tables.append(Table.of(numbered(rows), sheet=name))
+    if filled := [table for table in tables if table.rows]:
+        return filled
+    cause = (
+        "every visible sheet is empty" if wanted is None else f"there is no sheet {shown(wanted)} with data"
+    )
+    raise InputError(f"{cause}. The sheets, for {chooser}, are {shown_all(found)}")

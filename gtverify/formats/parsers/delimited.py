@@ -129,7 +129,7 @@ def _rows(lines: list[str], separator: str, labelled: bool, names: bool) -> Iter
 
 
 def _pack(line: str, separator: str) -> Packed | None:
-    """The cells of `line`, if all after the first are 0 or 1 and are written alike. This is only for speed."""
+    """The cells of `line`, if all after the first are 0 or 1 and are written alike. It saves time."""
     first_cell = f'("[^"]*"|[^"{separator}]*)[{separator}]'
     start = re.match(rf"{first_cell}(?=[01]((?:\.0+(?:e\+00)?)?[{separator}] ?))", line)
     if not start:

@@ -34,6 +34,7 @@ def parse(text: str, *, required: bool = False) -> Any:
 
 
 def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    """A JSON object. Left to itself, `json` would keep only the last value of a repeated key."""
     found = dict(pairs)
     if len(found) < len(pairs):
         [(key, _)] = Counter(key for key, _ in pairs).most_common(1)
@@ -51,6 +52,7 @@ def variables(value: Any, *, keyed: bool) -> dict[str, Any]:
 
 
 def _variables_inside(value: Any, path: str) -> Iterator[tuple[str, Any]]:
+    """The entries of an object by key, or those of a list by number. A table is a function that reads it."""
     for key, each in value.items() if isinstance(value, dict) else enumerate(value, 1):
         name = f"{path}{key}"
         if _is_table(each):
@@ -128,7 +130,10 @@ def _is_bare(value: list[Any]) -> bool:
 
 
 def _records(records: list[Any], null: str = "") -> list[list[Any]]:
-    """A header of the keys, then a row for each record. One list under a key runs on at its end."""
+    """A header of the keys, then a row for each record, with the text `null` for None.
+
+    One key may hold a list, such as the items of a pool. Its entries become the last cells of the row.
+    """
     listed = [key for key, each in records[0].items() if isinstance(each, list)][:1]
     plain = [key for key in records[0] if key not in listed]
     rows = [plain + listed]

@@ -39,10 +39,10 @@ def _content(path: PathLike) -> bytes:
             data = stream.read(MAX_BYTES + 1)
     except OSError as error:
         raise InputError(str(error.strerror or error).lower()) from error
-    if not 0 < len(data) <= MAX_BYTES:
-        raise InputError(
-            f"the file is past the limit of {MAX_BYTES:,} bytes" if data else "the file is empty"
-        )
+    if not data:
+        raise InputError("the file is empty")
+    if len(data) > MAX_BYTES:
+        raise InputError(f"the file is past the limit of {MAX_BYTES:,} bytes")
     return data
 
 

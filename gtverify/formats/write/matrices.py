@@ -97,7 +97,7 @@ def write_alist(matrix: Matrix, stream: BinaryIO) -> None:
         "as an alist, the design", 2 * (largest[0] * matrix.items + largest[1] * matrix.pools), MAX_BYTES
     )
     for line in matrix.shape[::-1], largest, matrix.weights, matrix.pool_sizes:
-        np.savetxt(stream, [line], "%d")
+        np.savetxt(stream, np.atleast_2d(line), "%d")
     for half, width in zip(halves, largest, strict=True):
         padded = np.zeros((len(half), width), np.int32)
         padded[np.arange(width) < half.lengths[:, None]] = half.values + 1

@@ -1,8 +1,10 @@
-"""Sparse matrices as a stream of whole numbers: MacKay's alist, and Matrix Market.
+"""The formats of other programs that hold a matrix and no table: npy, npz, alist and Matrix Market.
 
-scipy's `mmread` is not used. It adds up an entry that is given twice, reads 0,5 as 0, and can crash.
+Nothing is unpickled. scipy's `mmread` is not used: it adds up an entry that is given twice, reads 0,5 as 0,
+and can crash.
 """
 
+import io
 import re
 from itertools import islice
 from typing import Any
@@ -13,12 +15,49 @@ from gtverify.core.arrays import Entries
 from gtverify.core.errors import InputError
 from gtverify.core.sparse import Ints
 from gtverify.formats.cells import label_of, shown
-from gtverify.formats.limits import blame_file, check_shape
+from gtverify.formats.limits import MAX_UNPACKED, blame_file, check_shape, open_zip
 
 _COMMENT_OR_ZERO_FRACTION = re.compile(r"[#%].*|[.eE](?<=\d.)0*+(?:[eE]?[-+]?0+)?(?!\S)")
 _NOT_A_DIGIT = re.compile(r"[^0-9 \t\n]")
-_BANNER = re.compile(r"%%matrixmarket\s+matrix\s+(coordinate|array)\s+(pattern|integer|real|double)\s+(\S+)")
+_BANNER = re.compile(
+    r"%%matrixmarket\s+matrix\s+(?:(coordinate)|array)\s+(?:(pattern)|integer|real|double)\s+"
+    r"(?:(symmetric)|general)(?!\S)"
+)
 _OUR_COMMENT = re.compile(r"\n% (rows|pool label|item label): (.*)")
+
+
+@blame_file("numpy file")
+def parse_npy(data: bytes) -> Any:
+    """The array in an npy file. Whatever shape it claims, numpy touches only the memory that it fills."""
+    stream = io.BytesIO(data)
+    array = np.lib.format.read_array(stream, allow_pickle=False)
+    if stream.read(1) or not array.itemsize:
+        raise ValueError("it does not hold exactly one array")
+    return array
+
+
+@blame_file("numpy file")
+def parse_npz(data: bytes) -> dict[str, Any]:
+    """The variables that numpy.savez or scipy.sparse.save_npz wrote. An array of texts becomes a list."""
+    archive = open_zip(data, MAX_UNPACKED)
+    variables: dict[str, Any] = {}
+    for name in archive.namelist():
+        array = parse_npy(archive.read(name))
+        variables[name.removesuffix(".npy")] = array.ravel().tolist() if array.dtype.kind == "U" else array
+    if not {"format", "shape", "data"} <= variables.keys():
+        return variables
+
+    from scipy import sparse
+
+    check_shape(*map(int, variables["shape"]))
+    matrix = sparse.load_npz(io.BytesIO(data))
+    if hasattr(matrix, "check_format"):
+        matrix.check_format()  # scipy's compiled code trusts the indices
+        if (np.diff(matrix.indptr) < 0).any():  # which that check skips when there are no entries
+            raise ValueError("its index pointers fall")
+    for part in "data", "offsets", "coords":  # the parts that could pass for a matrix themselves
+        variables.pop(part, None)
+    return variables | {"sparse": matrix.tocoo()}
 
 
 def is_alist(lines: list[str]) -> bool:
@@ -46,7 +85,7 @@ def parse_alist(lines: list[str]) -> Entries:
     rows_by_weight = np.repeat(np.arange(height), row_weights)
     first_half = _sorted_places(rows, columns_by_weight, height, width)
     second_half = _sorted_places(rows_by_weight, columns, height, width)
-    for place in np.setxor1d(first_half, second_half, assume_unique=True):
+    for place in np.setxor1d(first_half, second_half, assume_unique=True):  # the first, if there is any
         raise ValueError(f"the two halves disagree on row {place // width + 1}, column {place % width + 1}")
     return Entries((height, width), rows, columns_by_weight, np.ones_like(rows))
 
@@ -55,23 +94,23 @@ def parse_alist(lines: list[str]) -> Entries:
 def parse_market(first_line: str, lines: list[str]) -> dict[str, Any]:
     """The matrix, as a variable with no name, and the labels that our comments give."""
     banner = _BANNER.match(first_line.lower())
-    if not banner or banner[3] not in ("general", "symmetric"):
+    if not banner:
         raise InputError("expected a %%MatrixMarket banner, for a real matrix that is general or symmetric")
-    storage, field, symmetry = banner.groups()
+    coordinates, pattern_only, symmetric = banner.groups()
     text = "\n".join(lines)
     numbers = _whole_numbers(text)
     height, width = numbers[:2].tolist()
     check_shape(height, width)
-    if storage == "coordinate":  # the number of entries, and then the row, the column and any value of each
-        stride = 2 if field == "pattern" else 3
+    if coordinates:  # the number of entries, and then the row, the column and any value of each
+        stride = 2 if pattern_only else 3
         _check_count(numbers[3:], stride * numbers[2].item())
         rows, columns = numbers[3::stride] - 1, numbers[4::stride] - 1
-        values = np.ones_like(rows) if field == "pattern" else numbers[5::stride]
+        values = np.ones_like(rows) if pattern_only else numbers[5::stride]
     else:  # every value, column by column. A symmetric matrix stores only its lower triangle.
         values = numbers[2:]
-        _check_count(values, height * width if symmetry == "general" else height * (height + 1) // 2)
-        columns, rows = np.triu_indices(width, -width if symmetry == "general" else 0, height)
-    if symmetry == "symmetric":
+        _check_count(values, height * (height + 1) // 2 if symmetric else height * width)
+        columns, rows = np.triu_indices(width, 0 if symmetric else -width, height)
+    if symmetric:
         if height != width:
             raise ValueError("a symmetric matrix must be square")
         off_diagonal = rows != columns

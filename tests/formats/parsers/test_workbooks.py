@@ -12,9 +12,9 @@ from hypothesis import strategies as st
 from python_calamine import CalamineWorkbook
 
 import gtverify as gt
-from gtverify.formats.parsers import worker
+from gtverify.formats.parsers import sandbox
 
-FIXTURES = Path(__file__).with_name("fixtures")
+FIXTURES = Path(__file__).parents[1] / "fixtures"
 GRID = [["pool", "S1", "S2", "S3"], ["P1", 1, 0, True], ["P2", 0, 1.0, 1]]
 OTHER = [*GRID[:2], ["P2", 1, 1, 1]]
 LIST = [["pool", "samples"], ["P2", "S2; S3"], ["P1", "S1; S3"]]
@@ -173,20 +173,20 @@ def test_the_cells_that_are_counted_in_advance_are_those_that_calamine_would_set
     content = book(a=rows)
     end = CalamineWorkbook.from_filelike(io.BytesIO(content)).get_sheet_by_name("a").end
     cells = (end[0] + 1) * (end[1] + 1) if end else 0
-    with mock.patch.object(worker, "MAX_SHEET_CELLS", cells):
-        assert list(worker.parse_workbook(content)) == ["a"]
+    with mock.patch.object(sandbox, "MAX_SHEET_CELLS", cells):
+        assert list(sandbox.parse_workbook(content)) == ["a"]
     with (
-        mock.patch.object(worker, "MAX_SHEET_CELLS", cells - 1),
+        mock.patch.object(sandbox, "MAX_SHEET_CELLS", cells - 1),
         mock.patch("python_calamine.CalamineWorkbook") as parser,
         pytest.raises(gt.InputError, match="past the limit"),
     ):
-        worker.parse_workbook(content)
+        sandbox.parse_workbook(content)
     parser.from_filelike.assert_not_called()
 
 
 @pytest.mark.parametrize("name", ["design.xls", "design.ods"])
 def test_the_cells_of_any_workbook_count_against_the_limit(monkeypatch, name):
-    monkeypatch.setattr(worker, "MAX_SHEET_CELLS", 11)
+    monkeypatch.setattr(sandbox, "MAX_SHEET_CELLS", 11)
     with pytest.raises(gt.InputError, match="cells, past the limit of 11"):
         gt.load(FIXTURES / name)
 

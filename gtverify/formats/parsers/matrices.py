@@ -17,6 +17,7 @@ from gtverify.core.sparse import Ints
 from gtverify.formats.cells import label_of, shown
 from gtverify.formats.limits import MAX_UNPACKED, blame_file, check_shape, open_zip
 
+_PART_OF_SPARSE = re.compile("format|shape|data|indices|indptr|row|col|coords|offsets|_is_array")
 _COMMENT_OR_ZERO_FRACTION = re.compile(r"[#%].*|[.eE](?<=\d.)0*+(?:[eE]?[-+]?0+)?(?!\S)")
 _NOT_A_DIGIT = re.compile(r"[^0-9 \t\n]")
 _BANNER = re.compile(
@@ -55,9 +56,8 @@ def parse_npz(data: bytes) -> dict[str, Any]:
         matrix.check_format()  # scipy's compiled code trusts the indices
         if (np.diff(matrix.indptr) < 0).any():  # which that check skips when there are no entries
             raise ValueError("its index pointers fall")
-    for part in "data", "offsets", "coords":  # the parts that could pass for a matrix themselves
-        variables.pop(part, None)
-    return variables | {"sparse": matrix.tocoo()}
+    others = {name: value for name, value in variables.items() if not _PART_OF_SPARSE.fullmatch(name)}
+    return others | {"sparse": matrix.tocoo()}
 
 
 def is_alist(lines: list[str]) -> bool:

@@ -55,7 +55,9 @@ def test_any_numeric_npy_or_npz_gives_its_bits(reading, grid, dtype, order):
 @given(GRIDS, st.sampled_from(["csr", "csc", "coo", "bsr", "dia"]))
 def test_any_scipy_npz_gives_its_bits(reading, grid, kind):
     content = written(sparse.save_npz, sparse.coo_array(grid.astype(int)).asformat(kind))
-    assert np.array_equal(reading(content, ".npz", rows="items").matrix, grid.T)
+    matrix, notes = reading(content, ".npz", rows="items")
+    assert np.array_equal(matrix, grid.T)
+    assert not [note for note in notes if "variable" in note]
 
 
 @given(

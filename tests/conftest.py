@@ -4,6 +4,7 @@ import gc
 import json
 import os
 from dataclasses import dataclass
+from pathlib import Path
 
 import pytest
 from hypothesis import HealthCheck, Phase, settings
@@ -20,6 +21,10 @@ settings.load_profile("quick")
 
 # Workers fill the cores already, so each program that a test starts would only wait for its own threads.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+# Those programs import the checkout, as the tests do, and so share its compiled code.
+os.environ["PYTHONPATH"] = os.pathsep.join(
+    filter(None, [str(Path(__file__).parents[1]), os.environ.get("PYTHONPATH")])
+)
 
 
 @pytest.hookimpl(wrapper=True)

@@ -95,7 +95,6 @@ def run_pycon(block, namespace, capsys):
 def test_the_examples_print_what_the_page_shows(page, marker, tmp_path, monkeypatch, cli, capsys):
     shutil.copytree(ROOT / "examples", tmp_path / "examples")
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setenv("PYTHONPATH", str(ROOT))
     namespace = {"__name__": "example"}
     for language, body in BLOCK.findall(page.read_text("utf-8")):
         if marker_of(body) not in (None, marker):

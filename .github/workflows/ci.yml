@@ -17,7 +17,7 @@ jobs:
       - uses: actions/setup-python@v5
         with:
           python-version: "3.11"
-      # .ci/lean fetches Lean with micromamba.
+      # .ci/run fetches Lean with micromamba.
       - uses: mamba-org/setup-micromamba@v2
       - run: .ci/run
 

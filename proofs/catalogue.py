@@ -1,4 +1,4 @@
-"""Every claim, under the heading that says how far it is established. A new file or check joins by itself."""
+"""Every claim, under the heading that says how far it is established. A new one joins by itself."""
 
 import pkgutil
 from collections.abc import Iterator
@@ -9,15 +9,48 @@ from types import ModuleType
 
 from .axioms import AXIOMS
 from .checks import Check, bounded, counterexamples, expansions, numerical, rates, require
+from .finite_models import holds_in_all_models
 from .kernel import ProofError, Theorem, check_models
 from .vocabulary import Term
-from .worlds import true_throughout
 
-THEOREMS: dict[str, Theorem] = {
-    f"{folder}/{module.name}": import_module(f".{folder}.{module.name}", __package__).THEOREM
-    for folder in ("decoding", "search", "recipes", "lemmas")
-    for module in pkgutil.iter_modules(import_module(f".{folder}", __package__).__path__)
+
+def _theorems() -> Iterator[tuple[str, Theorem]]:
+    """Each theorem is known by its folder and its name in Python, such as search/counting_bound."""
+    for folder in "decoding", "search", "recipes", "lemmas":
+        for file in pkgutil.iter_modules(import_module(f".{folder}", __package__).__path__):
+            for name, value in vars(import_module(f".{folder}.{file.name}", __package__)).items():
+                if isinstance(value, Theorem):
+                    yield f"{folder}/{name}", value
+
+
+THEOREMS = dict(_theorems())
+
+RELEASED_NAMES = {
+    "search/lagrangian_bound": "search/price_bound",
+    "lemmas/private_points": "lemmas/clear_points",
+    "lemmas/copy_keeps_private_pools": "lemmas/copied",
+    "lemmas/uniform_union_bound": "lemmas/equal_gains",
+    "lemmas/argmax_exists": "lemmas/heaviest",
+    "lemmas/count_by_fibres": "lemmas/large_fibres",
+    "lemmas/subset_of_equal_size": "lemmas/no_smaller",
+    "lemmas/size_of_insert": "lemmas/one_more",
+    "lemmas/at_most_two": "lemmas/one_more_at_most",
+    "lemmas/size_by_multipliers": "lemmas/price_and_rest",
+    "lemmas/weighted_union_bound": "lemmas/prices_paid",
+    "lemmas/size_of_image": "lemmas/small_image",
+    "lemmas/sum_of_support": "lemmas/sum_of_part",
+    "lemmas/small_subcover": "lemmas/useful_picks",
+    "singleton": "single",
+    "union": "either",
+    "intersection": "both",
+    "difference": "minus",
+    "size of singleton": "size of single",
+    "size of union": "size of either",
+    "size of difference": "size of minus",
+    "delete_pools": "without",
+    "can_give": "gives",
 }
+"""The first name of each claim that has been renamed. Scripts look claims up by it, so the JSON keeps it."""
 
 
 @dataclass(frozen=True)
@@ -28,6 +61,9 @@ class Row:
     label: str
     says: str
     error: str | None = None
+
+    def to_json(self) -> dict[str, str | None]:
+        return vars(self) | {"name": RELEASED_NAMES.get(self.name, self.name), "current_name": self.name}
 
 
 @dataclass(frozen=True)
@@ -56,7 +92,7 @@ def _prove(theorem: Theorem) -> None:
 
 def _try_on_real_sets(axiom: Term) -> None:
     for count in 1, 2:
-        require(true_throughout(axiom, count), f"sets of {count} elements")
+        require(holds_in_all_models(axiom, count), f"sets of {count} elements")
 
 
 def _checks(*modules: ModuleType) -> Iterator[tuple[str, Check]]:

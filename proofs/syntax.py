@@ -1,7 +1,7 @@
-"""What a formula may be made of, and which of its constants are letters. The kernel trusts this file.
+"""What a formula may be made of, and which of its constants are variables. The kernel trusts this file.
 
 z3 tells constants apart by name and sort alone, and will bind or replace any of them. But the axioms speak
-of some, such as the empty set. So only a letter, which `letters.py` must declare, stands for any value.
+of some, such as the empty set. So only a variable, which `variables.py` must declare, stands for any value.
 """
 
 from collections.abc import Callable, Mapping
@@ -9,13 +9,13 @@ from typing import TypeVar
 
 import z3
 
-from .letters import LETTERS
+from .variables import VARIABLES
 from .vocabulary import OPERATORS, SYMBOLS, Term
 
 _Value = TypeVar("_Value")
 
 
-def remembered(function: Callable[[Term], _Value]) -> Callable[[Term], _Value]:
+def cache_by_term(function: Callable[[Term], _Value]) -> Callable[[Term], _Value]:
     """`functools.cache` for terms, whose == builds a formula.
 
     The key is the address, since ids repeat across z3 contexts. Holding a term keeps its address from reuse.
@@ -31,13 +31,13 @@ def remembered(function: Callable[[Term], _Value]) -> Callable[[Term], _Value]:
     return look_up
 
 
-@remembered
-def is_letter(term: Term) -> bool:
-    """Whether `term` is a declared letter, with a name that the vocabulary does not use."""
+@cache_by_term
+def is_variable(term: Term) -> bool:
+    """Whether `term` is a declared variable, with a name that the vocabulary does not use."""
     if not z3.is_const(term):
         return False
     name = term.decl().name()
-    return name in LETTERS and name not in SYMBOLS and bool(term.eq(LETTERS[name]))
+    return name in VARIABLES and name not in SYMBOLS and bool(term.eq(VARIABLES[name]))
 
 
 def is_number(term: Term) -> bool:
@@ -48,37 +48,41 @@ def is_forall(formula: Term) -> bool:
     return bool(z3.is_quantifier(formula) and formula.is_forall())
 
 
-def opened(quantifier: Term) -> tuple[list[Term], Term]:
-    """The letters that a quantifier binds, and its body with those letters free."""
-    letters = [z3.Const(quantifier.var_name(n), quantifier.var_sort(n)) for n in range(quantifier.num_vars())]
-    return letters, z3.substitute_vars(quantifier.body(), *reversed(letters))
+def open_quantifier(quantifier: Term) -> tuple[list[Term], Term]:
+    """The variables that a quantifier binds, and its body with those variables free."""
+    variables = [
+        z3.Const(quantifier.var_name(n), quantifier.var_sort(n)) for n in range(quantifier.num_vars())
+    ]
+    return variables, z3.substitute_vars(quantifier.body(), *reversed(variables))
 
 
-@remembered
-def free_letters(term: Term) -> Mapping[str, Term]:
-    """The free letters of `term`, by name."""
-    if is_letter(term):
+@cache_by_term
+def free_variables(term: Term) -> Mapping[str, Term]:
+    """The free variables of `term`, by name."""
+    if is_variable(term):
         return {term.decl().name(): term}
-    return {name: letter for child in term.children() for name, letter in free_letters(child).items()}
+    return {name: variable for child in term.children() for name, variable in free_variables(child).items()}
 
 
-@remembered
-def flaw(term: Term) -> str | None:
-    """Why `term` is not made of letters, numbers and the vocabulary alone, or None if it is."""
+@cache_by_term
+def find_flaw(term: Term) -> str | None:
+    """Why `term` is not made of variables, numbers and the vocabulary alone, or None if it is."""
     if term.ctx is not z3.main_ctx():
         return f"{term} belongs to another z3 context"
     if z3.is_var(term):
         return f"no quantifier binds {term}"
     if z3.is_quantifier(term) and not term.is_lambda():
-        letters, body = opened(term)
-        if not all(map(is_letter, letters)) or len({each.get_id() for each in letters}) < len(letters):
-            return f"a quantifier must bind different letters, not {letters}"
-        return flaw(body)
-    if is_letter(term) or is_number(term):
+        variables, body = open_quantifier(term)
+        if not all(map(is_variable, variables)) or len({each.get_id() for each in variables}) < len(
+            variables
+        ):
+            return f"a quantifier must bind different variables, not {variables}"
+        return find_flaw(body)
+    if is_variable(term) or is_number(term):
         return None
     if not z3.is_app(term) or not _in_vocabulary(term.decl()):
-        return f"{term} is neither a letter nor in the vocabulary"
-    return next(filter(None, map(flaw, term.children())), None)
+        return f"{term} is neither a variable nor in the vocabulary"
+    return next(filter(None, map(find_flaw, term.children())), None)
 
 
 def _in_vocabulary(function: Term) -> bool:

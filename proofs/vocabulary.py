@@ -1,6 +1,6 @@
 """The words that statements are made of.
 
-A symbol has two faces: z3 knows it only through `axioms.py`, and a finite world runs the Python beside it.
+A symbol has two faces: z3 knows it only through `axioms.py`, and a finite model runs the Python beside it.
 A definition is an abbreviation, so it assumes nothing.
 """
 
@@ -14,7 +14,30 @@ from typing import Any, NamedTuple
 import z3
 from z3 import And, Exists, ForAll, Implies, Not
 
-from .letters import C, Code, Element, F, M, Map, Matrix, N, R, S, Set, T, Weights, X, Y, b, e, i, j, k, r, w
+from .variables import (
+    C,
+    Code,
+    Element,
+    F,
+    M,
+    Map,
+    Matrix,
+    N,
+    R,
+    S,
+    Set,
+    T,
+    Weights,
+    X,
+    Y,
+    b,
+    e,
+    i,
+    j,
+    k,
+    r,
+    w,
+)
 
 Term = Any
 """A z3 expression. z3 ships no types."""
@@ -54,18 +77,18 @@ def _symbol(name: str, takes: Sequence[Any], returns: Any, meaning: Callable[...
     return SYMBOLS[name].function
 
 
-def substituted(term: Term, letters: Sequence[Term], values: Sequence[Any]) -> Term:
-    """`term` with values for its free letters. z3 numbers bound letters, so none can capture a value."""
-    pairs = zip(letters, values, strict=True)
-    return z3.substitute(term, *((letter, letter.sort().cast(value)) for letter, value in pairs))
+def substitute(term: Term, variables: Sequence[Term], values: Sequence[Any]) -> Term:
+    """`term` with values for its free variables. z3 numbers bound variables, so none can capture a value."""
+    pairs = zip(variables, values, strict=True)
+    return z3.substitute(term, *((variable, variable.sort().cast(value)) for variable, value in pairs))
 
 
-def define(letters: Sequence[Term], body: Term) -> Callable[..., Term]:
-    """An abbreviation for `body`, with `letters` as its parameters."""
-    return lambda *values: substituted(body, letters, values)
+def define(variables: Sequence[Term], body: Term) -> Callable[..., Term]:
+    """An abbreviation for `body`, with `variables` as its parameters."""
+    return lambda *values: substitute(body, variables, values)
 
 
-def _union(matrix: Sequence[frozenset[int]], items: frozenset[int]) -> frozenset[int]:
+def _union_of_columns(matrix: Sequence[frozenset[int]], items: frozenset[int]) -> frozenset[int]:
     return frozenset().union(*(matrix[item] for item in items))
 
 
@@ -91,23 +114,23 @@ _Bool, _Int, _Real = z3.BoolSort(), z3.IntSort(), z3.RealSort()
 EMPTY = _symbol("empty", [], Set, frozenset)()
 member = _symbol("member", [Element, Set], _Bool, lambda x, s: x in s)
 subset = _symbol("subset", [Set, Set], _Bool, lambda s, t: s <= t)
-single = _symbol("single", [Element], Set, lambda x: frozenset({x}))
-either = _symbol("either", [Set, Set], Set, lambda s, t: s | t)
-both = _symbol("both", [Set, Set], Set, lambda s, t: s & t)
-minus = _symbol("minus", [Set, Set], Set, lambda s, t: s - t)
+singleton = _symbol("singleton", [Element], Set, lambda x: frozenset({x}))
+union = _symbol("union", [Set, Set], Set, lambda s, t: s | t)
+intersection = _symbol("intersection", [Set, Set], Set, lambda s, t: s & t)
+difference = _symbol("difference", [Set, Set], Set, lambda s, t: s - t)
 size = _symbol("size", [Set], _Int, len)
 
 # Matrices: the pools of one item; the pools of a set of items; a matrix with some pools removed.
 column = _symbol("column", [Matrix, Element], Set, lambda m, item: m[item])
-pools = _symbol("pools", [Matrix, Set], Set, _union)
-without = _symbol("without", [Matrix, Set], Matrix, lambda m, gone: tuple(own - gone for own in m))
+pools = _symbol("pools", [Matrix, Set], Set, _union_of_columns)
+delete_pools = _symbol("delete_pools", [Matrix, Set], Matrix, lambda m, gone: tuple(own - gone for own in m))
 
-# gives(M, S, e, Y): with positives S and up to e flips for each, the positive pools can be exactly Y.
-gives = _symbol("gives", [Matrix, Set, _Int, Set], _Bool, lambda m, s, n, y: y in _outcomes(m, s, n))
+# can_give(M, S, e, Y): with positives S and up to e flips for each, the positive pools can be exactly Y.
+can_give = _symbol("can_give", [Matrix, Set, _Int, Set], _Bool, lambda m, s, n, y: y in _outcomes(m, s, n))
 
 # Sums. gains(M, R) weighs each item by how many pools of R it is in; excess(f, t) is max(f - t, 0).
 weight = _symbol("weight", [Weights, Element], _Real, lambda f, x: f[x])
-total = _symbol("total", [Weights, Set], _Real, lambda f, s: sum(f[x] for x in s))
+sum_over = _symbol("sum_over", [Weights, Set], _Real, lambda f, s: sum(f[x] for x in s))
 gains = _symbol("gains", [Matrix, Set], Weights, lambda m, s: tuple(len(s & own) for own in m))
 excess = _symbol("excess", [Weights, _Real], Weights, lambda f, t: tuple(max(v - t, 0) for v in f))
 
@@ -121,66 +144,75 @@ symbols = _symbol("symbols", [Code, Element], Map, lambda code, x: code[x])
 agreements = _symbol("agreements", [Code, Set, Element], Matrix, _agreements)
 
 
-def each(letter: Term, among: Term, claim: Term) -> Term:
-    """`claim` holds for every `letter` in the set `among`."""
-    return ForAll([letter], Implies(member(letter, among), claim))
+def for_all(variable: Term, among: Term, claim: Term) -> Term:
+    """`claim` holds for every `variable` in the set `among`."""
+    return ForAll([variable], Implies(member(variable, among), claim))
 
 
-def each_pair(first: Term, second: Term, among: Term, claim: Term) -> Term:
+def for_all_pairs(first: Term, second: Term, among: Term, claim: Term) -> Term:
     """`claim` holds for every two different elements of the set `among`."""
     different = And(member(first, among), member(second, among), first != second)
     return ForAll([first, second], Implies(different, claim))
 
 
-def plus(elements: Term, element: Term) -> Term:
-    return either(elements, single(element))
+def insert(elements: Term, element: Term) -> Term:
+    return union(elements, singleton(element))
 
 
-def less(elements: Term, element: Term) -> Term:
-    return minus(elements, single(element))
+def remove(elements: Term, element: Term) -> Term:
+    return difference(elements, singleton(element))
 
 
 def symbol(code: Term, point: Term, item: Term) -> Term:
     return apply(symbols(code, point), item)
 
 
-def at_least_zero(number: Term) -> Term:
+def positive_part(number: Term) -> Term:
     return z3.If(number > 0, number, 0)
 
 
-same = define([S, T], And(subset(S, T), subset(T, S)))
+equal_sets = define([S, T], And(subset(S, T), subset(T, S)))
 """S = T, in the form in which it is proved."""
 
-few = define([S, N, k], And(subset(S, N), size(S) <= k))
+small_subset = define([S, N, k], And(subset(S, N), size(S) <= k))
 """S is at most k of the items N."""
 
-private = define([M, i, S], minus(column(M, i), pools(M, S)))
+private = define([M, i, S], difference(column(M, i), pools(M, S)))
 """The pools of i that hold none of S."""
 
 disjunct = define(
     [M, N, k, e],
-    ForAll([i, S], Implies(And(member(i, N), few(S, N, k), Not(member(i, S))), size(private(M, i, S)) > e)),
+    ForAll(
+        [i, S],
+        Implies(And(member(i, N), small_subset(S, N, k), Not(member(i, S))), size(private(M, i, S)) > e),
+    ),
 )
 """The columns N of M are (k, e)-disjunct: the paper's definition."""
 
 margin_at_least = define([M, N, k, w], disjunct(M, N, k, w - 1))
 """margin(k) >= w."""
 
-decodes = define([M, N, Y, e, S], each(i, N, (size(minus(column(M, i), Y)) <= e) == member(i, S)))
+decodes = define([M, N, Y, e, S], for_all(i, N, (size(difference(column(M, i), Y)) <= e) == member(i, S)))
 """From the outcome Y, the distance decoder at threshold e reports exactly S."""
 
 unambiguous = define(
     [M, N, k, e],
-    ForAll([S, T, Y], Implies(And(few(S, N, k), few(T, N, k), gives(M, S, e, Y), gives(M, T, e, Y)), S == T)),
+    ForAll(
+        [S, T, Y],
+        Implies(
+            And(small_subset(S, N, k), small_subset(T, N, k), can_give(M, S, e, Y), can_give(M, T, e, Y)),
+            S == T,
+        ),
+    ),
 )
 """No outcome comes from two sets of positives: M solves the paper's adversarial problem."""
 
 explains = define(
     [M, N, k, e, b, F, Y, S],
     And(
-        few(S, N, k),
-        each(j, S, size(minus(minus(column(M, j), F), Y)) <= e),
-        size(minus(minus(Y, F), pools(M, S))) <= b,
+        small_subset(S, N, k),
+        for_all(j, S, size(difference(difference(column(M, j), F), Y)) <= e),
+        size(difference(difference(Y, F), pools(M, S))) <= b,
     ),
 )
 """S is an explanation of the positive pools Y, with b false pools allowed, when the pools F have failed.
@@ -188,10 +220,12 @@ explains = define(
 It is at most k items, each in at most e negative pools, and at most b positive pools hold none of them.
 """
 
-covers = define([M, R, C, r, e, S], And(few(S, C, r), size(minus(R, pools(M, S))) <= e))
+covers = define([M, R, C, r, e, S], And(small_subset(S, C, r), size(difference(R, pools(M, S))) <= e))
 """S is a cover: at most r of the candidates C, which leave at most e of the pools R."""
 
-excluded = define([M, R, C, r, e, X], ForAll([S], Implies(covers(M, R, C, r, e, S), subset(S, minus(C, X)))))
+excluded = define(
+    [M, R, C, r, e, X], ForAll([S], Implies(covers(M, R, C, r, e, S), subset(S, difference(C, X))))
+)
 """No cover picks any of X."""
 
 coverable = define([M, R, C, r, e], Exists([S], covers(M, R, C, r, e, S)))

@@ -58,4 +58,4 @@ def test_the_page_on_the_paper_cites_code_tests_and_proofs_that_exist():
     source = "".join(path.read_text("utf-8") for path in (root / "proofs").rglob("*.py"))
     assert [x for x in code if not (hasattr(gt, x) or hasattr(designs, x) or (root / x).exists())] == []
     assert [x for x in tests if x not in test_names] == []
-    assert [x for x in proofs if f"def {x}(" not in source and not any(root.glob(f"proofs/*/{x}.py"))] == []
+    assert [x for x in proofs if f"def {x}(" not in source and f"\n{x} = Theorem(" not in source] == []

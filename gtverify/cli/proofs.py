@@ -1,7 +1,6 @@
 """`gtverify proofs`."""
 
 from collections import Counter
-from dataclasses import asdict
 from importlib import import_module
 
 from gtverify.cli.options import Json
@@ -29,7 +28,7 @@ def command(json: Json = False) -> Exit:
         show("")
     counts = Counter(row.label for row in rows)
     if json:
-        emit({"failed": counts["failed"], "claims": [asdict(row) for row in rows]})
+        emit({"failed": counts["failed"], "claims": [row.to_json() for row in rows]})
     else:
         say(", ".join(f"{count} {_spell_label(label)}" for label, count in counts.items()))
     return Exit.REFUTED if counts["failed"] else Exit.OK

@@ -1,16 +1,16 @@
 """What is checked only up to a size, with exact arithmetic."""
 
 from fractions import Fraction
-from itertools import product, takewhile
+from itertools import compress, product, takewhile
 
 import numpy as np
 
 from gtverify.core.field import prime_powers
 from gtverify.core.probability import failure_bound
 
-from ..letters import M, N, S, Y, e, k
+from ..finite_models import FiniteModel
+from ..variables import M, N, S, Y, e, k
 from ..vocabulary import decodes, disjunct
-from ..worlds import World
 from . import check, require
 from .expansions import reed_solomon_step
 
@@ -28,17 +28,17 @@ def few_agreements() -> None:
 @check("Decoding fails no more often than the failure bound: every loss pattern, on designs of 3 items")
 def failure() -> None:
     designs = (
-        World(M=[{0}, {1}, {2}], k=1, e=0),
-        World(M=[{0, 1, 2}, {2, 3, 4}, {4, 5}], k=1, e=0),
-        World(M=[{0, 1, 2}, {2, 3, 4}, {0, 4, 5}], k=2, e=0),
-        World(M=[{0, 1, 2}, {2, 3, 4}, {5, 6}], k=2, e=1),
+        FiniteModel(M=[{0}, {1}, {2}], k=1, e=0),
+        FiniteModel(M=[{0, 1, 2}, {2, 3, 4}, {4, 5}], k=1, e=0),
+        FiniteModel(M=[{0, 1, 2}, {2, 3, 4}, {0, 4, 5}], k=2, e=0),
+        FiniteModel(M=[{0, 1, 2}, {2, 3, 4}, {5, 6}], k=2, e=1),
     )
-    for design in (each | World(N={0, 1, 2}) for each in designs):
+    for design in (each | FiniteModel(N={0, 1, 2}) for each in designs):
         require(design.holds(disjunct(M, N, k, e)), design)
         columns, most, flips = (design.values[name] for name in "Mke")
         for positives in ({0}, {1}, {2}, {0, 1}, {0, 2}, {1, 2}):
             if len(positives) <= most:
-                for p, exact in _failure_chances(design | World(S=positives)).items():
+                for p, exact in _failure_chances(design | FiniteModel(S=positives)).items():
                     bound = failure_bound([len(column) for column in columns], most, flips, float(p))
                     require(exact <= Fraction(bound), f"{design}, {positives}, p = {p}")
 
@@ -46,12 +46,11 @@ def failure() -> None:
 _DECODES = decodes(M, N, Y, e, S)
 
 
-def _failure_chances(world: World) -> dict[Fraction, Fraction]:
-    ones = [pool for item in world.values["S"] for pool in world.values["M"][item]]
-    failing = [
-        sum(kept)
-        for kept in product((0, 1), repeat=len(ones))
-        if not (world | World(Y={p for p, shown in zip(ones, kept, strict=True) if shown})).holds(_DECODES)
-    ]
+def _failure_chances(model: FiniteModel) -> dict[Fraction, Fraction]:
+    ones = [pool for item in model.values["S"] for pool in model.values["M"][item]]
+    failing = []  # for each loss pattern on which decoding fails, how many ones it keeps
+    for kept in product((0, 1), repeat=len(ones)):
+        if not (model | FiniteModel(Y=set(compress(ones, kept)))).holds(_DECODES):
+            failing.append(sum(kept))
     chances = Fraction(1, 10), Fraction(1, 2), Fraction(9, 10)
     return {p: sum((p**n * (1 - p) ** (len(ones) - n) for n in failing), Fraction()) for p in chances}

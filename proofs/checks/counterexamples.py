@@ -3,9 +3,9 @@
 import math
 from fractions import Fraction
 
-from ..letters import M, N, S, T, Y, b, e, k
+from ..finite_models import FiniteModel
+from ..variables import M, N, S, T, Y, b, e, k
 from ..vocabulary import EMPTY, disjunct, explains, unambiguous
-from ..worlds import World
 from . import check, require
 
 _DISJUNCT, _UNAMBIGUOUS = disjunct(M, N, k, e), unambiguous(M, N, k, e)
@@ -40,20 +40,23 @@ def chernoff_for_large_delta() -> None:
 
 @check("Disjunct and unambiguous are not one-to-one: {0,1}, {0,2}, {1,3} is unambiguous, not 2-disjunct")
 def unambiguous_is_weaker() -> None:
-    world = World(M=[{0, 1}, {0, 2}, {1, 3}], N={0, 1, 2}, k=2, e=0)
-    require(world.holds(_UNAMBIGUOUS) and not world.holds(_DISJUNCT), world)
+    model = FiniteModel(M=[{0, 1}, {0, 2}, {1, 3}], N={0, 1, 2}, k=2, e=0)
+    require(model.holds(_UNAMBIGUOUS) and not model.holds(_DISJUNCT), model)
 
 
 @check("Nor is (k - 1, e)-disjunct enough: {0,1}, {1,2}, {0,2} is 1-disjunct, and ambiguous at k = 2")
 def one_less_is_not_enough() -> None:
-    world = World(M=[{0, 1}, {1, 2}, {0, 2}], N={0, 1, 2}, e=0)
-    require((world | World(k=1)).holds(_DISJUNCT) and not (world | World(k=2)).holds(_UNAMBIGUOUS), world)
+    model = FiniteModel(M=[{0, 1}, {1, 2}, {0, 2}], N={0, 1, 2}, e=0)
+    require(
+        (model | FiniteModel(k=1)).holds(_DISJUNCT) and not (model | FiniteModel(k=2)).holds(_UNAMBIGUOUS),
+        model,
+    )
 
 
 @check("A false pool needs margin: {0}, {1} is (1, 0)-disjunct, but with one, pool 0 has two explanations")
 def false_pool_needs_margin() -> None:
-    world = World(M=[{0}, {1}], N={0, 1}, k=1, e=0, b=1, Y={0}, S={0}, T=set())
-    require(all(world.evaluate(_DISJUNCT, *(explains(M, N, k, e, b, EMPTY, Y, s) for s in (S, T)))), world)
+    model = FiniteModel(M=[{0}, {1}], N={0, 1}, k=1, e=0, b=1, Y={0}, S={0}, T=set())
+    require(all(model.evaluate(_DISJUNCT, *(explains(M, N, k, e, b, EMPTY, Y, s) for s in (S, T)))), model)
 
 
 @check("Kautz-Singleton needs a field: modulo 8, the lines 4x and 4x + 4 cover 0, though 8 - 2 * 2 > 0")

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from proofs.catalogue import SECTIONS
+from proofs.catalogue import RELEASED_NAMES, SECTIONS
 
 ROOT = Path(__file__).parents[2]
 
@@ -47,10 +47,23 @@ def test_json_gives_a_failed_claim_its_error_and_not_its_label(cli, claims):
     assert run.json == {
         "failed": 1,
         "claims": [
-            {"name": "bad", "label": "failed", "says": "No", "error": "fails at n = 3"},
-            {"name": "good", "label": "bounded", "says": "Yes", "error": None},
+            {
+                "name": "bad",
+                "current_name": "bad",
+                "label": "failed",
+                "says": "No",
+                "error": "fails at n = 3",
+            },
+            {"name": "good", "current_name": "good", "label": "bounded", "says": "Yes", "error": None},
         ],
     }
+
+
+def test_json_keeps_the_released_name_of_a_claim_that_was_renamed(cli, claims):
+    claims(union=True)
+    [claim] = cli("proofs", "--json").json["claims"]
+    assert (claim["name"], claim["current_name"]) == ("either", "union")
+    assert set(RELEASED_NAMES) <= {name for section in SECTIONS for name in section.checks}
 
 
 def test_a_checkout_checks_every_claim_as_python_m_proofs():

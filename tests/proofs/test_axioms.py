@@ -4,12 +4,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from proofs.axioms import AXIOMS
-from proofs.letters import S, T
-from proofs.syntax import free_letters, is_forall, opened
-from proofs.vocabulary import either, minus, size, subset
-from proofs.worlds import World, true_throughout
+from proofs.finite_models import FiniteModel, holds_in_all_models
+from proofs.syntax import free_variables, is_forall, open_quantifier
+from proofs.variables import S, T
+from proofs.vocabulary import difference, size, subset, union
 
-OPENED = {name: opened(each.formula)[1] for name, each in AXIOMS.items() if is_forall(each.formula)}
+OPENED = {name: open_quantifier(each.formula)[1] for name, each in AXIOMS.items() if is_forall(each.formula)}
 
 
 def values(sort, count):
@@ -27,19 +27,21 @@ def values(sort, count):
 @pytest.mark.parametrize("name", OPENED)
 @given(data=st.data())
 def test_the_axiom_holds_of_larger_real_sets(name, data):
-    count = 3 if name == "gives" else 5  # that one tries every sampling matrix
-    letters = {each: values(term.sort().name(), count) for each, term in free_letters(OPENED[name]).items()}
-    assert World(**data.draw(st.fixed_dictionaries(letters))).holds(OPENED[name])
+    count = 3 if name == "can_give" else 5  # that one tries every sampling matrix
+    variables = {
+        each: values(term.sort().name(), count) for each, term in free_variables(OPENED[name]).items()
+    }
+    assert FiniteModel(**data.draw(st.fixed_dictionaries(variables))).holds(OPENED[name])
 
 
 @pytest.mark.parametrize(
     "false",
     [
-        size(either(S, T)) == size(S) + size(T),
-        size(minus(S, T)) == size(S) - size(T),
+        size(union(S, T)) == size(S) + size(T),
+        size(difference(S, T)) == size(S) - size(T),
         z3.Implies(size(S) <= size(T), subset(S, T)),
         size(S) <= 1,
     ],
 )
 def test_a_false_axiom_would_be_caught(false):
-    assert not true_throughout(z3.ForAll([S, T], false), 2)
+    assert not holds_in_all_models(z3.ForAll([S, T], false), 2)

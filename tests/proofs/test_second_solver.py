@@ -4,7 +4,7 @@ import pytest
 import z3
 
 from proofs.catalogue import THEOREMS
-from proofs.kernel import WORK_LIMIT, goals
+from proofs.kernel import MAX_WORK, goals
 from tests.evidence.solving import run_cvc5
 
 
@@ -15,5 +15,5 @@ def test_cvc5_derives_every_step_too(name):
         denial = z3.Solver()
         denial.add(z3.And(*facts, z3.Not(goal)))
         script = f"(set-logic UFNIRA)\n{denial.to_smt2()}"
-        answers.add(run_cvc5(script, {"rlimit": str(WORK_LIMIT), "fresh-binders": "true"})[0])
+        answers.add(run_cvc5(script, {"rlimit": str(MAX_WORK), "fresh-binders": "true"})[0])
     assert answers == {"unsat\n"}

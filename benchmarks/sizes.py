@@ -18,7 +18,7 @@ from pathlib import Path
 
 import gtverify as gt
 from gtverify import designs
-from gtverify.designs.catalogue import SETTLED_CLAIMS, SETTLED_ITEMS
+from gtverify.designs.constructions.catalogue import SEARCHED_CLAIMS, SEARCHED_ITEMS
 from gtverify.designs.planner import METHODS, Method
 
 RECORDS = Path(__file__).with_name("records.toml")
@@ -63,9 +63,9 @@ class Tables:
             row([n, k, known, self._made(n, k).pools])
 
     def growth(self) -> None:
-        header("k, e", f"Times that one more item takes fewer pools, up to {SETTLED_ITEMS:,}")
-        for k, e in SETTLED_CLAIMS:
-            pools = [designs.plan(n, k, e).pools for n in range(1, SETTLED_ITEMS + 1)]
+        header("k, e", f"Times that one more item takes fewer pools, up to {SEARCHED_ITEMS:,}")
+        for k, e in SEARCHED_CLAIMS:
+            pools = [designs.plan(n, k, e).pools for n in range(1, SEARCHED_ITEMS + 1)]
             falls = [n for n, (before, after) in enumerate(pairwise(pools), 2) if after < before]
             self.faults += [f"n = {n}, k = {k}, e = {e} takes fewer pools than one item less" for n in falls]
             row([f"{k}, {e}", len(falls)])
@@ -73,8 +73,8 @@ class Tables:
     def named(self) -> None:
         """A search is likeliest to beat the catalogue at a size where the last item has cost a pool."""
         header("k, e", "Sizes", "Times that a named method beats auto")
-        for k, e in SETTLED_CLAIMS:
-            pools = [designs.plan(n, k, e).pools for n in range(1, SETTLED_ITEMS + 1)]
+        for k, e in SEARCHED_CLAIMS:
+            pools = [designs.plan(n, k, e).pools for n in range(1, SEARCHED_ITEMS + 1)]
             steps = enumerate(pairwise(pools), 2)
             sizes = {n: after for n, (before, after) in steps if before < after < n * (e + 1)}
             earlier = len(self.faults)

@@ -1,7 +1,6 @@
 """Each command is stopped at every look at the clock. Its claims still hold, and it admits what is left."""
 
 import json
-from dataclasses import replace
 from functools import cache, partial
 from itertools import chain, combinations
 from pathlib import Path
@@ -16,7 +15,7 @@ from gtverify import testing
 from gtverify.core.budget import Deadline
 from gtverify.designs import measured
 from gtverify.designs.request import DesignRequest
-from gtverify.designs.search.shaving import shaved
+from gtverify.designs.search.shaving import shave_pools
 from gtverify.engines import solver
 from tests import cases, naive
 from tests.fake_clock import LIMIT, FakeClock, creeping_runs, fake_clock, full_run, stopped_runs
@@ -263,7 +262,7 @@ def test_a_simulation_is_the_full_runs_or_exits_3(command, every_stop, seed, fla
 )
 def test_a_design_is_the_full_runs_or_exits_3(command, every_stop, monkeypatch, request_):
     # Without --effort this search reads no clock, and it would take most of every run.
-    monkeypatch.setattr("gtverify.designs.planner.improve", lambda *arguments, **options: iter(()))
+    monkeypatch.setattr("gtverify.designs.search.portfolio.DEFAULT_WORK", 0)
     full, stopped = every_stop(command(f"design {request_} -o made.csv --json"))
     assert (full.code, full.json["timed_out"]) == (0, False)
     assert 3 in {run.code for run in stopped}
@@ -283,7 +282,7 @@ def test_a_design_is_the_full_runs_or_exits_3(command, every_stop, monkeypatch, 
 def test_the_built_in_time_limit_gives_exit_3_only_without_a_proved_design(
     cli, every_stop, monkeypatch, method
 ):
-    monkeypatch.setattr("gtverify.designs.planner.improve", lambda *arguments, **options: iter(()))
+    monkeypatch.setattr("gtverify.designs.search.portfolio.DEFAULT_WORK", 0)
     line = f"design -n 5 -k 1 -e 1 --method {method} --certificate proof.json --json"
     _, stopped = every_stop(partial(cli, *line.split()))
     assert any(run.json["timed_out"] and run.code == 0 for run in stopped)
@@ -291,8 +290,8 @@ def test_the_built_in_time_limit_gives_exit_3_only_without_a_proved_design(
 
 
 def test_a_design_is_measured_in_full_or_not_made(command, every_stop, monkeypatch):
-    few_trials = replace(measured._CLOSE, final_failures=4)
-    monkeypatch.setattr(measured, "_CLOSE", few_trials)
+    few_trials = measured._FINE._replace(final_failures=4)
+    monkeypatch.setattr(measured, "_FINE", few_trials)
     line = "design -n 2 -k 1 --decoder likely --failure 0.9 -o made.csv --json"
     full, stopped = every_stop(command(line))
     assert (full.code, list(full.files)) == (0, ["made.csv"])
@@ -302,11 +301,10 @@ def test_a_design_is_measured_in_full_or_not_made(command, every_stop, monkeypat
 
 def test_extra_effort_keeps_only_proved_designs_wherever_it_ends():
     matrix, kept = design(16), []
-    request = DesignRequest.checked(matrix.items, 2, 0, None, None, None, None)
+    request = DesignRequest.from_arguments(matrix.items, 2, 0, None, None, None, None)
     for look in range(1, 60):  # the effort lasts until time ends, so there is no full run
         with fake_clock(jump_at=look):
-            rng = np.random.default_rng(0)
-            kept += filter(None, shaved(request, matrix, 0, least=1, deadline=Deadline(LIMIT), rng=rng))
+            kept += shave_pools(request, matrix, 0, min_pools=1, deadline=Deadline(LIMIT))
     assert kept
     assert all(result and naive.is_disjunct(smaller, 2, 0) for smaller, result in kept)
 

@@ -21,9 +21,9 @@ from gtverify.core.matrix import Matrix
 from gtverify.core.model import Model
 from gtverify.core.verdicts import Verdict
 from gtverify.core.words import format_percent, paragraph
+from gtverify.designs.measured import MAX_ITEMS, MAX_POSITIVES, estimate_pools
 from gtverify.designs.planner import METHODS, Method
 from gtverify.formats.write import check_target, possible_layouts
-from gtverify.report.measured import saving
 
 _DEFAULT_SECONDS = 60.0
 """The time limit of the methods that might never end by themselves."""
@@ -268,11 +268,26 @@ def _summarize_worst_case(design: designs.Design, p: float | None) -> _Summary:
         fields |= {"p": p, "failure_probability": design.failure_probability}
         flags["simulate"] = f"{claim} -p {p!r}"
     timed_out = not proved or (design.method == "z3" and not design.optimal)
-    return _Summary(fields, flags | {"decode": claim}, saving(design), timed_out)
+    return _Summary(fields, flags | {"decode": claim}, _suggest_other_kinds(design), timed_out)
+
+
+def _suggest_other_kinds(design: designs.Design) -> str:
+    """A pointer to the other kinds of design, where they would save a fifth of the pools or more."""
+    request = design._request
+    if request.e or request.k > MAX_POSITIVES or not 10 * request.k < request.n <= MAX_ITEMS:
+        return ""
+    guess = estimate_pools(request)
+    if max(guess, request.min_pools(int(design.weights.max()))) > 0.8 * design.pools:
+        return ""
+    pools = "fewer" if request.limits_pools or request.max_pools_per_item else f"only about {guess:,}"
+    return (
+        f"If the positives fall at random, --decoder likely may need {pools} pools, at a failure rate that "
+        "is measured. If you can retest, --prevalence may need fewer tests still."
+    )
 
 
 def _summarize_screen(screen: designs.Screen) -> _Summary:
-    model = screen._findings.model
+    model = screen._model
     fields = {
         name: getattr(screen, name) for name in ("e", "expected_tests", "missed_share", "recommended")
     } | {

@@ -8,14 +8,12 @@ from gtverify.core.probability import (
     log_lower_tail,
     log_upper_tail,
 )
-from gtverify.designs.capacity import most_items
 from gtverify.designs.constructions.bernoulli import PaperParameters, paper_parameters
 from gtverify.designs.lower_bounds import lower_bound
 from gtverify.designs.measured import Measured, MeasuredDesign, for_likely
-from gtverify.designs.paper import bernoulli, kautz_singleton, reed_solomon
-from gtverify.designs.planner import design, plan
+from gtverify.designs.paper import bernoulli, kautz_singleton, reduced, reed_solomon
+from gtverify.designs.planner import design, most_items, plan
 from gtverify.designs.plans import Design, Plan, RunnerUp
-from gtverify.designs.reduction import reduced
 from gtverify.designs.screening import Screen, ScreenCost, screen
 
 __all__ = [

@@ -1,26 +1,27 @@
-"""How few pools a (k, e)-disjunct matrix can have. Every argument here has explicit constants.
+"""How few pools a (k, e)-disjunct matrix can have. Three counting arguments, all in whole numbers.
 
 Call an item light if it is in k + e pools or fewer. Then e + 1 of its pools hold nothing else, since k others
-could take any k of the rest.
+could take any k of the rest. So light items save nothing on testing each item alone, in e + 1 pools.
 
-Reduction. Removing an item with its w pools leaves a (k - 1, e)-disjunct matrix, so w is at most the pools
-less the bound at (n - 1, k - 1). Unless all items are light, some w is k + e + 1 or more.
+Reduction (Bassalygo's argument). Removing an item with its w pools leaves a (k - 1, e)-disjunct matrix, so w
+is at most the pools less the bound at (n - 1, k - 1). Unless all items are light, some w is k + e + 1 or
+more.
 
-Own subsets. Set aside e pools of an item and cut the rest into k parts: one part lies in no other item. So a
-random order of all pools has a known least chance to start with a set that only this item holds. It can do so
-for one item at most, so these chances add up to 1 at most. At k = 1 and e = 0 this is Sperner's theorem.
+Own subsets (Lubell's argument, as in the LYM inequality). Set aside e pools of an item and cut the rest into
+k parts: one part lies in no other item. So a random order of all pools has a known least chance to start with
+a set that only this item holds. It can do so for one item at most, so these chances add up to 1 at most. At
+k = 1 and e = 0 this is Sperner's theorem.
 
-Room. Items that are not light fill k + e + 1 places each, and a pool has only so many.
+Double counting. Items that are not light fill k + e + 1 places each, and a pool has only so many places.
 """
 
 import math
-from bisect import bisect_left
 from functools import lru_cache, partial
 
-from gtverify.designs.request import DesignRequest
+from gtverify.designs.request import DesignRequest, first_true
 
-_MAX_LEVELS = 32
-_ROUNDING = 1e-13  # of the largest logarithm, and always in favour of a smaller bound
+_MAX_K_FOR_OWN_SUBSETS = 32
+"""Past this k only the reduction is applied, which keeps the bound quick."""
 
 
 def lower_bound(n: int, k: int, e: int = 0, *, max_pool_size: int | None = None) -> int:
@@ -39,45 +40,43 @@ def lower_bound(n: int, k: int, e: int = 0, *, max_pool_size: int | None = None)
         >>> gt.designs.lower_bound(68, 2)
         17
     """
-    request = DesignRequest.checked(n, k, e, None, None, max_pool_size)
-    n, k, e = request.n, request.k, request.e
-    for_room = min((e + 1) * n, -(-n * (k + e + 1) // request.pool_limit))
-    return max(_by_counting(n, k, e), for_room)
+    request = DesignRequest.from_arguments(n, k, e, max_pool_size=max_pool_size)
+    return lower_bound_for(request, request.e)
+
+
+def lower_bound_for(request: DesignRequest, e: int) -> int:
+    """`lower_bound` for a request, at the e that its design has."""
+    by_double_counting = min((e + 1) * request.n, request.min_pools(request.k + e + 1))
+    return max(_bound_by_induction(request.n, request.k, e), by_double_counting)
 
 
 @lru_cache(maxsize=1024)
-def _by_counting(n: int, k: int, e: int) -> int:
-    if (k + 1) * (k + 2 * e + 2) >= 2 * (e + 1) * n:  # the reduction alone, k times over
+def _bound_by_induction(n: int, k: int, e: int) -> int:
+    """Undo the reduction k times, from the bound for no positives up to the bound for k."""
+    if (k + 1) * (k + 2 * e + 2) >= 2 * (e + 1) * n:  # the reduction alone reaches individual testing
         return (e + 1) * n
     pools = e + 1
     for level in range(1, k + 1):
-        items, below = n - k + level, pools
-        alone = (e + 1) * items
-        pools = min(alone, below + level + e + 1)
-        if level <= _MAX_LEVELS:
+        items, reduced_bound = n - k + level, pools
+        pools = min((e + 1) * items, reduced_bound + level + e + 1)
+        if level <= _MAX_K_FOR_OWN_SUBSETS:
             # Ruling out a number of pools rules out every smaller one, so any boundary found is a bound.
-            possible = partial(_could_hold, items, level, e, below)
-            reach = next(r for r in (2**j for j in range(64)) if pools + r >= alone or possible(pools + r))
-            pools = bisect_left(range(min(alone, pools + reach)), True, lo=pools, key=possible)
+            pools = first_true(partial(_own_subsets_allow, items, level, e, reduced_bound), pools)
     return pools
 
 
-def _could_hold(n: int, k: int, e: int, below: int, pools: int) -> bool:
-    """Whether an item of some weight has a chance of 1/n or less. A light one needs (e + 1)n pools."""
+def _own_subsets_allow(n: int, k: int, e: int, reduced_bound: int, pools: int) -> bool:
+    """Whether all items could be light, or an item of some weight has a chance of 1/n or less.
 
-    def log_start(weight: int, size: int) -> float:
-        """The chance that a random order of the pools starts with `size` of the item's."""
-        return (
-            math.lgamma(weight + 1)
-            - math.lgamma(weight - size + 1)
-            - math.lgamma(pools + 1)
-            + math.lgamma(pools - size + 1)
-        )
-
-    def log_chance(weight: int) -> float:
-        # `long` parts have size + 1 pools and the others have size. Own sets are among the first, or both.
-        size, long = (weight - e - 1) // k, (weight - e - 1) % k + 1
-        return min(log_start(weight, size + 1) - math.log(long), log_start(weight, size) - math.log(k))
-
-    allowed = _ROUNDING * (1 + math.lgamma(pools + 1)) - math.log(n)
-    return any(log_chance(w) <= allowed for w in range(k + e + 1, pools - below + 1))
+    A random order of the pools starts with s of an item's w pools with chance C(w, s) / C(pools, s).
+    """
+    if pools >= (e + 1) * n:
+        return True
+    for weight in range(k + e + 1, pools - reduced_bound + 1):
+        # Of the k parts, `longer` have size + 1 pools and the others have size. Either one subset of size + 1
+        # in every `longer` is the item's own, or one subset of size in every k.
+        size, longer = (weight - e - 1) // k, (weight - e - 1) % k + 1
+        for subset, one_in in (size + 1, longer), (size, k):
+            if n * math.comb(weight, subset) <= one_in * math.comb(pools, subset):
+                return True
+    return False

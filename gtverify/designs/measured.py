@@ -1,25 +1,31 @@
-"""The fewest pools at which the likeliest answer is seldom wrong. Nothing here is proved: it is measured.
+"""The planner of designs for `most_likely`. Their failure rate is measured, and nothing here is proved.
 
-Sequential tests choose a size, and drop a bad one within a few failures. The figure that is reported comes
-from fresh trials, whose number is fixed beforehand. If they miss the rate, the next size gets fresh trials of
-its own. The attempts share one allowance of doubt, so the last limit is still a 99% one.
+Wald's sequential test chooses a size, and drops a bad one within a few failures. The figure that is reported
+is a Clopper-Pearson limit from fresh trials, whose number is fixed beforehand. If they miss the rate, a
+larger size gets fresh trials of its own. The attempts split the error probability alpha between them (alpha
+spending), so the last limit is still a 99% one.
 """
 
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import islice
+from typing import NamedTuple
 
 import numpy as np
 
 from gtverify.core.arguments import option, whole_number
 from gtverify.core.budget import Deadline, Progress
+from gtverify.core.display import Report
 from gtverify.core.errors import InputError, UndecidedError
 from gtverify.core.matrix import Matrix
 from gtverify.core.model import Model, checked_model
-from gtverify.core.probability import DEFAULT_FAILURE, chance
-from gtverify.designs.balanced import balanced
-from gtverify.designs.request import checked_limits, limits_in_words
+from gtverify.core.probability import DEFAULT_FAILURE
+from gtverify.core.words import format_upper_bound, paragraph
+from gtverify.designs.balanced import make_balanced
+from gtverify.designs.plans import describe_shape
+from gtverify.designs.request import DesignRequest
+from gtverify.rates.error_rates import describe_model
 from gtverify.rates.sampling import likely_failures
 from gtverify.rates.statistics import SequentialTest, clopper_pearson
 
@@ -27,26 +33,23 @@ CONFIDENCE = 0.99
 MAX_ITEMS, MAX_POSITIVES, MIN_FAILURE = 100_000, 30, 1e-4
 
 _MAX_DENSE_POOLS = 20_000
-_FIRST_DOUBT = 0.6
-"""Each attempt uses this share of the doubt that is left."""
+_ALPHA_SHARE = 0.6
+"""Each attempt spends this share of the alpha that is left."""
 
 
-@dataclass(frozen=True)
-class _Pace:
-    """How closely a search approaches the failure rate. A closer one saves pools and takes more trials."""
+class _Precision(NamedTuple):
+    """How closely a search approaches the failure rate. A finer one saves pools and takes more trials."""
 
     good: float
     bad: float
     """The sequential test tells these two shares of the failure rate apart, at odds of 9 to 1."""
     final_failures: int
     """The final trials are so many that a design just at the rate would fail this often."""
-    steps: int
+    resolution: int
     """The size is settled to one part in this many."""
 
 
-_CLOSE, _BRISK = _Pace(0.25, 0.65, 40, 50), _Pace(0.1, 0.5, 20, 30)
-_SLOW_TRIALS = 20_000
-"""From this n times k on, trials are slow enough to call for the brisk pace."""
+_FINE, _COARSE = _Precision(0.25, 0.65, 40, 50), _Precision(0.1, 0.5, 20, 30)
 
 
 @dataclass(frozen=True)
@@ -70,7 +73,7 @@ class Measured:
     at_most: float
 
 
-class MeasuredDesign(Matrix, words="measured.describe", brief="pools items k measured"):
+class MeasuredDesign(Matrix, brief="pools items k measured"):
     """A `Matrix` to decode with `most_likely`, with its measured failure rate. `for_likely` makes one.
 
     Examples:
@@ -79,14 +82,29 @@ class MeasuredDesign(Matrix, words="measured.describe", brief="pools items k mea
         [7]
     """
 
-    _model: Model
+    k: int
+    """The most positive items."""
     measured: Measured
     """What the final trials found."""
+    _model: Model
 
-    @property
-    def k(self) -> int:
-        """The most positive items."""
-        return self._model.k or 0
+    def __str__(self) -> str:
+        found = self.measured
+        return Report(
+            [
+                f"{describe_shape(self)}\nMEASURED  the most likely answer is wrong at most "
+                f"{format_upper_bound(found.at_most)} of the time, with {CONFIDENCE:.0%} confidence",
+                paragraph(
+                    f"It was wrong in {found.failures:,} of {found.trials:,} fresh trials, in which "
+                    f"{describe_model(self._model)} The limit covers fewer positives too, which had trials "
+                    "of their own."
+                ),
+                paragraph(
+                    "This is no proof, and some sets of positives may always be decoded wrongly. Decode with "
+                    "the most likely answer, since the distance decoder needs more pools."
+                ),
+            ]
+        )
 
 
 def for_likely(
@@ -130,133 +148,134 @@ def for_likely(
     n = whole_number("n", n, minimum=1, maximum=MAX_ITEMS)
     k = whole_number("k", k, minimum=1, maximum=MAX_POSITIVES)
     model = checked_model(n, k=k, prevalence=None, p=p, specificity=specificity)
-    if (failure := chance("failure", failure, one=False)) < MIN_FAILURE:
+    request = DesignRequest.from_arguments(n, k, None, p, failure, max_pool_size, max_pools_per_item)
+    if request.failure < MIN_FAILURE:
         raise InputError(
             f"a failure rate below {MIN_FAILURE:g} takes too many trials. A proved design can meet it"
         )
-    limits = checked_limits(max_pool_size, max_pools_per_item)
-    search = _Search(n, model, failure, limits, whole_number("seed", seed), Deadline(time_limit), progress)
-    pools = search.smallest_promising()
-    attempt = 0
-    while True:
-        matrix, doubt = search.matrix(pools), (1 - CONFIDENCE) * _FIRST_DOUBT * (1 - _FIRST_DOUBT) ** attempt
-        if measured := search.confirmed(matrix, doubt):
-            return MeasuredDesign._extending(matrix, _model=model, measured=measured)
-        attempt += 1
-        pools = search.larger(pools, 1 + attempt * pools // search.pace.steps)
+    return _SizeSearch(request, model, whole_number("seed", seed), Deadline(time_limit), progress).run()
 
 
-def estimated_pools(n: int, k: int, p: float, failure: float) -> int:
+def estimate_pools(request: DesignRequest) -> int:
     """A rule of thumb: the bits that name the positives, and some for safety, over the bits in one pool."""
-    needed = math.log2(math.comb(n, k))
-    bits = max(needed, 1.8 * needed + 1.5 * math.log2(DEFAULT_FAILURE / failure), 1)
-    return math.ceil(bits / max(math.log2(1 + p * (1 - p) ** min((1 - p) / p, 1e9)), 1e-9))
+    needed, p = math.log2(math.comb(request.n, request.k)), request.p or 1
+    bits = max(needed, 1.8 * needed + 1.5 * math.log2(DEFAULT_FAILURE / request.failure), 1)
+    # A pool is a Z-channel, and this is its capacity.
+    capacity = math.log2(1 + p * (1 - p) ** min((1 - p) / p, 1e9))
+    return math.ceil(bits / max(capacity, 1e-9))
 
 
-class _Search:
+class _SizeSearch:
+    """The search for the number of pools. Each number stands for one balanced design."""
+
     def __init__(
-        self,
-        n: int,
-        model: Model,
-        failure: float,
-        limits: tuple[int | None, int | None],
-        seed: int,
-        deadline: Deadline,
-        progress: Progress | None,
+        self, request: DesignRequest, model: Model, seed: int, deadline: Deadline, progress: Progress | None
     ) -> None:
-        self._n, self._k, self._model, self._failure, self._limits = n, model.k or 0, model, failure, limits
-        self._seed, self._deadline, self._progress = seed, deadline, progress
-        self._random = np.random.default_rng(seed)
-        self.pace = _CLOSE if n * self._k < _SLOW_TRIALS else _BRISK
-        self._final_trials = math.ceil(self.pace.final_failures / failure)
-        self._pool_limit = min(n, limits[0] or n)
+        self._request, self._model, self._seed = request, model, seed
+        self._deadline, self._progress, self._rng = deadline, progress, np.random.default_rng(seed)
+        n, failure = request.n, request.failure
+        # In a larger design, trials are too slow for the fine search.
+        self._precision = _FINE if n * request.k < 20_000 else _COARSE
+        self._final_trials = math.ceil(self._precision.final_failures / failure)
         # Testing every item alone this often is ample, so the search ends there.
         ample = math.ceil(min(8 * math.log(4 * n / failure) / model.p, _MAX_DENSE_POOLS))
-        self._heaviest = min(limits[1] or ample, ample)
-        self._sizes = range(-(-n // self._pool_limit), min(n * self._heaviest, 16 * n + _MAX_DENSE_POOLS) + 1)
-        if (1 - model.p) ** self._heaviest > failure or estimated_pools(
-            n, self._k, model.p, failure
-        ) > _MAX_DENSE_POOLS:
-            raise self._hopeless()
+        self._max_weight = min(request.weight_limit, ample)
+        self._max_pools = min(n * self._max_weight, 16 * n + _MAX_DENSE_POOLS)
+        self._refusal = InputError(f"no design was found for {request}. Allow more with {option('failure')}")
+        if (1 - model.p) ** self._max_weight > failure or estimate_pools(request) > _MAX_DENSE_POOLS:
+            raise self._refusal
 
-    def matrix(self, pools: int) -> Matrix:
-        """At this density about half of the pools are positive, so that each tells the most."""
-        dense = round(pools / (1.2 * self._k + 1))
-        weight = min(max(dense, -(-pools // self._n)), self._heaviest, pools * self._pool_limit // self._n)
-        return balanced(self._n, pools, weight, np.random.default_rng([self._seed, 1, pools]))
+    def run(self) -> MeasuredDesign:
+        pools, alpha_left, attempts = self._smallest_promising(), 1 - CONFIDENCE, 0
+        while True:
+            matrix, alpha = self._make_matrix(pools), _ALPHA_SHARE * alpha_left
+            if measured := self._confirm(matrix, alpha):
+                return MeasuredDesign._extending(
+                    matrix, k=self._request.k, measured=measured, _model=self._model
+                )
+            alpha_left -= alpha
+            attempts += 1
+            pools = self._enlarge(pools, 1 + attempts * pools // self._precision.resolution)
 
-    def smallest_promising(self) -> int:
-        """Step away from the estimate until one size is promising and another is not, and then bisect."""
-        low, high = self._sizes[0] - 1, estimated_pools(self._n, self._k, self._model.p, self._failure)
-        high = min(max(high, self._sizes[0]), self._sizes[-1])
+    def _make_matrix(self, pools: int) -> Matrix:
+        n = self._request.n
+        # At this weight about half of the pools are positive, so that each tells the most. No pool is empty.
+        ideal = max(round(pools / (1.2 * self._request.k + 1)), -(-pools // n))
+        weight = min(ideal, self._max_weight, pools * self._request.pool_limit // n)
+        return make_balanced(n, pools, weight, np.random.default_rng([self._seed, 1, pools]))
+
+    def _smallest_promising(self) -> int:
+        """Step away from the estimate until `high` is promising and `low` is not, and then bisect."""
+        low = self._request.min_pools(1) - 1
+        high = min(max(estimate_pools(self._request), low + 1), self._max_pools)
         bracketed, step = False, 1 + high // 12
         while not self._is_promising(high):
-            low, high, step, bracketed = high, self.larger(high, step), 2 * step, True
-        while high - low > max(1, high // self.pace.steps):
-            trial = (low + high) // 2 if bracketed else max(high - 1 - high // 12, low + 1)
-            low, high, bracketed = (
-                (low, trial, bracketed) if self._is_promising(trial) else (trial, high, True)
-            )
+            low, high, step, bracketed = high, self._enlarge(high, step), 2 * step, True
+        while high - low > max(1, high // self._precision.resolution):
+            pools = (low + high) // 2 if bracketed else max(high - 1 - high // 12, low + 1)
+            if self._is_promising(pools):
+                high = pools
+            else:
+                low, bracketed = pools, True
         return high
 
-    def larger(self, pools: int, step: int) -> int:
-        if pools == self._sizes[-1]:
-            raise self._hopeless()
-        return min(pools + step, self._sizes[-1])
-
-    def confirmed(self, matrix: Matrix, doubt: float) -> Measured | None:
-        """Fresh trials at each number of positives, unless one of them misses the rate.
-
-        The largest of the limits is wrong only if the limit of the worst number is, so each may use all the
-        doubt. Fewer positives seldom fail, so those share it between a short run with no failure and a full
-        one.
-        """
-        full = self._final_trials
-        short = math.ceil(math.log(doubt / 2) / math.log1p(-self._failure))
-        found = self._run(matrix, self._k, full, doubt)
-        for positives in reversed(range(self._k)):
-            if not found:
-                break
-            fewer = self._run(matrix, positives, short, doubt / 2) or self._run(
-                matrix, positives, full, doubt / 2
-            )
-            found = fewer and Measured(found.trials, found.failures, max(found.at_most, fewer.at_most))
-        return found
-
-    def _run(self, matrix: Matrix, positives: int, trials: int, doubt: float) -> Measured | None:
-        doing, failures = f"confirming {matrix.pools:,} pools, with {positives} positive", 0
-        for failed in islice(self._trials(matrix, positives, doing, trials), trials):
-            failures += failed
-            if failed and clopper_pearson(trials, failures, doubt)[1] > self._failure:
-                return None
-        limit = clopper_pearson(trials, failures, doubt)[1]
-        return Measured(trials, failures, limit) if limit <= self._failure else None
+    def _enlarge(self, pools: int, step: int) -> int:
+        if pools == self._max_pools:
+            raise self._refusal
+        return min(pools + step, self._max_pools)
 
     def _is_promising(self, pools: int) -> bool:
-        """Wald's sequential test, which ends early in favour of the likelier side if it runs long."""
-        good, bad = self.pace.good * self._failure, self.pace.bad * self._failure
-        test, most = SequentialTest(good, bad, wrong_pass=1 / 9, wrong_reject=1 / 9), self._final_trials // 2
-        for failed in islice(
-            self._trials(self.matrix(pools), self._k, f"trying {pools:,} pools", most), most
+        """Wald's test. If it runs long, it is cut short in favour of the likelier side."""
+        good, bad = self._precision.good * self._request.failure, self._precision.bad * self._request.failure
+        test = SequentialTest(good, bad, wrong_pass=1 / 9, wrong_reject=1 / 9)
+        for failed in self._run_trials(
+            "trying", self._make_matrix(pools), self._request.k, self._final_trials // 2
         ):
             test.record(failed=failed)
             if test.passed or test.rejected:
                 break
         return test.log_ratio < 0
 
-    def _trials(self, matrix: Matrix, positives: int, doing: str, total: int) -> Iterator[bool]:
-        for done, failed in enumerate(
-            likely_failures(matrix, self._model, self._random, positives=positives)
-        ):
+    def _confirm(self, matrix: Matrix, alpha: float) -> Measured | None:
+        """Fresh trials at each number of positives, unless one of them misses the rate.
+
+        The largest of the limits is wrong only if the limit of the worst number is, so each may use all of
+        alpha. Fewer positives seldom fail, so those split it between a short run with no failure and a full
+        one.
+        """
+        k, full, half = self._request.k, self._final_trials, alpha / 2
+        short = math.ceil(math.log(half) / math.log1p(-self._request.failure))
+        found = self._measure(matrix, k, full, alpha)
+        if not found:
+            return None
+        limit = found.at_most
+        for positives in reversed(range(k)):
+            fewer = self._measure(matrix, positives, short, half) or self._measure(
+                matrix, positives, full, half
+            )
+            if not fewer:
+                return None
+            limit = max(limit, fewer.at_most)
+        return Measured(full, found.failures, limit)
+
+    def _measure(self, matrix: Matrix, positives: int, trials: int, alpha: float) -> Measured | None:
+        """What the trials find, or None as soon as their upper limit is sure to miss the rate."""
+        failures, limit = 0, clopper_pearson(trials, 0, alpha)[1]
+        for failed in self._run_trials("confirming", matrix, positives, trials):
+            if failed:
+                failures += 1
+                limit = clopper_pearson(trials, failures, alpha)[1]
+            if limit > self._request.failure:
+                return None
+        return Measured(trials, failures, limit)
+
+    def _run_trials(self, verb: str, matrix: Matrix, positives: int, trials: int) -> Iterator[bool]:
+        """Whether each trial fails."""
+        doing = f"{verb} {matrix.pools:,} pools, with {positives} positive"
+        failures = likely_failures(matrix, self._model, self._rng, positives=positives)
+        for done, failed in enumerate(islice(failures, trials)):
             if self._deadline.passed:
                 raise UndecidedError(f"the time limit ended while {doing}")
             if self._progress:
-                self._progress(doing, done, total)
+                self._progress(doing, done, trials)
             yield failed
-
-    def _hopeless(self) -> InputError:
-        return InputError(
-            f"no design of n = {self._n:,}{limits_in_words(*self._limits)} was found that meets a failure "
-            f"rate of {self._failure:g} at k = {self._k} and p = {self._model.p:g}. "
-            f"Allow more with {option('failure')}"
-        )

@@ -1,13 +1,20 @@
-"""The paper's two designs, and the short Reed-Solomon design that sharpens the second.
+"""The paper's two designs, the short Reed-Solomon design that sharpens the second, and its reduction.
 
-Each takes e, or p and a failure rate, and returns a `Design` that `certify` has judged.
+Each design takes e, or p and a failure rate, and comes with what `certify` said of it.
 """
 
+from collections.abc import Callable, Iterable, Iterator
+
+import numpy as np
+
+from gtverify.core.arguments import whole_number
+from gtverify.core.errors import InputError
 from gtverify.core.field import field_of_order
-from gtverify.designs import constructions
-from gtverify.designs.planner import best_plan, random_plan
+from gtverify.core.matrix import Matrix, MatrixLike, as_matrix
+from gtverify.designs.constructions.reed_solomon import offer_shortest, offer_square
+from gtverify.designs.planner import plan_bernoulli, plan_cheapest
 from gtverify.designs.plans import Design
-from gtverify.designs.request import DesignRequest
+from gtverify.designs.request import Candidate, DesignRequest
 
 
 def bernoulli(
@@ -43,8 +50,8 @@ def bernoulli(
         >>> print(gt.designs.bernoulli(20, 1).verdict)
         proved
     """
-    request = DesignRequest.checked(n, k, e, p, failure)
-    return random_plan(request, alpha).build(seed=seed, time_limit=time_limit)
+    request = DesignRequest.from_arguments(n, k, e, p, failure)
+    return plan_bernoulli(request, alpha).build(seed=seed, time_limit=time_limit)
 
 
 def kautz_singleton(
@@ -73,9 +80,8 @@ def kautz_singleton(
         >>> gt.designs.kautz_singleton(384, 2, p=0.95).pools
         121
     """
-    request = DesignRequest.checked(n, k, e, p, failure)
-    offers = constructions.kautz_singleton.candidates(request, _order(q))
-    return best_plan(request, offers, _name("Kautz-Singleton", q)).build()
+    request = DesignRequest.from_arguments(n, k, e, p, failure)
+    return _build_over_field(request, offer_square, q, "Kautz-Singleton design")
 
 
 def reed_solomon(
@@ -104,14 +110,40 @@ def reed_solomon(
         >>> gt.designs.reed_solomon(384, 2, p=0.95).shape
         (56, 384)
     """
-    request = DesignRequest.checked(n, k, e, p, failure)
-    offers = constructions.reed_solomon.candidates(request, _order(q))
-    return best_plan(request, offers, _name("Reed-Solomon", q)).build()
+    request = DesignRequest.from_arguments(n, k, e, p, failure)
+    return _build_over_field(request, offer_shortest, q, "Reed-Solomon design")
 
 
-def _order(q: int | None) -> int | None:
-    return None if q is None else field_of_order(q).order
+def _build_over_field(
+    request: DesignRequest, offer: Callable[..., Iterator[Candidate]], q: int | None, kind: str
+) -> Design:
+    if q is not None:
+        q = field_of_order(q).order
+        kind += f" over GF({q})"
+    return plan_cheapest(request, offer(request, q), kind).build()
 
 
-def _name(family: str, q: int | None) -> str:
-    return f"{family} design" if q is None else f"{family} design over GF({q})"
+def reduced(matrix: MatrixLike, items: Iterable[int]) -> Matrix:
+    """Remove t items and every pool that holds one, which turns (k, e)-disjunct into (k - t, e)-disjunct.
+
+    A cover in what is left, with those t items added, would be a cover in the whole.
+
+    Args:
+        matrix: The design.
+        items: The positions of the items to remove.
+
+    Returns:
+        What is left, with its labels.
+
+    Examples:
+        >>> smaller = gt.designs.reduced("examples/plate.csv", [0])
+        >>> smaller.shape, bool(gt.certify(smaller, k=1, e=2))
+        ((49, 383), True)
+    """
+    whole = as_matrix(matrix)
+    gone = sorted({whole_number("an item", item, maximum=whole.items - 1) for item in items})
+    kept_items = np.setdiff1d(np.arange(whole.items), gone)
+    kept_pools = np.setdiff1d(np.arange(whole.pools), whole.by_item.take(gone).values)
+    if not len(kept_items) or not len(kept_pools):
+        raise InputError(f"removing these items leaves {len(kept_pools)} pools x {len(kept_items)} items")
+    return whole.select(pools=kept_pools.tolist(), items=kept_items.tolist())

@@ -1,26 +1,33 @@
-"""From a request to the plan with the fewest pools, and on to a certified design."""
+"""The planner of worst-case designs: from a request to the plan with the fewest pools, and on to a design.
+
+`search/portfolio.py` finds the best candidate of each method. The winner becomes a `Plan`, which z3 may then
+try to beat. Building the plan certifies it, and any effort that is left goes to shaving off more pools.
+"""
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import suppress
 from dataclasses import replace
-from typing import Literal, TypeVar, get_args
+from functools import partial
+from typing import Literal, get_args
 
 import numpy as np
 
-from gtverify.core.arguments import one_of, seconds, whole_number
+from gtverify.core.arguments import one_of, option, seconds, whole_number
 from gtverify.core.budget import Deadline, Progress
-from gtverify.core.errors import InputError
-from gtverify.core.recipes import MAX_ONES, MAX_SIDE, Explicit
+from gtverify.core.errors import InputError, UndecidedError
+from gtverify.core.matrix import Matrix
+from gtverify.core.probability import uniform_failure_bound
+from gtverify.core.recipes import MAX_ONES, MAX_SIDE, Delete
 from gtverify.core.verdicts import Verdict
-from gtverify.designs import catalogue, methods
-from gtverify.designs.constructions import bernoulli
-from gtverify.designs.lower_bounds import lower_bound
+from gtverify.designs.constructions.bernoulli import BernoulliDesign, smallest_bernoulli
+from gtverify.designs.lower_bounds import lower_bound_for
 from gtverify.designs.plans import Design, Plan, RunnerUp
-from gtverify.designs.request import Candidate, DesignRequest
-from gtverify.designs.search import smallest
-from gtverify.designs.search.improving import Standings, finalists, improve
-from gtverify.designs.search.pruning import promised
-from gtverify.designs.search.shaving import shaved
+from gtverify.designs.request import Candidate, DesignRequest, first_true
+from gtverify.designs.search.exhaustive import find_design
+from gtverify.designs.search.portfolio import Portfolio
+from gtverify.designs.search.shaving import shave_pools
+from gtverify.formats.limits import MAX_PER_AXIS
 
 Method = Literal[
     "auto",
@@ -46,7 +53,7 @@ Method = Literal[
 METHODS: tuple[Method, ...] = get_args(Method)
 
 _SEARCH_SHARE = 0.85
-_Item = TypeVar("_Item")
+"""The share of the effort that goes to the portfolio. Shaving gets the rest."""
 
 
 def plan(
@@ -83,8 +90,8 @@ def plan(
         >>> gt.designs.plan(10**6, 4, method="reed-solomon").pools
         272
     """
-    request = DesignRequest.checked(n, k, e, p, failure, max_pool_size, max_pools_per_item)
-    return _Planner(request, method, seed, time_limit).plan()
+    request = DesignRequest.from_arguments(n, k, e, p, failure, max_pool_size, max_pools_per_item)
+    return _choose_plan(request, method, seed, time_limit)
 
 
 def design(
@@ -128,143 +135,184 @@ def design(
         >>> gt.designs.design(68, 2)
         <Design pools=17, items=68, k=2, e=0, verdict=proved>
     """
-    request = DesignRequest.checked(n, k, e, p, failure, max_pool_size, max_pools_per_item)
-    return _Planner(request, method, seed, time_limit, effort, progress).design()
+    request = DesignRequest.from_arguments(n, k, e, p, failure, max_pool_size, max_pools_per_item)
+    if effort is not None and seconds("effort", effort) > 10**7:
+        raise InputError(f"effort must be at most 10,000,000 seconds, not {effort!r}")
+    end = Deadline(effort)
+
+    def report_effort() -> None:
+        if progress and effort:
+            progress("seconds spent on removing pools", int(effort - end.left), math.ceil(effort))
+
+    search_end = end.share(_SEARCH_SHARE) if effort else None
+    chosen = _choose_plan(request, method, seed, time_limit, progress, search_end, report_effort)
+    best = built = chosen.build(seed=seed, time_limit=time_limit, progress=progress)
+    if effort and built.verdict is Verdict.PROVED:
+        for matrix, result in shave_pools(
+            request, built, built.e, built.lower_bound, end, seed, report_effort
+        ):
+            best = chosen._make_design(
+                matrix, result, f"{built.construction}, shaved to {matrix.pools:,} pools"
+            )
+    return best
 
 
-def fits(request: DesignRequest, pools: int, method: Method, seed: int, *, search: bool) -> bool:
-    """Whether `design` needs at most `pools`. Without `search` it is quick, and may miss a design."""
+def most_items(
+    pools: int,
+    k: int,
+    e: int | None = None,
+    *,
+    p: float | None = None,
+    failure: float | None = None,
+    method: Method = "auto",
+    max_pool_size: int | None = None,
+    max_pools_per_item: int | None = None,
+    seed: int = 0,
+    progress: Progress | None = None,
+) -> int:
+    """Find how many items `design` can fit into a plate.
+
+    Args:
+        pools: The most pools.
+        k, e, p, failure, method, max_pool_size, max_pools_per_item, seed: As for `design`.
+        progress: Called with what is being done, how much is done and how much there is.
+
+    Returns:
+        An n at which `plan`, with the same arguments, needs at most `pools`, while at n + 1 it needs more.
+
+    Examples:
+        >>> gt.designs.most_items(17, 2)
+        68
+    """
+    pools, seed = whole_number("pools", pools, minimum=1), whole_number("seed", seed)
+    one_item = DesignRequest.from_arguments(1, k, e, p, failure, max_pool_size, max_pools_per_item)
+    if one_of("method", method, METHODS) == "z3":
+        raise InputError(f"z3 finds the fewest pools for a given number of items, so it needs {option('n')}")
+
+    def is_too_many(n: int, *, search: bool = True) -> bool:
+        if not 0 < n <= MAX_PER_AXIS:
+            return n > 0
+        if progress:
+            progress(f"trying {n:,} items", 0, 1)
+        request = replace(one_item, n=n)
+        if method == "bernoulli":
+            smallest = smallest_bernoulli(request)
+            return not smallest or smallest.pools > pools
+        portfolio = Portfolio(request, method)
+        if search:
+            portfolio.search(seed, enough=pools)
+        return portfolio.fewest_pools() > pools
+
+    # The constructions alone are quick to ask. The searches start a sixteenth above what those give.
+    by_formula = first_true(partial(is_too_many, search=False), 0) - 1
+    items = first_true(is_too_many, by_formula, step=1 + by_formula // 16) - 1
+    if items == MAX_PER_AXIS:
+        raise InputError(f"{pools:,} pools can take {items:,} items or more. Say how many with {option('n')}")
+    if not items:
+        needed = _choose_plan(one_item, method, seed).pools
+        raise InputError(f"even one item needs {needed:,} pools, which is more than {pools:,}")
+    return items
+
+
+def _choose_plan(
+    request: DesignRequest,
+    method: str,
+    seed: int,
+    time_limit: float | None = None,
+    progress: Progress | None = None,
+    effort: Deadline | None = None,
+    on_step: Callable[[], None] = lambda: None,
+) -> Plan:
+    method, seed = one_of("method", method, METHODS), whole_number("seed", seed)
+    seconds("the time limit", time_limit)
     if method == "bernoulli":
-        size = bernoulli.sizing(request)
-        return size is not None and size.pools <= pools
-    standings = _Planner(request, method, seed, None).standings(enough=pools, search=search)
-    return standings.fewest_pools() <= pools
+        return plan_bernoulli(request)
+    if method == "z3":
+        if request.p:
+            raise InputError("z3 finds the fewest pools for a given e, so give e and not p")
+        start = _choose_plan(request, "auto", seed, effort=effort, on_step=on_step)
+        return _minimize_by_z3(request, start, Deadline(time_limit), progress)
+    portfolio = Portfolio(request, method)
+    portfolio.search(seed, effort=effort, on_step=on_step)
+    kind = "design" if method == "auto" else f"design of the method {method}"
+    return plan_cheapest(request, portfolio.best.values(), kind)
 
 
-def best_plan(request: DesignRequest, offers: Iterable[Candidate], kind: str) -> Plan:
-    """The cheapest offer that meets the request. `kind` names the offers, should none do."""
-    standings = Standings(request)
-    standings.enter(offers)
-    return _winner(standings, kind)
+def _minimize_by_z3(
+    request: DesignRequest, start: Plan, deadline: Deadline, progress: Progress | None
+) -> Plan:
+    """Ask z3 for one pool fewer than the best design so far, until there is none or time runs out."""
+    best = replace(start, method="z3")
+    runners_up = RunnerUp(start.method, start.construction, start.pools, start.e), *start.runners_up
+    with suppress(UndecidedError):
+        while best.pools > lower_bound_for(request, request.e):
+            if progress:
+                progress(f"z3 is trying {best.pools - 1} pools", 0, 1)
+            found = find_design(request, best.pools - 1, deadline)
+            if found is None:
+                return replace(best, _smallest=True)
+            best = replace(plan_cheapest(request, [found]), runners_up=runners_up)
+    return best
 
 
-def random_plan(request: DesignRequest, alpha: float | None = None) -> Plan:
-    """The Bernoulli design."""
-    size = bernoulli.sizing(request, alpha)
-    if size is None:
+def plan_cheapest(request: DesignRequest, offers: Iterable[Candidate], kind: str = "design") -> Plan:
+    """The cheapest offer that meets the request, or the first among equals. `kind` is for the refusal."""
+    # A design that pruning could not improve is offered under two methods.
+    distinct: dict[str, Candidate] = {}
+    for offer in sorted(filter(request.is_met_by, offers), key=Candidate.cost):
+        distinct.setdefault(offer.construction, offer)
+    if not distinct:
+        raise _explain_refusal(request, kind)
+    best, *others = distinct.values()
+    runners_up = tuple(
+        RunnerUp(other.method, other.construction, other.pools, request.e_for(other.weight))
+        for other in others
+        if other.method != best.method
+    )
+    draws = partial(_expand, best)
+    return replace(_make_plan(request, best.method, best.construction, best, draws), runners_up=runners_up)
+
+
+def plan_bernoulli(request: DesignRequest, alpha: float | None = None) -> Plan:
+    smallest = smallest_bernoulli(request, alpha)
+    if smallest is None:
         advice = "" if alpha is None else f" at alpha = {alpha:g}. Try a smaller alpha"
         raise InputError(f"no Bernoulli design meets {request}{advice}")
-    return Plan._of_random(request, size)
+    name = f"Bernoulli design of density {smallest.density:.3g} (alpha = {smallest.density * request.k:.3g})"
+    return replace(_make_plan(request, "bernoulli", name, smallest, smallest.draws), _risk=smallest.risk())
 
 
-class _Planner:
-    def __init__(
-        self,
-        request: DesignRequest,
-        method: str,
-        seed: int,
-        time_limit: float | None,
-        effort: float | None = None,
-        progress: Progress | None = None,
-    ) -> None:
-        self._request, self._method = request, one_of("method", method, METHODS)
-        self._seed, self._time_limit, self._progress = whole_number("seed", seed), time_limit, progress
-        seconds("the time limit", time_limit)
-        if effort is not None and seconds("effort", effort) > 10**7:
-            raise InputError(f"effort must be at most 10,000,000 seconds, not {effort!r}")
-        self._effort, self._end = effort, None if effort is None else Deadline(effort)
-        if method == "z3" and request.p is not None:
-            raise InputError("z3 finds the fewest pools for a given e, so give e and not p")
-
-    def plan(self) -> Plan:
-        if self._method == "bernoulli":
-            return random_plan(self._request)
-        kind = "design" if self._method in ("auto", "z3") else f"design of the method {self._method}"
-        found = _winner(self.standings(), kind)
-        return self._smallest(found) if self._method == "z3" else found
-
-    def design(self) -> Design:
-        chosen = self.plan()
-        best = chosen.build(seed=self._seed, time_limit=self._time_limit, progress=self._progress)
-        if self._end is None or best.verdict is not Verdict.PROVED:
-            return best
-        first, rng = best, np.random.default_rng(self._seed)
-        steps = shaved(self._request, first, first.e, least=first.lower_bound, deadline=self._end, rng=rng)
-        for matrix, result in filter(None, self._shown(steps)):
-            words = f"{first.construction}, shaved to {matrix.pools:,} pools"
-            best = Design._of(chosen, matrix, result, words)
-        return best
-
-    def standings(self, *, enough: int = 0, search: bool = True) -> Standings:
-        """The best of each method. The search ends once it is down to `enough` pools."""
-        request, every = self._request, self._method in ("auto", "z3")
-        standings, wholes = Standings(request), []
-        for name, make in methods.EXACT.items():
-            standings.enter(make(request) if every or name == self._method else [])
-        for name, make in methods.WHOLES.items():
-            wholes += methods.holdable(make(request)) if every or name == self._method else []
-        standings.enter(promised(request, whole) for whole in wholes)
-        codes = every or self._method == "code"
-        if every and not self._end and catalogue.settles(request):
-            return standings
-        if search and (wholes or codes) and (lightest := request.least_weight(lost=0)):
-            least = self._least(request.e_for(lightest))
-            until = self._end and self._end.share(_SEARCH_SHARE)
-            steps = improve(standings, wholes, codes=codes, least=least, seed=self._seed, effort=until)
-            for _ in self._shown(steps):
-                if standings.fewest_pools() <= enough:
-                    return standings
-            for method in _contenders(standings, wholes) if every else []:
-                standings.enter(_Planner(request, method, self._seed, None).standings(enough=enough).ranking)
-        return standings
-
-    def _smallest(self, start: Plan) -> Plan:
-        """Ask z3 for one pool fewer than the best design so far, until there is none."""
-        request, deadline = self._request, Deadline(self._time_limit)
-        best = replace(start, method="z3")
-        while best.pools > self._least(request.e):
-            if self._progress:
-                self._progress(f"z3 is trying {best.pools - 1} pools", 0, 1)
-            answer = smallest.solve(request, best.pools - 1, deadline)
-            if not isinstance(answer, Explicit):
-                return replace(best, _smallest=answer == "impossible")
-            runners_up = RunnerUp(start.method, start.construction, start.pools, start.e), *start.runners_up
-            best = replace(Plan._of(request, smallest.candidate(request, answer)), runners_up=runners_up)
-        return best
-
-    def _least(self, e: int) -> int:
-        return lower_bound(self._request.n, self._request.k, e, max_pool_size=self._request.max_pool_size)
-
-    def _shown(self, steps: Iterator[_Item]) -> Iterator[_Item]:
-        for step in steps:
-            if self._progress and self._effort and self._end:
-                spent = int(self._effort - self._end.left)
-                self._progress("seconds spent on removing pools", spent, math.ceil(self._effort))
-            yield step
+def _make_plan(
+    request: DesignRequest,
+    method: str,
+    construction: str,
+    size: Candidate | BernoulliDesign,
+    draws: Callable[[int, Deadline], Iterator[Matrix]],
+) -> Plan:
+    n, k, e = request.n, request.k, request.e_for(size.weight)
+    failure = request.p and uniform_failure_bound(size.weight, min(k, n), e, request.p)
+    return Plan(method, construction, size.pools, n, k, e, failure, _request=request, _draws=draws)
 
 
-def _contenders(standings: Standings, wholes: list[Candidate]) -> list[str]:
-    """The methods that pruning might still bring below the best. Each gets the search that it gets by name.
+def _expand(candidate: Candidate, seed: int, deadline: Deadline) -> Iterator[Matrix]:
+    """The one matrix of a candidate, less any pools that pruning has left empty."""
+    recipe = candidate.recipe()
+    lists = recipe.expand()
+    empty = tuple(np.flatnonzero(lists.counts == 0).tolist())
+    # The shape of these two is part of their definition, empty pools and all.
+    if empty and candidate.method not in ("kautz-singleton", "reed-solomon"):
+        recipe = Delete(recipe, empty, len(lists))
+        lists = recipe.expand()
+    yield Matrix.from_lists(lists, recipe=recipe)
 
-    Codes do not, since theirs is the dearest, and it has had the largest part of the shared search.
-    """
-    near = (whole.method for whole in wholes if whole.method != "code" and finalists(standings, [whole]))
-    return list(dict.fromkeys(near))
 
-
-def _winner(standings: Standings, kind: str) -> Plan:
-    request = standings.request
-    if not standings.ranking:
-        needed = replace(request, max_pools_per_item=None).least_weight(lost=0)
-        if needed and needed > request.weight_limit:
-            raise InputError(f"no design meets {request}: even an item tested alone needs {needed:,} pools")
-        too_large = request.least_weight(lost=0) is None or kind == "design"
-        limits = f"it would be too large to hold, with over {MAX_SIDE:,} pools or {MAX_ONES:,} ones"
-        raise InputError(
-            f"no {kind} meets {request}" + (f": {limits}" if too_large else ". Try the method auto")
-        )
-    # A design that pruning could not improve is entered under two methods.
-    distinct = {candidate.construction: candidate for candidate in reversed(standings.ranking)}.values()
-    best, *others = (candidate for candidate in standings.ranking if candidate in distinct)
-    runners_up = (RunnerUp(x.method, x.construction, x.pools, request.e_for(x.weight)) for x in others)
-    return replace(Plan._of(request, best), runners_up=tuple(runners_up))
+def _explain_refusal(request: DesignRequest, kind: str) -> InputError:
+    needed = replace(request, max_pools_per_item=None).min_weight()
+    if needed and needed > request.weight_limit:
+        return InputError(f"no design meets {request}: even an item tested alone needs {needed:,} pools")
+    if needed and kind != "design":
+        return InputError(f"no {kind} meets {request}. Try the method auto")
+    return InputError(
+        f"no {kind} meets {request}: it would be too large to hold, "
+        f"with over {MAX_SIDE:,} pools or {MAX_ONES:,} ones"
+    )

@@ -2,27 +2,21 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
-from functools import cached_property
-from typing import Self
-
-import numpy as np
 
 from gtverify.core.arguments import whole_number
 from gtverify.core.budget import Deadline, Progress
-from gtverify.core.display import Readable
+from gtverify.core.display import Readable, Report, Table
 from gtverify.core.errors import InternalError
-from gtverify.core.matrix import Matrix
+from gtverify.core.matrix import Matrix, matrix_summary
 from gtverify.core.probability import failure_bound, least_e
-from gtverify.core.recipes import Delete, check_size
 from gtverify.core.verdicts import Result, Verdict
-from gtverify.designs.constructions import bernoulli, individual
-from gtverify.designs.lower_bounds import lower_bound
-from gtverify.designs.request import Candidate, DesignRequest
+from gtverify.core.words import format_count, format_range, format_upper_bound, paragraph
+from gtverify.designs.constructions.direct import EXACT_SIZE, collect_offers
+from gtverify.designs.lower_bounds import lower_bound_for
+from gtverify.designs.request import DesignRequest
 from gtverify.verify.certify import certify
 
-_MAX_DRAWS = 20  # each fails once in a hundred at most
-# The shape of these is part of their definition, empty pools and all.
-_KEPT_WHOLE = "kautz-singleton", "reed-solomon"
+_MAX_RUNNERS_UP_SHOWN = 4
 
 
 @dataclass(frozen=True)
@@ -47,20 +41,7 @@ class RunnerUp:
     e: int
 
 
-@dataclass(frozen=True)
-class _Origin:
-    """What a design keeps of its plan and its proof."""
-
-    request: DesignRequest
-    method: str
-    construction: str
-    result: Result
-    runners_up: tuple[RunnerUp, ...]
-    risk: float | None
-    smallest: bool
-
-
-class Design(Matrix, words="designs.describe", brief="pools items k e verdict"):
+class Design(Matrix, brief="pools items k e verdict"):
     """A `Matrix` that remembers how it was made, and what `certify` said of its bits. `design` makes one.
 
     Examples:
@@ -73,67 +54,27 @@ class Design(Matrix, words="designs.describe", brief="pools items k e verdict"):
         ...
     """
 
-    _origin: _Origin
-
-    @classmethod
-    def _of(cls, plan: "Plan", matrix: Matrix, result: Result, construction: str) -> Self:
-        origin = _Origin(
-            plan._request, plan.method, construction, result, plan.runners_up, plan._risk, plan._smallest
-        )
-        return cls._extending(matrix, _origin=origin)
-
-    @property
-    def result(self) -> Result:
-        """What `certify` said at (k, e): proved, or unknown if the time limit ended first."""
-        return self._origin.result
-
-    @property
-    def verdict(self) -> Verdict:
-        """The verdict of `result`."""
-        return self.result.verdict
-
-    @property
-    def k(self) -> int:
-        """The most positive items."""
-        return self.result.k
-
-    @property
-    def e(self) -> int:
-        """The most pools that one positive may fail to show in."""
-        return self.result.e
-
-    @property
-    def method(self) -> str:
-        """The name of the construction."""
-        return self._origin.method
-
-    @property
-    def construction(self) -> str:
-        """How it was made, in words."""
-        return self._origin.construction
-
-    @property
-    def runners_up(self) -> tuple[RunnerUp, ...]:
-        """The best of each other method that was tried, fewest pools first."""
-        return self._origin.runners_up
-
-    @cached_property
-    def failure_probability(self) -> float | None:
-        """With p: at most how often decoding at e errs, given that the design is (k, e)-disjunct."""
-        p = self._origin.request.p
-        return None if p is None else failure_bound(self.weights, self.k, self.e, p)
-
-    @property
-    def risk(self) -> float | None:
-        """For a random design that is not proved: at most the chance that it is not (k, e)-disjunct."""
-        return self._origin.risk if self.verdict is Verdict.UNKNOWN else None
-
-    @cached_property
-    def lower_bound(self) -> int:
-        """No (k, e)-disjunct matrix of as many items, within the same limits, has fewer pools."""
-        if self._origin.smallest:
-            return self.pools
-        return lower_bound(self.items, self.k, self.e, max_pool_size=self._origin.request.max_pool_size)
+    result: Result
+    """What `certify` said at (k, e): proved, or unknown if the time limit ended first."""
+    verdict: Verdict
+    """The verdict of `result`."""
+    k: int
+    """The most positive items."""
+    e: int
+    """The most pools that one positive may fail to show in."""
+    method: str
+    """The name of the construction."""
+    construction: str
+    """How it was made, in words."""
+    runners_up: tuple[RunnerUp, ...]
+    """The best of each other method that was tried, fewest pools first."""
+    failure_probability: float | None
+    """With p: at most how often decoding at e errs, given that the design is (k, e)-disjunct."""
+    risk: float | None
+    """For a random design that is not proved: at most the chance that it is not (k, e)-disjunct."""
+    lower_bound: int
+    """No (k, e)-disjunct matrix of as many items, within the same limits, has fewer pools."""
+    _request: DesignRequest
 
     @property
     def optimal(self) -> bool:
@@ -143,12 +84,51 @@ class Design(Matrix, words="designs.describe", brief="pools items k e verdict"):
     @property
     def _individual_pools(self) -> int | None:
         """The pools that testing every item alone would take, unless that is too large to hold."""
-        offers = individual.candidates(self._origin.request)
-        return next((offer.pools for offer in offers if offer.can_be_held), None)
+        offers = collect_offers(self._request, EXACT_SIZE, "individual")
+        return offers[0].pools if offers else None
+
+    def __str__(self) -> str:
+        opening = f"{describe_shape(self)}\n{self.result._describe(self)}"
+        return Report([opening, *map(paragraph, self._remarks()), _tabulate_runners_up(self.runners_up)])
+
+    def _remarks(self) -> Iterator[str]:
+        claim = f"({self.k}, {self.e})-disjunct"
+        if self.risk is not None:
+            risk = format_upper_bound(self.risk)
+            yield f"The chance that a design drawn in this way is not {claim} is at most {risk}."
+        if (failure := self.failure_probability) is not None:
+            errs = f"wrong at most {format_upper_bound(failure)} of the time" if failure else "never wrong"
+            proviso = "" if self.verdict is Verdict.PROVED else ", provided that the design is disjunct"
+            yield (
+                f"If a positive shows in each of its pools with probability {self._request.p!r}, "
+                f"decoding at e = {self.e} is {errs}{proviso}."
+            )
+        yield f"Method {self.method}: {self.construction}."
+
+        alone = self._individual_pools
+        if self.method == "individual":
+            if self.runners_up:
+                yield "No pooled design that was tried needs fewer tests than testing every item alone."
+        elif alone and alone <= self.pools:
+            verb = "is cheaper" if alone < self.pools else "costs no more"
+            tests = format_count(alone, "test")
+            yield f"Testing every item alone {verb}: it takes {tests}. See --method individual."
+
+        rivals = f"{claim} design of {format_count(self.items, 'item')}{self._request.describe_limits()}"
+        if self.optimal:
+            judge = "counting" if lower_bound_for(self._request, self.e) == self.pools else "z3"
+            yield f"Optimal: {judge} proves that no {rivals} has fewer pools."
+            return
+        gap = self.pools - self.lower_bound
+        cut_short = f" The time limit ended before z3 could tell whether {self.pools - 1:,} will do."
+        yield (
+            f"No {rivals} has fewer than {format_count(self.lower_bound, 'pool')}. "
+            f"This one is {gap:,} above that bound.{cut_short if gap and self.method == 'z3' else ''}"
+        )
 
 
 @dataclass(frozen=True)
-class Plan(Readable, words="designs.describe_plan", brief="pools items k e method"):
+class Plan(Readable, brief="pools items k e method"):
     """The size of a design and the guarantee that it aims at. Nothing is proved until it is built.
 
     Examples:
@@ -177,37 +157,10 @@ class Plan(Readable, words="designs.describe_plan", brief="pools items k e metho
     """The best of each other method that was tried, fewest pools first."""
     _request: DesignRequest = field(kw_only=True, repr=False)
     _draws: Callable[[int, Deadline], Iterator[Matrix]] = field(kw_only=True, repr=False, compare=False)
+    """Given a seed, the matrices to try. Only a random design has more than one."""
     _risk: float | None = field(kw_only=True, default=None, repr=False)
     _smallest: bool = field(kw_only=True, default=False, repr=False)
     """z3 has shown that one pool fewer is impossible."""
-
-    @classmethod
-    def _of(cls, request: DesignRequest, candidate: Candidate) -> Self:
-        def draws(seed: int, deadline: Deadline) -> Iterator[Matrix]:
-            recipe = candidate.recipe()
-            lists = recipe.expand()
-            if candidate.method not in _KEPT_WHOLE and not lists.counts.all():
-                recipe = Delete(recipe, tuple(np.flatnonzero(lists.counts == 0).tolist()), request.n)
-                lists = recipe.expand()
-            yield Matrix.from_lists(lists, recipe=recipe)
-
-        e, failure = request.e_for(candidate.weight), request.failure_for(candidate.weight)
-        figures = candidate.pools, request.n, request.k, e, failure
-        return cls(candidate.method, candidate.construction, *figures, _request=request, _draws=draws)
-
-    @classmethod
-    def _of_random(cls, request: DesignRequest, size: bernoulli.Sizing) -> Self:
-        def draws(seed: int, deadline: Deadline) -> Iterator[Matrix]:
-            check_size(size.pools, request.n, round(size.pools * request.n * size.density))
-            rng = np.random.default_rng(seed)
-            for _ in range(_MAX_DRAWS):
-                matrix = Matrix.from_lists(bernoulli.draw(size, request.n, rng, deadline))
-                if matrix.weights.max() <= size.weight and request.allows(matrix):
-                    yield matrix
-
-        words = f"Bernoulli design of density {size.density:.3g} (alpha = {size.density * request.k:.3g})"
-        figures = size.pools, request.n, request.k, size.e, request.failure_for(size.weight)
-        return cls("bernoulli", words, *figures, _request=request, _draws=draws, _risk=size.risk)
 
     def build(
         self, *, seed: int = 0, time_limit: float | None = None, progress: Progress | None = None
@@ -232,5 +185,45 @@ class Plan(Readable, words="designs.describe_plan", brief="pools items k e metho
             result = certify(matrix, self.k, e, time_limit=deadline.time_limit, progress=progress)
             if result.verdict is not Verdict.REFUTED:
                 words = f"{self.construction}, less {empty:,} empty" if empty else self.construction
-                return Design._of(self, matrix, result, words)
+                return self._make_design(matrix, result, words)
         raise InternalError(f"a design did not keep its promise: {self.construction} for {request}")
+
+    def _make_design(self, matrix: Matrix, result: Result, construction: str) -> Design:
+        """The only maker of a `Design`. Its claim and its verdict come from `certify` alone."""
+        p = self._request.p
+        return Design._extending(
+            matrix,
+            result=result,
+            verdict=result.verdict,
+            k=result.k,
+            e=result.e,
+            method=self.method,
+            construction=construction,
+            runners_up=self.runners_up,
+            failure_probability=p and failure_bound(matrix.weights, result.k, result.e, p),
+            risk=self._risk if result.verdict is Verdict.UNKNOWN else None,
+            lower_bound=self.pools if self._smallest else lower_bound_for(self._request, result.e),
+            _request=self._request,
+        )
+
+    def __str__(self) -> str:
+        return Report(
+            [
+                f"A plan for a ({self.k}, {self.e})-disjunct design of {format_count(self.pools, 'pool')} x "
+                f"{format_count(self.items, 'item')}. Nothing is proved until it is built.",
+                paragraph(f"Method {self.method}: {self.construction}."),
+                _tabulate_runners_up(self.runners_up),
+            ]
+        )
+
+
+def describe_shape(matrix: Matrix) -> str:
+    """The first line of every kind of new design."""
+    sizes = format_range(int(matrix.pool_sizes.min()), int(matrix.pool_sizes.max()), "item")
+    return f"{matrix_summary(matrix)}, each pool of {sizes}"
+
+
+def _tabulate_runners_up(runners_up: tuple[RunnerUp, ...]) -> str:
+    shown = runners_up[:_MAX_RUNNERS_UP_SHOWN]
+    rows = [[f"{other.pools:,} pools", other.method, other.construction] for other in shown]
+    return Table(rows, headed=False, drawn="Runners-up:\n" + Table(rows, align=">")) if rows else ""

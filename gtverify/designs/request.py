@@ -1,23 +1,25 @@
-"""What a design is asked to do, and what a construction offers in reply."""
+"""What a design is asked to do, and what a construction offers in reply.
 
-from bisect import bisect_left
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field
-from typing import Any, Self
+Two terms recur in this folder. An item's *weight* is its number of pools. The *overlap* of a design is the
+most pools that two items share. Each of k others can take at most `overlap` of an item's pools, so
+margin(k) >= weight - k * overlap, and a design is (k, e)-disjunct if that is above e.
+"""
 
-import numpy as np
-from numpy.typing import NDArray
+from collections.abc import Callable
+from copy import copy
+from dataclasses import dataclass
+from functools import partial
+from typing import Self
 
 from gtverify.core.arguments import whole_number
 from gtverify.core.errors import InputError
 from gtverify.core.matrix import Matrix
-from gtverify.core.probability import DEFAULT_FAILURE, chance, uniform_failure_bound, uniform_least_e
+from gtverify.core.probability import DEFAULT_FAILURE, chance, uniform_least_e
 from gtverify.core.recipes import MAX_ONES, MAX_SIDE, Recipe, check_size
+from gtverify.core.sparse import Positions
 
-MAX_SEARCHED = 3 * 10**6
-"""The most ones of a design that is built while planning, to search among its pools."""
-_MAX_ONES_TO_PRUNE = MAX_ONES // 2
-_MAX_SURPLUS = 8
+MAX_SEARCHED_ONES = 3 * 10**6
+"""The largest design that is built while planning, to search among its pools."""
 
 
 @dataclass(frozen=True)
@@ -33,7 +35,7 @@ class DesignRequest:
     max_pools_per_item: int | None = None
 
     @classmethod
-    def checked(
+    def from_arguments(
         cls,
         n: int,
         k: int,
@@ -43,7 +45,7 @@ class DesignRequest:
         max_pool_size: int | None = None,
         max_pools_per_item: int | None = None,
     ) -> Self:
-        """A request from a user's arguments."""
+        """Validate a user's arguments, and fill in the defaults."""
         n, k = whole_number("n", n, minimum=1), whole_number("k", k, minimum=1, maximum=MAX_SIDE)
         check_size(1, n, n)
         if e is not None and p is not None:
@@ -56,13 +58,14 @@ class DesignRequest:
             0 if e is None else whole_number("e", e, maximum=MAX_SIDE),
             None if p is None else chance("p", p),
             DEFAULT_FAILURE if failure is None else chance("failure", failure, one=False),
-            *checked_limits(max_pool_size, max_pools_per_item),
+            _validate_limit("the largest pool size", max_pool_size),
+            _validate_limit("the most pools per item", max_pools_per_item),
         )
 
     @property
     def pool_limit(self) -> int:
         """No pool may hold more items than this."""
-        return self.n if self.max_pool_size is None else min(self.n, self.max_pool_size)
+        return min(self.n, self.max_pool_size or self.n)
 
     @property
     def limits_pools(self) -> bool:
@@ -77,59 +80,57 @@ class DesignRequest:
         """Whether `matrix` keeps to both limits."""
         return bool(matrix.pool_sizes.max() <= self.pool_limit and matrix.weights.max() <= self.weight_limit)
 
+    def is_met_by(self, candidate: "Candidate") -> bool:
+        return (
+            candidate.items >= self.n
+            and min(candidate.largest_pool, self.n) <= self.pool_limit
+            and candidate.weight <= self.weight_limit
+            and candidate.fits_in_memory
+            and candidate.margin > self.e_for(candidate.weight)
+        )
+
     def e_for(self, weight: int) -> int:
         """The e that a design needs when no item is in more than `weight` pools."""
         if self.p is None:
             return self.e
         return uniform_least_e(weight, min(self.k, self.n), self.p, self.failure)
 
-    def failure_for(self, weight: int) -> float | None:
-        """The failure bound at that e, if there is a p."""
-        if self.p is None:
-            return None
-        return uniform_failure_bound(weight, min(self.k, self.n), self.e_for(weight), self.p)
+    def min_weight(self, overlap: int = 0) -> int | None:
+        """The least weight that gives the margin at this overlap, or None if it is past the limits."""
+        taken, limit = self.k * overlap, min(self.weight_limit, MAX_ONES // self.n)
+        weight = taken + self.e + 1
+        if self.p is not None:
+            # One more pool adds 0 or 1 to the e needed, so weight - e never falls.
+            weight = first_true(lambda w: w > limit or w - taken > self.e_for(w), weight)
+        return weight if weight <= limit else None
 
-    def least_weight(self, lost: int) -> int | None:
-        """The least weight that is enough when k others take `lost` pools, if it is within the limits."""
-        most = min(self.weight_limit, MAX_ONES // self.n)
-        if self.p is None or lost >= most:
-            return lost + self.e + 1 if lost + self.e < most else None
-        most = next(
-            (high for j in range(28) if (high := min(most, (lost + 1) << j)) - lost > self.e_for(high)), 0
-        )
-        # One more pool adds 0 or 1 to the e needed, so weight - e never falls.
-        weight = bisect_left(range(most + 1), True, lo=1, key=lambda w: w - lost > self.e_for(w))
-        return weight if most else None
-
-    def __str__(self) -> str:
-        noise = (
-            f"e = {self.e:,}" if self.p is None else f"p = {self.p:g} and a failure rate of {self.failure:g}"
-        )
-        limits = limits_in_words(self.max_pool_size, self.max_pools_per_item)
-        return f"n = {self.n:,}, k = {self.k:,}, {noise}{limits}"
-
-    def affordable(self, items: int, weight: int) -> int:
-        """How many of `items` to build so as to prune them to n. Spare ones cost memory at every proof."""
-        ones = min(_MAX_ONES_TO_PRUNE, max(MAX_SEARCHED, _MAX_SURPLUS * self.n * weight))
-        return max(self.n, min(items, MAX_SIDE, ones // weight))
-
-    def fewest_pools(self, weight: int) -> int:
+    def min_pools(self, weight: int) -> int:
         """The pools that it takes to have room for n items of this weight."""
         return -(-self.n * weight // self.pool_limit)
 
-    def is_met_by(self, candidate: "Candidate") -> bool:
-        return (
-            candidate.items >= self.n
-            and min(candidate.largest_pool, self.n) <= self.pool_limit
-            and candidate.weight <= self.weight_limit
-            and candidate.can_be_held
-            and candidate.margin > self.e_for(candidate.weight)
-        )
+    def items_to_build(self, available: int, weight: int) -> int:
+        """How many of the `available` items to build so as to prune them to n.
+
+        Spare items help pruning, but every proof of the design expands them again. So a large design gets
+        eight times n at most.
+        """
+        ones = min(MAX_ONES // 2, max(MAX_SEARCHED_ONES, 8 * self.n * weight))
+        return max(self.n, min(available, MAX_SIDE, ones // weight))
+
+    def describe_limits(self) -> str:
+        """As in " in pools of at most 32", or nothing if there is no limit."""
+        room = f" in pools of at most {self.max_pool_size:,}" if self.max_pool_size else ""
+        pools = "one pool" if self.max_pools_per_item == 1 else f"{self.max_pools_per_item} pools"
+        return f"{room} with no item in more than {pools}" if self.max_pools_per_item else room
+
+    def __str__(self) -> str:
+        noise = f"p = {self.p:g} and a failure rate of {self.failure:g}" if self.p else f"e = {self.e:,}"
+        return f"n = {self.n:,}, k = {self.k:,}, {noise}{self.describe_limits()}"
 
 
 @dataclass(frozen=True)
 class Candidate:
-    """A design that has not been built. Its figures are promises, which `certify` tests on the bits."""
+    """A design that has not been built. Its figures are claims, which `certify` later tests on the bits."""
 
     method: str
     construction: str
@@ -142,44 +143,41 @@ class Candidate:
     """A lower bound on margin(k), at the k of the request."""
     largest_pool: int
     """No pool holds more items."""
-    recipe: Callable[[], Recipe] = field(repr=False, compare=False)
+    recipe: Callable[[], Recipe]
     overlap: int | None = None
     """If given, every item is in `weight` pools, and no two share more than this many."""
-    table: Callable[[], "Table"] | None = field(default=None, repr=False, compare=False)
-    """For a packing that is listed outright: the pools of each item, one to a row."""
+    blocks: Callable[[], Positions] | None = None
+    """For a design that is listed item by item: the pools of each item, one item to a row."""
     resolvable: bool = False
     """The pools fall into `weight` classes, and each class holds every item once."""
 
     @property
-    def can_be_held(self) -> bool:
+    def fits_in_memory(self) -> bool:
         return self.pools <= MAX_SIDE and self.items * self.weight <= MAX_ONES
 
-    @property
     def cost(self) -> tuple[int, int, int]:
-        """Pools come first, then pipetting, then dilution."""
+        """The key by which candidates are ranked. Pools come first, then pipetting, then dilution."""
         return self.pools, self.weight, self.largest_pool
 
-
-Construction = Callable[[DesignRequest], Iterator[Candidate]]
-Parts = Callable[[DesignRequest], Candidate | None]
-"""Gives the best standalone design for a request, to build a larger one from."""
-Table = NDArray[np.integer[Any]]
+    def __getstate__(self) -> dict[str, object]:
+        """Closures cannot be pickled, so a pickle holds the finished recipe."""
+        return vars(self) | {"recipe": partial(copy, self.recipe()), "blocks": None}
 
 
-def checked_limits(max_pool_size: object, max_pools_per_item: object) -> tuple[int | None, int | None]:
-    """The two limits that every kind of design takes."""
-    size, weight = (
-        None if limit is None else whole_number(name, limit, minimum=1)
-        for name, limit in (
-            ("the largest pool size", max_pool_size),
-            ("the most pools per item", max_pools_per_item),
-        )
-    )
-    return size, weight
+def first_true(holds: Callable[[int], bool], start: int = 1, step: int = 1) -> int:
+    """The least number from `start` up for which `holds`, by exponential search and then bisection.
+
+    If `holds` is not monotone, the result is still `start` or a number that holds while the one before does
+    not.
+    """
+    low, high = start - 1, start
+    while not holds(high):
+        low, high, step = high, high + step, 2 * step
+    while high - low > 1:
+        middle = (low + high) // 2
+        low, high = (low, middle) if holds(middle) else (middle, high)
+    return high
 
 
-def limits_in_words(max_pool_size: int | None, max_pools_per_item: int | None) -> str:
-    """As in " in pools of at most 32", or nothing if there is no limit."""
-    room = f" in pools of at most {max_pool_size:,}" if max_pool_size else ""
-    pools = "one pool" if max_pools_per_item == 1 else f"{max_pools_per_item} pools"
-    return f"{room} with no item in more than {pools}" if max_pools_per_item else room
+def _validate_limit(name: str, limit: object) -> int | None:
+    return None if limit is None else whole_number(name, limit, minimum=1)

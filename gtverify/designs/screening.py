@@ -1,36 +1,43 @@
-"""The cheapest screen: pools first, and then a test of its own for each item that they report.
+"""The planner of two-stage screens: pools first, and then a test of its own for each item that they report.
 
-An approximate formula proposes sizes. Designs of those sizes and of sizes near
-them are then built, and only the proved rates of a built design are compared or shown.
+For each weight, an approximate formula proposes a number of pools. Hill climbing then tries sizes near the
+best few. It builds each design, and only the proved rates of a built design are compared or shown.
 """
 
 import math
-from collections.abc import Iterator
 from dataclasses import dataclass
+from decimal import ROUND_CEILING
+from operator import attrgetter
 from typing import Literal
 
 import numpy as np
 
 from gtverify.core.arguments import option, whole_number
 from gtverify.core.budget import Deadline, Progress
+from gtverify.core.display import Report, Table
 from gtverify.core.errors import InputError
 from gtverify.core.matrix import Matrix
 from gtverify.core.model import Model, checked_model
 from gtverify.core.probability import chance
 from gtverify.core.recipes.base import from_table
 from gtverify.core.sparse import Floats
-from gtverify.designs.balanced import balanced
-from gtverify.designs.request import checked_limits, limits_in_words
+from gtverify.core.words import format_count, format_percent, format_rounded, format_upper_bound, paragraph
+from gtverify.designs.balanced import make_balanced
+from gtverify.designs.plans import describe_shape
+from gtverify.designs.request import DesignRequest
+from gtverify.rates.error_rates import describe_model
 from gtverify.rates.masking import MAX_CO_OCCURRENCES
 from gtverify.rates.proved import ErrorAnalysis
 
 DEFAULT_MISSED = 0.01
 _MAX_ITEMS = 10**6
+_MAX_WEIGHT = 16
 _MAX_SUBSETS = 2**25
+"""The proved rates look at every subset of each item's pools."""
 _SIZES_ESTIMATED = 150
-_WEIGHTS_SHOWN = 4
-_WORK = 6 * 10**7
-"""Sizes are refined until this much is done. A unit is about the work on one set of an item's pools."""
+_MAX_CHOICES = 4
+_MAX_WORK = 6 * 10**7
+"""Sizes are refined until this much is done. A unit is about the work on one subset of an item's pools."""
 
 
 @dataclass(frozen=True)
@@ -59,16 +66,7 @@ class ScreenCost:
     missed_share: float
 
 
-@dataclass(frozen=True)
-class _Findings:
-    model: Model
-    missed: float
-    choices: tuple[ScreenCost, ...]
-    dorfman: ScreenCost
-    timed_out: bool
-
-
-class Screen(Matrix, words="screens.describe", brief="pools items e expected_tests missed_share"):
+class Screen(Matrix, brief="pools items e expected_tests missed_share"):
     """A `Matrix` for a first round of tests, with its proved cost. `screen` makes one.
 
     Examples:
@@ -77,37 +75,20 @@ class Screen(Matrix, words="screens.describe", brief="pools items e expected_tes
         [7]
     """
 
-    _findings: _Findings
-
-    @property
-    def e(self) -> int:
-        """Retest the items with at most this many negative pools."""
-        return self.choices[0].e
-
-    @property
-    def expected_tests(self) -> float:
-        """At most the expected number of pools and retests."""
-        return self.choices[0].expected_tests
-
-    @property
-    def missed_share(self) -> float:
-        """At most the share of positive items that are not retested."""
-        return self.choices[0].missed_share
-
-    @property
-    def choices(self) -> tuple[ScreenCost, ...]:
-        """This screen, and then the best with other numbers of pools per item. All keep to the limits."""
-        return self._findings.choices
-
-    @property
-    def dorfman(self) -> ScreenCost:
-        """The cheapest screen with each item in one pool, however many positives it misses."""
-        return self._findings.dorfman
-
-    @property
-    def timed_out(self) -> bool:
-        """Whether the time limit ended the search. The figures hold, but a cheaper screen may exist."""
-        return self._findings.timed_out
+    e: int
+    """Retest the items with at most this many negative pools."""
+    expected_tests: float
+    """At most the expected number of pools and retests."""
+    missed_share: float
+    """At most the share of positive items that are not retested."""
+    choices: tuple[ScreenCost, ...]
+    """This screen, and then the best with other numbers of pools per item. All keep to the limits."""
+    dorfman: ScreenCost
+    """The cheapest screen with each item in one pool, however many positives it misses."""
+    timed_out: bool
+    """Whether the time limit ended the search. The figures hold, but a cheaper screen may exist."""
+    _model: Model
+    _max_missed: float
 
     @property
     def recommended(self) -> Literal["screen", "dorfman", "individual"]:
@@ -115,6 +96,59 @@ class Screen(Matrix, words="screens.describe", brief="pools items e expected_tes
         if self.items <= self.expected_tests:
             return "individual"
         return "dorfman" if self.choices[0].pools_per_item == 1 else "screen"
+
+    def __str__(self) -> str:
+        own = _format_row("this screen", self.choices[0])
+        *_, tests, missed = own
+        negative = f"at most {format_count(self.e, 'negative pool')}" if self.e else "no negative pool"
+        rows = [
+            ["", "pools", "per item", "largest pool", "e", "tests", "missed"],
+            own,
+            *(_format_row("another screen", other) for other in self.choices[1:] if other != self.dorfman),
+            _format_row("Dorfman's pooling", self.dorfman),
+            ["every item alone", "", "", "", "", f"{self.items:,}", ""],
+        ]
+        cut_short = (
+            "The time limit ended the search. The figures hold, but more time may find a cheaper screen."
+        )
+        return Report(
+            [
+                f"{describe_shape(self)}\n"
+                f"PROVED  at most {tests} tests on average, with at most {missed} of positives missed",
+                paragraph(
+                    f"Test the pools, and then retest alone each item that has {negative}. The tests count "
+                    "both rounds. A positive is missed if it gets no retest; errors in the retests are not "
+                    "counted."
+                ),
+                paragraph(f"The figures hold when {describe_model(self._model)}"),
+                Table(rows, align="<>>>>>>"),
+                paragraph(self._advise()),
+                paragraph(cut_short if self.timed_out else ""),
+            ]
+        )
+
+    def _advise(self) -> str:
+        if self.recommended == "individual":
+            return (
+                "Test every item alone instead. No screen that was tried saves tests, and each takes two "
+                "rounds."
+            )
+        if self.recommended == "dorfman":
+            return (
+                "Dorfman's pooling, with each item in one pool, is the cheapest found, so it is this screen."
+            )
+        if self.dorfman.expected_tests < self.expected_tests:
+            limit = format_percent(self._max_missed)
+            return (
+                f"Dorfman's pooling takes fewer tests, but it misses more than the {limit} that is allowed."
+            )
+        return ""
+
+
+def _format_row(name: str, cost: ScreenCost) -> list[str]:
+    counts = (f"{count:,}" for count in (cost.pools, cost.pools_per_item, cost.pool_size, cost.e))
+    tests = format_rounded(cost.expected_tests, 4, ROUND_CEILING)
+    return [name, *counts, tests, format_upper_bound(cost.missed_share)]
 
 
 def screen(
@@ -156,35 +190,52 @@ def screen(
     model = checked_model(
         n, k=None, prevalence=chance("prevalence", prevalence, one=False), p=p, specificity=specificity
     )
-    missed, limits = (
-        chance("missed", missed, zero=True, one=False),
-        checked_limits(max_pool_size, max_pools_per_item),
+    missed = chance("missed", missed, zero=True, one=False)
+    # Only the limits of this request are used, since a screen has no k.
+    limits = DesignRequest.from_arguments(
+        n, 1, max_pool_size=max_pool_size, max_pools_per_item=max_pools_per_item
     )
-    search = _Search(
-        n, model, min(n, limits[0] or n), whole_number("seed", seed), Deadline(time_limit), progress
+    search = _ScreenSearch(
+        n, model, limits.pool_limit, whole_number("seed", seed), Deadline(time_limit), progress
     )
-    heaviest = min(limits[1] or math.inf, math.log2(_MAX_SUBSETS / n), 16)
-    proposals = sorted(x for w in range(1, int(heaviest) + 1) for x in search.proposal(w, missed))
-    choices: list[ScreenCost] = []
-    for _, weight, pools in proposals:
-        if not choices or (len(choices) < _WEIGHTS_SHOWN and search.can_afford(weight, pools, 0.5)):
-            choices += search.near(weight, pools, missed, refine=False)
-    if not choices:
+    max_weight = int(min(limits.weight_limit, math.log2(_MAX_SUBSETS / n), _MAX_WEIGHT))
+
+    # First make sure of a few screens that miss few enough, on half of the work. Then refine the best first.
+    allowed: list[ScreenCost] = []
+    for tests, weight, pools in sorted(search.propose(weight, missed) for weight in range(1, max_weight + 1)):
+        if math.isinf(tests):
+            break
+        if not allowed or (len(allowed) < _MAX_CHOICES and search.can_afford(weight, pools, share=0.5)):
+            found = search.climb(weight, pools, missed, refine=False)
+            if found.missed_share <= missed:
+                allowed.append(found)
+    if not allowed:
         raise InputError(
-            f"no screen of n = {n:,}{limits_in_words(*limits)} misses at most {missed:g} of the positives at "
+            f"no screen of n = {n:,}{limits.describe_limits()} misses at most {missed:g} of the positives at "
             f"p = {model.p:g}. Allow more with {option('missed')}"
         )
-    choices.sort(key=lambda each: each.expected_tests)  # the best are refined first
-    choices = [search.near(each.pools_per_item, each.pools, missed)[0] for each in choices]
-    choices.sort(key=lambda each: each.expected_tests)
-    [(_, _, pools)] = search.proposal(1, 1.0)
-    [dorfman] = search.near(1, pools, 1.0)
-    best = search.matrix(choices[0].pools_per_item, choices[0].pools)
-    findings = _Findings(model, missed, tuple(choices), dorfman, search.timed_out)
-    return Screen._extending(best, _findings=findings)
+    by_tests = attrgetter("expected_tests")
+    refined = (
+        search.climb(each.pools_per_item, each.pools, missed) for each in sorted(allowed, key=by_tests)
+    )
+    best, *_ = choices = tuple(sorted(refined, key=by_tests))
+    _, weight, pools = search.propose(weight=1, missed=1)
+    return Screen._extending(
+        search.make_matrix(best.pools_per_item, best.pools),
+        e=best.e,
+        expected_tests=best.expected_tests,
+        missed_share=best.missed_share,
+        choices=choices,
+        dorfman=search.climb(weight, pools, missed=1),
+        timed_out=search.timed_out,
+        _model=model,
+        _max_missed=missed,
+    )
 
 
-class _Search:
+class _ScreenSearch:
+    """Each weight and number of pools stands for one design. This keeps their figures and counts work."""
+
     def __init__(
         self, n: int, model: Model, pool_limit: int, seed: int, deadline: Deadline, progress: Progress | None
     ) -> None:
@@ -194,68 +245,64 @@ class _Search:
         self.timed_out = False
 
     def can_afford(self, weight: int, pools: int, share: float = 1) -> bool:
-        if self._work + self._price(weight, pools) > share * _WORK:
+        if self._work + self._work_to_prove(weight, pools) > share * _MAX_WORK:
             return False
         self.timed_out = self._deadline.passed
         return not self.timed_out
 
-    def proposal(self, weight: int, missed: float) -> Iterator[tuple[float, int, int]]:
-        """The estimated tests, the weight and the pools of the cheapest size that seems to be allowed."""
+    def propose(self, weight: int, missed: float) -> tuple[float, int, int]:
+        """The estimated tests, weight and pools of the cheapest size. If all miss too many, tests is inf."""
         sizes = self._sizes(weight)
         pools = np.unique(np.geomspace(sizes[0], sizes[-1], _SIZES_ESTIMATED).round())
-        tests, lost = _estimates(self._n, self._model, weight, pools)
-        tests = np.where(lost <= missed, tests, np.inf).min(axis=0)
-        if np.isfinite(tests.min()):
-            yield float(tests.min()), weight, int(pools[tests.argmin()])
+        tests, missed_shares = _estimate_costs(self._n, self._model, weight, pools)
+        tests = np.where(missed_shares <= missed, tests, np.inf).min(axis=0)
+        return tests.min(), weight, int(pools[tests.argmin()])
 
-    def near(self, weight: int, pools: int, missed: float, *, refine: bool = True) -> list[ScreenCost]:
-        """The best screen near this size, if any misses few enough. It goes downhill in shrinking steps.
-
-        Without `refine`, it stops at the first that does.
-        """
-
-        def best_of(size: int) -> ScreenCost:
-            return min(self._proved(weight, size), key=rank)
+    def climb(self, weight: int, pools: int, missed: float, *, refine: bool = True) -> ScreenCost:
+        """Hill climbing in shrinking steps: first to miss few enough, then, if `refine`, to save tests."""
 
         def rank(cost: ScreenCost) -> tuple[float, float]:
-            return cost.missed_share if cost.missed_share > missed else 0, cost.expected_tests
+            return max(cost.missed_share, missed), cost.expected_tests
 
-        best, step = best_of(pools), 1 + pools // 12
-        while step and (rank(best)[0] or (refine and self.can_afford(weight, pools))):
-            sides = (best.pools + step, best.pools - step)
-            better = min([best, *(best_of(size) for size in sides if size in self._sizes(weight))], key=rank)
-            best, step = better, step // 2 if better is best else step
-        return [] if rank(best)[0] else [best]
+        best, step = min(self._prove_costs(weight, pools), key=rank), 1 + pools // 12
+        while step and (best.missed_share > missed or (refine and self.can_afford(weight, pools))):
+            start = best
+            for size in start.pools + step, start.pools - step:
+                if size in self._sizes(weight):
+                    best = min(best, *self._prove_costs(weight, size), key=rank)
+            if best is start:
+                step //= 2
+        return best
 
-    def matrix(self, weight: int, pools: int) -> Matrix:
+    def make_matrix(self, weight: int, pools: int) -> Matrix:
         if weight == 1:  # neighbours share a pool, which is the easiest to pipette
             return Matrix.from_lists(from_table(np.arange(self._n)[:, None] * pools // self._n, pools))
-        return balanced(self._n, pools, weight, np.random.default_rng([self._seed, weight, pools]))
+        return make_balanced(self._n, pools, weight, np.random.default_rng([self._seed, weight, pools]))
 
     def _sizes(self, weight: int) -> range:
         """The numbers of pools at which none is empty, over the limit, or too full for sharp bounds."""
         ones = self._n * weight
-        fullest = self._pool_limit if weight == 1 else min(self._pool_limit, MAX_CO_OCCURRENCES // ones)
-        return range(-(-ones // fullest), ones + 1)
+        largest_pool = self._pool_limit if weight == 1 else min(self._pool_limit, MAX_CO_OCCURRENCES // ones)
+        return range(-(-ones // largest_pool), ones + 1)
 
-    def _price(self, weight: int, pools: int) -> int:
+    def _work_to_prove(self, weight: int, pools: int) -> int:
         return self._n * ((1 << weight) + weight * (200 + self._n * weight // pools // 8))
 
-    def _proved(self, weight: int, pools: int) -> list[ScreenCost]:
+    def _prove_costs(self, weight: int, pools: int) -> list[ScreenCost]:
         """The proved figures at each e."""
         if (weight, pools) not in self._costs:
-            matrix = self.matrix(weight, pools)
+            matrix = self.make_matrix(weight, pools)
             analysis, size = ErrorAnalysis(matrix, self._model, Deadline()), int(matrix.pool_sizes.max())
-            self._work += self._price(weight, pools)
+            self._work += self._work_to_prove(weight, pools)
             if self._progress:
-                self._progress("comparing screens", min(self._work, _WORK) * 100 // _WORK, 100)
+                self._progress("comparing screens", min(100 * self._work // _MAX_WORK, 100), 100)
             self._costs[weight, pools] = [
                 ScreenCost(pools, weight, size, e, *analysis.screening(e)) for e in range(weight)
             ]
         return self._costs[weight, pools]
 
 
-def _estimates(n: int, model: Model, weight: int, pools: Floats) -> tuple[Floats, Floats]:
+def _estimate_costs(n: int, model: Model, weight: int, pools: Floats) -> tuple[Floats, Floats]:
     """About the expected tests and the share missed, with a row for each e and a column for each size.
 
     An item's pools would be independent if no other item were in two of them. Where some must be, a Poisson
@@ -264,12 +311,16 @@ def _estimates(n: int, model: Model, weight: int, pools: Floats) -> tuple[Floats
     from scipy.special import bdtr, gammaln, softmax, xlogy
 
     rate, density, e = model.prevalence or 0.0, weight / pools, np.arange(weight)[:, None, None]
-    neighbours = n * density - 1
-    in_both = np.maximum(n * density * (weight - 1) / np.maximum(pools - 1, 1) - 1, 0)
-    mean = rate * np.minimum(in_both / density, neighbours) / density
+    pool_mates = n * density - 1
+    in_two_pools = np.maximum(n * density * (weight - 1) / np.maximum(pools - 1, 1) - 1, 0)
+    mean = rate * np.minimum(in_two_pools / density, pool_mates) / density
+    # The Poisson law is sampled at 24 counts, from five standard deviations below its mean.
     counts = np.maximum(mean - 5 * mean**0.5, 0) // 1 + np.arange(24)[:, None] * (1 + mean**0.5 // 2)
     chances = softmax(xlogy(counts, mean) - gammaln(counts + 1), axis=0)
-    dark = (1 - rate * model.p) ** (neighbours - mean * density / rate) * (1 - density * model.p) ** counts
-    negative = np.minimum(model.specificity * dark, 1)
+    # The chance that no other item shows in a pool, and that the pool is then negative but for this item.
+    none_shows = (1 - rate * model.p) ** (pool_mates - mean * density / rate) * (
+        1 - density * model.p
+    ) ** counts
+    negative = np.minimum(model.specificity * none_shows, 1)
     found, alarms = ((bdtr(e, weight, negative * own) * chances).sum(axis=1) for own in (1 - model.p, 1))
     return pools + n * (rate * found + (1 - rate) * alarms), np.maximum(1 - found - 1e-12, 0)

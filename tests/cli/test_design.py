@@ -3,14 +3,14 @@ import shlex
 import pytest
 
 import gtverify as gt
-from gtverify.designs.search import improving
+from gtverify.designs.search import portfolio
 from gtverify.formats import write
 
 
 @pytest.fixture(autouse=True)
 def _in_a_scratch_folder_with_brief_searches(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr(improving, "WORK", improving.WORK // 100)
+    monkeypatch.setattr(portfolio, "DEFAULT_WORK", portfolio.DEFAULT_WORK // 100)
 
 
 def printed_commands(text):

@@ -32,9 +32,9 @@ def assert_keeps_its_promise(
         )
 
 
-def overlaps(table, points):
-    """The most points that two rows of `table` share."""
-    cells = np.zeros((len(table), points), np.float32)
-    np.put_along_axis(cells, np.asarray(table), 1, axis=1)
-    assert (cells.sum(axis=1) == table.shape[1]).all()
+def overlaps(blocks, points):
+    """The most points that two rows of `blocks` share."""
+    cells = np.zeros((len(blocks), points), np.float32)
+    np.put_along_axis(cells, np.asarray(blocks), 1, axis=1)
+    assert (cells.sum(axis=1) == blocks.shape[1]).all()
     return int(np.triu(cells @ cells.T, 1).max())

@@ -57,7 +57,7 @@ def test_a_size_that_fails_only_with_fewer_positives_is_not_taken(monkeypatch):
 
 def test_sizes_just_over_the_rate_are_seldom_taken_however_many_are_tried(monkeypatch):
     decoded_by(monkeypatch, lambda pools, positives: 0.51 if positives and pools < 15 else 0)
-    monkeypatch.setattr(measured._Search, "smallest_promising", lambda _: 2)
+    monkeypatch.setattr(measured._SizeSearch, "_smallest_promising", lambda _: 2)
     monkeypatch.setattr(measured, "CONFIDENCE", 0.9)
     assert sum(designs.for_likely(1, 1, failure=0.5, seed=seed).pools < 15 for seed in range(60)) <= 6
 
@@ -70,9 +70,12 @@ def test_a_time_limit_gives_no_design():
 @pytest.mark.parametrize(
     ("options", "message"),
     [
-        ({"p": 0.9, "max_pools_per_item": 1}, "no design of n = 9 with no item in more than one pool"),
-        ({"specificity": 0.6, "max_pools_per_item": 1}, "no design of n = 9"),
-        ({"p": 1e-300}, "no design of n = 9"),
+        (
+            {"p": 0.9, "max_pools_per_item": 1},
+            "no design was found for n = 9, .* with no item in more than one pool",
+        ),
+        ({"specificity": 0.6, "max_pools_per_item": 1}, "no design was found for n = 9"),
+        ({"p": 1e-300}, "no design was found for n = 9"),
         ({"failure": 1e-6}, "too many trials"),
     ],
 )

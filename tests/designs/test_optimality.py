@@ -11,9 +11,11 @@ from hypothesis import strategies as st
 import gtverify as gt
 from gtverify import designs
 from gtverify.core.budget import Deadline
-from gtverify.designs import methods, planner
+from gtverify.designs import planner
+from gtverify.designs.constructions.direct import best_direct
 from gtverify.designs.request import DesignRequest
-from gtverify.designs.search.smallest import solve
+from gtverify.designs.search.exhaustive import find_design
+from gtverify.designs.search.portfolio import Portfolio
 from tests import naive
 
 
@@ -51,9 +53,9 @@ def exists(n, k, e, pools, limit):
 
 @pytest.mark.parametrize("n", [1, 2, 3, 4, 6, 7, 10, 11])
 def test_z3_agrees_with_sperners_theorem(n):
-    found = solve(DesignRequest(n, 1), sperner(n), Deadline())
-    assert naive.is_disjunct(gt.Matrix.from_lists(found.expand()), 1, 0)
-    assert n == 1 or solve(DesignRequest(n, 1), sperner(n) - 1, Deadline()) == "impossible"
+    found = find_design(DesignRequest(n, 1), sperner(n), Deadline())
+    assert naive.is_disjunct(gt.Matrix.from_lists(found.recipe().expand()), 1, 0)
+    assert n == 1 or find_design(DesignRequest(n, 1), sperner(n) - 1, Deadline()) is None
 
 
 @given(st.integers(1, 2**26))
@@ -93,15 +95,17 @@ def test_z3_and_the_lower_bound_agree_with_enumeration(n, k, e, limit):
     assert not exists(n, k, e, design.pools - 1, limit)
     assert exists(n, k, e, design.pools, limit)
     request = DesignRequest(n, k, e, max_pool_size=limit)
-    assert solve(request, design.pools - 1, Deadline()) == "impossible"
-    assert naive.is_disjunct(gt.Matrix.from_lists(solve(request, design.pools, Deadline()).expand()), k, e)
+    assert find_design(request, design.pools - 1, Deadline()) is None
+    assert naive.is_disjunct(
+        gt.Matrix.from_lists(find_design(request, design.pools, Deadline()).recipe().expand()), k, e
+    )
     assert designs.lower_bound(n, k, e, max_pool_size=limit) <= design.pools
 
 
 @given(st.integers(1, 10**6), st.integers(1, 40), st.integers(0, 30), st.none() | st.integers(2, 1000))
 def test_the_lower_bound_is_never_above_a_design_that_exists(n, k, e, limit):
     plans = [
-        methods.part(DesignRequest(n // scale + 1, k, e, max_pool_size=limit)) for scale in (1, 1000, 30_000)
+        best_direct(DesignRequest(n // scale + 1, k, e, max_pool_size=limit)) for scale in (1, 1000, 30_000)
     ]
     for plan in filter(None, plans):
         assert designs.lower_bound(plan.items, k, e, max_pool_size=limit) <= plan.pools
@@ -109,8 +113,7 @@ def test_the_lower_bound_is_never_above_a_design_that_exists(n, k, e, limit):
 
 @pytest.mark.parametrize(("n", "k", "e", "pools"), [(10, 1, 0, 5), (5, 1, 1, 7), (10, 2, 0, 9)])
 def test_z3_works_down_from_a_poor_start(n, k, e, pools, monkeypatch):
-    start = designs.plan(n, k, e, method="individual")
-    monkeypatch.setattr(planner, "_winner", lambda *_: start)
+    monkeypatch.setattr(planner, "Portfolio", lambda request, _: Portfolio(request, "individual"))
     design = designs.design(n, k, e, method="z3")
     assert (design.pools, design.optimal, design.construction) == (pools, True, "matrix found by z3")
     assert naive.is_disjunct(design, k, e)
@@ -124,4 +127,5 @@ def test_z3_cut_short_gives_a_proved_design_that_is_not_called_optimal():
 
 
 def test_z3_stopped_in_mid_search_does_not_say_impossible():
-    assert solve(DesignRequest(18, 2), 11, Deadline(0.3)) == "unknown"
+    with pytest.raises(gt.UndecidedError):
+        find_design(DesignRequest(18, 2), 11, Deadline(0.3))

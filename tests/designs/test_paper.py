@@ -85,13 +85,13 @@ def test_a_random_design_is_sized_by_the_exact_union_bound():
 
 
 def test_a_refuted_draw_is_drawn_again(monkeypatch):
-    draw, drawn = bernoulli.draw, []
+    draw, drawn = bernoulli._draw, []
 
-    def twins_at_first(size, items, *rest):
-        drawn.append(draw(size, items, *rest))
+    def twins_at_first(pools, items, *rest):
+        drawn.append(draw(pools, items, *rest))
         return drawn[-1].take([0] * items) if len(drawn) == 1 else drawn[-1]
 
-    monkeypatch.setattr(bernoulli, "draw", twins_at_first)
+    monkeypatch.setattr(bernoulli, "_draw", twins_at_first)
     design = designs.bernoulli(10, 2)
     assert (len(drawn), design.by_item, design.verdict) == (2, drawn[1], "proved")
 
@@ -104,20 +104,24 @@ def test_a_random_design_that_runs_out_of_time_is_unknown_with_its_risk():
 
 @given(st.integers(1, 30), st.integers(1, 2), noise, st.sampled_from([None, 15]))
 def test_the_risk_is_never_below_the_exact_union_bound_among_the_draws_that_are_kept(n, k, noise, limit):
-    request = DesignRequest.checked(n, k, **noise, max_pool_size=limit)
-    if (size := bernoulli.sizing(request, k / 8)) is None:
+    request = DesignRequest.from_arguments(n, k, **noise, max_pool_size=limit)
+    if (size := bernoulli.smallest_bernoulli(request, k / 8)) is None:
         return
     one, others = Fraction(1, 8), min(k, n - 1)
-    covered = n * math.comb(n - 1, others) * at_most(size.pools, one * (1 - one) ** others, size.e)
+    covered = (
+        n
+        * math.comb(n - 1, others)
+        * at_most(size.pools, one * (1 - one) ** others, request.e_for(size.weight))
+    )
     too_heavy = n * (1 - at_most(size.pools, one, size.weight))
     too_full = size.pools * (1 - at_most(n, one, request.pool_limit))
-    assert covered / (1 - too_heavy - too_full) <= size.risk < 0.0102
+    assert covered / (1 - too_heavy - too_full) <= size.risk() < 0.0102
 
 
 def test_a_random_design_keeps_to_the_pool_limit():
     request = {"p": 0.9, "max_pool_size": 12}
     assert_keeps_its_promise(designs.design(40, 1, method="bernoulli", **request), 40, 1, **request)
-    assert bernoulli.sizing(DesignRequest(40, 1, p=0.9)).density > 12 / 40
+    assert bernoulli.smallest_bernoulli(DesignRequest(40, 1, p=0.9)).density > 12 / 40
 
 
 @given(st.integers(2, 10**6), st.integers(1, 20), st.floats(0.05, 1))

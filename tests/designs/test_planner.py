@@ -7,10 +7,10 @@ from hypothesis import strategies as st
 
 import gtverify as gt
 from gtverify import designs
-from gtverify.designs import methods, planner
+from gtverify.designs import planner
 from gtverify.designs.constructions import bernoulli, reed_solomon
 from gtverify.designs.request import DesignRequest
-from gtverify.designs.search import improving
+from gtverify.designs.search import portfolio
 from tests.designs.support import assert_keeps_its_promise, noise
 
 # The best figure published or known to be reachable, at e = 0, for each k and n.
@@ -84,12 +84,12 @@ def test_a_design_survives_pickling_with_its_guarantee():
 
 
 def test_every_construction_is_a_method():
-    assert set(planner.METHODS) == {*methods.EXACT, *methods.WHOLES, "auto", "bernoulli", "z3"}
+    assert set(planner.METHODS) == {*portfolio.EXACT_SIZE, *portfolio.OVERSIZED, "auto", "bernoulli", "z3"}
 
 
 @pytest.mark.parametrize(("k", "n"), [(k, n) for k in KNOWN for n in KNOWN[k]])
 def test_the_known_figures_are_met(k, n, monkeypatch):
-    monkeypatch.setattr(improving, "WORK", 4 * improving.WORK)
+    monkeypatch.setattr(portfolio, "DEFAULT_WORK", 4 * portfolio.DEFAULT_WORK)
     assert designs.plan(n, k).pools <= KNOWN[k][n]
 
 
@@ -127,16 +127,16 @@ def test_edge_cases_get_the_obvious_design(arguments, options, shape, e):
 
 def test_pools_that_pruning_leaves_empty_are_dropped():
     request = DesignRequest(5, 2)
-    plan = planner.best_plan(
-        request, [replace(reed_solomon.candidate(2, 7, 1, 1, 5), method="any")], "design"
+    plan = planner.plan_cheapest(
+        request, [replace(reed_solomon.code_candidate(2, 7, 1, 1, 5), method="any")], "design"
     )
     assert (plan.pools, plan.build().pools) == (7, 5)
 
 
 def test_a_construction_that_breaks_its_promise_is_a_fault_and_never_a_design():
-    too_short = replace(reed_solomon.candidate(2, 3, 2, 2, 9), margin=1)
+    too_short = replace(reed_solomon.code_candidate(2, 3, 2, 2, 9), margin=1)
     with pytest.raises(gt.InternalError, match="did not keep its promise"):
-        planner.best_plan(DesignRequest(9, 2), [too_short], "design").build()
+        planner.plan_cheapest(DesignRequest(9, 2), [too_short], "design").build()
 
 
 @pytest.mark.parametrize(
@@ -179,5 +179,5 @@ def test_a_bad_or_hopeless_request_is_refused(arguments, options, message):
     ids=str,
 )
 def test_auto_matches_a_named_method_whose_search_pays(request_, method, pools, monkeypatch):
-    monkeypatch.setattr(improving, "WORK", 3 * 10**7)
+    monkeypatch.setattr(portfolio, "DEFAULT_WORK", 3 * 10**7)
     assert designs.plan(**request_).pools <= designs.plan(**request_, method=method).pools <= pools

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 import gtverify as gt
 from gtverify.core.budget import Deadline
 from gtverify.core.model import Model
-from gtverify.designs.constructions.reed_solomon import code
+from gtverify.designs.constructions.reed_solomon import code_recipe
 from gtverify.rates import inclusion_exclusion, masking
 from proofs.checks.rates import exact_rates, rates_by_each_method, wrong_figures
 from tests import cases
@@ -63,7 +63,9 @@ def exact_cdf(matrix, item, p, k):
         unmasked = [Fraction(1, comb(len(others), k))]
         for pool in pools:
             stays = (1 - shows) ** sum(pool in other for other in chosen)
-            unmasked = [a * (1 - stays) + b * stays for a, b in zip([*unmasked, 0], [0, *unmasked], strict=True)]
+            unmasked = [
+                a * (1 - stays) + b * stays for a, b in zip([*unmasked, 0], [0, *unmasked], strict=True)
+            ]
         law = [a + b for a, b in zip(law, unmasked, strict=True)]
     return np.cumsum(law)[:-1]
 
@@ -83,7 +85,10 @@ def test_the_bounds_allow_for_sums_that_cancel_badly(subsets, monkeypatch):
 @pytest.mark.parametrize("shape", [(4, 2, 5), (5, 3, 6), (3, 1, 3), (7, 3, 3), (8, 3, 9)])
 @pytest.mark.parametrize("positives", [{"k": 3}, {"prevalence": 0.02}])
 def test_the_closed_form_of_a_whole_code_agrees_with_its_bits(shape, positives, monkeypatch):
-    recipe, model = code(*shape, shape[0] ** shape[1]), {"p": 0.9, "specificity": 0.98, "e": 1, **positives}
+    recipe, model = (
+        code_recipe(*shape, shape[0] ** shape[1]),
+        {"p": 0.9, "specificity": 0.98, "e": 1, **positives},
+    )
     by_bits = gt.error_rates(gt.Matrix.from_lists(recipe.expand()), **model)
     monkeypatch.delattr(inclusion_exclusion, "from_patterns")
     closed = gt.error_rates(gt.Matrix.from_lists(recipe.expand(), recipe=recipe), **model)
@@ -95,7 +100,7 @@ def test_the_closed_form_of_a_whole_code_agrees_with_its_bits(shape, positives, 
 
 def test_a_recipe_that_does_not_match_the_bits_is_ignored():
     bits = cases.constant_weight(12, 16, 3)
-    claimed = gt.Matrix.from_lists(bits.by_item, recipe=code(4, 2, 3, 16))
+    claimed = gt.Matrix.from_lists(bits.by_item, recipe=code_recipe(4, 2, 3, 16))
     assert gt.error_rates(claimed, 2, 0.9, e=0).false_alarms == gt.error_rates(bits, 2, 0.9, e=0).false_alarms
 
 

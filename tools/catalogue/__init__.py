@@ -1,1 +1,1 @@
-"""The long search behind `gtverify/designs/catalogue`. Run `python -m tools.catalogue -h`."""
+"""The long search behind the catalogue of codes. Run `python -m tools.catalogue -h`."""

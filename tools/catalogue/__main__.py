@@ -13,10 +13,11 @@ import sys
 from contextlib import suppress
 from pathlib import Path
 
-from gtverify.designs import catalogue
+from gtverify.designs.constructions import catalogue
+from gtverify.designs.constructions.packings import Packing
 from tools.catalogue.archive import Archive, Cell
 from tools.catalogue.search import POOLS, Search
-from tools.catalogue.writing import found_again, write
+from tools.catalogue.writing import replay_trails, write
 
 _TURNS_PER_REPORT = 200
 
@@ -35,14 +36,12 @@ def main(arguments: list[str] | None = None) -> int:
     commands.add_parser("again").add_argument("cell", type=int, nargs="*")
     options = parser.parse_args(arguments)
     if options.command == "again":
-        return again([tuple(options.cell)] if options.cell else None)
+        return find_again([tuple(options.cell)] if options.cell else None)
     if options.command == "write" and not options.archive.exists():
         parser.error(f"there is no archive {options.archive}")
     archive = Archive(options.archive)
-    rungs = [rung for ladder in catalogue.ladders() for rung in ladder]
-    for code in found_again(
-        [cell for x in rungs if archive.items(cell := (x.size, x.overlap, x.points)) < x.blocks]
-    ):
+    missing = [cell for cell, code in _stored_codes().items() if archive.items(cell) < code.items]
+    for code in replay_trails(missing):
         archive.enter(code)
     if options.command == "write":
         write(archive)
@@ -59,13 +58,16 @@ def main(arguments: list[str] | None = None) -> int:
     return 0
 
 
-def again(cells: list[Cell] | None) -> int:
-    stored = {
-        (rung.size, rung.overlap, rung.points): rung for ladder in catalogue.ladders() for rung in ladder
-    }
+def _stored_codes() -> dict[Cell, Packing]:
+    codes = itertools.chain.from_iterable(catalogue.read_families())
+    return {(code.weight, code.overlap, code.pools): code for code in codes}
+
+
+def find_again(cells: list[Cell] | None) -> int:
+    stored = _stored_codes()
     same = []
-    for code in found_again(cells):
-        table = stored[code.weight, code.overlap, code.pools].table()
+    for code in replay_trails(cells):
+        table = stored[code.weight, code.overlap, code.pools].blocks()
         same.append(sorted(table.tolist()) == code.words().tolist())
         shape = f"weight {code.weight}, overlap {code.overlap}, {code.pools} pools, {code.items:,} items"
         print(f"{shape}: {'as stored' if same[-1] else 'NOT as stored'}", flush=True)

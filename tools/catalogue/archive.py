@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from tools.catalogue.codes import Code, Step, root
+from tools.catalogue.codes import Code, Step, root_code
 
 Cell = tuple[int, int, int]
 """A weight, an overlap and a number of pools."""
@@ -33,7 +33,7 @@ class Archive:
                     table = np.frombuffer(bytes.fromhex(blocks), np.uint8).reshape(-1, step.weight)
                     codes.append(Code(step.pools, before.overlap, generators, table, items, (before, step)))
                 case arguments:
-                    codes.append(root(*arguments))
+                    codes.append(root_code(*arguments))
             self._numbers[codes[-1]] = len(codes) - 1
             self._place(codes[-1])
 

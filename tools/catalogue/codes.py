@@ -9,12 +9,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from gtverify.designs.catalogue.entries import FORMULAS, cut
-from gtverify.designs.catalogue.symmetry import Rows, developed, generated
-from gtverify.designs.geometry import tables
-from gtverify.designs.request import Table
+from gtverify.core.sparse import Positions
+from gtverify.designs.constructions.catalogue import FORMULAS, delete_pools
+from gtverify.designs.groups import Rows, develop_blocks, field_tables, generate_group
 from tools.catalogue.flats import cosets
-from tools.catalogue.kernel import improved
+from tools.catalogue.kernel import improve_code
 
 PUBLISHED: dict[str, dict[str, Any]] = tomllib.loads(
     Path(__file__).with_name("published.toml").read_text("utf-8")
@@ -38,11 +37,11 @@ class Code:
     pools: int
     overlap: int
     generators: Rows
-    blocks: Table
+    blocks: Positions
     """A word or more of each orbit."""
     items: int
     origin: "tuple[Code, Step] | tuple[Any, ...]" = field(repr=False)
-    """The code and the step before, or the arguments of `root`."""
+    """The code and the step before, or the arguments of `root_code`."""
 
     @property
     def weight(self) -> int:
@@ -61,21 +60,25 @@ class Code:
         return codes[::-1]
 
     @cached_property
-    def group(self) -> Table:
-        return generated(self.generators, self.pools)
+    def group(self) -> Positions:
+        return generate_group(self.generators, self.pools)
 
-    def words(self) -> Table:
-        return developed(self.group[:1] if len(self.blocks) == self.items else self.group, self.blocks)
+    def words(self) -> Positions:
+        return develop_blocks(self.group[:1] if len(self.blocks) == self.items else self.group, self.blocks)
 
-    def after(self, step: Step) -> "Code":
+    def apply(self, step: Step) -> "Code":
         generators = self.generators if step.generators is None else step.generators
-        words = cut(self.blocks if step.generators is None else self.words(), step.without, step.weight)
-        blocks, items = improved(generated(generators, step.pools), words, self.overlap, step.seed, step.work)
+        words = delete_pools(
+            self.blocks if step.generators is None else self.words(), step.without, step.weight
+        )
+        blocks, items = improve_code(
+            generate_group(generators, step.pools), words, self.overlap, step.seed, step.work
+        )
         return Code(step.pools, self.overlap, generators, np.sort(blocks), int(items), (self, step))
 
 
 @cache
-def root(kind: str, *arguments: Any) -> Code:
+def root_code(kind: str, *arguments: Any) -> Code:
     """A design of `FORMULAS`, of `PUBLISHED` or of `flats.py`, or the empty code of some overlap."""
     origin = kind, *arguments
     if kind == "empty":
@@ -88,16 +91,16 @@ def root(kind: str, *arguments: Any) -> Code:
         return _of_orbits(*orbits, entry.get("overlap", 1), origin)
     packing = FORMULAS[kind](*arguments)
     generators = list(_symmetries(arguments[0], arguments[2])) if kind == "reed-solomon" else []
-    return Code(packing.points, packing.overlap, generators, packing.table(), packing.blocks, origin)
+    return Code(packing.pools, packing.overlap, generators, packing.blocks(), packing.items, origin)
 
 
-def _of_orbits(generators: Rows, blocks: Table, overlap: int, origin: tuple[Any, ...]) -> Code:
+def _of_orbits(generators: Rows, blocks: Positions, overlap: int, origin: tuple[Any, ...]) -> Code:
     pools = len(generators[0])
-    items = len(developed(generated(generators, pools), blocks))
+    items = len(develop_blocks(generate_group(generators, pools), blocks))
     return Code(pools, overlap, generators, blocks, items, origin)
 
 
-def _by_cycles(entry: dict[str, Any]) -> tuple[Rows, Table]:
+def _by_cycles(entry: dict[str, Any]) -> tuple[Rows, Positions]:
     points = max(map(max, entry["blocks"]))
     moves = [
         {point: cycle[(at + 1) % len(cycle)] for cycle in cycles for at, point in enumerate(cycle)}
@@ -107,7 +110,7 @@ def _by_cycles(entry: dict[str, Any]) -> tuple[Rows, Table]:
     return generators, np.array(entry["blocks"]) - 1
 
 
-def _by_differences(entry: dict[str, Any]) -> tuple[Rows, Table]:
+def _by_differences(entry: dict[str, Any]) -> tuple[Rows, Positions]:
     moduli, blocks = entry["moduli"], np.array(entry["blocks"])
     numbers = np.arange(np.prod(moduli)).reshape(moduli)
     fixed = [numbers.size] if entry.get("fixed") else []
@@ -120,7 +123,7 @@ def _by_differences(entry: dict[str, Any]) -> tuple[Rows, Table]:
 
 def _symmetries(q: int, length: int) -> Iterator[list[int]]:
     """Maps of a Reed-Solomon code's pools: f -> af + b, and x -> ax + b if every finite point is there."""
-    add, times = tables(q)
+    add, times = field_tables(q)
     point, symbol = np.divmod(np.arange(q * length), q)
     finite = point < q
     for a in range(1, q):

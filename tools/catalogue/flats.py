@@ -9,19 +9,18 @@ from itertools import combinations
 
 import numpy as np
 
-from gtverify.designs.catalogue.symmetry import Rows, generated
-from gtverify.designs.geometry import tables
-from gtverify.designs.request import Table
+from gtverify.core.sparse import Positions
+from gtverify.designs.groups import Rows, field_tables, generate_group
 
 Orbit = frozenset[frozenset[int]]
 
 
-def cosets() -> tuple[Rows, Table]:
+def cosets() -> tuple[Rows, Positions]:
     """The generators of the code's group, and a word or more of each orbit."""
-    _, times = tables(8)
+    _, times = field_tables(8)
     x, y = np.divmod(np.arange(64), 8)
     linear = [8 * times[2, x] + times[times[2, times[2, 2]], y], 8 * times[x, x] + times[y, y]]
-    group = generated([each.tolist() for each in linear], 64)
+    group = generate_group([each.tolist() for each in linear], 64)
     spans = {
         frozenset((0, a, b, c, a ^ b, a ^ c, b ^ c, a ^ b ^ c)) for a, b, c in combinations(range(64), 3)
     }

@@ -2,8 +2,11 @@
 
 No two words share t points exactly when no t-subset lies in two words. A group sorts the t-subsets into
 classes, and the orbit of a word uses up whole classes, so a symmetric code is a packing of classes. A round
-takes some orbits out, lists the orbits that then fit, and picks the heaviest set of them that do not clash,
-by tabu search. Under the trivial group that is a local search among single words.
+of large neighbourhood search takes some orbits out, lists the orbits that then fit, and picks the heaviest
+set of them that do not clash, by tabu search. Under the trivial group that is a local search among words.
+
+The classes are those of the Kramer-Mesner method. Numbering every t-subset makes this search quick, but
+limits it to overlaps of 3 or less, so the planner has its own in `gtverify/designs/search/orbits.py`.
 
 Work is counted and the random numbers are our own, so a seed gives the same code on every machine.
 Any change to what this file computes breaks the trails that the catalogue records.
@@ -23,7 +26,7 @@ _Decorator = Callable[[Callable[..., Any]], Any]
 
 compiled: _Decorator = njit(cache=True)
 # These allocate nothing, so they need not count references, which would cost more than they do.
-_lean: _Decorator = njit(cache=True, _nrt=False)
+_allocation_free: _Decorator = njit(cache=True, _nrt=False)
 _inlined: _Decorator = njit(cache=True, _nrt=False, forceinline=True)
 
 MAX_POINTS = {2: 128, 3: 128, 4: 64}
@@ -43,12 +46,12 @@ class Classes(NamedTuple):
     """join[s, x] is the number of subset s with the point x added. The empty set is 0."""
     of: Ints
     """The class of each t-subset."""
-    carrier: Ints
+    transversal: Ints
     """For each t-subset, an element that takes the first of its class to it."""
     first: Ints
     """The points of the first t-subset of each class."""
     size: Ints
-    fixer: Ints
+    stabiliser: Ints
     """For each class, an element that fixes its first subset: the identity only if no other does."""
 
 
@@ -60,7 +63,7 @@ class Orbits(NamedTuple):
     sizes: Ints
 
 
-def improved(elements: Ints, words: Ints, overlap: int, seed: int, work: int) -> tuple[Ints, int]:
+def improve_code(elements: Ints, words: Ints, overlap: int, seed: int, work: int) -> tuple[Ints, int]:
     """A word of each orbit of a code at least as large as what fits of `words`, and the code's size.
 
     `elements` lists a group, with the identity first. A unit of work is about a nanosecond.
@@ -94,8 +97,12 @@ def _numbering(t: int) -> tuple[Ints, Ints]:
 @compiled
 def _classes(elements: Ints, inverses: Ints, join: Ints, subsets: Ints) -> Classes:
     total, t = subsets.shape
-    of, carrier = np.full(total, -1, np.int32), np.empty(total, np.int32)
-    first, size, fixer = np.empty((total, t), np.uint8), np.zeros(total, np.int32), np.zeros(total, np.int32)
+    of, transversal = np.full(total, -1, np.int32), np.empty(total, np.int32)
+    first, size, stabiliser = (
+        np.empty((total, t), np.uint8),
+        np.zeros(total, np.int32),
+        np.zeros(total, np.int32),
+    )
     count = 0
     for subset in range(total):
         if of[subset] >= 0:
@@ -109,25 +116,25 @@ def _classes(elements: Ints, inverses: Ints, join: Ints, subsets: Ints) -> Class
                 for at in range(t):
                     image = join[image, elements[g, subsets[subset, at]]]
             if of[image] < 0:
-                of[image], carrier[image] = count, g
+                of[image], transversal[image] = count, g
                 size[count] += 1
             elif image == subset:
-                fixer[count] = g
+                stabiliser[count] = g
         count += 1
-    return Classes(elements, inverses, join, of, carrier, first[:count], size[:count], fixer[:count])
+    return Classes(elements, inverses, join, of, transversal, first[:count], size[:count], stabiliser[:count])
 
 
-@_lean
-def below(state: Ints, bound: int) -> int:
+@_allocation_free
+def random_below(state: Ints, bound: int) -> int:
     """A random number under `bound`, from a linear congruential generator."""
     state[0] = state[0] * 6364136223846793005 + 1442695040888963407
     return int(((state[0] >> 33) & 0x7FFFFFFF) * bound >> 31)
 
 
-@_lean
+@_allocation_free
 def _shuffle(state: Ints, values: Ints, count: int) -> None:
     for at in range(count - 1):
-        other = at + below(state, count - at)
+        other = at + random_below(state, count - at)
         values[at], values[other] = values[other], values[at]
 
 
@@ -139,7 +146,7 @@ def _extend(join: Ints, parts: Ints, depth: int, point: int, size: int) -> None:
         parts[size, known + at] = join[parts[size - 1, at], point]
 
 
-@_lean
+@_allocation_free
 def _may_close(classes: Classes, word: Ints, depth: int, parts: Ints, seen: Ints, closure: Ints) -> bool:
     """False if the t-subsets with word[depth] show that no word which starts so has an orbit that is a code.
 
@@ -152,10 +159,10 @@ def _may_close(classes: Classes, word: Ints, depth: int, parts: Ints, seen: Ints
         if seen[kind] < at and classes.of[parts[t, seen[kind]]] == kind:
             source, middle = parts[t, seen[kind]], 0
         else:
-            seen[kind], source, middle = at, subset, classes.fixer[kind]
+            seen[kind], source, middle = at, subset, classes.stabiliser[kind]
             if not middle:
                 continue
-        back, forth = classes.carrier[source], classes.carrier[subset]
+        back, forth = classes.transversal[source], classes.transversal[subset]
         for place in range(depth + 1):
             closure[place] = word[place]
         done, length = 0, depth + 1
@@ -173,7 +180,7 @@ def _may_close(classes: Classes, word: Ints, depth: int, parts: Ints, seen: Ints
     return True
 
 
-@_lean
+@_allocation_free
 def _record(classes: Classes, word: Ints, parts: Ints, seen: Ints, into: Orbits, row: int) -> bool:
     """Write the orbit of `word` to a row. It is a code if its words hold each subset of its classes once."""
     t, each, order = len(parts) - 1, into.classes.shape[1], len(classes.elements)
@@ -204,7 +211,7 @@ def _record(classes: Classes, word: Ints, parts: Ints, seen: Ints, into: Orbits,
     return bool(fixing * covered == order * each)
 
 
-@_lean
+@_allocation_free
 def _copy(source: Orbits, row: int, target: Orbits, to: int) -> None:
     for at in range(source.words.shape[1]):
         target.words[to, at] = source.words[row, at]
@@ -213,13 +220,13 @@ def _copy(source: Orbits, row: int, target: Orbits, to: int) -> None:
     target.sizes[to] = source.sizes[row]
 
 
-@_lean
+@_allocation_free
 def _mark(orbits: Orbits, row: int, free: Ints, value: int) -> None:
     for at in range(orbits.classes.shape[1]):
         free[orbits.classes[row, at]] = value
 
 
-@_lean
+@_allocation_free
 def _is_new(orbits: Orbits, row: int, digests: Ints) -> bool:
     """Whether no orbit of the same classes has been entered in the hash table `digests`. Enters this one."""
     digest = 0
@@ -361,25 +368,25 @@ def _pick(
             ends[slot] -= 1
             users[ends[slot]] = row
 
-    gains, barred = choices.sizes[:count].copy(), np.zeros(count, np.int32)
+    gains, tabu_until = choices.sizes[:count].copy(), np.zeros(count, np.int32)
     noise = np.empty(2 * count, np.int32)
     for at in range(2 * count):
-        noise[at] = below(state, 256) << 11
+        noise[at] = random_below(state, 256) << 11
     known, chosen, best = np.zeros(count, np.bool_), np.zeros(count, np.int32), np.zeros(count, np.int32)
     length = best_length = total = most = move = last_gain = 0
     work = 8 * count * each
     while move - last_gain < held + 20 + count // 2:
         taken = move
         if move >= held:
-            shift, top, now = noise[below(state, count) :], np.int32(0), np.int32(move)
+            shift, top, now = noise[random_below(state, count) :], np.int32(0), np.int32(move)
             for row in range(count):
                 score = np.int32(min(max(gains[row] + 2048, 1), 4095) << 19 | shift[row] | row)
-                top = max(top, score if barred[row] <= now else np.int32(0))
+                top = max(top, score if tabu_until[row] <= now else np.int32(0))
             if not top:
                 break
-            taken = int(top & 2047) if below(state, 200) else below(state, count)
+            taken = int(top & 2047) if random_below(state, 200) else random_below(state, count)
         move += 1
-        if barred[taken] > move:
+        if tabu_until[taken] > move:
             continue
         if not known[taken]:
             known[taken] = True
@@ -398,14 +405,14 @@ def _pick(
                 for row in range(count):
                     gains[row] += size * clashes[other, row]
                 total -= size
-                barred[other] = move + 3 + below(state, 10)
+                tabu_until[other] = move + 3 + random_below(state, 10)
             else:
                 chosen[length] = other
                 length += 1
         size = choices.sizes[taken]
         for row in range(count):
             gains[row] -= size * clashes[taken, row]
-        chosen[length], barred[taken] = taken, 2**30
+        chosen[length], tabu_until[taken] = taken, 2**30
         length += 1
         total += size
         work += 50 + count + 2 * length
@@ -451,13 +458,13 @@ def _search(classes: Classes, words: Ints, seed: int, work: int) -> tuple[Ints, 
             length += 1
 
     starts = np.empty(max(kinds, choices.classes.size), np.int32)
-    breadth, taking, full = room >> 1 + below(state, 3), 0.0, False
+    breadth, taking, full = room >> 1 + random_below(state, 3), 0.0, False
     while work > 0 and length < _MAX_ORBITS:
         # Half the rounds prefer the words on one point, since those leave room for each other.
-        held, focus = min(length, int(taking), room // 2), below(state, 2 * points)
+        held, focus = min(length, int(taking), room // 2), random_below(state, 2 * points)
         for row in range(held):
             for _ in range(points if focus < points else 1):
-                out, on_focus = below(state, length), False
+                out, on_focus = random_below(state, length), False
                 for point in code.words[out]:
                     on_focus |= point == focus
                 if on_focus:

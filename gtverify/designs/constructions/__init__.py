@@ -1,1 +1,4 @@
-"""One file per construction. Each offers `Candidate`s for a request, and says why their margin holds."""
+"""One file for each family of constructions, which says why its margin holds.
+
+A function `offer_...` yields `Candidate`s for a request, and builds nothing.
+"""

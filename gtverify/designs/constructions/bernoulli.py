@@ -5,8 +5,7 @@ and a union bound over every item and set of others bounds the chance that a dra
 """
 
 import math
-from bisect import bisect_left
-from collections.abc import Callable
+from collections.abc import Iterator
 from dataclasses import dataclass
 from decimal import Decimal
 from numbers import Real
@@ -17,14 +16,17 @@ from gtverify.core.arguments import whole_number
 from gtverify.core.budget import Deadline
 from gtverify.core.errors import InputError, UndecidedError
 from gtverify.core.intervals import chance_above, choose, lower_tail, power, precisely
+from gtverify.core.matrix import Matrix
 from gtverify.core.probability import chance, estimate_least_e, log_lower_tail, log_upper_tail
+from gtverify.core.recipes import check_size
 from gtverify.core.sparse import CSR
-from gtverify.designs.request import DesignRequest
+from gtverify.designs.request import DesignRequest, first_true
 
 RISK = 0.01
-"""The chance that a draw misses its promise, in any way."""
+"""The chance that a draw is not disjunct, or breaks a limit."""
 
 _MAX_POOLS = 2**40
+_MAX_DRAWS = 20  # each fails once in a hundred at most
 _ONES_PER_BLOCK = 1 << 16
 _ONES_ALWAYS_DRAWN = 1 << 22
 
@@ -84,12 +86,16 @@ def paper_parameters(
         return float((3**-alpha - flipped) ** 2 / 2 ** (1 - alpha))
 
     def rate(alpha: float) -> float:
+        """What each pool takes off the logarithm of the union bound."""
         alone = (1 - alpha / k) ** k
         if min(alone, 3**-alpha) <= flipped:
             return 0.0
         return alpha / k * min(gamma(alpha), (alone - flipped) ** 2 / (2 * alone))
 
-    alpha = max((p * step / 1000 for step in range(1, 1000)), key=rate) if alpha is None else _alpha(alpha, k)
+    if alpha is None:
+        alpha = max((p * step / 1000 for step in range(1, 1000)), key=rate)
+    else:
+        alpha = _validate_alpha(alpha, k)
     if not rate(alpha) > 1e-300:
         raise InputError(
             f"at p = {p:g}, alpha = {alpha:g} and delta = {delta:g} an item expects more flips than private "
@@ -100,8 +106,8 @@ def paper_parameters(
 
 
 @dataclass(frozen=True)
-class Sizing:
-    """A Bernoulli design. Tails in floating point choose its size, and its e and its risk are then proved."""
+class BernoulliDesign:
+    """The parameters of a draw. Tails in floating point choose them, and the risk is then proved."""
 
     request: DesignRequest
     pools: int
@@ -109,99 +115,96 @@ class Sizing:
     weight: int
     """A draw with an item in more pools is drawn again."""
 
-    @property
-    def e(self) -> int:
-        return self.request.e_for(self.weight)
-
-    @property
     def risk(self) -> float:
         """At most the chance that a draw which is kept is not (k, e)-disjunct."""
-        n, pools, e = self.request.n, self.pools, self.e
+        n, pools, e = self.request.n, self.pools, self.request.e_for(self.weight)
         others = min(self.request.k, n - 1)
         with precisely():
-            one = Decimal(self.density)
-            private = one * power(1 - one, others)
+            q = Decimal(self.density)
+            private = q * power(1 - q, others)
             covered = n * choose(n - 1, others) * lower_tail(pools, private, 1 - private, e)
-            too_heavy = n * lower_tail(pools, 1 - one, one, pools - self.weight - 1)
-            too_full = pools * lower_tail(n, 1 - one, one, n - self.request.pool_limit - 1)
+            too_heavy = n * lower_tail(pools, 1 - q, q, pools - self.weight - 1)
+            too_full = pools * lower_tail(n, 1 - q, q, n - self.request.pool_limit - 1)
             kept = 1 - too_heavy - too_full
             return chance_above(covered / kept) if kept > RISK else 1.0
 
+    def draws(self, seed: int, deadline: Deadline) -> Iterator[Matrix]:
+        """Independent matrices that keep to the limits."""
+        check_size(self.pools, self.request.n, round(self.pools * self.request.n * self.density))
+        rng = np.random.default_rng(seed)
+        for _ in range(_MAX_DRAWS):
+            matrix = Matrix.from_lists(_draw(self.pools, self.request.n, self.density, rng, deadline))
+            if matrix.weights.max() <= self.weight and self.request.allows(matrix):
+                yield matrix
 
-def sizing(request: DesignRequest, alpha: float | None = None) -> Sizing | None:
+
+def smallest_bernoulli(request: DesignRequest, alpha: float | None = None) -> BernoulliDesign | None:
     """The fewest pools at this alpha, or at the best of a range of them."""
-    others = max(1, min(request.k, request.n - 1))
     if alpha is not None:
-        return _sized(request, _alpha(alpha, request.k) / request.k)
-    densest = min(1 / (others + 1), 1.0 if request.p is None else 0.6 * request.p / others)
-    if request.limits_pools:
-        densest = min(densest, request.pool_limit / request.n)
+        return _smallest_at(request, _validate_alpha(alpha, request.k) / request.k)
+    others = max(1, min(request.k, request.n - 1))
+    # The chance of a private pool peaks at the first density. With p, sparser designs suffer fewer flips.
+    densest = min(
+        1 / (others + 1), 0.6 * request.p / others if request.p else 1, request.pool_limit / request.n
+    )
     best = None
     for step in range(80):
-        found = _sized(request, densest * 0.9**step)
-        if best and found and found.pools > 1.1 * best.pools:
-            break
-        if found and (best is None or found.pools < best.pools):
-            best = found
+        if found := _smallest_at(request, densest * 0.9**step):
+            if best is None or found.pools < best.pools:
+                best = found
+            elif found.pools > 1.1 * best.pools:
+                break
     return best
 
 
-def draw(size: Sizing, items: int, rng: np.random.Generator, deadline: Deadline | None = None) -> CSR:
+def _smallest_at(request: DesignRequest, density: float) -> BernoulliDesign | None:
+    n, others = request.n, min(request.k, request.n - 1)
+    log_cases, private = math.log(n) + _log_choose(n - 1, others), density * (1 - density) ** others
+    if request.p and private <= (1 - request.p) * density:  # an item expects more flips than private pools
+        return None
+    # The risk is split evenly between a cover, an item too heavy for its e or its limit, and a pool too full.
+    weight_matters = bool(request.p or request.max_pools_per_item)
+    log_share = math.log(RISK / (1 + weight_matters + request.limits_pools))
+
+    def max_weight(pools: int) -> int:
+        if not weight_matters:
+            return pools
+        return first_true(
+            lambda w: w >= pools or math.log(n) + log_upper_tail(pools, density, w) <= log_share
+        )
+
+    def is_enough(pools: int) -> bool:
+        e = request.e
+        if request.p:
+            e = estimate_least_e(max_weight(pools), min(request.k, n), request.p, request.failure)
+        return log_cases + log_lower_tail(pools, private, e) <= log_share
+
+    pools = first_true(lambda pools: pools >= _MAX_POOLS or is_enough(pools))
+    if pools >= _MAX_POOLS or math.log(pools) + log_upper_tail(n, density, request.pool_limit) > log_share:
+        return None
+    weight = max_weight(pools)
+    if weight > (request.max_pools_per_item or weight):
+        return None
+    return BernoulliDesign(request, pools, density, weight)
+
+
+def _draw(pools: int, items: int, density: float, rng: np.random.Generator, deadline: Deadline) -> CSR:
     """One matrix, as the pools of each item. A small one is finished whatever the deadline."""
-    step = max(1, int(_ONES_PER_BLOCK / (size.pools * size.density)))
+    step = max(1, int(_ONES_PER_BLOCK / (pools * density)))
     lengths, values = [], []
     for first in range(0, items, step):
-        if deadline and deadline.passed and first * size.pools * size.density > _ONES_ALWAYS_DRAWN:
+        if deadline.passed and first * pools * density > _ONES_ALWAYS_DRAWN:
             raise UndecidedError(f"the time limit ended with {first:,} of {items:,} items drawn")
         # How many ones, and then where: the same law as a coin for each cell, in time linear in the ones.
         count = min(step, items - first)
-        cells = count * size.pools
-        owners, pools = np.divmod(
-            np.sort(rng.choice(cells, rng.binomial(cells, size.density), False)), size.pools
-        )
-        lengths.append(np.bincount(owners, minlength=count))
-        values.append(pools.astype(np.int32))
-    return CSR.from_lengths(np.concatenate(lengths), np.concatenate(values), size.pools)
+        cells = count * pools
+        ones = np.sort(rng.choice(cells, rng.binomial(cells, density), replace=False))
+        lengths.append(np.bincount(ones // pools, minlength=count))
+        values.append((ones % pools).astype(np.int32))
+    return CSR.from_lengths(np.concatenate(lengths), np.concatenate(values), pools)
 
 
-def _sized(request: DesignRequest, density: float) -> Sizing | None:
-    n, others = request.n, min(request.k, request.n - 1)
-    log_cases, private = math.log(n) + _log_choose(n - 1, others), density * (1 - density) ** others
-    # A draw can fail by a cover, by an item too heavy for its e or the limit, or by a pool too large.
-    weight_matters = request.p is not None or request.max_pools_per_item is not None
-    log_share = math.log(RISK / (1 + weight_matters + request.limits_pools))
-
-    def heaviest(pools: int) -> int:
-        if not weight_matters:
-            return pools
-        return _least(lambda w: w >= pools or math.log(n) + log_upper_tail(pools, density, w) <= log_share)
-
-    def log_risk(pools: int) -> float:
-        e = request.e
-        if request.p is not None:
-            e = estimate_least_e(heaviest(pools), min(request.k, n), request.p, request.failure)
-        return log_cases + log_lower_tail(pools, private, e)
-
-    if request.p is not None and private <= (1 - request.p) * density:
-        return None
-    pools = _least(lambda pools: pools >= _MAX_POOLS or log_risk(pools) <= log_share)
-    if pools >= _MAX_POOLS or math.log(pools) + log_upper_tail(n, density, request.pool_limit) > log_share:
-        return None
-    weight = heaviest(pools)
-    if weight > (request.max_pools_per_item or weight):
-        return None
-    return Sizing(request, pools, density, weight)
-
-
-def _least(enough: Callable[[int], bool]) -> int:
-    """A number from 1 up that is enough while the one before is not: the least, if more is always enough."""
-    high = 1
-    while not enough(high):
-        high *= 2
-    return bisect_left(range(high), True, lo=high // 2 + 1, key=enough)
-
-
-def _alpha(alpha: object, k: int) -> float:
+def _validate_alpha(alpha: object, k: int) -> float:
     if isinstance(alpha, bool) or not isinstance(alpha, Real) or not 0 < float(alpha) < k:
         raise InputError(
             f"alpha must be above 0 and below k = {k}, since alpha / k is a density, not {alpha!r}"

@@ -1,123 +1,240 @@
-"""Constant-weight codes with a symmetry: unions of orbits of a group, so that one choice places many words.
+"""Search for constant-weight codes with a prescribed automorphism group, on up to 64 pools.
 
-Orbits that fit are grown a few points at a time, and a tabu search picks among them. Later rounds keep part
-of the best pick and grow the rest anew. A word is a bit mask, and an orbit is the row of its images.
+Such a code is a union of orbits, so one choice places many words. Finding the largest is a maximum-weight
+clique problem on the orbits. `OrbitSearch` attacks it for one group, and `CodeSearch` chooses the groups.
+
+This is the short search, for requests that the catalogue was not made for. It takes any overlap, and needs no
+compiler. `tools/catalogue` has the long one, and docs/designs.md compares the two.
 """
+
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
 
-from gtverify.designs.request import Table
-from gtverify.designs.search import CALL
-from gtverify.designs.search.groups import powers_of
+from gtverify.core.sparse import Mask, Positions
+from gtverify.designs.constructions.packings import MAX_LISTED_ITEMS, Packing
+from gtverify.designs.groups import cyclic_group, standard_groups
+from gtverify.designs.request import DesignRequest
+from gtverify.designs.search import NUMPY_CALL, Step
 
 Words = NDArray[np.uint64]
+"""A word is a bit mask of pools. An orbit is the row of a word's images under each element of the group."""
 
-MAX_POINTS = 64
-
+_MAX_POOLS = 64
+_MAX_ORBITS = 200
+"""A group is too small to help if the code would take more orbits than this."""
+_NEAR_MISS = 0.95
+"""A code with this share of n items is worth handing on, since repacking may add the rest."""
 _BEAM_CELLS = 1 << 17
-_WIDEST_BEAM = 3000
+_MAX_BEAM_WIDTH = 3000
 _SHORT_ORBIT_TRIES = 3
-_PATIENCE = 60
+_TABU_PATIENCE = 60
 
 
 class OrbitSearch:
-    """Words of one weight, no two sharing more than `overlap` points, that the group maps to each other."""
+    """Large neighbourhood search for words of one weight, no two of which share more than `overlap` pools.
 
-    def __init__(self, group: Table, weight: int, overlap: int, rng: np.random.Generator) -> None:
+    Each round keeps some orbits of the best code, lists orbits that fit beside them by beam search, and picks
+    among those by tabu search.
+    """
+
+    def __init__(self, group: Positions, weight: int, overlap: int, rng: np.random.Generator) -> None:
         self._group, self._weight, self._overlap, self._rng = group, weight, overlap, rng
-        self._points: Words = np.uint64(1) << group.T.astype(np.uint64, order="C")
+        self._single_pools: Words = np.uint64(1) << group.T.astype(np.uint64, order="C")
+        """The orbit of each word of one pool."""
         self._orbits: list[Words] = []
-        self._work = 0
+        self.items = 0
 
-    def __len__(self) -> int:
-        return sum(map(len, self._orbits))
-
-    def table(self) -> Table:
-        """The points of each word of the best code so far."""
-        bits = self._words(self._orbits)[:, None] & self._points[:, 0]
+    def blocks(self) -> Positions:
+        """The pools of each word of the best code so far."""
+        bits = _all_words(self._orbits)[:, None] & self._single_pools[:, 0]
         return np.nonzero(bits)[1].reshape(-1, self._weight)
 
-    def improve(self) -> int:
-        """One round of search. Returns the work that it took."""
-        self._work = 4 * self._points.size
-        share = int(len(self._orbits) * self._rng.uniform(0.2, 1))
-        kept = [self._orbits[at] for at in self._rng.permutation(len(self._orbits))[:share]]
+    def improve(self) -> Step:
+        """One round."""
+        self._work = 4 * self._single_pools.size
+        count = int(len(self._orbits) * self._rng.uniform(0.2, 1))
+        kept = [self._orbits[at] for at in self._rng.permutation(len(self._orbits))[:count]]
         for _ in range(3):
-            choices = self._fitting(self._words(kept))
-            kept += [np.unique(choices[at]) for at in self._pick(choices)]
+            choices = self._compatible_orbits(_all_words(kept))
+            kept += [np.unique(choices[at]) for at in self._heavy_clique(choices)]
             if len(choices) < 200:  # so few that hardly any can have been missed
                 break
-        if sum(map(len, kept)) >= len(self):
-            self._orbits = kept
-        return self._work
+        if (items := sum(map(len, kept))) >= self.items:
+            self._orbits, self.items = kept, items
+        return Step(self._work)
 
-    def _words(self, orbits: list[Words]) -> Words:
-        return np.concatenate([np.zeros(0, np.uint64), *orbits])
-
-    def _fitting(self, words: Words) -> Words:
+    def _compatible_orbits(self, words: Words) -> Words:
         """Different orbits that could each join `words`, in random order."""
-        found = [self._grown(self._points, words, _BEAM_CELLS)]
-        # A short orbit is one whose word some element fixes. Single points seldom add up to one.
+        found = [self._beam_search(self._single_pools, words, _BEAM_CELLS)]
+        # A short orbit is one whose word some element fixes. Single pools seldom add up to such a word, but
+        # the cycles of that element always do.
         for _ in range(_SHORT_ORBIT_TRIES if len(self._group) > 1 else 0):
-            found.append(self._grown(self._cycles(), words, _BEAM_CELLS // 8))
+            found.append(self._beam_search(self._random_cycles(), words, _BEAM_CELLS // 8))
         orbits = np.concatenate(found)
-        distinct: Words = orbits[np.unique(orbits.min(axis=1), return_index=True)[1]]
-        return self._rng.permutation(distinct)
+        return self._rng.permutation(_distinct(orbits, orbits.min(axis=1)))
 
-    def _cycles(self) -> Words:
-        """The images of each cycle of a random power of a random element."""
-        powers = powers_of(self._group[self._rng.integers(1, len(self._group))])
-        steps = [step for step in range(1, len(powers)) if len(powers) % step == 0]
-        subgroup = powers[:: steps[self._rng.integers(len(steps))]]
-        self._work += 4 * CALL * len(powers) + subgroup.size * len(self._group)
-        cycles: Words = np.bitwise_or.reduce(self._points[subgroup[:, subgroup.min(axis=0) == powers[0]]])
-        return cycles
+    def _random_cycles(self) -> Words:
+        """The orbit of each cycle of a random power of a random element."""
+        powers = cyclic_group(self._group[self._rng.integers(1, len(self._group))])
+        divisors = [step for step in range(1, len(powers)) if len(powers) % step == 0]
+        subgroup = powers[:: self._rng.choice(divisors)]
+        self._work += 4 * NUMPY_CALL * len(powers) + subgroup.size * len(self._group)
+        # Each column of `subgroup` runs through a cycle. Keep the one that starts at the cycle's least pool.
+        cycles = subgroup[:, subgroup.min(axis=0) == powers[0]]
+        orbits: Words = np.bitwise_or.reduce(self._single_pools[cycles])
+        return orbits
 
-    def _grown(self, parts: Words, words: Words, cells: int) -> Words:
-        """Orbits whose word is a union of `parts`, by a beam search that samples when the beam is full."""
-        width = 2 * max(4, min(_WIDEST_BEAM, cells // (len(self._group) + len(words))))
-        beam, done = np.zeros((1, len(self._group)), np.uint64), []
+    def _beam_search(self, parts: Words, words: Words, cells: int) -> Words:
+        """Orbits that fit beside `words`, grown one of `parts` at a time. A full beam is sampled."""
+        width = 2 * max(4, min(_MAX_BEAM_WIDTH, cells // (len(self._group) + len(words))))
+        beam, complete = np.zeros((1, len(self._group)), np.uint64), []
         while len(beam):
+            # Each extension is a position in `unions`, which pairs a word of the beam with a part.
             unions = beam[:, :1] | parts[:, 0]
-            at = np.flatnonzero((unions != beam[:, :1]) & (np.bitwise_count(unions) <= self._weight))
-            at = self._rng.choice(at, width, replace=False) if len(at) > width else at
-            self._work += 40 * CALL + unions.size + len(at) * (len(words) + 30)
-            at = at[
-                np.bitwise_count(unions.reshape(-1, 1)[at] & words).max(axis=1, initial=0) <= self._overlap
-            ]
-            images = beam[at // len(parts)] | parts[at % len(parts)]
-            self._work += 3 * images.size
-            shared = np.bitwise_count(images & images[:, :1])
-            images = images[((shared <= self._overlap) | (shared == shared[:, :1])).all(axis=1)]
-            names = images.min(axis=1) if parts is self._points else images[:, 0]
-            images = images[np.unique(names, return_index=True)[1]]
-            full = np.bitwise_count(images[:, 0]) == self._weight
-            done.append(images[full])
-            beam = images[~full]
-        return np.concatenate(done)
+            extensions = np.flatnonzero((unions != beam[:, :1]) & (np.bitwise_count(unions) <= self._weight))
+            if len(extensions) > width:
+                extensions = self._rng.choice(extensions, width, replace=False)
+            self._work += 40 * NUMPY_CALL + unions.size + len(extensions) * (len(words) + 30)
+            shared = np.bitwise_count(unions.reshape(-1, 1)[extensions] & words)
+            extensions = extensions[shared.max(axis=1, initial=0) <= self._overlap]
+            orbits = beam[extensions // len(parts)] | parts[extensions % len(parts)]
+            self._work += 3 * orbits.size
+            # Within an orbit, each image must be the word itself or keep to the overlap.
+            shared = np.bitwise_count(orbits & orbits[:, :1])
+            orbits = orbits[((shared <= self._overlap) | (shared == shared[:, :1])).all(axis=1)]
+            # An image of a union of cycles is no such union, so there only equal words are duplicates.
+            orbits = _distinct(orbits, orbits.min(axis=1) if parts is self._single_pools else orbits[:, 0])
+            full = np.bitwise_count(orbits[:, 0]) == self._weight
+            complete.append(orbits[full])
+            beam = orbits[~full]
+        return np.concatenate(complete)
 
-    def _pick(self, orbits: Words) -> list[int]:
+    def _heavy_clique(self, orbits: Words) -> list[int]:
         """Orbits that do not clash and hold many words. Each move takes one in and drops those in its way."""
-        count, firsts = len(orbits), orbits[:, 0].copy()
-        sizes = len(self._group) // (orbits == orbits[:, :1]).sum(axis=1)
-        gains, barred = sizes.astype(float), np.zeros(count)
-        noise, shifts = self._rng.random(2 * count), self._rng.integers(max(count, 1), size=97)
-        chosen: dict[int, NDArray[np.bool_]] = {}
+        count, representatives = len(orbits), orbits[:, 0].copy()
+        sizes = len(self._group) // (orbits == orbits[:, :1]).sum(axis=1)  # the orbit-stabiliser theorem
+        gains, tabu_until = sizes.astype(float), np.zeros(count)
+        # Ties are broken by a window that slides over noise drawn once.
+        noise, shifts = self._rng.random(2 * count), self._rng.integers(max(count, 1), size=97).tolist()
+        chosen: dict[int, Mask] = {}  # for each, the orbits that it clashes with
         best: list[int] = []
-        words = most = move = last_gain = 0
-        while (move := move + 1) - last_gain <= min(2 * count, _PATIENCE):
-            shift = int(shifts[move % len(shifts)])
-            taken = int(np.where(barred > move, -np.inf, gains + noise[shift : shift + count]).argmax())
-            if barred[taken] > move:
+        words = most_words = move = last_gain = 0
+        while (move := move + 1) - last_gain <= min(2 * count, _TABU_PATIENCE):
+            shift = shifts[move % len(shifts)]
+            taken = int(np.where(tabu_until > move, -np.inf, gains + noise[shift : shift + count]).argmax())
+            if tabu_until[taken] > move:
                 break
-            clashes = np.bitwise_count(orbits[taken, :, None] & firsts).max(axis=0) > self._overlap
+            clashes = np.bitwise_count(orbits[taken, :, None] & representatives).max(axis=0) > self._overlap
             for dropped in [other for other in chosen if clashes[other]]:
                 gains += chosen.pop(dropped) * sizes[dropped]
-                words, barred[dropped] = words - sizes[dropped], move + 5 + shift % 7
+                words -= sizes[dropped]
+                tabu_until[dropped] = move + 5 + shift % 7
             gains -= clashes * sizes[taken]
-            chosen[taken], words, barred[taken] = clashes, words + sizes[taken], np.inf
-            self._work += 25 * CALL + orbits.size + 6 * count + 30 * len(chosen)
-            if words > most:
-                best, most, last_gain = list(chosen), words, move
+            words += sizes[taken]
+            chosen[taken], tabu_until[taken] = clashes, np.inf
+            self._work += 25 * NUMPY_CALL + orbits.size + 6 * count + 30 * len(chosen)
+            if words > most_words:
+                best, most_words, last_gain = list(chosen), words, move
         return best
+
+
+def _all_words(orbits: list[Words]) -> Words:
+    return np.concatenate([np.zeros(0, np.uint64), *orbits])
+
+
+def _distinct(orbits: Words, keys: Words) -> Words:
+    return orbits[np.unique(keys, return_index=True)[1]]
+
+
+@dataclass
+class _Target:
+    """The parameters of a code to look for, and a group to look under."""
+
+    pools: int
+    weight: int
+    overlap: int
+    group: Callable[[], Positions]
+    difficulty: float
+    """A guess at first. After a try, it says how far short the tries have fallen, and how many there were."""
+    most_items: int = 0
+    tries: int = 0
+
+
+class CodeSearch:
+    """Every code of `min_pools` or more that would beat `pools_to_beat()`, tried easiest first."""
+
+    def __init__(self, request: DesignRequest, min_pools: int, pools_to_beat: Callable[[], int]) -> None:
+        self._request, self._pools_to_beat = request, pools_to_beat
+        lengths = (
+            range(min_pools, min(pools_to_beat(), _MAX_POOLS + 1)) if request.n <= MAX_LISTED_ITEMS else ()
+        )
+        self._targets = [target for pools in lengths for target in _targets(request, pools)]
+
+    def can_improve(self) -> bool:
+        """Whether any target, however hard, could still save a pool."""
+        return any(target.pools < self._pools_to_beat() for target in self._targets)
+
+    def run(self, max_difficulty: float, rng: np.random.Generator) -> Iterator[Step]:
+        """One try at each target. The steps give codes of about n items or more."""
+        n = self._request.n
+        for target in sorted(self._targets, key=lambda target: target.difficulty):
+            if target.difficulty > max_difficulty or target.pools >= self._pools_to_beat():
+                continue
+            search, stale = OrbitSearch(target.group(), target.weight, target.overlap, rng), 0
+            # Only a first round that comes fairly close earns more.
+            while search.items < n and stale <= (target.tries + 2 if search.items >= 0.7 * n else 0):
+                before = search.items
+                yield search.improve()
+                stale = 1 if search.items > before else stale + 1
+            target.most_items = max(target.most_items, search.items)
+            target.tries += 1
+            target.difficulty = 30 * (1 - target.most_items / n) + target.tries
+            if _NEAR_MISS * n <= search.items <= MAX_LISTED_ITEMS:
+                pools, weight, overlap = target.pools, target.weight, target.overlap
+                name = f"constant-weight code of length {pools}, weight {weight}, overlap {overlap}"
+                largest_pool = int(np.bincount(search.blocks().ravel()).max())
+                code = Packing(name, pools, search.items, weight, overlap, search.blocks, largest_pool)
+                yield Step(0, code.as_candidate("code", self._request.k))
+
+
+def _targets(request: DesignRequest, pools: int) -> Iterator[_Target]:
+    n = request.n
+    for overlap in range(1, pools // 2):
+        weight = request.min_weight(overlap)
+        if weight is None or request.min_pools(weight) > pools:
+            return
+        if _johnson_bound(pools, weight, overlap) >= n:
+            for order, group in standard_groups(pools):
+                if n / _MAX_ORBITS <= order <= 20 * n:
+                    yield _Target(
+                        pools, weight, overlap, group, _difficulty(n, pools, weight, overlap, order)
+                    )
+
+
+def _johnson_bound(pools: int, weight: int, overlap: int) -> int:
+    """The most words that a code can have, by the lesser of Johnson's two bounds."""
+    if overlap < 0 or weight > pools:
+        return 1
+    # The words through one pool are a code with 1 less of each parameter.
+    bound = pools * _johnson_bound(pools - 1, weight - 1, overlap - 1) // weight
+    denominator = weight * weight - overlap * pools
+    return min(bound, pools * (weight - overlap) // denominator) if denominator > 0 else bound
+
+
+def _difficulty(n: int, pools: int, weight: int, overlap: int, order: int) -> float:
+    """A guess at the logarithm of the tries that a code of n words takes. It only orders the targets.
+
+    It treats a word's clashes with the words placed so far as independent, and adds up by how much too few
+    orbits then fit. It favours groups under which the code has about three orbits.
+    """
+    words = math.comb(pools, weight)
+    clashing = sum(
+        math.comb(weight, j) * math.comb(pools - weight, weight - j) for j in range(overlap + 1, weight + 1)
+    )
+    placed = (np.arange(-(-n // order)) + 0.5) * order
+    shortfalls = placed * clashing / words - math.log(words / order)
+    return math.log1p(np.maximum(shortfalls, 0).sum()) + abs(math.log(n / order / 3))

@@ -1,13 +1,13 @@
-"""Pruning: deleting a pool with the items that need it. The items that stay keep their margin.
+"""Pruning, which coding theory calls shortening: deleting a pool with the items that need it.
 
-The smallest pool is no larger than the average one, which gives a number of deletions that is sure to leave n
-items, with nothing built. A search among the actual pools often finds more. An item of a packing that is in
-more pools than it needs can also lose the spare ones and stay.
+It starts from a parent design that has more than n items, all of one weight. The items that stay keep their
+margin. If the parent's weight is more than the margin needs, an item can also lose its spare pools and stay,
+which is puncturing.
 """
 
 import math
 from bisect import bisect_left
-from collections.abc import Callable, Generator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import partial
 
@@ -15,184 +15,216 @@ import numpy as np
 
 from gtverify.core.recipes import Delete, Recipe
 from gtverify.core.recipes.base import from_table
-from gtverify.designs.constructions.packings import listed
-from gtverify.designs.request import Candidate, DesignRequest, Table
-from gtverify.designs.search import CALL, Step
-from gtverify.designs.search.balancing import evenly_fewer, lightened
+from gtverify.core.sparse import Floats, Mask, Positions
+from gtverify.core.words import format_count
+from gtverify.designs.constructions.packings import explicit_recipe
+from gtverify.designs.request import Candidate, DesignRequest
+from gtverify.designs.search import NUMPY_CALL, Step
+
+_MAX_BATCHES = 300
 
 
-def promised(request: DesignRequest, whole: Candidate) -> Candidate:
-    """`whole` cut down to n items, less as many pools as averages vouch for."""
-    weight = needed_weight(request, whole)
-    items, pools = whole.items, whole.pools - (whole.weight - weight)
+def prune_by_averaging(request: DesignRequest, parent: Candidate) -> Candidate:
+    """`parent` cut down to n items, less as many pools as can be promised with nothing built.
+
+    The smallest pool is no larger than the average one, which bounds the items that each deletion costs.
+    """
+    weight = _needed_weight(request, parent)
+    items, pools = parent.items, parent.pools - (parent.weight - weight)
     while pools > weight:
-        smallest = items // -(-pools // weight) if whole.resolvable else items * weight // pools
-        if items - smallest < request.n:
+        # In a resolvable design, some class still has pools / weight pools or more, rounded up.
+        lost = items // -(-pools // weight) if parent.resolvable else items * weight // pools
+        if items - lost < request.n:
             break
-        items, pools = items - smallest, pools - 1
+        items, pools = items - lost, pools - 1
 
     def recipe() -> Recipe:
-        if (whole.pools, whole.items) == (pools, request.n):
-            return whole.recipe()
-        pruner = Pruner(request, whole)
+        if (parent.pools, parent.items) == (pools, request.n):
+            return parent.recipe()
+        pruner = Pruner(request, parent)
         while pruner.pools > pools:
-            pruner.delete(pruner.cheapest())
+            pruner.delete(pruner.cheapest_pool())
         return pruner.recipe(pruner.deleted)
 
-    return _pruned(request, whole, pools, whole.largest_pool, recipe)
+    return _pruned_candidate(request, parent, pools, parent.largest_pool, recipe)
 
 
-def expected_pools(request: DesignRequest, whole: Candidate) -> float:
-    """About how many pools of `whole`, chosen at random, keep n items. It only ranks the searches."""
-    size, weight = whole.weight, needed_weight(request, whole)
+def expected_pools(request: DesignRequest, parent: Candidate) -> float:
+    """About how many pools of `parent`, chosen at random, keep n items. It only ranks the searches."""
+    weight = _needed_weight(request, parent)
 
-    def enough(thousandths: int) -> bool:
+    def keeps_enough(thousandths: int) -> bool:
         share = thousandths / 1000
-        stays = sum(
-            math.comb(size, lost) * (1 - share) ** lost * share ** (size - lost)
-            for lost in range(size - weight + 1)
+        survival = sum(
+            math.comb(parent.weight, lost) * (1 - share) ** lost * share ** (parent.weight - lost)
+            for lost in range(parent.weight - weight + 1)
         )
-        return whole.items * stays >= request.n
+        return parent.items * survival >= request.n
 
-    return max(whole.pools * bisect_left(range(1000), True, key=enough) / 1000, request.fewest_pools(weight))
-
-
-def needed_weight(request: DesignRequest, whole: Candidate) -> int:
-    needed = None if whole.overlap is None else request.least_weight(lost=request.k * whole.overlap)
-    return min(needed or whole.weight, whole.weight)
+    thousandths = bisect_left(range(1000), True, key=keeps_enough)
+    return max(parent.pools * thousandths / 1000, request.min_pools(weight))
 
 
 class Pruner:
-    """A design whose items all have one weight, with some of its pools deleted."""
+    """A parent design with some of its pools deleted, and running counts of what each next move would do."""
 
-    def __init__(self, request: DesignRequest, whole: Candidate) -> None:
-        self._request, self._whole = request, whole
-        lists = from_table(np.sort(whole.table()), whole.pools) if whole.table else whole.recipe().expand()
-        self._table = lists.values.reshape(whole.items, whole.weight)
-        self._weight = needed_weight(request, whole)
-        self._spare = np.full(whole.items, whole.weight - self._weight, np.int32)
+    def __init__(self, request: DesignRequest, parent: Candidate) -> None:
+        self._request, self._parent = request, parent
+        lists = (
+            from_table(np.sort(parent.blocks()), parent.pools) if parent.blocks else parent.recipe().expand()
+        )
+        self._blocks = lists.values.reshape(parent.items, parent.weight)
+        self._weight = _needed_weight(request, parent)
+        spare = parent.weight - self._weight
+        self._is_listed = bool(parent.blocks or spare)
+        """Whether the result must be listed item by item, since the recipe step `Delete` cannot say it."""
+        self._spare = np.full(parent.items, spare, np.int32)
         """How many more pools each item can lose. It is gone once this is negative."""
-        self._members: dict[int, Table] = {}
-        self._costs = lists.counts * (self._weight == whole.weight)
-        """For each pool, its items that have nothing to spare."""
-        self._gains = np.zeros(whole.pools, np.int64)
-        """For each pool, its items that are one pool short."""
-        self._gone = np.zeros(whole.pools, bool)
-        self._work = 25 * self._table.size
-        self._best: list[int] = []
+        self._members: dict[int, Positions] = {}
+        """The items of each pool that has been touched."""
+        self._losses = lists.counts * (spare == 0)
+        """For each pool, the items that deleting it would lose."""
+        self._gains = np.zeros(parent.pools, int)
+        """For each pool, the items that restoring it would bring back."""
+        self._gone = np.zeros(parent.pools, bool)
+        self._work = 25 * self._blocks.size
+        self.pools, self.items = parent.pools, parent.items
         self.deleted: list[int] = []
-        self.items = whole.items
+        self.best: list[int] = []
+        """The longest list of deletions that the search has seen leave n items."""
 
-    @property
-    def pools(self) -> int:
-        return self._whole.pools - len(self.deleted)
-
-    def cheapest(self, noise: "Table | float" = 0.0) -> int:
-        return int(np.where(self._gone, np.inf, self._costs + noise).argmin())
+    def cheapest_pool(self, penalties: Floats | float = 0) -> int:
+        return int(np.where(self._gone, np.inf, self._losses + penalties).argmin())
 
     def delete(self, pool: int) -> None:
         self.deleted.append(pool)
-        self._shift(pool, -1)
+        self._update_counts(pool, -1)
 
     def restore(self, pool: int) -> None:
         self.deleted.remove(pool)
-        self._shift(pool, +1)
+        self._update_counts(pool, +1)
 
-    def search(self, patience: int, rng: np.random.Generator) -> Generator[Step, None, list[int]]:
-        """Delete the cheapest pools, and trade deleted ones for others while items are short of n.
+    def search(self, patience: int, rng: np.random.Generator) -> Iterator[Step]:
+        """Delete pools greedily. While the items are short of n, swap deleted pools by tabu search.
 
-        Returns the longest list of deletions that has left n items. Another call goes on from here.
+        It gives up after `patience` swaps with no gain. Another call goes on from there.
         """
-        request, pools = self._request, self._whole.pools
-        fewest = request.fewest_pools(self._weight)
-        held_until, most, stale, moves = np.zeros(pools, np.int64), 0, 0, 0
+        tabu_until = np.zeros(self._parent.pools, int)
+        most_items = stale = move = 0
         while True:
-            if self.items >= request.n:
-                self._best, most, stale = self.deleted[:], 0, 0
-                if self.pools <= fewest:
-                    break
-                self.delete(self.cheapest())
+            if self.items >= self._request.n:
+                self.best, most_items, stale = self.deleted[:], 0, 0
+                if self.pools <= self._request.min_pools(self._weight):
+                    return
+                self.delete(self.cheapest_pool())
             elif len(self.deleted) < 2 or stale >= patience:
-                break
+                return
             else:
-                moves += 1
-                noise = rng.random(pools) + (held_until > moves) * float(self._whole.items)
-                back = int(np.where(self._gone, self._gains - noise, -np.inf).argmax())
+                move += 1
+                # The random part breaks ties, and the rest outweighs any gain.
+                penalties = rng.random(len(tabu_until)) + (tabu_until > move) * self._parent.items
+                back = int(np.where(self._gone, self._gains - penalties, -np.inf).argmax())
                 self.restore(back)
-                noise[back] = np.inf
-                self.delete(out := self.cheapest(noise))
-                held_until[[back, out]] = moves + 2 + rng.integers([8, len(self.deleted) // 2 + 1])
-                most, stale = (self.items, 0) if self.items > most else (most, stale + 1)
+                penalties[back] = np.inf
+                self.delete(out := self.cheapest_pool(penalties))
+                tabu_until[[back, out]] = move + 2 + rng.integers([8, len(self.deleted) // 2 + 1])
+                most_items, stale = (self.items, 0) if self.items > most_items else (most_items, stale + 1)
             yield self._step()
-        return self._best
 
     def offer(self, deleted: list[int]) -> Step:
         """The design after these deletions."""
-        table, pools = self._kept(deleted), self._whole.pools - len(deleted)
-        recipe = partial(listed, table, pools) if self._is_listed else partial(self.recipe, deleted)
-        found = _pruned(self._request, self._whole, pools, int(np.bincount(table.ravel()).max()), recipe)
-        return Step(self._step().work, found)
+        largest_pool = int(np.bincount(self._chosen_blocks(deleted).ravel()).max())
+        pools, recipe = self._parent.pools - len(deleted), partial(self.recipe, deleted)
+        return self._step(_pruned_candidate(self._request, self._parent, pools, largest_pool, recipe))
 
     def recipe(self, deleted: list[int]) -> Recipe:
         if self._is_listed:
-            return listed(self._kept(deleted), self._whole.pools - len(deleted))
-        return Delete(self._whole.recipe(), tuple(sorted(deleted)), self._request.n)
+            return explicit_recipe(self._chosen_blocks(deleted), self._parent.pools - len(deleted))
+        return Delete(self._parent.recipe(), tuple(sorted(deleted)), self._request.n)
 
-    def left(self, deleted: list[int]) -> Table:
-        """All the items that these deletions leave, with their pools numbered anew."""
-        gone = np.isin(np.arange(self._whole.pools), deleted)
-        table = self._table[gone[self._table].sum(axis=1) <= self._whole.weight - self._weight]
-        self._work += 5 * self._table.size + 20 * table.size
-        renumbered: Table = (np.cumsum(~gone) - 1)[lightened(table, gone, self._weight)]
-        return renumbered
+    def surviving_blocks(self, deleted: list[int]) -> Positions:
+        """All the items that these deletions leave, at the weight needed and with their pools renumbered."""
+        gone = np.isin(range(self._parent.pools), deleted)
+        spare = self._parent.weight - self._weight
+        blocks = self._blocks[gone[self._blocks].sum(axis=1) <= spare]
+        self._work += 5 * self._blocks.size + 20 * blocks.size
+        new_numbers: Positions = np.cumsum(~gone) - 1
+        return new_numbers[_drop_spare_pools(blocks, gone, self._weight) if spare else blocks]
 
-    @property
-    def _is_listed(self) -> bool:
-        return self._whole.table is not None or self._weight < self._whole.weight
-
-    def _kept(self, deleted: list[int]) -> Table:
-        table, n = self.left(deleted), self._request.n
+    def _chosen_blocks(self, deleted: list[int]) -> Positions:
+        """The n survivors that the design keeps."""
+        blocks, n = self.surviving_blocks(deleted), self._request.n
         if not self._is_listed:
-            return table[:n]
-        self._work += (len(table) - n) * (12 * CALL + 3 * table.size * self._weight // self.pools)
-        return evenly_fewer(table, n)
+            return blocks[:n]
+        self._work += (len(blocks) - n) * (12 * NUMPY_CALL + 3 * blocks.size * self._weight // self.pools)
+        return drop_spare_items(blocks, n)
 
-    def _shift(self, pool: int, change: int) -> None:
+    def _update_counts(self, pool: int, change: int) -> None:
         if pool not in self._members:
-            self._members[pool] = np.flatnonzero(self._table.reshape(-1) == pool) // self._whole.weight
-            self._work += self._table.size // 4
+            self._members[pool] = np.flatnonzero(self._blocks == pool) // self._parent.weight
+            self._work += self._blocks.size // 4
         members = self._members[pool]
-        lower = self._spare[members] + min(change, 0)
+        # Sort the members by what they have to spare without this pool. With it they have one more.
+        without = self._spare[members] + min(change, 0)
+        two_short, one_short, just_enough = (
+            np.bincount(self._blocks[members[without == spare]].ravel(), minlength=len(self._gone))
+            for spare in (-2, -1, 0)
+        )
         self._spare[members] += change
         self._gone[pool] = change < 0
-        # An item moves between `lower` and one more to spare.
-        deep, edge, safe = (self._count(members[lower == level]) for level in (-2, -1, 0))
-        self._costs += change * (edge - safe)
-        self._gains += change * (deep - edge)
-        self.items += change * int(np.count_nonzero(lower == -1))
-        self._work += 25 * CALL + len(members) * (6 + self._whole.weight // 2)
+        self._losses += change * (one_short - just_enough)
+        self._gains += change * (two_short - one_short)
+        self.pools += change
+        self.items += change * int(one_short[pool])
+        self._work += 25 * NUMPY_CALL + len(members) * (6 + self._parent.weight // 2)
 
-    def _count(self, items: Table) -> Table:
-        return np.bincount(self._table[items].ravel(), minlength=self._whole.pools)
-
-    def _step(self) -> Step:
+    def _step(self, found: Candidate | None = None) -> Step:
         work, self._work = self._work, 0
-        return Step(work)
+        return Step(work, found)
 
 
-def _pruned(
-    request: DesignRequest, whole: Candidate, pools: int, largest_pool: int, recipe: Callable[[], Recipe]
+def drop_spare_items(blocks: Positions, items: int) -> Positions:
+    """`items` of the blocks. Each one dropped is in the fullest pool, and has the fullest pools besides."""
+    if len(blocks) <= items:
+        return blocks
+    by_pool = from_table(np.sort(blocks), int(blocks.max()) + 1).transposed()
+    sizes, kept = by_pool.lengths.copy(), np.ones(len(blocks), bool)
+    for _ in range(len(blocks) - items):
+        members = by_pool[int(sizes.argmax())]
+        dropped = members[(sizes[blocks[members]].sum(axis=1) * kept[members]).argmax()]
+        kept[dropped] = False
+        sizes[blocks[dropped]] -= 1
+    return blocks[kept]
+
+
+def _drop_spare_pools(blocks: Positions, gone: Mask, weight: int) -> Positions:
+    """Each item in `weight` of its pools: it leaves the deleted ones, and then the fullest."""
+    sizes = np.where(gone, np.inf, np.bincount(blocks.ravel(), minlength=len(gone)))
+    kept = []
+    for batch in np.array_split(blocks, min(len(blocks), _MAX_BATCHES)):
+        emptiest_first = np.take_along_axis(batch, np.argsort(sizes[batch], kind="stable"), axis=1)
+        sizes -= np.bincount(emptiest_first[:, weight:].ravel(), minlength=len(gone))
+        kept.append(emptiest_first[:, :weight])
+    return np.concatenate(kept)
+
+
+def _needed_weight(request: DesignRequest, parent: Candidate) -> int:
+    needed = None if parent.overlap is None else request.min_weight(parent.overlap)
+    return min(needed or parent.weight, parent.weight)
+
+
+def _pruned_candidate(
+    request: DesignRequest, parent: Candidate, pools: int, largest_pool: int, recipe: Callable[[], Recipe]
 ) -> Candidate:
-    weight, deleted = needed_weight(request, whole), whole.pools - pools
+    weight, deleted = _needed_weight(request, parent), parent.pools - pools
     return replace(
-        whole,
-        construction=whole.construction
-        + (f", less {deleted:,} pool{'s' if deleted > 1 else ''}" if deleted else ""),
+        parent,
+        construction=parent.construction + (f", less {format_count(deleted, 'pool')}" if deleted else ""),
         pools=pools,
         items=request.n,
         weight=weight,
-        margin=whole.margin - (whole.weight - weight),
+        margin=parent.margin - (parent.weight - weight),
         largest_pool=min(largest_pool, request.n),
         recipe=recipe,
-        table=None,
+        blocks=None,
     )

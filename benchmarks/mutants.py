@@ -1,105 +1,21 @@
 """What aiming is worth: subtly wrong decoders, against aimed scenarios and against uniform random ones.
 
-    python benchmarks/mutants.py [SEEDS]
+    python -m benchmarks.mutants [SEEDS]
 
 Each unaimed column gets as many scenarios as the aimed one to its left.
 """
 
 import sys
 import time
-from collections.abc import Callable
 from copy import copy
-from random import Random
 
 import numpy as np
-from hypothesis import HealthCheck, Phase, given, seed, settings
-from hypothesis.strategies import SearchStrategy
-from wrong_decoders import Decoder, Subject, mutants, right_decoder, subjects
 
-from gtverify import Scenario, strategies
-from gtverify.testing import DecoderError, DecoderReport, check_decoder, given_scenarios
+from gtverify import strategies
+from tests.mutants.detectors import by_check, by_hypothesis, by_list, check, sampled, unaimed
+from tests.mutants.wrong_decoders import mutants, right_decoder, subjects
 
 COLUMNS = "check_decoder", "given_scenarios", "unaimed", "scenarios 100", "unaimed 100"
-
-
-def check(decoder: Decoder, design: Subject, run: int) -> DecoderReport:
-    return check_decoder(
-        decoder,
-        design.matrix,
-        design.k,
-        design.e,
-        contract=design.contract,
-        false_pools=design.false_pools,
-        extra=design.extra,
-        seed=run,
-    )
-
-
-def by_check(design: Subject, run: int) -> Callable[[Decoder], bool]:
-    def catches(decoder: Decoder) -> bool:
-        try:
-            check(decoder, design, run)
-        except DecoderError:
-            return True
-        return False
-
-    return catches
-
-
-def by_hypothesis(design: Subject, run: int) -> Callable[[Decoder], bool]:
-    cells = np.asarray(design.matrix)
-    decorate = given_scenarios(design.matrix, design.k, design.e, false_pools=design.false_pools, seed=run)
-
-    def catches(decoder: Decoder) -> bool:
-        @seed(run)
-        @settings(max_examples=100, database=None, deadline=None, suppress_health_check=list(HealthCheck))
-        @decorate
-        def test(scenario: Scenario) -> None:
-            assert not design.errs(decoder, cells, scenario)
-
-        try:
-            test()
-        except AssertionError:
-            return True
-        return False
-
-    return catches
-
-
-def by_list(design: Subject, scenarios: list[Scenario]) -> Callable[[Decoder], bool]:
-    cells = np.asarray(design.matrix)
-    return lambda decoder: any(design.errs(decoder, cells, scenario) for scenario in scenarios)
-
-
-def sampled(strategy: SearchStrategy[Scenario], run: int) -> list[Scenario]:
-    """What a Hypothesis test sees of `strategy` in its default 100 examples."""
-    seen = []
-
-    @seed(run)
-    @settings(
-        max_examples=100, phases=[Phase.generate], database=None, suppress_health_check=list(HealthCheck)
-    )
-    @given(strategy)
-    def collect(scenario: Scenario) -> None:
-        seen.append(scenario)
-
-    collect()
-    return seen
-
-
-def unaimed(design: Subject, run: int, examples: int) -> list[Scenario]:
-    """A uniform number of uniform positives, each with a uniform number of uniform flips, and false pools."""
-    matrix, random, drawn = design.matrix, Random(run), []
-    for _ in range(examples):
-        positives = random.sample(range(matrix.items), random.randint(0, design.k))
-        lost = {
-            item: random.sample(sorted(matrix.pools_of(item)), random.randint(0, design.e))
-            for item in positives
-        }
-        flips = [(pool, item) for item in lost for pool in lost[item]]
-        false_pools = random.sample(range(matrix.pools), random.randint(0, design.false_pools))
-        drawn.append(Scenario(matrix, positives, flips, false_pools))
-    return drawn
 
 
 def main(seeds: int) -> None:

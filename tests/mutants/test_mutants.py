@@ -1,18 +1,14 @@
 """The quick version of benchmarks/mutants.py: one seed, on a few designs."""
 
-import sys
 from copy import copy
 from dataclasses import replace
 from functools import cache
-from importlib import import_module
-from pathlib import Path
 
 import pytest
 
 from gtverify import designs, strategies
-
-sys.path.append(str(Path(__file__).parents[1] / "benchmarks"))  # its scripts import each other by name
-mutants, wrong = import_module("mutants"), import_module("wrong_decoders")
+from tests.mutants import detectors
+from tests.mutants import wrong_decoders as wrong
 
 
 @cache
@@ -36,20 +32,20 @@ def loose():
 )
 def test_a_right_decoder_passes_and_every_mutant_is_caught(make):
     design = make()
-    assert not mutants.check(wrong.right_decoder(design), design, 0).exhaustive
-    decoders, catches = wrong.mutants(design), mutants.by_check(design, 0)
+    assert not detectors.check(wrong.right_decoder(design), design, 0).exhaustive
+    decoders, catches = wrong.mutants(design), detectors.by_check(design, 0)
     assert len(decoders) >= 6
     assert [name for name, decoder in decoders.items() if not catches(decoder)] == []
 
 
 def test_given_scenarios_catches_every_mutant_too():
-    catches = mutants.by_hypothesis(needle(), 0)
+    catches = detectors.by_hypothesis(needle(), 0)
     assert [name for name, decoder in wrong.mutants(needle()).items() if not catches(copy(decoder))] == []
 
 
 def test_climbing_finds_the_longest_list_that_trying_every_set_does():
     design = loose()[0]
-    assert mutants.by_check(replace(design, extra=design.extra - 1), 0)(wrong.right_decoder(design))
+    assert detectors.by_check(replace(design, extra=design.extra - 1), 0)(wrong.right_decoder(design))
 
 
 def test_the_strategy_finds_the_one_tight_cover_that_uniform_scenarios_miss():
@@ -58,5 +54,5 @@ def test_the_strategy_finds_the_one_tight_cover_that_uniform_scenarios_miss():
         wrong.mutants(design)["threshold e + 1"],
         strategies.scenarios(design.matrix, k=2, e=design.e),
     )
-    assert mutants.by_list(design, mutants.sampled(strategy, 0))(lenient)
-    assert not mutants.by_list(design, mutants.unaimed(design, 0, 1000))(lenient)
+    assert detectors.by_list(design, detectors.sampled(strategy, 0))(lenient)
+    assert not detectors.by_list(design, detectors.unaimed(design, 0, 1000))(lenient)

@@ -1,4 +1,4 @@
-"""Subtly wrong decoders for each contract, and the designs on which they are wrong. `mutants.py` runs them.
+"""Subtly wrong decoders for each contract, and the designs on which they are wrong.
 
 Nothing here uses the aiming code, or the kit's own reading of the contracts.
 """

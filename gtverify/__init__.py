@@ -25,8 +25,8 @@ _files.load_design = _load_design
 
 # Names load on first use, so that the command line is already guarding its exit code when numpy is imported.
 _HOMES = {
-    "Attack": "adversary.attack",
-    "AttackResult": "adversary.attack",
+    "Attack": "verify.attack",
+    "AttackResult": "verify.attack",
     "Chances": "decoding.likelihood",
     "Check": "evidence.certificates",
     "Counterexample": "core.verdicts",
@@ -46,13 +46,13 @@ _HOMES = {
     "Outcome": "core.outcomes",
     "Result": "core.verdicts",
     "Samples": "lab.plates",
-    "Scenario": "adversary.scenarios",
+    "Scenario": "verify.scenario",
     "Simulation": "rates.simulation",
     "UndecidedError": "core.errors",
     "Verdict": "core.verdicts",
     "Worklist": "lab.worklists.transfers",
     "adversarial": "core.channels",
-    "attack": "adversary.attack",
+    "attack": "verify.attack",
     "certificate": "evidence.certificates",
     "certify": "verify.certify",
     "chances": "decoding.likelihood",
@@ -82,10 +82,6 @@ _HOMES = {
 _MODULES = ("designs", "plots", "strategies", "testing")
 
 if _TYPE_CHECKING:
-    from gtverify.adversary.attack import Attack as Attack
-    from gtverify.adversary.attack import AttackResult as AttackResult
-    from gtverify.adversary.attack import attack as attack
-    from gtverify.adversary.scenarios import Scenario as Scenario
     from gtverify.core.channels import Measurement as Measurement
     from gtverify.core.channels import adversarial as adversarial
     from gtverify.core.channels import noiseless as noiseless
@@ -131,10 +127,14 @@ if _TYPE_CHECKING:
     from gtverify.rates.proved import error_rates as error_rates
     from gtverify.rates.simulation import Simulation as Simulation
     from gtverify.rates.simulation import simulate as simulate
+    from gtverify.verify.attack import Attack as Attack
+    from gtverify.verify.attack import AttackResult as AttackResult
+    from gtverify.verify.attack import attack as attack
     from gtverify.verify.certify import certify as certify
     from gtverify.verify.counterexamples import counterexamples as counterexamples
     from gtverify.verify.margins import margin as margin
     from gtverify.verify.margins import profile as profile
+    from gtverify.verify.scenario import Scenario as Scenario
 else:
     __all__ = sorted(_HOMES)
 

@@ -3,19 +3,13 @@
 They build their values and filter nothing. Options are checked at once, and a bad one raises `InputError`.
 """
 
-from collections.abc import Callable, Collection, Iterable
+from collections.abc import Collection, Iterable
 from functools import partial
-from random import Random
-from typing import TypeVar
 
 import numpy as np
 from hypothesis import strategies as st
 from numpy.typing import NDArray
 
-from gtverify.adversary import draws, specimens
-from gtverify.adversary.aiming import aimed, covering
-from gtverify.adversary.scenarios import Flip, Scenario, retold
-from gtverify.adversary.spots import spots_in_time
 from gtverify.core.arguments import positions, whole_number
 from gtverify.core.budget import Deadline
 from gtverify.core.channels import adversarial
@@ -24,7 +18,13 @@ from gtverify.core.model import checked_model
 from gtverify.core.rules import AdversaryLimits
 from gtverify.engines.patterns import set_bits
 from gtverify.rates.sampling import draw as draw_runs
+from gtverify.testing import draws
+from gtverify.testing.draws import Choose, chooser, from_choices, from_draws
+from gtverify.testing.small_designs import draw_reed_solomon, make_disjunct, make_near_miss
+from gtverify.testing.targets import Adversary
+from gtverify.testing.tight_covers import find_tight_covers
 from gtverify.verify.covers import CoverFinder
+from gtverify.verify.scenario import Flip, Scenario, scenario_for_outcome
 
 __all__ = [
     "disjunct_matrices",
@@ -38,11 +38,8 @@ __all__ = [
     "stochastic_scenarios",
 ]
 
-_Value = TypeVar("_Value")
-
-_MAX_CHOICES = 256
-_MAX_MENDED_ITEMS = 10
-_FEW_ITEMS = 8
+_MAX_RANDOM_ITEMS = 10
+_MAX_FLIPPED_ITEMS = 8
 _MAX_FLIPS = 1000
 
 
@@ -59,7 +56,7 @@ def sparse_vectors(n: int, *, k: int) -> st.SearchStrategy[NDArray[np.bool_]]:
         [True, False, False]
     """
     n, k = whole_number("n", n, minimum=1), whole_number("k", k)
-    supports = _from_picks(lambda pick: sorted(draws.drawn_positives(n, k, pick)))
+    supports = from_choices(partial(draws.draw_positives, n, k))
     # Hypothesis prints this call, which is short and exact where numpy would print an ellipsis.
     return st.builds(np.isin, st.just(range(n)), supports)
 
@@ -85,14 +82,18 @@ def flip_sets(
     design, e = as_matrix(matrix), whole_number("e", e)
     given = None if positives is None else positions("positives", positives, design.items)
 
-    def build(pick: draws.Pick) -> tuple[Flip, ...]:
+    def build(choose: Choose) -> tuple[Flip, ...]:
         items: Collection[int] | None = given
         if items is None:
-            everyone = design.items * e <= _MAX_FLIPS and pick(3) == 2
-            items = range(design.items) if everyone else draws.drawn_positives(design.items, _FEW_ITEMS, pick)
-        return Scenario(design, (), draws.drawn_flips(design, items, e, pick)).flips
+            everyone = design.items * e <= _MAX_FLIPS and choose(3) == 2
+            items = (
+                range(design.items)
+                if everyone
+                else draws.draw_positives(design.items, _MAX_FLIPPED_ITEMS, choose)
+            )
+        return Scenario(design, (), draws.draw_flips(design, items, e, choose)).flips
 
-    return _from_picks(build)
+    return from_choices(build)
 
 
 def false_pool_sets(
@@ -112,7 +113,7 @@ def false_pool_sets(
     """
     design, most = as_matrix(matrix), whole_number("false_pools", false_pools)
     items = positions("positives", positives, design.items)
-    return _from_picks(lambda pick: tuple(sorted(draws.drawn_false_pools(design, items, most, pick))))
+    return from_choices(lambda choose: tuple(draws.draw_false_pools(design, items, most, choose)))
 
 
 def sampling_matrices(
@@ -132,7 +133,7 @@ def sampling_matrices(
     """
     design = as_matrix(matrix)
     flips = flip_sets(design, e=e, positives=positives)
-    return _from_draws(lambda draw: _Sampling(design, draw(flips), e))
+    return from_draws(lambda draw: _SamplingMatrix(design, e, draw(flips)))
 
 
 def scenarios(
@@ -160,18 +161,21 @@ def scenarios(
         >>> find(gt.strategies.scenarios(np.eye(2), k=1), lambda each: each.outcome[1]).positives
         (1,)
     """
-    rules, deadline = AdversaryLimits.checked(k, e, false_pools), Deadline(time_limit)
-    if matrix is None:
-        designs = disjunct_matrices(k=rules.k, e=rules.level)
-        return _from_draws(lambda draw: _scenario_on(draw(designs), rules, _picks_of(draw)))
-    design = as_matrix(matrix)
-    spots = spots_in_time(design, rules, lambda: deadline)
-    return _aimed_scenarios(design, rules, aimed(design, rules, spots.found, Random(0)))
+    limits, deadline = AdversaryLimits.checked(k, e, false_pools), Deadline(time_limit)
+    if matrix is not None:
+        design = as_matrix(matrix)
+        covers, _ = find_tight_covers(design, limits.k, limits.level, deadline)
+        return draws.targeted_scenarios(design, limits, Adversary(design, limits).find_targets(covers))
+    designs = disjunct_matrices(k=limits.k, e=limits.level)
 
+    def build(draw: st.DrawFn) -> Scenario:
+        design, choose = draw(designs), chooser(draw)
+        cover = CoverFinder(design, limits.k).find_tightest(choose(design.items))
+        return draws.draw_scenario(
+            design, limits, {"covers": [Adversary(design, limits).cover_item(cover)]}, choose
+        )
 
-def _aimed_scenarios(matrix: Matrix, rules: AdversaryLimits, aims: draws.Aims) -> st.SearchStrategy[Scenario]:
-    """`scenarios`, for a caller that has found the aims already."""
-    return _from_picks(partial(draws.drawn, matrix, rules, aims))
+    return from_draws(build)
 
 
 def stochastic_scenarios(
@@ -203,11 +207,13 @@ def stochastic_scenarios(
     design = as_matrix(matrix)
     model = checked_model(design.items, k=k, prevalence=prevalence, p=p, specificity=specificity)
 
-    def build(pick: draws.Pick) -> Scenario:
-        truth, outcome = draw_runs(design, model, 1, np.random.default_rng(pick(2**32)))
-        return draws.thinned(retold(design, np.flatnonzero(truth).tolist(), outcome[:, 0]), pick)
+    def build(choose: Choose) -> Scenario:
+        truth, outcome = draw_runs(design, model, 1, np.random.default_rng(choose(2**32)))
+        return draws.make_shrinkable(
+            scenario_for_outcome(design, np.flatnonzero(truth).tolist(), outcome[:, 0]), choose
+        )
 
-    return _from_picks(build)
+    return from_choices(build)
 
 
 def matrices(
@@ -226,7 +232,10 @@ def matrices(
         >>> find(gt.strategies.matrices(min_pools=2), lambda each: True).shape
         (2, 1)
     """
-    pools, items = _sizes("pools", min_pools, max_pools, 12), _sizes("items", min_items, max_items, 12)
+    pools, items = (
+        _size_range("pools", min_pools, max_pools, 12),
+        _size_range("items", min_items, max_items, 12),
+    )
 
     def build(draw: st.DrawFn) -> Matrix:
         count = draw(st.integers(*pools))
@@ -237,7 +246,7 @@ def matrices(
         columns = st.lists(few | any_number | most, min_size=items[0], max_size=items[1])
         return Matrix.from_items(draw(columns), pools=count)
 
-    return _from_draws(build)
+    return from_draws(build)
 
 
 def disjunct_matrices(
@@ -245,8 +254,8 @@ def disjunct_matrices(
 ) -> st.SearchStrategy[Matrix]:
     """(k, e)-disjunct matrices, regular and irregular, most with no pool to spare.
 
-    They are random matrices mended with new pools, and damaged and mended Reed-Solomon designs, which alone
-    serve above 10 items. They shrink to `min_items` items with e + 1 pools each. `max_items` is 32 by
+    Some are random matrices of up to 10 items, and the rest are damaged Reed-Solomon designs. Both are made
+    disjunct by adding pools. They shrink to `min_items` items with e + 1 pools each. `max_items` is 32 by
     default, or twice `min_items` if that is more.
 
     Args:
@@ -260,13 +269,13 @@ def disjunct_matrices(
         True
     """
     k, e = whole_number("k", k), whole_number("e", e)
-    least, most = _sizes("items", min_items, max_items, 32)
-    coded = _from_picks(partial(specimens.coded, k, e, least, most))
-    if least > _MAX_MENDED_ITEMS:
-        return coded
-    most_mended = min(most, _MAX_MENDED_ITEMS)
-    bases = st.integers(least, most_mended).flatmap(lambda n: matrices(min_items=n, max_items=most_mended))
-    return _from_draws(lambda draw: specimens.mended(draw(bases), k, e, _picks_of(draw))) | coded
+    min_items, max_items = _size_range("items", min_items, max_items, 32)
+    codes = from_choices(partial(draw_reed_solomon, k, e, min_items, max_items))
+    if min_items > _MAX_RANDOM_ITEMS:
+        return codes
+    largest = min(max_items, _MAX_RANDOM_ITEMS)
+    bases = st.integers(min_items, largest).flatmap(lambda n: matrices(min_items=n, max_items=largest))
+    return from_draws(lambda draw: make_disjunct(np.asarray(draw(bases)), k, e, chooser(draw))) | codes
 
 
 def near_misses(
@@ -287,15 +296,15 @@ def near_misses(
         1
     """
     designs = disjunct_matrices(k=k, e=e, min_items=min_items, max_items=max_items)
-    return _from_draws(lambda draw: specimens.spoiled(draw(designs), int(k), int(e), _picks_of(draw)))
+    return from_draws(lambda draw: make_near_miss(draw(designs), int(k), int(e), chooser(draw)))
 
 
-class _Sampling(Matrix):
-    """A sampling matrix that prints as code even when it is too large to print cell by cell."""
+class _SamplingMatrix(Matrix):
+    """It prints as the code that makes it from `matrix`, which is short and shows the flips."""
 
     _code: str
 
-    def __init__(self, matrix: Matrix, flips: tuple[Flip, ...], e: int) -> None:
+    def __init__(self, matrix: Matrix, e: int, flips: tuple[Flip, ...]) -> None:
         super().__init__(adversarial(matrix, (), flips, e=e).sampling)
         object.__setattr__(self, "_code", f"adversarial(matrix, (), {flips}, e={e}).sampling")
 
@@ -304,43 +313,8 @@ class _Sampling(Matrix):
         return self._code if cells.startswith("<") else cells
 
 
-def _scenario_on(matrix: Matrix, rules: AdversaryLimits, pick: draws.Pick) -> Scenario:
-    spot = CoverFinder(matrix, rules.k).find_tightest(pick(matrix.items))
-    return draws.drawn(matrix, rules, draws.Aims(covers=[covering(matrix, rules, spot)]), pick)
-
-
-def _sizes(noun: str, least: int, most: int | None, default: int) -> tuple[int, int]:
-    least = whole_number(f"min_{noun}", least, minimum=1)
-    return least, max(default, 2 * least) if most is None else whole_number(
-        f"max_{noun}", most, minimum=least
-    )
-
-
-def _from_draws(build: Callable[[st.DrawFn], _Value]) -> st.SearchStrategy[_Value]:
-    """Values that Hypothesis prints by their own repr, and not as a call of our private functions."""
-
-    @st.composite
-    def group_testing(draw: st.DrawFn) -> _Value:
-        return build(draw)
-
-    return group_testing()
-
-
-def _from_picks(build: Callable[[draws.Pick], _Value]) -> st.SearchStrategy[_Value]:
-    return _from_draws(lambda draw: build(_picks_of(draw)))
-
-
-def _picks_of(draw: st.DrawFn) -> draws.Pick:
-    """Choices that Hypothesis makes and can shrink. Past what its buffer holds, one seed makes the rest."""
-    made, random = 0, None
-
-    def pick(count: int) -> int:
-        nonlocal made, random
-        made += 1
-        if made <= _MAX_CHOICES:
-            return draw(st.integers(0, count - 1))
-        if made == _MAX_CHOICES + 1 and (seed := draw(st.integers(0, 2**32))):
-            random = Random(seed)
-        return random.randrange(count) if random else 0
-
-    return pick
+def _size_range(noun: str, low: int, high: int | None, default_high: int) -> tuple[int, int]:
+    low = whole_number(f"min_{noun}", low, minimum=1)
+    if high is None:
+        return low, max(default_high, 2 * low)
+    return low, whole_number(f"max_{noun}", high, minimum=low)

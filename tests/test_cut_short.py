@@ -376,7 +376,7 @@ def test_an_assertion_ends_as_in_the_full_run_or_fails_as_unknown(every_stop, ch
 
 @pytest.fixture
 def _never_exhaustive(monkeypatch):
-    monkeypatch.setattr("gtverify.adversary.aiming._MAX_EXHAUSTIVE", 0)
+    monkeypatch.setattr("gtverify.testing.plan._MAX_EXHAUSTIVE", 0)
 
 
 @pytest.mark.usefixtures("_never_exhaustive")

@@ -15,11 +15,11 @@ LAYERS = [
     {"lab", "verify"},
     {"evidence"},
     {"decoding"},
-    {"adversary", "rates"},
+    {"rates"},
     {"designs"},
     {"report"},
-    {"plots", "proofs", "strategies"},
-    {"cli", "testing"},
+    {"plots", "proofs", "testing"},
+    {"cli", "strategies"},
     {"__init__", "__main__"},
 ]
 HEIGHT = {part: height for height, layer in enumerate(LAYERS) for part in layer}

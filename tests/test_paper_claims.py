@@ -15,8 +15,8 @@ import gtverify as gt
 from gtverify import Matrix, Scenario, designs, strategies
 from gtverify.testing import assert_disjunct, assert_not_disjunct, assert_unambiguous
 from tests import naive
-from tests.adversary.test_attack import PENTAGON, SQUARE
-from tests.adversary.test_scenarios import explanations
+from tests.verify.test_attack import PENTAGON, SQUARE
+from tests.verify.test_scenario import explanations
 
 K, E = st.integers(1, 3), st.integers(0, 2)
 P = st.floats(0.3, 0.99)

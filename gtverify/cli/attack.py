@@ -4,12 +4,13 @@ from typing import Annotated
 
 import typer
 
-from gtverify.adversary.attack import Attack, AttackEngine, attack
 from gtverify.cli import options
 from gtverify.cli.output import EXIT_OF, Exit, emit, progress_bar, say
 from gtverify.cli.reading import Reader, reads_matrix
 from gtverify.core.budget import Deadline
 from gtverify.core.matrix import Matrix
+from gtverify.verify.ambiguity import AttackEngine
+from gtverify.verify.attack import Attack, attack
 
 _AnyDecoder = Annotated[
     bool, typer.Option("--any-decoder", help="Look for two sets of positives that give the same outcome.")

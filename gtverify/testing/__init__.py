@@ -6,7 +6,8 @@ too. A bad argument is an `InputError`, so that a test which expects a failure c
 Each file here sets `__tracebackhide__` and `__unittest`, which hide its frames from those two runners.
 """
 
-from gtverify.testing.decoders import DecoderError, DecoderReport, check_decoder
+from gtverify.testing.contracts import DecoderError
+from gtverify.testing.decoders import DecoderReport, check_decoder
 from gtverify.testing.designs import (
     assert_disjunct,
     assert_error_rates,

@@ -2,15 +2,12 @@
 
 import inspect
 import os
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 
-from gtverify.adversary.scenarios import Scenario
-from gtverify.core.arguments import as_list
 from gtverify.core.errors import InputError
 from gtverify.core.labels import printable
 from gtverify.core.matrix import Matrix, MatrixLike, as_matrix, matrix_summary
 from gtverify.core.orientation import Role
-from gtverify.core.rules import AdversaryLimits
 from gtverify.core.verdicts import Counterexample
 from gtverify.core.words import join_words
 
@@ -48,26 +45,3 @@ def failure(text: str, heading: str, counterexample: Counterexample | None = Non
     verdict, _, rest = text.partition("\n")
     positions = f"\n\n  As positions from 0: {counterexample!r}" if counterexample else ""
     return AssertionError(f"{verdict}  ({heading})\n{rest}{positions}".rstrip())
-
-
-def checked_pinned(
-    pinned: Scenario | Iterable[Scenario], design: Matrix, rules: AdversaryLimits
-) -> list[Scenario]:
-    """The pinned scenarios, with the labels of `design`. No contract covers one that breaks the rules."""
-    found = []
-    for at, each in enumerate([pinned] if isinstance(pinned, Scenario) else as_list("pinned", pinned)):
-        if not isinstance(each, Scenario):
-            raise InputError(f"pinned[{at}] must be a Scenario, not a {type(each).__name__}")
-        if each.matrix.by_item != design.by_item:
-            raise InputError(f"pinned[{at}] is a scenario of another design")
-        if not rules.explains(design, each.positives, each.outcome):
-            limits = f"k={rules.k}, e={rules.e} and false_pools={rules.false_pools}"
-            raise InputError(f"pinned[{at}] has more positives, flips or false pools than {limits} allow")
-        found.append(Scenario(design, each.positives, each.flips, each.false_pools))
-    return found
-
-
-def unaimed(heading: str) -> AssertionError:
-    """The failure for a time limit that ended while the scenarios were being chosen."""
-    reason = "UNKNOWN  the time limit ended before the design's tightest covers were found"
-    return failure(f"{reason}, so the decoder was not checked", heading)

@@ -2,49 +2,28 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
-from typing import Any
 
-from gtverify.adversary.aiming import Plan
-from gtverify.adversary.attack import attack
-from gtverify.adversary.contracts import Contract, ContractName, confusable, second_explanation
-from gtverify.adversary.scenarios import Scenario
-from gtverify.adversary.trials import Caller, Complaint, Decoder, Trial
-from gtverify.core.arguments import whole_number
 from gtverify.core.budget import Deadline
 from gtverify.core.display import Readable
-from gtverify.core.errors import InputError, UndecidedError
+from gtverify.core.errors import InputError
 from gtverify.core.matrix import Matrix, MatrixLike
 from gtverify.core.orientation import Role
 from gtverify.core.rules import AdversaryLimits
 from gtverify.core.verdicts import Verdict
-from gtverify.report.trials import ambiguous, describe
-from gtverify.testing.arguments import check_callable, checked_pinned, failure, read_design, unaimed
-from gtverify.verify.certify import certify
+from gtverify.core.words import format_count
+from gtverify.testing.arguments import check_callable, failure, read_design
+from gtverify.testing.calling import BadCall, Decoder, DecoderCaller, Reply
+from gtverify.testing.contracts import Contract, ContractName, DecoderError
+from gtverify.testing.plan import ScenarioPlan
+from gtverify.testing.targets import Adversary
+from gtverify.verify.attack import attack, describe_confusable
+from gtverify.verify.scenario import Scenario, scenario_for_outcome, shrink_scenario
 
 __tracebackhide__ = __unittest = True
 
 
-class DecoderError(AssertionError):
-    """A decoder failed a check. Its `scenario` can go into `pinned=`, which makes it a regression test.
-
-    Examples:
-        >>> try:
-        ...     gt.testing.check_decoder(lambda cells, outcome: [], np.eye(3), k=2)
-        ... except gt.testing.DecoderError as error:
-        ...     error.scenario.positives
-        (0,)
-    """
-
-    def __init__(self, message: str, scenario: Scenario) -> None:
-        super().__init__(message)
-        self.scenario = scenario
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return type(self), (str(self), self.scenario)
-
-
 @dataclass(frozen=True)
-class DecoderReport(Readable, words="trials.passed"):
+class DecoderReport(Readable):
     """What a decoder passed.
 
     Args:
@@ -60,6 +39,16 @@ class DecoderReport(Readable, words="trials.passed"):
     scenarios: int
     exhaustive: bool
     timed_out: bool = field(default=False, repr=False)
+
+    def __str__(self) -> str:
+        text = "The decoder kept its contract in "
+        if self.exhaustive:
+            return f"{text}every possible scenario: {self.scenarios:,} in all."
+        text += f"{format_count(self.scenarios, 'scenario')}. "
+        text += "There are others, so this is evidence and not a proof."
+        if self.timed_out:
+            text += "\nThe search for tight covers ran out of time, so some hard scenarios may be missing."
+        return text
 
 
 def check_decoder(
@@ -113,37 +102,100 @@ def check_decoder(
         False
     """
     check_callable("decoder", decoder, ["cells", "outcome"])
-    rules, promise = AdversaryLimits.checked(k, e, false_pools), Contract.checked(contract, extra)
-    examples, seed = whole_number("examples", examples), whole_number("seed", seed)
-    deadline, (design, heading) = Deadline(time_limit), read_design(matrix, rows)
-    pins, verdict = checked_pinned(pinned, design, rules), None
-    if promise.name == "exact":
-        verdict = certify(design, rules.k, rules.level, time_limit=deadline.time_limit)
-        if verdict.verdict is not Verdict.PROVED:
-            _refuse_if_ambiguous(design, rules, deadline, heading)
-    limit = deadline if promise.name == "exact" or time_limit is not None else None
-    try:
-        plan = Plan(design, rules, limit, examples=examples, seed=seed, pinned=pins, verdict=verdict)
-    except UndecidedError:
-        raise unaimed(heading) from None
+    limits, deadline = AdversaryLimits.checked(k, e, false_pools), Deadline(time_limit)
+    design, heading = read_design(matrix, rows)
+    promise, caller = Contract(contract, extra, design, limits), DecoderCaller(decoder, design)
+    disjunct = contract == "exact" and _rule_out_ambiguity(design, limits, deadline, heading)
+    strict_deadline = deadline if contract == "exact" or time_limit is not None else None
+    plan = ScenarioPlan(design, heading, limits, strict_deadline, pinned, examples, seed, disjunct=disjunct)
 
-    fault = Trial(Caller(decoder, design), promise, rules).first_fault(
-        plan.first_round(), plan.second_round()
-    )
-    if fault is None:
-        return DecoderReport(plan.size, plan.exhaustive, plan.timed_out)
-    if promise.name == "exact" and not isinstance(fault.given, Complaint):
-        # With false pools, an ambiguity can escape the search above and show only now.
-        rival = second_explanation(fault.scenario, fault.given, rules)
-        if rival:
-            raise InputError(ambiguous(fault.scenario, rival, rules, heading))
-    raise DecoderError(describe(fault, promise, rules), fault.scenario) from fault.error
+    if fault := _find_fault(plan, caller, promise):
+        scenario, reply, after = fault
+        if contract == "exact" and not isinstance(reply, BadCall):
+            # With false pools, an ambiguity can escape the search above and show only now.
+            _refuse_if_confusable(scenario, reply, limits, heading)
+        setting = f"{heading}; {_describe_limits(limits)}"
+        text = str(failure(promise.describe_failure(reply, scenario, after), setting))
+        raise DecoderError(text, scenario) from getattr(reply, "error", None)
+    return DecoderReport(len(plan.scenarios), plan.exhaustive, plan.timed_out)
 
 
-def _refuse_if_ambiguous(design: Matrix, rules: AdversaryLimits, deadline: Deadline, heading: str) -> None:
-    for level in dict.fromkeys([rules.e, rules.level]):
-        found = attack(design, rules.k, level, any_decoder=True, time_limit=deadline.time_limit)
-        if found.verdict is Verdict.UNKNOWN:
-            raise failure(str(found), heading)
-        if found.attack and (worlds := confusable(found.attack, rules)):
-            raise InputError(ambiguous(*worlds, rules, heading))
+_Fault = tuple[Scenario, Reply, Scenario | None]
+"""A scenario, the reply that broke the contract there, and any earlier call on which that seems to depend."""
+
+
+def _find_fault(plan: ScenarioPlan, caller: DecoderCaller, contract: Contract) -> _Fault | None:
+    """The first fault, shrunk. Scenarios with the same outcome share one call, but for the plan's repeats."""
+    replies: dict[bytes, Reply] = {}
+    passed: set[Scenario] = set()
+    previous: Scenario | None = None
+    for scenario in *plan.scenarios, *plan.repeats:
+        outcome, before = scenario.outcome, previous
+        key = outcome.tobytes()
+        if key not in replies or scenario in passed:
+            replies[key], previous = caller.call(outcome), scenario
+        reply = replies[key]
+        if not contract.is_broken(reply, scenario.positives, outcome):
+            passed.add(scenario)
+        elif isinstance(getattr(reply, "error", None), TimeoutError):
+            return scenario, reply, None  # each further try would wait as long again
+        elif scenario in passed or not contract.is_broken(caller.call(outcome), scenario.positives, outcome):
+            return scenario, reply, before or scenario
+        else:
+            smallest, reply = _shrink_fault(scenario, reply, caller, contract)
+            return smallest, reply, scenario if smallest in passed else None
+    return None
+
+
+def _shrink_fault(
+    scenario: Scenario, reply: Reply, caller: DecoderCaller, contract: Contract
+) -> tuple[Scenario, Reply]:
+    def kind(each: Reply) -> object:
+        """Shrinking keeps this the same, so that it does not slide from one bug to another."""
+        return isinstance(each, BadCall) and type(each.error)
+
+    def fails(smaller: Scenario) -> bool:
+        nonlocal reply
+        new = caller.call(smaller.outcome)
+        same_bug = kind(new) == kind(reply) and contract.is_broken(new, smaller.positives, smaller.outcome)
+        reply = new if same_bug else reply
+        return same_bug
+
+    smallest = shrink_scenario(scenario, fails)
+    return smallest, reply
+
+
+def _rule_out_ambiguity(matrix: Matrix, limits: AdversaryLimits, deadline: Deadline, heading: str) -> bool:
+    """Refuse a design on which no decoder can be exact. Returns whether it was proved disjunct on the way.
+
+    Sets that flips and false pools confuse are also confused by that many flips alone, since an item of one
+    has at most e negative pools and `false_pools` unexplained ones outside the other. The converse can fail,
+    as false pools are shared among the items, so the sets that are found are checked against the limits.
+    """
+    for e in dict.fromkeys([limits.level, limits.e]):
+        result = attack(matrix, limits.k, e, any_decoder=True, time_limit=deadline.time_limit)
+        if result.verdict is Verdict.UNKNOWN:
+            raise failure(str(result), heading)
+        if not result.attack:
+            return result.method == "proposition" and e == limits.level
+        first, second = (each.positives for each in result.attack.worlds)
+        _refuse_if_confusable(Adversary(matrix, limits).imitate(first, second), second, limits, heading)
+    return False
+
+
+def _refuse_if_confusable(
+    scenario: Scenario, others: tuple[int, ...], limits: AdversaryLimits, heading: str
+) -> None:
+    """Raise if `others`, which are not the scenario's positives, could have given its outcome."""
+    if limits.explains(scenario.matrix, others, scenario.outcome):
+        rival = scenario_for_outcome(scenario.matrix, others, scenario.outcome)
+        raise InputError(
+            f"no decoder could pass on this design ({heading})\n"
+            f"REFUTED  two sets of positives can give the same outcome at {_describe_limits(limits)}\n\n"
+            f"{describe_confusable(scenario, rival)}\n\n"
+            '  A decoder can still keep contract="no_misses", "no_false_alarms" or "explains" here.'
+        )
+
+
+def _describe_limits(limits: AdversaryLimits) -> str:
+    return f"k = {limits.k}, e = {limits.e}, false_pools = {limits.false_pools}"

@@ -1,6 +1,5 @@
 """Assertions about one design, each of which passes only on a proof."""
 
-from gtverify.adversary.attack import attack
 from gtverify.core.matrix import MatrixLike
 from gtverify.core.orientation import Role
 from gtverify.core.probability import chance
@@ -8,6 +7,7 @@ from gtverify.core.verdicts import Counterexample, Verdict
 from gtverify.rates.error_rates import ErrorRates, judge
 from gtverify.rates.proved import error_rates
 from gtverify.testing.arguments import failure, read_design
+from gtverify.verify.attack import attack
 from gtverify.verify.certify import certify
 
 __tracebackhide__ = __unittest = True

@@ -6,9 +6,6 @@ from typing import Literal
 
 import numpy as np
 
-from gtverify.adversary.contracts import Contract
-from gtverify.adversary.scenarios import retold
-from gtverify.adversary.trials import Caller, Complaint, Decoder
 from gtverify.core.arguments import whole_number
 from gtverify.core.display import Readable
 from gtverify.core.errors import InputError
@@ -16,19 +13,26 @@ from gtverify.core.matrix import MatrixLike
 from gtverify.core.model import checked_model
 from gtverify.core.orientation import Role
 from gtverify.core.probability import chance
+from gtverify.core.rules import AdversaryLimits
+from gtverify.core.words import format_count, format_percent
 from gtverify.rates.sampling import each_run
 from gtverify.rates.statistics import SequentialTest
-from gtverify.report.trials import WRONG_FAIL, WRONG_PASS, failed_run, too_few, too_often
 from gtverify.testing.arguments import check_callable, failure, read_design
-from gtverify.testing.decoders import DecoderError
+from gtverify.testing.calling import BadCall, Decoder, DecoderCaller
+from gtverify.testing.contracts import Contract, DecoderError
+from gtverify.verify.scenario import scenario_for_outcome
 
 __tracebackhide__ = __unittest = True
 
 _RUNS_PER_BLOCK = 256
+_WRONG_PASS = 1e-3
+"""The most often that a decoder passes if it fails at the limit or more."""
+_WRONG_REJECT = 1e-6
+"""The most often that a decoder is rejected if it fails at half the limit or less."""
 
 
 @dataclass(frozen=True)
-class FailureRateReport(Readable, words="trials.measured"):
+class FailureRateReport(Readable):
     """What was measured of a decoder that passed `check_failure_rate`.
 
     Args:
@@ -44,6 +48,12 @@ class FailureRateReport(Readable, words="trials.measured"):
     trials: int
     failures: int
     at_most: float
+
+    def __str__(self) -> str:
+        return (
+            f"MEASURED  {_tally(self)}: with {1 - _WRONG_PASS:.1%} confidence, "
+            f"its chance of failure is between 0 and {format_percent(self.at_most)}"
+        )
 
 
 def check_failure_rate(
@@ -92,29 +102,43 @@ def check_failure_rate(
         FailureRateReport(trials=..., failures=..., at_most=0.05)
     """
     check_callable("decoder", decoder, ["cells", "outcome"])
-    promise, limit = Contract.checked(contract, extra), chance("at_most", at_most, one=False)
-    if promise.name == "explains":
+    if str(contract) == "explains":
         raise InputError(
             'contract="explains" needs a limit on flips, which random runs lack. Use check_decoder'
         )
     max_trials, seed = whole_number("max_trials", max_trials), whole_number("seed", seed)
-    design, heading = read_design(matrix, rows)
+    limit, (design, heading) = chance("at_most", at_most, one=False), read_design(matrix, rows)
     model = checked_model(design.items, k=k, prevalence=prevalence, p=p, specificity=specificity)
+    promise, caller = Contract(contract, extra, design, AdversaryLimits(0, 0)), DecoderCaller(decoder, design)
+    if design.items <= 2:
+        caller.call(np.zeros(design.pools, bool))  # its answer tells positions from a mask
 
-    test = SequentialTest(limit / 2, limit, wrong_pass=WRONG_PASS, wrong_reject=WRONG_FAIL)
-    caller = Caller(decoder, design)
-    caller.learn_form()
+    test = SequentialTest(limit / 2, limit, wrong_pass=_WRONG_PASS, wrong_reject=_WRONG_REJECT)
     runs = each_run(design, model, np.random.default_rng(seed), _RUNS_PER_BLOCK)
     for positives, outcome in islice(runs, max_trials if max_trials >= test.fewest_trials else 0):
-        given = caller.answer(outcome)
-        if isinstance(given, Complaint):
-            scenario = retold(design, positives, outcome)
-            raise DecoderError(failed_run(scenario, given, promise), scenario) from given.error
-        test.record(failed=not promise.matches(given, positives))
+        reply = caller.call(outcome)
+        test.record(failed=promise.is_broken(reply, positives, outcome))
+        if isinstance(reply, BadCall) or test.rejected:  # only a failed run can tip the test that way
+            scenario = scenario_for_outcome(design, positives, outcome)
+            text = promise.describe_failure(reply, scenario)
+            if not isinstance(reply, BadCall):
+                text = (
+                    f"MEASURED  {_tally(test)}, too often to pass a limit of {format_percent(limit)}\n\n"
+                    "  At half that limit or less, a decoder is rejected on at most 1 seed in "
+                    f"{1 / _WRONG_REJECT:,.0f}.\n\nIn the last trial, {text}"
+                )
+            raise DecoderError(str(failure(text, heading)), scenario) from getattr(reply, "error", None)
         if test.passed:
             return FailureRateReport(test.trials, test.failures, limit)
-        if test.rejected:  # only a failed run can tip the test this way
-            scenario = retold(design, positives, outcome)
-            example = f"In the last trial, {failed_run(scenario, given, promise)}"
-            raise DecoderError(str(failure(f"{too_often(test, limit)}\n\n{example}", heading)), scenario)
-    raise failure(too_few(test, limit, max_trials), heading)
+    so_far = f"So far {_tally(test)}. " if test.trials else ""
+    raise failure(
+        f"UNKNOWN  max_trials={max_trials} is too few to measure the decoder against a limit of "
+        f"{format_percent(limit)}\n\n  {so_far}Even one that never fails needs "
+        f"{format_count(test.fewest_trials, 'trial')}. Raise max_trials.",
+        heading,
+    )
+
+
+def _tally(counts: SequentialTest | FailureRateReport) -> str:
+    share = format_percent(counts.failures / counts.trials)
+    return f"the decoder failed {counts.failures:,} of {format_count(counts.trials, 'trial')} ({share})"

@@ -43,14 +43,19 @@ def check_design(
     """
     seconds("the time limit", time_limit)
     role = None if rows is None else one_of("rows", rows, ROLES)
-    ranges = {"n": _numbers("n", n, least=1), "k": _numbers("k", k)}
-    ranges |= {} if e is None else {"e": _numbers("e", e)}
-    check_callable("generator", generator, list(ranges), by_name=_takes_names(generator, ranges))
+    ranges = {"n": _whole_numbers("n", n, minimum=1), "k": _whole_numbers("k", k)}
+    ranges |= {} if e is None else {"e": _whole_numbers("e", e)}
+    by_name = _has_keywords(generator, ranges)
+    check_callable("generator", generator, list(ranges), by_name=by_name)
     cases = [dict(zip(ranges, values, strict=True)) for values in product(*ranges.values())]
     for done, case in enumerate(cases):
         arguments = ", ".join(f"{name}={value}" for name, value in case.items())
         call = f"{getattr(generator, '__name__', 'generator')}({arguments}), case {done + 1} of {len(cases)}"
-        design = _generated(generator, case, role, call)
+        try:
+            made = generator(**case) if by_name else generator(*case.values())
+        except Exception as error:
+            raise AssertionError(f"{call}, raised {error!r}") from error
+        design = _read_generated(made, role, call)
         if design.items != case["n"]:
             raise AssertionError(f"{call}, gave {matrix_summary(design)}, but n is {case['n']}")
         result = certify(design, case["k"], case.get("e", 0), time_limit=time_limit)
@@ -59,14 +64,8 @@ def check_design(
     return len(cases)
 
 
-def _generated(
-    generator: Callable[..., MatrixLike], case: dict[str, int], rows: Role | None, call: str
-) -> Matrix:
-    by_name = _takes_names(generator, case)
-    try:
-        made = generator(**case) if by_name else generator(*case.values())
-    except Exception as error:
-        raise AssertionError(f"{call}, raised {error!r}") from error
+def _read_generated(made: MatrixLike, rows: Role | None, call: str) -> Matrix:
+    """What is no matrix is the generator's fault. One of unclear orientation is a mistake in the test."""
     try:
         if not isinstance(made, Matrix):
             cells_of(made)
@@ -78,14 +77,14 @@ def _generated(
         raise InputError(f"{call}: {error}") from None
 
 
-def _takes_names(function: Callable[..., object], names: Iterable[str]) -> bool:
+def _has_keywords(function: Callable[..., object], names: Iterable[str]) -> bool:
     parameters = signature.parameters if (signature := signature_of(function)) else {}
     return {name for name, each in parameters.items() if each.kind is not each.POSITIONAL_ONLY} >= set(names)
 
 
-def _numbers(name: str, given: int | Iterable[int], least: int = 0) -> list[int]:
+def _whole_numbers(name: str, given: int | Iterable[int], minimum: int = 0) -> list[int]:
     values = given if isinstance(given, Iterable) else [given]
-    numbers = sorted({whole_number(name, value, minimum=least) for value in values})
+    numbers = sorted({whole_number(name, value, minimum=minimum) for value in values})
     if not numbers:
         raise InputError(f"{name} is empty, so there is nothing to check")
     return numbers

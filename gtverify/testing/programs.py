@@ -16,13 +16,13 @@ import numpy as np
 import psutil
 from numpy.typing import ArrayLike
 
-from gtverify.adversary.trials import Decoder, HangError, NoAnswerError
 from gtverify.core.arguments import as_list, seconds
 from gtverify.core.errors import InputError
 from gtverify.core.files import PathLike, temporary_file_error
 from gtverify.core.labels import printable
 from gtverify.core.matrix import MatrixLike
 from gtverify.core.sparse import Mask
+from gtverify.testing.calling import Decoder, NoAnswerError
 
 __tracebackhide__ = __unittest = True
 
@@ -30,6 +30,10 @@ _GRACE_SECONDS = 2
 _STDERR_BYTES = 2000
 _BYTES_PER_VALUE = 32
 """Room for padded columns. A longer line is garbled, which bounds the memory that a runaway program costs."""
+
+
+class HangError(NoAnswerError, TimeoutError):
+    """The program gave no answer in time."""
 
 
 @contextmanager
@@ -121,9 +125,8 @@ class _Process:
         except Empty:
             advice = "Does it end each answer with a newline, and flush its output?"
             raise HangError(f"gave no answer in {self._timeout:g} s. {advice}{self.stop(grace=0)}") from None
-        except (
-            BaseException
-        ):  # after an interrupt, the late reply would be taken for that of the next outcome
+        except BaseException:
+            # After an interrupt, the late reply would be taken for that of the next outcome.
             self.stop(grace=0)
             raise
         if not line:

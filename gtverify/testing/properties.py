@@ -5,15 +5,18 @@ from collections.abc import Callable, Iterable, Sequence
 from functools import wraps
 from typing import Any
 
-from gtverify.adversary.aiming import Plan
-from gtverify.adversary.scenarios import Scenario, shrunk
-from gtverify.core.arguments import whole_number
+from hypothesis import Phase, example, given, note, settings
+from hypothesis.errors import HypothesisException
+
 from gtverify.core.budget import Deadline
-from gtverify.core.errors import InputError, UndecidedError
+from gtverify.core.errors import InputError
 from gtverify.core.matrix import MatrixLike
 from gtverify.core.orientation import Role
 from gtverify.core.rules import AdversaryLimits
-from gtverify.testing.arguments import checked_pinned, read_design, unaimed
+from gtverify.testing.arguments import read_design
+from gtverify.testing.draws import targeted_scenarios
+from gtverify.testing.plan import ScenarioPlan
+from gtverify.verify.scenario import Scenario, shrink_scenario
 
 __tracebackhide__ = __unittest = True
 
@@ -54,21 +57,12 @@ def given_scenarios(
         ...     assert gt.decode(scenario.matrix, scenario.outcome) == list(scenario.positives)
         >>> test_decode()
     """
-    from hypothesis import example, given
-
-    from gtverify.strategies import _aimed_scenarios
-
-    rules = AdversaryLimits.checked(k, e, false_pools)
-    examples, seed = whole_number("examples", examples), whole_number("seed", seed)
+    limits = AdversaryLimits.checked(k, e, false_pools)
     deadline = None if time_limit is None else Deadline(time_limit)
     design, heading = read_design(matrix, rows)
-    pins = checked_pinned(pinned, design, rules)
-    try:
-        plan = Plan(design, rules, deadline, examples=examples, seed=seed, pinned=pins)
-    except UndecidedError:
-        raise unaimed(heading) from None
+    plan = ScenarioPlan(design, heading, limits, deadline, pinned, examples, seed)
     # The first is an object of its own, so that it marks the start of a run.
-    explicit = [Scenario(design, ()), *list(plan.first_round())[1:], *plan.second_round()]
+    explicit = [Scenario(design, ()), *plan.scenarios[1:], *plan.repeats]
 
     def decorate(test: _Test) -> _Test:
         names = list(inspect.signature(test).parameters)
@@ -78,7 +72,7 @@ def given_scenarios(
         decorated = _shrinking(test, name, explicit)
         for scenario in reversed(explicit):  # as decorators, which apply from the bottom up
             decorated = example(**{name: scenario})(decorated)
-        return given(**{name: _aimed_scenarios(design, rules, plan.aims)})(decorated)
+        return given(**{name: targeted_scenarios(design, limits, plan.targets)})(decorated)
 
     return decorate
 
@@ -88,9 +82,6 @@ def _shrinking(test: _Test, name: str, explicit: Sequence[Scenario]) -> _Test:
 
     Hypothesis shrinks only what it drew itself, and would go on to hundreds more that show the same bug.
     """
-    from hypothesis import Phase, note, settings
-    from hypothesis.errors import HypothesisException
-
     ours, failed = set(map(id, explicit)), False
 
     @wraps(test)
@@ -120,7 +111,7 @@ def _shrinking(test: _Test, name: str, explicit: Sequence[Scenario]) -> _Test:
             return False
 
         worth_it = Phase.shrink in settings().phases and not isinstance(smallest_error, TimeoutError)
-        if worth_it and (smallest := shrunk(scenario, fails)) != scenario:
+        if worth_it and (smallest := shrink_scenario(scenario, fails)) != scenario:
             note(f"It shrinks to this, which gave the error shown: {smallest!r}")
         raise smallest_error
 

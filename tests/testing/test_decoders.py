@@ -2,7 +2,7 @@ import io
 import pickle
 import textwrap
 import unittest
-from functools import partial
+from functools import cache, partial
 from pathlib import Path
 
 import numpy as np
@@ -12,18 +12,24 @@ from hypothesis import strategies as st
 
 import gtverify as gt
 from gtverify import Matrix, designs, strategies, testing
-from gtverify.adversary.aiming import Plan
-from gtverify.core.budget import Deadline
-from gtverify.core.rules import AdversaryLimits
 from gtverify.testing import (
     DecoderError,
     DecoderReport,
     assert_disjunct,
     check_decoder,
 )
-from tests.adversary.test_attack import PENTAGON, SQUARE
-from tests.adversary.test_scenarios import explanations
+from gtverify.testing.plan import ScenarioPlan
 from tests.testing.support import PLATE, THREE, comp, dd, integer_lp, loose, lp, mask, ncomp, positions, scomp
+from tests.verify.test_attack import PENTAGON, SQUARE
+from tests.verify.test_scenario import explanations
+
+cached_plan = cache(ScenarioPlan)
+
+
+@pytest.fixture
+def _shared_plans(monkeypatch):
+    """For tests that check many decoders on one design."""
+    monkeypatch.setattr("gtverify.testing.decoders.ScenarioPlan", cached_plan)
 
 
 @pytest.mark.parametrize("items", [1, 2, 3])
@@ -180,6 +186,7 @@ def test_unittest_counts_a_failure_and_shows_no_frame_of_ours_that_it_can_hide()
         (integer_lp, {}, {"explains"}),
     ],
 )
+@pytest.mark.usefixtures("_shared_plans")
 def test_textbook_decoders_keep_the_contracts_that_theory_gives_them_and_no_others(decoder, options, kept):
     check = partial(check_decoder, decoder, loose(), examples=20, **{"k": 3} | options)
     for contract in "no_misses", "no_false_alarms", "explains":
@@ -192,6 +199,7 @@ def test_textbook_decoders_keep_the_contracts_that_theory_gives_them_and_no_othe
         check()
 
 
+@pytest.mark.usefixtures("_shared_plans")
 def test_our_own_decoders_keep_their_contracts():
     design, rules = loose(), {"k": 3, "e": 1, "false_pools": 1}
 
@@ -246,9 +254,10 @@ def test_false_pools_are_aimed_at_the_private_pools_of_a_cover():
         (lambda *_: [0], {"contract": "explains"}, "It reported item 1, which has 4 of its 4 pools negative"),
     ],
 )
+@pytest.mark.usefixtures("_shared_plans")
 def test_a_failure_says_which_part_of_the_contract_was_broken(decoder, options, message):
     with pytest.raises(DecoderError, match=message):
-        check_decoder(decoder, loose(), 3, **options)
+        check_decoder(decoder, loose(), 3, examples=20, **options)
 
 
 def test_a_pinned_failure_is_caught_where_the_plan_would_miss_it():
@@ -292,16 +301,11 @@ def test_a_decoder_that_never_forgets_a_positive_is_said_to_keep_state():
 
 
 def test_greedy_covers_stand_in_where_the_search_is_too_slow_and_nothing_rests_on_it(monkeypatch):
-    monkeypatch.setattr("gtverify.adversary.aiming._PATIENCE_SECONDS", 1e-9)
+    monkeypatch.setattr("gtverify.testing.tight_covers._MAX_SECONDS_PER_STAGE", 1e-9)
     with pytest.raises(DecoderError):
         check_decoder(partial(mask, e=3), PLATE, 2, 2, contract="no_false_alarms", examples=0)
     with pytest.raises(AssertionError, match="UNKNOWN"):
         check_decoder(comp, loose(), 3, contract="no_misses", time_limit=1e-9)
-
-
-def test_every_item_of_a_large_design_is_tried_as_a_positive():
-    plan = Plan(designs.reed_solomon(20_000, 2, 0), AdversaryLimits(2, 0), Deadline(), examples=0, seed=0)
-    assert len({item for scenario in plan.first_round() for item in scenario.positives}) == 20_000
 
 
 @pytest.mark.parametrize(

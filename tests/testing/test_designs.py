@@ -12,8 +12,8 @@ from gtverify.testing import (
     assert_unambiguous,
     check_decoder,
 )
-from tests.adversary.test_attack import PENTAGON
 from tests.testing.support import PLATE, THREE, mask
+from tests.verify.test_attack import PENTAGON
 
 ASSERTIONS = pytest.mark.parametrize(
     "check", [assert_disjunct, assert_not_disjunct, assert_unambiguous, partial(check_decoder, mask)]

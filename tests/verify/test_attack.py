@@ -7,12 +7,12 @@ from hypothesis import strategies as st
 
 import gtverify as gt
 from gtverify import Matrix, designs, strategies
-from gtverify.adversary import attack as attacks
-from gtverify.core.budget import Deadline
 from gtverify.engines.confusion import ConfusionSolver
 from gtverify.engines.question import Answers, Stop
+from gtverify.verify import ambiguity
+from gtverify.verify import attack as attacks
 from tests import naive
-from tests.adversary.test_scenarios import explanations
+from tests.verify.test_scenario import explanations
 
 # Each item of a 5-cycle is covered by its two neighbours, yet any two items have a union of their own.
 PENTAGON = Matrix.from_items([[pool, (pool + 1) % 5] for pool in range(5)])
@@ -114,9 +114,13 @@ def test_a_time_limit_gives_unknown_which_has_no_truth_value(any_decoder):
         bool(result)
 
 
-def test_a_limit_that_ends_while_suspects_are_sought_is_not_a_proof():
-    search = attacks._Search(PENTAGON, 2, 0, "auto", Deadline(1e-9), None)
-    assert search._between(0).verdict == "unknown"
+def test_a_limit_that_ends_while_covered_items_are_sought_is_not_a_proof(monkeypatch):
+    def gives_up(*_):
+        raise gt.UndecidedError
+        yield
+
+    monkeypatch.setattr(ambiguity.CoverFinder, "find_all", gives_up)
+    assert gt.attack(PENTAGON, 2, any_decoder=True).verdict == "unknown"
 
 
 def test_a_solver_that_skips_an_item_has_proved_nothing(monkeypatch):
@@ -126,8 +130,8 @@ def test_a_solver_that_skips_an_item_has_proved_nothing(monkeypatch):
 
 @pytest.mark.parametrize("lie", [((0, 1), (1, 2)), ((0, 1, 2), (0, 2, 3)), ((0,), (0,))])
 def test_an_attack_that_does_not_replay_is_our_fault(monkeypatch, lie):
-    monkeypatch.setattr(attacks, "find_swap", lambda *_: lie)
-    monkeypatch.setattr(attacks, "_trimmed", lambda _, first, second, e: [first, second])
+    monkeypatch.setattr(ambiguity, "find_swap", lambda *_: lie)
+    monkeypatch.setattr(attacks, "_minimize_sets", lambda _, first, second, e: [first, second])
     with pytest.raises(gt.InternalError):
         gt.attack(SQUARE, 2, any_decoder=True)
 

@@ -27,11 +27,11 @@ _files.load_design = _load_design
 _HOMES = {
     "Attack": "verify.attack",
     "AttackResult": "verify.attack",
-    "Chances": "decoding.likelihood",
+    "Chances": "decoding.posterior",
     "Check": "evidence.certificates",
     "Counterexample": "core.verdicts",
-    "Decoding": "decoding.interpretation",
-    "Diagnosis": "decoding.diagnosis",
+    "Decoding": "decoding.guarantee",
+    "Diagnosis": "decoding.calls",
     "Difference": "lab.worklists.differences",
     "ErrorRates": "rates.error_rates",
     "Explanations": "decoding.explanations",
@@ -55,7 +55,7 @@ _HOMES = {
     "attack": "verify.attack",
     "certificate": "evidence.certificates",
     "certify": "verify.certify",
-    "chances": "decoding.likelihood",
+    "chances": "decoding.posterior",
     "check": "evidence.certificates",
     "counterexamples": "verify.counterexamples",
     "decode": "core.decoder",
@@ -65,12 +65,12 @@ _HOMES = {
     "error_rates": "rates.proved",
     "explain": "decoding.explanations",
     "export": "evidence.export",
-    "interpret": "decoding.interpretation",
+    "interpret": "decoding.diagnosis",
     "load": "lab.loading",
     "load_outcome": "lab.results.loading",
     "load_samples": "lab.samples.loading",
     "margin": "verify.margins",
-    "most_likely": "decoding.likelihood",
+    "most_likely": "decoding.posterior",
     "noiseless": "core.channels",
     "profile": "verify.margins",
     "save": "formats.write",
@@ -99,15 +99,15 @@ if _TYPE_CHECKING:
     from gtverify.core.verdicts import Margin as Margin
     from gtverify.core.verdicts import Result as Result
     from gtverify.core.verdicts import Verdict as Verdict
-    from gtverify.decoding.diagnosis import Diagnosis as Diagnosis
+    from gtverify.decoding.calls import Diagnosis as Diagnosis
     from gtverify.decoding.diagnosis import diagnose as diagnose
+    from gtverify.decoding.diagnosis import interpret as interpret
     from gtverify.decoding.explanations import Explanations as Explanations
     from gtverify.decoding.explanations import explain as explain
-    from gtverify.decoding.interpretation import Decoding as Decoding
-    from gtverify.decoding.interpretation import interpret as interpret
-    from gtverify.decoding.likelihood import Chances as Chances
-    from gtverify.decoding.likelihood import chances as chances
-    from gtverify.decoding.likelihood import most_likely as most_likely
+    from gtverify.decoding.guarantee import Decoding as Decoding
+    from gtverify.decoding.posterior import Chances as Chances
+    from gtverify.decoding.posterior import chances as chances
+    from gtverify.decoding.posterior import most_likely as most_likely
     from gtverify.evidence.certificates import Check as Check
     from gtverify.evidence.certificates import certificate as certificate
     from gtverify.evidence.certificates import check as check

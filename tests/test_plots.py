@@ -9,7 +9,7 @@ from gtverify import plots
 from gtverify.core.errors import InputError, MissingExtraError
 from gtverify.core.verdicts import Margin
 from gtverify.plots.canvas import check_target, saved_axes
-from gtverify.rates.simulation import curve
+from gtverify.rates.simulation import sweep_p
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning", "error::RuntimeWarning")
 COVERED = gt.Matrix.from_items(
@@ -92,7 +92,7 @@ def test_a_profile_shows_what_is_proved_apart_from_what_is_open():
 def test_a_simulation_shows_a_bound_only_if_it_is_proved(cells, bounded):
     matrix = gt.Matrix(cells)
     run = gt.simulate(matrix, 1, 0.9, trials=200, seed=0)
-    (axes,) = drawn(plots.plot_simulations, matrix, curve(matrix, run, 0))
+    (axes,) = drawn(plots.plot_simulations, matrix, sweep_p(matrix, run, 0))
     legend = labels(axes.get_legend().get_texts())
     assert ("proved bound" in legend, "with a false alarm" in legend) == (bounded, not bounded)
     assert [run.p, run.rate] in axes.containers[0].lines[0].get_xydata().tolist()

@@ -14,12 +14,13 @@ from gtverify.cli.reading import Reader, reads_matrix
 from gtverify.core.budget import Deadline
 from gtverify.core.errors import InputError
 from gtverify.core.files import check_writable
-from gtverify.decoding.diagnosis import DecoderName, Diagnosis, diagnose
+from gtverify.core.model import DecoderName
+from gtverify.decoding.calls import Diagnosis, describe_diagnosis
+from gtverify.decoding.diagnosis import diagnose
 from gtverify.decoding.explanations import EngineName, Explanations
-from gtverify.decoding.pools import marked
+from gtverify.decoding.run import nonzero
 from gtverify.formats.write import check_report, save_report
 from gtverify.lab.results.loading import listed_outcome, load_outcome
-from gtverify.report.decoding import describe
 
 _K = Annotated[int | None, typer.Option("-k", metavar="K", help="The most positive items.")]
 _E = Annotated[
@@ -124,45 +125,48 @@ def command(
         for remark in results.notes:
             if remark.startswith("warning"):
                 note(remark)
-        emit({"k": k, "e": e, "output": out and str(out)} | _fields(found))
+        emit({"k": k, "e": e, "output": out and str(out)} | _to_json(found) | {"notes": results.notes})
     else:
-        say(f"{design.heading}\n{sheet.heading(matrix, results, outcome)}\n\n{describe(found, out)}")
+        say(f"{design.heading}\n{sheet.heading(matrix, results, outcome)}\n")
+        say(describe_diagnosis(found, out))
         if out:
             say(f"\nWrote {out}.")
     return Exit.OK if found.finished else Exit.UNKNOWN
 
 
-def _fields(found: Diagnosis) -> dict[str, object]:
-    evidence = found._evidence
-    matrix, results, labels = evidence.matrix, evidence.results, evidence.matrix.item_labels
-    fields: dict[str, Any] = {"pools": matrix.pools, "items": matrix.items}
-    fields |= {name: value for name, value in vars(found).items() if value is not evidence}
-    fields |= {"positive_pools": marked(results.positive), "failed_pools": results.failed}
-    if proof := evidence.proof:
+def _to_json(found: Diagnosis) -> dict[str, object]:
+    """The fields of the diagnosis and of its evidence, side by side, and then the labels of the positions."""
+    run, proof, posterior = found.evidence.run, found.evidence.proof, found.evidence.posterior
+    matrix, labels = run.design, run.design.item_labels
+    fields: dict[str, Any] = {"pools": matrix.pools, "items": matrix.items} | vars(found)
+    del fields["evidence"]
+    fields |= {"positive_pools": nonzero(run.positive), "failed_pools": run.failed}
+    if proof:
         decoding = proof.decoding
         fields |= vars(decoding) | {"false_pools_allowed": decoding.false_pools_allowed}
         fields["margin"] = {"margin": decoding.margin.margin} | vars(decoding.margin)
-        repairs = [_explanations(repair, labels) for repair in proof.repairs if repair.examples]
+        repairs = [_explanations_to_json(repair, labels) for repair in proof.repairs if repair.examples]
         extras = {"survives": proof.survives, "repairs": repairs}
-        fields["explanations"] = _explanations(proof.explanations, labels) | extras
-    if guess := evidence.guess:
-        fields |= vars(guess.model) | {"most_likely": guess.most_likely, "most_likely_exact": guess.exact}
-        if chances := guess.chances:
+        fields["explanations"] = _explanations_to_json(proof.explanations, labels) | extras
+    if posterior:
+        fields |= vars(posterior.model)
+        fields |= {"most_likely": posterior.most_likely, "most_likely_exact": posterior.exact}
+        if chances := posterior.chances:
             ranked = np.argsort(-chances.items, kind="stable").tolist()
             fields["chances"] = [{"item": i, "label": labels[i], "chance": chances.items[i]} for i in ranked]
             fields["chances_exact"] = chances.exact
-    fields |= _labels(fields, labels, "positive", "negative", "undecided", "retest")
-    fields |= _labels(fields, labels, "positives", "sure", "possible", "near_misses", "most_likely")
-    fields |= _labels(fields, matrix.pool_labels, "unexplained_pools", "failed_pools", "positive_pools")
-    return fields | {"notes": results.notes}
+    fields |= _label(fields, labels, "positive", "negative", "undecided", "retest")
+    fields |= _label(fields, labels, "positives", "sure", "possible", "near_misses", "most_likely")
+    return fields | _label(fields, matrix.pool_labels, "unexplained_pools", "failed_pools", "positive_pools")
 
 
-def _explanations(found: Explanations, labels: Sequence[str]) -> dict[str, object]:
+def _explanations_to_json(found: Explanations, labels: Sequence[str]) -> dict[str, object]:
     examples = [[labels[item] for item in example] for example in found.examples]
-    return vars(found) | _labels(vars(found), labels, "in_all", "in_some") | {"examples_labels": examples}
+    return vars(found) | _label(vars(found), labels, "in_all", "in_some") | {"examples_labels": examples}
 
 
-def _labels(fields: dict[str, Any], labels: Sequence[str], *keys: str) -> dict[str, object]:
+def _label(fields: dict[str, Any], labels: Sequence[str], *keys: str) -> dict[str, object]:
+    """For each of `keys` that has positions in `fields`, their labels under KEY_labels."""
     return {
         f"{key}_labels": [labels[at] for at in fields[key]] for key in keys if fields.get(key) is not None
     }

@@ -8,10 +8,13 @@ from gtverify.cli import options
 from gtverify.cli.output import Exit, emit, picture_saved, progress_bar, say
 from gtverify.cli.reading import Reader, reads_matrix
 from gtverify.core.errors import InputError
-from gtverify.rates.simulation import Decoder, curve, simulate
+from gtverify.core.model import DecoderName
+from gtverify.rates.simulation import simulate, sweep_p
 
 _K = Annotated[int | None, typer.Option("-k", metavar="K", help="How many items are positive in each trial.")]
-_Decoder = Annotated[Decoder, typer.Option("--decoder", help="The distance decoder, or the likeliest set.")]
+_Decoder = Annotated[
+    DecoderName, typer.Option("--decoder", help="The distance decoder, or the likeliest set.")
+]
 _E = Annotated[
     int | None,
     typer.Option("-e", metavar="E", help="Decode at this e. Default: the largest the design is proved for."),
@@ -75,7 +78,7 @@ def command(
         )
         if plot:
             with saved_axes(plot) as ax:
-                plot_simulations(matrix, curve(matrix, run, seed, progress), ax=ax)
+                plot_simulations(matrix, sweep_p(matrix, run, seed, progress), ax=ax)
                 ax.axvline(run.p, color="black", linewidth=0.6, linestyle=":")
     if json:
         shape = {"pools": matrix.pools, "items": matrix.items}

@@ -1,10 +1,14 @@
 """The random model: who is positive, and how the assay errs."""
 
 from dataclasses import dataclass
+from typing import Literal
 
 from gtverify.core.arguments import option, whole_number
 from gtverify.core.errors import InputError
 from gtverify.core.probability import chance
+
+DecoderName = Literal["distance", "likely"]
+"""The distance decoder, or the set of positives that is most probable under the model."""
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -3,29 +3,32 @@
 `proofs/decoding/` shows that these sets are exactly the explanations (`explanations_exact`), and that the
 true positives are one of them (`truth_explains`). So an item in every explanation is positive, and an item
 in none is negative.
+
+Those items are what SAT solving calls the backbone, and they are found in the usual way. Ask for a solution
+that holds an item not yet seen in one, until there is none. Then, for each item that was in all of them, ask
+for a solution without it. Every solution is checked against the definition.
 """
 
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from enum import StrEnum
-from itertools import chain
 from typing import Literal
 
 from gtverify.core.arguments import one_of
 from gtverify.core.budget import Budget, Deadline
-from gtverify.core.display import Readable, with_context
+from gtverify.core.display import ReadableWith, Report
 from gtverify.core.errors import InternalError, UndecidedError
-from gtverify.core.matrix import Matrix, MatrixLike, as_matrix
-from gtverify.core.outcomes import OutcomeLike, as_outcome
+from gtverify.core.matrix import MatrixLike
+from gtverify.core.outcomes import OutcomeLike
 from gtverify.core.rules import AdversaryLimits
-from gtverify.core.sparse import Mask
-from gtverify.decoding.covering import Covering, Finder, search
-from gtverify.decoding.pools import marked, pools_among, without
+from gtverify.core.words import format_count, paragraph
+from gtverify.decoding.max_coverage import CoverageProblem, branch_and_bound, solve_with_z3
+from gtverify.decoding.run import Run, as_run, is_or_are, nonzero
 
 EngineName = Literal["auto", "search", "z3"]
 
-_SHARE_FOR_MEMBERS = 0.8  # of the time; the rest can still prove some items to be in every explanation
+_FIRST_PHASE_SHARE = 0.8  # of the time; the rest can still prove some items to be in every explanation
 
 
 class Uniqueness(StrEnum):
@@ -38,7 +41,7 @@ class Uniqueness(StrEnum):
 
 
 @dataclass(frozen=True)
-class Explanations(Readable, words="explanations.describe", brief="verdict in_all in_some"):
+class Explanations(ReadableWith[Run], brief="verdict in_all in_some"):
     """What all the explanations of one outcome have in common. Items are positions from 0, in rising order.
 
     An item that is in neither `in_all` nor `in_some` is proved to be in no explanation.
@@ -62,6 +65,12 @@ class Explanations(Readable, words="explanations.describe", brief="verdict in_al
     """The items in some explanation but not in all. Under "unknown", all others that were not ruled out."""
     examples: tuple[tuple[int, ...], ...]
     """Up to two explanations, each replayed against the definition."""
+
+    def _describe(self, run: Run) -> str:
+        undecided = f"Undecided: {run.name_items(self.in_some)}." if self.in_some and self.examples else ""
+        return Report(
+            [format_headline(self, run), paragraph(describe_grounds(self, run)), paragraph(undecided)]
+        )
 
 
 def explain(
@@ -103,124 +112,172 @@ def explain(
         >>> gt.explain(plate, run, k=5)
         <Explanations verdict=unique, in_all=(0, 30, 90, 200, 310), in_some=()>
     """
-    whole, deadline = as_matrix(matrix), Deadline(time_limit)
-    results = as_outcome(whole, outcome, failed)
-    limits = AdversaryLimits.checked(k, e, false_pools)
-    explainer = Explainer(without(whole, results.failed), results.positive, engine, Budget(deadline))
-    return with_context(explainer.explain(limits), whole)
+    run, limits = as_run(matrix, outcome, failed), AdversaryLimits.checked(k, e, false_pools)
+    return Explainer(run, limits, Budget(Deadline(time_limit)), engine).explain()._with_context(run)
 
 
 class Explainer:
-    """Questions about one outcome, under any limits. Failed pools must be empty in `matrix`."""
+    """Questions about the explanations of one run, under one set of limits."""
 
-    def __init__(self, matrix: Matrix, positive: Mask, engine: EngineName, budget: Budget) -> None:
-        self._matrix, self._positive, self._budget = matrix, positive, budget
-        self._flips = matrix.weights - pools_among(matrix, positive)
-        self._finder: Finder = search
-        if one_of("engine", engine, ("auto", "search", "z3")) == "z3":
-            from gtverify.decoding.smt import solve
+    def __init__(self, run: Run, limits: AdversaryLimits, budget: Budget, engine: EngineName) -> None:
+        self._run, self._limits, self._budget = run, limits, budget
+        by_z3 = one_of("engine", engine, ("auto", "search", "z3")) == "z3"
+        self._solver = solve_with_z3 if by_z3 else branch_and_bound
+        positive = run.positive.tolist()
+        patterns = {
+            item: sum(1 << pool for pool in run.matrix.by_item[item].tolist() if positive[pool])
+            for item in nonzero(run.negative_counts <= limits.e)
+        }
+        self._problem = CoverageProblem(patterns, limits.k, sum(positive) - limits.false_pools)
 
-            self._finder = solve
-
-    def explain(self, limits: AdversaryLimits) -> Explanations:
+    def explain(self) -> Explanations:
         """The one place that says "unique": when no other item can be brought in, and no member left out."""
-        question = self._question(limits)
-        seen, verdict = _Seen(question), Uniqueness.UNKNOWN
-        in_all, possible, all_seen = set[int](), set(question.patterns), False
-        if question.need <= 0:
+        problem, budget = self._problem, self._budget
+        seen, possible, all_seen = _SeenExplanations(problem), set(problem.patterns), False
+        if problem.need <= 0:
             seen.add(())  # every other explanation has a member, so the search below can find it
         with suppress(UndecidedError):
-            early = Budget(self._budget.deadline.share(_SHARE_FOR_MEMBERS), self._budget.work)
-            for found in self._solutions(replace(question, one_of=seen.outsiders), limits, early):
-                seen.add(found)
-            possible, all_seen = possible - seen.outsiders, True
-        if all_seen and not seen.examples:
-            return Explanations(Uniqueness.NONE, limits.k, limits.e, limits.false_pools, (), (), ())
+            first_phase = Budget(budget.deadline.share(_FIRST_PHASE_SHARE), budget.work)
+            for items in self._solve(replace(problem, one_of=seen.in_none), first_phase):
+                seen.add(items)
+            possible, all_seen = possible - seen.in_none, True
+
+        in_all, verdict = set[int](), Uniqueness.UNKNOWN
         with suppress(UndecidedError):
-            while unsettled := seen.always - in_all:
+            while unsettled := seen.in_all - in_all:
                 item = min(unsettled)
-                if (rival := self._find(_among(question, possible - {item}), limits)) is None:
+                rival = self._find_among(possible - {item})
+                if rival is None:
                     in_all.add(item)
                 else:
                     seen.add(rival)
-            if all_seen:
+            if all_seen and not seen.examples:
+                verdict = Uniqueness.NONE
+            elif all_seen:
                 verdict = Uniqueness.UNIQUE if possible == in_all else Uniqueness.SEVERAL
-        examples = tuple(self._replayed(example, limits) for example in seen.examples)
-        proved, rest = tuple(sorted(in_all)), tuple(sorted(possible - in_all))
-        return Explanations(verdict, limits.k, limits.e, limits.false_pools, proved, rest, examples)
+        return Explanations(
+            verdict,
+            **vars(self._limits),
+            in_all=tuple(sorted(in_all)),
+            in_some=tuple(sorted(possible - in_all)),
+            examples=tuple(map(self._verify, seen.examples)),
+        )
 
-    def is_only(self, items: tuple[int, ...], limits: AdversaryLimits) -> bool:
+    def is_only(self, items: tuple[int, ...]) -> bool:
         """Whether `items` is an explanation, and the only one. Raises `UndecidedError` past the budget."""
-        if not limits.explains(self._matrix, items, self._positive):
+        if not self._limits.explains(self._run.matrix, items, self._run.positive):
             return False
-        question = self._question(limits)
         # Another explanation is a part of `items`, or else has an item from outside.
-        parts = (_among(question, set(items) - {item}) for item in items)
-        outside = replace(question, one_of=question.patterns.keys() - set(items))
-        return all(self._find(rival, limits) is None for rival in chain(parts, [outside]))
+        if any(self._find_among(set(items) - {item}) is not None for item in items):
+            return False
+        with_outsider = replace(self._problem, one_of=self._problem.patterns.keys() - items)
+        return next(self._solve(with_outsider, self._budget), None) is None
 
-    def _question(self, limits: AdversaryLimits) -> Covering:
-        positive, pools = self._positive.tolist(), self._matrix.by_item
-        patterns = {
-            item: sum(1 << pool for pool in pools[item].tolist() if positive[pool])
-            for item in marked(self._flips <= limits.e)
-        }
-        return Covering(patterns, limits.k, sum(positive) - limits.false_pools)
+    def _find_among(self, items: set[int]) -> tuple[int, ...] | None:
+        """An explanation that holds no other items than these, if there is one."""
+        patterns = {item: self._problem.patterns[item] for item in sorted(items)}
+        return next(self._solve(replace(self._problem, patterns=patterns), self._budget), None)
 
-    def _find(self, question: Covering, limits: AdversaryLimits) -> tuple[int, ...] | None:
-        return next(self._solutions(question, limits, self._budget), None)
-
-    def _solutions(
-        self, question: Covering, limits: AdversaryLimits, budget: Budget
-    ) -> Iterator[tuple[int, ...]]:
-        for picks in self._finder(question, budget):
-            unpaid = question.one_of is not None and question.one_of.isdisjoint(picks)
-            if unpaid or not question.patterns.keys() >= set(picks):
+    def _solve(self, problem: CoverageProblem, budget: Budget) -> Iterator[tuple[int, ...]]:
+        for picks in self._solver(problem, budget):
+            if problem.lacks_required(picks) or set(picks).difference(problem.patterns):
                 raise InternalError(f"items {sorted(picks)} do not answer the question that was put")
-            yield self._replayed(picks, limits)
+            yield self._verify(picks)
 
-    def _replayed(self, picks: Iterable[int], limits: AdversaryLimits) -> tuple[int, ...]:
-        """An engine's claim, checked against the definition."""
+    def _verify(self, picks: Iterable[int]) -> tuple[int, ...]:
+        """`picks` in rising order, once they are checked against the definition of an explanation."""
         items = tuple(sorted(set(picks)))
-        if not limits.explains(self._matrix, items, self._positive):
-            raise InternalError(f"items {list(items)} were said to explain the outcome, but do not")
+        if not self._limits.explains(self._run.matrix, items, self._run.positive):
+            raise InternalError(f"items {items} were said to explain the outcome, but do not")
         return items
 
 
-class _Seen:
-    """What the explanations found so far show, together with those one step away from them."""
+class _SeenExplanations:
+    """What the explanations found so far have in common.
 
-    def __init__(self, question: Covering) -> None:
-        self._question = question
-        self.outsiders = set(question.patterns)
-        """The candidates that are in none of them."""
-        self.always: set[int] = set()
-        """The items that are in all of them, if there are any."""
+    Each brings along its neighbours, which are the explanations that drop, swap or add one item. They cost no
+    search, and they settle most items when there are many explanations.
+    """
+
+    def __init__(self, problem: CoverageProblem) -> None:
+        self._problem = problem
+        self.in_none = set(problem.patterns)
+        self.in_all: set[int] = set()  # empty until there is an example
         self.examples: list[tuple[int, ...]] = []
 
     def add(self, items: tuple[int, ...]) -> None:
-        patterns, need = self._question.patterns, self._question.need
-        self.always = self.always.intersection(items) if self.examples else set(items)
-        self.outsiders.difference_update(items)
-        self._show(items)
+        patterns, need = self._problem.patterns, self._problem.need
+        self.in_all = self.in_all.intersection(items) if self.examples else set(items)
+        self.in_none.difference_update(items)
+        self._keep_example(items)
         outside = [item for item in patterns if item not in items]
         for leaving in items:
             rest, covered = [item for item in items if item != leaving], 0
             for item in rest:
                 covered |= patterns[item]
+            can_drop = covered.bit_count() >= need
             swaps = [item for item in outside if (covered | patterns[item]).bit_count() >= need]
-            if covered.bit_count() >= need or swaps:
-                self._show(rest if covered.bit_count() >= need else [*rest, swaps[0]])
-                self.always.discard(leaving)
-                self.outsiders.difference_update(swaps)
-        if outside and len(items) < self._question.picks:  # with room to spare, any candidate can join
-            self._show([*items, outside[0]])
-            self.outsiders.difference_update(outside)
+            if can_drop or swaps:
+                self._keep_example(rest if can_drop else [*rest, swaps[0]])
+                self.in_all.discard(leaving)
+                self.in_none.difference_update(swaps)
+        if outside and len(items) < self._problem.picks:  # with room to spare, any candidate can join
+            self._keep_example([*items, outside[0]])
+            self.in_none.difference_update(outside)
 
-    def _show(self, items: Sequence[int]) -> None:
+    def _keep_example(self, items: Sequence[int]) -> None:
         if len(self.examples) < 2 and (example := tuple(sorted(items))) not in self.examples:
             self.examples.append(example)
 
 
-def _among(question: Covering, items: set[int]) -> Covering:
-    return replace(question, patterns={item: question.patterns[item] for item in sorted(items)})
+def format_headline(found: Explanations, run: Run) -> str:
+    """The verdict, and which items are proved positive."""
+    if found.verdict is Uniqueness.NONE:
+        return f"NO EXPLANATION  no set of at most {format_count(found.k, 'item')} gives these results"
+    if found.verdict is Uniqueness.UNIQUE:
+        return f"ONLY EXPLANATION  {run.name_positives(found.in_all)}"
+    status = "SEVERAL EXPLANATIONS" if found.verdict is Uniqueness.SEVERAL else "UNKNOWN"
+    return format_tally(status, run, found.in_all, len(found.in_some) if found.examples else run.design.items)
+
+
+def format_tally(status: str, run: Run, positive: Sequence[int], undecided: int) -> str:
+    """The headline of an answer that leaves some items undecided."""
+    proved = run.name_positives(positive) if positive else "no item is proved positive"
+    return f"{status}  {proved}; {format_count(undecided, 'item')} undecided"
+
+
+def describe_grounds(found: Explanations, run: Run, some_undecided: bool = False) -> str:
+    """What is proved, and under which provisos."""
+    provisos = describe_provisos(found.k, found.e, found.false_pools)
+    if found.verdict is Uniqueness.NONE:
+        return f"It is proved that these cannot all be true: {provisos}. So they clear no item."
+    if not found.examples:
+        return (
+            f"No explanation was found in time, so these may not all be true: {provisos}. They clear no item."
+        )
+    if found.verdict is Uniqueness.UNIQUE:
+        negatives = describe_negatives(some_undecided)
+        return f"This is proved for these results, and every {negatives}, provided that {provisos}."
+    sets = " or ".join("{" + (run.name_items(example) or "no item") + "}" for example in found.examples)
+    late = "The search ran out of time. " if found.verdict is Uniqueness.UNKNOWN else ""
+    return (
+        f"{late}The positives could be {sets}. Every {describe_negatives(True)}. This is proved for these "
+        f"results, provided that {provisos}."
+    )
+
+
+def describe_negatives(some_undecided: bool) -> str:
+    """Which items are negative, as a clause that follows "every"."""
+    if some_undecided:
+        return "item that is neither positive nor undecided is negative"
+    return "other item is negative"
+
+
+def describe_provisos(k: int, e: int, false_pools: int) -> str:
+    """The three limits of an explanation, as one clause."""
+    shows = f"failed to show in at most {format_count(e, 'pool')}" if e else "showed in all of its pools"
+    false = f"at most {format_count(false_pools, 'pool')}" if false_pools else "no pool"
+    return (
+        f"at most {format_count(k, 'item')} {is_or_are(k)} positive, each positive {shows}, and {false} "
+        f"{is_or_are(false_pools)} falsely positive"
+    )

@@ -1,37 +1,53 @@
-"""What is proved of one outcome, given limits on the positives, the flips and the false pools."""
+"""What is proved of one outcome, given limits on the positives, the flips and the false pools.
 
-from collections.abc import Callable
+It has two parts, which check each other: the design's guarantee, and the explanations of this outcome.
+"""
+
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from functools import cache
-from itertools import combinations_with_replacement, count
+from functools import partial
 
+from gtverify.core.arguments import option
 from gtverify.core.budget import Budget, Deadline
 from gtverify.core.errors import InternalError, UndecidedError
-from gtverify.core.matrix import Matrix
 from gtverify.core.rules import AdversaryLimits
-from gtverify.core.sparse import Mask
-from gtverify.decoding.explanations import EngineName, Explainer, Explanations, Uniqueness
-from gtverify.decoding.interpretation import Decoding, Interpreter
+from gtverify.core.words import format_count, format_percent, format_upper_bound, join_labels, join_words
+from gtverify.decoding.explanations import (
+    EngineName,
+    Explainer,
+    Explanations,
+    Uniqueness,
+    describe_grounds,
+    describe_negatives,
+    describe_provisos,
+)
+from gtverify.decoding.guarantee import Decoding, DistanceDecoder
+from gtverify.decoding.run import Run, is_or_are
 
-_SECONDS_FOR_GUARANTEE = 2.0  # before the explanations. Only a time limit gives it more, after them
-_SECONDS_TO_EXPLAIN = 10.0  # if there is no time limit
-_WORK_PER_ASIDE = 500_000  # for each question about limits other than those that were asked for
+_DEFAULT_SECONDS_FOR_GUARANTEE = 2.0
+_DEFAULT_SECONDS_TO_EXPLAIN = 10.0
+_WORK_FOR_OTHER_LIMITS = 500_000  # for each question about limits that were not asked for
+
+_MakeExplainer = Callable[[AdversaryLimits, Budget], Explainer]
 
 
 @dataclass(frozen=True)
 class Proof:
     """The explanations of an outcome, and the design's guarantee."""
 
+    run: Run
     decoding: Decoding
+    failure: float
+    """The failure rate from which p gave e, if it did."""
     explanations: Explanations
     cautious: Explanations
-    """The same with at least one false pool allowed. The calls rest on these."""
+    """The explanations with at least one false pool allowed. The calls rest on these."""
     timed_out: bool
-    """Whether time ran out in the search for these, or for `repairs`."""
-    survives: int | None = None
+    """Whether time ran out in the search for either, or for `repairs`."""
+    survives: int | None
     """If the explanation is unique, the most false pools at which it is proved to stay so."""
-    repairs: tuple[Explanations, ...] = ()
+    repairs: list[Explanations]
     """If there is no explanation, those under each of the least raised limits that may have any."""
 
     @property
@@ -46,114 +62,203 @@ class Proof:
         return allowed is not None and unexplained <= self.explanations.false_pools <= allowed
 
     @property
-    def suspects(self) -> set[int]:
+    def possible(self) -> set[int]:
         """The items that may be positive or, with no explanation, that come nearest to being so."""
-        found = {item for each in (self.cautious, *self.repairs) for item in (*each.in_all, *each.in_some)}
-        return found if self.explained else {*found, *self.decoding.positives, *self.decoding.near_misses}
+        found = {item for each in (self.cautious, *self.repairs) for item in each.in_all + each.in_some}
+        return found if self.explained else found.union(self.decoding.positives, self.decoding.near_misses)
+
+    def describe(self, negative: Sequence[int], some_undecided: bool, conclusive: bool) -> list[str]:
+        """Paragraphs on what the calls rest on. `conclusive` is False if other evidence leaves a doubt."""
+        decoding, pools, notes = self.decoding, self.decoding.unexplained_pools, []
+        too_many = f"more than {format_count(decoding.e, 'pool')}" if decoding.e else "some pool"
+        if pools:
+            notes.append(
+                f"Unexplained: {self.run.name_pools(pools)} {is_or_are(len(pools))} positive with no "
+                "reported item inside. Either that is a false result, or a positive item failed to show in "
+                f"{too_many}."
+            )
+
+        provisos = describe_provisos(decoding.k, decoding.e, decoding.false_pools_allowed or 0)
+        if self.by_design and conclusive:
+            negatives = describe_negatives(some_undecided)
+            notes.append(f"This is exact, and every {negatives}, provided that {provisos}.")
+        else:
+            notes.append(describe_grounds(self.explanations, self.run, some_undecided))
+        if self.explanations.verdict is Uniqueness.NONE:
+            notes.append(self._describe_repairs())
+        elif not self.timed_out:
+            notes.append(self._describe_robustness(negative))
+        if self.timed_out or not self.by_design:
+            notes.append(self._describe_guarantee(provisos))
+
+        if decoding.failure_probability is not None:
+            text = (
+                f"At p = {decoding.p}, e is {decoding.e}. With {format_count(decoding.k, 'positive')}, the "
+                f"chance that one fails to show in {too_many} is at most "
+                f"{format_upper_bound(decoding.failure_probability)}."
+            )
+            if decoding.failure_probability > self.failure:
+                text = (
+                    f"Warning: this design cannot guarantee a failure rate of "
+                    f"{format_percent(self.failure)}. {text} A larger {option('e')} misses fewer positives "
+                    "and leaves more items to retest."
+                )
+            notes.append(text)
+        return notes
+
+    def _describe_robustness(self, negative: Sequence[int]) -> str:
+        """What more false pools, or more positives, would change."""
+        run, sentences = self.run, []
+        if self.survives is not None and self.survives >= run.positive.sum():
+            sentences.append("No number of false pools would give these results another explanation.")
+        elif self.survives:
+            sentences.append(f"This answer would survive {format_count(self.survives, 'false pool')}.")
+        if fragile := sorted({*self.cautious.in_some} - {*self.explanations.in_some}):
+            items = run.name_items(fragile)
+            sentences.append(f"One false pool would put {items} in doubt, and the calls allow for that.")
+        if cleared := sorted({*self.decoding.positives} & {*negative}):
+            sentences.append(
+                f"{format_count(len(cleared), 'item')} that the distance decoder reports "
+                f"{is_or_are(len(cleared))} cleared only by the limit of "
+                f"{format_count(self.decoding.k, 'positive')}: "
+                f"{join_labels(run.design.item_labels, cleared, 'item')}."
+            )
+        return " ".join(sentences)
+
+    def _describe_repairs(self) -> str:
+        ways = "; or ".join(self._describe_repair(repair) for repair in self.repairs if repair.examples)
+        if all(repair.verdict is not Uniqueness.UNKNOWN for repair in self.repairs):
+            return f"The least change that would explain the results: {ways}."
+        late = "The search for the least change that would explain the results was cut short."
+        return f"{late} This would do: {ways}." if ways else late
+
+    def _describe_repair(self, repair: Explanations) -> str:
+        raised = []
+        for limit, noun in ("k", "positive"), ("e", "missed pool"), ("false_pools", "false pool"):
+            old, new = getattr(self.explanations, limit), getattr(repair, limit)
+            if new > old:
+                raised.append(f"{format_count(new - old, f'more {noun}')} ({option(limit, new)})")
+        result = "several explanations" if len(repair.examples) > 1 else "an explanation"
+        if repair.verdict is Uniqueness.UNIQUE:
+            result = f"{self.run.name_items(repair.in_all) or 'no positive'} as the only explanation"
+        return f"{join_words(raised)}, with {result}"
+
+    def _describe_guarantee(self, provisos: str) -> str:
+        """Why the design's own guarantee is not the headline."""
+        decoding = self.decoding
+        k, e, margin, positives = decoding.k, decoding.e, decoding.margin, decoding.positives
+        design = "Without its failed pools, the design" if self.run.failed else "The design"
+        if decoding.guaranteed:
+            return f"{design} guarantees that {self.run.name_positives(positives)}, provided that {provisos}."
+        if decoding.guaranteed is None:
+            return (
+                "It is unknown whether the design guarantees an answer. That needs a margin above "
+                f"{e + len(decoding.unexplained_pools)} at k = {k}, and the search ended with it between "
+                f"{margin.at_least} and {margin.at_most}. {option('time_limit')} sets how long to search."
+            )
+        if margin.at_most <= e:
+            tolerated = f" For that, e can be {margin.at_most - 1} at most." if margin.at_most else ""
+            return f"{design} is not ({k}, {e})-disjunct, so it gives no guarantee in advance.{tolerated}"
+        if len(positives) > k:
+            return f"The distance decoder reports {len(positives):,} items, and a guarantee covers {k}."
+        room = margin.at_most - 1 - e
+        spare = f"room for at most {format_count(room, 'false pool')}" if room else "no room for a false pool"
+        return f"{design} has {spare} at k = {k} and e = {e}, so its guarantee does not apply."
 
 
 def prove(
-    interpreter: Interpreter, false_pools: int | None, engine: EngineName, deadline: Deadline
+    decoder: DistanceDecoder, false_pools: int | None, engine: EngineName, deadline: Deadline
 ) -> tuple[Proof, bool]:
-    """The proof, and whether all that was asked for is settled.
+    """The proof, and whether its guarantee is settled as far as it needs to be.
 
     The guarantee is about every outcome, so it can cost far more than the explanations of this one. It gets
-    a brief look first, and whatever is left of a time limit afterwards.
+    at most half of a time limit, and the explanations get all that is left.
     """
-    limited = deadline.time_limit is not None
-    brief = (
-        deadline.share(0.25)
-        if deadline.left < 4 * _SECONDS_FOR_GUARANTEE
-        else Deadline(_SECONDS_FOR_GUARANTEE)
-    )
-    interpreter.bracket_margin(brief)
-    until = deadline if limited else Deadline(_SECONDS_FOR_GUARANTEE + _SECONDS_TO_EXPLAIN)
-    prover = Prover(interpreter.matrix, interpreter.results.positive, engine, until)
-
-    def attempt(patience: Deadline) -> tuple[Proof, bool]:
-        """The proof, and whether its guarantee is settled by the end of `patience`."""
-        e = interpreter.tolerated_e(patience)
-        final = interpreter.is_final(e)
-        # An e that was lowered to suit the design is our choice, so it stands only if the outcome fits it.
-        # A lower e only takes explanations away, so it keeps every call that the higher one gives.
-        proof = prover.prove(interpreter.decode(e if final else interpreter.e, patience), false_pools)
-        if proof.decoding.e < interpreter.e and not proof.explained and not proof.timed_out:
-            proof = prover.prove(interpreter.decode(interpreter.e, patience), false_pools)
-        return proof, final and proof.decoding.guaranteed is not None
-
-    proof, settled = attempt(brief)
+    limited, for_guarantee, for_all = deadline.time_limit is not None, deadline.share(0.5), deadline
     if not limited:
-        # An open guarantee matters only with no explanation, since it might allow enough false pools for one.
-        return proof, not proof.timed_out and (settled or proof.explained)
-    if not settled and not proof.timed_out:
-        later = attempt(deadline.share(0.8))
-        if not later[0].timed_out:
-            proof, settled = later
-    return proof, settled and not proof.timed_out and not deadline.passed
+        for_guarantee = Deadline(_DEFAULT_SECONDS_FOR_GUARANTEE)
+        for_all = Deadline(_DEFAULT_SECONDS_FOR_GUARANTEE + _DEFAULT_SECONDS_TO_EXPLAIN)
+
+    # An e that was lowered to suit the design is our choice, so it stands only if the outcome fits it.
+    # A lower e only takes explanations away, so it keeps every call that the higher one gives.
+    lowered, final = decoder.choose_e(for_guarantee)
+    for e in [lowered, decoder.asked_e] if final and lowered < decoder.asked_e else [decoder.asked_e]:
+        decoding = decoder.decode(e, for_guarantee)
+        proof = explain_decoding(decoder.run, decoding, decoder.failure, false_pools, engine, for_all)
+        if proof.explained or proof.timed_out:
+            break
+
+    settled = final and decoding.guaranteed is not None
+    # Unless it was given time, an open guarantee matters only when there is no explanation, since it might
+    # allow enough false pools for one.
+    return proof, (settled and not deadline.passed) if limited else (settled or proof.explained)
 
 
-class Prover:
-    """Explains one outcome, until `deadline`. Failed pools must be empty in `matrix`."""
+def explain_decoding(
+    run: Run,
+    decoding: Decoding,
+    failure: float,
+    false_pools: int | None,
+    engine: EngineName,
+    deadline: Deadline,
+) -> Proof:
+    """The proof at the k and e of `decoding`. `false_pools` defaults to what its guarantee allows, or 0."""
+    if false_pools is None:
+        false_pools = decoding.false_pools_allowed or 0
+    limits, explainer = (
+        AdversaryLimits(decoding.k, decoding.e, false_pools),
+        partial(Explainer, run, engine=engine),
+    )
+    found = cautious = explainer(limits, Budget(deadline)).explain()
+    repairs, survives = [], None
+    if found.verdict is Uniqueness.NONE:
+        repairs, timed_out = _find_repairs(explainer, limits, deadline), deadline.passed
+    else:
+        if not false_pools:
+            cautious = explainer(replace(limits, false_pools=1), Budget(deadline)).explain()
+        timed_out = Uniqueness.UNKNOWN in (found.verdict, cautious.verdict)
 
-    def __init__(self, matrix: Matrix, positive: Mask, engine: EngineName, deadline: Deadline) -> None:
-        self._positive_pools, self._deadline = int(positive.sum()), deadline
-        self._explain = cache(Explainer(matrix, positive, engine, Budget(deadline)).explain)
-        self._aside: Callable[[], Explainer] = lambda: Explainer(
-            matrix, positive, engine, Budget(deadline, _WORK_PER_ASIDE)
-        )
-
-    def prove(self, decoding: Decoding, false_pools: int | None = None) -> Proof:
-        """At the k and e of `decoding`. `false_pools` defaults to what its guarantee allows, or else 0."""
-        allowed = (decoding.false_pools_allowed or 0) if false_pools is None else false_pools
-        limits = AdversaryLimits(decoding.k, decoding.e, allowed)
-        found = self._explain(limits)
-        if found.verdict is Uniqueness.NONE:
-            repairs = self._least_raises(limits)
-            proof = Proof(decoding, found, found, self._deadline.passed, repairs=repairs)
-        else:
-            cautious = self._explain(replace(limits, false_pools=max(allowed, 1)))
-            proof = Proof(decoding, found, cautious, Uniqueness.UNKNOWN in (found.verdict, cautious.verdict))
-            if found.verdict is Uniqueness.UNIQUE:
-                known = cautious if cautious.verdict is Uniqueness.UNIQUE else found
-                proof = replace(proof, survives=self._survives(known))
-        # By `only_explanation` in proofs/decoding/, a guaranteed answer has no rival.
-        if (
-            proof.by_design
-            and found.verdict is not Uniqueness.UNKNOWN
-            and found.examples != (decoding.positives,)
-        ):
-            raise InternalError(
-                f"{decoding.positives} is guaranteed, but the explanations are {found.examples}"
-            )
-        return proof
-
-    def _survives(self, only: Explanations) -> int:
-        """More false pools only add explanations, and there cannot be more than there are positive pools."""
-        most, explainer = only.false_pools, self._aside()
+    if found.verdict is Uniqueness.UNIQUE:
+        # More false pools only add explanations, and there cannot be more than there are positive pools.
+        survives = cautious.false_pools if cautious.verdict is Uniqueness.UNIQUE else false_pools
+        budget = Budget(deadline, _WORK_FOR_OTHER_LIMITS)
         with suppress(UndecidedError):
-            while most < self._positive_pools and explainer.is_only(
-                only.in_all, AdversaryLimits(only.k, only.e, most + 1)
-            ):
-                most += 1
-        return most
+            while survives < run.positive.sum():
+                if not explainer(replace(limits, false_pools=survives + 1), budget).is_only(found.in_all):
+                    break
+                survives += 1
 
-    def _least_raises(self, limits: AdversaryLimits) -> tuple[Explanations, ...]:
-        """Raise `limits` in every way by one step, then by two, until there is an explanation or no time.
+    proof = Proof(run, decoding, failure, found, cautious, timed_out, survives, repairs)
+    # By `only_explanation` in proofs/decoding/, a guaranteed answer has no rival.
+    if (
+        proof.by_design
+        and found.verdict is not Uniqueness.UNKNOWN
+        and found.examples != (decoding.positives,)
+    ):
+        raise InternalError(f"{decoding.positives} is guaranteed, but the explanations are {found.examples}")
+    return proof
 
-        The results are all that did not give "none". The loop ends, since the empty set is an explanation
-        once every positive pool may be false.
-        """
-        tried: list[Explanations] = []
-        for steps in count(1):
-            for low, high in combinations_with_replacement(range(steps + 1), 2):  # two cuts make three parts
+
+def _find_repairs(
+    explainer: _MakeExplainer, limits: AdversaryLimits, deadline: Deadline
+) -> list[Explanations]:
+    """Iterative deepening: raise `limits` by one step in every way, then by two, until some set fits.
+
+    The results are all that did not give "none". The loop ends, since the empty set is an explanation once
+    every positive pool may be false.
+    """
+    repairs, steps = list[Explanations](), 0
+    while not any(repair.examples for repair in repairs):
+        steps += 1
+        for more_false in range(steps + 1):
+            for more_e in range(steps + 1 - more_false):
+                more_k = steps - more_false - more_e
                 raised = AdversaryLimits(
-                    limits.k + steps - high, limits.e + high - low, limits.false_pools + low
+                    limits.k + more_k, limits.e + more_e, limits.false_pools + more_false
                 )
-                found = self._aside().explain(raised)
+                found = explainer(raised, Budget(deadline, _WORK_FOR_OTHER_LIMITS)).explain()
                 if found.verdict is not Uniqueness.NONE:
-                    tried.append(found)
-                if found.verdict is Uniqueness.UNKNOWN and self._deadline.passed:
-                    return tuple(tried)
-            if any(each.examples for each in tried):
-                break
-        return tuple(tried)
+                    repairs.append(found)
+                if found.verdict is Uniqueness.UNKNOWN and deadline.passed:
+                    return repairs
+    return repairs

@@ -32,7 +32,7 @@ _Number = Callable[[Any], Any]
 
 
 def from_patterns(patterns: _Array, states: list[Model]) -> Floats:
-    """`patterns[s, i]` counts the other items that are in exactly the set s (a bit mask) of item i's pools."""
+    """`patterns[s, i]` counts the others that are in exactly the set s (a bit mask) of item i's pools."""
     weight, bounds = len(patterns).bit_length() - 1, []
     sizes = np.bitwise_count(np.arange(len(patterns)))[:, None]
     largest_overlap = ((patterns > 0) * sizes).max(axis=0).astype(int)

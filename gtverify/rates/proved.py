@@ -172,7 +172,7 @@ class ErrorAnalysis:
             e=e,
             missed=round_outward(*missed),
             false_alarms=round_outward(*false_alarms),
-            failure=round_outward(least_failure, min(most_failure, 1)),
+            failure=round_outward(least_failure, min(most_failure, Fraction(1))),
             retests=round_outward(*positives - missed[::-1] + false_alarms),
             item_sensitivity=round_outward(*1 - miss[::-1]),
             item_specificity=round_outward(*1 - alarm[::-1]),

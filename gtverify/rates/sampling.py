@@ -1,20 +1,21 @@
-"""Random runs of a design under the random model, and how the likeliest answer fares on them."""
+"""Random runs of a design under the random model, and how the MAP decoder fares on them."""
 
 from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
-from numpy.typing import NDArray
 
+from gtverify.core.budget import Deadline
 from gtverify.core.decoder import trials_per_block
 from gtverify.core.matrix import Matrix
 from gtverify.core.model import Model
-from gtverify.core.sparse import Mask
-from gtverify.decoding.likeliest import likeliest
-from gtverify.decoding.pools import marked
+from gtverify.core.sparse import Ints, Mask
+from gtverify.decoding.map_search import find_map
+from gtverify.decoding.run import Run, nonzero
 
 _MAX_DRAWS_PER_BLOCK = 1 << 21
-LIKELY_BLOCK = 64
+MAX_MAP_BLOCK = 64
+"""The most runs to draw at once for the MAP decoder, which is too slow to need more."""
 
 
 def block_size(matrix: Matrix, model: Model) -> int:
@@ -27,7 +28,7 @@ def block_size(matrix: Matrix, model: Model) -> int:
 def draw(matrix: Matrix, model: Model, runs: int, random: np.random.Generator) -> tuple[Mask, Mask]:
     """The positive items (items x runs) and the positive pools (pools x runs) of independent runs."""
     if model.prevalence is None:
-        chosen, truth = _subsets(matrix.items, min(model.k or 0, matrix.items), runs, random)
+        chosen, truth = _draw_subsets(matrix.items, min(model.k or 0, matrix.items), runs, random)
         items, run_of = chosen.ravel(), np.tile(np.arange(runs), len(chosen))
     else:
         truth = random.random((matrix.items, runs)) < model.prevalence
@@ -48,7 +49,7 @@ def each_run(
     """The positives and the outcome of one run after another, drawn at most `block` at a time."""
     while True:
         truths, outcomes = draw(matrix, model, min(block, block_size(matrix, model)), random)
-        yield from zip(map(marked, truths.T), outcomes.T, strict=True)
+        yield from zip(map(nonzero, truths.T), outcomes.T, strict=True)
 
 
 def likely_failures(
@@ -59,11 +60,11 @@ def likely_failures(
     Each run has `positives` positive items if that is given, while the decoder's limit stays `model.k`.
     """
     drawn = model if positives is None else replace(model, k=positives, prevalence=None)
-    for truth, outcome in each_run(matrix, drawn, random, LIKELY_BLOCK):
-        yield likeliest(matrix, outcome, model).items != truth
+    for truth, outcome in each_run(matrix, drawn, random, MAX_MAP_BLOCK):
+        yield find_map(Run(matrix, outcome), model, Deadline())[0] != truth
 
 
-def _subsets(items: int, size: int, runs: int, random: np.random.Generator) -> tuple[NDArray[np.int64], Mask]:
+def _draw_subsets(items: int, size: int, runs: int, random: np.random.Generator) -> tuple[Ints, Mask]:
     """One uniform subset in each column, as positions and as a mask. Floyd's algorithm never draws again."""
     chosen, taken = np.empty((size, runs), np.int64), np.zeros((items, runs), bool)
     each = np.arange(runs)

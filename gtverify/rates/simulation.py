@@ -1,8 +1,8 @@
 """How often a decoder errs under the random model, by Monte Carlo."""
 
+import math
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from typing import Literal
 
 import numpy as np
 
@@ -10,23 +10,21 @@ from gtverify.core.arguments import one_of, whole_number
 from gtverify.core.budget import Budget, Deadline, Progress
 from gtverify.core.channels import generator
 from gtverify.core.decoder import batch_decoder
-from gtverify.core.display import Readable, with_context
+from gtverify.core.display import ReadableWith, Report
 from gtverify.core.errors import UndecidedError
 from gtverify.core.matrix import Matrix, MatrixLike, as_matrix
-from gtverify.core.model import Model, checked_model, decoding_model
+from gtverify.core.model import DecoderName, Model, checked_model, decoding_model
 from gtverify.core.probability import failure_bound
 from gtverify.core.rules import AdversaryLimits
-from gtverify.core.sparse import Mask
 from gtverify.core.verdicts import Verdict
+from gtverify.core.words import format_count, format_percent, format_upper_bound, paragraph
 from gtverify.decoding.explanations import Explainer
-from gtverify.decoding.likeliest import likeliest
-from gtverify.decoding.pools import marked
-from gtverify.rates.sampling import LIKELY_BLOCK, block_size, draw
+from gtverify.decoding.map_search import find_map
+from gtverify.decoding.run import Run, nonzero
+from gtverify.rates.sampling import MAX_MAP_BLOCK, block_size, draw
 from gtverify.rates.statistics import clopper_pearson
 from gtverify.verify.certify import certify
 from gtverify.verify.margins import bound_margin
-
-Decoder = Literal["distance", "likely"]
 
 CONFIDENCE = 0.95
 _MAX_EXPLAINED = 500
@@ -36,7 +34,7 @@ _CURVE_POINTS = 9
 
 
 @dataclass(frozen=True)
-class Simulation(Readable, words="simulation.describe", brief="decoder p trials failures"):
+class Simulation(ReadableWith[tuple[int, bool]], brief="decoder p trials failures"):
     """What was measured in random trials of one design and one decoder.
 
     Examples:
@@ -66,7 +64,7 @@ class Simulation(Readable, words="simulation.describe", brief="decoder p trials 
     """The chance that each item was positive, if k was not given."""
     specificity: float = 1.0
     """1 minus the chance that a pool turned positive by itself."""
-    decoder: Decoder = "distance"
+    decoder: DecoderName = "distance"
     """Which decoder was run."""
     explained: int = 0
     """How many trials were also given to `explain`: up to 500, as many as a fixed budget of work allows."""
@@ -85,6 +83,66 @@ class Simulation(Readable, words="simulation.describe", brief="decoder p trials 
         """The 95% Clopper-Pearson interval for the chance of failure. It holds even with no failures."""
         return clopper_pearson(self.trials, self.failures, (1 - CONFIDENCE) / 2)
 
+    def _describe(self, context: tuple[int, bool]) -> str:
+        """The context is the number of items, and whether the caller chose e."""
+        items, e_given = context
+        decoder = f"decoding at e = {self.e}" if self.decoder == "distance" else "the likeliest answer"
+        trials, width = format_count(self.trials, "trial"), len(f"{self.trials:,}")
+
+        def format_row(name: str, count: int) -> str:
+            return f"  {name:<26}{count:>{width},}  {format_percent(count / self.trials)}"
+
+        low, high = map(format_percent, self.interval)
+        table = (
+            f"{format_row('failures', self.failures)}, {CONFIDENCE:.0%} interval {low} to {high}\n"
+            f"{format_row('  with a positive missed', self.misses)}\n"
+            f"{format_row('  with a false alarm', self.false_alarms)}\n"
+            f"  {'proved bound':<{26 + width}}  "
+            f"{'none' if self.bound is None else format_upper_bound(self.bound)}"
+        )
+
+        if self.k is None:
+            setting = f"Each item is positive with chance {format_percent(self.prevalence or 0)}."
+        else:
+            setting = f"Each trial has {format_count(min(self.k, items), 'positive item')}, drawn at random."
+        setting += f" A positive shows in each of its pools with probability {self.p}."
+        if self.specificity < 1:
+            setting += f" A pool turns positive by itself with chance {format_percent(1 - self.specificity)}."
+        setting += f" {self._describe_bound(e_given)}"
+        if self.timed_out and not e_given:
+            setting += (
+                f" The search for e was cut short by --time-limit, so e = {self.e} may not be the largest."
+            )
+
+        unique = ""
+        if self.explained:
+            unique = (
+                f"The positives were the only explanation in {format_percent(self.unique / self.explained)} "
+                f"of the first {format_count(self.explained, 'trial')}, given their number, e = {self.e} and "
+                "no false pool."
+            )
+        headline = f"MEASURED  {decoder} failed in {format_percent(self.rate)} of {trials}"
+        return Report([headline, table, paragraph(setting), paragraph(unique)])
+
+    @property
+    def _can_be_bounded(self) -> bool:
+        return self.k is not None and self.specificity == 1 and self.decoder == "distance"
+
+    def _describe_bound(self, e_given: bool) -> str:
+        if not self._can_be_bounded:
+            return "The bound is only for the distance decoder, a fixed k and no false pools."
+        claim = f"({self.k}, {self.e})-disjunct"
+        if self.verdict is Verdict.PROVED:
+            choice = "" if e_given or self.timed_out else ", and no larger e is proved"
+            return f"The design is {claim}{choice}. The bound holds whichever items are positive."
+        choice = "" if e_given else " No e is proved, so 0 was used; -e sets another."
+        if self.verdict is Verdict.REFUTED:
+            return f"The design is not {claim}, so the bound does not apply.{choice}"
+        return (
+            f"The bound needs the design to be {claim}, and --time-limit ended before that was "
+            f"settled.{choice}"
+        )
+
 
 def simulate(
     matrix: MatrixLike,
@@ -94,7 +152,7 @@ def simulate(
     e: int | None = None,
     prevalence: float | None = None,
     specificity: float = 1.0,
-    decoder: Decoder = "distance",
+    decoder: DecoderName = "distance",
     trials: int = 10_000,
     seed: int | np.random.Generator | None = None,
     time_limit: float | None = None,
@@ -125,74 +183,95 @@ def simulate(
     """
     design, decoder = as_matrix(matrix), one_of("decoder", decoder, ("distance", "likely"))
     if prevalence is None:
-        model = decoding_model(k=k, prevalence=None, p=p, specificity=specificity)
+        model = decoding_model(k, None, p, specificity)  # which lets k pass the number of items
     else:
-        model = checked_model(design.items, k=k, prevalence=prevalence, p=p, specificity=specificity)
+        model = checked_model(design.items, k, prevalence, p, specificity)
     trials, random, e_given = whole_number("trials", trials, minimum=1), generator(seed), e is not None
-    usual = model.k if model.k is not None else int(np.ceil((model.prevalence or 0) * design.items))
+    k = math.ceil(model.prevalence * design.items) if model.prevalence else model.k or 0
     if e is None:
-        margin = bound_margin(design, usual, time_limit=time_limit, progress=progress)
+        margin = bound_margin(design, k, time_limit=time_limit, progress=progress)
         unproved = Verdict.UNKNOWN if margin.at_most else Verdict.REFUTED
         e, verdict = max(0, margin.at_least - 1), Verdict.PROVED if margin.at_least else unproved
         timed_out = margin.margin is None
     else:
         e = whole_number("e", e)
-        verdict = certify(design, usual, e, time_limit=time_limit, progress=progress).verdict
+        verdict = certify(design, k, e, time_limit=time_limit, progress=progress).verdict
         timed_out = verdict is Verdict.UNKNOWN
-    plan = Simulation(
-        model.k, e, model.p, verdict, None, trials, 0, 0, 0, model.prevalence, model.specificity, decoder
+    setting = Simulation(
+        **vars(model),
+        e=e,
+        verdict=verdict,
+        decoder=decoder,
+        timed_out=timed_out,
+        trials=trials,
+        bound=None,
+        failures=0,
+        misses=0,
+        false_alarms=0,
     )
-    run = _run(design, replace(plan, timed_out=timed_out), random, progress, _MAX_EXPLAINED)
-    return with_context(run, design.items, e_given)
+    return _run_trials(design, setting, random, progress, _MAX_EXPLAINED)._with_context(
+        (design.items, e_given)
+    )
 
 
-def curve(matrix: Matrix, run: Simulation, seed: int, progress: Progress | None = None) -> list[Simulation]:
-    """`run`, and the same trials at values of p on both sides of its own, in rising order."""
-    lowest = max(run.p / 4, min(0.8, 1 - 3 * (1 - run.p)))
+def sweep_p(
+    matrix: Matrix, middle: Simulation, seed: int, progress: Progress | None = None
+) -> list[Simulation]:
+    """`middle`, and the same simulation at values of p on both sides of its own, in rising order."""
+    lowest = max(middle.p / 4, min(0.8, 1 - 3 * (1 - middle.p)))
     values, gap = np.linspace(lowest, 1, _CURVE_POINTS, retstep=True)
-    random = generator(seed).spawn(1)[0]
-    others = [replace(run, p=p) for p in values.tolist() if abs(p - run.p) > gap / 3]
-    return sorted([run, *(_run(matrix, each, random, progress) for each in others)], key=lambda each: each.p)
+    curve, random = [middle], generator(seed).spawn(1)[0]
+    for p in values.tolist():
+        if abs(p - middle.p) > gap / 3:
+            curve.append(_run_trials(matrix, replace(middle, p=p), random, progress, 0))
+    return sorted(curve, key=lambda each: each.p)
 
 
-def _run(
+def _run_trials(
     matrix: Matrix,
-    plan: Simulation,
+    setting: Simulation,
     random: np.random.Generator,
     progress: Progress | None,
-    to_explain: int = 0,
+    max_explained: int,
 ) -> Simulation:
-    """`plan` with its counts and its bound. Every item is decoded in every trial, whatever was proved."""
-    model = Model(p=plan.p, specificity=plan.specificity, k=plan.k, prevalence=plan.prevalence)
-    distance, step = batch_decoder(matrix, plan.e), block_size(matrix, model)
-    step = min(step, LIKELY_BLOCK) if plan.decoder == "likely" else step
-    counts, unique, budget = np.zeros(3, np.int64), list[bool](), Budget(Deadline(), _WORK_TO_EXPLAIN)
-    for done in range(0, plan.trials, step):
-        truth, outcomes = draw(matrix, model, min(step, plan.trials - done), random)
-        reported = distance(outcomes) if plan.decoder == "distance" else _likeliest(matrix, outcomes, model)
+    """`setting` with its counts and its bound. Every item is decoded in every trial, whatever was proved."""
+    k, e, p, trials, by_map = setting.k, setting.e, setting.p, setting.trials, setting.decoder == "likely"
+    model = Model(p=p, specificity=setting.specificity, k=k, prevalence=setting.prevalence)
+    decode_by_distance = batch_decoder(matrix, e)
+    step = min(block_size(matrix, model), MAX_MAP_BLOCK if by_map else trials)
+    counts, unique, budget = np.zeros(3, int), list[bool](), Budget(Deadline(), _WORK_TO_EXPLAIN)
+    for done in range(0, trials, step):
+        size = min(step, trials - done)
+        truth, outcomes = draw(matrix, model, size, random)
+        if by_map:
+            reported = np.zeros_like(truth)
+            for trial in range(size):
+                items, _ = find_map(Run(matrix, outcomes[:, trial]), model, Deadline())
+                reported[list(items or ()), trial] = True
+        else:
+            reported = decode_by_distance(outcomes)
         missed, alarmed = (truth & ~reported).any(axis=0), (reported & ~truth).any(axis=0)
         counts += (missed | alarmed).sum(), missed.sum(), alarmed.sum()
+
         with suppress(UndecidedError):
-            for trial in range(min(truth.shape[1], to_explain - len(unique))):
+            for trial in range(min(size, max_explained - len(unique))):
                 budget.spend(len(matrix.by_item.values) // _ONES_PER_WORK)
-                positives = marked(truth[:, trial])
-                limits = AdversaryLimits(len(positives) if plan.k is None else plan.k, plan.e, 0)
+                positives = nonzero(truth[:, trial])
+                limits = AdversaryLimits(k or len(positives), e)
                 unique.append(
-                    Explainer(matrix, outcomes[:, trial], "auto", budget).is_only(positives, limits)
+                    Explainer(Run(matrix, outcomes[:, trial]), limits, budget, "auto").is_only(positives)
                 )
         if progress:
-            progress(f"trials at p = {plan.p:.4g}", done + truth.shape[1], plan.trials)
-    # The bound is about the distance decoder, at most k positives and no false pool.
-    bounded = plan.verdict is Verdict.PROVED and plan.decoder == "distance" and plan.specificity == 1
-    bound = failure_bound(matrix.weights, plan.k, plan.e, plan.p) if bounded and plan.k is not None else None
+            progress(f"trials at p = {p:.4g}", done + size, trials)
+
+    bounded = setting._can_be_bounded and setting.verdict is Verdict.PROVED
     failures, misses, false_alarms = counts.tolist()
-    run = replace(plan, bound=bound, failures=failures, misses=misses, false_alarms=false_alarms)
-    return replace(run, explained=len(unique), unique=sum(unique))
-
-
-def _likeliest(matrix: Matrix, outcomes: Mask, model: Model) -> Mask:
-    """Items x trials, from pools x trials."""
-    reported = np.zeros((matrix.items, outcomes.shape[1]), bool)
-    for trial, outcome in enumerate(outcomes.T):
-        reported[list(likeliest(matrix, outcome, model).items or ()), trial] = True
-    return reported
+    return replace(
+        setting,
+        bound=failure_bound(matrix.weights, k or 0, e, p) if bounded else None,
+        failures=failures,
+        misses=misses,
+        false_alarms=false_alarms,
+        explained=len(unique),
+        unique=sum(unique),
+    )

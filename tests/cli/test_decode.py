@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import gtverify as gt
-from gtverify.decoding import interpretation
+from gtverify.decoding import guarantee
 from tests.fake_clock import LIMIT, full_run, stopped_runs
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
@@ -277,7 +277,7 @@ def test_the_headline_counts_the_items_that_one_false_pool_leaves_undecided(cli,
     }
 
 
-@pytest.mark.parametrize(("more", "code", "seconds"), [((), 0, 2), (("--time-limit", 100), 3, 80)])
+@pytest.mark.parametrize(("more", "code", "seconds"), [((), 0, 2), (("--time-limit", 100), 3, 50)])
 def test_a_hard_guarantee_is_sought_briefly_unless_time_is_given(cli, monkeypatch, more, code, seconds):
     limits = []
 
@@ -285,8 +285,8 @@ def test_a_hard_guarantee_is_sought_briefly_unless_time_is_given(cli, monkeypatc
         limits.append(time_limit)
         return gt.certify(matrix, k, e, time_limit=1e-9)
 
-    monkeypatch.setattr(interpretation, "bound_margin", lambda *_, **__: gt.Margin(2, 0, 7))
-    monkeypatch.setattr(interpretation, "certify", never_settles)
+    monkeypatch.setattr(guarantee, "bound_margin", lambda *_, **__: gt.Margin(2, 0, 7))
+    monkeypatch.setattr(guarantee, "certify", never_settles)
     run = full_run(lambda: cli("decode", *CT, "-k", 2, "-e", 1, "--json", *more))
     assert (run.code, run.json["guaranteed"], run.json["positive"]) == (code, None, [72, 216])
     assert max(limits) == pytest.approx(seconds, rel=0.01)

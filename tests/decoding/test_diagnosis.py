@@ -27,7 +27,7 @@ def cases(how_many):
 
 def check_calls(found, matrix, outcome, failed):
     """There is a call only if some explanation exists, and it holds in all, even with one false pool."""
-    limits = found._evidence.proof.explanations
+    limits = found.evidence.proof.explanations
     assert sorted(found.positive + found.negative + found.undecided) == list(range(matrix.items))
     assert set(found.retest) <= set(found.undecided)
     if not explanations(matrix, outcome, limits.k, limits.e, limits.false_pools, failed):
@@ -43,7 +43,7 @@ def test_calls_survival_and_repairs_agree_with_enumeration():
     kinds = Counter()
     for matrix, outcome, limits in cases(250):
         found = full_run(lambda: gt.diagnose(matrix, outcome, **limits))  # noqa: B023
-        proof, failed = found._evidence.proof, limits["failed"]
+        proof, failed = found.evidence.proof, limits["failed"]
         asked = np.array([proof.explanations.k, proof.explanations.e, proof.explanations.false_pools])
         kinds["guaranteed" if proof.by_design else proof.explanations.verdict] += 1
         assert found.finished
@@ -80,7 +80,7 @@ def test_wherever_time_runs_out_each_call_is_true_and_is_made_by_the_full_run(ti
             check_calls(found, matrix, outcome, limits["failed"])
             assert set(found.positive) <= set(full.positive)
             assert set(found.negative) <= set(full.negative)
-            same_e = found._evidence.proof.decoding.e == full._evidence.proof.decoding.e
+            same_e = found.evidence.proof.decoding.e == full.evidence.proof.decoding.e
             assert found == full or not found.finished or (time_limit is None and not same_e)
             unfinished += not found.finished
     assert unfinished or jump == 3

@@ -10,6 +10,7 @@ from gtverify.core.budget import Budget, Deadline
 from gtverify.core.rules import AdversaryLimits
 from gtverify.decoding import explanations as module
 from gtverify.decoding.explanations import Explainer, explain
+from gtverify.decoding.run import Run
 from tests.cases import constant_weight, polynomials
 from tests.decoding.support import explanations, random_run
 
@@ -55,8 +56,10 @@ def test_the_engines_agree_where_the_search_must_branch():
 def test_a_rival_is_found_exactly_when_there_is_one():
     for matrix, outcome, _, limits, _ in cases(400, seed=2):
         if every := explanations(matrix, outcome, *limits):
-            explainer = Explainer(matrix, outcome, "search", Budget(Deadline()))
-            assert explainer.is_only(every[-1], AdversaryLimits(*limits)) == (len(every) == 1)
+            explainer = Explainer(
+                Run(matrix, outcome), AdversaryLimits(*limits), Budget(Deadline()), "search"
+            )
+            assert explainer.is_only(every[-1]) == (len(every) == 1)
 
 
 def test_wherever_time_runs_out_nothing_false_is_claimed(monkeypatch):
@@ -100,7 +103,7 @@ def test_an_outcome_keeps_its_failed_pools():
 
 @pytest.mark.parametrize("claim", [[], [2], [0, 1, 2]])
 def test_a_wrong_claim_of_an_engine_is_a_fault_and_never_an_answer(claim, monkeypatch):
-    monkeypatch.setattr(module, "search", lambda *_: [claim])
+    monkeypatch.setattr(module, "branch_and_bound", lambda *_: [claim])
     with pytest.raises(gt.InternalError):
         explain(np.eye(3), [1, 1, 0], 2)
 

@@ -13,7 +13,7 @@ from gtverify import designs
 from gtverify.core.errors import InputError
 from gtverify.core.matrix import Matrix
 from gtverify.rates import sampling, simulation
-from gtverify.rates.simulation import curve, simulate
+from gtverify.rates.simulation import simulate, sweep_p
 from tests import naive
 
 TRIALS = 20_000
@@ -101,7 +101,7 @@ def test_the_interval_ends_where_the_count_becomes_a_tail_of_two_and_a_half_perc
 
 
 def test_every_set_of_positives_is_equally_likely():
-    drawn, _ = sampling._subsets(5, 3, 20_000, np.random.default_rng(0))
+    drawn, _ = sampling._draw_subsets(5, 3, 20_000, np.random.default_rng(0))
     counts = Counter(map(frozenset, drawn.T.tolist()))
     assert set(counts) == set(map(frozenset, combinations(range(5), 3)))
     assert all(abs(count - 2000) < 200 for count in counts.values())
@@ -119,7 +119,7 @@ def test_a_seed_repeats_a_run_and_a_curve_passes_through_it():
     matrix = Matrix(np.eye(4))
     run = simulate(matrix, 2, 0.8, trials=2000, seed=3)
     assert run == simulate(matrix, 2, 0.8, trials=2000, seed=np.random.default_rng(3))
-    runs = curve(matrix, run, 3)
+    runs = sweep_p(matrix, run, 3)
     assert run in runs[1:-1]
     assert [each.rate for each in runs] == pytest.approx([1 - each.p**2 for each in runs], abs=0.05)
 

@@ -10,8 +10,8 @@ from gtverify.core.errors import InputError
 from gtverify.core.matrix import Matrix
 from gtverify.core.probability import failure_bound
 from gtverify.core.verdicts import Margin
-from gtverify.decoding import interpretation as decoding
-from gtverify.decoding.interpretation import interpret
+from gtverify.decoding import guarantee
+from gtverify.decoding.diagnosis import interpret
 from tests import naive
 
 
@@ -116,7 +116,7 @@ def test_the_answer_does_not_depend_on_how_much_the_first_look_at_the_margin_fin
     noise = data.draw(st.sampled_from([{"e": 0}, {"e": 1}, {"p": 0.8}]))
     full = interpret(matrix, outcome, k, **noise)
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(decoding, "bound_margin", lambda *_, **__: Margin(k, 0, 99))
+        patch.setattr(guarantee, "bound_margin", lambda *_, **__: Margin(k, 0, 99))
         lean = interpret(matrix, outcome, k, **noise)
     assert (lean.e, lean.guaranteed, lean.sure) == (full.e, full.guaranteed, full.sure)
     assert lean.margin.at_least <= full.margin.margin <= lean.margin.at_most
@@ -126,7 +126,7 @@ def test_the_answer_does_not_depend_on_how_much_the_first_look_at_the_margin_fin
 def test_a_recipe_proves_no_more_than_is_left_after_failed_pools(failed, monkeypatch):
     matrix = designs.reed_solomon(25, 2, 2, q=5)
     exact = naive.margin(np.delete(matrix, failed, axis=0), 2)
-    monkeypatch.setattr(decoding, "bound_margin", lambda *_, **__: Margin(2, 0, 99))
+    monkeypatch.setattr(guarantee, "bound_margin", lambda *_, **__: Margin(2, 0, 99))
     assert interpret(matrix, np.ones(matrix.pools), 2, 0, failed=failed).margin.at_least == exact
 
 

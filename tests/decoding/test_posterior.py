@@ -6,10 +6,9 @@ import pytest
 from gtverify import InputError, Matrix
 from gtverify.core.budget import Deadline
 from gtverify.core.model import Model
-from gtverify.core.outcomes import as_outcome
-from gtverify.decoding import likeliest, likelihood
-from gtverify.decoding.likelihood import chances, most_likely
-from gtverify.decoding.pools import without
+from gtverify.decoding import map_search, posterior
+from gtverify.decoding.posterior import chances, most_likely
+from gtverify.decoding.run import as_run
 from tests.decoding.support import random_run, weights
 
 
@@ -33,7 +32,7 @@ def test_no_set_is_likelier_than_the_likeliest():
 
 
 def test_the_fallback_nearly_always_finds_the_likeliest(monkeypatch):
-    monkeypatch.setattr(likeliest, "_WORK", -1)
+    monkeypatch.setattr(map_search, "_MAX_WORK", -1)
     possible = [case for case in cases(60, [0.05]) if max(case[2].values())]
     best = [t[tuple(most_likely(*run, **model))] > 0.999 * max(t.values()) for run, model, t in possible]
     assert np.mean(best) > 0.9
@@ -42,17 +41,14 @@ def test_the_fallback_nearly_always_finds_the_likeliest(monkeypatch):
 def test_a_set_is_called_exact_only_if_none_is_likelier_wherever_the_work_runs_out(monkeypatch):
     said = Counter()
     for (matrix, outcome), model, table in cases(100, [None, 0.05], [0, 2, 12]):
-        results = as_outcome(matrix, outcome, model.pop("failed"))
+        run = as_run(matrix, outcome, model.pop("failed"))
         for steps in (-1, 1, 4):
-            monkeypatch.setattr(likeliest, "_WORK", steps * likeliest._WORK_PER_NODE)
-            late = Deadline(1e-9 if steps < 0 else None)
-            found = likeliest.likeliest(
-                without(matrix, results.failed), results.positive, Model(**model), late
-            )
-            assert found.items is None or table[found.items] > 0
-            if found.exact:
-                assert table.get(found.items, 0) == pytest.approx(max(table.values()), rel=1e-5, abs=0)
-            said[found.exact] += 1
+            monkeypatch.setattr(map_search, "_MAX_WORK", steps * map_search._WORK_PER_NODE)
+            items, exact = map_search.find_map(run, Model(**model), Deadline(1e-9 if steps < 0 else None))
+            assert items is None or table[items] > 0
+            if exact:
+                assert table.get(items, 0) == pytest.approx(max(table.values()), rel=1e-5, abs=0)
+            said[exact] += 1
     assert min(said[True], said[False]) > 50
 
 
@@ -64,7 +60,7 @@ def test_sampling_shares_the_chance_between_rivals_that_no_swap_joins(monkeypatc
     )
     asked = matrix, np.arange(12) < 9, 0.001, 0.3
     exact = chances(*asked).items
-    monkeypatch.setattr(likelihood, "exact_chances", lambda *_: None)
+    monkeypatch.setattr(posterior, "exact_marginals", lambda *_: None)
     assert 0.1 < exact[5] < exact[0] < 0.9
     assert chances(*asked).items == pytest.approx(exact, abs=0.05)
 
@@ -72,7 +68,7 @@ def test_sampling_shares_the_chance_between_rivals_that_no_swap_joins(monkeypatc
 @pytest.mark.parametrize(("exact", "how_many", "error"), [(True, 150, 1e-9), (False, 20, 0.06)])
 def test_chances_agree_with_enumeration(exact, how_many, error, monkeypatch):
     if not exact:
-        monkeypatch.setattr(likelihood, "exact_chances", lambda *_: None)
+        monkeypatch.setattr(posterior, "exact_marginals", lambda *_: None)
     for run, model, table in cases(how_many, [0.02, 0.3]):
         if total := sum(table.values()):
             found = chances(*run, **model)

@@ -1,21 +1,24 @@
-"""A list: each row names what is in a pool, or what an item is in. A pair is such a list, of one member."""
+"""Reads a list, in which each row names an owner and its members: a pool and its items, or the reverse.
+
+Most of this file refuses the ways in which a list can pass for another design than the one that was meant.
+Nearly all of them would split one item into several or invent a pool, and either makes a design look better.
+"""
 
 import re
+from array import array
+from collections import Counter, defaultdict
 from collections.abc import Collection
-from dataclasses import replace
-from functools import partial
-from itertools import islice
+from itertools import chain, count, islice
+from string import ascii_lowercase
 
 import numpy as np
-from numpy.typing import NDArray
 
 from gtverify.core.arguments import option
 from gtverify.core.errors import InputError
 from gtverify.core.labels import printable
 from gtverify.core.matrix import Matrix
 from gtverify.core.orientation import ROLES, Role, opposite, role_of_label, rows_by_labels, words_of
-from gtverify.core.sparse import CSR, Mask
-from gtverify.formats import list_checks
+from gtverify.core.sparse import CSR, Ints, Mask, Positions
 from gtverify.formats.cells import (
     ENOUGH,
     UNCALCULATED,
@@ -25,298 +28,486 @@ from gtverify.formats.cells import (
     is_plural,
     is_title,
     is_well,
+    label_of,
     mark_of,
-    role_of_heading,
-    role_of_title,
     shown,
-    shown_all,
+    stem,
     whole,
 )
-from gtverify.formats.design_rows import (
+from gtverify.formats.headers import ignored_columns, refuse_unless_ignored
+from gtverify.formats.left_out import (
     FAILURE,
     MAX_TITLES,
     ROSTERS,
-    Candidate,
     check_left_out,
     check_no_failure,
-    doubt,
     header_of,
+    row_in_doubt,
     split_rows,
 )
-from gtverify.formats.headers import columns_named, ignored_columns, refuse_unless_ignored
 from gtverify.formats.limits import check_shape
-from gtverify.formats.list_columns import ListLayout, layouts_of
-from gtverify.formats.list_entries import Entries
-from gtverify.formats.numbering import arranged, from_roster, in_no_pool, is_numbering
+from gtverify.formats.list_layouts import (
+    ListLayout,
+    ListRows,
+    ask_for_columns,
+    find_layout,
+    names_both_roles,
+    split_members,
+    without_star,
+)
+from gtverify.formats.numbering import describe_empty_items, fill_gaps, is_numbering, loosely, natural
 from gtverify.formats.options import Options
-from gtverify.formats.row_shapes import ListShapes
 from gtverify.formats.table import Frame, NoDesignError, Part, Row
 
-_Rosters = dict[Role, list[str]]
-_NOTHING = re.compile(r"(0+([.,]0*)?|false|no|n|f)\s*(.?l)?|fail.*|error.*", re.IGNORECASE)
-_AMOUNTS = {"value", "volume", "vol", "amount", "weight", "count", "freq", "included", "member", "present"}
-_MEASURED = re.compile(r"\d[.,:/]\d|\d{4}-\d\d-\d\d\b")  # a decimal, a time or a date
+_AMOUNT_HEADINGS = {
+    "value",
+    "volume",
+    "vol",
+    "amount",
+    "weight",
+    "count",
+    "freq",
+    "included",
+    "member",
+    "present",
+}
+_NO_AMOUNT = re.compile(r"(?i)(0+([.,]0*)?|false|no|n|f)\s*(.?l)?|fail.*|error.*")
+_MEASUREMENT = re.compile(r"\d[.,:/]\d|\d{4}-\d\d-\d\d\b")  # a decimal, a time or a date
+_RANGE = re.compile(r"(\D+)\d+\s*(?:[-\u2013]|\.\.+|to)\s*\1\d+")  # as in S1-S8
+_WORDS = re.compile(r"(?!')(?=.*[^\W\d]{2})\D+")
+_ONE_WORD = re.compile(r"[\w-]+")
 
 
-def has_header(frame: Frame) -> bool:
+def has_list_header(frame: Frame) -> bool:
     """Whether the table has one column of pools and one of items, which no grid has."""
+    last = frame.body[-1]
     for row in frame.body[:MAX_TITLES]:
-        cells = row.cells[:ENOUGH]
-        if set(map(role_of_title, cells)) >= set(ROLES):
-            marked = [
-                cell
-                for at, cell in enumerate(cells)
-                if not is_title(cell) and mark_of(frame.body[-1].cell(at) or "0")
-            ]
-            if not in_series(marked) and ListShapes(frame, Options()).fits_as_header(row):
-                return True
+        if names_both_roles(row.cells) and ListRows(frame, Options()).fits_as_header(row):
+            cells = enumerate(row.cells[:ENOUGH])
+            return not in_series(
+                [cell for at, cell in cells if not is_title(cell) and mark_of(last.cell(at) or "0")]
+            )
     return False
 
 
-def candidates(frame: Frame, options: Options, title: str) -> list[Candidate]:
-    """Each way in which the table could be a list."""
-    shapes = ListShapes(frame, options)
-    header = header_of(frame, shapes, options)
-    if shapes.names and not (header and shapes.fits_as_header(header)):
-        headings = (header_of(frame, ListShapes(frame, Options()), options) or frame.body[0]).cells
-        missing = next((name for name in shapes.names if not columns_named(headings, name)), shapes.names[0])
-        raise NoDesignError(f"there is no column {shown(missing)}. The columns are {shown_all(headings, 30)}")
-    inner = split_rows(frame, header, shapes, options)
-    layouts = layouts_of(inner, options)
-    if header and not (options.labels or options.names_columns) and _may_be_row(header, inner):
-        choices = {"both": "the header", "left": "a row"}
-        layouts = [
-            replace(layouts[0], choice=f"{option('labels', value)} if {frame.table.place(header)} is {what}")
-            for value, what in choices.items()
-        ]
-    return [
-        Candidate(partial(_matrix_in, each, shapes, options, title), each.frame, each.choice)
-        for each in layouts
-    ]
-
-
-def _may_be_row(header: Row, frame: Frame) -> bool:
-    """The header "name,P1,P2" may be an item, but "sample,Pool 1,Pool 2" numbers the places for members."""
-    cells = header.cells[1:]
-    numbered = is_numbering(cells) and (all(map(role_of_heading, cells)) or all(map(str.isdecimal, cells)))
-    if not frame.body or is_title(header.cell(1)) or (numbered and frame.width == len(header.cells) > 2):
-        return False
-    return ListShapes(frame, Options()).has_members(header)
-
-
-def _with_members_split(layout: ListLayout) -> ListLayout:
-    """`layout` without a last row of totals, and knowing whether the members of a row share one cell."""
-    frame = layout.frame
-    if len(layout.owner) == 1 and frame.body and is_count(frame.body[-1].label(layout.owner)):
-        frame = frame.giving(Part.TOTALS, frame.body[-1:])
-    cells = [layout.member_cells(row) for row in frame.body[: 5 * ENOUGH]]
-    decimals = all(re.fullmatch(r"\d+,0+", cell) for each in cells for cell in each)
-    listed = {opposite(ROSTERS[row.cells[0]]) for row in frame.rows(Part.ROSTER)}
-    return replace(
-        layout,
-        frame=frame,
-        plural=not frame.headings or any(is_plural(frame.heading(group[0])) for group in layout.members),
-        shared_cell=not decimals and layout.rows_are not in listed and all(len(each) <= 1 for each in cells),
-    )
-
-
-def _matrix_in(layout: ListLayout, shapes: ListShapes, options: Options, title: str) -> Matrix:
-    """The design, with every label and count checked."""
-    layout = _with_members_split(layout)
-    frame, entries, rosters = layout.frame, Entries(layout), _Rosters()
-    for row in frame.rows(Part.ROSTER):
-        rosters.setdefault(ROSTERS[row.cells[0]], []).extend(row.cells[1:])
-    if not entries.members and not rosters:
-        raise NoDesignError("there is no grid of 0s and 1s here, and no list of pools or items")
-    list_checks.check_rows(entries)
-    if (role := _role(entries, options, title)) is None:
-        raise _no_role(frame.body)
-    if not rosters:  # with those, any label that is not in them is refused
-        list_checks.check_members(entries)
-        list_checks.check_owners(entries)
-        if role == "items" and options.labels != "none":
-            list_checks.check_ends(entries)
-        if not options.names_columns:
-            list_checks.check_is_a_design(entries, role, asked=options.rows is not None)
-    if options.labels is None:
-        list_checks.check_is_not_pairs(entries, role, frame.notes)
-        list_checks.check_first_row(entries, options)
-    if role == "items" and frame.body and not layout.owner:
-        entries = _with_empty_items(entries, options)
-    if layout.guessed and frame.headings and layout.owner:
-        sides = layout.owner, [column for group in layout.members for column in group]
-        names = [shown_all((frame.heading(at) or str(at + 1) for at in side), 3) for side in sides]
-        frame.notes.append(f"took the {role} from {names[0]} and the {opposite(role)} from {names[1]}")
-    if entries.flagged:
-        frame.notes.append("read a * after a number as a flag, and not as part of its label")
-    matrix = _matrix(entries, role, options, rosters)
-    _check_totals(entries, options)
-    # With no labels, a name alone could be the one member of a pool.
+def read_list(frame: Frame, options: Options, title: str) -> Matrix:
+    """The design in a list. `title` is a name that its rows go by outside the table."""
+    classifier = ListRows(frame, options)
+    header = header_of(frame, classifier, options)
+    if classifier.named_columns and not header:  # the usual header serves to tell the user what there is
+        header = header_of(frame, ListRows(frame, Options()), options) or frame.body[0]
+    layout = find_layout(split_rows(frame, header, classifier, options), options)
+    reader = _ListReader(layout, options)
+    role = reader.role_of_owners(title)
+    matrix = reader.read(role)
+    # Where owners have no labels, a name alone could be the one member of a pool.
     named = role == "items" if layout.owner else role == "pools" and not in_series(matrix.item_labels)
-    check_left_out(frame, shapes, matrix, options, named=named)
+    check_left_out(reader.frame, classifier, matrix, options, named=named, listed=True)
     return matrix
 
 
-def _no_role(rows: list[Row]) -> InputError:
-    pairs = f", or {option('pool_column')} and {option('item_column')} if each is one pair"
-    return NoDesignError(
-        f"this is a list, and nothing in it says what a row is. Give {option('rows', 'pools')} if each lists "
-        f"the items of a pool, or {option('rows', 'items')} if each lists the pools of an item"
-        + (pairs if all(len(row.cells) == 2 for row in rows) else "")
-    )
+class _ListReader:
+    """Numbers the distinct owners and members in the order of their first use, and checks them as arrays."""
 
+    def __init__(self, layout: ListLayout, options: Options) -> None:
+        frame = layout.frame
+        if len(layout.owner) == 1 and frame.body and is_count(frame.body[-1].label(layout.owner)):
+            frame = frame.giving(Part.TOTALS, frame.body[-1:])
+        self.frame, self.layout, self.options = frame, layout, options
+        self.table, self.rows = frame.table, frame.body
+        self.rosters: dict[Role, list[str]] = defaultdict(list)
+        for row in frame.rows(Part.ROSTER):
+            self.rosters[ROSTERS[row.cell(0)]] += row.cells[1:]
 
-def _role(entries: Entries, options: Options, title: str) -> Role | None:
-    """What an owner is."""
-    frame, told, asked = entries.frame, entries.layout.rows_are, options.rows
-    if told and asked and (not frame.headings or entries.paired):
-        frame.notes.append(f"{option('rows', asked)} does not apply here: the columns say which is which")
-        return told
-    if told and asked and told != asked:
-        frame.notes.append(
-            f"the header says that the rows are {told}, but {option('rows', asked)} overrides it"
+        self.plural = not frame.headings or any(
+            is_plural(frame.heading(group[0])) for group in layout.members
         )
-    if asked or told:
-        return asked or told
-    owners, members = (list(islice(side, 5 * ENOUGH)) for side in (entries.owners, entries.members))
-    if role := rows_by_labels(owners, members, title if is_title(title) else ""):
-        frame.notes.append(f"the labels say that each row is one of the {role}")
-    return role
+        """Whether the header allows several members to a row."""
+        some = [layout.member_cells(row) for row in self.rows[: 5 * ENOUGH]]
+        decimals = all(re.fullmatch(r"\d+,0+", cell) for cell in chain(*some))
+        in_roster = layout.rows_are and opposite(layout.rows_are) in self.rosters
+        self.share_a_cell = not (decimals or in_roster or any(cells[1:] for cells in some))
+        """Whether the members of a row are all in one cell."""
 
-
-def _check_totals(entries: Entries, options: Options) -> None:
-    """A last row of totals counts the pools, the items or the pairs."""
-    frame, sums = entries.frame, {len(entries.member_ids), len(entries.owners), len(entries.members)}
-    for row in frame.rows(Part.TOTALS):
-        cells = entries.layout.members_of(row)
-        named = row.cell(0) in entries.owners or cells[1:] or not row.filled[1:]
-        if named or any(whole(cell.split()[0]) not in sums for cell in cells):
-            raise doubt(frame, row, "is no total of the rows above", options)
-        frame.notes.extend(frame.skipped([row]))
-
-
-def _with_empty_items(entries: Entries, options: Options) -> Entries:
-    """Where rows have no labels, an item in no pool is a blank row. `items` says whether blanks are such."""
-    frame, rows = entries.frame, entries.rows
-    inside = [row for row in frame.table.blank_rows if rows[0].line < row.line < rows[-1].line]
-    if options.items is None and inside:
-        remedy = f"if it is an item in no pool, give {option('items', len(rows) + len(inside))}"
-        frame.notes.append(f"{frame.table.place(inside[0])} is blank; {remedy}")
-    if options.items is None or options.items < len(rows) + max(len(inside), 1):
-        return entries
-    frame.notes.append(in_no_pool(options.items - len(rows), options.items))
-    rows = sorted(rows + inside, key=lambda row: row.line)
-    rows += [Row.of(rows[-1].line, ())] * (options.items - len(rows))
-    return Entries(replace(entries.layout, frame=frame.recut(rows)))
-
-
-def _matrix(entries: Entries, role: Role, options: Options, rosters: _Rosters) -> Matrix:
-    def side(cells: Collection[str], role: Role, *, in_order: bool) -> tuple[list[str], NDArray[np.int64]]:
-        if role in rosters:
-            labels, positions = from_roster(cells, rosters[role], role, entries.blame)
-        else:
-            labels, positions = arranged(
-                cells, role, options, entries.frame.notes, entries.blame, in_order=in_order
+        self.owners: dict[str, int] = defaultdict(count().__next__)
+        self.members: dict[str, int] = defaultdict(count().__next__)
+        self.owner_ids: Positions = np.arange(len(self.rows))
+        if layout.owner:
+            self.owner_ids = np.fromiter(
+                (self.owners[row.label(layout.owner)] for row in self.rows), np.int32
             )
-        return labels, np.array(positions, np.int64)
+        self.member_ids, self.lengths = self._number_members()
+        """The members of all rows, end to end, and how many each row has."""
+        self.longest = self.lengths.max(initial=0)
+        self.paired = bool(layout.owner) and len(self.owners) < len(self.rows)
+        """Whether an owner has several rows, as in a list of pairs."""
+        if not self.members and not self.rosters:
+            raise NoDesignError("there is no grid of 0s and 1s here, and no list of pools or items")
+        self._check_rows()
 
-    kept = np.repeat(_rows_that_hold(entries, role, options), entries.lengths)
-    owner_labels, owner_at = None, np.arange(len(entries.rows))
-    if entries.layout.owner:
-        in_order = not entries.paired and (entries.layout.plural or entries.longest > 1)
-        owner_labels, owner_at = side(entries.owners, role, in_order=in_order)
-    member_labels, member_at = side(entries.members, opposite(role), in_order=False)
-    shape = len(owner_labels or entries.rows), len(member_labels)
-    check_shape(*shape)
-    owners, members = np.repeat(owner_at[entries.owner_ids], entries.lengths), member_at[entries.member_ids]
-    list_checks.check_repeats(entries, owners * shape[1] + members)
-    if role == "items":
-        by_item = CSR.from_pairs(owners[kept], members[kept], *shape)
-        return Matrix.from_lists(by_item, pool_labels=member_labels, item_labels=owner_labels)
-    by_item = CSR.from_pairs(members[kept], owners[kept], *shape[::-1])
-    return Matrix.from_lists(by_item, pool_labels=owner_labels, item_labels=member_labels)
+    def _number_members(self) -> tuple[Positions, Positions]:
+        columns = list(chain(*self.layout.members))
+        if len(columns) == 1 and {len(row.cells) for row in self.rows} == {len(self.frame.headings)}:
+            cells = [row.cell(columns[0]) for row in self.rows]
+            if all(
+                map(_ONE_WORD.fullmatch, set(cells))
+            ):  # plain pairs, which this reads several times faster
+                return np.fromiter(map(self.members.__getitem__, cells), np.int32), np.ones(
+                    len(cells), np.int32
+                )
+        ids, lengths = array("i"), array("i")
+        for members in map(self._members_of, self.rows):
+            ids.extend(map(self.members.__getitem__, members))
+            lengths.append(len(members))
+        return np.asarray(ids), np.asarray(lengths)
 
+    def _members_of(self, row: Row) -> list[str]:
+        cells = self.layout.member_cells(row)
+        if cells and cells[0][0] in "[{(" and cells[-1][-1] in "]})":
+            parts = ",".join(cells)[1:-1].split(",")
+            cells = [member for part in parts for member in split_members(part.strip(" '\""))]
+        elif self.share_a_cell and len(cells) == 1 and not cells[0].startswith("'"):
+            cells = split_members(cells[0], plural=self.plural)
+        if "*" not in "".join(cells):
+            return cells
+        note = "read a * after a number as a flag, and not as part of its label"
+        if (members := list(map(without_star, cells))) != cells and note not in self.frame.notes:
+            self.frame.notes.append(note)
+        return members
 
-def _rows_that_hold(entries: Entries, role: Role, options: Options) -> Mask:
-    """Check the other columns. Gives every row but the pairs whose amount is 0."""
-    layout, frame, holding = entries.layout, entries.frame, np.ones(len(entries.rows), bool)
-    taken, unused = {*layout.owner, *(column for group in layout.members for column in group)}, []
-    # A whole grid may have been saved as pairs.
-    every_pair = entries.paired and len(entries.rows) == len(entries.owners) * len(entries.members)
-    ignored = ignored_columns(frame, options)
-    for column, heading in enumerate(frame.headings):
-        if column in taken or column in ignored:
-            continue
-        cells = [row.cell(column) for row in entries.rows]
-        named = _AMOUNTS & set(words_of(heading)) and role_of_label(heading) is None
-        if entries.longest <= 1 and (named or (every_pair and all(map(mark_of, cells)))):
-            _check_amounts_known(entries, column, cells)
-            none = np.array([bool(_NOTHING.fullmatch(cell)) for cell in cells], bool)
-            if none.all():
-                cause = f"{shown(heading)} is 0 on every row"
-                refuse_unless_ignored(frame, column, f"{cause}, so the pools may be empty", options)
-                continue
-            if none.any():
-                frame.notes.append(f"left out the {none.sum():,} pairs whose {shown(heading)} is 0")
-            holding &= ~none
-        elif is_count(heading) and not entries.paired:
-            for row, cell, length in zip(entries.rows, cells, entries.lengths.tolist(), strict=True):
-                if whole(cell) != length and cell != UNCALCULATED:
-                    raise frame.table.error(
-                        row, column, f"the count is {shown(cell)}, but the row lists {length}"
-                    )
+    def _error_at_label(self, cell: str, message: str) -> InputError:
+        """An error at the first place where `cell` is an owner or a member."""
+        for row in self.rows:
+            if label_of(cell) in map(label_of, [row.label(self.layout.owner), *self._members_of(row)]):
+                return self.table.error(row, row.cells.index(cell) if cell in row.cells else None, message)
+        return InputError(message)
+
+    def _row_of(self, entry: int) -> Row:
+        """The row in which `member_ids[entry]` stands."""
+        return self.rows[np.searchsorted(np.cumsum(self.lengths), entry, "right")]
+
+    def role_of_owners(self, title: str) -> Role:
+        """Whether each row is a pool or an item."""
+        told, asked, notes = self.layout.rows_are, self.options.rows, self.frame.notes
+        if told and asked and (not self.frame.headings or self.paired):
+            notes.append(f"{option('rows', asked)} does not apply here: the columns say which is which")
+            return told
+        if told and asked and told != asked:
+            notes.append(
+                f"the header says that the rows are {told}, but {option('rows', asked)} overrides it"
+            )
+        if role := asked or told:
+            return role
+        owners, members = (list(islice(side, 5 * ENOUGH)) for side in (self.owners, self.members))
+        if role := rows_by_labels(owners, members, title if is_title(title) else ""):
+            notes.append(f"the labels say that each row is one of the {role}")
+            return role
+        raise NoDesignError(
+            f"this is a list, and nothing in it says what a row is. Give {option('rows', 'pools')} if each "
+            f"lists the items of a pool, or {option('rows', 'items')} if each lists the pools of an item, or "
+            f"{option('pool_column')} and {option('item_column')} if each is one pair"
+        )
+
+    def read(self, role: Role) -> Matrix:
+        """The design, where each owner is one of `role`."""
+        frame, layout, options = self.frame, self.layout, self.options
+        if not self.rosters:  # with those, any label that is not in them is refused
+            self._check_members(role)
+            if not options.names_columns:
+                self._check_is_a_design(role)
+        if options.labels is None and not frame.header:
+            self._check_without_header(role)
+        if layout.guessed and frame.headings and layout.owner:
+            names = [
+                shown(frame.heading(at) or str(at + 1)) for at in (layout.owner[0], layout.members[0][0])
+            ]
+            frame.notes.append(f"took the {role} from {names[0]} and the {opposite(role)} from {names[1]}")
+        kept = np.repeat(self._check_other_columns(role), self.lengths)
+
+        owner_labels = None
+        if layout.owner:
+            in_order = not self.paired and (self.plural or self.longest > 1)
+            owner_labels, positions = self._arrange(self.owners, role, in_order=bool(in_order))
+            owner_count, owners = len(owner_labels), positions[self.owner_ids]
         else:
-            unused.append(column)
-            check_no_failure(frame, column, options)
-            _check_tells_nothing_apart(entries, role, column, options)
-    frame.notes.extend(frame.left_out(unused))
-    return holding
+            owner_count, owners = self._place_unlabelled_rows(role)
+        member_labels, positions = self._arrange(self.members, opposite(role), in_order=False)
+        shape = owner_count, len(member_labels)
+        check_shape(*shape)
+        owners, members = np.repeat(owners, self.lengths), positions[self.member_ids]
+        self._check_no_repeats(owners * shape[1] + members)
+        self._check_totals()
+        if role == "items":
+            by_item = CSR.from_pairs(owners[kept], members[kept], *shape)
+            return Matrix.from_lists(by_item, pool_labels=member_labels, item_labels=owner_labels)
+        by_item = CSR.from_pairs(members[kept], owners[kept], *shape[::-1])
+        return Matrix.from_lists(by_item, pool_labels=owner_labels, item_labels=member_labels)
 
+    def _arrange(self, cells: Collection[str], role: Role, *, in_order: bool) -> tuple[list[str], Ints]:
+        """All labels of one role, and the position of each of `cells` among them. S2 sorts before S10."""
+        plain_numbers = all(
+            cell.isascii() and cell.isdecimal() and (cell[0] != "0" or cell == "0") for cell in cells
+        )
+        names = list(cells if plain_numbers else map(label_of, cells))
+        if role in self.rosters:
+            labels = list(map(label_of, self.rosters[role]))
+        else:
+            if not plain_numbers:
+                self._check_spelling(cells, role[:-1])
+            labels = list(dict.fromkeys(names))
+            if not in_order:
+                labels.sort(key=(lambda label: (len(label), label)) if plain_numbers else natural)
+            labels = fill_gaps(labels, role, self.options.items, self.frame.notes, self._error_at_label)
+        positions = {label: at for at, label in enumerate(labels)}
+        for name in set(names) - positions.keys():
+            raise self._error_at_label(name, f"{shown(name)} is not in the row '# all {role}'")
+        return labels, np.array([positions[name] for name in names], np.int64)
 
-def _check_amounts_known(entries: Entries, column: int, cells: list[str]) -> None:
-    """Either every pair has its amount, or none has."""
-    values = set(cells)
-    unknown = {cell for cell in values if not cell or is_missing(cell) or FAILURE.match(cell)}
-    unknown = {cell for cell in unknown if not _NOTHING.fullmatch(cell)}
-    if unknown and unknown != values:
-        at = min(map(cells.index, unknown))
-        cause = f"{shown(cells[at])} here may or may not mean that the item is in the pool"
-        raise entries.table.error(entries.rows[at], column, f"{cause}. Write 0 if it is not")
+    def _place_unlabelled_rows(self, role: Role) -> tuple[int, Ints]:
+        """How many owners there are, and the position of each row among them.
 
+        An item in no pool is then a blank line. Blank lines count only if the option `items` needs them all.
+        """
+        lines, items = [row.line for row in self.rows], self.options.items
+        blank = [row for row in self.table.blank_rows if role == "items" and lines[0] < row.line < lines[-1]]
+        if items is None and blank:
+            remedy = f"if it is an item in no pool, give {option('items', len(lines) + len(blank))}"
+            self.frame.notes.append(f"{self.table.place(blank[0])} is blank; {remedy}")
+        if role == "pools" or items is None or items < len(lines) + max(len(blank), 1):
+            return len(lines), np.arange(len(lines))
+        self.frame.notes.append(describe_empty_items(items - len(lines), items))
+        return items, np.arange(len(lines)) + np.searchsorted([row.line for row in blank], lines)
 
-def _check_tells_nothing_apart(entries: Entries, role: Role, column: int, options: Options) -> None:
-    """A column that is left out does not tell apart two things with one label, as a barcode or a slot may.
+    def _check_rows(self) -> None:
+        """Each row has a label of its own, or is one whole pair, and stays under the header."""
+        table, rows, owner, width = self.table, self.rows, self.layout.owner, len(self.frame.headings)
+        if "" in self.owners:
+            row = rows[(self.owner_ids == self.owners[""]).argmax()]
+            raise table.error(row, owner[0], "a label is missing. Repeat it on every row")
+        for row in rows if width and self.layout.rest is None else ():
+            if len(row.cells) > width:
+                raise table.error(
+                    row, None, f"this row has {len(row.cells)} cells, but the header has {width}"
+                )
+        repeated = np.bincount(self.owner_ids)[self.owner_ids] > 1
+        if self.paired and self.longest > 1:
+            same = np.flatnonzero(self.owner_ids == self.owner_ids[repeated.argmax()])
+            first = rows[same[0]]
+            cause = f"the label {shown(first.label(owner))} is a duplicate of that at {table.place(first)}"
+            raise table.error(rows[same[1]], owner[0], cause)
+        for at in np.flatnonzero(repeated & (self.lengths == 0)):
+            raise table.error(rows[at], None, "one of the pair is missing")
 
-    It cannot if it holds measurements, differs on every row, or says one thing of each pool or of each item.
-    But wells recur on every plate, so among them one thing of each pool may be the plate of its samples.
-    """
-    layout, frame, heading = entries.layout, entries.frame, entries.frame.heading(column)
-    values = [
-        row.cell(column)
-        for row, length in zip(entries.rows, entries.lengths.tolist(), strict=True)
-        for _ in range(length)
-    ]
-    distinct = set(values) - {""}
-    if (
-        not layout.owner
-        or len(distinct) in (1, len(values) - values.count(""))
-        or any(map(_MEASURED.search, distinct))
-    ):
-        return
-    sides = {
-        role: (np.repeat(entries.owner_ids, entries.lengths), entries.owners, layout.owner[-1]),
-        opposite(role): (entries.member_ids, entries.members, layout.members[0][-1]),
-    }
-    split, wells = [], []
-    for side, (ids, labels, _) in sides.items():
-        pairs = {(at, value) for at, value in zip(ids.tolist(), values, strict=True) if value}
-        if len(pairs) > len(dict(pairs)):
-            split.append(side)
+    def _check_members(self, role: Role) -> None:
+        """No member is a heading, padding, a remark, or several members in one."""
+        cells, ends = list(self.members), np.cumsum(self.lengths)
+        # A word after an item's numbered pools, as in "S1,P1,P4,redo", would pass for a private pool.
+        before_last = [cells[at] for at in np.unique(np.delete(self.member_ids, ends[self.lengths > 0] - 1))]
+        no_words = role == "items" and self.options.labels != "none" and in_series(before_last, every=True)
+        for cell in cells:
+            if cell.isdecimal() or cell.startswith("'") or whole(cell) is not None:
+                continue
+            if is_title(cell):
+                cause = "is a heading among the data. Delete its row"
+            elif no_words and _WORDS.fullmatch(cell):
+                cause = "may be a remark or a pool. Move remarks to a column with a heading"
+            elif not cell.isalnum() and _is_several(cell):
+                cause = "may be one label or several. Write out each label, with commas between them"
+            else:
+                continue
+            raise self._error_at_label(
+                cell, f"{shown(cell)} {cause}. If it is one label, put an apostrophe before it"
+            )
+        zeros = np.flatnonzero(self.member_ids == self.members.get("0", -1))
+        leading = np.isin(zeros, ends - self.lengths)
+        if np.isin(zeros + 1, [*ends, *zeros] if len(zeros) else []).all() and not leading.all():
+            cause = "0 comes only at the ends of rows. Delete it if it is padding, and otherwise put it first"
+            raise self.table.error(self._row_of(zeros[leading.argmin()]), None, cause)
+        # A label swallows a member when "P1 S1;S2" is cut at the semicolon.
+        stems = {stem(cell) for cell in cells[:ENOUGH] if not cell.isalpha()}
+        swallowed = {}
+        for cell in (owners := list(islice(self.owners, ENOUGH))):
+            first, *rest = cell.split()
+            if rest and not cell.endswith(":") and (rest[-1] in self.members or stem(rest[-1]) in stems):
+                swallowed[first] = cell
+        if 2 * len(swallowed) > max(2, len(owners)):
+            cell = next(iter(swallowed.values()))
+            cause = "may be a label and its first member. Put a colon after each label"
+            raise self._error_at_label(cell, f"{shown(cell)} {cause}")
+
+    def _check_spelling(self, cells: Collection[str], noun: str) -> None:
+        """Padding, or a second spelling, would pass for one more pool or item."""
+        unquoted = [cell for cell in cells if not cell.startswith("'")]
+        words = [cell for cell in unquoted if not cell.isdecimal() and whole(cell.removesuffix(":")) is None]
+        for cell in filter(is_missing, words):
+            raise self._error_at_label(
+                cell, f"{shown(cell)} names no {noun}. Leave the cell blank if there is none"
+            )
+        # Tables of block designs count on from 9 with letters.
+        digits = (
+            "9" in cells and "10" not in cells and ascii_lowercase.startswith("".join(sorted(words)).lower())
+        )
+        odd = [word for word in words if self.options.labels != "none" or not word.isalnum()]
+        if odd and not digits and 2 * len(words) <= len(unquoted):
+            raise self._error_at_label(
+                odd[0],
+                f"the other {noun}s are numbers, but {shown(odd[0])} is not. If it is a label, put an "
+                f"apostrophe before it, or give {option('labels', 'none')} if every cell is a member",
+            )
+        spellings: dict[str, str] = {}
+        for cell in unquoted:
+            name = label_of(cell)
+            if (other := spellings.setdefault(loosely(name), name)) != name:
+                cause = f"may be the same {noun}. Spell them alike"
+                raise self._error_at_label(cell, f"{shown(cell)} and {shown(other)} {cause}")
+
+    def _check_is_a_design(self, role: Role) -> None:
+        """A sample sheet, or lists that were not cut into their members, would read as individual testing."""
+        frame, cells = self.frame, list(self.members)
+        single = self.longest == 1 and not self.paired
+        if single and self.plural and not is_numbering(cells):
+            cause = f"every row lists just one, as in {shown(cells[0])}. Separate several with commas"
+            raise ask_for_columns(frame, f"{cause}, unless each row is one pair")
+        unpooled = len(self.member_ids) == len(cells) if role == "pools" else single
+        bare = not (self.layout.owner or frame.headings)
+        if unpooled and (self.options.rows is None if bare else self.layout.guessed and frame.headings):
+            cause = "no item would be in two pools, so this may be no design"
+            raise (
+                NoDesignError(f"{cause}. If it is, give {option('rows', role)}")
+                if bare
+                else ask_for_columns(frame, cause)
+            )
+        # A line such as "Pool 1" above each list would pass for a list of its own.
+        by_role = {role_of_label(cell): cell for cell in cells if bare and not cell.startswith("'")}
+        if role in by_role and opposite(role) in by_role:
+            cause = f"is among the {opposite(role)}. Put each list on one row"
+            raise self._error_at_label(by_role[role], f"{shown(by_role[role])} {cause}")
+
+    def _check_without_header(self, role: Role) -> None:
+        """With no header, a setting may pass for the first row, and pairs for lists of two members."""
+        if self.layout.owner:
+            first = self.rows[0]
+            unlike = not self.paired and ((self.lengths[1:] > 1).all() or in_series(list(self.owners)))
+            if unlike and len(first.cells) == 2 and first.cells[0].isalpha() and first.cells[1].isdecimal():
+                or_else = f"give {option('labels', 'left')}"
+                raise row_in_doubt(self.frame, first, "may be a setting or a row", self.options, or_else)
+        elif (self.lengths == 2).all():
+            # Both columns of pairs count up from one number. Items in two pools seldom do so, since the lower
+            # pool comes first, and so the lowest is never second.
+            left, right = ({row.cell(column) for row in self.rows} for column in (0, 1))
+            count_alike = is_numbering(left) and is_numbering(right) and (left <= right or right <= left)
+            columns = f"name its columns with {option('pool_column')} and {option('item_column')}"
+            if len(self.rows) > len(self.members) if role == "pools" else count_alike:
+                remedy = f"If it is two {opposite(role)}, give {option('labels', 'none')}"
+                raise NoDesignError(f"if each row is one pair, {columns}. {remedy}")
+            if role == "items":
+                self.frame.notes.append(
+                    f"read each row as an item in two pools. If it is one pair, {columns}"
+                )
+
+    def _check_no_repeats(self, pairs: Ints) -> None:
+        """No owner has a member twice. `pairs` has one number for each owner and member."""
+        rising = np.sort(pairs)
+        for twice in rising[1:][rising[1:] == rising[:-1]]:
+            first, second, *_ = np.flatnonzero(pairs == twice).tolist()
+            cause = f"{shown(list(self.members)[self.member_ids[second]])} is listed twice"
+            cause += f" for one label, here and at {self.table.place(self._row_of(first))}"
+            if not self.layout.owner and self.longest == 2:
+                cause += (
+                    f". If each row is one pair, give {option('pool_column')} and {option('item_column')}"
+                )
+            raise self.table.error(self._row_of(second), None, cause)
+
+    def _check_totals(self) -> None:
+        """A last row of totals counts the pools, the items or the pairs."""
+        sums = {len(self.member_ids), len(self.owners), len(self.members)}
+        for row in self.frame.rows(Part.TOTALS):
+            cells = self._members_of(row)
+            named = row.cell(0) in self.owners or cells[1:] or not row.filled[1:]
+            if named or any(whole(cell.split()[0]) not in sums for cell in cells):
+                raise row_in_doubt(self.frame, row, "is no total of the rows above", self.options)
+            self.frame.notes.extend(self.frame.skipped([row]))
+
+    def _check_other_columns(self, role: Role) -> Mask:
+        """Account for the columns that name no pool or item. Gives False for a pair whose amount is 0."""
+        frame, options, unused = self.frame, self.options, []
+        taken = {*self.layout.owner, *chain(*self.layout.members), *ignored_columns(frame, options)}
+        kept = np.ones(len(self.rows), bool)
+        # A whole grid may have been saved as pairs, with its marks in a third column.
+        every_pair = self.paired and len(self.rows) == len(self.owners) * len(self.members)
+        for column, heading in enumerate(frame.headings):
+            if column in taken:
+                continue
+            cells = [row.cell(column) for row in self.rows]
+            is_amount = _AMOUNT_HEADINGS & set(words_of(heading)) and role_of_label(heading) is None
+            if self.longest <= 1 and (is_amount or (every_pair and all(map(mark_of, cells)))):
+                kept &= self._pairs_with_an_amount(column, cells)
+            elif is_count(heading) and not self.paired:
+                for row, cell, length in zip(self.rows, cells, self.lengths.tolist(), strict=True):
+                    if whole(cell) != length and cell != UNCALCULATED:
+                        raise self.table.error(
+                            row, column, f"the count is {shown(cell)}, but the row lists {length}"
+                        )
+            else:
+                unused.append(column)
+                check_no_failure(frame, column, options)
+                self._check_tells_nothing_apart(role, column, cells)
+        frame.notes.extend(frame.left_out(unused))
+        return kept
+
+    def _pairs_with_an_amount(self, column: int, cells: list[str]) -> Mask:
+        """False for each pair whose amount is 0. Either every pair has its amount, or none has."""
+        heading, values = shown(self.frame.heading(column)), set(cells)
+        zero = set(filter(_NO_AMOUNT.fullmatch, values))
+        unknown = {cell for cell in values - zero if not cell or is_missing(cell) or FAILURE.match(cell)}
+        if unknown and unknown != values:
+            at = min(map(cells.index, unknown))
+            cause = "here may or may not mean that the item is in the pool. Write 0 if it is not"
+            raise self.table.error(self.rows[at], column, f"{shown(cells[at])} {cause}")
+        kept = np.array([cell not in zero for cell in cells], bool)
+        if not kept.any():
+            complaint = f"{heading} is 0 on every row, so the pools may be empty"
+            refuse_unless_ignored(self.frame, column, complaint, self.options)
+        if zero:
+            self.frame.notes.append(f"left out the {np.count_nonzero(~kept):,} pairs whose {heading} is 0")
+        return kept
+
+    def _check_tells_nothing_apart(self, role: Role, column: int, cells: list[str]) -> None:
+        """A column that is left out must not tell apart two things with one label, as a barcode may.
+
+        It cannot if it holds measurements, differs on every row, or has one value for each pool or for each
+        item. But where the items are wells, which recur on every plate, a value for each pool may be the
+        plate that its samples came from.
+        """
+        layout, heading, distinct = self.layout, self.frame.heading(column), set(cells) - {""}
+        if not layout.owner or len(distinct) <= 1 or any(map(_MEASUREMENT.search, distinct)):
+            return
+        values = np.repeat(np.array(cells, object), self.lengths)
+        if len(set(values) - {""}) == np.count_nonzero(values):
+            return
+        sides = {
+            role: (np.repeat(self.owner_ids, self.lengths), self.owners, layout.owner[-1]),
+            opposite(role): (self.member_ids, self.members, layout.members[0][-1]),
+        }
+        divided = []
+        for side in ROLES:
+            ids, labels, label_column = sides[side]
+            pairs = {(at, value) for at, value in zip(ids.tolist(), values, strict=True) if value}
+            divided.append(len(pairs) > len(dict(pairs)))
             on_plates = side == "items" or "plate" in words_of(heading)
-            wells += [side] if on_plates and all(map(is_well, labels)) and min(labels)[0] in "Aa" else []
-    if wells or split[1:]:
-        side = min(wells, default="items")
-        joined = printable(f"{heading or column + 1}+{frame.heading(sides[side][2]) or sides[side][2] + 1}")
-        cause = f"the same {side} occur under several values of {shown(heading)}"
-        remedy = f"If they are different {side}, give {option(side[:-1] + '_column', joined)}"
-        refuse_unless_ignored(frame, column, f"{cause}. {remedy}", options)
+            wells = on_plates and all(map(is_well, labels)) and min(labels)[0] in "Aa"
+            if divided[-1] and (wells or sum(divided) == 2):
+                joined = printable(
+                    f"{heading or column + 1}+{self.frame.heading(label_column) or label_column + 1}"
+                )
+                complaint = (
+                    f"the same {side} occur under several values of {shown(heading)}. If they are different "
+                    f"{side}, give {option(side[:-1] + '_column', joined)}"
+                )
+                refuse_unless_ignored(self.frame, column, complaint, self.options)
+
+
+def _is_several(cell: str) -> bool:
+    """Whether `cell` is a range, or holds two labels that are numbered alike."""
+    stems = Counter(map(stem, re.split(r"[\s,;|]+", cell)))
+    return bool(_RANGE.fullmatch(cell)) or any("0" in each and times > 1 for each, times in stems.items())

@@ -13,7 +13,7 @@ from gtverify.core.matrix import Matrix, matrix_from_cells
 from gtverify.core.orientation import role_of_label
 from gtverify.formats import grids, lists, orientation, parsers, slips, variables
 from gtverify.formats.cells import is_title, shown, shown_all
-from gtverify.formats.design_rows import frame_of
+from gtverify.formats.left_out import frame_of
 from gtverify.formats.limits import check_shape
 from gtverify.formats.numbering import oddities
 from gtverify.formats.options import Options
@@ -44,7 +44,7 @@ def read_design(
         raise InputError(
             "; ".join([f"{cause} x {matrix.items} items", *oddities(matrix.item_labels, "item")])
         )
-    turned = slips.transposed(matrix) if orientation.by_shape() in notes else []
+    turned = slips.transposed(matrix) if orientation.note_on_shape() in notes else []
     return matrix, (*notes, *turned, *slips.slips(matrix))
 
 
@@ -56,18 +56,12 @@ def design_of(
     if (found := first(table, options, notes)) is not None:
         return found
     frame, title = frame_of(table, options), title or _said_of_rows(table)
-    # Every grid is also a faulty list, so the lists are tried only where the marks or the user rule it out.
-    may_be_grid = not (options.names_columns or frame.rows(Part.ROSTER))
-    candidates = (
-        grids.candidates(frame, options, title, listed=lists.has_header(frame)) if may_be_grid else []
-    )
-    chosen, *rivals = candidates or lists.candidates(frame, options, title)
-    if rivals:
-        choices = ", or ".join(each.choice for each in (chosen, *rivals))
-        error = InputError if chosen.frame.header else NoDesignError
-        raise error(f"this table can be read in several ways. Give {choices}")
-    matrix = chosen.read()
-    notes += chosen.frame.notes
+    # Every grid is also a faulty list, so a list is tried only where the marks or the user rule out a grid.
+    matrix = None
+    if not (options.names_columns or frame.rows(Part.ROSTER)):
+        matrix = grids.read_grid(frame, options, title, has_list_header=lists.has_list_header(frame))
+    matrix = matrix or lists.read_list(frame, options, title)
+    notes += frame.notes
     return matrix
 
 
@@ -139,10 +133,9 @@ def _among_variables(
     else:
         if len(values[name].shape) == 2:
             check_shape(*values[name].shape)
-        cells = cells_of(values[name])
-        axes = orientation.Axes(cells.shape, titles=(title if is_title(title) else "", ""))
+        cells = replace(cells_of(values[name]), titles=(title if is_title(title) else "", ""))
         matrix = matrix_from_cells(
-            cells, orientation.rows_of(axes, options, beside.rows_in(cells.shape), notes)
+            cells, orientation.role_of_rows(cells, options, beside.rows_in(cells.shape), notes)
         )
     labels = beside.labels
     if options.rows and any(len(labels[role]) != getattr(matrix, role) for role in labels):

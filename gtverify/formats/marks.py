@@ -54,21 +54,21 @@ class Notation(dict[str, int]):
         return np.frombuffer(codes, np.uint8).reshape(len(rows), width)
 
 
-def spelled_out(rows: Sequence[Row], *, surely: bool) -> tuple[list[Row], bool] | None:
+def split_bit_strings(rows: Sequence[Row], *, could_be_numbers: bool) -> tuple[list[Row], bool] | None:
     """If `rows` are strings of bits, the same with a cell for each bit, and whether labels come first.
 
-    `surely` asks for more evidence, where 1000 and 1001 could as well be numbers in a list.
+    `could_be_numbers` asks for more evidence, where 1000 and 1001 could as well be numbers in a list.
     """
     strings = list(filter(_is_string, sample(rows)))
     if len(strings) <= sum(map(_ends_in_numbers, sample(rows))):
         return None
     shapes = Counter((len(row.cells), len(row.cells[-1])) for row in strings)
     (cells, length), _ = shapes.most_common(1)[0]
-    if surely and (cells == 1 or length < 4 or len(shapes) > 1 or any(map(_ends_in_numbers, rows))):
+    if could_be_numbers and (cells == 1 or length < 4 or len(shapes) > 1 or any(map(_ends_in_numbers, rows))):
         return None
     if cells == 2 and all(_BITS.fullmatch(row.cells[0]) for row in strings):
         return None
-    return [_spelled(row, cells, length) for row in rows], cells == 2
+    return [_split_bits(row, cells, length) for row in rows], cells == 2
 
 
 def _is_string(row: Row) -> bool:
@@ -79,8 +79,8 @@ def _ends_in_numbers(row: Row) -> bool:
     return not _is_string(row) and any(re.fullmatch(r"[\d.]+", cell) for cell in row.cells[-2:])
 
 
-def _spelled(row: Row, cells: int, length: int) -> Row:
-    """A string with a slip in it is spelled out too, so that it is refused and not taken for a title."""
+def _split_bits(row: Row, cells: int, length: int) -> Row:
+    """A string with a slip in it is split too, so that it is refused and not taken for a title."""
     text = "".join(row.cells[cells - 1 :])
     bits = text.count("0") + text.count("1")
     if bits == len(text) > 0:
@@ -92,7 +92,7 @@ def _spelled(row: Row, cells: int, length: int) -> Row:
     return row
 
 
-def are_marks(frame: Frame) -> bool:
+def holds_marks(frame: Frame) -> bool:
     """Whether the rows under any headings are meant as marks, if faulty ones. No list repeats a member."""
     rows, start, labelled = frame.body, 0, False
     for row in [] if frame.table.bare else rows[: min(ENOUGH, len(rows) - 1)]:

@@ -72,6 +72,11 @@ class Options:
             )
         return ranges
 
+    def skipping(self, *lines: int) -> str:
+        """For a message: the option that skips these lines, and those that are skipped already."""
+        value = ",".join(map(str, filter(None, [self.skip_rows, *lines])))
+        return option("skip_rows", int(value) if value.isdecimal() else value)
+
     def allow(self, kind: str, *names: str) -> None:
         """Refuse the options that mean nothing for a `kind` of file, rather than ignore them."""
         for name in ("sheet", "variable", *TABLE_OPTIONS):

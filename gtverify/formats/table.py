@@ -238,9 +238,9 @@ class Frame:
         """With the cells of the body put into other rows, as when it is turned round."""
         return replace(self, body=rows)
 
-    def rows(self, part: Part) -> list[Row]:
-        """The rows in the role `part`, from the top."""
-        return sorted((row for row, each in self.others.items() if each is part), key=lambda row: row.line)
+    def rows(self, *parts: Part) -> list[Row]:
+        """The rows in any of these roles, from the top."""
+        return sorted((row for row, part in self.others.items() if part in parts), key=lambda row: row.line)
 
     @property
     def header(self) -> Row | None:

@@ -84,7 +84,7 @@ def test_a_label_outside_the_numbering_hides_no_gap(cli, edited):
 
 @pytest.mark.parametrize(
     ("layout", "edit", "named"),
-    [("pools", (",S001", ",SO01"), "and also 'SO01'"), ("grid", ("S384", "S385"), "labels skip 'S384'")],
+    [("pools", (",S001", ",SO01"), "other labels: 'SO01'"), ("grid", ("S384", "S385"), "labels skip 'S384'")],
 )
 def test_a_count_that_does_not_match_names_the_odd_label(cli, edited, layout, edit, named):
     run = cli("certify", edited(layout, edit), "-k", 2, "--items", 384 if layout == "pools" else 385)

@@ -73,6 +73,23 @@ def test_a_row_in_doubt_is_refused_until_it_is_skipped_by_number(reading, text, 
     assert read.notes[0].startswith(f"skipped line {line}")
 
 
+def test_faulty_rows_as_wide_as_the_grid_are_no_titles(reading):
+    with pytest.raises(gt.InputError, match="line 1: "):
+        reading("ash,maybe\nelm,later\nfir,1", labels="left")
+
+
+def test_a_header_may_be_a_comment_below_a_title(reading):
+    matrix = reading("Run 12\n# Sample,Pool 1,Pool 2\nS1,1,0\nS2,0,1\nS3,1,1").matrix
+    assert matrix.pool_labels == ("Pool 1", "Pool 2")
+
+
+def test_a_column_in_another_notation_is_refused_until_it_is_ignored(reading):
+    text = "sample,P1,spare,P2,P3\nS1,x,1,x,\nS2,x,0,,x\nS3,,1,x,x"
+    with pytest.raises(gt.InputError, match=r"line 2, column 3: .*--ignore-column 3$"):
+        reading(text)
+    assert reading(text, ignore_column="3").matrix.shape == (3, 3)
+
+
 def test_a_list_is_not_a_run_of_titles_above_a_grid_of_its_last_row(reading):
     text = 'ash;"2, 3"\nbirch;"1, 3"\ncedar;"1, 2"\nelm;"1, 2, 3"\nEnd;"1"'
     assert reading(text, rows="items").matrix.shape == (3, 5)

@@ -10,7 +10,7 @@ from gtverify.core.labels import Numbering
 from gtverify.core.matrix import Matrix
 from gtverify.core.orientation import ROLES, role_of_labels
 from gtverify.formats.cells import cell_of
-from gtverify.formats.design_rows import ROSTERS
+from gtverify.formats.left_out import ROSTERS
 from gtverify.formats.loading import design_of
 from gtverify.formats.numbering import is_plain_series, natural
 from gtverify.formats.options import Options

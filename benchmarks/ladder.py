@@ -16,9 +16,7 @@ from rivals import brute_force, cp_sat
 
 import gtverify as gt
 from gtverify.core.field import field_of_order
-from gtverify.core.recipes import Recipe
-from gtverify.core.recipes.composed import Concatenate
-from gtverify.core.recipes.reed_solomon import ReedSolomon
+from gtverify.core.recipes import Concatenate, Recipe, ReedSolomon
 from gtverify.core.sparse import CSR
 
 Random = np.random.Generator

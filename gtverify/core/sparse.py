@@ -1,8 +1,9 @@
 """The ones of a 0/1 matrix, as one sorted list of positions per row or per column."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import chain
 from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
@@ -18,7 +19,7 @@ Mask = NDArray[np.bool_]
 Ints = NDArray[np.int64]
 Floats = NDArray[np.float64]
 
-_CELLS_PER_BLOCK = 1 << 18
+_CELLS_PER_BLOCK = 2**18
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,18 +44,28 @@ class CSR:
             raise InternalError("a sparse list holds a position out of range")
         rises = np.ones(len(values) + 1, bool)
         np.greater(values[1:], values[:-1], out=rises[1:-1])
-        rises[starts] = True
+        rises[starts] = True  # the first value of a list may be below the last of the one before
         if not rises.all():
             raise InternalError("a sparse list is not strictly rising")
-        object.__setattr__(self, "starts", _frozen(starts))
-        object.__setattr__(self, "values", _frozen(np.ascontiguousarray(values, np.int32)))
-        object.__setattr__(self, "bound", int(self.bound))
+        values = np.ascontiguousarray(values, np.int32)
+        vars(self).update(starts=_freeze(starts), values=_freeze(values), bound=int(self.bound))
 
     @classmethod
     def from_lengths(cls, lengths: ArrayLike, values: ArrayLike, bound: int) -> Self:
         """Lists of the given lengths, cut from `values` in order."""
-        starts = np.concatenate([[0], np.cumsum(lengths, dtype=np.int64)])
-        return cls(starts, np.asarray(values), bound)
+        return cls(np.append(0, np.cumsum(lengths, dtype=np.int64)), np.asarray(values), bound)
+
+    @classmethod
+    def from_sequences(cls, lists: Sequence[Sequence[int]], bound: int) -> Self:
+        """From lists that are each in rising order already."""
+        return cls.from_lengths(
+            list(map(len, lists)), np.fromiter(chain.from_iterable(lists), np.int32), bound
+        )
+
+    @classmethod
+    def from_table(cls, table: NDArray[Any], bound: int) -> Self:
+        """The lists that are the rows of `table`, and so are equally long."""
+        return cls(np.arange(len(table) + 1) * table.shape[1], table.ravel(), bound)
 
     @classmethod
     def from_pairs(cls, owners: ArrayLike, values: ArrayLike, count: int, bound: int) -> Self:
@@ -62,18 +73,20 @@ class CSR:
         owner, value = np.asarray(owners, np.int64), np.asarray(values, np.int64)
         if ((owner < 0) | (owner >= count) | (value < 0) | (value >= bound)).any():
             raise InternalError("a pair is out of range")
-        keys = np.sort(owner * bound + value)
+        keys = np.sort(owner * bound + value)  # np.unique would be several times slower
         keys = keys[np.diff(keys, prepend=-1) > 0]
         return cls.from_lengths(np.bincount(keys // bound, minlength=count), keys % bound, bound)
 
     @classmethod
     def from_dense(cls, cells: Mask) -> Self:
-        """One list per row of `cells`."""
+        """One list per row of `cells`. Rows are taken in blocks, which fit in the processor's cache."""
         count, bound = cells.shape
         step = max(64, _CELLS_PER_BLOCK // max(bound, 1))
         lengths, values = [np.zeros(0, np.int64)], [np.zeros(0, np.int32)]
         for first in range(0, count, step):
-            block = cells[first : first + step].copy("K")  # a transposed view is turned round in cache
+            block = cells[first : first + step].copy(
+                "K"
+            )  # for a transposed view, so that it turns round fast
             flat = np.flatnonzero(block)
             edges = np.arange(len(block) + 1) * bound
             lengths.append(np.diff(np.searchsorted(flat, edges)))
@@ -89,7 +102,7 @@ class CSR:
         return self.values[self.starts[index] : self.starts[index + 1]]
 
     def __iter__(self) -> Iterator[NDArray[np.int32]]:
-        return (self[index] for index in range(len(self)))
+        return map(self.__getitem__, range(len(self)))
 
     def __eq__(self, other: object) -> bool:
         return (
@@ -100,21 +113,22 @@ class CSR:
         )
 
     def __reduce__(self) -> tuple[Any, ...]:
+        """A copy or a pickle is validated and frozen anew."""
         return type(self), (self.starts, self.values, self.bound)
 
     @cached_property
     def lengths(self) -> NDArray[np.int64]:
         """The length of each list."""
-        return _frozen(np.diff(self.starts))
+        return _freeze(np.diff(self.starts))
 
     @cached_property
     def counts(self) -> NDArray[np.int64]:
         """How many lists hold each position."""
         counts = np.zeros(self.bound, np.int64)
-        step = max(1 << 20, self.bound)  # bincount widens its input, so feed it in parts
+        step = max(2**20, self.bound)  # bincount widens its input, so feed it in parts
         for first in range(0, len(self.values), step):
             counts += np.bincount(self.values[first : first + step], minlength=self.bound)
-        return _frozen(counts)
+        return _freeze(counts)
 
     def owners(self) -> NDArray[np.int32]:
         """For each entry of `values`, the list that it is in."""
@@ -122,7 +136,7 @@ class CSR:
 
     def sums(self, entries: NDArray[Any], dtype: type[np.generic] = np.int64) -> NDArray[Any]:
         """The sum over each list of `entries`, whose last axis runs along `values`."""
-        filled = self.lengths > 0
+        filled = self.lengths > 0  # reduceat cannot add up an empty list
         totals = np.zeros((*entries.shape[:-1], len(self)), dtype)
         totals[..., filled] = np.add.reduceat(entries, self.starts[:-1][filled], axis=-1, dtype=dtype)
         return totals
@@ -131,6 +145,7 @@ class CSR:
         """The lists at `indices`, in that order."""
         chosen = np.asarray(indices, np.int64)
         lengths = self.lengths[chosen]
+        # Each value is as far past the start of its old list as it will be past that of its new one.
         at = np.repeat(self.starts[chosen] - (np.cumsum(lengths) - lengths), lengths)
         at += np.arange(len(at))
         return CSR.from_lengths(lengths, self.values[at], self.bound)
@@ -154,6 +169,6 @@ class CSR:
         return csr_array((data, self.values, self.starts), (len(self), self.bound), copy=True)
 
 
-def _frozen(array: NDArray[Any]) -> NDArray[Any]:
+def _freeze(array: NDArray[Any]) -> NDArray[Any]:
     array.flags.writeable = False
     return array

@@ -13,7 +13,7 @@ from python_calamine import CalamineWorkbook
 
 import gtverify as gt
 from gtverify.core.recipes import ReedSolomon, recipe_from_json
-from gtverify.core.recipes.base import from_table
+from gtverify.core.sparse import CSR
 from gtverify.formats.write import LAYOUTS, possible_layouts
 
 FIXTURES = Path(__file__).with_name("fixtures")
@@ -293,7 +293,7 @@ def test_a_shape_that_is_refused_in_advance_is_one_that_save_refuses(tmp_path, n
     with pytest.raises(gt.InputError, match="past the limit"):
         possible_layouts(name, layout, pools, items)
     assert possible_layouts(name, layout, pools - 1, items - 1) == [layout or "grid"]
-    sparsest = gt.Matrix.from_lists(from_table(np.arange(items)[:, None] % pools, pools))
+    sparsest = gt.Matrix.from_lists(CSR.from_table(np.arange(items)[:, None] % pools, pools))
     with pytest.raises(gt.InputError, match="past the limit"):
         gt.save(sparsest, tmp_path / name, layout=layout)
 

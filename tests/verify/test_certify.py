@@ -9,8 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import gtverify as gt
-from gtverify.core.recipes.composed import Delete
-from gtverify.core.recipes.reed_solomon import ReedSolomon
+from gtverify.core.recipes import Delete, ReedSolomon
 from gtverify.engines import roster
 from gtverify.engines.question import Answers, Cover
 from gtverify.engines.search import Search

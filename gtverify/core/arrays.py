@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gtverify.core.errors import InputError
-from gtverify.core.orientation import Role, rows_by_labels
+from gtverify.core.orientation import Role
 from gtverify.core.sparse import CSR, Mask
 
 
@@ -23,10 +23,7 @@ class Cells:
     row_labels: list[str] | None = None
     column_labels: list[str] | None = None
     titles: tuple[str, str] = ("", "")
-
-    def rows_by_labels(self) -> Role | None:
-        """What the labels say that one row is."""
-        return rows_by_labels(self.row_labels or (), self.column_labels or (), *self.titles)
+    """What the rows are called, and the columns, such as "pool" and "sample"."""
 
     def by_item(self, rows: Role) -> CSR:
         """The pools of each item, given what one row is."""
@@ -53,17 +50,32 @@ def cells_of(value: Any) -> Cells:
     """Check anything that may stand for a matrix. scipy and pandas are recognised without being imported."""
     if isinstance(value, Entries):
         return _sparse_cells(value)
-    if hasattr(value, "tocoo"):
-        _shape(value.shape)
+    if hasattr(value, "tocoo"):  # a scipy sparse array
         entries = value.tocoo(copy=True)
         entries.sum_duplicates()
         return _sparse_cells(entries)
-    if hasattr(value, "iloc") and hasattr(value, "columns"):
-        ones = _dense(value.to_numpy())
+    if isinstance(value, list | tuple) and all(isinstance(row, Sized) for row in value):
+        for at, row in enumerate(value):
+            if len(row) != len(value[0]):
+                raise InputError(
+                    f"row {at} of the matrix has {len(row)} cells, but row 0 has {len(value[0])}"
+                )
+    array = as_array(value, "the matrix")
+    shape, ones = _check_shape(array.shape), zeros_and_ones(array, "the matrix")
+    if hasattr(value, "iloc"):  # a pandas frame
         titles = str(value.index.name or ""), str(value.columns.name or "")
-        return Cells(_shape(ones.shape), ones, _labels(value.index), _labels(value.columns), titles)
-    ones = _dense(value)
-    return Cells(_shape(ones.shape), ones)
+        return Cells(shape, ones, _labels(value.index), _labels(value.columns), titles)
+    return Cells(shape, ones)
+
+
+def as_array(value: Any, what: str) -> NDArray[Any]:
+    """As `np.asarray`, which would drop a mask in silence. `what` is what a message calls the value."""
+    if isinstance(value, np.ndarray) and np.any(getattr(value, "mask", False)):
+        raise InputError(f"{what} has masked values, but every value must be 0 or 1")
+    try:
+        return np.asarray(value)
+    except ValueError as error:
+        raise InputError(f"{what} is not an array of 0s and 1s") from error
 
 
 def zeros_and_ones(array: NDArray[Any], what: str) -> Mask:
@@ -80,25 +92,8 @@ def zeros_and_ones(array: NDArray[Any], what: str) -> Mask:
     return np.asarray(array == 1)
 
 
-def _dense(value: Any) -> Mask:
-    if isinstance(value, np.ndarray) and np.any(getattr(value, "mask", False)):
-        raise InputError("the matrix has masked cells, but every cell must be 0 or 1")
-    if isinstance(value, list | tuple) and all(isinstance(row, Sized) for row in value):
-        for at, row in enumerate(value):
-            if len(row) != len(value[0]):
-                raise InputError(
-                    f"row {at} of the matrix has {len(row)} cells, but row 0 has {len(value[0])}"
-                )
-    try:
-        array = np.asarray(value)
-    except ValueError as error:
-        raise InputError("the matrix is not a rectangle of 0s and 1s") from error
-    _shape(array.shape)
-    return zeros_and_ones(array, "the matrix")
-
-
 def _sparse_cells(entries: Entries) -> Cells:
-    shape = _shape(entries.shape)
+    shape = _check_shape(entries.shape)
     bad = np.flatnonzero((entries.data != 0) & (entries.data != 1))
     if len(bad):
         raise _bad_value("the matrix", entries.data[bad[0]], (entries.row[bad[0]], entries.col[bad[0]]))
@@ -106,7 +101,7 @@ def _sparse_cells(entries: Entries) -> Cells:
     return Cells(shape, (entries.row[ones], entries.col[ones]))
 
 
-def _shape(shape: tuple[int, ...]) -> tuple[int, int]:
+def _check_shape(shape: tuple[int, ...]) -> tuple[int, int]:
     if 0 in shape:
         raise InputError(f"the matrix is empty: its shape is {shape}")
     if len(shape) != 2:

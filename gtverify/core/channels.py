@@ -40,14 +40,15 @@ class Measurement(Readable, brief="positives"):
 
     matrix: Matrix = field(repr=False)
     positives: tuple[int, ...]
-    _flipped: Mask = field(repr=False)  # along matrix.by_item.values
+    _flipped: Mask = field(repr=False)  # for each 1 in matrix.by_item.values, whether it turned into 0
 
     @cached_property
     def outcome(self) -> Mask:
         """For each pool, whether it is positive."""
         lists, outcome = self.matrix.by_item, np.zeros(self.matrix.pools, bool)
         for item in self.positives:
-            outcome[lists[item][~self._flipped[lists.starts[item] : lists.starts[item + 1]]]] = True
+            flipped = self._flipped[lists.starts[item] : lists.starts[item + 1]]
+            outcome[lists[item][~flipped]] = True
         outcome.flags.writeable = False
         return outcome
 
@@ -65,9 +66,6 @@ class Measurement(Readable, brief="positives"):
 
     def __str__(self) -> str:
         return describe_run(self.matrix, self.positives, self.flips, (), self.outcome)
-
-    def _observed(self) -> Mask:
-        return self.outcome
 
     def __array__(self, dtype: DTypeLike | None = None, copy: bool | None = None) -> NDArray[Any]:
         return np.array(self.outcome, dtype, copy=copy)
@@ -103,7 +101,7 @@ def adversarial(
         [True, False]
     """
     design, e = as_matrix(matrix), whole_number("e", e)
-    lists, pairs = design.by_item, {_flip(design, flip) for flip in as_list("flips", flips)}
+    lists, pairs = design.by_item, {_check_flip(design, flip) for flip in as_list("flips", flips)}
     for item, spent in sorted(Counter(item for _, item in pairs).items()):
         if spent > e:
             raise InputError(f"the flips take {spent} of item {item}'s pools, but e = {e}")
@@ -173,7 +171,8 @@ def generator(seed: int | np.random.Generator | None) -> np.random.Generator:
     return np.random.default_rng(whole_number("seed", seed))
 
 
-def _flip(matrix: Matrix, flip: Any) -> tuple[int, int]:
+def _check_flip(matrix: Matrix, flip: Any) -> tuple[int, int]:
+    """`flip` as a pair (pool, item) that is a 1 of the matrix."""
     pair = as_list("each flip", flip)
     if len(pair) != 2:
         raise InputError(f"a flip is a pair (pool, item), not {flip!r}")

@@ -1,4 +1,7 @@
-"""The paper's distance decoder: an item is positive when at most e of its pools are negative."""
+"""The paper's distance decoder: an item is positive when at most e of its pools are negative.
+
+At e = 0 this is known as COMP, and for larger e as noisy COMP.
+"""
 
 from collections.abc import Callable, Iterable
 
@@ -10,7 +13,7 @@ from gtverify.core.matrix import Matrix, MatrixLike, as_matrix
 from gtverify.core.outcomes import OutcomeLike, as_outcome, not_negative, not_negative_in_each
 from gtverify.core.sparse import Mask
 
-_CELLS_PER_BLOCK = 1 << 22
+_CELLS_PER_BLOCK = 2**22
 
 
 def decode(matrix: MatrixLike, outcome: OutcomeLike, e: int = 0) -> list[int]:
@@ -32,7 +35,7 @@ def decode(matrix: MatrixLike, outcome: OutcomeLike, e: int = 0) -> list[int]:
     design, e = as_matrix(matrix), whole_number("e", e)
     negative = ~not_negative(as_outcome(design, outcome))
     misses = design.by_item.sums(negative[design.by_item.values])
-    return [int(item) for item in np.flatnonzero(misses <= e)]
+    return np.flatnonzero(misses <= e).tolist()
 
 
 def decode_batch(matrix: MatrixLike, outcomes: "ArrayLike | Iterable[OutcomeLike]", e: int = 0) -> Mask:
@@ -60,11 +63,14 @@ def decode_batch(matrix: MatrixLike, outcomes: "ArrayLike | Iterable[OutcomeLike
 
 
 def batch_decoder(matrix: Matrix, e: int) -> Callable[[Mask], Mask]:
-    """A decoder from pools x trials to items x trials, which checks nothing."""
-    heaviest = int(matrix.weights.max())
-    count = np.min_scalar_type(heaviest)  # narrow counts add fastest, and none can pass an item's weight
-    ones = matrix.by_item.to_scipy(np.ones((), count))
-    return lambda positive: ones @ np.ascontiguousarray(~positive, count) <= min(e, heaviest)
+    """A function from the positive pools (pools x trials) to the reported items (items x trials).
+
+    It checks nothing. One sparse product counts the negative pools of every item in every trial.
+    """
+    max_weight = int(matrix.weights.max())
+    dtype = np.min_scalar_type(max_weight)  # narrow counts add fastest, and none can pass an item's weight
+    ones = matrix.by_item.to_scipy(np.ones((), dtype))
+    return lambda positive: ones @ np.ascontiguousarray(~positive, dtype) <= min(e, max_weight)
 
 
 def trials_per_block(matrix: Matrix) -> int:

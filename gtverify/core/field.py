@@ -32,9 +32,9 @@ def prime_power(number: int) -> tuple[int, int] | None:
     return (prime, degree) if prime**degree == number else None
 
 
-def prime_powers(least: int = 2) -> Iterator[int]:
-    """The orders of the fields that we can build, from `least` up."""
-    return filter(prime_power, range(least, MAX_ORDER + 1))
+def prime_powers(minimum: int = 2) -> Iterator[int]:
+    """The orders of the fields that we can build, from `minimum` up."""
+    return filter(prime_power, range(minimum, MAX_ORDER + 1))
 
 
 @dataclass(frozen=True)
@@ -51,7 +51,7 @@ class Field:
             raise InputError(f"the modulus must give a field of 2 to {MAX_ORDER:,} elements")
         for coefficient in self.modulus:
             whole_number("a coefficient of the modulus", coefficient, maximum=self.prime - 1)
-        if self.modulus[-1] != 1 or not _irreducible(self.modulus, self.prime):
+        if self.modulus[-1] != 1 or not _is_irreducible(self.modulus, self.prime):
             raise InputError(f"{list(self.modulus)} is not monic and irreducible modulo {self.prime}")
 
     @property
@@ -93,6 +93,7 @@ class Field:
         return [elements // self.prime**j % self.prime for j in range(self.degree)]
 
     def _element(self, digits: list[Elements]) -> Elements:
+        """The inverse of `_digits`, which also reduces each digit modulo the prime."""
         elements = digits[-1] % self.prime
         for digit in reversed(digits[:-1]):
             elements = elements * self.prime + digit % self.prime
@@ -101,24 +102,29 @@ class Field:
 
 @cache
 def field_of_order(q: int) -> Field:
-    """GF(q), with the least irreducible modulus."""
+    """GF(q), with the first modulus that is irreducible."""
     factors = prime_power(whole_number("q", q, minimum=2, maximum=MAX_ORDER))
     if factors is None:
         raise InputError(f"q must be a prime power, not {q}. The next one is {next(prime_powers(q))}")
     prime, degree = factors
-    return Field(prime, next(f for f in _monic(degree, prime) if _irreducible(f, prime)))
+    return Field(prime, next(f for f in _monic_polynomials(degree, prime) if _is_irreducible(f, prime)))
 
 
-def _monic(degree: int, prime: int) -> Iterator[tuple[int, ...]]:
+def _monic_polynomials(degree: int, prime: int) -> Iterator[tuple[int, ...]]:
+    """All of this degree, in rising order when their coefficients are read as digits."""
     return ((*reversed(digits), 1) for digits in product(range(prime), repeat=degree))
 
 
-def _irreducible(polynomial: Sequence[int], prime: int) -> bool:
-    degrees = range(1, (len(polynomial) - 1) // 2 + 1)
-    return not any(_divides(f, polynomial, prime) for degree in degrees for f in _monic(degree, prime))
+def _is_irreducible(polynomial: Sequence[int], prime: int) -> bool:
+    """By trial division. If there is a factor, then there is one of at most half the degree."""
+    for degree in range(1, (len(polynomial) - 1) // 2 + 1):
+        if any(_divides(factor, polynomial, prime) for factor in _monic_polynomials(degree, prime)):
+            return False
+    return True
 
 
 def _divides(monic: Sequence[int], polynomial: Sequence[int], prime: int) -> bool:
+    """By long division."""
     rest = list(polynomial)
     for shift in reversed(range(len(rest) - len(monic) + 1)):
         top = rest[shift + len(monic) - 1]

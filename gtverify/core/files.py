@@ -40,7 +40,10 @@ def check_writable(path: PathLike, *, sparing: Iterable[PathLike] = ()) -> None:
 
 @contextmanager
 def atomic_write(path: PathLike) -> Iterator[BinaryIO]:
-    """A binary stream whose content replaces `path` only if the block ends without an exception."""
+    """A binary stream whose content replaces `path` only if the block ends without an exception.
+
+    It goes to a draft in the same folder, which is then renamed. A symbolic link is followed, not replaced.
+    """
     target = Path(os.path.realpath(path))
     draft = target.with_name(f".gtverify-{os.urandom(6).hex()}.tmp")
     try:

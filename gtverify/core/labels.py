@@ -1,6 +1,7 @@
 """The names that users give to pools and items."""
 
 import unicodedata
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from typing import overload
 
@@ -44,17 +45,15 @@ def validate_labels(labels: Iterable[object] | None, count: int, noun: str) -> S
     texts = tuple(map(str, labels))
     if len(texts) != count:
         raise InputError(f"there are {count} {noun}s but {len(texts)} {noun} labels")
-    if len(set(texts)) != count:
-        seen: dict[str, int] = {}
-        for number, text in enumerate(texts, 1):
-            if seen.setdefault(text, number) != number:
-                raise InputError(
-                    f"{noun}s {seen[text]} and {number} have the same label, '{printable(text)}'"
-                )
+    if len(set(texts)) < count:
+        [(text, _)] = Counter(texts).most_common(1)
+        first = texts.index(text) + 1
+        second = texts.index(text, first) + 1
+        raise InputError(f"{noun}s {first} and {second} have the same label, '{printable(text)}'")
     return Numbering(count) if all(text == str(number) for number, text in enumerate(texts, 1)) else texts
 
 
-def chosen_positions(choice: Iterable[int | str], labels: Sequence[str], noun: str) -> list[int]:
+def select_positions(choice: Iterable[int | str], labels: Sequence[str], noun: str) -> list[int]:
     """The positions that `choice` stands for, in its order: it holds positions and labels, or is a mask."""
     entries = [choice] if isinstance(choice, str) else as_list(f"{noun}s", choice)
     if entries and all(isinstance(entry, bool | np.bool_) for entry in entries):
@@ -64,17 +63,19 @@ def chosen_positions(choice: Iterable[int | str], labels: Sequence[str], noun: s
             raise InputError(f"for a mask with labels, give {noun}s=mask.index[mask]")
         return np.flatnonzero(entries).tolist()
     by_label = any(isinstance(entry, str) for entry in entries)
-    places = {label: at for at, label in enumerate(labels)} if by_label else {}
-    found: dict[int, None] = {}
+    position_of = {label: at for at, label in enumerate(labels)} if by_label else {}
+    found = []
     for entry in entries:
         if not isinstance(entry, str):
-            at = whole_number(f"each position in {noun}s", entry, maximum=len(labels) - 1)
-        elif (at := places.get(entry, -1)) < 0:
+            found.append(whole_number(f"each position in {noun}s", entry, maximum=len(labels) - 1))
+        elif entry in position_of:
+            found.append(position_of[entry])
+        else:
             raise InputError(f"no {noun} has the label '{printable(entry)}'")
-        if at in found:
+    for at, times in Counter(found).items():
+        if times > 1:
             raise InputError(f"{noun} '{printable(labels[at])}' is chosen twice. A mask must hold booleans")
-        found[at] = None
-    return list(found)
+    return found
 
 
 def printable(text: str) -> str:

@@ -2,6 +2,7 @@
 
 import hashlib
 import os
+import sys
 import warnings
 from collections.abc import Collection, Iterable, Sequence
 from functools import cached_property
@@ -15,8 +16,8 @@ from gtverify.core.arguments import one_of, whole_number
 from gtverify.core.arrays import Cells, cells_of
 from gtverify.core.display import Readable, Report, Table
 from gtverify.core.errors import InputError, OrientationWarning, import_extra
-from gtverify.core.labels import chosen_positions, printable, validate_labels
-from gtverify.core.orientation import ROLES, Role
+from gtverify.core.labels import printable, select_positions, validate_labels
+from gtverify.core.orientation import ROLES, Role, rows_by_labels
 from gtverify.core.sparse import CSR
 from gtverify.core.words import format_count, format_range
 
@@ -27,6 +28,7 @@ if TYPE_CHECKING:
     from gtverify.core.recipes import Recipe
 
 _MAX_PRINTED_PER_AXIS = 12
+_PACKAGE_FOLDER = os.path.dirname(os.path.dirname(__file__)) + os.sep
 
 
 class _Sparse(Protocol):
@@ -73,12 +75,13 @@ class Matrix(Readable):
         item_labels: Iterable[object] | None = None,
     ) -> None:
         source = as_matrix(cells, rows=rows)
-        self._fill(
+        relabelled = Matrix.from_lists(
             source.by_item,
-            source.pool_labels if pool_labels is None else pool_labels,
-            source.item_labels if item_labels is None else item_labels,
-            source.recipe,
+            pool_labels=source.pool_labels if pool_labels is None else pool_labels,
+            item_labels=source.item_labels if item_labels is None else item_labels,
+            recipe=source.recipe,
         )
+        vars(self).update(vars(relabelled))
 
     @classmethod
     def from_items(
@@ -105,10 +108,10 @@ class Matrix(Readable):
             sorted({whole_number(f"a pool of item {at}", pool, maximum=last) for pool in column})
             for at, column in enumerate(items)
         ]
-        values = np.array([pool for column in columns for pool in column], np.int32)
-        bound = int(values.max(initial=0)) + 1 if pools is None else pools
-        lists = CSR.from_lengths([len(column) for column in columns], values, bound)
-        return cls.from_lists(lists, pool_labels=pool_labels, item_labels=item_labels)
+        if pools is None:
+            pools = max((column[-1] for column in columns if column), default=0) + 1
+        by_item = CSR.from_sequences(columns, pools)
+        return cls.from_lists(by_item, pool_labels=pool_labels, item_labels=item_labels)
 
     @classmethod
     def from_lists(
@@ -120,31 +123,24 @@ class Matrix(Readable):
         recipe: "Recipe | None" = None,
     ) -> Self:
         """Internal: from the sparse form itself, without a copy."""
+        pools, items = by_item.bound, len(by_item)
+        if not pools or not items:
+            raise InputError(f"the matrix is empty: {pools} pools x {items} items")
         matrix = cls.__new__(cls)
-        matrix._fill(by_item, pool_labels, item_labels, recipe)
+        vars(matrix).update(  # since `__setattr__` refuses
+            by_item=by_item,
+            pool_labels=validate_labels(pool_labels, pools, "pool"),
+            item_labels=validate_labels(item_labels, items, "item"),
+            recipe=recipe,
+        )
         return matrix
 
     @classmethod
-    def _extending(cls, matrix: "Matrix", **parts: object) -> Self:
-        """For a subclass: `matrix` with the further attributes in `parts`."""
-        made = cls.__new__(cls)
-        made._fill(matrix.by_item, matrix.pool_labels, matrix.item_labels, matrix.recipe)
-        vars(made).update(parts)
-        return made
-
-    def _fill(
-        self,
-        by_item: CSR,
-        pool_labels: Iterable[object] | None,
-        item_labels: Iterable[object] | None,
-        recipe: "Recipe | None",
-    ) -> None:
-        if not len(by_item) or not by_item.bound:
-            raise InputError(f"the matrix is empty: {by_item.bound} pools x {len(by_item)} items")
-        object.__setattr__(self, "by_item", by_item)
-        object.__setattr__(self, "pool_labels", validate_labels(pool_labels, by_item.bound, "pool"))
-        object.__setattr__(self, "item_labels", validate_labels(item_labels, len(by_item), "item"))
-        object.__setattr__(self, "recipe", recipe)
+    def _extending(cls, matrix: "Matrix", **attributes: object) -> Self:
+        """For a subclass: the bits, labels and recipe of `matrix`, and these further attributes."""
+        extended = cls.__new__(cls)
+        vars(extended).update(vars(Matrix(matrix)), **attributes)
+        return extended
 
     @property
     def pools(self) -> int:
@@ -229,14 +225,13 @@ class Matrix(Readable):
         """
         lists, pool_labels, item_labels = self.by_item, self.pool_labels, self.item_labels
         if items is not None:
-            kept = chosen_positions(items, item_labels, "item")
-            lists, item_labels = lists.take(kept), [item_labels[item] for item in kept]
+            kept = select_positions(items, item_labels, "item")
+            lists = lists.take(kept)
+            item_labels = [item_labels[item] for item in kept]
         if pools is not None:
-            kept = chosen_positions(pools, pool_labels, "pool")
-            lists, pool_labels = (
-                lists.transposed().take(kept).transposed(),
-                [pool_labels[pool] for pool in kept],
-            )
+            kept = select_positions(pools, pool_labels, "pool")
+            lists = lists.transposed().take(kept).transposed()
+            pool_labels = [pool_labels[pool] for pool in kept]
         return Matrix.from_lists(lists, pool_labels=pool_labels, item_labels=item_labels)
 
     def to_scipy(self) -> "csr_array":
@@ -256,10 +251,8 @@ class Matrix(Readable):
             1
         """
         pandas = import_extra("pandas", purpose="to_pandas", requirement="pandas")
-        rows, columns = (
-            pandas.Index(self.pool_labels[:], name="pool"),
-            pandas.Index(self.item_labels[:], name="item"),
-        )
+        rows = pandas.Index(self.pool_labels[:], name="pool")
+        columns = pandas.Index(self.item_labels[:], name="item")
         return pandas.DataFrame(np.asarray(self, np.int64), rows, columns)
 
     def __array__(self, dtype: DTypeLike | None = None, copy: bool | None = None) -> NDArray[Any]:
@@ -298,7 +291,8 @@ class Matrix(Readable):
 def as_matrix(value: MatrixLike, *, rows: Role | None = None, refuse_tall: bool = False) -> Matrix:
     """The one entry for anything that stands for a matrix, a path included.
 
-    An unexplained tall array is a warning, or with `refuse_tall` an error.
+    An array with more rows than columns may be the wrong way round. Unless `rows` or its labels say what a
+    row is, it gets a warning, or with `refuse_tall` an error.
     """
     role = None if rows is None else one_of("rows", rows, ROLES)
     if isinstance(value, Matrix):
@@ -308,10 +302,25 @@ def as_matrix(value: MatrixLike, *, rows: Role | None = None, refuse_tall: bool 
     if isinstance(value, str | os.PathLike):
         return as_matrix(files.load_design(value, role))
     cells = cells_of(value)
-    role = role or cells.rows_by_labels()
-    if role is None and cells.shape[0] > cells.shape[1]:
-        _object_to_tall(*cells.shape, refuse=refuse_tall)
+    role = role or rows_by_labels(cells.row_labels or (), cells.column_labels or (), *cells.titles)
+    height, width = cells.shape
+    if role is None and height > width:
+        ambiguity = f"this array could be {height} pools x {width} items or {width} pools x {height} items"
+        if refuse_tall:
+            raise InputError(f'{ambiguity}. Say what one row is with rows="pools" or rows="items"')
+        _warn_of_orientation(
+            f'{ambiguity}, and was taken as the first. Say which with gtverify.Matrix(array, rows="pools") '
+            'or rows="items"'
+        )
     return matrix_from_cells(cells, role or "pools")
+
+
+def _warn_of_orientation(message: str) -> None:
+    """Issue a warning that points at the user's own line: the innermost one outside this package."""
+    frame, stacklevel = sys._getframe(), 1
+    while frame.f_back and frame.f_code.co_filename.startswith(_PACKAGE_FOLDER):
+        frame, stacklevel = frame.f_back, stacklevel + 1
+    warnings.warn(message, OrientationWarning, stacklevel)
 
 
 def matrix_from_cells(cells: Cells, rows: Role) -> Matrix:
@@ -336,36 +345,13 @@ def matrix_summary(matrix: Matrix) -> str:
 
 def _top_left_corner(matrix: Matrix) -> Table:
     """The first pools and items, with an x where the item is in the pool."""
-    pools, items = (range(min(count, _MAX_PRINTED_PER_AXIS)) for count in matrix.shape)
-    columns = [matrix.pools_of(item) for item in items]
-    rows = [["", *(printable(matrix.item_labels[item]) for item in items)]]
-    rows += [
-        [printable(matrix.pool_labels[pool]), *("x" if pool in column else "." for column in columns)]
-        for pool in pools
-    ]
-    if matrix.items > len(items):
+    limit = _MAX_PRINTED_PER_AXIS
+    columns = [matrix.pools_of(item) for item in range(matrix.items)[:limit]]
+    rows = [["", *map(printable, matrix.item_labels[:limit])]]
+    for pool, label in enumerate(matrix.pool_labels[:limit]):
+        rows.append([printable(label), *("x" if pool in column else "." for column in columns)])
+    if matrix.items > limit:
         rows = [[*row, "..."] for row in rows]
-    if matrix.pools > len(pools):
+    if matrix.pools > limit:
         rows.append(["...", *[""] * (len(rows[0]) - 1)])
     return Table(rows, align="<".ljust(len(rows[0]), "^"))
-
-
-def _object_to_tall(rows: int, columns: int, *, refuse: bool) -> None:
-    readings = f"this array could be {rows} pools x {columns} items or {columns} pools x {rows} items"
-    if refuse:
-        raise InputError(f'{readings}. Say what one row is with rows="pools" or rows="items"')
-    warnings.warn(
-        f'{readings}, and was taken as the first. Say which with gtverify.Matrix(array, rows="pools") '
-        'or rows="items"',
-        OrientationWarning,
-        stacklevel=_depth_of_caller(),
-    )
-
-
-def _depth_of_caller() -> int:
-    """The `stacklevel` at which a warning points at the user's own line."""
-    import traceback
-
-    package = os.path.dirname(os.path.dirname(__file__)) + os.sep
-    files = [frame.filename for frame in reversed(traceback.extract_stack())]
-    return next((depth for depth, file in enumerate(files) if not file.startswith(package)), 1)

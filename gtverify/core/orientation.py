@@ -15,12 +15,12 @@ from gtverify.core.errors import InputError
 Role = Literal["pools", "items"]
 ROLES: tuple[Role, Role] = ("pools", "items")
 
-# "Well" is in neither list: samples sit in wells too.
-_POOLED = ("item", "sample", "specimen", "patient", "individual", "clone", "compound", "peptide")
-_WORDS: dict[str, Role] = {"pool": "pools", "test": "pools"}
-_WORDS.update(dict.fromkeys(_POOLED, "items"))
+# "Well" names neither, since samples sit in wells too.
+_ITEM_WORDS = "item", "sample", "specimen", "patient", "individual", "clone", "compound", "peptide"
+_ROLE_OF_WORD: dict[str, Role] = {"pool": "pools", "test": "pools"}
+_ROLE_OF_WORD.update(dict.fromkeys(_ITEM_WORDS, "items"))
+_ANY_ROLE_WORD = re.compile("|".join(_ROLE_OF_WORD), re.IGNORECASE)
 _WORD = re.compile(r"IDs|[A-Z]+(?![a-z])|[A-Z]?[a-z]+")
-_ANY_WORD = re.compile("|".join(_WORDS), re.IGNORECASE)
 
 
 def opposite(role: Role) -> Role:
@@ -35,12 +35,12 @@ def words_of(label: str) -> list[str]:
 
 def role_of_word(word: str) -> Role | None:
     """What one word in lower case names."""
-    return _WORDS.get(word.removesuffix("s"))
+    return _ROLE_OF_WORD.get(word.removesuffix("s"))
 
 
 def role_of_label(label: str) -> Role | None:
     """What one label or heading names: "Pool 3" and "sample_id" tell; "Well" and "test sample" do not."""
-    if not _ANY_WORD.search(label):  # spares a million plain labels the slower test
+    if not _ANY_ROLE_WORD.search(label):  # spares a million plain labels the slower test
         return None
     roles = set(map(role_of_word, words_of(label))) - {None}
     return roles.pop() if len(roles) == 1 else None
@@ -59,8 +59,10 @@ def rows_by_labels(
     row_labels: Collection[str], column_labels: Collection[str], row_title: str = "", column_title: str = ""
 ) -> Role | None:
     """What one row is, going by the labels and titles of both axes. Raises if they contradict each other."""
-    of_columns = role_of_labels(column_labels), role_of_label(column_title)
-    said = {role_of_labels(row_labels), role_of_label(row_title), *(opposite(r) for r in of_columns if r)}
+    said = {role_of_labels(row_labels), role_of_label(row_title)}
+    for role in role_of_labels(column_labels), role_of_label(column_title):
+        if role:
+            said.add(opposite(role))
     said.discard(None)
     if len(said) > 1:
         raise InputError(

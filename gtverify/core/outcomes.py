@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from gtverify.core.arguments import positions
-from gtverify.core.arrays import zeros_and_ones
+from gtverify.core.arrays import as_array, zeros_and_ones
 from gtverify.core.display import ReadableWith
 from gtverify.core.errors import InputError
 from gtverify.core.labels import printable
@@ -61,13 +61,13 @@ class PositivePools(tuple[int, ...]):
     """How many pools there are, if that is known."""
 
     def __new__(cls, positive: Iterable[int] = (), pools: int | None = None) -> Self:
-        made = super().__new__(cls, positive)
-        made.pools = pools
-        return made
+        instance = super().__new__(cls, positive)
+        instance.pools = pools
+        return instance
 
 
 class _Observable(Protocol):
-    """A measurement, a scenario or an attack."""
+    """A scenario or an attack."""
 
     def _observed(self) -> Mask:
         """For each pool, whether it is positive."""
@@ -81,7 +81,7 @@ def as_outcome(matrix: Matrix, outcome: OutcomeLike, failed: Iterable[int] = ())
 
     They are False in `positive`, whatever `outcome` holds for them. The other False pools are negative.
     """
-    own, notes = (outcome.failed, outcome.notes) if isinstance(outcome, Outcome) else ((), ())
+    own_failed, notes = (outcome.failed, outcome.notes) if isinstance(outcome, Outcome) else ((), ())
     values = _in_pool_order(matrix, _per_pool(matrix, outcome), "index")
     if values.shape != (matrix.pools,):
         batch = values.ndim == 2 and values.shape[1] == matrix.pools
@@ -89,10 +89,13 @@ def as_outcome(matrix: Matrix, outcome: OutcomeLike, failed: Iterable[int] = ())
             f"the outcome needs one value for each of {matrix.pools} pools, but its shape is {values.shape}"
             + (". gtverify.decode_batch takes many outcomes at once" if batch else "")
         )
-    if dropped := {*positions("failed", failed, matrix.pools), *positions("failed", own, matrix.pools)}:
+    if all_failed := {
+        *positions("failed", failed, matrix.pools),
+        *positions("failed", own_failed, matrix.pools),
+    }:
         values = values.copy()
-        values[list(dropped)] = 0
-    return Outcome(zeros_and_ones(values, "the outcome"), tuple(sorted(dropped)), notes)
+        values[list(all_failed)] = 0
+    return Outcome(zeros_and_ones(values, "the outcome"), tuple(sorted(all_failed)), notes)
 
 
 def not_negative(outcome: Outcome) -> Mask:
@@ -106,6 +109,7 @@ def not_negative_in_each(matrix: Matrix, outcomes: "ArrayLike | Iterable[Outcome
     """`not_negative` as trials x pools, from an array, a pandas frame, or outcomes of any kinds."""
     if isinstance(outcomes, Iterable) and not hasattr(outcomes, "__array__"):
         rows: list[Any] = list(outcomes)
+        # Plain rows are left to numpy, which is far faster than checking them one by one.
         if not all(type(row) in (list, tuple, np.ndarray) or np.isscalar(row) for row in rows):
             rows = [not_negative(as_outcome(matrix, row)) for row in rows]
         outcomes = rows
@@ -119,7 +123,7 @@ def not_negative_in_each(matrix: Matrix, outcomes: "ArrayLike | Iterable[Outcome
 
 
 def _per_pool(matrix: Matrix, outcome: Any) -> Any:
-    """The kinds of outcome that are not yet one value for each pool, as that."""
+    """Any kind of outcome as one value for each pool. The values are not checked yet."""
     if isinstance(outcome, str | os.PathLike):
         raise InputError(f"expected an outcome, not {outcome!r}. Read a file with gtverify.load_outcome")
     if isinstance(outcome, Outcome):
@@ -131,20 +135,15 @@ def _per_pool(matrix: Matrix, outcome: Any) -> Any:
 
 
 def _in_pool_order(matrix: Matrix, outcome: Any, axis: str) -> NDArray[Any]:
-    """`outcome` as an array. The labels on `axis` of a pandas value are obeyed, never dropped."""
-    if isinstance(outcome, np.ndarray) and np.any(getattr(outcome, "mask", False)):
-        raise InputError("the outcome has masked values, but every pool must be 0 or 1")
-    try:
-        values = np.asarray(outcome)
-    except ValueError as error:
-        raise InputError("the outcome is not an array of 0s and 1s") from error
+    """`outcome` as an array. The labels on `axis` of a pandas value are obeyed, never all_failed."""
+    values = as_array(outcome, "the outcome")
     if not hasattr(outcome, "iloc") or not hasattr(outcome, axis) or values.shape[-1] != matrix.pools:
         return values
-    at = {str(label): position for position, label in enumerate(getattr(outcome, axis))}
-    for labels in (matrix.pool_labels, [str(position) for position in range(matrix.pools)]):
-        if at.keys() == set(labels):
-            return values[..., [at[label] for label in labels]]
-    absent = next(label for label in matrix.pool_labels if label not in at)
+    position_of = {str(label): at for at, label in enumerate(getattr(outcome, axis))}
+    for labels in matrix.pool_labels, list(map(str, range(matrix.pools))):  # or pandas' default: 0, 1, 2, ...
+        if position_of.keys() == set(labels):
+            return values[..., [position_of[label] for label in labels]]
+    absent = next(label for label in matrix.pool_labels if label not in position_of)
     raise InputError(
         f"the outcome has labels, but none for pool '{printable(absent)}'. "
         "Pass its .to_numpy() if the values are in the matrix's order"

@@ -25,7 +25,10 @@ class AdversaryLimits:
 
     @property
     def level(self) -> int:
-        """An item with this many private pools or fewer can be made to look positive."""
+        """The e at which a design must be disjunct to withstand both kinds of error.
+
+        An item with this many private pools or fewer can be made to look positive.
+        """
         return self.e + self.false_pools
 
     def explains(self, matrix: Matrix, items: Collection[int], outcome: Mask) -> bool:

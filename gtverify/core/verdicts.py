@@ -175,30 +175,35 @@ def membership_grid(
     matrix: Matrix, items: Sequence[int], pools: Sequence[int], private: Sequence[int] = ()
 ) -> str:
     """A grid with an x where one of `items` is in one of `pools`, and a mark under each pool in `private`."""
-    rows = [(printable(matrix.item_labels[item]), "x", ".", matrix.pools_of(item)) for item in items]
+    names = ["", *(printable(matrix.item_labels[item]) for item in items)]
+    pools_of_items = list(map(matrix.pools_of, items))
+    columns = [
+        [printable(matrix.pool_labels[pool]), *("x" if pool in each else "." for each in pools_of_items)]
+        for pool in pools
+    ]
     if private:
-        rows.append(("private", "^", " ", frozenset(private)))
-    headings = [printable(matrix.pool_labels[pool]) for pool in pools]
-    margin, cell = max(len(row[0]) for row in rows) + 4, max(map(len, headings), default=0) + 1
-    across = max(1, (LINE_WIDTH - margin) // cell)
-    shown = min(len(pools), across * _MAX_GRID_BANDS)
+        names.append("private")
+        for pool, column in zip(pools, columns, strict=True):
+            column.append("^" if pool in private else " ")
 
+    # A grid that is wider than a line is cut into bands, one below the other.
+    name_width = max(map(len, names))
+    width = max((len(column[0]) for column in columns), default=0)
+    per_band = max(1, (LINE_WIDTH - 4 - name_width) // (width + 1))
     bands = []
-    for first in range(0, shown, across):
-        band = slice(first, first + across)
-        lines = [("", headings[band])]
-        lines += [
-            (name, [yes if pool in held else no for pool in pools[band]]) for name, yes, no, held in rows
-        ]
-        drawn = [
-            f"  {name}".ljust(margin) + "".join(f" {m:^{cell - 1}}" for m in marks) for name, marks in lines
-        ]
-        cells = [[name, *marks] for name, marks in lines]
-        bands.append(Table(cells, drawn="\n".join(line.rstrip() for line in drawn)))
-    return Report([*bands, f"  ... and {len(pools) - shown:,} more pools" if shown < len(pools) else ""])
+    for first in range(0, len(pools), per_band)[:_MAX_GRID_BANDS]:
+        rows = list(zip(names, *columns[first : first + per_band], strict=True))
+        lines = (
+            f"  {name:{name_width}}   " + " ".join(f"{mark:^{width}}" for mark in marks)
+            for name, *marks in rows
+        )
+        bands.append(Table(rows, drawn="\n".join(map(str.rstrip, lines))))
+    hidden = len(pools) - per_band * _MAX_GRID_BANDS
+    return Report([*bands, f"  ... and {hidden:,} more pools" if hidden > 0 else ""])
 
 
 def _state_guarantee(result: Result) -> str:
+    """What a proved result promises, and how it was proved."""
     k, e = result.k, result.e
     misses = (
         f", even if each fails to show in {'up to ' if e > 1 else ''}{format_count(e, 'pool')}" if e else ""
@@ -213,8 +218,9 @@ def _state_guarantee(result: Result) -> str:
 
 
 def _explain_cover(matrix: Matrix, found: Counterexample, e: int) -> str:
+    """What can go wrong for the item of a counterexample."""
     item = join_labels(matrix.item_labels, [found.item], "item")
-    opening = f"Item {item[5:]}" if matrix.item_labels[found.item].isdigit() else item
+    opening = item.capitalize() if matrix.item_labels[found.item].isdigit() else item
     cover = join_labels(matrix.item_labels, found.cover, "item")
     pools = matrix.pools_of(found.item)
     if not pools:

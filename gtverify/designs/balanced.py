@@ -3,8 +3,7 @@
 import numpy as np
 
 from gtverify.core.matrix import Matrix
-from gtverify.core.recipes.base import from_table
-from gtverify.core.sparse import Positions
+from gtverify.core.sparse import CSR, Positions
 
 _PENALTY_GROWTH = 3.0
 """Each pool that an item shares with an earlier one multiplies the penalty for sharing another."""
@@ -20,7 +19,7 @@ def make_balanced(items: int, pools: int, weight: int, rng: np.random.Generator)
     work = items * weight * (_WORK_PER_PICK + pools + items * weight * weight // pools)
     place = _place_greedily if weight > 1 and work <= _MAX_GREEDY_WORK else _deal
     blocks = np.sort(place(items, pools, weight, rng))
-    return Matrix.from_lists(from_table(rng.permutation(blocks), pools))
+    return Matrix.from_lists(CSR.from_table(rng.permutation(blocks), pools))
 
 
 def _place_greedily(items: int, pools: int, weight: int, rng: np.random.Generator) -> Positions:

@@ -19,8 +19,7 @@ from gtverify.core.errors import InputError
 from gtverify.core.matrix import Matrix
 from gtverify.core.model import Model, checked_model
 from gtverify.core.probability import chance
-from gtverify.core.recipes.base import from_table
-from gtverify.core.sparse import Floats
+from gtverify.core.sparse import CSR, Floats
 from gtverify.core.words import format_count, format_percent, format_rounded, format_upper_bound, paragraph
 from gtverify.designs.balanced import make_balanced
 from gtverify.designs.plans import describe_shape
@@ -276,7 +275,7 @@ class _ScreenSearch:
 
     def make_matrix(self, weight: int, pools: int) -> Matrix:
         if weight == 1:  # neighbours share a pool, which is the easiest to pipette
-            return Matrix.from_lists(from_table(np.arange(self._n)[:, None] * pools // self._n, pools))
+            return Matrix.from_lists(CSR.from_table(np.arange(self._n)[:, None] * pools // self._n, pools))
         return make_balanced(self._n, pools, weight, np.random.default_rng([self._seed, weight, pools]))
 
     def _sizes(self, weight: int) -> range:

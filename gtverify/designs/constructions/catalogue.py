@@ -17,8 +17,7 @@ from typing import Any
 import numpy as np
 
 from gtverify.core.errors import InternalError
-from gtverify.core.recipes.base import from_table
-from gtverify.core.sparse import Positions
+from gtverify.core.sparse import CSR, Positions
 from gtverify.designs.constructions import packings, reed_solomon
 from gtverify.designs.constructions.packings import Packing
 from gtverify.designs.groups import Rows, develop_blocks, generate_group
@@ -66,7 +65,9 @@ class Entry:
         base_blocks = np.array(self.base_blocks, int).reshape(-1, self.weight)
         own = develop_blocks(generate_group(self.generators, self.pools), base_blocks)
         inherited = delete_pools(parent_blocks, self.deleted_pools, self.weight)
-        left, right = (from_table(each, self.pools).dense().astype(np.float32) for each in (inherited, own))
+        left, right = (
+            CSR.from_table(each, self.pools).dense().astype(np.float32) for each in (inherited, own)
+        )
         overlaps = (left @ right.T).max(axis=1, initial=0)
         return np.concatenate([inherited[overlaps <= self.overlap], own])
 

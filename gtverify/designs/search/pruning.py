@@ -14,8 +14,7 @@ from functools import partial
 import numpy as np
 
 from gtverify.core.recipes import Delete, Recipe
-from gtverify.core.recipes.base import from_table
-from gtverify.core.sparse import Floats, Mask, Positions
+from gtverify.core.sparse import CSR, Floats, Mask, Positions
 from gtverify.core.words import format_count
 from gtverify.designs.constructions.packings import explicit_recipe
 from gtverify.designs.request import Candidate, DesignRequest
@@ -71,7 +70,9 @@ class Pruner:
     def __init__(self, request: DesignRequest, parent: Candidate) -> None:
         self._request, self._parent = request, parent
         lists = (
-            from_table(np.sort(parent.blocks()), parent.pools) if parent.blocks else parent.recipe().expand()
+            CSR.from_table(np.sort(parent.blocks()), parent.pools)
+            if parent.blocks
+            else parent.recipe().expand()
         )
         self._blocks = lists.values.reshape(parent.items, parent.weight)
         self._weight = _needed_weight(request, parent)
@@ -187,7 +188,7 @@ def drop_spare_items(blocks: Positions, items: int) -> Positions:
     """`items` of the blocks. Each one dropped is in the fullest pool, and has the fullest pools besides."""
     if len(blocks) <= items:
         return blocks
-    by_pool = from_table(np.sort(blocks), int(blocks.max()) + 1).transposed()
+    by_pool = CSR.from_table(np.sort(blocks), int(blocks.max()) + 1).transposed()
     sizes, kept = by_pool.lengths.copy(), np.ones(len(blocks), bool)
     for _ in range(len(blocks) - items):
         members = by_pool[int(sizes.argmax())]

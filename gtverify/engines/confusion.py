@@ -9,10 +9,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gtverify.core.errors import UndecidedError
+from gtverify.core.budget import Budget
 from gtverify.core.matrix import Matrix
 from gtverify.core.sparse import Mask, Positions
-from gtverify.engines.question import Answers, Cover, Stop
+from gtverify.engines.question import Cover, Decision, ItemEngine, Stop
 from gtverify.engines.solver import Solver
 
 
@@ -23,39 +23,29 @@ class Confusion(Cover):
     rivals: tuple[int, ...]
 
 
-class ConfusionSolver:
+class ConfusionSolver(ItemEngine):
     """Asks of an item: is it the first in which two confusable sets differ?
 
     Every pair has such an item, so there is no pair once all of `suspects` are safe. They must include every
     item that has a cover, since an item that is in just one of the sets is covered by the other.
     """
 
-    method = "z3"
-
     def __init__(self, matrix: Matrix, suspects: Positions) -> None:
-        self._matrix = matrix
+        super().__init__(matrix)
         self._suspect = np.zeros(matrix.items, bool)
         self._suspect[suspects] = True
 
-    def answer(self, items: Positions, k: int, e: int, stop: Stop) -> Answers:
-        for done, item in enumerate(items.tolist()):
-            try:
-                model = self._solve(item, k, e, stop)
-            except UndecidedError:
-                return Answers(items[:done])
-            if model is not None:
-                first, second = (tuple(int(name[1:]) for name in model if name[0] == side) for side in "ab")
-                return Answers(items[:done], Confusion(item, second, first))
-        return Answers(items)
-
-    def _solve(self, item: int, k: int, e: int, stop: Stop) -> set[str] | None:
-        may_differ = self._suspect & (np.arange(self._matrix.items) >= item)
+    def decide(self, item: int, k: int, e: int, stop: Stop) -> Decision:
+        may_differ = self._suspect & (np.arange(self.matrix.items) >= item)
         lines = []
-        for line in _formula(self._matrix, item, may_differ, k, e):
-            if stop.requested:
-                raise UndecidedError
+        for line in _formula(self.matrix, item, may_differ, k, e):
+            Budget(stop).spend()  # a large formula takes long to write
             lines.append(line)
-        return Solver(stop).model_of("\n".join(lines))
+        model = Solver(stop).model_of("\n".join(lines))
+        if model is None:
+            return "safe"
+        first, second = (tuple(int(name[1:]) for name in model if name[0] == side) for side in "ab")
+        return Confusion(item, second, first)
 
 
 def _formula(matrix: Matrix, item: int, may_differ: Mask, k: int, e: int) -> Iterator[str]:

@@ -1,28 +1,22 @@
-"""The greedy cover: pick the item that takes the most private pools, k times. It refutes most bad designs."""
+"""The greedy algorithm for maximum coverage: k times, pick the item that covers the most private pools.
+
+It refutes most bad designs. It can miss a cover, so it never shows that an item is safe.
+"""
 
 from collections.abc import Iterable
 
 import numpy as np
 
 from gtverify.core.matrix import Matrix, private_pools
-from gtverify.core.sparse import Positions
-from gtverify.engines.question import Answers, ItemAnswer, Stop, one_by_one
+from gtverify.engines.question import Cover, Decision, ItemEngine, Stop
 
 
-class Greedy:
-    """Finds covers, and never a safe item."""
+class Greedy(ItemEngine):
+    """Finds covers, and leaves every other item open."""
 
-    method = "greedy"
-
-    def __init__(self, matrix: Matrix) -> None:
-        self._matrix = matrix
-
-    def answer(self, items: Positions, k: int, e: int, stop: Stop) -> Answers:
-        def attempt(item: int) -> ItemAnswer:
-            cover = greedy_cover(self._matrix, item, k, e)
-            return "open" if cover is None else cover
-
-        return one_by_one(items, stop, attempt)
+    def decide(self, item: int, k: int, e: int, stop: Stop) -> Decision:
+        others = greedy_cover(self.matrix, item, k, e)
+        return "open" if others is None else Cover(item, others)
 
 
 def greedy_cover(matrix: Matrix, item: int, k: int, e: int) -> tuple[int, ...] | None:

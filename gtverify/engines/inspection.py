@@ -1,4 +1,6 @@
-"""Two identical items: the plainest cause of a refutation, and the one that a user most needs named."""
+"""The two plainest refutations, which a user most needs named: an item in too few pools, and two alike."""
+
+from hashlib import shake_128
 
 import numpy as np
 
@@ -6,23 +8,20 @@ from gtverify.core.matrix import Matrix
 from gtverify.engines.question import Cover
 
 
-def identical_items(matrix: Matrix) -> Cover | None:
-    """The first item that has the same pools as a later one, covered by it."""
-    lists = matrix.by_item
-    # Equal items have equal sums. The sums only nominate: the pools themselves are compared.
-    sums = lists.sums(_scrambled(matrix.pools)[lists.values], np.uint64)
-    _, group, sizes = np.unique(sums, return_inverse=True, return_counts=True)
+def find_obvious_cover(matrix: Matrix, k: int, e: int) -> Cover | None:
+    """The lightest item, if it is in e pools or fewer. Or else the first with the pools of a later item."""
+    lightest = int(matrix.weights.argmin())
+    if matrix.weights[lightest] <= e:
+        return Cover(lightest, ())
+    if k == 0:
+        return None
+    # Zobrist hashing: each pool has a fixed pseudo-random key, and an item's hash is the sum of its keys.
+    # Equal hashes only nominate a pair. The pools themselves are then compared.
+    lists, keys = matrix.by_item, np.frombuffer(shake_128().digest(8 * matrix.pools), np.uint64)
+    hashes = lists.sums(keys[lists.values], np.uint64)
+    _, group, sizes = np.unique(hashes, return_inverse=True, return_counts=True)
     for item in np.flatnonzero(sizes[group] > 1).tolist():
         for other in np.flatnonzero(group == group[item]).tolist():
             if other > item and np.array_equal(lists[item], lists[other]):
                 return Cover(item, (other,))
     return None
-
-
-def _scrambled(count: int) -> np.ndarray:
-    """`count` fixed 64-bit numbers with no linear relation to speak of."""
-    keys = np.arange(1, count + 1, dtype=np.uint64)
-    for _ in range(3):
-        keys *= np.uint64(0x9E3779B97F4A7C15)
-        keys ^= keys >> np.uint64(29)
-    return keys

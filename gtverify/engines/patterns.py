@@ -1,6 +1,9 @@
-"""One item's question made small: the others, seen only through that item's pools."""
+"""One item's question made small: the other items, seen only through that item's pools.
 
-import numpy as np
+The pattern of another item is a bitset, in which bit b says whether it is in the b-th pool of the item.
+"""
+
+from collections import defaultdict
 
 from gtverify.core.matrix import Matrix
 
@@ -8,40 +11,37 @@ from gtverify.core.matrix import Matrix
 def maximal_patterns(matrix: Matrix, item: int) -> dict[int, int]:
     """Each pattern worth picking, largest first, with the first other item that has it.
 
-    Bit b of a pattern is the b-th pool of `item`. A pattern inside another is left out, since a cover that
-    uses it stays a cover with the larger one in its place: proofs/search/dominated.py.
+    A pattern inside another is left out, since a cover that uses it stays a cover with the larger one in its
+    place: proofs/search/dominated.py.
     """
-    members = matrix.by_pool.take(matrix.by_item[item])
-    others, column = np.unique(members.values, return_inverse=True)
-    cells = np.zeros((len(others), len(members)), bool)
-    cells[column, members.owners()] = True
-    others, cells = others[others != item], cells[others != item]
+    pattern_of = defaultdict[int, int](int)
+    for bit, pool in enumerate(matrix.by_item[item].tolist()):
+        for other in matrix.by_pool[pool].tolist():
+            pattern_of[other] |= 1 << bit
+    pattern_of.pop(item, None)
 
-    first: dict[int, int] = {}
-    for at, pattern in enumerate(_as_integers(cells)):
-        first.setdefault(pattern, at)
-    holders = _as_integers(cells[list(first.values())].T)
+    first_with: dict[int, int] = {}
+    for other in sorted(pattern_of):
+        first_with.setdefault(pattern_of[other], other)
 
-    kept = {}
-    for pattern, at in first.items():
-        supersets = -1
-        for bit in set_bits(pattern):
-            supersets &= holders[bit]
-        if supersets.bit_count() == 1:
-            kept[pattern] = int(others[at])
-    return dict(sorted(kept.items(), key=lambda entry: -entry[0].bit_count()))
+    # A larger pattern comes earlier, so each need only be compared with those that were kept before it.
+    maximal: dict[int, int] = {}
+    kept_in_pool = defaultdict[int, int](int)  # bit m says that the m-th pattern that was kept has the pool
+    for pattern in sorted(first_with, key=int.bit_count, reverse=True):
+        bits, supersets = set_bits(pattern), -1
+        for bit in bits:
+            supersets &= kept_in_pool[bit]
+        if not supersets:
+            for bit in bits:
+                kept_in_pool[bit] |= 1 << len(maximal)
+            maximal[pattern] = first_with[pattern]
+    return maximal
 
 
 def set_bits(pattern: int) -> list[int]:
-    """The positions of the ones in `pattern`."""
+    """The positions of the ones in `pattern`, from the highest."""
     found = []
     while pattern:
         found.append(pattern.bit_length() - 1)
         pattern ^= 1 << found[-1]
     return found
-
-
-def _as_integers(rows: np.ndarray) -> list[int]:
-    packed = np.packbits(rows, axis=1, bitorder="little")
-    data, width = packed.tobytes(), packed.shape[1]
-    return [int.from_bytes(data[at * width : (at + 1) * width], "little") for at in range(len(rows))]

@@ -3,52 +3,44 @@
 from collections import Counter
 from collections.abc import Mapping, Sequence
 
-from gtverify.core.errors import UndecidedError
 from gtverify.core.matrix import Matrix
-from gtverify.core.sparse import Positions
 from gtverify.engines.patterns import maximal_patterns, set_bits
-from gtverify.engines.question import Answers, ItemAnswer, Stop, one_by_one
+from gtverify.engines.question import Cover, Decision, ItemEngine, Stop
 from gtverify.engines.solver import Solver
 
-_REMEMBERED = 1000
+_MAX_REMEMBERED = 1000
 
 
-class Z3:
+class Z3(ItemEngine):
     """Complete on its own: z3 decides every item, with no help from the bounds or the search."""
 
-    method = "z3"
-
     def __init__(self, matrix: Matrix) -> None:
-        self._matrix = matrix
+        super().__init__(matrix)
         # In a regular design most items ask the very same question.
         self._unsatisfiable: set[tuple[tuple[int, ...], int, int]] = set()
 
-    def answer(self, items: Positions, k: int, e: int, stop: Stop) -> Answers:
-        return one_by_one(items, stop, lambda item: self._decide(item, k, e, stop))
-
-    def _decide(self, item: int, k: int, e: int, stop: Stop) -> ItemAnswer:
-        owners = maximal_patterns(self._matrix, item)
+    def decide(self, item: int, k: int, e: int, stop: Stop) -> Decision:
+        owners = maximal_patterns(self.matrix, item)
         choices = tuple(sorted(owners))
-        picks, need = min(k, len(choices)), int(self._matrix.weights[item]) - e
+        picks, need = min(k, len(choices)), int(self.matrix.weights[item]) - e
         if (choices, picks, need) in self._unsatisfiable:
             return "safe"
 
         solver = Solver(stop)
-        try:
-            model = solver.model_of(_relaxation(choices, picks, need), arithmetic=True)
-            if model is not None:
-                model = solver.model_of(cover_formula(dict(enumerate(choices)), picks, need))
-        except UndecidedError:
-            return "open"
+        model = solver.model_of(_linear_relaxation(choices, picks, need), arithmetic=True)
+        if model is not None:
+            model = solver.model_of(cover_formula(dict(enumerate(choices)), picks, need))
         if model is None:
-            if len(self._unsatisfiable) < _REMEMBERED:
+            if len(self._unsatisfiable) < _MAX_REMEMBERED:
                 self._unsatisfiable.add((choices, picks, need))
             return "safe"
-        return tuple(owners[pattern] for at, pattern in enumerate(choices) if f"pick{at}" in model)
+        return Cover(
+            item, tuple(owners[pattern] for at, pattern in enumerate(choices) if f"pick{at}" in model)
+        )
 
 
 def cover_formula(choices: Mapping[int, int], picks: int, need: int) -> str:
-    """At most `picks` of the patterns take at least `need` pools. `pick{i}` says that choices[i] is one."""
+    """At most `picks` of the patterns cover at least `need` pools. `pick{i}` says that choices[i] is one."""
     holders: dict[int, list[str]] = {}
     for at, pattern in choices.items():
         for pool in set_bits(pattern):
@@ -64,7 +56,7 @@ def cover_formula(choices: Mapping[int, int], picks: int, need: int) -> str:
     )
 
 
-def _relaxation(choices: Sequence[int], picks: int, need: int) -> str:
+def _linear_relaxation(choices: Sequence[int], picks: int, need: int) -> str:
     """`cover_formula`, as if no two picks overlapped: every cover gives a solution of it.
 
     Clause learning stalls on counting arguments, and linear arithmetic does them at once.

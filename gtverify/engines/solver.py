@@ -1,16 +1,13 @@
-"""Asking z3 for a model, in a way that another thread can stop."""
+"""Asking z3 for a model, in a way that another thread can stop. No other file of the package imports z3."""
 
-from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import suppress
 from typing import Any
 
 import z3
 
-from gtverify.core.budget import Deadline
-from gtverify.core.errors import InternalError, UndecidedError
-from gtverify.engines.question import Stop
-
-_POLL_SECONDS = 0.05
+from gtverify.core.budget import Budget, Deadline
+from gtverify.core.errors import InternalError
+from gtverify.engines.question import Stop, run_interruptibly
 
 
 class Solver:
@@ -29,34 +26,22 @@ class Solver:
     def model_of(self, formula: str, *, arithmetic: bool = False) -> set[str] | None:
         """The names that are true in a model of `formula`, or None if z3 shows that it has none.
 
-        The formula is SMT-LIB, over Booleans and their counts unless it needs `arithmetic`.
+        The formula is SMT-LIB, over Booleans and their counts unless it needs `arithmetic`. Raises
+        `UndecidedError` if z3 was stopped.
         """
         try:
             solver = z3.SimpleSolver(self._context) if arithmetic else z3.SolverFor("QF_FD", self._context)
-            model = _model_of(formula, solver)
-        except (z3.Z3Exception, InternalError):
-            if not self._stop.requested:
-                raise
-        # An interrupt may land while a formula is being read, so nothing said after one is believed.
-        if self._stop.requested:
-            raise UndecidedError("z3 was stopped")
-        return model
+            return _model_of(formula, solver)
+        finally:
+            # An interrupt may land while the formula is being read. So after one, neither an answer nor an
+            # error is believed.
+            Budget(self._stop).spend()
 
 
 def solve_in_time(formula: str, deadline: Deadline) -> set[str] | None:
-    """`Solver.model_of`, on another thread, so that this one can keep the deadline and take Ctrl-C."""
-    stop = Stop()
-    with ThreadPoolExecutor(1, thread_name_prefix="gtverify") as thread:
-        answer = thread.submit(Solver(stop).model_of, formula)
-        try:
-            while not deadline.passed:
-                if wait([answer], min(_POLL_SECONDS, deadline.left)).done:
-                    return answer.result()
-            raise UndecidedError("z3 was stopped")
-        finally:
-            while not answer.done():  # z3 forgets an interrupt that comes while it is reading its formula
-                stop.request()
-                wait([answer], _POLL_SECONDS)
+    """`Solver.model_of`, which also heeds Ctrl-C. Raises `UndecidedError` if the deadline passes first."""
+    Budget(deadline).spend()
+    return run_interruptibly(lambda stop: Solver(stop).model_of(formula), lambda: deadline.passed)
 
 
 def _model_of(formula: str, solver: Any) -> set[str] | None:

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from gtverify.core.matrix import Matrix
 
-_PARTNERS = 48
+_MAX_PARTNERS = 48
 
 Pair = tuple[tuple[int, ...], tuple[int, ...]]
 """Two sets of positives."""
@@ -21,9 +21,8 @@ def find_swap(matrix: Matrix, item: int, k: int, e: int) -> Pair | None:
     """Two confusable sets, of which only the first holds `item`. None shows nothing."""
     overlaps = _gains(matrix, matrix.pools_of(item))
     overlaps[item] = 0
-    for partner in np.argsort(-overlaps, kind="stable")[
-        : min(_PARTNERS, np.count_nonzero(overlaps))
-    ].tolist():
+    partners = np.argsort(-overlaps, kind="stable")[: np.count_nonzero(overlaps)]
+    for partner in partners[:_MAX_PARTNERS].tolist():
         own, theirs = matrix.pools_of(item), matrix.pools_of(partner)
         sides, companions = [own - theirs, theirs - own], list[int]()
         while (short := [side for side in sides if len(side) > e]) and len(companions) < k - 1:

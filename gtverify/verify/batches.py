@@ -1,28 +1,28 @@
-"""Putting the question to an engine for many items: in batches, on threads, within a deadline."""
+"""Putting the question to one engine for many items: in batches, on threads, within a deadline."""
 
 import threading
 import time
 from collections.abc import Callable
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
-from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 
 from gtverify.core.budget import Deadline
 from gtverify.core.errors import InternalError
 from gtverify.core.sparse import Positions
-from gtverify.engines.question import Answers, Cover, Engine, Stop
+from gtverify.engines.question import POLL_SECONDS, Answers, Cover, Engine, Stop
 
-_POLL_SECONDS = 0.05
-_GRACE_SECONDS = 0.3
+_GRACE_SECONDS = 0.3  # how long a batch that was told to stop is waited for
+_MAX_GROWTH = 64  # from one batch to the next
 
 
-@dataclass
-class _Batch:
+class _Batch(NamedTuple):
     start: int
-    items: Positions
-    stop: Stop = field(default_factory=Stop)
-    began: float = field(default_factory=time.monotonic)
+    """Its place among all the items."""
+    size: int
+    stop: Stop
+    began: float
 
 
 def ask_in_batches(
@@ -31,84 +31,69 @@ def ask_in_batches(
     k: int,
     e: int,
     *,
-    jobs: int,
-    batch_seconds: float,
     deadline: Deadline,
     record: Callable[[Positions, int], None],
+    jobs: int = 1,
+    batch_seconds: float = 0.1,
     first_size: int = 1,
 ) -> Cover | None:
     """The cover of the first of `items` that `engine` finds one for.
 
     A cover ends the batches behind it and waits for those ahead, so it is the same for any number of jobs.
-    `record` is called on this thread, often, with the newly safe items and how many have been looked at.
+
+    Args:
+        record: Called on this thread, often, with the newly safe items and how many have been looked at.
+        jobs: How many threads to use. With 0, this thread does the work itself, as one batch. That saves
+            starting a thread, but compiled code then heeds neither the deadline nor Ctrl-C.
+        batch_seconds: Each batch is sized to take this long, going by the last that finished.
+        first_size: The size of a batch until one has finished.
     """
-    if not len(items):
-        return None
+
+    def ask(batch: Positions, stop: Stop) -> Answers:
+        answers = engine.answer(batch, k, e, stop)
+        if not (np.array_equal(answers.safe, batch) or np.isin(answers.safe, batch).all()):
+            raise InternalError("an engine answered for an item that it was not asked about")
+        return answers
+
+    if jobs == 0:
+        answers = ask(items, Stop(deadline.time_limit))
+        record(answers.safe, len(items))
+        return answers.cover
+
     running: dict[Future[Answers], _Batch] = {}
-    cover, end = None, len(items)
-    handed = finished = 0
+    cover, end = None, len(items)  # no item from `end` on is wanted any more
+    started = finished = 0
     size = first_size
     grace: Deadline | None = None
-    threads = ThreadPoolExecutor(jobs, thread_name_prefix="gtverify")
+    threads = ThreadPoolExecutor(jobs, "gtverify")
     try:
         while not (grace and grace.passed):
-            while handed < end and len(running) < jobs and not deadline.passed:
-                # Near the end batches shrink, so that no thread is left with a long tail.
-                fair = size if jobs == 1 else min(size, max((end - handed) // (2 * jobs), size // 32, 1))
-                batch = _Batch(handed, items[handed : handed + fair])
-                running[threads.submit(engine.answer, batch.items, k, e, batch.stop)] = batch
-                handed += len(batch.items)
+            while started < end and len(running) < jobs and not deadline.passed:
+                # Guided self-scheduling: near the end batches shrink, so that no thread is left a long tail.
+                fair = size if jobs == 1 else min(size, max((end - started) // (2 * jobs), size // 32, 1))
+                batch = _Batch(started, min(fair, end - started), Stop(), time.monotonic())
+                running[threads.submit(ask, items[started : started + fair], batch.stop)] = batch
+                started += fair
             if not running:
                 break
             safe = [items[:0]]
-            for future in wait(running, _POLL_SECONDS, FIRST_COMPLETED).done:
+            for future in wait(running, POLL_SECONDS, FIRST_COMPLETED).done:
                 batch, answers = running.pop(future), future.result()
-                _check_within(batch, answers)
                 safe.append(answers.safe)
-                finished += len(batch.items)
-                size = _next_size(batch, batch_seconds)
+                finished += batch.size
+                seconds = max(time.monotonic() - batch.began, batch_seconds / _MAX_GROWTH)
+                size = max(1, int(batch.size * batch_seconds / seconds))
                 if answers.cover and batch.start < end:
                     cover, end = answers.cover, batch.start
             record(np.concatenate(safe), finished)
             if deadline.passed:
                 grace = grace or Deadline(_GRACE_SECONDS)
             for batch in running.values():
-                if batch.start > end or deadline.passed:
+                if grace or batch.start > end:
                     batch.stop.request()
     finally:
-        _halt(running)
-        threads.shutdown(wait=all(future.done() for future in running))
+        # A batch that overruns its grace is not waited for, and is not heard.
+        for future, batch in running.items():
+            threading.Thread(target=batch.stop.insist, args=[future], daemon=True).start()
+        threads.shutdown(wait=not wait(running, _GRACE_SECONDS).not_done)
     return cover
-
-
-def at_once(engine: Engine, items: Positions, k: int, e: int) -> Answers:
-    """The answers from this thread, for work that ends too soon to need sharing or stopping."""
-    batch = _Batch(0, items)
-    answers = engine.answer(items, k, e, batch.stop)
-    _check_within(batch, answers)
-    return answers
-
-
-def _next_size(batch: _Batch, seconds: float) -> int:
-    spent = max(time.monotonic() - batch.began, seconds / 64)
-    return max(1, int(len(batch.items) * seconds / spent))
-
-
-def _check_within(batch: _Batch, answers: Answers) -> None:
-    if not (np.array_equal(answers.safe, batch.items) or np.isin(answers.safe, batch.items).all()):
-        raise InternalError("an engine answered for an item that it was not asked about")
-
-
-def _halt(running: dict[Future[Answers], _Batch]) -> None:
-    """Stop what is still running. A batch that overruns is not waited for, and is not heard."""
-
-    def insist() -> None:
-        # z3 forgets an interrupt that comes while it is still reading its formula.
-        while not all(future.done() for future in running):
-            for batch in running.values():
-                batch.stop.request()
-            wait(running, _POLL_SECONDS)
-
-    if running:
-        threading.Thread(target=insist, daemon=True).start()
-        wait(running, _GRACE_SECONDS)

@@ -10,8 +10,9 @@ from gtverify.core.files import PathLike
 from gtverify.core.matrix import MatrixLike, as_matrix
 from gtverify.core.verdicts import Result, Verdict
 from gtverify.verify.checkpoint import checkpointing
-from gtverify.verify.inquiry import ENGINES, EngineName, Inquiry
-from gtverify.verify.recipes import opening_ledger
+from gtverify.verify.recipes import recipe_margin
+from gtverify.verify.scheduler import ENGINES, EngineName, Scheduler
+from gtverify.verify.stages import ProvedBounds
 
 
 def certify(
@@ -57,22 +58,24 @@ def certify(
     with ExitStack() as stack:
         cluster = None
         if scheduler is not None:
-            from gtverify.verify.cluster import connected
+            from gtverify.verify.cluster import connect
 
-            cluster = stack.enter_context(connected(scheduler, design, deadline))
+            cluster = stack.enter_context(connect(scheduler, design, deadline))
 
         def decide(name: EngineName) -> Result:
-            inquiry = Inquiry(design, name, jobs, progress, cluster)
-            ledger = opening_ledger(inquiry, k, deadline, wanted=e + 1)
-            with checkpointing(checkpoint, design, ledger, e) as save:
-                return inquiry.settle(ledger, e, deadline, save)
+            runner = Scheduler(design, name, jobs, progress, cluster)
+            by_recipe = recipe_margin(design, k, deadline, wanted=e + 1) if name == "auto" else 0
+            proved = ProvedBounds(design, k, by_recipe)
+            if checkpoint is not None:
+                stack.enter_context(checkpointing(checkpoint, design, proved, e))
+            return runner.decide(proved, e, deadline)
 
-        result = _agreed(decide("search"), decide("z3")) if cross_check else decide(engine)
+        result = _combine_verdicts(decide("search"), decide("z3")) if cross_check else decide(engine)
     return result._with_context(design)
 
 
-def _agreed(search: Result, z3: Result) -> Result:
-    """A proof needs both engines. A replayed counterexample stands even if one of them ran out of time."""
+def _combine_verdicts(search: Result, z3: Result) -> Result:
+    """A proof needs both engines. A checked counterexample stands even if one of them ran out of time."""
     if search.verdict is z3.verdict:
         return replace(search, method="search+z3", items_proved=min(search.items_proved, z3.items_proved))
     by_verdict = {search.verdict: search, z3.verdict: z3}

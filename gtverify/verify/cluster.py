@@ -1,14 +1,14 @@
-"""Engines that run on a Dask cluster. The ledger stays here, so a batch that is lost proves nothing."""
+"""Engines that run on a Dask cluster. What is proved is recorded here, so a lost batch proves nothing."""
 
 import logging
 import threading
-import uuid
+import time
 import warnings
 from collections.abc import Iterator
-from concurrent.futures import CancelledError, ThreadPoolExecutor, wait
+from concurrent.futures import CancelledError
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import gtverify
@@ -16,22 +16,20 @@ from gtverify.core.budget import Deadline
 from gtverify.core.errors import InputError, import_extra
 from gtverify.core.matrix import Matrix
 from gtverify.core.sparse import CSR, Positions
-from gtverify.engines.question import Answers, Engine, Stop
-from gtverify.engines.roster import Name, Roster
+from gtverify.engines.factory import Algorithm, EngineFactory
+from gtverify.engines.question import POLL_SECONDS, Answers, Stop, run_interruptibly
 
 _PATIENCE_SECONDS = 10.0
-_POLL_SECONDS = 0.05
 _ROLL_CALL_SECONDS = 1.0
-_LOG = logging.getLogger("gtverify")
 
 
 @contextmanager
-def connected(address: str, matrix: Matrix, deadline: Deadline) -> Iterator["Cluster"]:
-    """The cluster whose scheduler is at `address`, ready to answer for `matrix`."""
+def connect(address: str, matrix: Matrix, deadline: Deadline) -> Iterator["Cluster"]:
+    """The cluster whose Dask scheduler is at `address`, ready to answer for `matrix`."""
     if not isinstance(address, str) or not address.strip():
         raise InputError(f"the scheduler must be an address such as tcp://host:8786, not {address!r}")
     distributed = import_extra("distributed", purpose="A cluster", requirement="dask[distributed]")
-    patience = max(min(_PATIENCE_SECONDS, deadline.left), _POLL_SECONDS)
+    patience = max(min(_PATIENCE_SECONDS, deadline.left), POLL_SECONDS)
     try:
         client = distributed.Client(address, timeout=patience, set_as_default=False)
     except (OSError, ValueError) as error:
@@ -43,8 +41,8 @@ def connected(address: str, matrix: Matrix, deadline: Deadline) -> Iterator["Clu
             raise InputError(
                 f"the scheduler at {address} has no workers. Start one with `dask worker`"
             ) from error
-        with _watching_workers(client, address):
-            yield Cluster(client, matrix)
+        threading.Thread(target=_watch_workers, args=(client, address), daemon=True).start()
+        yield Cluster(client, matrix)
     except distributed.KilledWorker as error:
         raise InputError(
             "one batch lost every worker that took it, so there is no verdict. They may lack memory"
@@ -53,97 +51,66 @@ def connected(address: str, matrix: Matrix, deadline: Deadline) -> Iterator["Clu
         client.close(timeout=_PATIENCE_SECONDS)
 
 
-@contextmanager
-def _watching_workers(client: Any, address: str) -> Iterator[None]:
-    """Warns whenever the last worker goes. The run then waits, since many clusters replace their workers."""
-    finished = threading.Event()
-
-    def watch() -> None:
-        had_workers = True
-        with suppress(Exception):  # a lost scheduler is reported by the batches that it fails
-            while not finished.wait(_ROLL_CALL_SECONDS):
-                has_workers = bool(client.nthreads())
-                if had_workers and not has_workers:
-                    _LOG.warning(
-                        "the scheduler at %s has lost its last worker. Waiting for another: start one with "
-                        "`dask worker`, or stop with Ctrl-C",
-                        address,
-                    )
-                had_workers = has_workers
-
-    threading.Thread(target=watch, daemon=True).start()
-    try:
-        yield
-    finally:
-        finished.set()
+def _watch_workers(client: Any, address: str) -> None:
+    """Warn whenever the last worker goes. The run then waits, since many clusters replace their workers."""
+    had_workers = True
+    with suppress(Exception):  # a lost scheduler is reported by the batches that it fails
+        while client.status == "running":
+            has_workers = bool(client.nthreads())
+            if had_workers and not has_workers:
+                logging.getLogger("gtverify").warning(
+                    "the scheduler at %s has lost its last worker. Waiting for another: start one with "
+                    "`dask worker`, or stop with Ctrl-C",
+                    address,
+                )
+            had_workers = has_workers
+            time.sleep(_ROLL_CALL_SECONDS)
 
 
+@dataclass
 class Cluster:
-    """Hands out engines by name, as a roster does."""
+    """The workers that a Dask client reaches, and the matrix that they are to work on."""
+
+    client: Any
+    matrix: Matrix
 
     batch_seconds = 2.0
     """Long enough to hide the trip to a worker and back."""
 
-    def __init__(self, client: Any, matrix: Matrix) -> None:
-        self._client = client
-        self._matrix = matrix
-
     @property
     def slots(self) -> int:
         """How many batches to keep in flight: one running and one waiting, for each thread."""
-        return max(2, 2 * sum(self._client.nthreads().values()))
+        return max(2, 2 * sum(self.client.nthreads().values()))
 
-    def engine(self, name: Name) -> Engine:
-        return _Remote(self._client, self._shipment, name)
+    def build(self, algorithm: Algorithm, max_nodes: float) -> "_RemoteEngine":
+        """As `EngineFactory.build`, for an engine that runs on the workers."""
+        task = _WorkerState.answer, self._state, algorithm, max_nodes
+        return _RemoteEngine(partial(self.client.submit, *task, pure=False))
 
     @cached_property
-    def _shipment(self) -> Any:
+    def _state(self) -> Any:
         # As a task's argument the matrix stays with the scheduler, and so outlives any worker.
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Sending large graph")
-            return self._client.submit(_Shipment, self._matrix.by_item, gtverify.__version__, pure=False)
+            return self.client.submit(_WorkerState, self.matrix.by_item, gtverify.__version__, pure=False)
 
 
-class _Shipment:
-    """The matrix as a worker holds it, with the engines built there. Only the bits travel."""
-
-    def __init__(self, by_item: CSR, version: str) -> None:
-        self._contents = by_item, version
-        self._roster = Roster(Matrix.from_lists(by_item))
-        self._lock = threading.Lock()
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return type(self), self._contents
-
-    def engine(self, name: Name) -> Engine:
-        if (version := self._contents[1]) != gtverify.__version__:
-            raise InputError(f"a worker has gtverify {gtverify.__version__}, and this machine has {version}")
-        with self._lock:
-            return self._roster.engine(name, Deadline())
-
-
-@dataclass(frozen=True)
-class _Remote:
-    client: Any
-    shipment: Any
-    name: Name
-
-    @property
-    def method(self) -> str:
-        return self.name if self.name in ("bounds", "z3") else "search"
+@dataclass
+class _RemoteEngine:
+    submit: Any
+    """Sends items, k and e to a worker, and returns Dask's future of the answers."""
 
     def answer(self, items: Positions, k: int, e: int, stop: Stop) -> Answers:
-        key = f"gtverify-{self.name}-{uuid.uuid4().hex}"
         woken = threading.Event()
         stop.wake = woken.set
         try:
-            task = self.client.submit(_work, self.shipment, self.name, items, k, e, key=key)
+            task = self.submit(items, k, e)
             task.add_done_callback(lambda _: woken.set())
             while not task.done():
-                if stop.requested:
+                if stop.passed:
                     task.release()
                     return Answers(items[:0])
-                woken.wait(_POLL_SECONDS)
+                woken.wait(POLL_SECONDS)
             answers: Answers = task.result()
         except (CancelledError, OSError) as error:
             raise InputError(
@@ -152,15 +119,31 @@ class _Remote:
         return answers
 
 
-def _work(shipment: _Shipment, name: Name, items: Positions, k: int, e: int) -> Answers:
-    """Runs on a worker. Dask cannot interrupt a task, so this one watches for being no longer wanted."""
-    from distributed import get_worker
+class _WorkerState:
+    """The matrix as a worker holds it, with the engines built there. Only the bits travel."""
 
-    worker, stop = get_worker(), Stop()
-    task = worker.state.tasks[worker.get_current_task()]
-    with ThreadPoolExecutor(1) as thread:
-        running = thread.submit(shipment.engine(name).answer, items, k, e, stop)
-        while wait([running], _POLL_SECONDS).not_done:
-            if task.state == "cancelled" or worker.status.name in ("closing", "closed"):
-                stop.request()
-    return running.result()
+    def __init__(self, by_item: CSR, version: str) -> None:
+        self._factory, self._version = EngineFactory(Matrix.from_lists(by_item)), version
+        self._lock = threading.Lock()
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), (self._factory.matrix.by_item, self._version)
+
+    def answer(self, algorithm: Algorithm, max_nodes: float, items: Positions, k: int, e: int) -> Answers:
+        """Runs on a worker. Dask cannot interrupt a task, so this one watches for being no longer wanted."""
+        from distributed import get_worker
+
+        if self._version != gtverify.__version__:
+            raise InputError(
+                f"a worker has gtverify {gtverify.__version__}, and this machine has {self._version}"
+            )
+        with self._lock:
+            engine = self._factory.build(algorithm, max_nodes, Deadline())
+        if engine is None:
+            return Answers(items[:0])
+        worker = get_worker()
+        task = worker.state.tasks[worker.get_current_task()]
+        return run_interruptibly(
+            partial(engine.answer, items, k, e),
+            lambda: task.state == "cancelled" or worker.status.name in ("closing", "closed"),
+        )

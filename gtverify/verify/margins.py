@@ -1,16 +1,15 @@
 """margin(k): the fewest private pools of any item against at most k others."""
 
-from gtverify.core.arguments import whole_number
+from gtverify.core.arguments import one_of, whole_number
 from gtverify.core.budget import Deadline, Progress
 from gtverify.core.display import ReadableList, Report, Table
 from gtverify.core.errors import UndecidedError
 from gtverify.core.matrix import Matrix, MatrixLike, as_matrix
 from gtverify.core.verdicts import Margin, format_guarantee, format_margin
 from gtverify.core.words import format_count
-from gtverify.verify.descent import descend
-from gtverify.verify.inquiry import EngineName, Inquiry
-from gtverify.verify.ledger import Ledger
-from gtverify.verify.recipes import opening_ledger, recipe_margins
+from gtverify.verify.recipes import recipe_margin, recipe_margins
+from gtverify.verify.scheduler import ENGINES, EngineName, Scheduler
+from gtverify.verify.stages import ProvedBounds
 
 _MAX_PROFILE_LENGTH = 100_000
 
@@ -26,9 +25,8 @@ class Profile(ReadableList[Margin]):
         if None in margins:
             remark = "The time limit ended first. Of a range, only the lower end is guaranteed."
         elif final and final in margins:
-            remark = (
-                f"Every item has {format_count(final, 'pool')} to itself, so no larger k lowers the margin."
-            )
+            own = format_count(final, "pool")
+            remark = f"Every item has {own} to itself, so no larger k lowers the margin."
         return Report([Table([("k", "margin", "guarantee"), *rows], align=">>"), remark])
 
 
@@ -77,8 +75,10 @@ def bound_margin(
     progress: Progress | None = None,
 ) -> Margin:
     """As much of margin(k) as can be proved within the time limit."""
-    deadline, inquiry = Deadline(time_limit), Inquiry(as_matrix(matrix), engine, jobs, progress)
-    return descend(inquiry, opening_ledger(inquiry, whole_number("k", k), deadline), deadline)
+    deadline, design, k = Deadline(time_limit), as_matrix(matrix), whole_number("k", k)
+    scheduler = Scheduler(design, one_of("engine", engine, ENGINES), jobs, progress)
+    by_recipe = recipe_margin(design, k, deadline) if engine == "auto" else 0
+    return scheduler.bound_margin(ProvedBounds(design, k, by_recipe), deadline)
 
 
 def profile(
@@ -106,24 +106,22 @@ def profile(
         >>> [each.margin for each in gt.profile("examples/plate.csv")]
         [5, 3, 1, 0]
     """
-    deadline, inquiry = Deadline(time_limit), Inquiry(as_matrix(matrix), engine, jobs, progress)
-    last = (
-        inquiry.matrix.items
-        if max_k is None
-        else whole_number("max_k", max_k, minimum=1, maximum=_MAX_PROFILE_LENGTH)
-    )
-    final = final_margin(inquiry.matrix)
+    deadline, design = Deadline(time_limit), as_matrix(matrix)
+    scheduler = Scheduler(design, one_of("engine", engine, ENGINES), jobs, progress)
+    last = design.items
+    if max_k is not None:
+        last = whole_number("max_k", max_k, minimum=1, maximum=_MAX_PROFILE_LENGTH)
+    final = final_margin(design)
     # What the recipe proves comes first, for every k, so that no search for an exact margin can starve it.
-    trusted = last if inquiry.engine == "auto" else 0
-    by_recipe = recipe_margins(inquiry.matrix, trusted, deadline.share(0.5), wanted=final + 1)
+    ks = range(1, last + 1)
+    by_recipe = recipe_margins(design, ks if engine == "auto" else [], deadline.share(0.5), wanted=final + 1)
     margins = Profile()
-    at_most = int(inquiry.matrix.weights.min())
-    for k in range(1, last + 1):
+    # A margin never rises with k, so each upper bound holds for the next k too.
+    at_most = int(design.weights.min())
+    for k in ks:
         at_least = by_recipe.get(k, final)
         if at_least != at_most and not deadline.passed:
-            ledger = Ledger(inquiry.matrix, k)
-            ledger.record(ledger.open_items(0), by_recipe.get(k, 0), "recipe")
-            found = descend(inquiry, ledger, deadline, at_most)
+            found = scheduler.bound_margin(ProvedBounds(design, k, by_recipe.get(k, 0)), deadline, at_most)
             at_least, at_most = max(at_least, found.at_least), found.at_most
         margins.append(Margin(k, at_least, at_most))
         if max_k is None and (at_most == final or (at_least < at_most and k + 1 not in by_recipe)):

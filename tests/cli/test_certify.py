@@ -201,10 +201,10 @@ def test_a_broken_install_exits_4_and_not_1():
 def test_ctrl_c_exits_130(saved, engine):
     announce = """
 import signal
-from gtverify.verify import inquiry
+from gtverify.verify import stages
 signal.signal(signal.SIGINT, signal.default_int_handler)
-record = inquiry.Ledger.record
-inquiry.Ledger.record = lambda *arguments: print("working", flush=True) or record(*arguments)
+record = stages.ProvedBounds.record
+stages.ProvedBounds.record = lambda *arguments: print("working", flush=True) or record(*arguments)
 """
     arguments = program(
         "certify", saved(cases.hard()), "-k", 12, "-e", 20, "--engine", engine, before=announce

@@ -1,21 +1,30 @@
 """Setting an engine up, asking it about one item, and cases whose answer is known."""
 
+import math
+
 import numpy as np
 
 from gtverify.core.matrix import Matrix, private_pools
-from gtverify.engines import lanes
-from gtverify.engines.bitsets import bitsets_of
+from gtverify.engines.compiled import simd
+from gtverify.engines.compiled.bitsets import bitsets_of
+from gtverify.engines.compiled.search import CompiledSearch
 from gtverify.engines.question import Stop
-from gtverify.engines.search import Search
 from tests import naive
 
+CONSTANT_FUNCTION = """
+from gtverify.engines.compiled.jit import entry_point
+@entry_point
+def get():
+    return VALUE
+"""
 
-def by_lists(matrix):
-    return Search(matrix, None)
+
+def by_lists(matrix, max_nodes=math.inf):
+    return CompiledSearch(matrix, None, max_nodes)
 
 
-def by_transposes(matrix):
-    return Search(matrix, bitsets_of(matrix))
+def by_transposes(matrix, max_nodes=math.inf):
+    return CompiledSearch(matrix, bitsets_of(matrix), max_nodes)
 
 
 class _Row:
@@ -38,7 +47,7 @@ class _Row:
 
 def _checked_row(table, *index):
     assert all(at >= 0 for at in index)
-    return _Row(lanes.row.py_func(table, *index))
+    return _Row(simd.row(table, *index))
 
 
 def _requiring(instruction, holds):
@@ -46,24 +55,26 @@ def _requiring(instruction, holds):
 
     def checked(*arguments):
         assert holds(*arguments)
-        return instruction.py_func(*arguments)
+        return instruction(*arguments)
 
     return checked
 
 
 _CHECKED = {
     "row": _checked_row,
-    "lowest": _requiring(lanes.lowest, lambda word: word != 0),
-    "share_of": _requiring(lanes.share_of, lambda whole, parts: whole > 0 and parts > 0),
-    "equal_bits": _requiring(lanes.equal_bits, lambda words, first, count, value: count > 0),
+    "trailing_zeros": _requiring(simd.trailing_zeros, lambda word: word != 0),
+    "ceil_div": _requiring(simd.ceil_div, lambda whole, parts: whole > 0 and parts > 0),
+    "match_block": _requiring(simd.match_block, lambda words, first, count, value: count > 0),
 }
 
 
 def uncompile(monkeypatch, module):
     """Have the compiled functions of `module` run as plain Python, which checks every index."""
     for name, function in list(vars(module).items()):
-        if hasattr(function, "py_func"):
-            monkeypatch.setattr(module, name, _CHECKED.get(name, function.py_func))
+        if name in _CHECKED:
+            monkeypatch.setattr(module, name, _CHECKED[name])
+        elif hasattr(function, "py_func"):
+            monkeypatch.setattr(module, name, function.py_func)
 
 
 def ask(engine, matrix, item, k, e):

@@ -6,24 +6,25 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from gtverify import InternalError, Matrix
-from gtverify.engines import bitsets, bounds
+from gtverify.engines import bounds
+from gtverify.engines.compiled import bitsets
 from gtverify.engines.question import Stop
 from tests import naive
 from tests.engines.support import uncompile
 
 
 def with_numpy(matrix):
-    return bounds.Bounds(matrix)
+    return bounds.CountingBound(matrix)
 
 
 def with_bitsets(matrix):
-    return bitsets.BitsetBounds(matrix, bitsets.bitsets_of(matrix))
+    return bitsets.BitsetCountingBound(matrix, bitsets.bitsets_of(matrix))
 
 
 @pytest.fixture
 def uncompiled(monkeypatch):
     """Run the bitset code as plain Python, which checks every index, on a workspace full of rubbish."""
-    compiled = bitsets._bound
+    compiled = bitsets._mark_safe
     uncompile(monkeypatch, bitsets)
 
     def on_rubbish(*arguments):
@@ -31,7 +32,7 @@ def uncompiled(monkeypatch):
         rows[:] = np.random.default_rng(0).integers(2**32, size=rows.shape, dtype=np.uint32)
         compiled.py_func(*arguments)
 
-    monkeypatch.setattr(bitsets, "_bound", on_rubbish)
+    monkeypatch.setattr(bitsets, "_mark_safe", on_rubbish)
 
 
 @pytest.fixture(params=["numpy", "numba", "uncompiled"])
@@ -64,10 +65,9 @@ def drawn(random):
     return Matrix(random.random((pools, items)) < random.uniform(0, 0.7, items) ** 2, rows="pools")
 
 
-def test_an_item_is_safe_exactly_when_its_k_largest_overlaps_leave_more_than_e(engine, monkeypatch):
+def test_an_item_is_safe_exactly_when_its_k_largest_overlaps_leave_more_than_e(engine):
     random = np.random.default_rng(0)
     for _ in range(60):
-        monkeypatch.setattr(bounds, "_CELLS_AT_ONCE", random.choice([1, 300, 1 << 20]))
         matrix, k = drawn(random), int(random.choice([0, 1, 1, 2, 2, 3, 4, 12]))
         assert_is_the_counting_bound(engine, matrix, k, random.permutation(matrix.items)[:4].tolist())
 
@@ -139,15 +139,11 @@ def test_an_item_in_no_pool_is_not_safe(engine):
 def test_a_stopped_engine_calls_nothing_safe(engine):
     stop, counting = Stop(), engine(Matrix.from_items([[0], [1]]))
     stop.request()
-    assert (counting.method, counting.answer(np.arange(2), 1, 0, stop).safe.tolist()) == ("bounds", [])
+    assert counting.answer(np.arange(2), 1, 0, stop).safe.tolist() == []
 
 
 def test_loading_the_bitset_code_tests_it(uncompiled, monkeypatch):
     bitsets.self_test()
-    monkeypatch.setattr(bitsets, "_falls_short", lambda *_: True)
+    monkeypatch.setattr(bitsets, "_largest_sum_below", lambda *_: True)
     with pytest.raises(InternalError, match="self-test"):
         bitsets.self_test()
-
-
-def test_the_work_is_a_row_of_cells_for_each_one_in_the_matrix():
-    assert bounds.Bounds.work(Matrix.from_items([[0, 1, 3], [0], [1]])) == 5 * 3

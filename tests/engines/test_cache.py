@@ -14,7 +14,8 @@ import numpy as np
 import pytest
 
 import gtverify as gt
-from gtverify.engines import cache
+from gtverify.engines.compiled import cache
+from tests.engines.support import CONSTANT_FUNCTION
 
 VERDICTS = """
 import numpy as np, gtverify as gt
@@ -34,12 +35,13 @@ def test_code_is_compiled_afresh_when_a_constant_that_it_imports_changes(tmp_pat
     gt.certify(np.eye(2), 1, engine="search")  # fills the cache that is copied
     package = shutil.copytree(Path(gt.__file__).parent, tmp_path / "gtverify")
     program = (
-        "from gtverify.engines import bitsets as b; b.self_test(); print(len(b._bound.stats.cache_misses))"
+        "from gtverify.engines.compiled import bitsets as b; b.self_test(); "
+        "print(len(b._mark_safe.stats.cache_misses))"
     )
     python(program, tmp_path)
     assert python(program, tmp_path) == ["0"]
-    lanes = package / "engines" / "lanes.py"
-    lanes.write_text(lanes.read_text("utf-8").replace("LANES = 16", "LANES = 2 * 4"), "utf-8")
+    simd = package / "engines" / "compiled" / "simd.py"
+    simd.write_text(simd.read_text("utf-8").replace("LANES = 16", "LANES = 2 * 4"), "utf-8")
     assert python(program, tmp_path) == ["1"]
 
 
@@ -51,7 +53,7 @@ def test_with_the_compiler_switched_off_the_search_still_decides():
 def call(tmp_path, monkeypatch):
     """Loads a function that returns a constant, and gives its result and whether it was compiled."""
     source = tmp_path / "constant.py"
-    source.write_text("from gtverify.engines.jit import entry\n@entry\ndef get():\n    return VALUE\n")
+    source.write_text(CONSTANT_FUNCTION)
     numba.config.reload_config()  # or else a setting that a test has changed would reset this
     monkeypatch.setattr("numba.config.CACHE_DIR", str(tmp_path / "cache"))
 

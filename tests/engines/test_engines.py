@@ -1,6 +1,5 @@
 """One suite for every engine: each item's answer is held to the definition."""
 
-import math
 import sys
 
 import numpy as np
@@ -9,24 +8,24 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from gtverify import Matrix
-from gtverify.engines.bitsets import BitsetBounds, bitsets_of
-from gtverify.engines.bounds import Bounds
+from gtverify.engines.bounds import CountingBound
+from gtverify.engines.compiled.bitsets import BitsetCountingBound, bitsets_of
 from gtverify.engines.greedy import Greedy
-from gtverify.engines.interpreted import Interpreted, InterpretedPerItem
+from gtverify.engines.numpy_search import NumpySearch, RationedSearch
 from gtverify.engines.question import Stop
 from gtverify.engines.smt import Z3
 from tests import cases, naive
 from tests.engines.support import ask, assert_exact, by_lists, by_transposes, one_partner, planted
 
 COMPILED = {"search by lists": by_lists, "search by transposes": by_transposes}
-EXACT = COMPILED | {"interpreted": lambda matrix: InterpretedPerItem(matrix, math.inf), "z3": Z3}
+EXACT = COMPILED | {"numpy search": NumpySearch, "z3": Z3}
 PARTIAL = {
-    "bounds": Bounds,
-    "bitset bounds": lambda matrix: BitsetBounds(matrix, bitsets_of(matrix)),
+    "bounds": CountingBound,
+    "bitset bounds": lambda matrix: BitsetCountingBound(matrix, bitsets_of(matrix)),
     "greedy": Greedy,
-    "local search by lists": lambda matrix: by_lists(matrix).limited(0),
-    "local search by transposes": lambda matrix: by_transposes(matrix).limited(1),
-    "interpreted on a budget": lambda matrix: Interpreted(matrix, 6000),
+    "local search by lists": lambda matrix: by_lists(matrix, 0),
+    "local search by transposes": lambda matrix: by_transposes(matrix, 1),
+    "numpy search on a budget": lambda matrix: RationedSearch(matrix, reserve=6000),
 }
 
 
@@ -40,7 +39,7 @@ def test_answers_match_the_definition_on_both_sides_of_an_items_margin(name, mat
     assert margin == 0 or ask(engine, matrix, item, k, margin - 1) in {"safe"} | undecided
 
 
-@pytest.mark.parametrize("name", [*COMPILED, "interpreted"])
+@pytest.mark.parametrize("name", [*COMPILED, "numpy search"])
 @pytest.mark.parametrize(
     ("items", "weight", "density", "k"),
     [
@@ -91,11 +90,11 @@ def test_the_compiled_counting_bound_is_the_sum_of_the_k_largest_overlaps(matrix
     cells, item = np.asarray(matrix, int), data.draw(st.integers(0, matrix.items - 1))
     overlaps = sorted(np.delete(cells[:, item] @ cells, item), reverse=True)
     kept = int(matrix.weights[item] - sum(overlaps[:k]))
-    engine = BitsetBounds(matrix, bitsets_of(matrix))
+    engine = BitsetCountingBound(matrix, bitsets_of(matrix))
     assert ask(engine, matrix, item, k, max(kept, 0)) == "open"
     assert kept < 1 or ask(engine, matrix, item, k, kept - 1) == "safe"
     batch = np.argsort(-matrix.weights)[:: matrix.items // 20 + 1], k, max(kept - 1, 0), Stop()
-    assert engine.answer(*batch).safe.tolist() == Bounds(matrix).answer(*batch).safe.tolist()
+    assert engine.answer(*batch).safe.tolist() == CountingBound(matrix).answer(*batch).safe.tolist()
 
 
 @pytest.mark.parametrize("name", EXACT | PARTIAL)
@@ -120,10 +119,10 @@ def test_the_picks_and_the_private_pools_are_counted_apart(name, items, k, e, ex
     assert ask(EXACT[name](matrix), matrix, 0, k, e) == expected
 
 
-def test_the_interpreted_search_goes_deeper_than_python_can_recurse():
+def test_the_numpy_search_goes_deeper_than_python_can_recurse():
     k = sys.getrecursionlimit()
     matrix = Matrix.from_items([range(k), *([pool] for pool in range(k))])
-    assert [ask(EXACT["interpreted"](matrix), matrix, 0, most, 0) for most in (k - 1, k)] == [
+    assert [ask(EXACT["numpy search"](matrix), matrix, 0, most, 0) for most in (k - 1, k)] == [
         "safe",
         "covered",
     ]
@@ -131,5 +130,5 @@ def test_the_interpreted_search_goes_deeper_than_python_can_recurse():
 
 def test_an_item_that_overruns_its_own_budget_leaves_no_other_open():
     matrix = Matrix.from_items([range(20), *([pool, 20 + pool] for pool in range(20))])
-    answers = InterpretedPerItem(matrix, 6000).answer(np.arange(21), 20, 0, Stop())
+    answers = NumpySearch(matrix, 6000).answer(np.arange(21), 20, 0, Stop())
     assert (answers.safe.tolist(), answers.cover) == (list(range(1, 21)), None)

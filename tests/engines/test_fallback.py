@@ -26,10 +26,11 @@ import pytest
 from llvmlite import ir
 
 import gtverify as gt
-from gtverify import engines
-from gtverify.engines import bitsets, cache, loader, roster, search
-from gtverify.verify import covers, inquiry
+from gtverify.engines import compiled, factory
+from gtverify.engines.compiled import bitsets, cache, loader, search
+from gtverify.verify import scheduler, stages
 from tests import cases, naive
+from tests.engines.support import CONSTANT_FUNCTION
 
 FOR_THE_CACHE = {
     "core",
@@ -57,24 +58,23 @@ FOR_THE_COMPILER = {
         "config",
         "DISABLE_JIT",
     },
-    "lanes": {"data_model_manager", "get_field_position", "PrimitiveModel", "StarArgTuple", "CPointer"},
+    "simd": {"data_model_manager", "get_field_position", "PrimitiveModel", "CPointer", "VarArg", "cast"},
 }
 DOCUMENTED = {
     *("njit", "nogil", "error_model", "py_func", "__version__"),
-    *("types", "Type", "boolean", "void", "int64", "uint32", "layout"),
-    *("extending", "intrinsic", "lower_builtin", "models", "register_model", "type_callable"),
+    *("types", "Type", "args", "void", "int64", "uint32", "layout"),
+    *("extending", "Array", "Integer", "lower_builtin", "models", "register_model", "type_callable"),
 }
-SOURCES = Path(engines.__file__).parent
+SOURCES = Path(compiled.__file__).parent
 COMPILED = (
     "cache",
     "jit",
-    "lanes",
+    "simd",
     "bitsets",
     "index",
     "kernel",
     "local_search",
     "projection",
-    "batches",
     "search",
 )
 DESIGN = cases.constant_weight(60, 12, 14, seed=1)
@@ -100,7 +100,7 @@ def foreign_names(source):
 
 
 def test_every_name_that_is_used_of_numba_is_listed():
-    sources = {path: path.read_text("utf-8") for path in SOURCES.parent.rglob("*.py")}
+    sources = {path: path.read_text("utf-8") for path in SOURCES.parents[1].rglob("*.py")}
     users = {
         path: text
         for path, text in sources.items()
@@ -132,19 +132,19 @@ def rename(tmp_path, monkeypatch):
     bitsets.self_test(), search.self_test()
     numba.config.reload_config()  # or else a setting that a test has changed would reset this
     monkeypatch.setattr("numba.config.CACHE_DIR", str(tmp_path / "cache"))
-    monkeypatch.setattr(roster, "_loaded", set())
-    monkeypatch.setattr(roster, "_load_failed", False)
+    monkeypatch.setattr(loader, "loaded", set())
+    monkeypatch.setattr(loader, "failed", False)
 
     def install(name, module, modules=COMPILED):
-        folder = shutil.copytree(SOURCES, tmp_path / "engines", ignore=lambda *_: ["__pycache__"])
+        folder = shutil.copytree(SOURCES, tmp_path / "compiled", ignore=lambda *_: ["__pycache__"])
         path = folder / f"{module}.py"
         text, count = re.subn(rf"(?<!gtverify\.)\b{name}\b", f"{name}_renamed", path.read_text("utf-8"))
         assert count
         path.write_text(text, "utf-8")
-        monkeypatch.setattr(engines, "__path__", [str(folder)])
+        monkeypatch.setattr(compiled, "__path__", [str(folder)])
         for each in modules:
-            monkeypatch.delitem(sys.modules, import_module(f"gtverify.engines.{each}").__name__)
-            monkeypatch.delattr(engines, each)
+            monkeypatch.delitem(sys.modules, import_module(f"gtverify.engines.compiled.{each}").__name__)
+            monkeypatch.delattr(compiled, each)
 
     return install
 
@@ -175,7 +175,7 @@ def test_without_a_name_for_the_cache_only_the_cache_is_lost(rename, tmp_path, c
     """The search keeps the code that it has. To save compiling it for each name, a small function is."""
     rename(name, "cache", ["cache", "jit"])
     source = tmp_path / "constant.py"
-    source.write_text("from gtverify.engines.jit import entry\n@entry\ndef get():\n    return VALUE\n")
+    source.write_text(CONSTANT_FUNCTION)
     # Any cache at all would give the first value twice, since no file changes.
     assert [runpy.run_path(source, {"VALUE": value}, __name__)["get"]() for value in (1, 2)] == [1, 2]
     assert_right_verdicts(engine="search")
@@ -189,13 +189,13 @@ def test_code_that_fails_its_self_test_is_not_used_by_any_command(monkeypatch, c
         return gt.margin(DESIGN, 3), items, gt.attack(DESIGN, 3, MARGIN).verdict
 
     expected = answers()
-    monkeypatch.setattr(search.batches, "examine", lambda *_: (-1, 0))
-    monkeypatch.setattr(roster, "_loaded", set())
-    monkeypatch.setattr(roster, "_load_failed", False)
-    monkeypatch.setattr(inquiry, "_PLAIN_WORK_EACH", 0)
-    monkeypatch.setattr(covers, "_INTERPRETED_BUDGET", 0)
+    monkeypatch.setattr(search, "_search_items", lambda *_: (-1, 0))
+    monkeypatch.setattr(loader, "loaded", set())
+    monkeypatch.setattr(loader, "failed", False)
+    monkeypatch.setattr(scheduler, "_NUMPY_WORK_PER_ITEM", 0)
+    monkeypatch.setattr(stages, "_MAX_SMALL_ITEMS", 0)
     if large:
-        monkeypatch.setattr(roster, "_MAX_NUMPY_WORK", -1)
+        monkeypatch.setattr(factory, "_MAX_NUMPY_WORK", -1)
     assert answers() == expected
     assert_right_verdicts(cross_check=True, jobs=3)
     (warning,) = logged(caplog)
@@ -209,7 +209,7 @@ def test_an_error_in_a_progress_callback_is_not_taken_for_a_failure_to_load(monk
 
     cancelled = threading.Event()
     monkeypatch.setattr(search, "self_test", cancelled.wait)
-    monkeypatch.setattr(roster, "_loaded", set())
+    monkeypatch.setattr(loader, "loaded", set())
     with pytest.raises(TimeoutError):
         gt.certify(DESIGN, 3, engine="search", progress=cancel)
-    assert not roster._load_failed
+    assert not loader.failed

@@ -7,17 +7,17 @@ import numba
 import pytest
 
 from gtverify.core.budget import Deadline
-from gtverify.engines import loader
+from gtverify.engines.compiled import loader
 
 SOURCE = """
-from gtverify.engines.jit import entry, step
-@step
+from gtverify.engines.compiled.jit import entry_point, internal
+@internal
 def first(x):
     return x + 1
-@step
+@internal
 def second(x):
     return x * 2
-@entry
+@entry_point
 def whole():
     return second(first(1)) + first(2)
 """
@@ -37,11 +37,12 @@ def fresh(tmp_path, monkeypatch):
     return functions
 
 
-def test_each_run_that_is_out_of_time_compiles_one_more_function(fresh):
+def test_each_run_that_is_out_of_time_compiles_one_more_function(fresh, monkeypatch):
+    monkeypatch.setattr(loader, "_GRACE_SECONDS", 600)
     runs = []
     for _ in range(4):
         functions = fresh()
-        loaded = loader.load(functions[-1], Deadline(1e-9), Deadline(), None)
+        loaded = loader.compile_in_time(functions[-1], Deadline(1e-9), None)
         runs.append((loaded, [each.stats.cache_misses.total() for each in functions]))
     # A function counts as missed once it is begun, and `whole` begins every time.
     assert runs == [(False, [1, 0, 1]), (False, [0, 1, 1]), (True, [0, 0, 1]), (True, [0, 0, 0])]
@@ -49,7 +50,10 @@ def test_each_run_that_is_out_of_time_compiles_one_more_function(fresh):
 
 
 @pytest.mark.parametrize("interrupted", [False, True])
-def test_a_compiler_that_is_no_longer_waited_for_stops_and_writes_nothing(fresh, tmp_path, interrupted):
+def test_a_compiler_that_is_no_longer_waited_for_stops_and_writes_nothing(
+    fresh, tmp_path, monkeypatch, interrupted
+):
+    monkeypatch.setattr(loader, "_GRACE_SECONDS", 1e-9)
     functions, left, threads = fresh(), threading.Event(), []
 
     def slow_start():
@@ -63,9 +67,9 @@ def test_a_compiler_that_is_no_longer_waited_for_stops_and_writes_nothing(fresh,
     try:
         if interrupted:
             with pytest.raises(KeyboardInterrupt):
-                loader.load(slow_start, Deadline(), Deadline(), interrupt)
+                loader.compile_in_time(slow_start, Deadline(), interrupt)
         else:
-            assert not loader.load(slow_start, Deadline(1e-9), Deadline(1e-9), None)
+            assert not loader.compile_in_time(slow_start, Deadline(1e-9), None)
     finally:
         left.set()
     threads[0].join()
@@ -73,6 +77,9 @@ def test_a_compiler_that_is_no_longer_waited_for_stops_and_writes_nothing(fresh,
     assert not list(tmp_path.rglob("*.nb*"))
 
 
-def test_a_failed_first_call_is_raised_by_the_thread_that_waits():
-    with pytest.raises(loader.LoadError, match=r"^ZeroDivisionError: division by zero$"):
-        loader.load(lambda: 1 / 0, Deadline(), Deadline(), None)
+def test_a_failed_first_call_is_logged_and_nothing_compiled_is_trusted_afterwards(monkeypatch, caplog):
+    monkeypatch.setattr(loader, "failed", False)
+    monkeypatch.setattr(loader, "loaded", {"bitsets"})
+    assert not loader.compile_in_time(lambda: 1 / 0, Deadline(), None)
+    assert "(ZeroDivisionError: division by zero)" in caplog.text
+    assert not loader.load({"bitsets"}, Deadline(), None)

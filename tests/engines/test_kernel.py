@@ -9,8 +9,8 @@ import numpy as np
 import pytest
 
 from gtverify import Matrix
-from gtverify.engines import batches, index, kernel, local_search, projection
-from gtverify.engines.lanes import BITS, LANES, TILE
+from gtverify.engines.compiled import index, kernel, local_search, projection, search
+from gtverify.engines.compiled.simd import LANES, TILE, WORD_BITS
 from gtverify.engines.question import Stop
 from tests.engines.support import (
     ask,
@@ -29,10 +29,10 @@ RUBBISH = [(0, 1), (-2, 4), (2**20, 2**30), (-(2**30), -(2**20))]
 
 @pytest.fixture(autouse=True)
 def uncompiled(monkeypatch):
-    for module in batches, index, kernel, local_search, projection:
+    for module in search, index, kernel, local_search, projection:
         uncompile(monkeypatch, module)
     monkeypatch.setattr(kernel, "_MIN_INDEXED", 3)
-    workspace, random = kernel.workspace, np.random.default_rng(0)
+    workspace, random = kernel.make_workspace, np.random.default_rng(0)
 
     def rubbish(*sizes):
         space = workspace(*sizes)
@@ -40,7 +40,7 @@ def uncompiled(monkeypatch):
             array[...] = random.integers(*RUBBISH[random.integers(len(RUBBISH))], size=array.shape)
         return space
 
-    monkeypatch.setattr(kernel, "workspace", rubbish)
+    monkeypatch.setattr(kernel, "make_workspace", rubbish)
     with np.errstate(over="raise"):
         yield
 
@@ -112,18 +112,18 @@ def test_counts_past_a_byte_fit_in_the_workspace(engine, items, part):
     cells = np.column_stack([np.ones(3 * part), np.arange(3 * part)[:, None] // part == parts])
     matrix = Matrix(cells, rows="pools")
     assert ask(engine(matrix), matrix, 0, 3, 0) == "covered"
-    assert ask(engine(matrix).limited(0), matrix, 0, 3, 0) == "covered"
+    assert ask(engine(matrix, 0), matrix, 0, 3, 0) == "covered"
 
 
 @pytest.mark.parametrize("words", [1, 2, 3])
 def test_a_candidate_is_dominated_exactly_when_an_earlier_one_takes_all_that_it_does(words):
     random = np.random.default_rng(words)
     for _ in range(40):
-        space = kernel.workspace(20, 32 * words - 1, 2)
+        space = kernel.make_workspace(20, 32 * words - 1, 2)
         patterns = space.patterns[1, :, :20] = random.choice(np.uint32([0, 1, 2, 3, 6, 2**31]), (words, 20))
-        mask = space.masks[1] = random.choice(np.uint32([2**32 - 1, 2**32 - 2]), words)
+        mask = space.uncovered[1] = random.choice(np.uint32([2**32 - 1, 2**32 - 2]), words)
         for pick, own in enumerate(patterns.T):
-            space.frames[1, kernel._NEXT], space.masks[2] = pick + 1, mask & ~own
+            space.frames[1, kernel._NEXT], space.uncovered[2] = pick + 1, mask & ~own
             held = any(not (own & mask & ~earlier).any() for earlier in patterns.T[:pick])
             assert kernel._is_dominated(space, 1, words) == held
 
@@ -140,7 +140,7 @@ def test_each_rule_both_cuts_and_lets_through_in_cases_that_are_held_to_the_defi
 
         monkeypatch.setattr(module, name, watched)
 
-    watch(index, "may_hold"), watch(kernel, "_is_dominated")
+    watch(index, "has_superset"), watch(kernel, "_is_dominated")
     for seed in range(12):
         for items, weight, density, k in (
             (40, 12, 0.4, 2),
@@ -157,19 +157,19 @@ def test_each_list_holds_just_the_candidates_that_reach_its_horizon_by_falling_g
     lower_horizons, depths = kernel._lower_horizons, set()
 
     def checked(space, deepest, words, horizon):
-        for level in range(1, deepest + 1):  # what is not weighed yet may pass for any gain
-            space.weighed[level, space.frames[level, kernel._WEIGHED] :] = horizon
+        for level in range(1, deepest + 1):  # what is not computed yet may pass for any gain
+            space.gains[level, space.frames[level, kernel._COMPUTED] :] = horizon
         lower_horizons(space, deepest, words, horizon)
         depths.add(deepest)
         for level in range(1, deepest + 1):
             least, first = space.frames[level, kernel._HORIZON], space.frames[level - 1, kernel._NEXT]
-            above = space.patterns[level - 1, :words, : space.ends[level - 1, least]]
-            gains = np.bitwise_count(above & space.masks[level, :words, None]).sum(axis=0, dtype=int)
+            above = space.patterns[level - 1, :words, : space.bucket_ends[level - 1, least]]
+            gains = np.bitwise_count(above & space.uncovered[level, :words, None]).sum(axis=0, dtype=int)
             listed = [at for at in np.argsort(-gains, kind="stable") if at >= first and gains[at] >= least]
             assert space.frames[level - 1, kernel._HORIZON] <= least <= horizon
-            assert space.sources[level, : space.ends[level, least]].tolist() == listed
+            assert space.origins[level, : space.bucket_ends[level, least]].tolist() == listed
             assert np.array_equal(space.patterns[level, :words, : len(listed)], above[:, listed])
-            assert np.array_equal(np.diff(space.sums[level, : len(listed) + 1]), gains[listed])
+            assert np.array_equal(np.diff(space.prefix_sums[level, : len(listed) + 1]), gains[listed])
 
     monkeypatch.setattr(kernel, "_lower_horizons", checked)
     for seed in range(8):
@@ -180,16 +180,23 @@ def test_each_list_holds_just_the_candidates_that_reach_its_horizon_by_falling_g
 
 
 def test_picks_gain_at_most_the_largest_listed_gains_and_then_one_less_than_the_horizon_each():
-    gains, space = [9, 7, 7, 5], kernel.workspace(4, 9, 1)
-    space.sums[1, :5], space.ends[1, 5], space.frames[1, kernel._HORIZON] = np.cumsum([3, *gains]), 4, 5
+    gains, space = [9, 7, 7, 5], kernel.make_workspace(4, 9, 1)
+    space.prefix_sums[1, :5], space.bucket_ends[1, 5], space.frames[1, kernel._HORIZON] = (
+        np.cumsum([3, *gains]),
+        4,
+        5,
+    )
     for first, picks in product(range(5), range(1, 8)):
         space.frames[1, kernel._NEXT] = first
-        assert kernel._most_gain(space, 1, picks) == sum((gains[first:] + [4] * picks)[:picks])
+        assert kernel._gain_bound(space, 1, picks) == sum((gains[first:] + [4] * picks)[:picks])
 
 
 def test_a_transpose_turns_each_square_of_its_tile_and_no_other():
     words = np.random.default_rng(0).integers(2**32, size=3 * TILE, dtype=np.uint32)
-    expected, bits = words.reshape(3, BITS, LANES).copy(), np.arange(BITS, dtype=np.uint32)[:, None, None]
+    expected, bits = (
+        words.reshape(3, WORD_BITS, LANES).copy(),
+        np.arange(WORD_BITS, dtype=np.uint32)[:, None, None],
+    )
     expected[1] = ((expected[1] >> bits & 1).transpose(1, 0, 2) << bits).sum(axis=0)
     index.transpose(index.row(words), TILE)
     assert np.array_equal(words, expected.ravel())
@@ -198,19 +205,19 @@ def test_a_transpose_turns_each_square_of_its_tile_and_no_other():
 @pytest.mark.parametrize("holder", [0, 511, 512, 1023, 1024, 1536, 2049])
 def test_the_index_says_whether_the_tiles_of_a_range_have_a_pattern_in_all_the_pools(holder):
     count, pools = 2050, np.uint32([5, 2**31])
-    space = kernel.workspace(count, 63, 1)
+    space = kernel.make_workspace(count, 63, 1)
     space.patterns[0] = [[1], [2**31]]
     space.patterns[0, 0, [holder, count]] = 7  # the second is past the end
-    index.build(space.holders, space.patterns[0], count, 2)
+    index.build(space.by_pool, space.patterns[0], count, 2)
     for start, end in combinations([0, 1, 512, 513, 1024, 1025, 1536, 1537, 2048, 2050], 2):
         within = start // TILE <= holder // TILE <= (end - 1) // TILE
-        assert index.may_hold(space.holders, start, end, 2, pools) == within
+        assert index.has_superset(space.by_pool, start, end, 2, pools) == within
 
 
-def test_the_pools_within_reach_are_those_that_hold_another_item():
+def test_the_pools_that_can_be_covered_are_those_that_hold_another_item():
     sizes = np.random.default_rng(0).integers(1, 4, 70)
     starts, mask = np.append(0, sizes.cumsum()), np.full(3, 2**32 - 1, np.uint32)
-    assert projection.mark_reach(starts, np.arange(70), mask) == (sizes > 1).sum()
+    assert projection.mark_coverable(starts, np.arange(70), mask) == (sizes > 1).sum()
     assert np.array_equal(np.unpackbits(mask.view(np.uint8), bitorder="little"), np.pad(sizes > 1, (0, 26)))
 
 
@@ -234,7 +241,7 @@ def test_a_cover_may_end_in_a_candidate_that_is_not_listed_yet():
 @pytest.mark.parametrize("nodes", [0, 2])
 def test_a_search_that_runs_out_of_nodes_calls_no_covered_item_safe(nodes):
     matrices = [planted(seed, 30, 4, 30) for seed in range(12)]
-    assert {ask(by_lists(matrix).limited(nodes), matrix, 0, 4, 0) for matrix in matrices} == {
+    assert {ask(by_lists(matrix, nodes), matrix, 0, 4, 0) for matrix in matrices} == {
         "covered",
         "open",
     }
@@ -245,8 +252,8 @@ def test_a_search_that_is_stopped_at_any_node_calls_no_covered_item_safe(monkeyp
     margin, answers = 30 - best_cover(matrix, item, 4), []
     while "covered" not in answers:
         polls = iter([False] * len(answers))
-        for module in batches, kernel, local_search:
-            monkeypatch.setattr(module, "is_set", lambda flag, polls=polls: next(polls, True))
+        for module in search, kernel, local_search:
+            monkeypatch.setattr(module, "atomic_load", lambda flag, polls=polls: next(polls, True))
         answers.append(ask(by_lists(matrix), matrix, item, 4, margin))
     assert set(answers[:-1]) == {"open"}
     assert len(answers) > 4

@@ -6,18 +6,16 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from gtverify.core.budget import Deadline
-from gtverify.engines.question import one_by_one
+from gtverify.engines.question import Cover, ItemEngine
 from gtverify.verify.batches import ask_in_batches
 
 
-class Scripted:
-    method = "search"
-
+class Scripted(ItemEngine):
     def __init__(self, answer):
         self._answer = answer
 
-    def answer(self, items, k, e, stop):
-        return one_by_one(items, stop, lambda item: self._answer(item, stop))
+    def decide(self, item, k, e, stop):
+        return self._answer(item, stop)
 
 
 def run(answer, items, jobs=1, time_limit=None):
@@ -36,7 +34,7 @@ def run(answer, items, jobs=1, time_limit=None):
 def test_the_first_cover_wins_whichever_thread_is_quickest(covered, slow, jobs):
     def answer(item, stop):
         time.sleep(0.002 * (item in slow))
-        return (99,) if item in covered else "safe"
+        return Cover(item, (99,)) if item in covered else "safe"
 
     cover, safe = run(answer, 30, jobs)
     assert (cover and cover.item) == min(covered, default=None)

@@ -10,14 +10,21 @@ from hypothesis import strategies as st
 
 import gtverify as gt
 from gtverify.core.recipes import Delete, ReedSolomon
-from gtverify.engines import roster
+from gtverify.engines import factory
+from gtverify.engines.compiled import loader
+from gtverify.engines.compiled.search import CompiledSearch
 from gtverify.engines.question import Answers, Cover
-from gtverify.engines.search import Search
 from gtverify.engines.smt import Z3
-from gtverify.verify import inquiry
+from gtverify.verify import scheduler, stages
 from tests import cases, naive
 
 every_engine = pytest.mark.parametrize("engine", ["auto", "search", "z3"])
+
+
+def stages_limited_to(nodes):
+    """The default stages, with another limit for each search that has one."""
+    rows = stages.STAGES["auto"]
+    return {"auto": [row._replace(max_nodes=nodes) if row.max_nodes < np.inf else row for row in rows]}
 
 
 def assert_right(result, matrix, k, e, disjunct):
@@ -48,12 +55,16 @@ def test_the_verdict_is_the_definitions_and_a_cover_has_no_needless_item(engine,
 @pytest.mark.parametrize(
     "limits",
     [
-        {(roster, "_MAX_NUMPY_WORK"): -1},
-        {(roster, "_MAX_NUMPY_WORK"): -1, (roster, "_MAX_BITSET_BYTES"): 0},
-        {(roster, "_MAX_BITSET_BYTES"): 0, (inquiry, "_PLAIN_WORK"): 30_000, (roster, "_loaded"): set()},
-        {(inquiry, "_PLAIN_WORK_EACH"): 0, (roster, "_NODES"): dict.fromkeys(roster._NODES, 0)},
+        {(factory, "_MAX_NUMPY_WORK"): -1},
+        {(factory, "_MAX_NUMPY_WORK"): -1, (factory, "_MAX_BITSET_BYTES"): 0},
+        {
+            (factory, "_MAX_BITSET_BYTES"): 0,
+            (scheduler, "_NUMPY_WORK_PER_STAGE"): 30_000,
+            (loader, "loaded"): set(),
+        },
+        {(scheduler, "_NUMPY_WORK_PER_ITEM"): 0, (scheduler, "STAGES"): stages_limited_to(0)},
     ],
-    ids=["large", "large and sparse", "too hard to interpret", "too hard for a short search"],
+    ids=["large", "large and sparse", "too hard for numpy", "too hard for a short search"],
 )
 @given(question=cases.questions())
 def test_the_paths_of_large_and_hard_matrices_give_the_same_verdict(limits, question):
@@ -95,18 +106,18 @@ def test_the_counterexample_is_the_same_for_any_number_of_jobs(engine, items):
 
 @pytest.mark.parametrize("nodes", [2, 1 << 17])
 def test_the_answer_is_the_same_whether_or_not_the_search_is_loaded_yet(monkeypatch, nodes):
-    """The budgets are such that either the plain or the short search may be the one to give up on an item."""
-    monkeypatch.setattr(roster, "_NODES", dict.fromkeys(roster._NODES, nodes))
+    """The budgets are such that either the numpy or the short search may be the one to give up on an item."""
+    monkeypatch.setattr(scheduler, "STAGES", stages_limited_to(nodes))
     methods = set()
     for seed in range(24):
-        monkeypatch.setattr(inquiry, "_PLAIN_WORK_EACH", 4000 << seed % 6)
-        monkeypatch.setattr(inquiry, "_PLAIN_WORK", 100_000 << seed % 4 * 2)
+        monkeypatch.setattr(scheduler, "_NUMPY_WORK_PER_ITEM", 4000 << seed % 6)
+        monkeypatch.setattr(scheduler, "_NUMPY_WORK_PER_STAGE", 100_000 << seed % 4 * 2)
         matrix = cases.constant_weight(60, 24, 14, seed=seed)
         margin = gt.margin(matrix, 3)
         for e in range(max(margin - 1, 0), margin + 2):
             answers = set()
-            for loaded in False, True:
-                monkeypatch.setattr(roster.Roster, "search_is_loaded", loaded)
+            for loaded in set(), {"bitsets", "search"}:
+                monkeypatch.setattr(loader, "loaded", loaded)
                 result = gt.certify(matrix, 3, e)
                 answers.add((result.verdict, result.counterexample, result.method))
             assert len(answers) == 1
@@ -115,8 +126,8 @@ def test_the_answer_is_the_same_whether_or_not_the_search_is_loaded_yet(monkeypa
 
 
 def test_a_search_that_there_is_no_time_to_compile_proves_nothing(monkeypatch):
-    monkeypatch.setattr(roster, "_loaded", set())
-    monkeypatch.setattr("gtverify.engines.loader.load", lambda _, deadline, *__: time.sleep(deadline.left))
+    monkeypatch.setattr(loader, "loaded", set())
+    monkeypatch.setattr(loader, "compile_in_time", lambda _, deadline, __: time.sleep(deadline.left))
     result = gt.certify(np.eye(3), 1, engine="search", time_limit=0.05)
     assert (result.verdict, result.items_proved) == ("unknown", 0)
 
@@ -207,7 +218,7 @@ def test_a_cross_check_names_both_engines(question):
     assert result.method == "search+z3"
 
 
-@pytest.mark.parametrize("liar", [Search, Z3])
+@pytest.mark.parametrize("liar", [CompiledSearch, Z3])
 def test_a_cross_check_catches_an_engine_that_calls_everything_safe(liar, monkeypatch):
     twins = gt.Matrix.from_items([{0}, {0}])
     gt.certify(twins, 1, engine="search")

@@ -52,8 +52,8 @@ def test_a_killed_run_resumes_to_the_same_result(tmp_path, asked, flawed):
     slowed = """
 import sys, time, numpy, gtverify
 from gtverify.engines.smt import Z3
-decide = Z3._decide
-Z3._decide = lambda self, item, *rest: time.sleep(0.15 if item < 20 else 1000) or decide(self, item, *rest)
+decide = Z3.decide
+Z3.decide = lambda self, item, *rest: time.sleep(0.15 if item < 20 else 1000) or decide(self, item, *rest)
 matrix = gtverify.Matrix(numpy.load(sys.argv[1]), rows="pools")
 gtverify.certify(matrix, 2, 2, engine="z3", jobs=1, checkpoint=sys.argv[2])
 """

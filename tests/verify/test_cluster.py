@@ -81,7 +81,9 @@ def test_a_run_that_loses_a_worker_finishes_with_the_same_verdict(client):
     def kill_the_holder_of_the_matrix(doing, done, total):
         if 0 < done < total and total > 2 and not killed:
             holder = next(
-                worker for worker, keys in client.has_what().items() if any("Shipment" in key for key in keys)
+                worker
+                for worker, keys in client.has_what().items()
+                if any("WorkerState" in key for key in keys)
             )
             killed.append(client.run(os.getpid, workers=[holder])[holder])
             psutil.Process(killed[0]).kill()

@@ -6,7 +6,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import gtverify as gt
-from gtverify.verify import counterexamples, covers
+from gtverify.engines import greedy
+from gtverify.verify import counterexamples, stages
 from tests import cases, naive
 
 
@@ -17,8 +18,8 @@ def test_the_items_listed_are_those_that_the_naive_twin_can_cover(engines, matri
     e = max(0, data.draw(st.sampled_from(margins)) - data.draw(st.integers(0, 1)))
     with pytest.MonkeyPatch.context() as patch:
         if engines != "all":
-            patch.setattr(covers, "_MAX_INTERPRETED_ITEMS", 0)
-            for module in covers, counterexamples:
+            patch.setattr(stages, "_MAX_SMALL_ITEMS", 0)
+            for module in greedy, counterexamples:
                 patch.setattr(module, "greedy_cover", lambda *_: None)
         found = gt.counterexamples(matrix, k, e)
     assert [each.item for each in found] == [item for item, margin in enumerate(margins) if margin <= e]

@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 import gtverify as gt
 from gtverify import strategies
 from gtverify.core.budget import Deadline
-from gtverify.verify import covers
+from gtverify.verify import covers, stages
 from tests import naive
 
 # Greedy takes the large middle item first, and then needs two more.
@@ -26,9 +26,9 @@ def test_every_item_that_has_a_cover_is_found_in_order(matrix, k, e):
     assert [found.item for found in covers.CoverFinder(matrix, k).find_all(items, e)] == covered
 
 
-@pytest.mark.parametrize("budget", [-1, 10**6])
-def test_either_exact_search_finds_what_greedy_misses(monkeypatch, budget):
-    monkeypatch.setattr(covers, "_INTERPRETED_BUDGET", budget)
+@pytest.mark.parametrize("small", [0, 500])
+def test_either_exact_search_finds_what_greedy_misses(monkeypatch, small):
+    monkeypatch.setattr(stages, "_MAX_SMALL_ITEMS", small)
     assert covers.CoverFinder(GREEDY_TRAP, 2).find(0, 0) == gt.Counterexample(0, (2, 3), ())
     overlapping = gt.Matrix.from_items([range(4), [0, 1], [1, 2]])
     assert covers.CoverFinder(overlapping, 2).find(0, 0) is None

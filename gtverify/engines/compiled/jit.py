@@ -9,7 +9,7 @@ from typing import Any, TypeVar
 
 import numba
 
-from gtverify.engines import cache, loader
+from gtverify.engines.compiled import cache, loader
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
@@ -45,9 +45,9 @@ def _compiler(**options: bool) -> Callable[[_Function], _Function]:
     return declare
 
 
-entry = _compiler()
+entry_point = _compiler()
 """For a function that Python calls."""
-step = _compiler(no_cpython_wrapper=True)
+internal = _compiler(no_cpython_wrapper=True)
 """For a function that only compiled code calls."""
 inlined = _compiler(no_cpython_wrapper=True, forceinline=True)
 """For such a function, if a call would cost more than its work."""

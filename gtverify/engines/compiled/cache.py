@@ -22,9 +22,9 @@ import numba
 import numpy as np
 
 from gtverify.core.files import atomic_write
-from gtverify.engines import loader
+from gtverify.engines.compiled import loader
 
-_PACKAGE = Path(__file__).parents[1]
+_PACKAGE = Path(__file__).parents[2]
 
 
 def keep_on_disk(compiled: Any, function: Callable[..., Any]) -> None:

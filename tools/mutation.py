@@ -1,6 +1,6 @@
 """Mutation testing of the code that says "proved": the checker, the counting bounds and the search.
 
-    python benchmarks/mutation.py [TARGET] [--lines FIRST LAST]
+    python tools/mutation.py [TARGET] [--lines FIRST LAST]
 
 A mutant is the source with one small change. It replaces its module in the memory of a forked process, so the
 checkout is not touched, and it is killed if a test then fails, crashes or hangs. Code for numba runs as plain

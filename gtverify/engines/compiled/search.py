@@ -1,0 +1,114 @@
+"""The compiled search as an engine: for each item it projects, searches, and falls back on local search."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gtverify.core.errors import InputError, InternalError
+from gtverify.core.matrix import Matrix
+from gtverify.core.sparse import Ints, Positions
+from gtverify.engines.compiled import kernel, local_search, projection
+from gtverify.engines.compiled.jit import entry_point
+from gtverify.engines.compiled.simd import WORD_BITS, Int32s, Words, atomic_load, no_unroll, row
+from gtverify.engines.question import Answers, Cover, Stop
+
+
+class CompiledSearch:
+    """Exact branch and bound. It releases the GIL, so threads run side by side."""
+
+    def __init__(self, matrix: Matrix, bitsets: Words | None, max_nodes: float = math.inf) -> None:
+        """Items are projected from `bitsets`, or without them from the members of each pool.
+
+        An item is left open after `max_nodes` nodes, unless a quick local search then finds a cover.
+        """
+        by_item = matrix.by_item
+        if len(by_item.values) >= 2**WORD_BITS:  # the kernel adds gains up in a word
+            raise InputError(f"the search takes a matrix of fewer than {2**WORD_BITS:,} ones")
+        self._matrix, self._max_nodes = matrix, int(min(max_nodes, kernel.UNLIMITED))
+        # Of the two forms of the pools, one is not read. Any array of the right type can take its place.
+        if bitsets is None:
+            pools = matrix.by_pool.values, np.zeros((0, 0), np.uint32)
+        else:
+            pools = by_item.values, bitsets
+        pool_starts = np.append(0, matrix.pool_sizes.cumsum())
+        self._arrays = _MatrixArrays(by_item.starts, by_item.values, pool_starts, *pools)
+
+    def answer(self, items: Positions, k: int, e: int, stop: Stop) -> Answers:
+        max_weight = int(self._matrix.weights[items].max())
+        # Each useful pick is another item and covers a pool: proofs/search/few_picks.py. Past the weight,
+        # every e is alike.
+        k, e = min(k, max_weight, self._matrix.items - 1), min(e, max_weight)
+        space = kernel.make_workspace(self._matrix.items, max_weight, k)
+        safe, cover = np.zeros(len(items), bool), np.empty(k, np.int64)
+        item, picks = _search_items(
+            self._arrays, items.astype(np.int64), k, e, self._max_nodes, stop.flag, space, safe, cover
+        )
+        return Answers(items[safe], None if item < 0 else Cover(item, tuple(cover[:picks].tolist())))
+
+
+def self_test() -> None:
+    """The first call of the compiled code, which reads it from its cache or compiles it."""
+    twins = CompiledSearch(Matrix.from_items([[0], [0]]), None)
+    if twins.answer(np.arange(1), 1, 0, Stop()).cover != Cover(0, (1,)):
+        raise InternalError("the compiled search failed its self-test")
+
+
+class _MatrixArrays(NamedTuple):
+    """A matrix, as the pools of each item, and the items of each pool either as lists or as bitsets."""
+
+    item_starts: Ints
+    item_pools: Int32s
+    pool_starts: Ints
+    pool_items: Int32s
+    bitsets: Words
+
+
+@entry_point
+def _search_items(
+    matrix: _MatrixArrays,
+    items: Ints,
+    k: int,
+    e: int,
+    max_nodes: int,
+    stop: Ints,
+    space: kernel.Workspace,
+    safe: NDArray[np.bool_],
+    cover: Ints,
+) -> tuple[int, int]:
+    """Mark which of `items` are `safe`, up to the first with a cover, which goes in `cover`.
+
+    An item stays unmarked if it takes more than `max_nodes` nodes, or if `stop` is set. Returns the covered
+    item and the size of its cover, or else -1 and 0.
+    """
+    no_unroll()
+    flag, picks, dense = row(stop), row(cover), len(matrix.bitsets) > 0
+    for at in range(len(items)):
+        if atomic_load(flag):
+            break
+        item = items[at]
+        pools = matrix.item_pools[matrix.item_starts[item] : matrix.item_starts[item + 1]]
+        need, words = len(pools) - e, (len(pools) + WORD_BITS - 1) // WORD_BITS
+        if need <= 0:
+            return item, 0
+        found = kernel.SAFE
+        coverable = projection.mark_coverable(matrix.pool_starts, pools, row(space.uncovered, 1)) if k else 0
+        if coverable >= need:  # proofs/search/reach.py
+            if dense:
+                count = len(matrix.item_starts) - 1
+                projection.project_dense(matrix.bitsets, item, pools, words, space)
+            else:
+                count = projection.project_sparse(
+                    matrix.pool_starts, matrix.pool_items, item, pools, words, space
+                )
+            found = kernel.search(space, count, words, coverable, k, need, max_nodes, flag, picks)
+            if found == kernel.OPEN:
+                found = local_search.find_cover(space, count, words, k, need, flag, picks)
+        if found > 0:
+            # The picks are places in level 0. In the dense projection, those are the items themselves.
+            for pick in range(0 if dense else found):
+                picks[pick] = row(space.origins, 0)[picks[pick]]
+            return item, found
+        safe[at] = found == kernel.SAFE
+    return -1, 0

@@ -1,0 +1,179 @@
+"""Runs the table of `stages.py` on one matrix, and turns what the engines prove into verdicts and margins.
+
+"Proved" is decided in one place, `Scheduler.decide`, and only when every item has been reported safe. A stage
+that ends early, for whatever reason, leaves its items open.
+"""
+
+import math
+import os
+from typing import TYPE_CHECKING, Any, Literal
+
+import numpy as np
+
+from gtverify.core.arguments import whole_number
+from gtverify.core.budget import Deadline, Progress
+from gtverify.core.errors import InternalError
+from gtverify.core.matrix import Matrix, private_pools
+from gtverify.core.sparse import Positions
+from gtverify.core.verdicts import Counterexample, Margin, Result, Verdict, verify_counterexample
+from gtverify.engines.compiled import loader
+from gtverify.engines.factory import EngineFactory
+from gtverify.engines.greedy import extend_greedily
+from gtverify.engines.inspection import find_obvious_cover
+from gtverify.engines.numpy_search import RationedSearch
+from gtverify.engines.question import Cover, Engine
+from gtverify.verify.batches import ask_in_batches
+from gtverify.verify.stages import STAGES, OpenItems, ProvedBounds, Stage
+
+if TYPE_CHECKING:  # only a run on a cluster needs that file
+    from gtverify.verify.cluster import Cluster
+
+EngineName = Literal["auto", "z3", "search"]
+ENGINES: tuple[EngineName, ...] = ("auto", "z3", "search")
+
+_FIRST_BATCH = 32
+_MAX_BRIEF_CELLS = 10**8  # the counting bound reads so many in a few hundredths of a second
+# What the numpy search may spend to save loading the compiled one, in words read. A stage gets about a
+# second, which is a few times what importing numba takes.
+_NUMPY_WORK_PER_STAGE, _NUMPY_WORK_PER_ITEM = 120_000_000, 2_000_000
+
+
+class Scheduler:
+    """Answers questions about one matrix, by the stages of one `mode`. It keeps its engines between them."""
+
+    def __init__(
+        self,
+        matrix: Matrix,
+        mode: str = "auto",
+        jobs: int | None = None,
+        progress: Progress | None = None,
+        cluster: "Cluster | None" = None,
+    ) -> None:
+        self.matrix, self._mode, self._progress, self._cluster = matrix, mode, progress, cluster
+        self._jobs = _cores() if jobs is None else whole_number("jobs", jobs, minimum=1, maximum=4096)
+        self._factory = EngineFactory(matrix, progress)
+
+    def decide(self, proved: ProvedBounds, e: int, deadline: Deadline) -> Result:
+        """Prove or refute (proved.k, e), adding to `proved` on the way."""
+        matrix = self.matrix
+        # The lightest items are the likeliest to have a cover.
+        open_items = OpenItems(proved, e, np.argsort(matrix.weights, kind="stable"))
+        counterexample, method = self.find_counterexample(open_items, deadline)
+        safe = int((proved.floors > e).sum())
+        if counterexample:
+            verdict = Verdict.REFUTED
+        elif safe == matrix.items:
+            verdict, method = Verdict.PROVED, proved.method
+        else:
+            verdict = Verdict.UNKNOWN
+        return Result(verdict, *matrix.shape, proved.k, e, method, counterexample, safe)
+
+    def bound_margin(self, proved: ProvedBounds, deadline: Deadline, at_most: int | None = None) -> Margin:
+        """margin(proved.k), given that it is `at_most` or less; or the range that is proved by the deadline.
+
+        This is a linear search from above, as in MaxSAT: each counterexample lowers the upper bound, until
+        one e is proved. An item that is safe at e is safe at every smaller e, so the whole search costs about
+        one proof. If it is cut short it proves no lower bound at all. So under a time limit, part of the time
+        goes to a search from below, in growing steps.
+        """
+        matrix, k = self.matrix, proved.k
+        upper = int(matrix.weights.min()) if at_most is None else at_most
+        # Each phase has a direction, and a share of the time that is left.
+        phases = [("down", 0.15), ("up", 0.25)] if math.isfinite(deadline.left) else []
+        for direction, share in [*phases, ("down", 1)]:
+            until = deadline.share(share) if share < 1 else deadline
+            while (lower := int(proved.floors.min())) < upper:
+                e = upper - 1 if direction == "down" else lower + min(lower, (upper - lower) // 3)
+                result = self.decide(proved, e, until)
+                if result.verdict is Verdict.UNKNOWN:
+                    break
+                if found := result.counterexample:
+                    cover = extend_greedily(matrix, found.item, found.cover, k)
+                    upper = len(private_pools(matrix, found.item, cover))
+        lower = int(proved.floors.min())
+        if lower > upper:
+            raise InternalError(f"margin({k}) was proved at least {lower}, and shown at most {upper}")
+        return Margin(k, lower, upper)
+
+    def find_counterexample(
+        self, open_items: OpenItems, deadline: Deadline
+    ) -> tuple[Counterexample | None, str]:
+        """Go through the stages until one finds a cover, and check it. Also returns the last method tried.
+
+        Without a counterexample, either no item is open any more, or the deadline has passed.
+        """
+        k, e = open_items.proved.k, open_items.e
+        cover, method = None, STAGES[self._mode][0].method
+        inspecting = self._mode == "auto" and len(open_items.all())
+        if inspecting and (cover := find_obvious_cover(self.matrix, k, e)):
+            method = "inspection"
+        for stage in STAGES[self._mode]:
+            if cover or deadline.passed:
+                break
+            if stage.only_if(open_items) and len(items := stage.items(open_items)):
+                cover, method = self._run_stage(stage, items, open_items, deadline), stage.method
+
+        left = open_items.all()
+        if cover is None:
+            if len(left) and not deadline.passed:
+                raise InternalError(f"an exact engine left item {left[0]} open with time to spare")
+            return None, method
+        counterexample = verify_counterexample(self.matrix, k, e, cover.item, cover.others)
+        if cover.item not in left:
+            raise InternalError(f"item {cover.item} was both proved safe and covered")
+        return counterexample, method
+
+    def _run_stage(
+        self, stage: Stage, items: Positions, open_items: OpenItems, deadline: Deadline
+    ) -> Cover | None:
+        """Put `items` to the stage's engine, record which of them are safe, and return the first cover."""
+        proved, e = open_items.proved, open_items.e
+
+        def record(safe: Positions, done: int) -> None:
+            proved.record(safe, e + 1, stage.method)
+            if self._progress:
+                self._progress(f"k = {proved.k}, e = {e}: {stage.doing}", done, len(items))
+
+        def ask(engine: Engine | None, until: Deadline, **batching: Any) -> Cover | None:
+            left = open_items.among(items)
+            if engine is None or not len(left):
+                return None
+            return ask_in_batches(engine, left, proved.k, e, deadline=until, record=record, **batching)
+
+        def ask_numpy(until: Deadline, allowance: float) -> Cover | None:
+            return ask(RationedSearch(self.matrix, _NUMPY_WORK_PER_ITEM, allowance=allowance), until, jobs=0)
+
+        with_numpy = stage.numpy_first and self._factory.suits_numpy
+        if with_numpy and "search" not in loader.loaded:
+            # Half of a time limit is kept for compiling, so that a run that is repeated gets further.
+            cover = ask_numpy(deadline.share(0.5), _NUMPY_WORK_PER_STAGE / len(items))
+            if cover or deadline.passed or not len(open_items.among(items)):
+                return cover
+
+        counting = stage.engine == "bounds"
+        # An engine with no limit may take long over one item, so it starts with one.
+        first_size = _FIRST_BATCH if counting or math.isfinite(stage.max_nodes) else 1
+        if (cluster := self._cluster) and not stage.is_brief:
+            remote = cluster.build(stage.engine, stage.max_nodes)
+            cover = ask(
+                remote,
+                deadline,
+                jobs=cluster.slots,
+                batch_seconds=cluster.batch_seconds,
+                first_size=first_size,
+            )
+        else:
+            is_brief = stage.is_brief or (
+                counting and len(items) * len(self.matrix.by_item.values) <= _MAX_BRIEF_CELLS
+            )
+            local = self._factory.build(stage.engine, stage.max_nodes, deadline)
+            cover = ask(local, deadline, jobs=0 if is_brief else self._jobs, first_size=first_size)
+
+        # No answer may depend on whether numpy went first. So it is asked about what the stage has left, with
+        # no less to spend on each item. A cover that it would have found first is found now, and wins.
+        preferred = ask_numpy(deadline, _NUMPY_WORK_PER_ITEM) if with_numpy else None
+        return preferred or cover
+
+
+def _cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

@@ -1,0 +1,173 @@
+"""Which engine is asked about which items, and in what order. `STAGES` is the table; `scheduler.py` runs it.
+
+Stages go from cheap to dear, and each sees only the items that those before it left open. Every choice is
+made by counting work, and never by the clock, so a run gives the same answer on any machine.
+
+To add an engine, give it a name in `engines/factory.py` and a row here. To choose it from a sample, add a row
+that takes the sample, and a method of `OpenItems` that judges what became of it.
+"""
+
+import math
+from collections.abc import Callable
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from gtverify.core.matrix import Matrix
+from gtverify.core.sparse import Positions
+from gtverify.engines.factory import Algorithm
+
+_SAMPLE = 2  # a bad design mostly fails at its lightest items, so this many are searched before any long pass
+_PROBES = 32
+_MIN_SHARE_COUNTED = 0.25  # the counting bound costs about this share of the shortest search
+_TINY, _SHORT, _LONG = 48, 2**17, 2**20  # nodes for each item, in the searches that give up on a hard one
+_MAX_SMALL_ITEMS = 500
+
+
+class ProvedBounds:
+    """What has been proved so far about each item of one matrix, at one k.
+
+    `floors[item]` is a number of private pools that the item is proved to keep against any k others. So the
+    item is safe at every smaller e, and open at any other.
+    """
+
+    def __init__(self, matrix: Matrix, k: int, by_recipe: int = 0) -> None:
+        self.k = k
+        self.floors = np.full(matrix.items, by_recipe, np.int64)
+        self.methods = {"recipe"} if by_recipe else set()
+        self.on_record: Callable[[], None] = lambda: None
+
+    def record(self, items: Positions, floor: int, method: str) -> None:
+        """Note that `method` proved `floor` for each of `items`."""
+        if len(items):
+            self.floors[items] = np.maximum(self.floors[items], floor)
+            self.methods.add(method)
+        self.on_record()
+
+    @property
+    def method(self) -> str:
+        """The exact engines that the proof rests on, or else the cheaper argument that did it all."""
+        exact = "+".join(sorted(self.methods & {"search", "z3"}))
+        return exact or ("recipe" if "recipe" in self.methods else "bounds")
+
+
+class OpenItems:
+    """Those of some items that are not yet proved safe at e, in the order in which they are to be tried.
+
+    Its methods are the selections and the conditions that a stage can name.
+    """
+
+    def __init__(self, proved: ProvedBounds, e: int, items: Positions) -> None:
+        self.proved, self.e = proved, e
+        self._items = self.among(items)
+        self._probes = self._items[:: len(self._items) // _PROBES + 1]
+
+    # These two are fixed by the first stage that uses them, so that later stages can ask what became of them.
+
+    @cached_property
+    def _leading(self) -> Positions:
+        return self.among(self._items[:_SAMPLE])
+
+    @cached_property
+    def _sample(self) -> Positions:
+        return self._leading if len(self._leading) else self.all()[:_SAMPLE]
+
+    def among(self, items: Positions) -> Positions:
+        return items[self.proved.floors[items] <= self.e]
+
+    # ---- Selections
+
+    def all(self) -> Positions:
+        return self.among(self._items)
+
+    def first(self) -> Positions:
+        return self.all()[:1]
+
+    def probes(self) -> Positions:
+        """The first few items, and some that are spread evenly over the rest."""
+        return np.union1d(self._items[:_SAMPLE], self._probes)
+
+    def leading(self) -> Positions:
+        """Those of the first few items that the counting bound has left open."""
+        return self._leading
+
+    def sample(self) -> Positions:
+        """The leading items, or if there are none, the first few that are open."""
+        return self._sample
+
+    # ---- Conditions
+
+    def counting_pays(self) -> bool:
+        return len(self.among(self._probes)) < (1 - _MIN_SHARE_COUNTED) * len(self._probes)
+
+    def has_no_leading(self) -> bool:
+        return not len(self._leading)
+
+    def sample_was_easy(self) -> bool:
+        return not len(self.among(self._sample))
+
+    def sample_was_hard(self) -> bool:
+        return not self.sample_was_easy()
+
+    def design_is_small(self) -> bool:
+        return len(self.proved.floors) <= _MAX_SMALL_ITEMS
+
+
+class Stage(NamedTuple):
+    """One engine's pass over some items, up to the first for which it finds a cover."""
+
+    engine: Algorithm
+    items: Callable[[OpenItems], Positions] = OpenItems.all
+    only_if: Callable[[OpenItems], bool] = lambda _: True
+    max_nodes: float = math.inf
+    """After so many nodes the compiled search leaves an item open, and goes on to the next."""
+    numpy_first: bool = False
+    """Whether the search is first tried in numpy, on a budget, if that may save loading the compiled one."""
+    doing: str = "checking items"
+    """For the progress bar."""
+    is_brief: bool = False
+    """Whether it is Python that ends soon. The calling thread runs it, even if there is a cluster."""
+
+    @property
+    def method(self) -> str:
+        """Its name in a result."""
+        return self.engine.removeprefix("numpy ")
+
+
+STAGES = {
+    # The default. Before it, a recipe may have proved the items, or inspection may have refuted the claim.
+    "auto": [
+        # Try the counting bound on a few items, and look for a cover of the lightest.
+        Stage("bounds", OpenItems.probes, doing="counting overlaps"),
+        Stage("greedy", OpenItems.leading, is_brief=True),
+        Stage("search", OpenItems.leading, max_nodes=_SHORT, numpy_first=True),
+        # Apply the bound to every item, if it proved enough of those few.
+        Stage("bounds", only_if=OpenItems.counting_pays, doing="counting overlaps"),
+        # If the bound had proved the lightest items, take the lightest that it has left.
+        Stage("greedy", OpenItems.sample, OpenItems.has_no_leading, is_brief=True),
+        Stage("search", OpenItems.sample, OpenItems.has_no_leading, max_nodes=_SHORT, numpy_first=True),
+        # So that no hard item hides an easy counterexample, every item first gets a limited search. If the
+        # sample was hard, a tiny one must do. If not, it is long enough that few items are searched twice.
+        Stage("search", only_if=OpenItems.sample_was_hard, max_nodes=_TINY, doing="trying easy cases"),
+        Stage("search", only_if=OpenItems.sample_was_easy, max_nodes=_LONG, numpy_first=True),
+        Stage("search"),
+    ],
+    # Each of these two decides every item alone, so that one can check the other.
+    "search": [
+        Stage("search", OpenItems.sample, max_nodes=_SHORT),
+        Stage("search", only_if=OpenItems.sample_was_hard, max_nodes=_TINY, doing="trying easy cases"),
+        Stage("search", only_if=OpenItems.sample_was_easy, max_nodes=_LONG),
+        Stage("search"),
+    ],
+    "z3": [Stage("z3")],
+    # For `covers.py`, which starts again from the top after each cover. Greedy is quickest where covers
+    # abound, and the others, which take many items at once, where they are rare.
+    "covers": [
+        Stage("greedy", OpenItems.first, is_brief=True),
+        Stage("bounds"),
+        Stage("greedy", OpenItems.first, is_brief=True),
+        Stage("numpy search", only_if=OpenItems.design_is_small, is_brief=True),
+        Stage("search"),
+    ],
+}

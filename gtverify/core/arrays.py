@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gtverify.core.errors import InputError
-from gtverify.core.orientation import Role
+from gtverify.core.orientation import Role, rows_by_labels
 from gtverify.core.sparse import CSR, Mask
 
 
@@ -24,6 +24,10 @@ class Cells:
     column_labels: list[str] | None = None
     titles: tuple[str, str] = ("", "")
     """What the rows are called, and the columns, such as "pool" and "sample"."""
+
+    def rows_by_labels(self) -> Role | None:
+        """What the labels say that one row is."""
+        return rows_by_labels(self.row_labels or (), self.column_labels or (), *self.titles)
 
     def by_item(self, rows: Role) -> CSR:
         """The pools of each item, given what one row is."""

@@ -17,7 +17,7 @@ from gtverify.core.arrays import Cells, cells_of
 from gtverify.core.display import Readable, Report, Table
 from gtverify.core.errors import InputError, OrientationWarning, import_extra
 from gtverify.core.labels import printable, select_positions, validate_labels
-from gtverify.core.orientation import ROLES, Role, rows_by_labels
+from gtverify.core.orientation import ROLES, Role
 from gtverify.core.sparse import CSR
 from gtverify.core.words import format_count, format_range
 
@@ -302,7 +302,7 @@ def as_matrix(value: MatrixLike, *, rows: Role | None = None, refuse_tall: bool 
     if isinstance(value, str | os.PathLike):
         return as_matrix(files.load_design(value, role))
     cells = cells_of(value)
-    role = role or rows_by_labels(cells.row_labels or (), cells.column_labels or (), *cells.titles)
+    role = role or cells.rows_by_labels()
     height, width = cells.shape
     if role is None and height > width:
         ambiguity = f"this array could be {height} pools x {width} items or {width} pools x {height} items"

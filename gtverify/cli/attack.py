@@ -5,10 +5,11 @@ from typing import Annotated
 import typer
 
 from gtverify.cli import options
-from gtverify.cli.output import EXIT_OF, Exit, emit, progress_bar, say
+from gtverify.cli.output import EXIT_OF, Exit, emit, say
 from gtverify.cli.reading import Reader, reads_matrix
 from gtverify.core.budget import Deadline
 from gtverify.core.matrix import Matrix
+from gtverify.core.progress import progress_bar
 from gtverify.verify.ambiguity import AttackEngine
 from gtverify.verify.attack import Attack, attack
 

@@ -10,7 +10,7 @@ import typer
 from gtverify.cli import options
 from gtverify.cli.batch import FileAnswer, conclude, save_junit_report
 from gtverify.cli.options import flag
-from gtverify.cli.output import EXIT_OF, Exit, describe_failure, note, picture_saved, progress_bar, say
+from gtverify.cli.output import EXIT_OF, Exit, describe_failure, note, picture_saved, say
 from gtverify.cli.reading import Reader, reads_matrix
 from gtverify.core.arguments import quoted, seconds, whole_number
 from gtverify.core.budget import Deadline
@@ -19,6 +19,7 @@ from gtverify.core.errors import InputError, UndecidedError
 from gtverify.core.files import atomic_write, check_writable
 from gtverify.core.labels import printable
 from gtverify.core.matrix import Matrix
+from gtverify.core.progress import progress_bar
 from gtverify.core.verdicts import Counterexample, Result, Verdict
 from gtverify.verify.certify import certify
 from gtverify.verify.counterexamples import collect_counterexamples, describe_counterexamples

@@ -9,12 +9,13 @@ import typer
 
 from gtverify.cli import options
 from gtverify.cli import results as sheet
-from gtverify.cli.output import Exit, emit, note, progress_bar, say
+from gtverify.cli.output import Exit, emit, note, say
 from gtverify.cli.reading import Reader, reads_matrix
 from gtverify.core.budget import Deadline
 from gtverify.core.errors import InputError
 from gtverify.core.files import check_writable
 from gtverify.core.model import DecoderName
+from gtverify.core.progress import progress_bar
 from gtverify.decoding.calls import Diagnosis, describe_diagnosis
 from gtverify.decoding.diagnosis import diagnose
 from gtverify.decoding.explanations import EngineName, Explanations

@@ -11,7 +11,7 @@ from gtverify.cli.certify import save_certificate
 from gtverify.cli.convert import LayoutOption
 from gtverify.cli.design_output import save_design, suggest_commands, suggest_file
 from gtverify.cli.options import flag
-from gtverify.cli.output import Exit, emit, note, progress_bar, say
+from gtverify.cli.output import Exit, emit, note, say
 from gtverify.core.arguments import option
 from gtverify.core.budget import Deadline
 from gtverify.core.display import Report
@@ -19,6 +19,7 @@ from gtverify.core.errors import InputError, UndecidedError
 from gtverify.core.files import check_writable
 from gtverify.core.matrix import Matrix
 from gtverify.core.model import Model
+from gtverify.core.progress import progress_bar
 from gtverify.core.verdicts import Verdict
 from gtverify.core.words import format_percent, paragraph
 from gtverify.designs.measured import MAX_ITEMS, MAX_POSITIVES, estimate_pools

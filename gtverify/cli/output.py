@@ -1,23 +1,19 @@
-"""Everything that reaches the terminal: answers on stdout, notes and progress on stderr."""
+"""Everything that reaches the terminal: answers on stdout, notes on stderr."""
 
 import json
 import os
 import re
 import sys
-import time
 import traceback
-from collections.abc import Iterator, Mapping
-from contextlib import ExitStack, contextmanager
+from collections.abc import Mapping
 from enum import IntEnum
 from pathlib import Path
-from typing import Any, TextIO
+from typing import TextIO
 
-from gtverify.core.budget import Progress
 from gtverify.core.errors import InputError, InternalError, MissingExtraError
 from gtverify.core.labels import printable
 from gtverify.core.verdicts import Verdict
 
-_QUIET_SECONDS = 0.5
 # The ANSI codes of green, red and yellow, each with a pattern for its verdicts.
 _COLOURS = {
     32: "PROVED|VALID|SAME|GUARANTEED|ONLY EXPLANATION",
@@ -72,42 +68,6 @@ def describe_failure(error: Exception) -> tuple[Exit, str]:
     if not isinstance(error, InternalError):
         note("".join(traceback.format_exception(error)).rstrip())
     return Exit.FAULT, f"a fault in gtverify, so there is no verdict: {error}"
-
-
-@contextmanager
-def progress_bar() -> Iterator[Progress | None]:
-    """A bar with the time left, which appears on a terminal once the work has taken a moment."""
-    began, bar = time.monotonic(), None
-
-    def show(activity: str, done: int, total: int) -> None:
-        nonlocal bar
-        if time.monotonic() - began < _QUIET_SECONDS:
-            return
-        if bar is None:
-            bar = stack.enter_context(_make_bar())
-            bar.add_task("")
-        [task] = bar.tasks
-        # A new activity starts the estimate of the time left afresh.
-        update = bar.update if task.description == activity else bar.reset
-        update(task.id, description=activity, completed=done, total=total)
-
-    with ExitStack() as stack:
-        yield show if sys.stderr.isatty() else None
-
-
-def _make_bar() -> Any:
-    from rich import console, progress  # slow to import, and most runs end before a bar appears
-
-    return progress.Progress(
-        progress.TextColumn("{task.description}", markup=False),
-        progress.BarColumn(),
-        progress.MofNCompleteColumn(),
-        progress.TimeRemainingColumn(),
-        "left",
-        console=console.Console(stderr=True),
-        transient=True,
-        redirect_stdout=False,
-    )
 
 
 def escape_lines(text: str) -> str:

@@ -4,9 +4,10 @@ from typing import Annotated
 
 from gtverify.cli import options
 from gtverify.cli.options import flag
-from gtverify.cli.output import Exit, emit, picture_saved, progress_bar, say
+from gtverify.cli.output import Exit, emit, picture_saved, say
 from gtverify.cli.reading import Reader, reads_matrix
 from gtverify.core.budget import Deadline
+from gtverify.core.progress import progress_bar
 from gtverify.verify.margins import profile
 
 

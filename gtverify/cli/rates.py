@@ -6,11 +6,12 @@ from typing import Annotated
 import typer
 
 from gtverify.cli import options
-from gtverify.cli.output import EXIT_OF, Exit, emit, picture_saved, progress_bar, say
+from gtverify.cli.output import EXIT_OF, Exit, emit, picture_saved, say
 from gtverify.cli.reading import Reader, reads_matrix
 from gtverify.core.budget import Deadline
 from gtverify.core.matrix import Matrix
 from gtverify.core.probability import chance
+from gtverify.core.progress import progress_bar
 from gtverify.plots import plot_error_rates
 from gtverify.plots.canvas import check_target, saved_axes
 from gtverify.rates.error_rates import ErrorRates, judge

@@ -5,10 +5,11 @@ from typing import Annotated
 import typer
 
 from gtverify.cli import options
-from gtverify.cli.output import Exit, emit, picture_saved, progress_bar, say
+from gtverify.cli.output import Exit, emit, picture_saved, say
 from gtverify.cli.reading import Reader, reads_matrix
 from gtverify.core.errors import InputError
 from gtverify.core.model import DecoderName
+from gtverify.core.progress import progress_bar
 from gtverify.rates.simulation import simulate, sweep_p
 
 _K = Annotated[int | None, typer.Option("-k", metavar="K", help="How many items are positive in each trial.")]

@@ -5,6 +5,7 @@ import sys
 import pytest
 
 from gtverify.cli import output
+from gtverify.core.progress import progress_bar
 
 
 @pytest.fixture
@@ -29,7 +30,7 @@ def test_only_a_verdict_that_starts_a_line_is_coloured(terminal):
 
 
 def test_a_bar_needs_a_terminal():
-    with output.progress_bar() as progress:
+    with progress_bar() as progress:
         assert progress is None
 
 
@@ -38,8 +39,8 @@ def test_a_bar_shows_the_latest_activity_once_the_work_has_taken_a_moment(
     terminal, monkeypatch, quiet_seconds, shown
 ):
     screen = terminal()
-    monkeypatch.setattr(output, "_QUIET_SECONDS", quiet_seconds)
-    with output.progress_bar() as progress:
+    monkeypatch.setattr("gtverify.core.progress._QUIET_SECONDS", quiet_seconds)
+    with progress_bar() as progress:
         progress("counting", 9, 9)
         progress("searching", 1, 7)
         progress("searching", 3, 7)

@@ -24,7 +24,7 @@ from os import PathLike
 from typing import Any
 
 
-def crashed(kind: type[BaseException], error: BaseException, trace: Any) -> None:
+def exit_on_crash(kind: type[BaseException], error: BaseException, trace: Any) -> None:
     """Left to itself Python would exit 1, as if the certificate had been refused."""
     if kind is KeyboardInterrupt:
         sys.exit(130)
@@ -34,7 +34,7 @@ def crashed(kind: type[BaseException], error: BaseException, trace: Any) -> None
 
 
 if __name__ == "__main__":  # before the import, which is the likeliest thing to fail
-    sys.excepthook = crashed
+    sys.excepthook = exit_on_crash
 
 import numpy as np  # noqa: E402
 
@@ -58,32 +58,35 @@ def require(condition: object, reason: str) -> None:
         raise Refusal(reason)
 
 
-def number(value: Any, name: str, least: int, most: float = math.inf) -> int:
-    """`value`, if it is an integer in least..most. Neither true nor 1.0 is one."""
-    if type(value) is not int or not least <= value <= most:
-        limit = f"to {most}" if most < math.inf else "up"
-        raise Refusal(f"{name} must be a whole number from {least} {limit}")
+def whole_number(value: Any, name: str, minimum: int, maximum: float = math.inf) -> int:
+    """`value`, if it is an integer in minimum..maximum. Neither true nor 1.0 is one."""
+    if type(value) is not int or not minimum <= value <= maximum:
+        limit = f"to {maximum}" if maximum < math.inf else "up"
+        raise Refusal(f"{name} must be a whole number from {minimum} {limit}")
     return value
 
 
-def numbers(values: Any, name: str, below: int) -> list[int]:
+def whole_numbers(values: Any, name: str, below: int) -> list[int]:
+    """`values`, if it is a list of integers in 0..below-1."""
     require(type(values) is list, f"{name} must be a list")
-    return [number(value, f"an entry of {name}", 0, below - 1) for value in values]
+    return [whole_number(value, f"an entry of {name}", 0, below - 1) for value in values]
 
 
-def rising(values: Any, name: str, below: int) -> list[int]:
-    require(numbers(values, name, below) == sorted(set(values)), f"{name} must be strictly rising")
+def rising_numbers(values: Any, name: str, below: int) -> list[int]:
+    """As `whole_numbers`, in strictly rising order, and so with no repeats."""
+    require(whole_numbers(values, name, below) == sorted(set(values)), f"{name} must be strictly rising")
     return list(values)
 
 
-def fields(value: Any, name: str, keys: str) -> list[Any]:
-    """The values of an object that has exactly these keys."""
+def unpack(value: Any, name: str, keys: str) -> list[Any]:
+    """The values of a JSON object that has exactly these keys, which spaces separate, in their order."""
     wanted = set(keys.split())
     require(type(value) is dict and set(value) == wanted, f"{name} must have just the keys: {keys}")
     return [value[key] for key in keys.split()]
 
 
-def kind_of(value: Any, key: str) -> Any:
+def entry_or_none(value: Any, key: str) -> Any:
+    """What `value` holds under `key`, if it is a JSON object that has that key."""
     return value.get(key) if type(value) is dict else None
 
 
@@ -91,16 +94,16 @@ def kind_of(value: Any, key: str) -> Any:
 
 
 class Design:
-    """Item i is in the pools `values[starts[i]:starts[i + 1]]`."""
+    """A design as compressed sparse columns: item i is in the pools `values[starts[i]:starts[i + 1]]`."""
 
     def __init__(self, pools: int, starts: Array, values: Array) -> None:
         require(all(a.ndim == 1 and a.dtype.kind == "i" for a in (starts, values)), "arrays of a wrong type")
-        self.pools = number(pools, "the number of pools", 1, 2**31)
-        self.items = number(len(starts) - 1, "the number of items", 1)
-        whole = starts[0] == 0 and starts[-1] == len(values) and (starts[:-1] <= starts[1:]).all()
-        require(whole, "the items do not divide up the list of pools")
+        self.pools = whole_number(pools, "the number of pools", 1, 2**31)
+        self.items = whole_number(len(starts) - 1, "the number of items", 1)
+        divided = starts[0] == 0 and starts[-1] == len(values) and (starts[:-1] <= starts[1:]).all()
+        require(divided, "the items do not divide up the list of pools")
         require(((values >= 0) & (values < pools)).all(), "an item is in a pool that does not exist")
-        falls = np.flatnonzero(values[1:] <= values[:-1]) + 1
+        falls = np.flatnonzero(values[1:] <= values[:-1]) + 1  # allowed only where an item starts
         require(np.isin(falls, starts).all(), "an item's pools are not strictly rising")
         self.starts, self.values, self.weights = starts, values, np.diff(starts)
 
@@ -111,6 +114,7 @@ class Design:
 
     @cached_property
     def digest(self) -> str:
+        """SHA-256 of the shape, the weights and the pools, which ties a certificate to its design."""
         hasher = hashlib.sha256(np.array([self.pools, self.items], "<i8").data)
         hasher.update(np.ascontiguousarray(self.weights, "<i8").data)
         hasher.update(np.ascontiguousarray(self.values, "<i4").data)
@@ -119,11 +123,16 @@ class Design:
     def pools_of(self, item: int) -> Array:
         return self.values[self.starts[item] : self.starts[item + 1]]
 
-    def around(self, item: int) -> tuple[Array, Array]:
-        """Items, among them all that meet `item`, and their cells in its pools. Its own cells are blank."""
+    def neighbours(self, item: int) -> tuple[Array, Array]:
+        """Some items in rising order, which include all that share a pool with `item`, and their cells.
+
+        The cells have a row for each pool of `item` and a column for each of those items. The column of
+        `item` itself is 0, since it cannot cover itself.
+        """
         pools = self.pools_of(item)
         if self._dense is not None:
-            others, cells = self._dense[0], self._dense[1][pools]
+            others, all_cells = self._dense
+            cells = all_cells[pools]
         else:
             members = [self._members[pool] for pool in pools.tolist()]
             others, columns = np.unique(np.concatenate([*members, [item]]), return_inverse=True)
@@ -143,6 +152,7 @@ class Design:
 
     @cached_property
     def _members(self) -> dict[int, Array]:
+        """The items of each pool that holds any."""
         order = np.argsort(self.values)
         pools, firsts = np.unique(self.values[order], return_index=True)
         owners = np.repeat(np.arange(self.items), self.weights)[order]
@@ -150,11 +160,15 @@ class Design:
 
 
 # ---- Counterexamples, counting bounds and trees
+#
+# A tree is the trace of a branch-and-bound search for a cover of one item. It says only which items to branch
+# on. The checker works out each bound for itself, so a wrong tree can fail to prove, but cannot mislead.
 
 
 def check_counterexample(design: Design, k: int, e: int, item: Any, cover: Any) -> None:
-    number(item, "item", 0, design.items - 1)
-    require(item not in rising(cover, "cover", design.items), "an item cannot cover itself")
+    """Show that at most k other items, the cover, leave `item` with e private pools or fewer."""
+    whole_number(item, "item", 0, design.items - 1)
+    require(item not in rising_numbers(cover, "cover", design.items), "an item cannot cover itself")
     require(len(cover) <= k, "the cover has more than k items")
     private = set(design.pools_of(item).tolist()).difference(*(design.pools_of(j).tolist() for j in cover))
     require(len(private) <= e, "the cover leaves more than e private pools")
@@ -164,7 +178,7 @@ def check_trees(design: Design, k: int, e: int, trees: Any) -> None:
     """Show that no k others leave any item e private pools or fewer. An item with no tree has no branches."""
     require(type(trees) is list, "trees must be a list")
     roots = [head_and_branches(tree) for tree in trees]
-    rising([item for item, _ in roots], "the items that have trees", design.items)
+    rising_numbers([item for item, _ in roots], "the items that have trees", design.items)
     branches_of = dict(roots)
     for item in range(design.items):
         try:
@@ -179,59 +193,73 @@ def head_and_branches(tree: Any) -> tuple[Any, list[Any]]:
 
 
 def check_branches(case: "Case", branches: list[Any], depth: int) -> None:
+    """Show that `case` has no cover. Each branch rules out picking one item, and the rest must be closed."""
     require(depth <= MAX_TREE_DEPTH, "its tree is nested too deeply")
     for other, below in map(head_and_branches, branches):
-        taken, case = case.split(number(other, "a branch's item", 0))
+        taken, case = case.split(whole_number(other, "a branch's item", 0))
         check_branches(taken, below, depth + 1)
     require(case.is_closed(), "a case is left open")
 
 
 class Case:
-    """The question whether at most `picks` of the candidates in `others` take `need` of an item's pools.
+    """A node of the search: can at most `picks` of the candidates in `others` take `need` of an item's pools?
 
-    A candidate's pattern is a column of 64-bit words, with a bit for each pool that it would take.
+    A candidate's pattern is a column of 64-bit words, with a bit for each pool that it would take. Its gain
+    is the number of those bits. Candidates that counting rules out are dropped whenever a case is made.
     """
 
     def __init__(self, others: Array, patterns: Array, picks: int, need: int) -> None:
         require(need > 0, "it can be left with e private pools or fewer")
-        kept = useful(np.add.reduce(np.bitwise_count(patterns), axis=0, dtype=np.int32), picks, need)
-        self.others, self.patterns, self.picks, self.need = others[kept], patterns.take(kept, 1), picks, need
+        gains = np.add.reduce(np.bitwise_count(patterns), axis=0, dtype=np.int32)
+        kept = viable(gains, picks, need)
+        self.others, self.patterns = others[kept], patterns.take(kept, 1)
+        self.picks, self.need = picks, need
 
     @classmethod
     def of_item(cls, design: Design, item: int, k: int, e: int) -> "Case":
-        others, cells = design.around(item)
+        """The root: can k others take all but e of the pools of `item`?"""
+        others, cells = design.neighbours(item)
         weight = len(cells)
         # No overlap exceeds the weight, so a type that holds the weight cannot wrap.
         gains = cells.sum(axis=0, dtype=np.min_scalar_type(weight))
         if k * int(gains.max()) < weight - e:  # this spares most large designs the sorting
             return cls(others[:0], np.zeros((1, 0), np.uint64), k, weight - e)
-        kept = useful(gains.astype(np.int32), k, weight - e)
+        kept = viable(gains.astype(np.int32), k, weight - e)
         bits = np.zeros((len(kept), (weight + 63) // 64 * 64), np.uint8)
         bits[:, :weight] = cells.take(kept, 1).T
         return cls(others[kept], np.packbits(bits, axis=1).view(np.uint64).T, k, weight - e)
 
     def split(self, other: int) -> tuple["Case", "Case"]:
-        """Either `other` is picked, or it is not. Then nor is a pattern inside its own: it could stand in."""
+        """The case in which `other` is picked, and the case in which it is not.
+
+        The second also drops each candidate whose pattern lies inside that of `other` (dominance). In a cover
+        with such a candidate, `other` could take its place, and the first case rules that cover out.
+        """
         pattern = self.patterns.compress(self.others == other, axis=1)
         require(pattern.size, "a branch picks an item that is not a candidate")
         rest = self.patterns & ~pattern
-        taken = Case(self.others, rest, self.picks - 1, self.need - ones(pattern))
+        taken = Case(self.others, rest, self.picks - 1, self.need - popcount(pattern))
         return taken, Case(self.others, self.patterns * rest.any(axis=0), self.picks, self.need)
 
     def is_closed(self) -> bool:
-        """A pool that no candidate holds stays private."""
-        return ones(np.bitwise_or.reduce(self.patterns, axis=1)) < self.need
+        """Whether the answer is plainly no: even all the candidates together take too few pools."""
+        return popcount(np.bitwise_or.reduce(self.patterns, axis=1)) < self.need
 
 
-def useful(gains: Array, picks: int, need: int) -> Array:
-    """Who could be among `picks` that take `need` pools. Together, picks gain no more than they do singly."""
+def viable(gains: Array, picks: int, need: int) -> Array:
+    """The positions of the candidates that could be among `picks` that take `need` pools.
+
+    Coverage is submodular: picks take no more pools together than the sum of their single gains. So a
+    candidate must reach `need` when the largest gains of `picks` - 1 candidates are added to its own.
+    """
     largest = np.sort(gains)[::-1][:picks].tolist()
     if sum(largest) < need:
         return np.zeros(0, np.int64)
     return (gains >= max(1, need - sum(largest[: picks - 1]))).nonzero()[0]
 
 
-def ones(words: Array) -> int:
+def popcount(words: Array) -> int:
+    """The number of bits that are 1."""
     return sum(map(int.bit_count, words.ravel().tolist()))
 
 
@@ -239,7 +267,7 @@ def ones(words: Array) -> int:
 
 
 @dataclass(frozen=True)
-class Built:
+class Expansion:
     """What a step makes: a row of pools per item, padded with -1, and a proved lower bound on margin(k)."""
 
     pools: int
@@ -251,29 +279,34 @@ class Field:
     """Polynomials modulo `prime` and `modulus`. An element's digits in base `prime` are its coefficients."""
 
     def __init__(self, prime: Any, modulus: Any) -> None:
-        self.prime = number(prime, "prime", 2, MAX_FIELD_ORDER)
-        self.degree = number(len(numbers(modulus, "modulus", prime)) - 1, "the degree of the modulus", 1, 20)
-        self.order = number(prime**self.degree, "the order of the field", 2, MAX_FIELD_ORDER)
+        self.prime = whole_number(prime, "prime", 2, MAX_FIELD_ORDER)
+        self.degree = whole_number(
+            len(whole_numbers(modulus, "modulus", prime)) - 1, "the degree of the modulus", 1, 20
+        )
+        self.order = whole_number(prime**self.degree, "the order of the field", 2, MAX_FIELD_ORDER)
         require(modulus[-1] == 1, "the modulus must be monic")
         self._modulus, self._places = np.array(modulus[:-1]), prime ** np.arange(self.degree)
-        # In a field, a^(q - 1) = 1 for all but 0. No power of a factor of `prime` or of the modulus is 1,
-        # and if there is a factor then there is one of at most half the degree.
-        suspects = np.arange(1, prime ** (self.degree // 2 + 1))
-        powers = np.ones_like(suspects)
-        for bit in f"{self.order - 1:b}":
-            powers = self.times(self.times(powers, powers), suspects if bit == "1" else 1)
+        # Fermat's test, which is exact here. In a field, a^(q - 1) = 1 for all but 0. No power of a factor
+        # of `prime` or of the modulus is 1, and if there is a factor then one has at most half the degree.
+        low_degree = np.arange(1, prime ** (self.degree // 2 + 1))
+        powers = np.ones_like(low_degree)
+        for bit in f"{self.order - 1:b}":  # square and multiply
+            powers = self.multiply(self.multiply(powers, powers), low_degree if bit == "1" else 1)
         require((powers == 1).all(), "prime and modulus do not make a field")
 
     def digits(self, elements: Any) -> Array:
+        """The coefficients of each element, lowest first, along a new last axis."""
         return np.asarray(np.asarray(elements)[..., None] // self._places % self.prime)
 
     def element(self, digits: Array) -> Array:
+        """The inverse of `digits`, which also reduces each digit modulo the prime."""
         return np.asarray(digits % self.prime @ self._places)
 
-    def plus(self, left: Any, right: Any) -> Array:
+    def add(self, left: Any, right: Any) -> Array:
         return self.element(self.digits(left) + self.digits(right))
 
-    def times(self, left: Any, right: Any) -> Array:
+    def multiply(self, left: Any, right: Any) -> Array:
+        """Shift and add: for each digit of `right`, `left` is multiplied by x and reduced by the modulus."""
         shifted, factors, total = self.digits(left), self.digits(right), np.zeros(1, np.int64)
         for place in range(self.degree):
             total = total + shifted * factors[..., place, None]
@@ -286,15 +319,17 @@ class Field:
 class Builder:
     """Expands recipes. Each step checks the hypotheses of its lemma, and its size before it takes memory."""
 
-    def __init__(self, k: int, part: Any) -> None:
-        self.k, self.part = k, part
+    def __init__(self, k: int, evidence: Any) -> None:
+        self.k = k
+        self.unused_evidence = evidence  # the margin and the trees of the one explicit step that there may be
 
-    def build(self, step: Any, depth: int = 1) -> Built:
+    def build(self, step: Any, depth: int = 1) -> Expansion:
+        """The expansion of `step`, which is JSON that has not been checked yet."""
         require(depth <= MAX_RECIPE_DEPTH, "the recipe is nested too deeply")
-        kind = kind_of(step, "step")
+        kind = entry_or_none(step, "step")
 
         def given(keys: str) -> list[Any]:
-            return fields(step, f"a {kind} step", f"step {keys}")[1:]
+            return unpack(step, f"a {kind} step", f"step {keys}")[1:]
 
         match kind:
             case "reed-solomon":
@@ -305,7 +340,7 @@ class Builder:
                 return self.explicit(*given("pools columns"))
             case "concatenate":
                 outer, inner = given("outer inner")
-                require(kind_of(outer, "step") == "reed-solomon", "outer must be reed-solomon")
+                require(entry_or_none(outer, "step") == "reed-solomon", "outer must be reed-solomon")
                 return self.concatenate(self.build(outer, depth + 1), self.build(inner, depth + 1))
             case "repeat":
                 of, times = given("of times")
@@ -319,103 +354,117 @@ class Builder:
 
     def reed_solomon(
         self, prime: Any, modulus: Any, dimension: Any, length: Any, items: Any, twist: Any
-    ) -> Built:
+    ) -> Expansion:
         """Different polynomials of degree below d agree at d - 1 points at most, infinity included."""
         field = Field(prime, modulus)
-        q, d = field.order, number(dimension, "dimension", 1, 32)
-        number(length, "length", 1, q + 1)
-        number(items, "items", 1, q**d)
-        require(len(numbers(twist, "twist", q)) == d - 1, "twist must have dimension - 1 entries")
-        require_room(q * length, items, length)
+        q, d = field.order, whole_number(dimension, "dimension", 1, 32)
+        whole_number(length, "length", 1, q + 1)
+        whole_number(items, "items", 1, q**d)
+        require(len(whole_numbers(twist, "twist", q)) == d - 1, "twist must have dimension - 1 entries")
+        require_size(q * length, items, length)
         # The item with digits c is c_0 g + c_1 x + c_2 x^2 + ..., where g = 1 + twist_0 x + twist_1 x^2 + ...
         points = np.arange(min(length, q))
-        g, basis = np.ones_like(points), [np.ones_like(points)]
+        g, powers = np.ones_like(points), [np.ones_like(points)]
         for coefficient in twist:
-            basis.append(field.times(basis[-1], points))
-            g = field.plus(g, field.times(coefficient, basis[-1]))
+            powers.append(field.multiply(powers[-1], points))
+            g = field.add(g, field.multiply(coefficient, powers[-1]))
+        # Row j of the generator matrix has the values of what c_j multiplies. The value at infinity, in the
+        # last column, is the coefficient of x^(d - 1).
         at_infinity = [[1, *twist][-1], *(int(j == d - 1) for j in range(1, d))]
-        values = np.column_stack([[g, *basis[1:]], at_infinity])
-        ranges = [np.arange(min(q, (items - 1) // q**j + 1)) for j in range(d)]
+        generator = np.column_stack([[g, *powers[1:]], at_infinity])
+        digits_in_use = [np.arange(min(q, (items - 1) // q**j + 1)) for j in range(d)]
         table = np.empty((length, items), np.int32)
         for point in range(length):
-            terms = [field.digits(field.times(ranges[j], values[j, point])) for j in reversed(range(d))]
+            # The value of an item is a sum of one term for each of its digits. The outer sum lists these
+            # values in the order of the items, for one coefficient of the field's elements at a time.
+            terms = [
+                field.digits(field.multiply(digits_in_use[j], generator[j, point]))
+                for j in reversed(range(d))
+            ]
             table[point] = point * q
             for place in range(field.degree):
                 sums = reduce(np.add.outer, [term[:, place].astype(np.int32) for term in terms])
                 table[point] += sums.ravel()[:items] % prime * prime**place
-        return Built(q * length, table.T, max(0, length - self.k * (d - 1)))
+        return Expansion(q * length, table.T, max(0, length - self.k * (d - 1)))
 
-    def subsets(self, pools: Any, size: Any, items: Any) -> Built:
+    def subsets(self, pools: Any, size: Any, items: Any) -> Expansion:
         """Different sets of one size share all but one of their pools at most."""
-        number(size, "size", 1, min(number(pools, "pools", 1, MAX_PER_SIDE), 64))
-        require_room(pools, number(items, "items", 1, math.comb(pools, size)), size)
-        return Built(pools, first_subsets(pools, size, items), max(0, size - self.k * (size - 1)))
+        whole_number(size, "size", 1, min(whole_number(pools, "pools", 1, MAX_PER_SIDE), 64))
+        require_size(pools, whole_number(items, "items", 1, math.comb(pools, size)), size)
+        return Expansion(pools, first_subsets(pools, size, items), max(0, size - self.k * (size - 1)))
 
-    def explicit(self, pools: Any, columns: Any) -> Built:
+    def explicit(self, pools: Any, columns: Any) -> Expansion:
         """There is no lemma, so the certificate must prove the margin that it claims."""
-        number(pools, "pools", 1)
+        whole_number(pools, "pools", 1)
         require(type(columns) is list and columns, "columns must be a list of one item or more")
-        weight = max(len(rising(column, "a column", pools)) for column in columns)
-        require_room(pools, len(columns), weight)
+        weight = max(len(rising_numbers(column, "a column", pools)) for column in columns)
+        require_size(pools, len(columns), weight)
         table = np.array([column + [-1] * (weight - len(column)) for column in columns], np.int32)
-        margin, trees = fields(self.part, "the evidence for the explicit step", "margin trees")
-        check_trees(Design.from_table(pools, table), self.k, number(margin, "margin", 1) - 1, trees)
-        self.part = None
-        return Built(pools, table, margin)
+        margin, trees = unpack(self.unused_evidence, "the evidence for the explicit step", "margin trees")
+        check_trees(Design.from_table(pools, table), self.k, whole_number(margin, "margin", 1) - 1, trees)
+        self.unused_evidence = None
+        return Expansion(pools, table, margin)
 
-    def concatenate(self, outer: Built, inner: Built) -> Built:
+    def concatenate(self, outer: Expansion, inner: Expansion) -> Expansion:
         """At each point where an item's symbol is its own, it keeps inner's margin of pools."""
-        (items, length), weight = outer.table.shape, inner.table.shape[1]
+        items, length = outer.table.shape
+        weight = inner.table.shape[1]
         q = outer.pools // length
         require(len(inner.table) >= q, "inner must have an item for each symbol")
-        require_room(length * inner.pools, items, length * weight)
-        parts, offsets = inner.table[outer.table % q], np.arange(length, dtype=np.int32) * inner.pools
+        require_size(length * inner.pools, items, length * weight)
+        parts = inner.table[outer.table % q]  # items x points x inner's pools
+        offsets = np.arange(length, dtype=np.int32) * inner.pools
         table = np.where(parts < 0, -1, parts + offsets[:, None]).reshape(items, -1)
-        return Built(length * inner.pools, table, outer.margin * inner.margin)
+        return Expansion(length * inner.pools, table, outer.margin * inner.margin)
 
-    def repeat(self, of: Built, times: Any) -> Built:
+    def repeat(self, of: Expansion, times: Any) -> Expansion:
         """Each private pool becomes `times` private pools. Padding stays negative."""
-        require_room(of.pools * number(times, "times", 1), len(of.table), of.table.shape[1] * times)
+        require_size(of.pools * whole_number(times, "times", 1), len(of.table), of.table.shape[1] * times)
         table = np.maximum(of.table[:, :, None] * times + np.arange(times, dtype=np.int32), -1)
-        return Built(of.pools * times, table.reshape(len(table), -1), of.margin * times)
+        return Expansion(of.pools * times, table.reshape(len(table), -1), of.margin * times)
 
-    def double(self, of: Built) -> Built:
+    def double(self, of: Expansion) -> Expansion:
         """Against two others, an item keeps an old pool, a pool of its half of the new ones, or its tag."""
-        items, s = len(of.table), next(s for s in count(2) if math.comb(s, s // 2) >= len(of.table))
-        new = s + 2 - s % 2
-        require_room(of.pools + new, 2 * items, of.table.shape[1] + s // 2 + 1)
+        items = len(of.table)
+        s = next(s for s in count(2) if math.comb(s, s // 2) >= items)  # enough for a different half each
+        new = s + 2 - s % 2  # with one tag pool, or two if s is even
+        require_size(of.pools + new, 2 * items, of.table.shape[1] + s // 2 + 1)
         first = np.zeros((items, new), bool)
-        first[np.arange(items)[:, None], first_subsets(s, s // 2, items)] = first[:, s] = True
+        first[np.arange(items)[:, None], first_subsets(s, s // 2, items)] = True
+        first[:, s] = True
+        # The twin of an item takes the new pools that the item leaves.
         added = np.vstack([first, ~first]).nonzero()[1].astype(np.int32).reshape(2 * items, -1)
         table = np.hstack([np.vstack([of.table, of.table]), of.pools + added])
-        return Built(of.pools + new, table, min(1, of.margin) if self.k <= 2 else 0)
+        return Expansion(of.pools + new, table, min(1, of.margin) if self.k <= 2 else 0)
 
-    def delete(self, of: Built, pools: Any, items: Any) -> Built:
+    def delete(self, of: Expansion, pools: Any, items: Any) -> Expansion:
         """An item that stays keeps all its pools, and has no new others."""
         deleted = np.zeros(of.pools + 1, bool)  # the last entry is where padding points
-        deleted[rising(pools, "the deleted pools", of.pools)] = True
+        deleted[rising_numbers(pools, "the deleted pools", of.pools)] = True
         require(len(pools) < of.pools, "one pool at least must be left")
         left = np.flatnonzero(~deleted[of.table].any(axis=1))
         renumbered = np.cumsum(~deleted, dtype=np.int32) - 1
         renumbered[-1] = -1
-        table = renumbered[of.table[left[: number(items, "items", 1, len(left))]]]
-        return Built(of.pools - len(pools), table, of.margin)
+        table = renumbered[of.table[left[: whole_number(items, "items", 1, len(left))]]]
+        return Expansion(of.pools - len(pools), table, of.margin)
 
 
-def require_room(pools: int, items: int, weight: int) -> None:
+def require_size(pools: int, items: int, weight: int) -> None:
     """Within these limits, every position fits in 32 bits."""
     require(max(pools, items) <= MAX_PER_SIDE and items * weight <= MAX_ONES, "the recipe is too large")
 
 
 def first_subsets(pools: int, size: int, items: int) -> Array:
+    """The first `items` subsets of `size` pools, in dictionary order, one to a row."""
     subsets = islice(combinations(range(min(pools, size + items)), size), items)
     return np.fromiter(chain.from_iterable(subsets), np.int32).reshape(items, size)
 
 
-def check_recipe(design: Design, k: int, e: int, recipe: Any, part: Any) -> None:
-    builder = Builder(k, part)
+def check_recipe(design: Design, k: int, e: int, recipe: Any, explicit_evidence: Any) -> None:
+    """Show that `recipe` builds just this design, and that its lemmas give a margin above e."""
+    builder = Builder(k, explicit_evidence)
     built = builder.build(recipe)
-    require(builder.part is None, "there is evidence for an explicit step, but no such step")
+    require(builder.unused_evidence is None, "there is evidence for an explicit step, but no such step")
     rebuilt = Design.from_table(built.pools, built.table)
     same = np.array_equal(rebuilt.starts, design.starts) and np.array_equal(rebuilt.values, design.values)
     require(same and rebuilt.pools == design.pools, "the recipe builds another design")
@@ -454,7 +503,7 @@ def check(
 ) -> Check:
     """Whether the text of a certificate establishes `expect` for `design`, at just this k and e if given."""
     try:
-        verdict, its_k, its_e, kind = established(design, parsed(certificate))
+        verdict, its_k, its_e, kind = check_evidence(design, parse_json(certificate))
     except Refusal as refusal:
         return Check(False, str(refusal))
     wanted = expect, its_k if k is None else k, its_e if e is None else e
@@ -466,10 +515,13 @@ def check(
 
 
 def claim(verdict: str | None, k: int | None, e: int | None) -> str:
+    """As in "(2, 1)-disjunct" and "not (3, 0)-disjunct"."""
     return f"{'' if verdict == 'proved' else 'not '}({k}, {e})-disjunct"
 
 
-def parsed(text: str | bytes) -> Any:
+def parse_json(text: str | bytes) -> Any:
+    """The value in `text`. A repeated key is refused, since parsers differ on which of its values counts."""
+
     def without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
         require(len(dict(pairs)) == len(pairs), "an object repeats a key")
         return dict(pairs)
@@ -483,30 +535,30 @@ def parsed(text: str | bytes) -> Any:
         raise Refusal(f"it is not well-formed JSON: {error}") from None
 
 
-def established(design: Design, certificate: Any) -> tuple[str, int, int, str]:
+def check_evidence(design: Design, certificate: Any) -> tuple[str, int, int, str]:
     """The verdict, k, e and kind of evidence of a certificate whose evidence holds."""
-    require(kind_of(certificate, "format") == FORMAT, "it is not a gtverify certificate")
-    version = number(certificate.get("version"), "version", 1)
+    require(entry_or_none(certificate, "format") == FORMAT, "it is not a gtverify certificate")
+    version = whole_number(certificate.get("version"), "version", 1)
     require(version == VERSION, f"it is of version {version}, and this checker reads version {VERSION}")
     keys = "format version pools items sha256 k e verdict evidence"
-    _, _, pools, items, digest, k, e, verdict, evidence = fields(certificate, "a certificate", keys)
-    shape = number(pools, "pools", 1), number(items, "items", 1)
+    _, _, pools, items, digest, k, e, verdict, evidence = unpack(certificate, "a certificate", keys)
+    shape = whole_number(pools, "pools", 1), whole_number(items, "items", 1)
     require(shape == (design.pools, design.items), f"it is for a design of {pools} pools x {items} items")
     require(digest == design.digest, "it is for another design of this shape, or one in another order")
-    k, e = number(k, "k", 0), number(e, "e", 0)
+    k, e = whole_number(k, "k", 0), whole_number(e, "e", 0)
 
-    kind = kind_of(evidence, "kind")
+    kind = entry_or_none(evidence, "kind")
     require(verdict == ("refuted" if kind == "counterexample" else "proved"), "its verdict does not fit")
     match kind:
         case "counterexample":
-            check_counterexample(design, k, e, *fields(evidence, "the evidence", "kind item cover")[1:])
+            check_counterexample(design, k, e, *unpack(evidence, "the evidence", "kind item cover")[1:])
         case "bounds":
-            fields(evidence, "the evidence", "kind")
+            unpack(evidence, "the evidence", "kind")
             check_trees(design, k, e, [])
         case "trees":
-            check_trees(design, k, e, *fields(evidence, "the evidence", "kind trees")[1:])
+            check_trees(design, k, e, *unpack(evidence, "the evidence", "kind trees")[1:])
         case "recipe":
-            check_recipe(design, k, e, *fields(evidence, "the evidence", "kind recipe explicit")[1:])
+            check_recipe(design, k, e, *unpack(evidence, "the evidence", "kind recipe explicit")[1:])
         case _:
             raise Refusal("its evidence is of no known kind")
     return verdict, k, e, kind
@@ -517,12 +569,13 @@ def established(design: Design, certificate: Any) -> tuple[str, int, int, str]:
 
 # gtverify's own reader copes with titles, comments, totals and much else. This one must never disagree with
 # it, so it leaves nothing out, and refuses whatever might be more than a bit or a name.
-BIT = re.compile(r"[01](\.0+(e\+00)?)?")
-MARK = re.compile(r"true|false|[-+]?[01]([.,]0*)?(e[-+]?0+)?", re.IGNORECASE)
+BIT = re.compile(r"[01](\.0+(e\+00)?)?")  # the only cells that are read here
+MARK = re.compile(r"true|false|[-+]?[01]([.,]0*)?(e[-+]?0+)?", re.IGNORECASE)  # what gtverify takes for a bit
 NUMBERED = re.compile(r"[A-Za-z]+[ _-]?[0-9]+")
-CORNERS = ("pool\\item", "pool", "item", "sample", "")
+CORNERS = ("pool\\item", "pool", "item", "sample", "")  # what the top left cell of a labelled grid may be
 POOL_WORDS = {"pool", "test"}
 ITEM_WORDS = {"item", "sample", "specimen", "patient", "individual", "clone", "compound", "peptide"}
+# A label made of these words alone may head totals or remarks, which gtverify would leave out.
 HEADING = re.compile(
     f"(({'|'.join(POOL_WORDS | ITEM_WORDS)}|total|sum|count|size|weight|grand|row|col|column|per|in|of|the"
     "|id|name|n|no|nr|num|number|label|index|barcode|code|list|note|comment|remark|description|result|outcome"
@@ -563,8 +616,9 @@ def read_design(path: str | PathLike[str], *, rows: str | None = None) -> Design
 
 
 def read_gtv(archive: Any) -> Design:
+    """The design in the arrays of gtverify's own format. Labels and the recipe are not needed."""
     require(sorted(archive.files) == ["gtverify", "starts", "values"], "this is not a gtv file")
-    header = parsed(archive["gtverify"].tobytes())
+    header = parse_json(archive["gtverify"].tobytes())
     require(header["version"] == 1, "this is not a gtv file of version 1")
     require(header["items"] == len(archive["starts"]) - 1, "the header has another number of items")
     return Design(header["pools"], archive["starts"], archive["values"])
@@ -574,23 +628,29 @@ def read_grid(text: str) -> tuple[Array, bool]:
     """The cells of a grid, and whether its rows are surely pools."""
     lines = re.split("\r\n?|\n", text.rstrip("\r\n"))
     if separator := re.search("[,;\t]", lines[0]):
-        grid = [*csv.reader(lines, delimiter=separator[0])]
-    else:
+        grid = list(csv.reader(lines, delimiter=separator[0]))
+    else:  # spaces separate the cells, or else each character is one
         grid = [re.findall("[^ ]+" if " " in lines[0] else ".", line) for line in lines]
     require(grid[0] and len(grid) == len(lines), "this is not a plain grid")
     for at, row in enumerate(grid, 1):
         require(len(row) == len(grid[0]), f"lines 1 and {at} differ in length")
 
-    corner = grid[0][0].lower()
-    if cornered := corner in CORNERS:
-        top, side = grid[0][1:], [row[0] for row in grid[1:]]
+    # With a corner, there are labels along the top and down the side. Without one, at most one of the two
+    # has labels, and they must be a series.
+    corner, first_column = grid[0][0].lower(), [row[0] for row in grid]
+    if corner in CORNERS:
+        top, side = grid[0][1:], first_column[1:]
         require(separator and side, "this is not a plain grid")
         marks = [label for label in top if MARK.fullmatch(label)]
-        named = (corner or marks != top) and (len(marks) < 2 or set(marks) <= {"0", "1"})
-        require(named, "line 1 could be a header or a row")
+        is_header = (corner or marks != top) and (len(marks) < 2 or set(marks) <= {"0", "1"})
+        require(is_header, "line 1 could be a header or a row")
+        misleading = mostly_name(side, ITEM_WORDS, POOL_WORDS) or mostly_name(top, POOL_WORDS, ITEM_WORDS)
+        shape_decides = corner == "pool" and not misleading
     else:
-        top, side = (each if is_series(each) else [] for each in (grid[0], [row[0] for row in grid]))
+        top = grid[0] if is_series(grid[0]) else []
+        side = first_column if is_series(first_column) else []
         require(not (top and side) and (separator or not (top or side)), "this is not a plain grid")
+        shape_decides = not (top or side)
     require_names(top)
     require_names(side)
 
@@ -599,9 +659,7 @@ def read_grid(text: str) -> tuple[Array, bool]:
     for at, row in enumerate(body, 1 + bool(top)):
         require(bit.keys() >= set(row), f"line {at} holds something other than 0 and 1")
     cells = np.array([[bit[cell] for cell in row] for row in body], np.uint8, ndmin=2)
-    misleading = mostly_name(side, ITEM_WORDS, POOL_WORDS) or mostly_name(top, POOL_WORDS, ITEM_WORDS)
-    unopposed = corner == "pool" and not misleading if cornered else not (top or side)
-    return cells, corner == "pool\\item" or (unopposed and len(cells) <= cells.shape[1])
+    return cells, corner == "pool\\item" or (shape_decides and len(cells) <= cells.shape[1])
 
 
 def is_series(labels: list[str]) -> bool:
@@ -627,10 +685,12 @@ def mostly_name(labels: list[str], words: set[str], rivals: set[str]) -> bool:
 
 
 def words_of(label: str) -> list[str]:
+    """The words of "poolID" or "Pool_id 7", in lower case. A label with none counts as one word."""
     return [word.lower() for word in re.findall("IDs|[A-Z]+(?![a-z])|[A-Z]?[a-z]+", label) or [label]]
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
+    """Run the command, and give its exit code."""
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("design", help="a gtv file, an npy file or a plain grid of 0s and 1s")
     parser.add_argument("certificate")

@@ -274,10 +274,10 @@ def test_a_copy_that_cannot_run_does_not_pass_for_a_refusal(files, damage):
 @pytest.mark.parametrize(("error", "code"), [(MemoryError(), 4), (KeyboardInterrupt(), 130)])
 def test_a_crash_is_shown_and_an_interrupt_is_not(capsys, error, code):
     with pytest.raises(SystemExit, match=f"^{code}$"):
-        checker.crashed(type(error), error, None)
+        checker.exit_on_crash(type(error), error, None)
     shown = capsys.readouterr().err
     assert (type(error).__name__ in shown) == ("no answer" in shown) == (code == 4)
 
 
 def test_importing_the_checker_leaves_the_handling_of_crashes_alone():
-    assert sys.excepthook is not checker.crashed
+    assert sys.excepthook is not checker.exit_on_crash

@@ -88,7 +88,7 @@ def test_any_recipe_proves_what_its_lemmas_give_and_no_more(recipe, k):
 @pytest.mark.parametrize("recipe", [*EXAMPLES, Double(Subsets(9, 4, 100))], ids=lambda recipe: recipe.step)
 def test_a_step_asks_for_the_room_that_its_specification_gives(recipe, monkeypatch):
     asked = []
-    monkeypatch.setattr(checker, "require_room", lambda *size: asked.append(size))
+    monkeypatch.setattr(checker, "require_size", lambda *size: asked.append(size))
     checker.Builder(0, {"margin": 1, "trees": []}).build(recipe.to_json())
     while isinstance(recipe, Delete):
         recipe = recipe.of
@@ -248,10 +248,10 @@ def test_a_step_that_breaks_a_hypothesis_or_a_limit_is_refused(step, reason):
 
 
 def test_the_limits_on_size_are_those_that_recipes_keep_to():
-    checker.require_room(2**26, 2**26, 4)
+    checker.require_size(2**26, 2**26, 4)
     for pools, items, weight in (2**26 + 1, 1, 1), (1, 2**26 + 1, 1), (1, 1, 2**28 + 1):
         with pytest.raises(ValueError, match="too large"):
-            checker.require_room(pools, items, weight)
+            checker.require_size(pools, items, weight)
 
 
 @pytest.mark.parametrize(

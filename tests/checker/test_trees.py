@@ -227,8 +227,8 @@ def test_a_counterexample_names_items_that_exist_and_each_once(item, cover):
 
 
 def test_a_design_is_held_dense_only_where_that_pays():
-    assert design_of(STAR).around(4)[0].tolist() == [0, 1, 2, 3, 4]
-    assert design_of(spread_out(STAR)).around(4)[0].tolist() == [4]
+    assert design_of(STAR).neighbours(4)[0].tolist() == [0, 1, 2, 3, 4]
+    assert design_of(spread_out(STAR)).neighbours(4)[0].tolist() == [4]
 
 
 def test_the_digest_is_that_of_the_matrix_whatever_the_arrays_hold():

@@ -15,7 +15,7 @@ from gtverify.core.progress import progress_bar
 from gtverify.plots import plot_error_rates
 from gtverify.plots.canvas import check_target, saved_axes
 from gtverify.rates.error_rates import ErrorRates, judge
-from gtverify.rates.proved import by_prevalence, error_rates
+from gtverify.rates.proved import error_rates, sweep_prevalence
 
 _K = Annotated[int | None, typer.Option("-k", metavar="K", help="Exactly K random items are positive.")]
 _E = Annotated[
@@ -77,7 +77,7 @@ def command(
             time_limit=deadline.time_limit,
             progress=progress,
         )
-        curve = by_prevalence(matrix, rates, deadline, progress) if plot else []
+        curve = sweep_prevalence(matrix, rates, deadline, progress) if plot else []
     # The few seconds for proving the matrix disjunct are our own limit, which the user cannot lengthen.
     cut_short = any(each.timed_out for each in (rates, *curve)) and deadline.passed
     if plot:

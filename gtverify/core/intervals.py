@@ -95,9 +95,9 @@ def power(base: Decimal, exponent: int) -> Decimal:
     return base**exponent if exponent else Decimal(1)
 
 
-def binomial(trials: int, hit: Decimal, miss: Decimal, most: int) -> list[Decimal]:
-    """The chances of 0 to `most` hits. `miss` is 1 - `hit`, passed in so that nothing cancels here."""
-    counts = range(min(most, trials) + 1)
+def binomial_pmf(trials: int, hit: Decimal, miss: Decimal, max_hits: int) -> list[Decimal]:
+    """The chances of 0 to `max_hits` hits. `miss` is 1 - `hit`, passed in so that nothing cancels here."""
+    counts = range(min(max_hits, trials) + 1)
     if not miss:
         return [Decimal(hits == trials) for hits in counts]
     odds, chances = hit / miss, [power(miss, trials)]
@@ -106,18 +106,18 @@ def binomial(trials: int, hit: Decimal, miss: Decimal, most: int) -> list[Decima
     return chances[: len(counts)]
 
 
-def lower_tail(trials: int, hit: Decimal, miss: Decimal, most: int) -> Decimal:
-    """At least the chance of `most` hits or fewer, but for rounding.
+def lower_tail(trials: int, hit: Decimal, miss: Decimal, max_hits: int) -> Decimal:
+    """At least the chance of `max_hits` hits or fewer, but for rounding.
 
     It is sharp while the standard deviation is below about 10^4.
     """
-    if not 0 <= most < trials:
-        return Decimal(most >= 0)
-    if most < trials * hit:
-        largest, rest = _tail_below_mean(trials, hit, miss, most)
+    if not 0 <= max_hits < trials:
+        return Decimal(max_hits >= 0)
+    if max_hits < trials * hit:
+        largest, rest = _tail_below_mean(trials, hit, miss, max_hits)
         return min(largest + rest, Decimal(1))
     # This is a half or more, so the subtraction loses no digits.
-    return 1 - _tail_below_mean(trials, miss, hit, trials - most - 1)[0]
+    return 1 - _tail_below_mean(trials, miss, hit, trials - max_hits - 1)[0]
 
 
 def choose(n: int, k: int) -> Decimal:
@@ -129,18 +129,18 @@ def choose(n: int, k: int) -> Decimal:
     return leading * (_stirling_series(whole) - _stirling_series(part) - _stirling_series(rest)).exp()
 
 
-def enclosing(constants: list[Decimal]) -> Floats:
+def enclose(constants: list[Decimal]) -> Floats:
     """A row of lower and a row of upper bounds, each 0 or at least `TINY`, so products never underflow."""
     values = np.array(constants, float)
     above = np.where(np.array(constants, bool), np.maximum(values * (1 + 8 * UNIT), TINY), 0)
     return np.array([np.where(values > 2 * TINY, values * (1 - 8 * UNIT), 0), above])
 
 
-def _tail_below_mean(trials: int, hit: Decimal, miss: Decimal, most: int) -> tuple[Decimal, Decimal]:
+def _tail_below_mean(trials: int, hit: Decimal, miss: Decimal, max_hits: int) -> tuple[Decimal, Decimal]:
     """The sum of the largest terms of a lower tail, and at least the sum of the rest."""
-    total, term = Decimal(0), choose(trials, most) * power(hit, most) * power(miss, trials - most)
-    negligible, hits = term * _DECIMAL_ERROR, most
-    while term > negligible and most - hits < _MAX_TERMS:
+    total, term = Decimal(0), choose(trials, max_hits) * power(hit, max_hits) * power(miss, trials - max_hits)
+    negligible, hits = term * _DECIMAL_ERROR, max_hits
+    while term > negligible and max_hits - hits < _MAX_TERMS:
         total += term
         term = term * hits * miss / ((trials - hits + 1) * hit)
         hits -= 1

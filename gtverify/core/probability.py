@@ -116,7 +116,7 @@ def failure_bound(weights: ArrayLike, k: int, e: int, p: float) -> float:
         >>> round(gt.designs.failure_bound([7] * 384, k=2, e=2, p=0.95), 4)
         0.0075
     """
-    return _failure(_heaviest(weights, k), whole_number("e", e), chance("p", p))
+    return _bound_failure(_count_heaviest(weights, k), whole_number("e", e), chance("p", p))
 
 
 def least_e(weights: ArrayLike, k: int, p: float, failure: float) -> int:
@@ -132,19 +132,23 @@ def least_e(weights: ArrayLike, k: int, p: float, failure: float) -> int:
         >>> gt.designs.least_e([7] * 384, k=2, p=0.95, failure=0.01)
         2
     """
-    heaviest, p, failure = _heaviest(weights, k), chance("p", p), chance("failure", failure, one=False)
+    heaviest, p, failure = _count_heaviest(weights, k), chance("p", p), chance("failure", failure, one=False)
     choices = range(max(heaviest, default=0) + 1)
-    return bisect_left(choices, True, key=lambda e: _failure(heaviest, e, p) <= failure)
+    return bisect_left(choices, True, key=lambda e: _bound_failure(heaviest, e, p) <= failure)
 
 
 def uniform_failure_bound(weight: int, k: int, e: int, p: float) -> float:
     """`failure_bound` for k items of one weight. It checks nothing, since planners call it in loops."""
-    return _failure({weight: k}, e, p)
+    return _bound_failure({weight: k}, e, p)
 
 
 @lru_cache(maxsize=1 << 14)
 def uniform_least_e(weight: int, k: int, p: float, failure: float) -> int:
-    """`least_e` for k items of one weight, unchecked. An estimate saves all but one proved bound."""
+    """`least_e` for k items of one weight, unchecked.
+
+    Planners ask about hundreds of weights. The estimate is never too high and nearly always right, so most
+    answers take one proved bound where a bisection would take a dozen.
+    """
 
     def is_enough(e: int) -> bool:
         return uniform_failure_bound(weight, k, e, p) <= failure
@@ -154,14 +158,17 @@ def uniform_least_e(weight: int, k: int, p: float, failure: float) -> int:
 
 
 def estimate_least_e(weight: int, k: int, p: float, failure: float) -> int:
-    """`uniform_least_e` in floating point, which proves nothing. Near a tie it takes the smaller e."""
+    """`uniform_least_e` in floating point, which proves nothing but stays quick at weights of billions.
+
+    Near a tie it takes the smaller e.
+    """
     each = -math.expm1(math.log1p(-failure) / k) * (1 + 1e-9)
     return bisect_left(
-        range(weight), True, key=lambda e: _tail(weight, p, weight - e - 1, upper=False) <= each
+        range(weight), True, key=lambda e: _float_tail(weight, p, weight - e - 1, upper=False) <= each
     )
 
 
-def _heaviest(weights: ArrayLike, k: int) -> dict[int, int]:
+def _count_heaviest(weights: ArrayLike, k: int) -> dict[int, int]:
     """How many of the k heaviest items have each weight."""
     values = np.asarray(weights)
     if values.ndim != 1 or values.dtype.kind not in "iu" or not len(values) or values.min() < 0:
@@ -172,7 +179,7 @@ def _heaviest(weights: ArrayLike, k: int) -> dict[int, int]:
     return dict(zip(top.tolist(), counts.tolist(), strict=True))
 
 
-def _failure(heaviest: dict[int, int], e: int, p: float) -> float:
+def _bound_failure(heaviest: dict[int, int], e: int, p: float) -> float:
     with precisely():
         shows, failure = min(Decimal(p), as_typed(p)), Decimal(0)  # the lower p fails more often
         for weight, items in heaviest.items():
@@ -181,7 +188,7 @@ def _failure(heaviest: dict[int, int], e: int, p: float) -> float:
         return chance_above(failure)
 
 
-def _tail(trials: int, p: float, count: int, *, upper: bool) -> float:
+def _float_tail(trials: int, p: float, count: int, *, upper: bool) -> float:
     from scipy import special
 
     return float((special.betainc if upper else special.betaincc)(count + 1, trials - count, p))
@@ -190,7 +197,7 @@ def _tail(trials: int, p: float, count: int, *, upper: bool) -> float:
 def _log_tail(trials: int, p: float, count: int, *, upper: bool) -> float:
     trials, p = whole_number("trials", trials), chance("p", p, zero=True)
     count = whole_number("count", count, minimum=-1)
-    if 0 <= count < trials and (tail := _tail(trials, p, count, upper=upper)) > _NEAR_UNDERFLOW:
+    if 0 <= count < trials and (tail := _float_tail(trials, p, count, upper=upper)) > _NEAR_UNDERFLOW:
         return math.log(tail)
     with precisely():  # decimals are slower, but they do not underflow
         hit, miss = Decimal(p), 1 - Decimal(p)

@@ -296,7 +296,7 @@ class _ScreenSearch:
             if self._progress:
                 self._progress("comparing screens", min(100 * self._work // _MAX_WORK, 100), 100)
             self._costs[weight, pools] = [
-                ScreenCost(pools, weight, size, e, *analysis.screening(e)) for e in range(weight)
+                ScreenCost(pools, weight, size, e, *analysis.bound_screen_cost(e)) for e in range(weight)
             ]
         return self._costs[weight, pools]
 

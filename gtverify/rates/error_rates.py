@@ -149,7 +149,7 @@ def describe_model(model: Model | ErrorRates) -> str:
     """The random model, as the end of one sentence and a second one."""
     who = (
         f"the positives are exactly {format_count(model.k, 'item')}, drawn at random"
-        if model.k
+        if model.k is not None
         else f"each item is positive with probability {model.prevalence!r}, independently"
     )
     shows = "all of its pools" if model.p == 1 else f"each of its pools with probability {model.p!r}"

@@ -24,14 +24,14 @@ from gtverify.core.sparse import Floats, Ints
 
 MAX_WEIGHT = 20
 MAX_POSITIVES = 200
-"""No number in `_all_unmasked` passes e^k, so that floats neither overflow nor magnify an underflow much."""
+"""No number in `_chance_all_unmasked` passes e^k, so that none overflows, or magnifies an underflow much."""
 
 _Array = NDArray[Any]
 _Number = Callable[[Any], Any]
 """The arithmetic to compute in: `float` or `Decimal`."""
 
 
-def from_patterns(patterns: _Array, states: list[Model]) -> Floats:
+def bound_from_patterns(patterns: _Array, states: list[Model]) -> Floats:
     """`patterns[s, i]` counts the others that are in exactly the set s (a bit mask) of item i's pools."""
     weight, bounds = len(patterns).bit_length() - 1, []
     sizes = np.bitwise_count(np.arange(len(patterns)))[:, None]
@@ -51,7 +51,7 @@ def from_patterns(patterns: _Array, states: list[Model]) -> Floats:
 
     for model in states:
         with precisely():
-            chances, roundings = _all_unmasked(tallies, model, float)
+            chances, roundings = _chance_all_unmasked(tallies, model, float)
         moments = _sum_by_size(chances[copies].reshape(patterns.shape))
         cdf = _cdf_from_moments(moments, roundings + weight, UNIT, float)
         # Where the positives share too few pools with the item to mask so many, the chance is exactly 0.
@@ -61,7 +61,7 @@ def from_patterns(patterns: _Array, states: list[Model]) -> Floats:
     return np.stack(bounds, axis=1)
 
 
-def of_whole_code(code: ReedSolomon, states: list[Model]) -> Floats:
+def bound_whole_code(code: ReedSolomon, states: list[Model]) -> Floats:
     """The bounds for all the words of a Reed-Solomon code, as one class, since all are alike.
 
     Any `dimension` places take each value equally often. So all sets of one size have the same tally, which
@@ -79,7 +79,7 @@ def of_whole_code(code: ReedSolomon, states: list[Model]) -> Floats:
     tallies = np.array([[count_others(size, shared) for size in sizes] for shared in range(code.dimension)])
     for model in states:
         with precisely(digits):
-            chances, roundings = _all_unmasked(tallies, model, Decimal)
+            chances, roundings = _chance_all_unmasked(tallies, model, Decimal)
             moments = chances * np.array([math.comb(code.length, size) for size in sizes], object)
             unit = Decimal(10) ** (15 - digits)  # what a constant is right to
             bounds.append(_cdf_from_moments(moments[:, None], roundings + 1, unit, Decimal))
@@ -112,7 +112,7 @@ def _sum_over_subsets(counts: _Array, weight: int) -> _Array:
     return sums
 
 
-def _all_unmasked(tallies: _Array, model: Model, number: _Number) -> tuple[_Array, int]:
+def _chance_all_unmasked(tallies: _Array, model: Model, number: _Number) -> tuple[_Array, int]:
     """For each column of `tallies`, the chance that no other item shows in any pool of its set.
 
     The second result is the most roundings that any of these chances has met.
@@ -123,7 +123,8 @@ def _all_unmasked(tallies: _Array, model: Model, number: _Number) -> tuple[_Arra
         for shared, row in enumerate(tallies[1:], 1):
             counts, copies = np.unique(row, return_inverse=True)
             factors = [
-                number(_none_shows(model, shared, count, getcontext().prec)) for count in counts.tolist()
+                number(_chance_none_shows(model, shared, count, getcontext().prec))
+                for count in counts.tolist()
             ]
             chances *= np.array(factors)[copies]
         return chances, 3 * len(tallies)
@@ -150,7 +151,7 @@ def _all_unmasked(tallies: _Array, model: Model, number: _Number) -> tuple[_Arra
 
 
 @lru_cache(maxsize=1 << 15)
-def _none_shows(model: Model, shared: int, count: int, digits: int) -> Decimal:
+def _chance_none_shows(model: Model, shared: int, count: int, digits: int) -> Decimal:
     """The chance that none of `count` items shows in any of the `shared` pools that each is in."""
     with precisely(digits):
         prevalence = as_typed(model.prevalence or 0)

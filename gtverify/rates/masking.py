@@ -71,7 +71,7 @@ def bound_masking(matrix: Matrix, model: Model, deadline: Deadline) -> Iterator[
         and code.items == code.field.order**code.dimension
         and recipe_is_true(matrix)
     ):
-        yield MaskingBounds([0], [n], inclusion_exclusion.of_whole_code(code, states))
+        yield MaskingBounds([0], [n], inclusion_exclusion.bound_whole_code(code, states))
         return
 
     members = matrix.by_pool.to_scipy(np.int32(1))
@@ -81,7 +81,7 @@ def bound_masking(matrix: Matrix, model: Model, deadline: Deadline) -> Iterator[
         items = np.flatnonzero(matrix.weights == weight)
         sizes = matrix.pool_sizes[matrix.by_item.take(items).values]
         smallest, largest = int(sizes.min(initial=n)), int(sizes.max(initial=1))
-        markov = [overlaps.from_pool_sizes(weight, smallest, largest, n, state) for state in states]
+        markov = [overlaps.bound_from_pool_sizes(weight, smallest, largest, n, state) for state in states]
         rough = np.stack(markov, axis=1)[:, :, None]
 
         affordable = 0 < weight <= _MAX_OVERLAP_WEIGHT and int(sizes.sum()) <= co_occurrences_left
@@ -123,10 +123,10 @@ def _bound_block(
         classes.setdefault(histogram.tobytes(), []).append(place)
     chosen = [places[0] for places in classes.values()]
     if exact:
-        low, high = inclusion_exclusion.from_patterns(histograms[chosen].T.copy(), states)
+        low, high = inclusion_exclusion.bound_from_patterns(histograms[chosen].T.copy(), states)
     else:
         high = np.array(
-            [[overlaps.from_overlaps(row, state) for row in histograms[chosen]] for state in states]
+            [[overlaps.bound_from_overlaps(row, state) for row in histograms[chosen]] for state in states]
         )
         low = np.zeros_like(high)
     cdf = np.array([np.maximum(low, rough[0]), np.minimum(high, rough[1])])

@@ -8,12 +8,12 @@ from functools import lru_cache
 
 import numpy as np
 
-from gtverify.core.intervals import TINY, UNIT, as_typed, binomial, enclosing, power, precisely
+from gtverify.core.intervals import TINY, UNIT, as_typed, binomial_pmf, enclose, power, precisely
 from gtverify.core.model import Model
 from gtverify.core.sparse import Floats, Positions
 
 
-def from_pool_sizes(weight: int, smallest: int, largest: int, items: int, model: Model) -> Floats:
+def bound_from_pool_sizes(weight: int, smallest: int, largest: int, items: int, model: Model) -> Floats:
     """Lower and upper bounds, by Markov's inequality on the numbers of unmasked and of masked pools."""
     with precisely(800):  # so that 1 - (1 - xy) keeps 45 digits at any floats x and y
         p, k = as_typed(model.p), model.k
@@ -26,12 +26,12 @@ def from_pool_sizes(weight: int, smallest: int, largest: int, items: int, model:
             # pool lies between these two fractions.
             low = power(1 - p * min(largest - 1, items - k) / (items - k), k)
             high = power(1 - p * max(0, smallest - k) / (items - k), k)
-        mean_unmasked, mean_masked = enclosing([weight * high, weight * (1 - low)])[1] * (1 + 4 * UNIT)
+        mean_unmasked, mean_masked = enclose([weight * high, weight * (1 - low)])[1] * (1 + 4 * UNIT)
     d = np.arange(weight)
     return np.array([1 - mean_unmasked / (d + 1) - 2 * UNIT, mean_masked / (weight - d)]).clip(0, 1)
 
 
-def from_overlaps(histogram: Positions, model: Model) -> Floats:
+def bound_from_overlaps(histogram: Positions, model: Model) -> Floats:
     """Upper bounds, when `histogram[a]` other items are in exactly a of the item's pools.
 
     No more pools are masked than there are hits, which are the times that another item shows in one of them.
@@ -77,7 +77,7 @@ def _hits_of_one(p: float, prevalence: float, shared: int) -> Floats:
     """The pmf for one item that shares `shared` pools, and is positive with chance `prevalence`."""
     with precisely():
         shows, positive = as_typed(p), as_typed(prevalence)
-        pmf = [positive * chance for chance in binomial(shared, shows, 1 - shows, shared)]
+        pmf = [positive * chance for chance in binomial_pmf(shared, shows, 1 - shows, shared)]
         pmf[0] += 1 - positive
         return np.array(pmf, float)
 

@@ -23,9 +23,9 @@ from gtverify.core.intervals import (
     UNIT,
     Interval,
     as_typed,
-    binomial,
+    binomial_pmf,
     chance_above,
-    enclosing,
+    enclose,
     float_above,
     lower_tail,
     power,
@@ -94,7 +94,7 @@ def error_rates(
     return replace(best, by_e=table, timed_out=analysis.timed_out)._with_context(design)
 
 
-def by_prevalence(
+def sweep_prevalence(
     matrix: Matrix, rates: ErrorRates, deadline: Deadline, progress: Progress | None
 ) -> list[ErrorRates]:
     """The rates with the same assay and e, from an eighth of the prevalence of `rates` to four times it."""
@@ -182,8 +182,8 @@ class ErrorAnalysis:
             timed_out=self.timed_out,
         )._with_context(self._matrix)
 
-    def screening(self, e: int) -> tuple[float, float]:
-        """At most the expected pools and retests, and the share of positives that are not reported."""
+    def bound_screen_cost(self, e: int) -> tuple[float, float]:
+        """Upper bounds on the expected tests of both rounds, and on the share of positives missed."""
         miss, alarm = self._miss_chance(e)[0], self._alarm_chance(e)[0]
         reported = self._positives * (1 - miss[0]) + self._negatives * alarm[1]
         return float_above(self._matrix.pools + reported), float_above(miss[1])
@@ -208,7 +208,7 @@ class ErrorAnalysis:
             specificity = as_typed(self._model.specificity)
             waiting = _negative_binomial(self._max_weight, e, specificity, 1 - specificity)
             by_false_pools = {
-                weight: enclosing([sum(binomial(weight, specificity, 1 - specificity, e), Decimal(0))])
+                weight: enclose([sum(binomial_pmf(weight, specificity, 1 - specificity, e), Decimal(0))])
                 for weight in {block.cdf.shape[-1] for block in self._blocks}
             }
         return self._summarise(
@@ -253,7 +253,7 @@ def _negative_binomial(weight: int, e: int, negative: Decimal, positive: Decimal
     chances = [Decimal(0)] * min(e, weight) + [power(negative, min(e, weight) + 1)]
     for d in range(e + 1, weight):
         chances.append(chances[-1] * positive * d / (d - e))
-    return enclosing(chances[:weight])
+    return enclose(chances[:weight])
 
 
 def _dot(chances: Floats, waiting: Floats) -> Floats:

@@ -10,7 +10,7 @@ from gtverify.core.arguments import one_of, whole_number
 from gtverify.core.budget import Budget, Deadline, Progress
 from gtverify.core.channels import generator
 from gtverify.core.decoder import batch_decoder
-from gtverify.core.display import ReadableWith, Report
+from gtverify.core.display import ReadableWith, Report, Table
 from gtverify.core.errors import UndecidedError
 from gtverify.core.matrix import Matrix, MatrixLike, as_matrix
 from gtverify.core.model import DecoderName, Model, checked_model, decoding_model
@@ -21,6 +21,7 @@ from gtverify.core.words import format_count, format_percent, format_upper_bound
 from gtverify.decoding.explanations import Explainer
 from gtverify.decoding.map_search import find_map
 from gtverify.decoding.run import Run, nonzero
+from gtverify.rates.error_rates import describe_model
 from gtverify.rates.sampling import MAX_MAP_BLOCK, block_size, draw
 from gtverify.rates.statistics import clopper_pearson
 from gtverify.verify.certify import certify
@@ -34,7 +35,7 @@ _CURVE_POINTS = 9
 
 
 @dataclass(frozen=True)
-class Simulation(ReadableWith[tuple[int, bool]], brief="decoder p trials failures"):
+class Simulation(ReadableWith[tuple[Model, bool]], brief="decoder p trials failures"):
     """What was measured in random trials of one design and one decoder.
 
     Examples:
@@ -83,32 +84,23 @@ class Simulation(ReadableWith[tuple[int, bool]], brief="decoder p trials failure
         """The 95% Clopper-Pearson interval for the chance of failure. It holds even with no failures."""
         return clopper_pearson(self.trials, self.failures, (1 - CONFIDENCE) / 2)
 
-    def _describe(self, context: tuple[int, bool]) -> str:
-        """The context is the number of items, and whether the caller chose e."""
-        items, e_given = context
+    def _describe(self, context: tuple[Model, bool]) -> str:
+        """The context is the model that the trials were drawn from, and whether the caller chose e."""
+        model, e_given = context
         decoder = f"decoding at e = {self.e}" if self.decoder == "distance" else "the likeliest answer"
-        trials, width = format_count(self.trials, "trial"), len(f"{self.trials:,}")
-
-        def format_row(name: str, count: int) -> str:
-            return f"  {name:<26}{count:>{width},}  {format_percent(count / self.trials)}"
-
+        trials = format_count(self.trials, "trial")
         low, high = map(format_percent, self.interval)
-        table = (
-            f"{format_row('failures', self.failures)}, {CONFIDENCE:.0%} interval {low} to {high}\n"
-            f"{format_row('  with a positive missed', self.misses)}\n"
-            f"{format_row('  with a false alarm', self.false_alarms)}\n"
-            f"  {'proved bound':<{26 + width}}  "
-            f"{'none' if self.bound is None else format_upper_bound(self.bound)}"
-        )
+        rows = [
+            [name, f"{count:,}", format_percent(count / self.trials) + remark]
+            for name, count, remark in [
+                ("failures", self.failures, f", {CONFIDENCE:.0%} interval {low} to {high}"),
+                ("  with a positive missed", self.misses, ""),
+                ("  with a false alarm", self.false_alarms, ""),
+            ]
+        ]
+        rows.append(["proved bound", "", "none" if self.bound is None else format_upper_bound(self.bound)])
 
-        if self.k is None:
-            setting = f"Each item is positive with chance {format_percent(self.prevalence or 0)}."
-        else:
-            setting = f"Each trial has {format_count(min(self.k, items), 'positive item')}, drawn at random."
-        setting += f" A positive shows in each of its pools with probability {self.p}."
-        if self.specificity < 1:
-            setting += f" A pool turns positive by itself with chance {format_percent(1 - self.specificity)}."
-        setting += f" {self._describe_bound(e_given)}"
+        setting = f"In each trial, {describe_model(model)} {self._describe_bound(e_given)}"
         if self.timed_out and not e_given:
             setting += (
                 f" The search for e was cut short by --time-limit, so e = {self.e} may not be the largest."
@@ -122,7 +114,9 @@ class Simulation(ReadableWith[tuple[int, bool]], brief="decoder p trials failure
                 "no false pool."
             )
         headline = f"MEASURED  {decoder} failed in {format_percent(self.rate)} of {trials}"
-        return Report([headline, table, paragraph(setting), paragraph(unique)])
+        return Report(
+            [headline, Table(rows, align="<>", headed=False), paragraph(setting), paragraph(unique)]
+        )
 
     @property
     def _can_be_bounded(self) -> bool:
@@ -209,9 +203,8 @@ def simulate(
         misses=0,
         false_alarms=0,
     )
-    return _run_trials(design, setting, random, progress, _MAX_EXPLAINED)._with_context(
-        (design.items, e_given)
-    )
+    drawn = replace(model, k=model.k and min(model.k, design.items))
+    return _run_trials(design, setting, random, progress, _MAX_EXPLAINED)._with_context((drawn, e_given))
 
 
 def sweep_p(

@@ -53,11 +53,15 @@ def exact_rates(matrix: Matrix, model: Model, e: int) -> ExactRates:
     for size in range((k or n) + 1):
         weight = Fraction(size == k, comb(n, k)) if k else rate**size * (1 - rate) ** (n - size)
         for positives in map(set, combinations(range(n), size)):
-            dark = [clean * hidden**count for count in cells[:, list(positives)].sum(axis=1).tolist()]
+            stays_negative = [
+                clean * hidden**count for count in cells[:, list(positives)].sum(axis=1).tolist()
+            ]
             wrong = Fraction(0)
             for negative, reported in outcomes:
                 if reported != positives:
-                    chance = prod(x if off else 1 - x for x, off in zip(dark, negative, strict=True))
+                    chance = prod(
+                        x if off else 1 - x for x, off in zip(stays_negative, negative, strict=True)
+                    )
                     wrong += chance
                     for item in reported ^ positives:
                         (missed if item in positives else alarms)[item] += weight * chance

@@ -8,6 +8,11 @@ PLATE = Path(__file__).parents[2] / "examples" / "plate.csv"
 QUICK = ("simulate", PLATE, "--trials", 2000)
 
 
+@pytest.fixture(autouse=True)
+def _explain_few_trials(monkeypatch):
+    monkeypatch.setattr("gtverify.rates.simulation._MAX_EXPLAINED", 5)
+
+
 def test_json_has_the_counts_the_interval_and_the_bound(cli):
     answer = cli(*QUICK, "-k", 2, "-p", 0.9, "--json").json
     low, high = answer["interval"]
@@ -24,7 +29,7 @@ def test_json_has_the_counts_the_interval_and_the_bound(cli):
         (("-k", 2, "-p", 0.95), "proved bound 0.75%"),
         (("-k", 2, "-p", 0.95, "-e", 3), "not (2, 3)-disjunct, so the bound does not apply."),
         (("-k", 4, "-p", 0.95), "No e is proved, so 0 was used"),
-        (("-k", 999, "-p", 0.95), "Each trial has 384 positive items"),
+        (("-k", 999, "-p", 0.95, "--trials", 1), "the positives are exactly 384 items"),
         (("-k", 2, "-p", 0.95, "--time-limit", 1e-9), "--time-limit ended before that was settled"),
     ],
 )

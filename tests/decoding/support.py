@@ -40,11 +40,13 @@ def weights(matrix, outcome, failed=(), *, p, specificity=1, k=None, prevalence=
     """For each set of at most k items, its prior times the chance that it gives `outcome`."""
     columns, table = naive.columns(matrix), {}
     for chosen in subsets(len(columns), k):
-        dark = {
+        stays_negative = {
             pool: specificity * (1 - p) ** sum(pool in columns[item] for item in chosen)
             for pool in range(len(outcome))
             if pool not in failed
         }
         prior = 1 if prevalence is None else (prevalence / (1 - prevalence)) ** len(chosen)
-        table[chosen] = prior * prod(1 - chance if outcome[pool] else chance for pool, chance in dark.items())
+        table[chosen] = prior * prod(
+            1 - chance if outcome[pool] else chance for pool, chance in stays_negative.items()
+        )
     return table

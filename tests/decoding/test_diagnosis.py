@@ -1,3 +1,4 @@
+import copy
 import pickle
 from collections import Counter
 from itertools import product
@@ -68,7 +69,7 @@ def test_calls_survival_and_repairs_agree_with_enumeration():
 
 @pytest.mark.parametrize(("time_limit", "jump"), [(LIMIT, 2 * LIMIT), (LIMIT, 3), (None, 3), (None, 60)])
 def test_wherever_time_runs_out_each_call_is_true_and_is_made_by_the_full_run(time_limit, jump):
-    """Three seconds end only the first look at the guarantee, and sixty all that is given by default."""
+    """Three seconds end only the default time for the guarantee, and sixty all that is given by default."""
     unfinished = 0
     for matrix, outcome, limits in cases(14):
 
@@ -195,3 +196,19 @@ def test_the_records_are_the_saved_file_and_survive_a_pickle(cli, tmp_path):
         pd.DataFrame(found.calls).fillna(""), pd.read_csv(tmp_path / "calls.csv").fillna("")
     )
     assert str(found).startswith("MOST LIKELY  a is positive")
+
+
+@pytest.mark.parametrize(
+    ("answer", "start"),
+    [
+        (lambda *run: gt.diagnose(*run, k=1, e=0, prevalence=0.1, p=0.9), "GUARANTEED  a is positive"),
+        (lambda *run: gt.interpret(*run, k=2, e=0), "ONLY EXPLANATION  a is positive"),
+        (lambda *run: gt.explain(*run, k=2), "ONLY EXPLANATION  a is positive"),
+        (lambda *run: gt.chances(*run, 0.1, 0.9), "Exact chances"),
+        (lambda matrix, _: gt.simulate(matrix, 1, 1, trials=5), "MEASURED"),
+    ],
+)
+def test_a_copied_or_pickled_result_prints_as_the_original_does(answer, start):
+    result = answer(PAIRS, [1, 1, 0, 0])
+    assert str(result).startswith(start)
+    assert str(pickle.loads(pickle.dumps(result))) == str(copy.deepcopy(result)) == str(result)

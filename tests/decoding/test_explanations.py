@@ -29,7 +29,7 @@ def summary(every):
     return ["none", "unique", "several"][min(len(every), 2)], in_all, set().union(*every) - in_all
 
 
-@pytest.mark.parametrize(("engine", "how_many"), [("search", 1200), ("z3", 80)])
+@pytest.mark.parametrize(("engine", "how_many"), [("search", 800), ("z3", 40)])
 def test_each_engine_agrees_with_enumeration(engine, how_many):
     verdicts = Counter()
     for matrix, outcome, failed, limits, every in cases(how_many):

@@ -1,4 +1,4 @@
-from itertools import combinations, product
+from itertools import product
 
 import numpy as np
 import pytest
@@ -13,6 +13,7 @@ from gtverify.core.verdicts import Margin
 from gtverify.decoding import guarantee
 from gtverify.decoding.diagnosis import interpret
 from tests import naive
+from tests.decoding.support import explanations
 
 
 @st.composite
@@ -24,18 +25,6 @@ def small_designs(draw):
     shared = st.sets(st.integers(0, pools - 1), max_size=3 - bool(own) * 2)
     columns = [set(range(own * item, own * item + own)) | draw(shared) for item in range(items)]
     return Matrix.from_items(columns, pools=pools)
-
-
-def explanations(matrix, outcome, k, e, false):
-    """Every set of at most k positives that gives `outcome` within e misses each and `false` false pools."""
-    columns, lit = naive.columns(matrix), set(np.flatnonzero(outcome).tolist())
-    return [
-        items
-        for size in range(k + 1)
-        for items in combinations(range(len(columns)), size)
-        if all(len(columns[item] - lit) <= e for item in items)
-        and len(lit.difference(*(columns[item] for item in items))) <= false
-    ]
 
 
 @given(small_designs(), st.integers(1, 3), st.integers(0, 2), st.data())

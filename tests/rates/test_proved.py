@@ -90,7 +90,7 @@ def test_the_closed_form_of_a_whole_code_agrees_with_its_bits(shape, positives, 
         {"p": 0.9, "specificity": 0.98, "e": 1, **positives},
     )
     by_bits = gt.error_rates(gt.Matrix.from_lists(recipe.expand()), **model)
-    monkeypatch.delattr(inclusion_exclusion, "from_patterns")
+    monkeypatch.delattr(inclusion_exclusion, "bound_from_patterns")
     closed = gt.error_rates(gt.Matrix.from_lists(recipe.expand(), recipe=recipe), **model)
     for name in "missed", "false_alarms":
         inner, outer = getattr(closed, name), getattr(by_bits, name)

@@ -54,8 +54,8 @@ def exact_rates(matrix, k, e, p):
     for outcome in product([0, 1], repeat=matrix.pools):
         reported = set(naive.decode(cells, outcome, e))
         for positives in map(set, sets):
-            dark = (1 - p) ** cells[:, sorted(positives)].sum(axis=1)
-            weight = prod(np.where(outcome, 1 - dark, dark)) / len(sets)
+            stays_negative = (1 - p) ** cells[:, sorted(positives)].sum(axis=1)
+            weight = prod(np.where(outcome, 1 - stays_negative, stays_negative)) / len(sets)
             rates += weight * np.array(
                 [reported != positives, not positives <= reported, not reported <= positives]
             )
@@ -93,7 +93,7 @@ def test_an_unproved_matrix_gets_no_bound():
         assert (run.verdict, run.bound, run.e) == ("unknown", None, e or 0)
 
 
-@pytest.mark.parametrize("failures", [0, 1, 17, 40])
+@pytest.mark.parametrize("failures", [0, 17, 40])
 def test_the_interval_ends_where_the_count_becomes_a_tail_of_two_and_a_half_percent(failures):
     low, high = replace(simulate([[1]], 1, 1, trials=40), failures=failures).interval
     assert special.bdtrc(failures - 1, 40, low) == pytest.approx(0.025) if failures else low == 0

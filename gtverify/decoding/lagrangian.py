@@ -4,8 +4,8 @@ Give each pool a Lagrange multiplier m between 0 and 1, and let a pattern's scor
 multipliers. A covered pool counts 1, which is m + (1 - m), and its m is in the score of at least one pick.
 So the picks cover no more pools than the sum of their scores, plus the sum of 1 - m over all pools.
 
-That holds for any multipliers (`price_bound` in `proofs/search/`), so the subgradient method that looks for
-good ones need not be trusted.
+That holds for any multipliers (`lagrangian_bound` in `proofs/search/`), so the subgradient method that looks
+for good ones need not be trusted.
 """
 
 import numpy as np

@@ -18,7 +18,7 @@ from ladder import bernoulli, code, constant_weight, heading, row, shuffled
 
 import gtverify as gt
 from gtverify.core.recipes import Concatenate, Explicit
-from gtverify.evidence.verified_build import executable
+from gtverify.evidence.verified import executable
 
 
 def seeded() -> Any:

@@ -503,9 +503,15 @@ def check(
 ) -> Check:
     """Whether the text of a certificate establishes `expect` for `design`, at just this k and e if given."""
     try:
-        verdict, its_k, its_e, kind = check_evidence(design, parse_json(certificate))
+        shown = check_evidence(design, parse_json(certificate))
     except Refusal as refusal:
         return Check(False, str(refusal))
+    return compare_claims(shown, k, e, expect)
+
+
+def compare_claims(shown: tuple[str, int, int, str], k: int | None, e: int | None, expect: str) -> Check:
+    """Whether what was shown (a verdict, k, e and the kind of evidence) is the claim to check."""
+    verdict, its_k, its_e, kind = shown
     wanted = expect, its_k if k is None else k, its_e if e is None else e
     if (verdict, its_k, its_e) == wanted:
         return Check(True, None, verdict, its_k, its_e, kind)

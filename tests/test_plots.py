@@ -6,9 +6,9 @@ from matplotlib.figure import Figure
 
 import gtverify as gt
 from gtverify import plots
+from gtverify.cli.output import check_outputs, saved_axes
 from gtverify.core.errors import InputError, MissingExtraError
 from gtverify.core.verdicts import Margin
-from gtverify.plots.canvas import check_target, saved_axes
 from gtverify.rates.simulation import sweep_p
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning", "error::RuntimeWarning")
@@ -100,9 +100,9 @@ def test_a_simulation_shows_a_bound_only_if_it_is_proved(cells, bounded):
 
 def test_a_picture_that_cannot_be_saved_is_refused_early(tmp_path, monkeypatch):
     with pytest.raises(InputError, match=r"must end in \.png"):
-        check_target(tmp_path / "plot.csv")
+        check_outputs(plot=tmp_path / "plot.csv", inputs=[])
     with pytest.raises(InputError, match="does not exist"):
-        check_target(tmp_path / "absent" / "plot.png")
+        check_outputs(plot=tmp_path / "absent" / "plot.png", inputs=[])
     monkeypatch.setitem(sys.modules, "matplotlib", None)
     with pytest.raises(MissingExtraError, match=r'pip install "gtverify\[plot\]"'):
-        check_target(tmp_path / "plot.png")
+        check_outputs(plot=tmp_path / "plot.png", inputs=[])

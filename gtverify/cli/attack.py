@@ -2,21 +2,15 @@
 
 from typing import Annotated
 
-import typer
-
 from gtverify.cli import options
-from gtverify.cli.output import EXIT_OF, Exit, emit, say
+from gtverify.cli.options import flag
+from gtverify.cli.output import EXIT_OF, Exit, label_positions
 from gtverify.cli.reading import Reader, reads_matrix
 from gtverify.core.budget import Deadline
 from gtverify.core.matrix import Matrix
 from gtverify.core.progress import progress_bar
 from gtverify.verify.ambiguity import AttackEngine
 from gtverify.verify.attack import Attack, attack
-
-_AnyDecoder = Annotated[
-    bool, typer.Option("--any-decoder", help="Look for two sets of positives that give the same outcome.")
-]
-_Engine = Annotated[AttackEngine, typer.Option("--engine", help="auto tries cheap arguments first.")]
 
 
 @reads_matrix
@@ -25,10 +19,11 @@ def command(
     k: options.K,
     read: Reader,
     e: options.E = 0,
-    any_decoder: _AnyDecoder = False,
-    engine: _Engine = "auto",
+    any_decoder: Annotated[
+        bool, flag("--any-decoder", "Look for two sets of positives that give the same outcome.")
+    ] = False,
+    engine: Annotated[AttackEngine, flag("--engine", "auto tries cheap arguments first.")] = "auto",
     time_limit: options.TimeLimit = None,
-    json: options.Json = False,
 ) -> Exit:
     """Find positives and flips that fool the distance decoder, or every decoder.
 
@@ -46,14 +41,11 @@ def command(
             time_limit=deadline.time_limit,
             progress=progress,
         )
-    if json:
-        emit(vars(result) | {"attack": result.attack and _fields(matrix, result.attack)})
-    else:
-        say(f"{design.heading}\n{result}")
+    design.answer(vars(result) | {"attack": result.attack and _to_json(matrix, result.attack)}, result)
     return EXIT_OF[result.verdict]
 
 
-def _fields(matrix: Matrix, found: Attack) -> dict[str, object]:
+def _to_json(matrix: Matrix, found: Attack) -> dict[str, object]:
     pools, items = matrix.pool_labels, matrix.item_labels
     worlds = [
         {
@@ -64,10 +56,5 @@ def _fields(matrix: Matrix, found: Attack) -> dict[str, object]:
         }
         for world in found.worlds
     ]
-    return {
-        "outcome": found.outcome,
-        "outcome_labels": [pools[pool] for pool in found.outcome],
-        "worlds": worlds,
-        "decoded": found.decoded,
-        "decoded_labels": [items[item] for item in found.decoded],
-    }
+    fields = vars(found) | {"worlds": worlds}
+    return fields | label_positions(fields, pools, "outcome") | label_positions(fields, items, "decoded")

@@ -10,13 +10,23 @@ import typer
 from gtverify.cli import options
 from gtverify.cli.batch import FileAnswer, conclude, save_junit_report
 from gtverify.cli.options import flag
-from gtverify.cli.output import EXIT_OF, Exit, describe_failure, note, picture_saved, say
+from gtverify.cli.output import (
+    EXIT_OF,
+    Exit,
+    check_outputs,
+    describe_failure,
+    describe_picture,
+    label_positions,
+    note,
+    saved_axes,
+    say,
+)
 from gtverify.cli.reading import Reader, reads_matrix
 from gtverify.core.arguments import quoted, seconds, whole_number
 from gtverify.core.budget import Deadline
 from gtverify.core.display import Report
 from gtverify.core.errors import InputError, UndecidedError
-from gtverify.core.files import atomic_write, check_writable
+from gtverify.core.files import atomic_write
 from gtverify.core.labels import printable
 from gtverify.core.matrix import Matrix
 from gtverify.core.progress import progress_bar
@@ -51,7 +61,6 @@ def command(
     junit: Annotated[
         Path | None, flag("--junit OUT", "Save a JUnit XML report, with one test per file.")
     ] = None,
-    json: options.Json = False,
 ) -> Exit:
     """Prove that a design is (k, e)-disjunct, or refute it.
 
@@ -63,16 +72,10 @@ def command(
     if list_all and (cross_check or engine != "auto"):
         other = "--cross-check" if cross_check else f"--engine {engine}"
         raise InputError(f"--all chooses the engine for each item itself, so it does not go with {other}")
-    outputs = {"--certificate": certificate, "--checkpoint": checkpoint, "--plot": plot, "--junit": junit}
-    for name, path in outputs.items():
-        if path and len(files) > 1 and name != "--junit":
+    for name, path in ("--certificate", certificate), ("--checkpoint", checkpoint), ("--plot", plot):
+        if path and len(files) > 1:
             raise InputError(f"{name} names one file, so it takes one design, not {len(files)}")
-        if path:
-            check_writable(path, sparing=filter(None, [*files, *(outputs | {name: None}).values()]))
-    if plot:
-        from gtverify.plots import canvas, verdicts
-
-        canvas.check_target(plot)
+    check_outputs(certificate, checkpoint, junit, plot=plot, inputs=files)
 
     def certify_file(file: str) -> FileAnswer:
         deadline, design = Deadline(time_limit), read(file)
@@ -94,7 +97,7 @@ def command(
         fields = vars(result) | {"counterexample": _with_labels(matrix, result.counterexample)}
         remarks, listing = [], ""
         if certificate:
-            written, remark = save_certificate(matrix, result, certificate, deadline, json)
+            written, remark = save_certificate(matrix, result, certificate, deadline, read.json)
             fields["certificate"] = written
             remarks.append(remark)
             if not written and deadline.passed and code is Exit.OK:
@@ -109,13 +112,15 @@ def command(
             fields["counterexamples"] = None
             fields[key] = [_with_labels(matrix, each) for each in found]
         if plot:
-            with canvas.saved_axes(plot, verdicts.figure_size(result)) as ax:
-                verdicts.plot_result(matrix, result, ax=ax)
-            remarks.append(picture_saved(plot))
+            from gtverify.plots.verdicts import figure_size, plot_result
+
+            with saved_axes(plot, figure_size(result)) as ax:
+                plot_result(matrix, result, ax=ax)
+            remarks.append(describe_picture(plot))
         if len(files) == 1:
             remarks += _next_steps(result, quoted(printable(file)) + read.flags, checkpoint)
         text = Report([f"{design.heading}\n{result}", listing, "\n".join(remarks)])
-        if not json:
+        if not read.json:
             say(text if len(files) == 1 else text + "\n")
         return FileAnswer(file, code, headline, text, fields)
 
@@ -134,7 +139,7 @@ def command(
         answers.append(answer)
     if junit:
         save_junit_report(junit, f"({k}, {e})-disjunct", answers)
-    return conclude(answers, json)
+    return conclude(answers, read.json)
 
 
 def save_certificate(
@@ -163,11 +168,9 @@ def save_certificate(
 def _with_labels(matrix: Matrix, found: Counterexample | None) -> dict[str, object] | None:
     if found is None:
         return None
-    return vars(found) | {
-        "item_label": matrix.item_labels[found.item],
-        "cover_labels": [matrix.item_labels[item] for item in found.cover],
-        "private_pools_labels": [matrix.pool_labels[pool] for pool in found.private_pools],
-    }
+    fields = vars(found) | {"item_label": matrix.item_labels[found.item]}
+    fields |= label_positions(fields, matrix.item_labels, "cover")
+    return fields | label_positions(fields, matrix.pool_labels, "private_pools")
 
 
 def _next_steps(result: Result, design: str, checkpoint: Path | None) -> list[str]:

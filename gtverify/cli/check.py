@@ -7,12 +7,11 @@ from typing import Annotated, Literal
 import typer
 
 from gtverify import checker
-from gtverify.cli.options import File, Json, flag
-from gtverify.cli.output import Exit, emit, note, say
+from gtverify.cli.options import File, flag
+from gtverify.cli.output import Exit
 from gtverify.cli.reading import Reader, reads_matrix
 from gtverify.core.errors import InputError
 from gtverify.evidence.certificates import check
-from gtverify.evidence.verified_build import executable
 
 
 @reads_matrix
@@ -31,7 +30,6 @@ def command(
     verified: Annotated[
         bool, flag("--verified", "Use the checker that is verified in Lean. It needs Lean.")
     ] = False,
-    json: Json = False,
 ) -> Exit:
     """Replay a certificate with the independent checker.
 
@@ -42,14 +40,8 @@ def command(
         raise InputError("name a CERTIFICATE, or give --verified and -k to decide the design with none")
     text = None if certificate is None else _read_certificate(certificate)
     design = read(file)
-    if verified:
-        executable(announce=note)
     found = check(design.matrix, text, k=k, e=e, expect=expect, verified=verified)
-    if json:
-        shape = {"pools": design.matrix.pools, "items": design.matrix.items}
-        emit(asdict(found) | shape | ({"verified": True} if verified else {}))
-    else:
-        say(f"{design.heading}\n{found}")
+    design.answer(asdict(found) | ({"verified": True} if verified else {}), found)
     return Exit.OK if found else Exit.REFUTED
 
 

@@ -7,7 +7,7 @@ import typer
 
 from gtverify.cli import options
 from gtverify.cli.options import flag
-from gtverify.cli.output import Exit, emit, say
+from gtverify.cli.output import Exit
 from gtverify.cli.reading import Reader, reads_matrix
 from gtverify.core.files import check_writable
 from gtverify.formats.parsers.own_formats import Layout
@@ -21,29 +21,28 @@ LayoutOption = Annotated[
         "list), the pools of each item, or pool-item pairs.",
     ),
 ]
-_Out = Annotated[
-    Path,
-    typer.Argument(
-        metavar="OUT",
-        help="Its suffix is the format: csv, tsv, txt, xlsx, ods, json, gtv, npz, mat, mtx, npy or alist.",
-    ),
-]
 
 
 @reads_matrix
 def command(
-    file: options.File, out: _Out, read: Reader, layout: LayoutOption = None, json: options.Json = False
+    file: options.File,
+    out: Annotated[
+        Path,
+        typer.Argument(
+            metavar="OUT",
+            help="Its suffix is the format: csv, tsv, txt, xlsx, ods, json, gtv, npz, mat, mtx, npy or "
+            "alist.",
+        ),
+    ],
+    read: Reader,
+    layout: LayoutOption = None,
 ) -> Exit:
     """Write a design in another format or layout."""
     check_target(out, layout)
     check_writable(out, sparing=[file])
     design = read(file)
-    matrix = design.matrix
-    remarks = save(matrix, out, layout=layout)
-    if matrix.recipe is not None and out.suffix.lower() != ".gtv":
+    remarks = save(design.matrix, out, layout=layout)
+    if design.matrix.recipe is not None and out.suffix.lower() != ".gtv":
         remarks.append("Only a .gtv file holds the recipe, which makes a large design quick to certify.")
-    if json:
-        emit({"pools": matrix.pools, "items": matrix.items, "output": str(out), "remarks": remarks})
-    else:
-        say("\n".join([design.heading, f"Wrote {out}.", *remarks]))
+    design.answer({"output": str(out), "remarks": remarks}, "\n".join([f"Wrote {out}.", *remarks]))
     return Exit.OK

@@ -5,15 +5,14 @@ from pathlib import Path
 from typing import Annotated, Any
 
 import numpy as np
-import typer
 
 from gtverify.cli import options
 from gtverify.cli import results as sheet
-from gtverify.cli.output import Exit, emit, note, say
+from gtverify.cli.options import flag
+from gtverify.cli.output import Exit, check_outputs, emit, label_positions, note, say
 from gtverify.cli.reading import Reader, reads_matrix
 from gtverify.core.budget import Deadline
 from gtverify.core.errors import InputError
-from gtverify.core.files import check_writable
 from gtverify.core.model import DecoderName
 from gtverify.core.progress import progress_bar
 from gtverify.decoding.calls import Diagnosis, describe_diagnosis
@@ -23,36 +22,23 @@ from gtverify.decoding.run import nonzero
 from gtverify.formats.write import check_report, save_report
 from gtverify.lab.results.loading import listed_outcome, load_outcome
 
-_K = Annotated[int | None, typer.Option("-k", metavar="K", help="The most positive items.")]
-_E = Annotated[
-    int | None, typer.Option("-e", metavar="E", help="The most pools that one positive may fail to show in.")
-]
-_FalsePools = Annotated[
-    int | None,
-    typer.Option("--false-pools", metavar="F", help="The most false pools. Default: the guarantee's, or 0."),
-]
-_Engine = Annotated[EngineName, typer.Option("--engine", help="What seeks the explanations. auto is search.")]
-_Decoder = Annotated[DecoderName, typer.Option("--decoder", help="likely gives the likeliest set, by -p.")]
-_Out = Annotated[
-    Path | None,
-    typer.Option("-o", "--output", metavar="OUT", help="Save each item's call, as csv, tsv or xlsx."),
-]
-
 
 @reads_matrix
 def command(
     file: options.File,
     read: Reader,
     outcome: sheet.File = None,
-    k: _K = None,
-    e: _E = None,
+    k: Annotated[int | None, flag("-k K", "The most positive items.")] = None,
+    e: Annotated[int | None, flag("-e E", "The most pools that one positive may fail to show in.")] = None,
     p: options.P = None,
     failure: options.Failure = None,
-    false_pools: _FalsePools = None,
+    false_pools: Annotated[
+        int | None, flag("--false-pools F", "The most false pools. Default: the guarantee's, or 0.")
+    ] = None,
     prevalence: options.Prevalence = None,
     specificity: options.Specificity = None,
-    decoder: _Decoder = "distance",
-    engine: _Engine = "auto",
+    decoder: Annotated[DecoderName, flag("--decoder", "likely gives the likeliest set, by -p.")] = "distance",
+    engine: Annotated[EngineName, flag("--engine", "What seeks the explanations. auto is search.")] = "auto",
     positive: sheet.Positive = None,
     positive_below: sheet.Below = None,
     positive_above: sheet.Above = None,
@@ -63,9 +49,10 @@ def command(
     result_sheet: sheet.Sheet = None,
     label_column: sheet.Labels = None,
     result_column: sheet.Values = None,
-    out: _Out = None,
+    out: Annotated[
+        Path | None, flag("-o --output OUT", "Save each item's call, as csv, tsv or xlsx.")
+    ] = None,
     time_limit: options.TimeLimit = None,
-    json: options.Json = False,
 ) -> Exit:
     """Name the positive items and what to retest, and say how much of that is proved.
 
@@ -82,7 +69,7 @@ def command(
         raise InputError("--positive lists the positive pools, so the options that read a file do not apply")
     if out:
         check_report(out)
-        check_writable(out, sparing=filter(None, (file, outcome)))
+    check_outputs(out, inputs=[file, outcome])
 
     deadline, design = Deadline(time_limit), read(file)
     matrix = design.matrix
@@ -122,7 +109,7 @@ def command(
         calls = found.calls
         rows = [["" if cell is None else cell for cell in record.values()] for record in calls]
         save_report([list(calls[0]), *rows], out)
-    if json:
+    if read.json:
         for remark in results.notes:
             if remark.startswith("warning"):
                 note(remark)
@@ -156,18 +143,17 @@ def _to_json(found: Diagnosis) -> dict[str, object]:
             ranked = np.argsort(-chances.items, kind="stable").tolist()
             fields["chances"] = [{"item": i, "label": labels[i], "chance": chances.items[i]} for i in ranked]
             fields["chances_exact"] = chances.exact
-    fields |= _label(fields, labels, "positive", "negative", "undecided", "retest")
-    fields |= _label(fields, labels, "positives", "sure", "possible", "near_misses", "most_likely")
-    return fields | _label(fields, matrix.pool_labels, "unexplained_pools", "failed_pools", "positive_pools")
+    fields |= label_positions(fields, labels, "positive", "negative", "undecided", "retest")
+    fields |= label_positions(fields, labels, "positives", "sure", "possible", "near_misses", "most_likely")
+    return fields | label_positions(
+        fields, matrix.pool_labels, "unexplained_pools", "failed_pools", "positive_pools"
+    )
 
 
 def _explanations_to_json(found: Explanations, labels: Sequence[str]) -> dict[str, object]:
     examples = [[labels[item] for item in example] for example in found.examples]
-    return vars(found) | _label(vars(found), labels, "in_all", "in_some") | {"examples_labels": examples}
-
-
-def _label(fields: dict[str, Any], labels: Sequence[str], *keys: str) -> dict[str, object]:
-    """For each of `keys` that has positions in `fields`, their labels under KEY_labels."""
-    return {
-        f"{key}_labels": [labels[at] for at in fields[key]] for key in keys if fields.get(key) is not None
-    }
+    return (
+        vars(found)
+        | label_positions(vars(found), labels, "in_all", "in_some")
+        | {"examples_labels": examples}
+    )

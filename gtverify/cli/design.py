@@ -11,12 +11,11 @@ from gtverify.cli.certify import save_certificate
 from gtverify.cli.convert import LayoutOption
 from gtverify.cli.design_output import save_design, suggest_commands, suggest_file
 from gtverify.cli.options import flag
-from gtverify.cli.output import Exit, emit, note, say
+from gtverify.cli.output import Exit, check_outputs, emit, note, say
 from gtverify.core.arguments import option
 from gtverify.core.budget import Deadline
 from gtverify.core.display import Report
 from gtverify.core.errors import InputError, UndecidedError
-from gtverify.core.files import check_writable
 from gtverify.core.matrix import Matrix
 from gtverify.core.model import Model
 from gtverify.core.progress import progress_bar
@@ -153,13 +152,11 @@ def command(
     sample_options = sample_file, sample_column, sample_sheet, well_column, plate_column, sample_skip_rows
     if sheet := samples.read_samples(*sample_options, json=json):
         n = len(sheet.names)
+    check_outputs(out, certificate, inputs=[sample_file])
     if out:
-        check_writable(out, sparing=filter(None, [sample_file]))
         check_target(out, layout)
     elif layout:
         raise InputError("--layout says how to write the design, so it needs -o OUT")
-    if certificate:
-        check_writable(certificate, sparing=filter(None, [sample_file, out]))
     if k and p and 0 < p < _MIN_PLAUSIBLE_P:
         note(
             f"Warning: -p {p:g} means that a positive shows in only {format_percent(p)} of its pools. "

@@ -5,7 +5,6 @@ from typing import Annotated
 
 import typer
 
-from gtverify.cli import options
 from gtverify.cli.output import Exit, emit, say
 from gtverify.cli.reading import Reader, reads_matrix
 from gtverify.core.errors import InputError
@@ -16,7 +15,7 @@ _Second = Annotated[str, typer.Argument(metavar="B", help="Another, such as the 
 
 
 @reads_matrix
-def command(first: _First, second: _Second, read: Reader, json: options.Json = False) -> Exit:
+def command(first: _First, second: _Second, read: Reader) -> Exit:
     """Say whether two files hold the same design, and name each transfer that differs.
 
     Pools and items are matched by label, in any order. If both files are worklists, wells and volumes are
@@ -26,7 +25,7 @@ def command(first: _First, second: _Second, read: Reader, json: options.Json = F
         raise InputError("the two designs cannot both come from standard input")
     one, other = read(first), read(second)
     found = diff(one.matrix, other.matrix)
-    if json:
+    if read.json:
         emit({"same": found.same} | asdict(found))
     else:
         say(f"{one.heading}\n{other.heading}\n{found._describe([one.name, other.name])}")

@@ -5,11 +5,10 @@ from typing import Annotated
 
 from gtverify.cli import options
 from gtverify.cli.options import flag
-from gtverify.cli.output import Exit, emit, note, say
+from gtverify.cli.output import Exit, note
 from gtverify.cli.reading import Reader, reads_matrix
-from gtverify.core.arguments import whole_number
 from gtverify.core.files import check_writable
-from gtverify.evidence.export import export, solver_format
+from gtverify.evidence.export import export
 
 
 @reads_matrix
@@ -25,15 +24,12 @@ def command(
     proof_header: Annotated[
         bool, flag("--proof-header", "Give OPB the #equal= and intsize= that proof-logging solvers need.")
     ] = False,
-    json: options.Json = False,
 ) -> Exit:
     """Write the question for another solver, as SMT-LIB 2, OPB or DIMACS.
 
     The file is satisfiable exactly when the design is NOT (k, e)-disjunct. Nothing is solved here, so exit 0
     means only that the file was written.
     """
-    whole_number("k", k), whole_number("e", e)
-    solver_format(output)
     check_writable(output, sparing=[file])
     design = read(file)
     written = export(design.matrix, output, k, e, compact=compact, proof_header=proof_header)
@@ -42,5 +38,5 @@ def command(
             "The design is too large to write item by item, so this is the compact form. A solver may find a "
             "counterexample in it, but seldom a proof: for that, use `gtverify certify --certificate`."
         )
-    emit(vars(written)) if json else say(f"{design.heading}\n{written}")
+    design.answer(vars(written), written)
     return Exit.OK

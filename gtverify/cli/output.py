@@ -1,19 +1,23 @@
-"""Everything that reaches the terminal: answers on stdout, notes on stderr."""
+"""What commands give back: answers on stdout, notes on stderr, files, and exit codes."""
 
 import json
 import os
 import re
 import sys
 import traceback
-from collections.abc import Mapping
+import warnings
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from enum import IntEnum
 from pathlib import Path
-from typing import TextIO
+from typing import Any, TextIO
 
-from gtverify.core.errors import InputError, InternalError, MissingExtraError
+from gtverify.core.errors import InputError, InternalError, MissingExtraError, import_extra
+from gtverify.core.files import PathLike, atomic_write, check_writable
 from gtverify.core.labels import printable
 from gtverify.core.verdicts import Verdict
 
+_PICTURE_SUFFIXES = (".png", ".svg", ".pdf")
 # The ANSI codes of green, red and yellow, each with a pattern for its verdicts.
 _COLOURS = {
     32: "PROVED|VALID|SAME|GUARANTEED|ONLY EXPLANATION",
@@ -49,14 +53,48 @@ def note(text: str) -> None:
     _write(sys.stderr, escape_lines(text))
 
 
-def picture_saved(path: Path) -> str:
-    """The remark for `--plot`."""
-    return f"Saved the picture as {printable(str(path))}."
-
-
 def emit(answer: Mapping[str, object]) -> None:
     """Print the one JSON object of a `--json` run."""
     _write(sys.stdout, json.dumps(answer, allow_nan=False))
+
+
+def label_positions(fields: Mapping[str, Any], labels: Sequence[str], *keys: str) -> dict[str, object]:
+    """For each of `keys` that has positions in `fields`, their labels under the JSON key KEY_labels."""
+    return {
+        f"{key}_labels": [labels[at] for at in fields[key]] for key in keys if fields.get(key) is not None
+    }
+
+
+def check_outputs(*paths: Path | None, plot: Path | None = None, inputs: Sequence[PathLike | None]) -> None:
+    """Before any work, refuse a file that cannot be written, or that would replace an input or an output."""
+    used = list(filter(None, inputs))
+    for path in filter(None, [*paths, plot]):
+        check_writable(path, sparing=used)
+        used.append(path)
+    if plot:
+        if plot.suffix.lower() not in _PICTURE_SUFFIXES:
+            suffixes = ", ".join(_PICTURE_SUFFIXES)
+            raise InputError(f"cannot save a picture as {plot}: its name must end in {suffixes}")
+        import_extra("matplotlib", purpose="--plot", requirement="gtverify[plot]")
+
+
+@contextmanager
+def saved_axes(path: Path, size: tuple[float, float] | None = None) -> Iterator[Any]:
+    """Axes that are saved when the block ends. They need no display, and never read a label as TeX."""
+    from matplotlib import rc_context
+    from matplotlib.figure import Figure
+
+    with rc_context({"text.usetex": False, "font.size": 9}), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
+        figure = Figure(size, layout="constrained")
+        yield figure.subplots()
+        with atomic_write(path) as stream:
+            figure.savefig(stream, format=path.suffix[1:].lower(), dpi=130)
+
+
+def describe_picture(plot: Path | None) -> str:
+    """The remark for `--plot`, if it was given."""
+    return f"Saved the picture as {printable(str(plot))}." if plot else ""
 
 
 def describe_failure(error: Exception) -> tuple[Exit, str]:

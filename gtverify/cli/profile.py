@@ -4,7 +4,7 @@ from typing import Annotated
 
 from gtverify.cli import options
 from gtverify.cli.options import flag
-from gtverify.cli.output import Exit, emit, picture_saved, say
+from gtverify.cli.output import Exit, check_outputs, describe_picture, saved_axes
 from gtverify.cli.reading import Reader, reads_matrix
 from gtverify.core.budget import Deadline
 from gtverify.core.progress import progress_bar
@@ -20,31 +20,23 @@ def command(
     time_limit: options.TimeLimit = None,
     jobs: options.Jobs = None,
     plot: options.Plot = None,
-    json: options.Json = False,
 ) -> Exit:
     """Show what a design guarantees for each number of positives.
 
     The design is (k, e)-disjunct exactly when e is less than the margin at k. Exit 3 means that the time
     limit left a margin known only within a range.
     """
-    if plot:
-        from gtverify.plots import canvas, plot_profile
-
-        canvas.check_target(plot, sparing=[file])
+    check_outputs(plot=plot, inputs=[file])
     deadline, design = Deadline(time_limit), read(file)
-    matrix = design.matrix
     with progress_bar() as progress:
         margins = profile(
-            matrix, max_k, engine=engine, time_limit=deadline.time_limit, jobs=jobs, progress=progress
+            design.matrix, max_k, engine=engine, time_limit=deadline.time_limit, jobs=jobs, progress=progress
         )
     if plot:
-        with canvas.saved_axes(plot) as ax:
+        from gtverify.plots import plot_profile
+
+        with saved_axes(plot) as ax:
             plot_profile(margins, ax=ax)
-    if json:
-        rows = [{"k": each.k, "margin": each.margin} | vars(each) for each in margins]
-        emit({"pools": matrix.pools, "items": matrix.items, "profile": rows})
-    else:
-        say(f"{design.heading}\n\n{margins}")
-        if plot:
-            say(f"\n{picture_saved(plot)}")
+    rows = [{"k": each.k, "margin": each.margin} | vars(each) for each in margins]
+    design.answer({"profile": rows}, f"\n{margins}", describe_picture(plot))
     return Exit.UNKNOWN if any(each.margin is None for each in margins) else Exit.OK

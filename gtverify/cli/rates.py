@@ -3,55 +3,39 @@
 from dataclasses import asdict
 from typing import Annotated
 
-import typer
-
 from gtverify.cli import options
-from gtverify.cli.output import EXIT_OF, Exit, emit, picture_saved, say
+from gtverify.cli.options import flag
+from gtverify.cli.output import EXIT_OF, Exit, check_outputs, describe_picture, saved_axes
 from gtverify.cli.reading import Reader, reads_matrix
 from gtverify.core.budget import Deadline
+from gtverify.core.display import Report
 from gtverify.core.matrix import Matrix
 from gtverify.core.probability import chance
 from gtverify.core.progress import progress_bar
 from gtverify.plots import plot_error_rates
-from gtverify.plots.canvas import check_target, saved_axes
 from gtverify.rates.error_rates import ErrorRates, judge
 from gtverify.rates.proved import error_rates, sweep_prevalence
-
-_K = Annotated[int | None, typer.Option("-k", metavar="K", help="Exactly K random items are positive.")]
-_E = Annotated[
-    int | None,
-    typer.Option(
-        "-e", metavar="E", help="Report items with at most E negative pools. Default: compare each."
-    ),
-]
-_AtMost = Annotated[
-    float | None,
-    typer.Option(
-        "--at-most",
-        metavar="X",
-        parser=options.chance,
-        help="Judge whether the chance of any error is X or less.",
-    ),
-]
-_TimeLimit = Annotated[
-    float | None,
-    typer.Option("--time-limit", metavar="S", help="After S seconds, settle for wider intervals."),
-]
 
 
 @reads_matrix
 def command(
     file: options.File,
     read: Reader,
-    k: _K = None,
+    k: Annotated[int | None, flag("-k K", "Exactly K random items are positive.")] = None,
     prevalence: options.Prevalence = None,
     p: options.P = None,
     specificity: options.Specificity = None,
-    e: _E = None,
-    at_most: _AtMost = None,
-    time_limit: _TimeLimit = None,
+    e: Annotated[
+        int | None, flag("-e E", "Report items with at most E negative pools. Default: compare each.")
+    ] = None,
+    at_most: Annotated[
+        float | None,
+        flag("--at-most X", "Judge whether the chance of any error is X or less.", parser=options.chance),
+    ] = None,
+    time_limit: Annotated[
+        float | None, flag("--time-limit S", "After S seconds, settle for wider intervals.")
+    ] = None,
     plot: options.Plot = None,
-    json: options.Json = False,
 ) -> Exit:
     """Prove how often decoding is wrong, for any design.
 
@@ -60,8 +44,7 @@ def command(
     neither is proved. Without it, exit 3 means that the time limit left the intervals wider. --plot draws the
     rates against prevalence.
     """
-    if plot:
-        check_target(plot, sparing=[file])
+    check_outputs(plot=plot, inputs=[file])
     if at_most is not None:
         chance("--at-most", at_most, zero=True)
     deadline, design = Deadline(time_limit), read(file)
@@ -84,23 +67,15 @@ def command(
         with saved_axes(plot) as ax:
             plot_error_rates(curve, ax=ax)
     verdict, headline = (None, "") if at_most is None else judge(rates, at_most)
-    if json:
-        shape = {"pools": matrix.pools, "items": matrix.items}
-        by_e = [_fields(row, matrix) for row in rates.by_e]
-        emit(shape | _fields(rates, matrix) | {"by_e": by_e, "at_most": at_most, "verdict": verdict})
-    else:
-        say(design.heading)
-        if verdict:
-            say(headline + "\n")
-        say(str(rates))
-        if plot:
-            say(f"\n{picture_saved(plot)}")
+    by_e = [_to_json(row, matrix) for row in rates.by_e]
+    fields = _to_json(rates, matrix) | {"by_e": by_e, "at_most": at_most, "verdict": verdict}
+    design.answer(fields, Report([headline, str(rates)]), describe_picture(plot))
     if verdict:
         return EXIT_OF[verdict]
     return Exit.UNKNOWN if cut_short else Exit.OK
 
 
-def _fields(rates: ErrorRates, matrix: Matrix) -> dict[str, object]:
+def _to_json(rates: ErrorRates, matrix: Matrix) -> dict[str, object]:
     fields = {name: value for name, value in asdict(rates).items() if name != "by_e"}
     for name in "worst_miss", "worst_false_alarm":
         item, bounds = fields[name]

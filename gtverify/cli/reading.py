@@ -1,14 +1,14 @@
-"""The options that say how to read a design, shared by every command that takes one."""
+"""What the commands that take a design share: the options for reading it, and the form of their answer."""
 
 import functools
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
 from inspect import Parameter, Signature, signature
 from typing import Annotated, Any, Literal, NamedTuple
 
-from gtverify.cli.options import flag
-from gtverify.cli.output import Exit, note
+from gtverify.cli.options import Json, flag
+from gtverify.cli.output import Exit, emit, note, say
 from gtverify.core.arguments import option
+from gtverify.core.display import Report
 from gtverify.core.labels import printable
 from gtverify.core.matrix import Matrix, matrix_summary
 from gtverify.formats.cells import Labels
@@ -38,14 +38,21 @@ class LoadedDesign(NamedTuple):
     name: str
     heading: str
     """What output starts with: the file and its shape, then notes on how it was read and on likely typos."""
+    json: bool
+
+    def answer(self, fields: Mapping[str, object], result: object, *remarks: str) -> None:
+        """Print the heading, `result` and `remarks`. With --json, print the shape and `fields` instead."""
+        if self.json:
+            emit({"pools": self.matrix.pools, "items": self.matrix.items, **fields})
+        else:
+            say(Report([f"{self.heading}\n{result}", *remarks]))
 
 
-@dataclass(frozen=True)
-class Reader:
+class Reader(NamedTuple):
     """Reads designs under the user's options."""
 
     options: dict[str, Any]
-    json: bool = False
+    json: bool
 
     def __call__(self, file: str) -> LoadedDesign:
         matrix, notes = load_with_notes(file, Options(**self.options))
@@ -53,7 +60,8 @@ class Reader:
         if self.json:  # which has no heading to hold the notes
             for remark in notes:
                 note(f"{name}: {remark}")
-        return LoadedDesign(matrix, name, "\n  ".join([f"{name}: {matrix_summary(matrix)}", *notes]))
+        heading = "\n  ".join([f"{name}: {matrix_summary(matrix)}", *notes])
+        return LoadedDesign(matrix, name, heading, self.json)
 
     @property
     def flags(self) -> str:
@@ -62,19 +70,20 @@ class Reader:
 
 
 def reads_matrix(command: Callable[..., Exit]) -> Callable[..., Exit]:
-    """Give a command the reading options. It receives them as one `Reader`, in its parameter `read`.
+    """Give a command --json and the reading options, which it receives as the `Reader` called `read`.
 
     Typer learns the options of a command from its signature, so this decorator rewrites the signature.
     """
     parameters = [each for name, each in signature(command).parameters.items() if name != "read"]
+    parameters.append(Parameter("json", Parameter.KEYWORD_ONLY, default=False, annotation=Json))
     for name, (kind, declaration) in _READING_OPTIONS.items():
         annotation = Annotated[kind | None, declaration]  # type: ignore[valid-type]
         parameters.append(Parameter(name, Parameter.KEYWORD_ONLY, default=None, annotation=annotation))
 
     @functools.wraps(command)
-    def with_options(**given: Any) -> Exit:
+    def with_options(json: bool, **given: Any) -> Exit:
         options = {name: given.pop(name) for name in _READING_OPTIONS}
-        return command(read=Reader(options, given["json"]), **given)
+        return command(read=Reader(options, json), **given)
 
     vars(with_options)["__signature__"] = Signature(parameters)
     return with_options

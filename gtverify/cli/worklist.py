@@ -7,15 +7,13 @@ import typer
 
 from gtverify.cli import options, samples
 from gtverify.cli.design_output import path_argument
-from gtverify.cli.output import Exit, emit, say
+from gtverify.cli.output import Exit, check_outputs, emit, saved_axes, say
 from gtverify.cli.reading import Reader, reads_matrix
 from gtverify.core.display import Report
-from gtverify.core.files import check_writable
 from gtverify.lab.plates import wells_of
 from gtverify.lab.worklists.planning import worklist
 from gtverify.lab.worklists.transfers import Worklist
 from gtverify.lab.worklists.writing import WorklistFormat, checked_format, save_worklist
-from gtverify.plots.canvas import check_target, saved_axes
 from gtverify.plots.plates import plot_plates, size_of
 
 _Out = Annotated[
@@ -73,7 +71,6 @@ def command(
     well_capacity: _Capacity = None,
     sample_volume: _SampleVolume = None,
     plot: options.Plot = None,
-    json: options.Json = False,
 ) -> Exit:
     """Write one line for each transfer, with its plates, wells and volume.
 
@@ -81,12 +78,9 @@ def command(
     decode and diff take the very file that the robot ran. --plot draws a map of the plates.
     """
     format = checked_format(out, format)
-    for path in filter(None, (out, plot)):
-        check_writable(path, sparing=filter(None, (file, sample_file)))
-    if plot:
-        check_target(plot)
+    check_outputs(out, plot=plot, inputs=[file, sample_file])
     sample_options = sample_file, sample_column, sample_sheet, well_column, plate_column, sample_skip_rows
-    design, sheet = read(file), samples.read_samples(*sample_options, json=json)
+    design, sheet = read(file), samples.read_samples(*sample_options, json=read.json)
     limits = {"well_capacity": well_capacity, "sample_volume": sample_volume}
     plan = worklist(design.matrix, volume, samples=sheet, plate=plate, source_plate=source_plate, **limits)
     size = size_of(plan) if plot else None
@@ -99,7 +93,7 @@ def command(
     if plot and size:
         with saved_axes(plot, size) as ax:
             plot_plates(plan, ax=ax)
-    if json:
+    if read.json:
         sides = {"drawn": (plan.item_labels, plan.drawn), "filled": (plan.pool_labels, plan.filled)}
         volumes = {
             f"{key}_ul": dict(zip(labels, each.tolist(), strict=True))

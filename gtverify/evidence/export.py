@@ -58,9 +58,8 @@ class Export(Readable, brief="output format form"):
             ("unsatisfiable:", f"the design is ({self.k}, {self.e})-disjunct"),
             ("satisfiable:", "it is not, and the solution is a counterexample"),
         ]
-        drawn = "\n".join(f"  {answer:<15}{meaning}" for answer, meaning in answers)
         heading = f"Wrote {printable(self.output)}: {self.format}, {size}."
-        return Report([heading, Table(answers, headed=False, drawn=drawn)])
+        return Report([heading, Table(answers, headed=False)])
 
 
 def export(
@@ -87,7 +86,11 @@ def export(
         >>> gt.export(np.eye(3), "question.cnf", k=2).format
         'DIMACS'
     """
-    format, design = solver_format(path), as_matrix(matrix)
+    format = _FORMATS.get(Path(path).suffix.lower())
+    if format is None:
+        choices = ", ".join(f"{suffix} for {name}" for suffix, name in _FORMATS.items())
+        raise InputError(f"cannot tell what to write to {path}. End its name in {choices}")
+    design = as_matrix(matrix)
     if proof_header and format != "OPB":
         raise InputError(f"{option('proof_header', True)} is for .opb files, and {path} is {format}")
     formula = Compact(design, k, e) if compact else _encode(design, k, e)
@@ -106,14 +109,6 @@ def export(
     with atomic_write(path) as stream:
         stream.writelines(f"{line}\n".encode("ascii") for line in lines)
     return Export(*design.shape, formula.k, formula.e, os.fspath(path), format, formula.form, *size)
-
-
-def solver_format(path: PathLike) -> str:
-    """The format that the suffix of `path` names."""
-    if format := _FORMATS.get(Path(path).suffix.lower()):
-        return format
-    choices = ", ".join(f"{suffix} for {name}" for suffix, name in _FORMATS.items())
-    raise InputError(f"cannot tell what to write to {path}. End its name in {choices}")
 
 
 def _encode(matrix: Matrix, k: int, e: int) -> Formula:

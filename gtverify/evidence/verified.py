@@ -1,24 +1,37 @@
-"""Asking the checker that is verified in Lean. docs/verified.md says what its answers rest on.
+"""Building and running the checker that is verified in Lean.
 
-Nothing here reasons about a design. Of `checker.py`, only the record of an answer and its wording are used.
+Its sources ship in `gtverify/lean`, and docs/verified.md says what its answers rest on.
+Nothing here reasons about a design. Of `checker.py`, it uses only the record of an answer, and the comparison
+of that answer with the claim that was asked about.
 """
 
+import hashlib
 import json
+import logging
 import re
+import shutil
 import subprocess
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import numpy as np
+from platformdirs import user_cache_path
 
-from gtverify.checker import Check, claim
+from gtverify.checker import Check, compare_claims
 from gtverify.core.arguments import option
-from gtverify.core.errors import InputError, InternalError
+from gtverify.core.errors import InputError, InternalError, MissingExtraError
 from gtverify.core.files import temporary_file_error
 from gtverify.core.matrix import Matrix
-from gtverify.evidence.verified_build import executable
 
+SOURCES = Path(__file__).parent.parent / "lean"
+LEAN_VERSION = (SOURCES / "lean-toolchain").read_text("ascii").strip().rpartition(":v")[2]
+
+_PROGRAM = Path(".lake", "build", "bin", "gtcheck")
+_HOW_TO_INSTALL = (
+    f"Install it with `micromamba create -p DIR -c conda-forge lean4={LEAN_VERSION}` and put DIR/bin on the "
+    "path, or install Lean's version manager, elan"
+)
 _MAX_PER_SIDE = 2**26
 _VERDICT = re.compile(r"(?:PROVED  |REFUTED  (not ))\((\d+), (\d+)\)-disjunct, by (\w+)")
 
@@ -29,25 +42,21 @@ def check_verified(
     """Have the verified checker replay a certificate or, given none, decide (k, e) itself."""
     if max(matrix.shape) > _MAX_PER_SIDE:
         raise InputError(f"the verified checker takes at most {_MAX_PER_SIDE:,} pools and as many items")
-    if certificate is not None:
+    if isinstance(certificate, bytes):
         # An editor may have used any of JSON's encodings. What is not text is refused by the checker.
-        if isinstance(certificate, bytes):
-            certificate = certificate.decode(json.detect_encoding(certificate), "replace")
-        answer = _run_checker(matrix, [], certificate.encode("utf-8", "replace"))
+        certificate = certificate.decode(json.detect_encoding(certificate), "replace")
+    if certificate is not None:
+        answer = _run_checker(matrix, [], certificate)
     elif k is None:
         raise InputError(f"with no certificate, say what to decide with {option('k')}")
     else:
         e = e or 0
         recipe = json.dumps(matrix.recipe and matrix.recipe.to_json())
-        answer = _run_checker(matrix, [*matrix.shape, k, e], recipe.encode())
+        answer = _run_checker(matrix, [*matrix.shape, k, e], recipe)
     if not (found := _VERDICT.fullmatch(answer)):
         return Check(False, answer.removeprefix("INVALID  "))
-    shown = "refuted" if found[1] else "proved", int(found[2]), int(found[3])
-    wanted = expect, shown[1] if k is None else k, shown[2] if e is None else e
-    if shown == wanted:
-        return Check(True, None, *shown, found[4])
-    reason = f"it shows that the design is {claim(*shown)}"
-    return Check(False, f"{reason}, but the claim to check is that it is {claim(*wanted)}", *shown, found[4])
+    shown = "refuted" if found[1] else "proved", int(found[2]), int(found[3]), found[4]
+    return compare_claims(shown, k, e, expect)
 
 
 def write_packed(matrix: Matrix, path: Path) -> None:
@@ -58,7 +67,7 @@ def write_packed(matrix: Matrix, path: Path) -> None:
         stream.write(matrix.by_item.values.astype("<i4", copy=False).data)
 
 
-def _run_checker(matrix: Matrix, question: list[int], evidence: bytes) -> str:
+def _run_checker(matrix: Matrix, question: list[int], evidence: str) -> str:
     """The checker's answer, which counts only if it names this design and fits the exit code.
 
     `evidence` is a certificate. With a `question`, which is the shape, k and e, it is the design's recipe.
@@ -69,16 +78,69 @@ def _run_checker(matrix: Matrix, question: list[int], evidence: bytes) -> str:
             folder = stack.enter_context(TemporaryDirectory(prefix="gtverify-", ignore_cleanup_errors=True))
             design_file, evidence_file = Path(folder, "design"), Path(folder, "evidence.json")
             write_packed(matrix, design_file)
-            evidence_file.write_bytes(evidence)
+            evidence_file.write_bytes(evidence.encode("utf-8", "replace"))
         except OSError as error:
             raise temporary_file_error(error) from error
-        command = [program, design_file, *question, evidence_file]
-        done = subprocess.run(
-            list(map(str, command)), capture_output=True, encoding="utf-8", errors="replace"
-        )
+        done = _run(program, design_file, *question, evidence_file)
     heading, _, answer = done.stdout.strip().partition("\n")
     right_design = heading == f"{matrix.pools} pools x {matrix.items} items, SHA-256 {matrix.digest}"
     answered = _VERDICT.fullmatch(answer) or answer.startswith("INVALID  ")
     if not (right_design and answered and done.returncode == (0 if answer.startswith("PROVED") else 1)):
         raise InternalError(f"{program} ended with code {done.returncode}: {done.stderr or done.stdout}")
     return answer
+
+
+def executable() -> str:
+    """The path of the checker. It is built on first use, once for each version of its sources."""
+    lake = shutil.which("lake")
+    if lake is None:
+        raise MissingExtraError(
+            f"the verified checker needs Lean {LEAN_VERSION}, and `lake` was not found. {_HOW_TO_INSTALL}"
+        )
+    paths = [SOURCES / "lean-toolchain", *SOURCES.glob("*.lean"), *SOURCES.glob("Verified/**/*.lean")]
+    sources = dict(sorted((path.relative_to(SOURCES).as_posix(), path.read_bytes()) for path in paths))
+    # The program links into the toolchain's folder, so that is part of what it was built from.
+    name = hashlib.sha256(repr((sources, Path(lake).resolve())).encode()).hexdigest()[:32]
+    folder = user_cache_path("gtverify") / f"lean-{name}"
+    try:
+        if not folder.exists():
+            _build(lake, sources, folder)
+    except OSError as error:
+        raise InputError(f"cannot build the verified checker in {folder.parent}: {error}") from error
+    program = shutil.which(folder / _PROGRAM)
+    if program is None:
+        raise InputError(
+            f"the verified checker is missing from {folder}. Delete that folder to build it again"
+        )
+    return program
+
+
+def _build(lake: str, sources: dict[str, bytes], folder: Path) -> None:
+    """Build beside `folder` and rename, so that no run ever finds half a build."""
+    folder.parent.mkdir(parents=True, exist_ok=True)
+    with TemporaryDirectory(dir=folder.parent, ignore_cleanup_errors=True) as scratch:
+        draft = Path(scratch, "lean")
+        for name, content in sources.items():
+            (draft / name).parent.mkdir(parents=True, exist_ok=True)
+            (draft / name).write_bytes(content)
+
+        asked = _run(lake, "--version", cwd=draft)
+        if not re.search(rf"Lean version {re.escape(LEAN_VERSION)}\)", asked.stdout):
+            raise MissingExtraError(
+                f"the verified checker needs Lean {LEAN_VERSION}, but {lake} says: "
+                f"{(asked.stdout or asked.stderr).strip()}. {_HOW_TO_INSTALL}"
+            )
+        # Unless logging has been set up, a warning goes to stderr.
+        logging.getLogger(__name__).warning(
+            f"Building the verified checker in {folder}. This takes a minute or two, once."
+        )
+        built = _run(lake, "build", cwd=draft)
+        if built.returncode:
+            raise InternalError(f"the verified checker did not build:\n{built.stdout}{built.stderr}")
+        with suppress(OSError):  # another run may have finished first
+            draft.rename(folder)
+
+
+def _run(*command: object, cwd: Path | None = None) -> subprocess.CompletedProcess[str]:
+    words = [str(word) for word in command]
+    return subprocess.run(words, cwd=cwd, capture_output=True, encoding="utf-8", errors="replace")

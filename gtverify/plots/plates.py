@@ -71,7 +71,7 @@ def _labels_by_well(plate: str, places: Sequence[tuple[str, str]], labels: Seque
 
 
 def _draw_plate(ax: "Axes", plan: Worklist, plate: str) -> None:
-    from matplotlib.collections import EllipseCollection
+    from matplotlib.patches import Circle
 
     pools = _labels_by_well(plate, plan.destinations, plan.pool_labels)
     samples = _labels_by_well(plate, plan.sources, plan.item_labels)
@@ -79,21 +79,16 @@ def _draw_plate(ax: "Axes", plan: Worklist, plate: str) -> None:
         raise InputError(f"the wells of {printable(plate)} are not those of a plate of 96 or 384")
     rows, columns = RACKS[size]
     font_size, characters_per_line = (3.4, 7) if size > 96 else (6.0, 8)
-    centres = {well: divmod(at, rows) for at, well in enumerate(wells_of(size))}
-    # Two more hex digits make a colour translucent.
-    faces = [
-        f"{BLUE}30" if well in pools else f"{GREEN}28" if well in samples else "none" for well in centres
-    ]
-    ax.add_collection(
-        EllipseCollection(
-            0.94, 0.94, 0, units="xy", offsets=list(centres.values()), offset_transform=ax.transData,
-            facecolors=faces, edgecolors=GREY, linewidths=0.5,
-        )
-    )  # fmt: skip
-    for well, label in (samples | pools).items():
-        text = "\n".join(textwrap.wrap(printable(label), characters_per_line, max_lines=3, placeholder="..."))
-        scale = 1.5 if well in pools and len(label) <= 4 else 1
-        ax.text(*centres[well], text, size=font_size * scale, ha="center", va="center", parse_math=False)
+    labels = samples | pools
+    for at, well in enumerate(wells_of(size)):
+        centre = divmod(at, rows)
+        # Two more hex digits make a colour translucent.
+        face = f"{BLUE}30" if well in pools else f"{GREEN}28" if well in samples else "none"
+        ax.add_artist(Circle(centre, 0.47, facecolor=face, edgecolor=GREY, linewidth=0.5, in_layout=False))
+        if label := labels.get(well):
+            text = textwrap.fill(printable(label), characters_per_line, max_lines=3, placeholder="...")
+            scale = 1.5 if well in pools and len(label) <= 4 else 1
+            ax.text(*centre, text, size=font_size * scale, ha="center", va="center", parse_math=False)
     ax.set(xlim=(-0.6, columns - 0.4), ylim=(rows - 0.4, -0.6), aspect="equal")
     ax.set_xticks(range(columns), map(str, range(1, columns + 1)))
     ax.set_yticks(range(rows), ascii_uppercase[:rows])

@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 
 # A block of the picture covers a few pixels each way, so that a lone 1 can still be seen.
 _MAX_CELLS = (128, 400)
-_MAX_LABELS = 40
+_MAX_MATRIX_TICKS, _MAX_PANEL_TICKS = 10, 40
 _MAX_LABEL_LENGTH = 20
 _WIDTH, _MATRIX_HEIGHT = 9, 3.4  # inches
 
@@ -43,9 +43,8 @@ def plot_matrix(matrix: MatrixLike, *, ax: "Axes | None" = None) -> "Axes":
     ax.imshow(
         filled, cmap="Greys", vmin=-top, vmax=2 * top, extent=edges, aspect="auto", interpolation="none"
     )
-    for axis, labels in ((ax.xaxis, design.item_labels), (ax.yaxis, design.pool_labels)):
-        ticks = np.unique(np.linspace(0, len(labels) - 1, 12 if len(labels) <= 12 else 8).round()).astype(int)
-        _set_ticks(axis, ticks.tolist(), labels)
+    _set_ticks(ax.xaxis, design.item_labels, _MAX_MATRIX_TICKS)
+    _set_ticks(ax.yaxis, design.pool_labels, _MAX_MATRIX_TICKS)
     shading = "" if density.shape == design.shape else " (shaded by the share of ones in each block)"
     ax.set(xlabel=format_count(design.items, "item") + shading, ylabel=format_count(design.pools, "pool"))
     return ax
@@ -96,7 +95,7 @@ def figure_size(result: Result) -> Size:
 
 
 def _panel_height(found: Counterexample) -> float:
-    return 0.4 + 0.25 * min(len(found.cover) + 1, _MAX_LABELS)
+    return 0.4 + 0.25 * min(len(found.cover) + 1, _MAX_PANEL_TICKS)
 
 
 def _density(matrix: Matrix) -> NDArray[np.float64]:
@@ -118,32 +117,23 @@ def _draw_counterexample(ax: "Axes", matrix: Matrix, found: Counterexample, e: i
         ax.scatter(columns, [row] * len(columns), marker_area, BLUE if row else RED, marker="s", zorder=3)
     for column in np.flatnonzero(np.isin(pools, found.private_pools)).tolist():
         ax.axvspan(column - 0.5, column + 0.5, color=GREEN, alpha=0.2, linewidth=0)
-    for axis, labels in (
-        (ax.xaxis, [matrix.pool_labels[pool] for pool in pools]),
-        (ax.yaxis, [matrix.item_labels[item] for item in items]),
-    ):
-        _set_ticks(axis, range(0, len(labels), 1 + len(labels) // (_MAX_LABELS + 1)), labels)
+    _set_ticks(ax.xaxis, [matrix.pool_labels[pool] for pool in pools], _MAX_PANEL_TICKS)
+    _set_ticks(ax.yaxis, [matrix.item_labels[item] for item in items], _MAX_PANEL_TICKS)
     if sum(2 + len(label.get_text()) for label in ax.get_xticklabels()) > 100:
         ax.tick_params("x", labelrotation=90)
     ax.set(xlim=(-0.5, max(len(pools), 1) - 0.5), ylim=(len(items) - 0.5, -0.5))
     ax.set(xlabel="the pools of the covered item", ylabel="covered item,\nthen its cover")
     ax.grid(alpha=0.25)
-    ax.set_title(_caption(matrix, found, e), parse_math=False, fontsize="medium")
+    caption = (
+        f"Item {_shorten(matrix.item_labels[found.item])} is in {format_count(len(pools), 'pool')}. "
+        f"Its cover leaves it {len(found.private_pools)} (shaded), and e = {e} needs {e + 1}"
+    )
+    ax.set_title(caption, parse_math=False, fontsize="medium")
 
 
-def _caption(matrix: Matrix, found: Counterexample, e: int) -> str:
-    item, weight = f"Item {_shorten(matrix.item_labels[found.item])}", int(matrix.weights[found.item])
-    if not found.cover:
-        return f"{item} is in {format_count(weight, 'pool')}, and e = {e} needs at least {e + 1}"
-    opening = f"{item} has {format_count(weight, 'pool')}"
-    others = f"{format_count(len(found.cover), 'other item')} cover{'s' if len(found.cover) == 1 else ''}"
-    if not found.private_pools:
-        return f"{opening}, and {others} every one"
-    return f"{opening}, and {others} all but {len(found.private_pools)} (shaded); e = {e} needs {e + 1} left"
-
-
-def _set_ticks(axis: "Axis", ticks: Sequence[int], labels: Sequence[str]) -> None:
-    """`labels` has one for every position, ticked or not."""
+def _set_ticks(axis: "Axis", labels: Sequence[str], max_ticks: int) -> None:
+    """Show the labels of evenly spaced positions."""
+    ticks = range(0, len(labels), 1 + len(labels) // (max_ticks + 1))
     axis.set_ticks(ticks, [_shorten(labels[tick]) for tick in ticks], parse_math=False)
 
 

@@ -1,6 +1,7 @@
 """Building on first use, and believing only a whole answer. A script stands in for Lean."""
 
 import errno
+import logging
 import os
 import shutil
 import sys
@@ -9,7 +10,7 @@ import tempfile
 import pytest
 
 import gtverify as gt
-from gtverify.evidence import verified, verified_build
+from gtverify.evidence import verified
 from tests.checker.support import STAR
 
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="the stand-in is a shell script")
@@ -22,11 +23,11 @@ PROVED = "PROVED  (2, 0)-disjunct, by search"
 def lean(tmp_path, monkeypatch):
     """Puts a `lake` on the path whose build makes a program that prints `lines` and exits with `code`."""
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr(verified_build, "user_cache_path", lambda name: tmp_path / "cache")
+    monkeypatch.setattr(verified, "user_cache_path", lambda name: tmp_path / "cache")
     monkeypatch.setenv("PATH", str(tmp_path))
     gt.save(STAR, "m.gtv")
 
-    def install(*lines, code=0, version=verified_build.LEAN_VERSION, build="true"):
+    def install(*lines, code=0, version=verified.LEAN_VERSION, build="true"):
         printing = "".join(f"echo '{line}'\n" for line in lines)
         scripts = {
             "gtcheck": f"{printing}exit {code}",
@@ -47,13 +48,15 @@ def test_without_the_pinned_lean_it_says_how_to_get_it(cli, lean, installed):
         lean(HEADING, PROVED, version=installed)
     run = cli("check", "m.gtv", "--verified", "-k", 2)
     assert (run.code, run.out) == (2, "")
-    assert f"conda-forge lean4={verified_build.LEAN_VERSION}" in run.err
+    assert f"conda-forge lean4={verified.LEAN_VERSION}" in run.err
 
 
 def test_it_is_built_once_for_each_version_of_the_sources(cli, lean, tmp_path, monkeypatch):
+    # As in a program that has not set up logging, which pytest has.
+    monkeypatch.setattr(logging.root, "handlers", [])
     lean(HEADING, PROVED)
-    sources = shutil.copytree(verified_build.SOURCES, tmp_path / "sources", ignore=lambda *_: [".lake"])
-    monkeypatch.setattr(verified_build, "SOURCES", sources)
+    sources = shutil.copytree(verified.SOURCES, tmp_path / "sources", ignore=lambda *_: [".lake"])
+    monkeypatch.setattr(verified, "SOURCES", sources)
 
     def builds():
         run = cli("check", "m.gtv", "--verified", "-k", 2)

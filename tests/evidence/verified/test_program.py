@@ -8,8 +8,7 @@ import numpy as np
 import pytest
 
 import gtverify as gt
-from gtverify.evidence.verified import write_packed
-from gtverify.evidence.verified_build import SOURCES, executable
+from gtverify.evidence.verified import SOURCES, executable, write_packed
 from tests.checker.support import STAR
 
 pytestmark = pytest.mark.lean

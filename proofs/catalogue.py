@@ -26,6 +26,7 @@ def _theorems() -> Iterator[tuple[str, Theorem]]:
 THEOREMS = dict(_theorems())
 
 RELEASED_NAMES = {
+    "search/uncoverable_pools": "search/reach",
     "search/lagrangian_bound": "search/price_bound",
     "lemmas/private_points": "lemmas/clear_points",
     "lemmas/copy_keeps_private_pools": "lemmas/copied",

@@ -1,7 +1,7 @@
 """The counting bound: k others cannot cover more of an item's pools than its k largest overlaps add up to.
 
 The overlap of two items is the number of pools that they share, so this is the union bound on what k others
-cover. It proves most real designs, and it needs only numpy. Its theorem is proofs/search/counting_bound.py.
+cover. It proves most real designs, and it needs only numpy. See theorem search/counting_bound.
 """
 
 import numpy as np

@@ -82,7 +82,7 @@ def _search(matrix: Matrix, item: int, k: int, e: int, budget: Budget) -> Decisi
 
 
 def _root(matrix: Matrix, item: int, e: int, budget: Budget) -> _Node:
-    """Only the items that share a pool with `item` are candidates: proofs/search/idle_candidate.py."""
+    """Only the items that share a pool with `item` are candidates: theorem search/idle_candidate."""
     pools = matrix.by_item[item]
     words = len(pools) // 64 + 1
     budget.spend(int(matrix.pool_sizes[pools].sum()) + words * matrix.items + _WORK_PER_STEP)
@@ -102,11 +102,11 @@ def _children(node: _Node, picks: int, budget: Budget) -> Iterator[_Node]:
     budget.spend(patterns.size + _WORK_PER_STEP)
     gains = np.bitwise_count(patterns).sum(axis=0, dtype=np.int64)
     # Coverage is submodular: no r picks can add more than their r largest single gains:
-    # proofs/search/counting_bound.py.
+    # theorem search/counting_bound.
     if picks * int(gains.max(initial=0)) < need:
         return
     ranked = np.argsort(-gains, kind="stable")
-    # One that falls short even with the largest gains is dropped: proofs/search/weak_candidate.py.
+    # One that falls short even with the largest gains is dropped: theorem search/weak_candidate.
     ranked = ranked[: np.count_nonzero(gains >= need - gains[ranked[: picks - 1]].sum())]
     patterns, others, sorted_gains = patterns.take(ranked, axis=1), others[ranked], gains[ranked].tolist()
     for at, gain in enumerate(sorted_gains):
@@ -115,8 +115,8 @@ def _children(node: _Node, picks: int, budget: Budget) -> Iterator[_Node]:
         budget.spend(at * len(patterns) + _WORK_PER_STEP)
         pick = patterns[:, at, None]
         # An earlier candidate that covers all that this one does could stand in for it:
-        # proofs/search/exclude_dominated.py.
+        # theorem search/exclude_dominated.
         if (pick & ~patterns[:, :at]).any(axis=0).all():
-            # The branches before this one have tried the earlier ones: proofs/search/branch_on_item.py.
+            # The branches before this one have tried the earlier ones: theorem search/branch_on_item.
             later = slice(at + 1, None)
             yield _Node((*picked, int(others[at])), need - gain, others[later], patterns[:, later] & ~pick)

@@ -12,7 +12,7 @@ def maximal_patterns(matrix: Matrix, item: int) -> dict[int, int]:
     """Each pattern worth picking, largest first, with the first other item that has it.
 
     A pattern inside another is left out, since a cover that uses it stays a cover with the larger one in its
-    place: proofs/search/dominated.py.
+    place: theorem search/dominated.
     """
     pattern_of = defaultdict[int, int](int)
     for bit, pool in enumerate(matrix.by_item[item].tolist()):

@@ -2,7 +2,7 @@
 
 Such others are a cover of the item, and an item that has no cover is safe. Finding one is the maximum
 coverage problem, with the item's pools as the ground set. A design is disjunct if every item is safe:
-proofs/search/item_by_item.py. Items are independent, so threads, checkpoints and clusters are only ways of
+theorem search/item_by_item. Items are independent, so threads, checkpoints and clusters are only ways of
 scheduling that question.
 """
 

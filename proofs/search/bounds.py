@@ -128,7 +128,7 @@ counting_bound = Theorem(
 
 
 # A node is closed if all its candidates together would leave too many pools.
-reach = Theorem(
+uncoverable_pools = Theorem(
     says="If there is a cover, at most e pools are out of every candidate's reach",
     given=[Given(coverable(M, R, C, r, e), countermodel=FiniteModel(e=0))],
     conclusion=size(difference(R, pools(M, C))) <= e,

@@ -8,7 +8,7 @@ from proofs.catalogue import SECTIONS
 
 
 def named_in(path):
-    return set(re.findall(r"proofs/([\w/]+)", path.read_text("utf-8")))
+    return set(re.findall(r"\bsearch/\w+", path.read_text("utf-8")))
 
 
 def test_every_theorem_that_an_engine_names_is_proved():

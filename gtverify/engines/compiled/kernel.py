@@ -27,7 +27,7 @@ So the last pick is never listed, and no level past k is touched. Level 0 is not
 with a horizon of 0, by counting all of its patterns under every gain. A vector may run past the end of a
 list, into leftover memory, and those lanes are always cleared.
 
-Each rule that prunes the tree names its theorem, as in proofs/search/branch_on_item.py, which lets a branch
+Each rule that prunes the tree names its theorem in proofs/. So search/branch_on_item lets a branch
 do without the candidates before its pick. A cover needs no theorem, since it is checked afterwards.
 """
 
@@ -127,7 +127,7 @@ def search(
         picks = k - level
         threshold = ceil_div(need, picks)
         start, end = frame[_NEXT], row(space.bucket_ends, level)[threshold]
-        # If no pool can be spared, the last pick must hold all that are left: proofs/search/last_pick.py.
+        # If no pool can be spared, the last pick must hold all that are left: theorem search/last_pick.
         if (
             picks > 1
             or not indexed
@@ -135,7 +135,7 @@ def search(
         ):
             top, excess = compute_gains(space, level + 1, start, end, words, threshold - 1)
             # Each pick gains at most threshold - 1, plus the excess of its own gain over that. Only the head
-            # of the list can have an excess: proofs/search/horizon_threshold.py.
+            # of the list can have an excess: theorem search/horizon_threshold.
             if picks * (threshold - 1) + excess >= need:
                 if top >= need:
                     return _trace_cover(space, level, top, cover)
@@ -149,8 +149,8 @@ def search(
                     indexed = picks == 2 and needs_all and listed >= _MIN_INDEXED
                     if indexed:
                         index.build(space.by_pool, space.patterns[level], listed, words)
-        # The branch has no cover, so its pick is excluded: proofs/search/exclude_tried.py. A level with no
-        # pick left closes the branch above it: proofs/search/exclude_rest.py.
+        # The branch has no cover, so its pick is excluded: theorem search/exclude_tried. A level with no
+        # pick left closes the branch above it: theorem search/exclude_rest.
         while level and _gain_bound(space, level, k - level + 1) < frame[_NEED]:
             level -= 1
             frame = row(space.frames, level)
@@ -202,7 +202,7 @@ def _lower_horizons(space: Workspace, deepest: int, words: int, horizon: int) ->
     """Make the levels down to `deepest` complete for gains of `horizon` or more.
 
     Gains only fall, so a candidate that gains g is among those that gain g or more in the level above:
-    proofs/search/horizon_inherited.py.
+    theorem search/horizon_inherited.
     """
     no_unroll()
     highest = deepest
@@ -236,7 +236,7 @@ def _gain_bound(space: Workspace, level: int, picks: int) -> int:
     """A bound on what `picks` of a level's candidates from NEXT on can cover.
 
     Coverage is submodular: no r picks can add more than their r largest single gains. One that is not listed
-    gains less than the horizon: proofs/search/horizon_largest.py.
+    gains less than the horizon: theorem search/horizon_largest.
     """
     frame, sums = row(space.frames, level), row(space.prefix_sums, level)
     first, horizon = frame[_NEXT], frame[_HORIZON]
@@ -249,7 +249,7 @@ def _gain_bound(space: Workspace, level: int, picks: int) -> int:
 def _is_dominated(space: Workspace, level: int, words: int) -> bool:
     """Whether an earlier candidate covers all that the pick of `level` does.
 
-    That one is excluded, and could stand in for the pick in any cover: proofs/search/exclude_dominated.py.
+    That one is excluded, and could stand in for the pick in any cover: theorem search/exclude_dominated.
     """
     no_unroll()
     covered = row(space.uncovered, 0)  # scratch: level 0 has no use for this row

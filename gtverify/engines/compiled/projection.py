@@ -1,7 +1,7 @@
 """The first step of the compiled search: each other item becomes a pattern over one item's pools.
 
 An item that shares no pool with it may be left out, or kept with an empty pattern, as the item itself may be:
-proofs/search/idle_candidate.py.
+theorem search/idle_candidate.
 """
 
 from gtverify.core.sparse import Ints

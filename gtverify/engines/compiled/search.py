@@ -37,7 +37,7 @@ class CompiledSearch:
 
     def answer(self, items: Positions, k: int, e: int, stop: Stop) -> Answers:
         max_weight = int(self._matrix.weights[items].max())
-        # Each useful pick is another item and covers a pool: proofs/search/few_picks.py. Past the weight,
+        # Each useful pick is another item and covers a pool: theorem search/few_picks. Past the weight,
         # every e is alike.
         k, e = min(k, max_weight, self._matrix.items - 1), min(e, max_weight)
         space = kernel.make_workspace(self._matrix.items, max_weight, k)
@@ -94,7 +94,7 @@ def _search_items(
             return item, 0
         found = kernel.SAFE
         coverable = projection.mark_coverable(matrix.pool_starts, pools, row(space.uncovered, 1)) if k else 0
-        if coverable >= need:  # proofs/search/reach.py
+        if coverable >= need:  # theorem search/uncoverable_pools
             if dense:
                 count = len(matrix.item_starts) - 1
                 projection.project_dense(matrix.bitsets, item, pools, words, space)

@@ -5,9 +5,8 @@ import math
 import numpy as np
 
 from gtverify.core.matrix import Matrix, private_pools
-from gtverify.engines.compiled import simd
+from gtverify.engines.compiled import search, simd
 from gtverify.engines.compiled.bitsets import bitsets_of
-from gtverify.engines.compiled.search import CompiledSearch
 from gtverify.engines.question import Stop
 from tests import naive
 
@@ -20,11 +19,11 @@ def get():
 
 
 def by_lists(matrix, max_nodes=math.inf):
-    return CompiledSearch(matrix, None, max_nodes)
+    return search.CompiledSearch(matrix, None, max_nodes)
 
 
 def by_transposes(matrix, max_nodes=math.inf):
-    return CompiledSearch(matrix, bitsets_of(matrix), max_nodes)
+    return search.CompiledSearch(matrix, bitsets_of(matrix), max_nodes)
 
 
 class _Row:

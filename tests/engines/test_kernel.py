@@ -8,7 +8,7 @@ from itertools import combinations, product
 import numpy as np
 import pytest
 
-from gtverify import Matrix
+from gtverify import InputError, InternalError, Matrix
 from gtverify.engines.compiled import index, kernel, local_search, projection, search
 from gtverify.engines.compiled.simd import LANES, TILE, WORD_BITS
 from gtverify.engines.question import Stop
@@ -268,3 +268,32 @@ def test_a_search_that_is_stopped_starts_no_item():
     matrix, stop = Matrix(np.eye(2)), Stop()
     stop.request()
     assert len(by_lists(matrix).answer(np.arange(2), 1, 0, stop).safe) == 0
+
+
+def test_k_and_e_are_cut_down_to_what_can_matter(monkeypatch):
+    """The workspace grows with k, and compiled code takes no number past 64 bits."""
+    asked, search_items = [], search._search_items
+    monkeypatch.setattr(
+        search, "_search_items", lambda *given: asked.append(given[2:5]) or search_items(*given)
+    )
+    for items in [[0, 1], [0], [1], [2], [3]], [range(5), [0], [1]]:
+        matrix = Matrix.from_items(items)
+        assert ask(by_lists(matrix), matrix, 0, 10**30, 10**30) == "covered"
+    assert asked == [(2, 2, 2**62), (2, 5, 2**62)]
+    assert {type(number) for numbers in asked for number in numbers} == {int}
+    assert type(by_lists(matrix, 3.0)._max_nodes) is int
+
+
+def test_a_matrix_whose_ones_cannot_be_counted_in_a_word_is_refused(monkeypatch):
+    monkeypatch.setattr(search, "WORD_BITS", 3)
+    by_lists(Matrix(np.eye(7)))
+    for ones in 8, 9:
+        with pytest.raises(InputError, match="fewer than 8 ones"):
+            by_lists(Matrix(np.eye(ones)))
+
+
+def test_loading_the_search_tests_it(monkeypatch):
+    search.self_test()
+    monkeypatch.setattr(kernel, "search", lambda *_: kernel.SAFE)
+    with pytest.raises(InternalError, match="self-test"):
+        search.self_test()

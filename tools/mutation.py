@@ -90,12 +90,13 @@ NAMES = {
     "zeros": "ones",
     "int32": "int8",
     "int64": "int8",
-    "rising": "numbers",
+    "rising_numbers": "whole_numbers",
     "k": "e",
     "e": "k",
     "pools": "items",
     "items": "pools",
 }
+CHECKS = {"whole_number", "whole_numbers", "rising_numbers", "int"}  # calls that a mutant may leave out
 
 
 @dataclass(frozen=True)
@@ -149,7 +150,7 @@ def variants(node: ast.AST) -> Iterator[ast.AST]:
             yield changed(node, attr=NAMES[name])
         case ast.Call(func=ast.Name(id="min" | "max"), args=[_, _, *_]):
             yield from node.args
-        case ast.Call(func=ast.Name(id="number" | "numbers" | "rising" | "int"), args=[unchecked, *_]):
+        case ast.Call(func=ast.Name(id=name), args=[unchecked, *_]) if name in CHECKS:
             yield unchecked
         case ast.If() | ast.IfExp():
             yield from (changed(node, test=ast.Constant(value)) for value in (True, False))

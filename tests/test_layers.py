@@ -17,7 +17,6 @@ LAYERS = [
     {"decoding"},
     {"rates"},
     {"designs"},
-    {"report"},
     {"plots", "proofs", "testing"},
     {"cli", "strategies"},
     {"__init__", "__main__"},

@@ -4,15 +4,11 @@ Each result has its own `__str__`. That may return a `Report` or a `Table`, whic
 their parts, so that a notebook can show the same text with real tables.
 """
 
-import inspect
 import reprlib
 from collections.abc import Iterable, Sequence
 from html import escape
 from typing import Any, Generic, Self, TypeVar
 
-from gtverify.core.upward import reporter
-
-_Shown = TypeVar("_Shown")
 _Context = TypeVar("_Context")
 _Entry = TypeVar("_Entry")
 _MAX_ENTRIES_IN_REPR = 8
@@ -23,23 +19,13 @@ class Readable:
 
     __slots__ = ()
 
-    def __init_subclass__(cls, words: str = "", brief: str = "") -> None:
+    def __init_subclass__(cls, brief: str = "") -> None:
         super().__init_subclass__()
 
         def brief_repr(self: object) -> str:
             shown = (f"{name}={_abbreviate(getattr(self, name))}" for name in brief.split())
             return f"<{type(self).__name__} {', '.join(shown)}>"
 
-        def by_name(self: object) -> str:
-            describe, context = reporter(words), _CONTEXTS.get(id(self), (self, ()))[1]
-            try:
-                inspect.signature(describe).bind(self, *context)
-            except TypeError:
-                return repr(self)
-            return describe(self, *context)
-
-        if words:
-            cls.__str__ = by_name  # type: ignore[method-assign]
         if brief:
             cls.__repr__ = brief_repr  # type: ignore[method-assign]
 
@@ -84,15 +70,6 @@ class ReadableList(Readable, list[_Entry]):
         if len(self) > len(shown):
             shown.append(f"... {len(self) - len(shown):,} more")
         return f"[{', '.join(shown)}]"
-
-
-_CONTEXTS: dict[int, tuple[object, tuple[object, ...]]] = {}
-
-
-def with_context(result: _Shown, *context: object) -> _Shown:
-    """For results that still name their printer with `words=`."""
-    _CONTEXTS[id(result)] = result, context
-    return result
 
 
 class _StructuredText(str):

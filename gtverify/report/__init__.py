@@ -1,1 +1,0 @@
-"""Internal: results in words and in the user's labels, for the command line, `str` and assertions."""

@@ -56,19 +56,8 @@ def load(
         (56, 384)
     """
     named = sheet, variable, pool_column, item_column, ignore_column
-    choices = [None if each is None else str(each) for each in named]
-    options = Options(
-        rows,
-        items,
-        labels,
-        choices[0],
-        choices[1],
-        choices[2],
-        choices[3],
-        skip_rows,
-        ignore_source,
-        choices[4],
-    )
+    sheet, variable, pools, samples, ignored = (None if each is None else str(each) for each in named)
+    options = Options(rows, items, labels, sheet, variable, pools, samples, skip_rows, ignore_source, ignored)
     matrix, notes = load_with_notes(path, options)
     # Not `warnings`: an ordinary file with a title must still load where those are errors.
     for note in notes:

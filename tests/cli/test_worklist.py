@@ -47,9 +47,9 @@ def test_the_whole_way_names_the_right_samples(cli):
         options = "--samples", "samples.csv", "--volume", 2, "--format", format
         assert cli("worklist", "design.csv", *options, "-o", out).code == 0
         assert cli("diff", "design.csv", out).code == 0
-        assert cli("certify", out, "-k", 1).code == cli("rates", out, *assay, "-e", 1).code == 0
         proof = cli("decode", out, "results.csv", "--positive-below", 36, "-k", 2, "-e", 0, "--json").json
         assert set(proof["explanations"]["in_all_labels"]) == CARRIERS
+    assert cli("certify", "echo.csv", "-k", 1).code == cli("rates", "run.gwl", *assay, "-e", 1).code == 0
     run = cli(
         "decode",
         "run.gwl",

@@ -44,6 +44,7 @@ def bits(read):
 
 DETAILS = "[DETAILS]\n" + REPORT_HEADER + rows("R,A{item},D,A{pool},25,25,")
 OPENTRONS = "Source Labware,Source Slot,Source Well,Dest Labware,Dest Slot,Dest Well,Volume (in ul)\n"
+NO_PLATES = "Sample,Source Well,Pool,Destination Well,Volume\n" + rows("s{item},A{item},p{pool},B{pool},5")
 BUFFER = "".join(f"A;Trough;;;{pool};;20\nD;D;;;{pool};;20\nW;\n" for pool in (1, 2, 3, 9))
 
 
@@ -72,6 +73,11 @@ BUFFER = "".join(f"A;Trough;;;{pool};;20\nD;D;;;{pool};;20\nW;\n" for pool in (1
         + rows("R,A{item},8,D,A{pool},0"),
         with_column("Step", range(1, 7)),
         with_column("Unnamed: 0", range(6)),
+        ","
+        + HEADER
+        + "\n"
+        + rows("{at},R,A{item},D,A{pool},25", STEPS[:3])
+        + rows("{at},R,A{item},D,A{pool},25", STEPS[3:]),
         with_column("Source Row", "001122"),
         with_column("Liquid Class", ["Serum dry contact", "Serum free"] * 3),
         with_column("Source Plate Barcode,Destination Plate Barcode", ["Unknown,Unknown"] * 6),
@@ -104,13 +110,13 @@ def test_the_wells_give_the_design(reading, text):
         (OPENTRONS + "t,1,A1,p,2,A1,5\nt,1.0,A1,p,2,B1,5", "line 3: '1.0' and '1' may be the same plate"),
         (ECHO + "R,A04,d,A01,25", "line 8: 'd' and 'D' may be the same plate"),
         (with_column("Source Plate Barcode", ["X"] * 5 + [""]), "line 7: 'R' and 'R X' may be the same"),
-        (with_column("Transfer Status", ["", "E17", "", "", "", ""]), "line 3.* a success or a failure"),
-        (with_column("Transfer Status", ["OK"] * 4 + [""] * 2), "line 6.* a success or a failure"),
-        (f"Not made\n{HEADER}\nR,A1,D,A3,25\n\n{ECHO}", "line 2: there is another header at line 5"),
+        (with_column("Transfer Status", ["", "E17", "", "", "", ""]), "line 3.* may report a failure"),
+        (with_column("Transfer Status", ["OK"] * 4 + [""] * 2), "line 6.* may report a failure"),
+        (f"Not made\n{HEADER}\nR,A1,D,A3,25\n\n{ECHO}", "line 5.* starts no other table"),
         (TABLE + "d,R,,P2,D,B1,0", "line 8, column 3: expected a well"),
         (TABLE + "d,,,,,,0", "line 8, column 2: expected a plate"),
         (ECHO + "#R,A01,D,A03,25", "line 8: '#R' and 'R' may be the same plate"),
-        (DETAILS + "R,A1,D,A3,25,25,clot", "line 9, column 6: expected less than was asked for"),
+        (DETAILS + "R,A1,D,A3,25,25,clot", "line 9, column 7: 'clot' may report a failure"),
         (DETAILS + "R,A1,D,A3,25,,", "line 9, column 6: expected a volume"),
         (GWL.replace("W;\nA;R;;;2", "A;R;;;2", 1), "line 6: the tip was not washed"),
         (GWL.replace("W;\nA;R;;;2", "F;\nA;R;;;2", 1), "line 7: the tip was not washed"),
@@ -120,7 +126,13 @@ def test_the_wells_give_the_design(reading, text):
         (GWL + "A;R;;;1;;5\nB;Wash(255,1,1)\nD;D;;;3;;5", "line 21: .* a tip that holds 0"),
         (GWL + "A;R;;;1;;5;;;1\nD;D;;;3;;5;;;2", "line 20: .* a tip that holds 0"),
         (GWL + "A;R;;;1;;7\nD;D;;;3;;5\nD;D;;;2;;5", "line 21: .* a tip that holds 2"),
-        (GWL + "A;R;;;1;T1;5\nW;\nA;R;;;1;T2;5", "line 21, column 6: .* the tube 'T1'"),
+        (GWL + "A;R;;;1;T1;5\nW;\nA;R;;;1;T2;5", "line 21, column 6: another line has 'T1'"),
+        (GWL + "A;R;;Tubes;1;;5\nW;\nA;R;;Deep well;1;;5", "line 21, column 4: .* two labels"),
+        (TABLE + "P1,Old,A1,Q,E,A1,2\nP2,Old,B1,Q,E,A1,2", "line 8: 'P1' is also a pool"),
+        (TABLE.replace("P", "") + "1,Old,A1,9,E,A1,2", "line 8: '1' is also a pool"),
+        (TABLE.replace("P", "").replace("\na", "\n1") + "1,Old,A1,9,E,A1,2", "line 8 puts '1' in 'Old-A1'"),
+        (TABLE + "P2,Old,B1,P1,D,A1,2", "line 8: 'P2' is also a pool"),
+        (with_column("Done", ["ok"] * 5 + [""], NO_PLATES), "line 7, column 6: a blank may report a failure"),
         (GWL + "R;R;;;1;8;D;;;1;96;5;;1;1;0", "line 19: .* --ignore-source R"),
         (GWL + 'B;Dispense(1,"Water",5)', "line 19: .* no record that gtverify can follow.* --skip-rows 19"),
     ],
@@ -174,6 +186,11 @@ def test_two_plates_of_one_name_stay_apart(reading, text, options):
         ("Unnamed: 5", "111222", 5),
         ("Volunteer", "aaabbb", 5),
         ("Tube", "abcdef", 3),
+        ("Check", ["ok"] * 5 + [""], 7),
+        ("Tip Result", ["OK"] * 5 + ["E41"], 7),
+        ("Dispensed", ["FALSE"] * 6, 2),
+        ("Remark", ["", "clot", "", "", "", ""], 3),
+        ("Carrier", ["1.1"] * 3 + ["1.2"] * 3, 5),
         ("Carrier", ["1.5"] * 3 + ["left"] * 3, 5),
     ],
 )
@@ -336,9 +353,10 @@ def test_names_and_wells_must_agree_until_the_user_chooses(reading, tmp_path):
 def test_a_pool_of_pools_with_no_plates_is_not_taken_for_a_sample(reading):
     text = "Sample,Source Well,Pool,Destination Well,Volume\na,A1,P1,H1,5\na,A1,P2,H2,5\nb,A2,P1,H1,5\n"
     assert reading(text).matrix.shape == (2, 2)
-    with pytest.raises(gt.InputError, match="line 5, column 1: 'P1' in H1 is also a pool"):
+    with pytest.raises(gt.InputError, match="line 5: 'P1' is also a pool"):
         reading(text + "P1,H1,P2,H2,2\n")
     for edited, options in [
+        (text.replace("P1", "1").replace("P2", "2") + "1,H1,2,H2,2\n", {}),
         (text + "P1,h01,P2,H2,2\n", {}),
         ((text + "P1,H1,P2,H2,2\n").replace(",H", ",8"), {}),
         (text + "P1,H1,P2,H2,2\n", {"item_column": "Sample"}),

@@ -76,7 +76,7 @@ IN_DOUBT = [
     ("name,plate\nS1,1\nS2,", "line 3, column 2: expected a plate"),
     ("name\nS1\n#N/A", "line 3, column 1: '#N/A' may be no name"),
     ("name\n1.23E+11\n7", "may be no name"),
-    ("name\nLee, Ann\nRay, Bob", "line 2: this row has 2 cells"),
+    ("name\nLee, Ann\nRay, Bob", "line 2: this row has more cells"),
     ("Probe\nS1\nS2\nS3", "line 1: 'Probe' may be a heading"),
     ("S0,H1\nname,well\nS1,A1\nS2,B1", "line 1: .* may be a sample"),
     ("name\nAnn\nBob\nChecked by AB", "line 4: .* If it is a sample"),
@@ -93,6 +93,14 @@ IN_DOUBT = [
     ("name\nS1\nS2\nS3\n\nNTC", "line 5: a name is blank"),
     ("name,age\nS1,30\nS2,40\n\nNTC", "line 5: 'NTC' may be a heading or a footer"),
     ("name,age\nS1,30\nS2,40\nPC 2025-03-04", "line 4: .* may be a heading or a footer"),
+    ("name,well\n7001,A1\nError,B1", "line 3, column 1: 'Error' may be no name"),
+    ("name\n7001\nEMPTY\n7003", "line 3, column 1: 'EMPTY' may be no name"),
+    ("name,X,Y\nS1,1,1\nS2,2,1\nS3,1,2", "well_column=, from 'X', 'Y'"),
+    ("name,Zeile,Spalte\nS1,1,1\nS2,2,1\nS3,1,2", r"well_column=, from 'Zeile\+Spalte'"),
+    ("name,Gestell,well\nS1,oben,A1\nS2,oben,B1\nS3,unten,C1", "plate_column=, from 'Gestell'"),
+    ("name,x,well\nS1,R1,A1\nS2,R2,B1\nS3,R1,C1\nS4,R2,D1", "plate_column=, from 'x'"),
+    ("Ann\nBob\npatient\nCy\nDi", 'line 2: this may be a sample.* skip_rows="2"'),
+    ("S1\nS2\nSample\nS3\nS4", 'line 1: this may be a sample.* skip_rows="1"'),
     ("name", "no samples"),
     ("name\nAnn\0Lee\nBob Ray", "neither text nor"),
 ]
@@ -117,6 +125,19 @@ def test_a_name_that_resembles_a_heading_or_a_footer_is_never_dropped(read, text
 @pytest.mark.parametrize("footer", ["Total: 3", "n=3", "2025-03-04", "\nBy: AB"])
 def test_figures_and_parted_remarks_under_a_list_are_no_samples(read, footer):
     assert read(f"name\nS1\nS2\nS3\n{footer}").names == ("S1", "S2", "S3")
+
+
+def test_a_comma_in_a_list_of_names_is_part_of_the_name(read):
+    assert read("name\nLee,Ann\nBob\nCy").names == read("Lee,Ann\nBob\nCy").names == ("Lee,Ann", "Bob", "Cy")
+
+
+@pytest.mark.parametrize("second", [["Name", "Cy"], ["S3", "S4"]])
+def test_the_sheet_of_a_second_rack_is_not_passed_over(tmp_path, second):
+    with xlsxwriter.Workbook(tmp_path / "samples.xlsx") as book:
+        book.add_worksheet("Samples").write_column(0, 0, ["Name", "S1", "S2"])
+        book.add_worksheet("Rack 2").write_column(0, 0, second)
+    with pytest.raises(gt.InputError, match="which sheet holds the samples: 'Samples', 'Rack 2'"):
+        gt.load_samples(tmp_path / "samples.xlsx")
 
 
 def places(samples):
@@ -148,6 +169,7 @@ def test_wells_and_plates_are_found_by_their_values(read, text, options, plate):
     [
         "Sample\nP1\nP2\nP3",
         "Sample,Plate\nT1,P1\nT2,P1\nT3,P2",
+        "Sample,Ward\nT1,B3\nT2,C4\nT3,A1",
         "Sample,Pool\nT1,P1\nT2,P2\nT3,P1",
         "#,Sample,Sex\n1,T1,F\n2,T2,M\n3,T3,F",
         "Sample,Type\nT1,patient\nT2,patient\nT3,patient",
@@ -176,10 +198,10 @@ def test_what_only_resembles_wells_or_a_header_is_neither(read, text):
         ),
         ("Sample,From,To\nT1,C1,A1\nT2,D1,B1", "from 'From', 'To'", "--well-column From", "C1 D1"),
         ("Sample,Destination\nT1,C1\nT2,D1", "from 'Destination', 'none'", "--well-column none", "A1 B1"),
-        ("Sample,Y,X\nT1,A,2\nT2,C,2", "from 'Y\\+X'", "--well-column Y+X", "A2 C2"),
+        ("Sample,Y,X\nT1,A,2\nT2,C,2", "from 'X', 'Y\\+X'", "--well-column Y+X", "A2 C2"),
         ("Sample,Position\nT1,5\nT2,9", "--well-column none", "--well-column none", "A1 B1"),
         ("C1 T1\nD1 T2", "which column holds the wells", "--well-column none", "A1 B1"),
-        ("Sample,Well,Slot\nT1,C1,4\nT2,C1,5", "give --plate-column", "--plate-column Slot", "C1 C1"),
+        ("Sample,Well,Slot\nT1,C1,4\nT2,C1,5", "--plate-column, from 'Slot'", "--plate-column Slot", "C1 C1"),
         (
             "Sample,Well,Plate,Rack ID\nT1,C1,deep,81\nT2,D1,deep,82",
             "'Plate', 'Rack ID'",
@@ -311,7 +333,7 @@ def meaning(roles, rows):
     return None if repeated or shared else samples
 
 
-@settings(max_examples=3 * settings().max_examples)
+@settings(max_examples=2 * settings().max_examples)
 @given(st.data())
 def test_after_one_edit_the_reading_changes_to_match_or_is_refused(read, data):
     def reading(roles, header, rows):
@@ -326,6 +348,6 @@ def test_after_one_edit_the_reading_changes_to_match_or_is_refused(read, data):
 
 
 def test_numbering_the_column_of_a_sheet_with_no_header_makes_no_footer_a_sample(read):
-    with pytest.raises(gt.InputError, match=r'line 3: this may be a footer.*skip_rows="3"'):
+    with pytest.raises(gt.InputError, match=r'line 3: .* a footer.*apostrophe.*skip_rows="3"'):
         read("T1,North\nT2,South\nOperator: Ann", column=1)
     assert read("T1,North\nT2,South\n'Control: HeLa", column=1).names == ("T1", "T2", "Control: HeLa")

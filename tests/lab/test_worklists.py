@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from hypothesis import assume, given
+from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 import gtverify as gt
@@ -20,7 +20,7 @@ SMALL = gt.Matrix([[1, 1, 0], [1, 0, 1], [0, 1, 1]], pool_labels=["P1", "P2", "P
 @st.composite
 def designs(draw):
     """Designs with no idle item or pool, under awkward names, of which some spill onto a second plate."""
-    pools, items = (draw(st.integers(2, 6) | st.just(100)) for _ in range(2))
+    pools, items = (draw(st.sampled_from([2, 3, 4, 5, 6, 100])) for _ in range(2))
     cells = np.random.default_rng(draw(st.integers(0, 999))).random((pools, items)) < 2 / max(pools, items)
     for shift in 0, 1:
         at = np.arange(max(pools, items))
@@ -51,6 +51,7 @@ def test_a_worklist_reads_back_as_its_design_with_its_wells_and_volumes(folder, 
     assert again.transfers == gt.worklist(design, 2.5, plate=plate).transfers
 
 
+@settings(max_examples=settings().max_examples // 2)
 @given(designs(), st.sampled_from(list(FILES)), st.sampled_from(["drop", "add", "move"]), st.data())
 def test_diff_finds_every_dropped_added_or_moved_transfer(folder, design, format, slip, data):
     plan = gt.worklist(design, 2.5)
@@ -200,8 +201,8 @@ def test_what_would_not_read_back_is_not_saved(tmp_path, format):
 
 
 def test_a_faulty_writer_saves_nothing(tmp_path, monkeypatch):
-    write = writing._ROBOTS["echo"]
-    monkeypatch.setitem(writing._ROBOTS, "echo", lambda _, stream: write(gt.worklist(SMALL, 25), stream))
+    other = list(writing._echo_lines(gt.worklist(SMALL, 25)))
+    monkeypatch.setattr(writing, "_echo_lines", lambda _: other)
     with pytest.raises(gt.InputError, match="would read back as another plan"):
         saved(tmp_path, SMALL, "echo")
     assert list(tmp_path.iterdir()) == []

@@ -5,37 +5,36 @@ sheet is refused, since the places that we would make up in their stead would be
 """
 
 import re
-from dataclasses import dataclass
-from itertools import groupby, product
+from itertools import combinations, groupby, product
 from typing import NamedTuple
 
 from gtverify.core.arguments import option
 from gtverify.core.errors import InputError
 from gtverify.core.orientation import role_of_label, words_of
-from gtverify.formats.cells import is_title, role_of_title, shown, shown_all
+from gtverify.formats.cells import is_title, shown, shown_all
 from gtverify.formats.headers import columns_named, title_of
-from gtverify.formats.options import Options
 from gtverify.formats.table import Frame, Group
 
+# Values.
 _NUMBER = r"0*(2[0-4]|1\d|[1-9])"
 _WELL = rf"([A-P])[\W_]*{_NUMBER}|{_NUMBER}[\W_]*([A-P])"
-_PLACE = re.compile(
-    r"(?P<plates>((source|sample) )?(plate|rack|box)( ?(id|name|no|number|barcode))?)"
-    r"|(?P<wells>((source|sample|tube) )?(well|position|pos)( (id|name|position))?"
-    r"|((well|location) )?(row|col|column)|(\w+ )?row (\w+ )?col(umn)?)"
+# Also the forms that we do not read, such as R1-A3, (A3), Rack1A03 and R1C3.
+_WELL_IN_ANY_FORM = rf"(.*[\W_])?({_WELL})\W?|[a-z]+\d+[A-H]\d\d|R\d+C\d+"
+_PLATE = r"(plate|rack|box)\W?\w*\d"
+
+# Headings, as words in lower case. The first two leave no doubt, and the others are hints.
+_WELLS = (
+    r"((source|sample|tube) )?(well|position|pos)( (id|name|position))?"
+    r"|((well|location) )?(row|col|column)|(\w+ )?row (\w+ )?col(umn)?"
 )
-_SEXES_AND_ANSWERS = {"F", "M", "Y", "N"}
-_WELL_WORDS = {"well", "position", "pos", "slot", "location"}
-_PLATE_WORDS = {"plate", "rack", "box", "tray", "labware", "carrier", "container", "slot"}
-_OTHER_WELLS = re.compile("dest|target|pool|index", re.IGNORECASE)
-
-
-@dataclass(frozen=True)
-class SampleOptions(Options):
-    """The options of `load_samples`. `item_column` is the column of names."""
-
-    well_column: str | None = None
-    plate_column: str | None = None
+_PLATES = r"((source|sample) )?(plate|rack|box)( ?(id|name|no|number|barcode))?"
+_ABOUT_WELLS = r"(?!.*(dest|target|pool|type)).*\b(well|pos|position|location|spot|where|coord\w*|x|y)\b.*"
+_ABOUT_PLATES = r"(?!.*(dest|target|pool|type)).*\b(plate|rack|box|tray|labware|carrier|container|slot)\b.*"
+_ABOUT_SAMPLES = (
+    r"(?!.*\b(well|pos|position|location|plate|rack|box|tray|slot|carrier)\b(?! type))"
+    r".*\b(notes?|comments?|remarks?|type|sex|gender|age|ward|bed|group|date|day|time|status|result|pool"
+    r"|project|study|operator|doctor|priority|blood|volume|vol|conc|concentration)\b.*"
+)
 
 
 class Columns(NamedTuple):
@@ -46,11 +45,66 @@ class Columns(NamedTuple):
     plates: Group
 
 
-def columns_of(frame: Frame, options: SampleOptions) -> Columns:
+class _Candidate:
+    """One column, or several that make one label."""
+
+    def __init__(self, frame: Frame, at: Group) -> None:
+        self.at, self.heading = at, " ".join(map(frame.heading, at)).strip()
+        self.cells = [cell for row in frame.body if (cell := row.label(at))]
+        self.distinct = len(set(self.cells))
+
+    def holds(self, pattern: str) -> bool:
+        """Whether half of the values or more match. A fault in the rest is then refused, not passed over."""
+        matches = list(filter(re.compile(pattern, re.IGNORECASE).fullmatch, self.cells))
+        return 2 * len(matches) >= len(self.cells) > 0
+
+    def is_headed(self, pattern: str) -> bool:
+        return _matches(pattern, self.heading)
+
+
+def columns_of(frame: Frame, names: str | None, wells: str | None, plates: str | None) -> Columns:
     """The columns that the user chose, or else those that the sheet leaves in no doubt."""
-    names = _name_column(frame, options.item_column)
-    wells = _well_columns(frame, options.well_column, names)
-    return Columns(names, wells, _plate_column(frame, options.plate_column, names, wells))
+    every = [_Candidate(frame, (at,)) for at in range(frame.width)]
+
+    def choose(noun: str, choice: str | None, found: list[_Candidate], rivals: list[_Candidate]) -> Group:
+        """The user's `choice`, or else the first of those `found`, provided that it has no `rivals`."""
+        if choice is None and not rivals:
+            return found[0].at if found else ()
+        nothing = [] if noun == "name" else ["none"]
+        if choice in nothing:
+            return ()
+        groups = columns_named(frame.headings, choice or "", frame.table.indent)
+        if len(groups) == 1 and max(groups[0]) < frame.width:
+            return groups[0]
+        cause = (
+            f"there is no column {shown(choice)}" if choice else f"cannot tell which column holds the {noun}s"
+        )
+        titles = [title_of(frame, each.at) for each in (every if choice else found[:1] + rivals)]
+        chooser = option(f"{noun}_column") if nothing else option("column", flag="--sample-column")
+        raise InputError(f"{cause}. Choose with {chooser}, from {shown_all(titles + nothing)}")
+
+    titled = [each for each in every if is_title(each.heading) and not is_place_heading(each.heading)]
+    found = [each for each in titled if role_of_label(each.heading) == "items"]
+    found = found or [each for each in titled if each.heading != "#"] or every
+    name_at = choose("name", names, found, found[1:])
+
+    others = [each for each in every if each.at[0] not in name_at and not each.is_headed(_ABOUT_SAMPLES)]
+    found, doubtful = _find_wells(frame, [each for each in others if each not in titled])
+    # Spaces do not part the cells of a sample sheet, so "A1 T1" would pass for a name.
+    doubtful += [each for each in every if each.holds(rf"({_WELL})\s.+")]
+    well_at = choose("well", wells, found, found[1:] if found else doubtful)
+
+    others = [each for each in others if each.at[0] not in well_at]
+    found = [each for each in others if each.is_headed(_PLATES)] or [
+        each for each in others if each.holds(_PLATE)
+    ]
+    at, count = (found[0].at, found[0].distinct) if found else ((), 1)
+    rivals = [
+        each
+        for each in others
+        if _may_be_plates(each, well_at) and _Candidate(frame, at + each.at).distinct > count
+    ]
+    return Columns(name_at, well_at, choose("plate", plates, found, rivals))
 
 
 def well_in(text: str) -> str | None:
@@ -59,112 +113,44 @@ def well_in(text: str) -> str | None:
     return match and (match[1] or match[4]) + (match[2] or match[3])
 
 
-def place_under(heading: str) -> str | None:
-    """Whether `heading` is one that we know for "plates" or for "wells"."""
-    match = _PLACE.fullmatch(" ".join(words_of(heading)))
-    return match.lastgroup if match and not re.search(r"\d|\+#", heading) else None
+def is_place_heading(heading: str) -> bool:
+    """Whether `heading` is one that we know for wells or for plates. "Rack 2" is none."""
+    return _matches(f"{_WELLS}|{_PLATES}", heading) and not re.search(r"\d", heading)
 
 
-def _name_column(frame: Frame, choice: str | None) -> Group:
-    chooser = option("column", flag="--sample-column")
-    if choice is not None:
-        return _chosen(frame, choice, chooser)
-    titles = {(at,): each for at, each in enumerate(frame.headings) if is_title(each) and each != "#"}
-    titled = [at for at, title in titles.items() if not place_under(title)]
-    found = [at for at in titled if role_of_label(titles[at]) == "items"] or titled or _all(frame)
-    if found[1:]:
-        raise _choose(frame, "cannot tell which column holds the names", chooser, _all(frame))
-    return found[0]
+def _matches(pattern: str, heading: str) -> bool:
+    return bool(re.fullmatch(pattern, " ".join(words_of(heading))))
 
 
-def _well_columns(frame: Frame, choice: str | None, names: Group) -> Group:
-    if choice is not None:
-        return () if choice == "none" else _chosen(frame, choice, option("well_column"))
-    pairs = [row + column for row, column in product(_holding(frame, "[A-P]"), _holding(frame, _NUMBER))]
-    headed = _headed(frame, _all(frame) + pairs, "wells")
-    # Letters and small numbers could be groups and ages. Under some headings, A1 is no well of this sample.
-    unsure = [each for each in pairs if set(_values(frame, each[:1])) - _SEXES_AND_ANSWERS]
-    unsure += _holding(frame, rf"({_WELL})\s.+")
-    # Wells in a form that we do not read, such as (A3), Rack1A03, R1C3 or a number.
-    unread = _holding(frame, rf"\W({_WELL})\W|[a-z]+\d+[A-H]\d\d|R\d+C\d+")
-    unread += [each for each in _holding(frame, r"[a-z]{0,2}\d{1,4}") if _mentions(frame, each, _WELL_WORDS)]
-    unsure += [each for each in unread if each != names]
-    holding, coded = [], _holding(frame, r"P\d+")
-    for each in _holding(frame, rf"(.*[\W_])?({_WELL})"):
-        title, wells = title_of(frame, each), list(map(well_in, _values(frame, each)))
-        other = each in coded or role_of_title(title) or place_under(title) or _OTHER_WELLS.search(title)
-        if each in headed or not (other or each == names):
-            holding.append(each)
-        elif each != names and all(wells) and len(set(wells)) == len(wells):
-            unsure.append(each)
-    found = [each for each in headed if each in holding + pairs] or holding or headed
-    if len({tuple(map(well_in, _values(frame, each))) for each in found}) > 1 or (unsure and not found):
-        cause = "cannot tell which column holds the wells"
-        raise _choose(frame, cause, option("well_column"), found or sorted(set(unsure)), "none")
-    return found[0] if found else ()
+def _find_wells(frame: Frame, columns: list[_Candidate]) -> tuple[list[_Candidate], list[_Candidate]]:
+    """The columns that give the wells, one for each different answer, and those that might."""
+    letters, numbers = ([each for each in columns if each.holds(kind)] for kind in ("[A-P]", _NUMBER))
+    columns = columns + [_Candidate(frame, row.at + column.at) for row, column in product(letters, numbers)]
+    headed = [each for each in columns if each.is_headed(_WELLS)]
+    # P1, P2, ... are pools or plates, and F or M beside a number is a sex.
+    columns = [each for each in columns if not (each.holds(r"P\d+|[FMN]-\d+") or each.is_headed(_PLATES))]
+    hinted = [each for each in columns if each.is_headed(_ABOUT_WELLS)]
+    # A letter and a number could be anything, so a hint is enough only for a single column.
+    likely = [each for each in columns if not each.at[1:] and (each in hinted or not each.heading)]
+    found = [each for each in headed if each.holds(_WELL)] or [each for each in likely if each.holds(_WELL)]
+    doubtful = [
+        each
+        for each in columns
+        if each.holds(_WELL_IN_ANY_FORM) or (each in hinted and each.holds(r"[a-z]{0,2}\d{1,4}"))
+    ]
+    # Two small numbers that tell the samples apart only together are coordinates.
+    for x, y in combinations(numbers, 2):
+        if max(x.distinct, y.distinct) < len(x.cells) == (pair := _Candidate(frame, x.at + y.at)).distinct:
+            doubtful.append(pair)
+    answers = {tuple(map(well_in, each.cells)): each for each in found or headed}
+    return list(answers.values()), doubtful
 
 
-def _plate_column(frame: Frame, choice: str | None, names: Group, wells: Group) -> Group:
-    """The column of plates, if no other with values like those of plates tells more of them apart."""
-    if choice is not None:
-        return () if choice == "none" else _chosen(frame, choice, option("plate_column"))
-    named = _headed(frame, _all(frame), "plates") + _holding(frame, r"(plate|rack|box)\W?\w*\d")
-    plates = next((each for each in named if each[0] not in names + wells), ())
-    barcodes = _holding(frame, r"[a-z_-]+\d{4}[\w-]*|\d{6,}")
-    # A short code could be anything, unless it comes in runs, beside wells that have no plate.
-    short = _holding(frame, r"[a-z_]*\d{1,3}") if wells and not plates else []
-    slots = [each for each in short if _in_runs(_values(frame, each))]
-    slots += [each for each in _all(frame) if wells and _mentions(frame, each, _PLATE_WORDS)]
-    known = len(set(_values(frame, plates))) or 1
-    for other in named + barcodes + slots:
-        count = len(set(_values(frame, plates + other)))
-        if (
-            other[0] not in names + wells
-            and count > known
-            and (other in named or 2 * count <= len(frame.body) + 1)
-        ):
-            cause = "cannot tell which column holds the plates"
-            raise _choose(frame, cause, option("plate_column"), list(filter(None, [plates, other])), "none")
-    return plates
-
-
-def _all(frame: Frame) -> list[Group]:
-    return [(at,) for at in range(frame.width)]
-
-
-def _values(frame: Frame, columns: Group) -> list[str]:
-    """The cells that are not blank."""
-    return [cell for row in frame.body if (cell := row.label(columns))]
-
-
-def _headed(frame: Frame, choices: list[Group], kind: str) -> list[Group]:
-    return [each for each in choices if place_under(title_of(frame, each)) == kind]
-
-
-def _mentions(frame: Frame, columns: Group, words: set[str]) -> bool:
-    """Whether the heading has one of `words` in it, and is not about a type or about where the samples go."""
-    title = title_of(frame, columns)
-    return not (words.isdisjoint(words_of(title)) or re.search("dest|target|pool|type", title, re.IGNORECASE))
-
-
-def _in_runs(cells: list[str]) -> bool:
-    return len(list(groupby(cells))) == len(set(cells))
-
-
-def _holding(frame: Frame, pattern: str) -> list[Group]:
-    """The columns in which half of the values or more match `pattern`."""
-    matches = re.compile(pattern, re.IGNORECASE).fullmatch
-    values = {each: _values(frame, each) for each in _all(frame)}
-    return [each for each, cells in values.items() if 2 * len(list(filter(matches, cells))) >= len(cells) > 0]
-
-
-def _chosen(frame: Frame, choice: str, chooser: str) -> Group:
-    groups = columns_named(frame.headings, choice, frame.table.indent)
-    if len(groups) != 1 or max(groups[0]) >= frame.width:
-        raise _choose(frame, f"there is no column {shown(choice)}", chooser, _all(frame))
-    return groups[0]
-
-
-def _choose(frame: Frame, cause: str, chooser: str, choices: list[Group], *others: str) -> InputError:
-    titles = shown_all([*(title_of(frame, each) for each in choices), *others])
-    return InputError(f"{cause}. Choose with {chooser}, from {titles}")
+def _may_be_plates(column: _Candidate, wells: Group) -> bool:
+    """Beside wells, plates may be any values that repeat, if they are codes or come in runs."""
+    if column.is_headed(_ABOUT_PLATES) or column.holds(_PLATE):
+        return True
+    if not wells or column.holds(r"[FM]|\d+([-/.:])\d+\1\d+.*"):  # a sex, a date or a time
+        return False
+    in_runs = len(list(groupby(column.cells))) == column.distinct
+    return 2 * column.distinct <= len(column.cells) + 1 and (in_runs or column.holds(r".*\d.*"))

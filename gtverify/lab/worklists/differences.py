@@ -1,6 +1,7 @@
 """Whether two designs put the same items in the same pools and, if both are worklists, in the same way."""
 
 import math
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -57,28 +58,24 @@ class Difference(Readable, brief="same"):
         """Each item whose pools differ, then each well and volume. `names` are those of the two designs."""
         if self.same:
             return "SAME  every item is in the same pools in both"
-        lacks, pools_of = [], dict[str, tuple[list[str], list[str]]]()
+        lacks, pools_of = [], defaultdict[str, list[list[str]]](lambda: [[], []])
         for at, side in enumerate([self.only_first, self.only_second]):
             for item, pool in side.transfers:
-                pools_of.setdefault(item, ([], []))[at].append(pool)
+                pools_of[item][at].append(pool)
             for noun, labels in ("item", side.items), ("pool", side.pools):
                 if labels:
                     listed = printable(join_words(labels))
                     lacks.append(f"  Only {names[at]} has the {noun}{'s' if labels[1:] else ''} {listed}.")
         items = [[item, *(", ".join(pools) or "-" for pools in both)] for item, both in pools_of.items()]
-        wells = [[f"{noun} {label}", *both] for noun, label, *both in self.wells]
-        volumes = [[f"{item} into {pool}", f"{a:g} uL", f"{b:g} uL"] for item, pool, a, b in self.volumes]
+        steps = [[f"well of {noun} {label}", *both] for noun, label, *both in self.wells]
+        steps += ([f"{item} into {pool}", f"{a:g} uL", f"{b:g} uL"] for item, pool, a, b in self.volumes)
         transfers = self.only_first.transfers + self.only_second.transfers
-        changes = {"transfer": transfers, "well": wells, "volume": volumes}
+        changes = {"transfer": transfers, "well": self.wells, "volume": self.volumes}
         counts = [format_count(len(found), noun) for noun, found in changes.items() if found]
         parts = [f"DIFFERENT  in {join_words(counts) or '0 transfers'}", "\n".join(lacks)]
-        for subject, preposition, rows in (
-            ("item", "pools only in", items),
-            ("well of", "in", wells),
-            ("volume of", "in", volumes),
-        ):
+        for subject, preposition, rows in ("item", "pools only in", items), ("", "in", steps):
             if rows:
-                header = [subject, *(f"{preposition} {name}" for name in names)]
+                header = [subject, f"{preposition} {names[0]}", f"{preposition} {names[1]}"]
                 parts.append(Table([header, *(list(map(printable, row)) for row in rows[:_MAX_ROWS_SHOWN])]))
             if rows[_MAX_ROWS_SHOWN:]:
                 parts.append(f"  and {len(rows) - _MAX_ROWS_SHOWN:,} more")

@@ -1,13 +1,12 @@
 """Giving every sample and every pool of a design a well."""
 
 import math
-import os
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
+from itertools import compress
 from numbers import Real
 
 import numpy as np
-from numpy.typing import NDArray
 
 from gtverify.core.arguments import option
 from gtverify.core.errors import InputError
@@ -58,11 +57,11 @@ def worklist(
     """
     design, volume = as_matrix(matrix), _microlitres("volume", volume)
     check_size("the worklist", len(design.by_item.values), MAX_TRANSFERS, "transfers")
-    if len(untested := np.flatnonzero(design.weights == 0)):
-        names = shown_all(design.item_labels[item] for item in untested.tolist())
-        raise InputError(f"no pool holds {names}, so a worklist would leave that untested")
-    sheet = load_samples(samples) if isinstance(samples, str | os.PathLike) else samples
-    sheet = sheet or Samples(tuple(design.item_labels))
+    if untested := list(compress(design.item_labels, design.weights == 0)):
+        raise InputError(f"no pool holds {shown_all(untested)}, so a worklist would leave that untested")
+    if samples is None:
+        samples = Samples(tuple(design.item_labels))
+    sheet = samples if isinstance(samples, Samples) else load_samples(samples)
     design = _with_names_of(design, sheet)
     plate = _checked_size("plate", plate, SHAPES)
     size = _checked_size(
@@ -70,17 +69,27 @@ def worklist(
     )
     places = dict(zip(sheet.names, _sources(sheet, size), strict=True))
     sources, destinations = [places[name] for name in design.item_labels], _destinations(design, plate)
-    if both := {place.plate for place in sources} & {place.plate for place in destinations}:
+    sizes = {place.plate: size for place in sources}
+    if both := sizes.keys() & {place.plate for place in destinations}:
         raise InputError(
             f"the sample sheet has a plate {shown(min(both))}, which is the name of a plate of pools"
         )
-    sizes = {place.plate: size for place in sources} | {place.plate: plate for place in destinations}
+    sizes |= {place.plate: plate for place in destinations}
     volumes = np.full(len(design.by_item.values), volume)
     plan = Worklist._extending(
         design, sources=sources, destinations=destinations, _volumes=volumes, _sizes=sizes
     )
-    _check_limit("well_capacity", well_capacity, plan.filled, "pool {} would hold", plan.pool_labels, volume)
-    _check_limit("sample_volume", sample_volume, plan.drawn, "sample {} would give", plan.item_labels, volume)
+    for name, limit, totals, labels, noun, verb in (
+        ("well_capacity", well_capacity, plan.filled, plan.pool_labels, "pool", "hold"),
+        ("sample_volume", sample_volume, plan.drawn, plan.item_labels, "sample", "give"),
+    ):
+        if limit is not None and totals.max() > _microlitres(name, limit):
+            label = shown(labels[int(totals.argmax())])
+            fitting = math.floor(round(100 * volume * limit / totals.max(), 6)) / 100
+            raise InputError(
+                f"{noun} {label} would {verb} {totals.max():g} uL, which is past the {limit:g} uL of "
+                f"{option(name)}. It fits with {option('volume', fitting)}"
+            )
     return plan
 
 
@@ -153,19 +162,3 @@ def _sources(sheet: Samples, size: int) -> list[Place]:
             )
         used[plate] += 1
     return list(owners)
-
-
-def _check_limit(
-    name: str,
-    limit: float | None,
-    totals: NDArray[np.float64],
-    who: str,
-    labels: Sequence[str],
-    volume: float,
-) -> None:
-    if limit is not None and totals.max() > _microlitres(name, limit):
-        most = math.floor(round(100 * volume * limit / totals.max(), 6)) / 100
-        raise InputError(
-            f"{who.format(shown(labels[int(totals.argmax())]))} {totals.max():g} uL, which is past "
-            f"the {limit:g} uL of {option(name)}. It fits with {option('volume', most)}"
-        )

@@ -63,37 +63,31 @@ class Worklist(Matrix, brief="pools items"):
     @property
     def drawn(self) -> NDArray[np.float64]:
         """The microlitres taken from each sample."""
-        return self._totals(self.by_item.owners(), self.items)
+        # Rounded to a picolitre, so that three times 0.1 is no more than 0.3.
+        return np.bincount(self.by_item.owners(), self._volumes, self.items).astype(float).round(6)
 
     @property
     def filled(self) -> NDArray[np.float64]:
         """The microlitres put in each pool."""
-        return self._totals(self.by_item.values, self.pools)
-
-    def _totals(self, owners: NDArray[np.int32], count: int) -> NDArray[np.float64]:
-        # Rounded to a picolitre, so that three times 0.1 is no more than 0.3.
-        return np.bincount(owners, self._volumes, count).astype(np.float64).round(6)
+        return np.bincount(self.by_item.values, self._volumes, self.pools).astype(float).round(6)
 
     def __str__(self) -> str:
-        rows = [
-            [
-                "Samples",
-                self._describe_plates(self.sources),
-                f"{_format_volumes(self.drawn)} drawn from each",
-            ],
-            [
-                "Pools",
-                self._describe_plates(self.destinations),
-                f"{_format_volumes(self.filled)} put in each",
-            ],
-        ]
+        rows = []
+        for title, places, volumes, words in (
+            ("Samples", self.sources, self.drawn, "drawn from each"),
+            ("Pools", self.destinations, self.filled, "put in each"),
+        ):
+            plates = list(dict.fromkeys(printable(place.plate) for place in places))
+            size = f" ({self._sizes[places[0].plate]} wells)" if self._sizes else ""
+            rows.append(
+                [
+                    title,
+                    f"{len(places):,} on {join_words(plates, 4)}{size}",
+                    f"{_format_volumes(volumes)} {words}",
+                ]
+            )
         headline = f"{format_count(len(self._volumes), 'transfer')} of {_format_volumes(self._volumes)}"
         return Report([headline, Table(rows, headed=False)])
-
-    def _describe_plates(self, places: Sequence[Place]) -> str:
-        plates = dict.fromkeys(printable(place.plate) for place in places)
-        size = self._sizes.get(places[0].plate)
-        return f"{len(places):,} on {join_words(list(plates), 4)}" + (f" ({size} wells)" if size else "")
 
 
 def _format_volumes(volumes: NDArray[np.float64]) -> str:

@@ -2,10 +2,11 @@
 
 import io
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable, Iterator
 from decimal import Decimal
+from itertools import compress
 from pathlib import Path
-from typing import IO, Literal
+from typing import Literal
 
 from gtverify.core.arguments import one_of, option
 from gtverify.core.errors import InputError
@@ -25,21 +26,10 @@ _SUFFIXES: dict[WorklistFormat, tuple[str, ...]] = {
     "echo": (".csv",),
     "tecan": (".gwl",),
 }
-_ECHO_HEADER = (
-    "Source Plate Name,Source Well,Destination Plate Name,Destination Well,Transfer Volume,"
-    "Sample Name,Destination Sample Name"
-)
-# What each format cannot hold, and why. Neither has a way to escape anything.
-_UNFIT = r"^$|^[ ']| $"
-_ECHO_NAME = (
-    _UNFIT + r'|[^ -~]|[,"]|(^|;)[=+@-]',
-    "only ASCII, with no comma or quote, and nothing like a formula",
-)
-_TECAN_NAME = _UNFIT + r"|[^ -~\xa1-\xff]|;", "only Latin-1, with no semicolon"
-_TECAN_PLATE = (
-    _TECAN_NAME[0] + r"|: |.{33}",
-    "up to 32 characters of Latin-1 for a plate, with no semicolon or colon",
-)
+
+# The names that each format cannot hold. Neither has a way to escape anything.
+_UNFIT_FOR_ECHO = r"""^$|^[ ']| $|[^ -~]|[,"]|(^|;)[=+@-]"""
+_UNFIT_FOR_TECAN = r"^$|^[ ']| $|[^ -~\xa1-\xff]|;"
 
 
 def save_worklist(plan: Worklist, path: PathLike, *, format: WorklistFormat | None = None) -> list[str]:
@@ -62,18 +52,19 @@ def save_worklist(plan: Worklist, path: PathLike, *, format: WorklistFormat | No
     """
     if not isinstance(plan, Worklist):
         raise InputError("a design has no wells yet: pass it through gtverify.worklist first")
-    format, content = checked_format(path, format), io.BytesIO()
+    format, suffix, stream = checked_format(path, format), Path(path).suffix.lower(), io.BytesIO()
     try:
         if format == "table":
-            write_report([Transfer._fields, *plan.transfers], content, Path(path).suffix.lower())
+            write_report([Transfer._fields, *plan.transfers], stream, suffix)
         else:
-            _ROBOTS[format](plan, content)
-        _check_reads_back(plan, content.getvalue(), Path(path).suffix.lower())
+            lines = _echo_lines(plan) if format == "echo" else _tecan_lines(plan)
+            stream.write("".join(f"{line}\r\n" for line in lines).encode("latin-1"))
+        _check_reads_back(plan, stream.getvalue(), suffix)
     except InputError as error:
         raise InputError(f"cannot write {path}: {error}") from error
-    with atomic_write(path) as stream:
-        stream.write(content.getbuffer())
-    empty = [label for label, size in zip(plan.pool_labels, plan.pool_sizes, strict=True) if not size]
+    with atomic_write(path) as file:
+        file.write(stream.getvalue())
+    empty = list(compress(plan.pool_labels, plan.pool_sizes == 0))
     lost = f"No transfer goes to {shown_all(empty)}, so the file does not show that pool."
     return [lost] if empty and format != "tecan" else []
 
@@ -99,41 +90,41 @@ def _check_reads_back(plan: Worklist, content: bytes, suffix: str) -> None:
         raise InputError(f"it would read back as another plan\n{found}")
 
 
-def _echo(plan: Worklist, stream: IO[bytes]) -> None:
+def _echo_lines(plan: Worklist) -> Iterator[str]:
     """Volumes are in nanolitres, and an Echo moves whole droplets."""
     plates = [place.plate for place in (*plan.sources, *plan.destinations)]
-    _check_names([*plan.item_labels, *plan.pool_labels, *plates], *_ECHO_NAME)
-    lines = [_ECHO_HEADER]
+    rule = "only ASCII, with no comma or quote, and nothing like a formula"
+    _check_names([*plan.item_labels, *plan.pool_labels, *plates], _UNFIT_FOR_ECHO, rule)
+    yield (
+        "Source Plate Name,Source Well,Destination Plate Name,Destination Well,Transfer Volume,"
+        "Sample Name,Destination Sample Name"
+    )
     for sample, source_plate, source_well, pool, plate, well, volume in plan.transfers:
-        nanolitres = (1000 * _in_steps(volume, "0.0025", "an Echo moves droplets of 2.5 nL")).normalize()
-        lines.append(",".join([source_plate, source_well, plate, well, f"{nanolitres:f}", sample, pool]))
-    stream.write("".join(f"{line}\r\n" for line in lines).encode("ascii"))
+        nanolitres = 1000 * _in_steps(volume, "0.0025", "an Echo moves droplets of 2.5 nL")
+        yield f"{source_plate},{source_well},{plate},{well},{nanolitres.normalize():f},{sample},{pool}"
 
 
-def _tecan(plan: Worklist, stream: IO[bytes]) -> None:
+def _tecan_lines(plan: Worklist) -> Iterator[str]:
     """Aspirate, dispense, and wash or change the tip. A well is a number, so comments give the names."""
     if not (sizes := plan._sizes):
         raise InputError("the sizes of the plates are not known. Make the plan again with gtverify.worklist")
-    _check_names([*plan.item_labels, *plan.pool_labels], *_TECAN_NAME)
-    _check_names(sizes, *_TECAN_PLATE)
-    lines = [f"C;plate of {size} wells: {plate}" for plate, size in sizes.items()]
-    for noun, labels, wells in (
+    _check_names(
+        [*plan.item_labels, *plan.pool_labels, *sizes], _UNFIT_FOR_TECAN, "only Latin-1, with no semicolon"
+    )
+    _check_names(sizes, ": |.{33}", "up to 32 characters for a plate, with no colon")
+    for plate, size in sizes.items():
+        yield f"C;plate of {size} wells: {plate}"
+    for noun, labels, places in (
         ("sample", plan.item_labels, plan.sources),
         ("pool", plan.pool_labels, plan.destinations),
     ):
-        lines += (
-            f"C;{noun} in {each.well} of {each.plate}: {label}"
-            for label, each in zip(labels, wells, strict=True)
-        )
+        for label, (plate, well) in zip(labels, places, strict=True):
+            yield f"C;{noun} in {well} of {plate}: {label}"
     for _, source_plate, source_well, _, plate, well, volume in plan.transfers:
         amount = _in_steps(volume, "0.01", "a gwl file holds volumes to 0.01 uL")
         for record, rack, place in ("A", source_plate, source_well), ("D", plate, well):
-            lines.append(f"{record};{rack};;;{wells_of(sizes[rack]).index(place) + 1};;{amount:.2f};;;;")
-        lines.append("W;")
-    stream.write("".join(f"{line}\r\n" for line in lines).encode("latin-1"))
-
-
-_ROBOTS: dict[str, Callable[[Worklist, IO[bytes]], None]] = {"echo": _echo, "tecan": _tecan}
+            yield f"{record};{rack};;;{wells_of(sizes[rack]).index(place) + 1};;{amount:.2f};;;;"
+        yield "W;"
 
 
 def _check_names(names: Iterable[str], unfit: str, rule: str) -> None:

@@ -7,6 +7,7 @@ from typing import Annotated, Any
 import typer
 
 from gtverify import __version__
+from gtverify.cli.options import expand_groups, flag
 from gtverify.cli.output import Exit, describe_failure, emit, note
 from gtverify.core.arguments import on_command_line
 
@@ -58,7 +59,7 @@ def _build_parser(only: str) -> Any:
     app.callback()(_overview)
     for name in [only] if only else COMMANDS:
         command = import_module(f"gtverify.cli.{name}").command
-        app.command(name, short_help=command.__doc__.partition("\n")[0])(command)
+        app.command(name, short_help=command.__doc__.partition("\n")[0])(expand_groups(command))
     return typer.main.get_command(app)
 
 
@@ -70,7 +71,7 @@ def _show_version(asked: bool) -> None:
 
 def _overview(
     version: Annotated[
-        bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version.")
+        bool, flag("--version", "Show the version.", callback=_show_version, is_eager=True)
     ] = False,
 ) -> None:
     """Design, certify and decode group tests.

@@ -5,7 +5,7 @@ from typing import Annotated
 from gtverify.cli import options
 from gtverify.cli.options import flag
 from gtverify.cli.output import EXIT_OF, Exit, label_positions
-from gtverify.cli.reading import Reader, reads_matrix
+from gtverify.cli.reading import Reader
 from gtverify.core.budget import Deadline
 from gtverify.core.matrix import Matrix
 from gtverify.core.progress import progress_bar
@@ -13,17 +13,17 @@ from gtverify.verify.ambiguity import AttackEngine
 from gtverify.verify.attack import Attack, attack
 
 
-@reads_matrix
 def command(
     file: options.File,
     k: options.K,
-    read: Reader,
     e: options.E = 0,
     any_decoder: Annotated[
         bool, flag("--any-decoder", "Look for two sets of positives that give the same outcome.")
     ] = False,
     engine: Annotated[AttackEngine, flag("--engine", "auto tries cheap arguments first.")] = "auto",
     time_limit: options.TimeLimit = None,
+    *,
+    read: Reader,
 ) -> Exit:
     """Find positives and flips that fool the distance decoder, or every decoder.
 

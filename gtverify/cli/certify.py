@@ -5,8 +5,6 @@ import time
 from pathlib import Path
 from typing import Annotated
 
-import typer
-
 from gtverify.cli import options
 from gtverify.cli.batch import FileAnswer, conclude, save_junit_report
 from gtverify.cli.options import flag
@@ -21,7 +19,7 @@ from gtverify.cli.output import (
     saved_axes,
     say,
 )
-from gtverify.cli.reading import Reader, reads_matrix
+from gtverify.cli.reading import Reader
 from gtverify.core.arguments import quoted, seconds, whole_number
 from gtverify.core.budget import Deadline
 from gtverify.core.display import Report
@@ -35,13 +33,9 @@ from gtverify.verify.certify import certify
 from gtverify.verify.counterexamples import collect_counterexamples, describe_counterexamples
 
 
-@reads_matrix
 def command(
-    files: Annotated[
-        list[str], typer.Argument(metavar="FILE", help="One or more designs, or - for standard input.")
-    ],
+    files: Annotated[list[str], options.argument("FILE", "One or more designs, or - for standard input.")],
     k: options.K,
-    read: Reader,
     e: options.E = 0,
     list_all: Annotated[bool, flag("--all", "Give a counterexample for every item that has one.")] = False,
     engine: options.Engine = "auto",
@@ -61,6 +55,8 @@ def command(
     junit: Annotated[
         Path | None, flag("--junit OUT", "Save a JUnit XML report, with one test per file.")
     ] = None,
+    *,
+    read: Reader,
 ) -> Exit:
     """Prove that a design is (k, e)-disjunct, or refute it.
 
@@ -118,7 +114,9 @@ def command(
                 plot_result(matrix, result, ax=ax)
             remarks.append(describe_picture(plot))
         if len(files) == 1:
-            remarks += _next_steps(result, quoted(printable(file)) + read.flags, checkpoint)
+            remarks += _next_steps(
+                result, quoted(printable(file)) + options.spell_flags(read.options), checkpoint
+            )
         text = Report([f"{design.heading}\n{result}", listing, "\n".join(remarks)])
         if not read.json:
             say(text if len(files) == 1 else text + "\n")

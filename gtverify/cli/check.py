@@ -4,23 +4,19 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Annotated, Literal
 
-import typer
-
 from gtverify import checker
-from gtverify.cli.options import File, flag
+from gtverify.cli.options import File, argument, flag
 from gtverify.cli.output import Exit
-from gtverify.cli.reading import Reader, reads_matrix
+from gtverify.cli.reading import Reader
 from gtverify.core.errors import InputError
 from gtverify.evidence.certificates import check
 
 
-@reads_matrix
 def command(
-    read: Reader,
     file: File,
     certificate: Annotated[
         Path | None,
-        typer.Argument(metavar="[CERTIFICATE]", help="As written by --certificate.", readable=False),
+        argument("[CERTIFICATE]", "As written by --certificate.", readable=False),
     ] = None,
     k: Annotated[int | None, flag("-k K", "Accept only a certificate for K.")] = None,
     e: Annotated[int | None, flag("-e E", "Accept only a certificate for E.")] = None,
@@ -30,6 +26,8 @@ def command(
     verified: Annotated[
         bool, flag("--verified", "Use the checker that is verified in Lean. It needs Lean.")
     ] = False,
+    *,
+    read: Reader,
 ) -> Exit:
     """Replay a certificate with the independent checker.
 

@@ -3,12 +3,10 @@
 from pathlib import Path
 from typing import Annotated
 
-import typer
-
 from gtverify.cli import options
 from gtverify.cli.options import flag
 from gtverify.cli.output import Exit
-from gtverify.cli.reading import Reader, reads_matrix
+from gtverify.cli.reading import Reader
 from gtverify.core.files import check_writable
 from gtverify.formats.parsers.own_formats import Layout
 from gtverify.formats.write import check_target, save
@@ -23,19 +21,18 @@ LayoutOption = Annotated[
 ]
 
 
-@reads_matrix
 def command(
     file: options.File,
     out: Annotated[
         Path,
-        typer.Argument(
-            metavar="OUT",
-            help="Its suffix is the format: csv, tsv, txt, xlsx, ods, json, gtv, npz, mat, mtx, npy or "
-            "alist.",
+        options.argument(
+            "OUT",
+            "Its suffix is the format: csv, tsv, txt, xlsx, ods, json, gtv, npz, mat, mtx, npy or alist.",
         ),
     ],
-    read: Reader,
     layout: LayoutOption = None,
+    *,
+    read: Reader,
 ) -> Exit:
     """Write a design in another format or layout."""
     check_target(out, layout)

@@ -7,10 +7,10 @@ from typing import Annotated, Any
 import numpy as np
 
 from gtverify.cli import options
-from gtverify.cli import results as sheet
 from gtverify.cli.options import flag
 from gtverify.cli.output import Exit, check_outputs, emit, label_positions, note, say
-from gtverify.cli.reading import Reader, reads_matrix
+from gtverify.cli.reading import Reader
+from gtverify.cli.results import ResultOptions, describe_results
 from gtverify.core.budget import Deadline
 from gtverify.core.errors import InputError
 from gtverify.core.model import DecoderName
@@ -20,14 +20,15 @@ from gtverify.decoding.diagnosis import diagnose
 from gtverify.decoding.explanations import EngineName, Explanations
 from gtverify.decoding.run import nonzero
 from gtverify.formats.write import check_report, save_report
-from gtverify.lab.results.loading import listed_outcome, load_outcome
+from gtverify.lab.results.loading import listed_outcome
 
 
-@reads_matrix
 def command(
     file: options.File,
-    read: Reader,
-    outcome: sheet.File = None,
+    outcome: Annotated[
+        str | None, options.argument("[OUTCOME]", "The results of the pools, or - for standard input.")
+    ] = None,
+    *,
     k: Annotated[int | None, flag("-k K", "The most positive items.")] = None,
     e: Annotated[int | None, flag("-e E", "The most pools that one positive may fail to show in.")] = None,
     p: options.P = None,
@@ -39,20 +40,18 @@ def command(
     specificity: options.Specificity = None,
     decoder: Annotated[DecoderName, flag("--decoder", "likely gives the likeliest set, by -p.")] = "distance",
     engine: Annotated[EngineName, flag("--engine", "What seeks the explanations. auto is search.")] = "auto",
-    positive: sheet.Positive = None,
-    positive_below: sheet.Below = None,
-    positive_above: sheet.Above = None,
-    failed: sheet.Failed = None,
-    ignore: sheet.Ignore = None,
-    where: sheet.Where = None,
-    blank_negative: sheet.Blank = False,
-    result_sheet: sheet.Sheet = None,
-    label_column: sheet.Labels = None,
-    result_column: sheet.Values = None,
+    positive: Annotated[
+        list[str] | None, flag("--positive LABEL,...", "In place of OUTCOME: the positive pools, or none.")
+    ] = None,
+    failed: Annotated[
+        list[str] | None, flag("--failed LABEL,...", "Pools whose test failed, to leave out.")
+    ] = None,
+    result_options: ResultOptions,
     out: Annotated[
         Path | None, flag("-o --output OUT", "Save each item's call, as csv, tsv or xlsx.")
     ] = None,
     time_limit: options.TimeLimit = None,
+    read: Reader,
 ) -> Exit:
     """Name the positive items and what to retest, and say how much of that is proved.
 
@@ -64,8 +63,7 @@ def command(
         raise InputError("give either a file of results, or the positive pools with --positive LABEL,...")
     if file == outcome == "-":
         raise InputError("the design and the results cannot both come from standard input")
-    about_a_file = (positive_below, positive_above, ignore, where, result_sheet, label_column, result_column)
-    if positive is not None and (blank_negative or any(each is not None for each in about_a_file)):
+    if positive is not None and result_options != ResultOptions():
         raise InputError("--positive lists the positive pools, so the options that read a file do not apply")
     if out:
         check_report(out)
@@ -76,19 +74,7 @@ def command(
     if outcome is None:
         results = listed_outcome(matrix, positive or (), failed or ())
     else:
-        results = load_outcome(
-            outcome,
-            matrix,
-            positive_below=positive_below,
-            positive_above=positive_above,
-            failed=failed or (),
-            blank_negative=blank_negative,
-            sheet=result_sheet,
-            label_column=label_column,
-            result_column=result_column,
-            where=sheet.conditions_of(where or ()),
-            ignore=ignore or (),
-        )
+        results = result_options.load(outcome, matrix, failed or ())
     with progress_bar() as progress:
         found = diagnose(
             matrix,
@@ -115,7 +101,7 @@ def command(
                 note(remark)
         emit({"k": k, "e": e, "output": out and str(out)} | _to_json(found) | {"notes": results.notes})
     else:
-        say(f"{design.heading}\n{sheet.heading(matrix, results, outcome)}\n")
+        say(f"{design.heading}\n{describe_results(matrix, results, outcome)}\n")
         say(describe_diagnosis(found, out))
         if out:
             say(f"\nWrote {out}.")

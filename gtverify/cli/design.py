@@ -6,12 +6,13 @@ from pathlib import Path
 from typing import Annotated, Any, Literal, NamedTuple
 
 from gtverify import designs
-from gtverify.cli import options, samples
+from gtverify.cli import options
 from gtverify.cli.certify import save_certificate
 from gtverify.cli.convert import LayoutOption
 from gtverify.cli.design_output import save_design, suggest_commands, suggest_file
 from gtverify.cli.options import flag
 from gtverify.cli.output import Exit, check_outputs, emit, note, say
+from gtverify.cli.samples import SampleOptions
 from gtverify.core.arguments import option
 from gtverify.core.budget import Deadline
 from gtverify.core.display import Report
@@ -56,12 +57,7 @@ def command(
     pools: Annotated[
         int | None, flag("--pools M", "In place of -n: as many items as M pools can take.")
     ] = None,
-    sample_file: samples.File = None,
-    sample_column: samples.Column = None,
-    sample_sheet: samples.Sheet = None,
-    well_column: samples.WellColumn = None,
-    plate_column: samples.PlateColumn = None,
-    sample_skip_rows: samples.SkipRows = None,
+    sample_options: SampleOptions,
     k: Annotated[int | None, flag("-k K", "The most positive items.")] = None,
     prevalence: Annotated[
         float | None,
@@ -132,7 +128,7 @@ def command(
     report. Exit 3 means that time ran out before the design was proved or measured, or that a time limit
     that you gave cut short the search or the certificate.
     """
-    if [n, pools, sample_file].count(None) != 2:
+    if [n, pools, sample_options.samples].count(None) != 2:
         raise InputError(
             "give either -n, the number of items; or --samples, their names; or --pools, the pools to fill"
         )
@@ -149,10 +145,9 @@ def command(
         request | _drop_defaults(pools=pools, certificate=certificate, decoder=decoder),
     )
     request |= {"max_pool_size": max_pool_size, "max_pools_per_item": max_pools_per_item, "seed": seed}
-    sample_options = sample_file, sample_column, sample_sheet, well_column, plate_column, sample_skip_rows
-    if sheet := samples.read_samples(*sample_options, json=json):
+    if sheet := sample_options.load(json):
         n = len(sheet.names)
-    check_outputs(out, certificate, inputs=[sample_file])
+    check_outputs(out, certificate, inputs=[sample_options.samples])
     if out:
         check_target(out, layout)
     elif layout:
@@ -204,7 +199,7 @@ def command(
         remarks.append(remark)
         timed_out |= not written_certificate and deadline.passed
     if sheet:
-        worklist_flags = f"{samples.flags(*sample_options)} --volume 10 -o worklist.csv".lstrip()
+        worklist_flags = f"{options.spell_flags(vars(sample_options))} --volume 10 -o worklist.csv".lstrip()
         flags_by_command = {"worklist": worklist_flags} | flags_by_command
     file = out or suggest_file(design)
     commands = suggest_commands(design, flags_by_command, file, written_certificate)

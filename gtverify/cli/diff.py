@@ -3,19 +3,19 @@
 from dataclasses import asdict
 from typing import Annotated
 
-import typer
-
+from gtverify.cli.options import argument
 from gtverify.cli.output import Exit, emit, say
-from gtverify.cli.reading import Reader, reads_matrix
+from gtverify.cli.reading import Reader
 from gtverify.core.errors import InputError
 from gtverify.lab.worklists.differences import diff
 
-_First = Annotated[str, typer.Argument(metavar="A", help="A design, such as the one that was certified.")]
-_Second = Annotated[str, typer.Argument(metavar="B", help="Another, such as the worklist that was run.")]
 
-
-@reads_matrix
-def command(first: _First, second: _Second, read: Reader) -> Exit:
+def command(
+    first: Annotated[str, argument("A", "A design, such as the one that was certified.")],
+    second: Annotated[str, argument("B", "Another, such as the worklist that was run.")],
+    *,
+    read: Reader,
+) -> Exit:
     """Say whether two files hold the same design, and name each transfer that differs.
 
     Pools and items are matched by label, in any order. If both files are worklists, wells and volumes are

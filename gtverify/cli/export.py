@@ -6,17 +6,15 @@ from typing import Annotated
 from gtverify.cli import options
 from gtverify.cli.options import flag
 from gtverify.cli.output import Exit, note
-from gtverify.cli.reading import Reader, reads_matrix
+from gtverify.cli.reading import Reader
 from gtverify.core.files import check_writable
 from gtverify.evidence.export import export
 
 
-@reads_matrix
 def command(
     file: options.File,
     k: options.K,
     output: Annotated[Path, flag("-o OUT", "The file to write, ending in .smt2, .opb or .cnf.")],
-    read: Reader,
     e: options.E = 0,
     compact: Annotated[
         bool, flag("--compact", "Write the bare definition: far smaller, and far harder to solve.")
@@ -24,6 +22,8 @@ def command(
     proof_header: Annotated[
         bool, flag("--proof-header", "Give OPB the #equal= and intsize= that proof-logging solvers need.")
     ] = False,
+    *,
+    read: Reader,
 ) -> Exit:
     """Write the question for another solver, as SMT-LIB 2, OPB or DIMACS.
 

@@ -1,9 +1,19 @@
-"""Options that mean the same in every command."""
+"""How commands declare options, and the options that mean the same in every command.
 
+Options that several commands share and use together are the fields of a dataclass, called an option group.
+A command takes the whole group as one keyword-only parameter.
+"""
+
+import functools
+from collections.abc import Callable, Mapping
+from dataclasses import is_dataclass
+from inspect import Signature, signature
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
 import typer
+
+from gtverify.core.arguments import option
 
 
 def flag(usage: str, help: str, **settings: Any) -> Any:
@@ -11,6 +21,38 @@ def flag(usage: str, help: str, **settings: Any) -> Any:
     names = usage.split()
     metavar = None if names[-1].startswith("-") else names.pop()
     return typer.Option(*names, metavar=metavar, help=help, **settings)
+
+
+def argument(name: str, help: str, **settings: Any) -> Any:
+    """Declare a positional argument by its entry in --help."""
+    return typer.Argument(metavar=name, help=help, **settings)
+
+
+def expand_groups(command: Callable[..., int]) -> Callable[..., int]:
+    """`command` with a parameter for each field of its option groups, since Typer reads only signatures."""
+    groups: dict[str, Any] = {}
+    parameters = []
+    for name, parameter in signature(command).parameters.items():
+        if is_dataclass(parameter.annotation):
+            groups[name] = parameter.annotation
+            for field in signature(groups[name]).parameters.values():
+                parameters.append(field.replace(name=f"{name}_{field.name}"))
+        else:
+            parameters.append(parameter)
+
+    @functools.wraps(command)
+    def expanded(**given: Any) -> int:
+        for name, group in groups.items():
+            given[name] = group(**{field: given.pop(f"{name}_{field}") for field in group.__annotations__})
+        return command(**given)
+
+    vars(expanded)["__signature__"] = Signature(parameters)
+    return expanded
+
+
+def spell_flags(values: Mapping[str, object]) -> str:
+    """The options that have a value, each after a space, for a command that we suggest."""
+    return "".join(f" {option(name, value)}" for name, value in values.items() if value is not None)
 
 
 def chance(text: str) -> float:
@@ -21,7 +63,7 @@ def chance(text: str) -> float:
         raise typer.BadParameter(f"{text!r} is not a probability such as 0.01 or 1%.") from None
 
 
-File = Annotated[str, typer.Argument(metavar="FILE", help="The design, or - for standard input.")]
+File = Annotated[str, argument("FILE", "The design, or - for standard input.")]
 K = Annotated[int, flag("-k K", "The most positive items.")]
 E = Annotated[int, flag("-e E", "The most pools that one positive may fail to show in.")]
 P = Annotated[

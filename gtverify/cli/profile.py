@@ -4,22 +4,22 @@ from typing import Annotated
 
 from gtverify.cli import options
 from gtverify.cli.options import flag
-from gtverify.cli.output import Exit, check_outputs, describe_picture, saved_axes
-from gtverify.cli.reading import Reader, reads_matrix
+from gtverify.cli.output import Exit, check_outputs, saved_axes
+from gtverify.cli.reading import Reader
 from gtverify.core.budget import Deadline
 from gtverify.core.progress import progress_bar
 from gtverify.verify.margins import profile
 
 
-@reads_matrix
 def command(
     file: options.File,
-    read: Reader,
     max_k: Annotated[int | None, flag("--max-k K", "Stop at K. Default: at the first margin of 0.")] = None,
     engine: options.Engine = "auto",
     time_limit: options.TimeLimit = None,
     jobs: options.Jobs = None,
     plot: options.Plot = None,
+    *,
+    read: Reader,
 ) -> Exit:
     """Show what a design guarantees for each number of positives.
 
@@ -38,5 +38,5 @@ def command(
         with saved_axes(plot) as ax:
             plot_profile(margins, ax=ax)
     rows = [{"k": each.k, "margin": each.margin} | vars(each) for each in margins]
-    design.answer({"profile": rows}, f"\n{margins}", describe_picture(plot))
+    design.answer({"profile": rows}, f"\n{margins}", plot)
     return Exit.UNKNOWN if any(each.margin is None for each in margins) else Exit.OK

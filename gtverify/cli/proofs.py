@@ -15,7 +15,7 @@ def command(json: Json = False) -> Exit:
     """
     # By name, since a type checker cannot follow `gtverify/proofs.py` to the folder.
     sections = import_module("gtverify.proofs.catalogue").SECTIONS
-    show = (lambda text: None) if json else say
+    show = (lambda text: None) if json else say  # each row appears as soon as it is checked
     width = max(len(name) for section in sections for name in section.checks)
     rows = []
     for section in sections:

@@ -5,8 +5,8 @@ from typing import Annotated
 
 from gtverify.cli import options
 from gtverify.cli.options import flag
-from gtverify.cli.output import EXIT_OF, Exit, check_outputs, describe_picture, saved_axes
-from gtverify.cli.reading import Reader, reads_matrix
+from gtverify.cli.output import EXIT_OF, Exit, check_outputs, saved_axes
+from gtverify.cli.reading import Reader
 from gtverify.core.budget import Deadline
 from gtverify.core.display import Report
 from gtverify.core.matrix import Matrix
@@ -17,10 +17,8 @@ from gtverify.rates.error_rates import ErrorRates, judge
 from gtverify.rates.proved import error_rates, sweep_prevalence
 
 
-@reads_matrix
 def command(
     file: options.File,
-    read: Reader,
     k: Annotated[int | None, flag("-k K", "Exactly K random items are positive.")] = None,
     prevalence: options.Prevalence = None,
     p: options.P = None,
@@ -36,6 +34,8 @@ def command(
         float | None, flag("--time-limit S", "After S seconds, settle for wider intervals.")
     ] = None,
     plot: options.Plot = None,
+    *,
+    read: Reader,
 ) -> Exit:
     """Prove how often decoding is wrong, for any design.
 
@@ -69,7 +69,7 @@ def command(
     verdict, headline = (None, "") if at_most is None else judge(rates, at_most)
     by_e = [_to_json(row, matrix) for row in rates.by_e]
     fields = _to_json(rates, matrix) | {"by_e": by_e, "at_most": at_most, "verdict": verdict}
-    design.answer(fields, Report([headline, str(rates)]), describe_picture(plot))
+    design.answer(fields, Report([headline, str(rates)]), plot)
     if verdict:
         return EXIT_OF[verdict]
     return Exit.UNKNOWN if cut_short else Exit.OK

@@ -1,63 +1,53 @@
 """The options that say how to read the results of the pools, and the lines that say how they were read."""
 
 from collections.abc import Sequence
-from typing import Annotated
+from dataclasses import dataclass
+from typing import Annotated, Any
 
 import numpy as np
-import typer
 
+from gtverify.cli.options import flag
 from gtverify.core.errors import InputError
 from gtverify.core.labels import printable
 from gtverify.core.matrix import Matrix
 from gtverify.core.outcomes import Outcome
 from gtverify.core.words import format_count, join_labels
 from gtverify.formats.parsers.source import name_of
-
-File = Annotated[
-    str | None, typer.Argument(metavar="[OUTCOME]", help="The results of the pools, or - for standard input.")
-]
-Positive = Annotated[
-    list[str] | None,
-    typer.Option("--positive", metavar="LABEL,...", help="In place of OUTCOME: the positive pools, or none."),
-]
-Below = Annotated[
-    float | None,
-    typer.Option(
-        "--positive-below", metavar="X", help="For Ct values. 0, Undetermined and N/A are negative."
-    ),
-]
-Above = Annotated[
-    float | None, typer.Option("--positive-above", metavar="X", help="For counts and intensities.")
-]
-Failed = Annotated[
-    list[str] | None,
-    typer.Option("--failed", metavar="LABEL,...", help="Pools whose test failed, to leave out."),
-]
-Ignore = Annotated[
-    list[str] | None,
-    typer.Option(
-        "--ignore", metavar="NAME,...", help="Controls in OUTCOME that are not pools. * is any text."
-    ),
-]
-Where = Annotated[
-    list[str] | None,
-    typer.Option(
-        "--where", metavar="COLUMN=VALUE", help="Read only these lines of OUTCOME, such as one target."
-    ),
-]
-Blank = Annotated[bool, typer.Option("--blank-negative", help="A blank result is negative, and not missing.")]
-Sheet = Annotated[str | None, typer.Option("--result-sheet", metavar="NAME", help="The sheet of OUTCOME.")]
-Labels = Annotated[
-    str | None,
-    typer.Option("--label-column", metavar="NAME", help="The column of OUTCOME that names the pools."),
-]
-Values = Annotated[
-    str | None,
-    typer.Option("--result-column", metavar="NAME", help="The column of OUTCOME with the results."),
-]
+from gtverify.lab.results.loading import load_outcome
 
 
-def conditions_of(where: Sequence[str]) -> dict[str, str]:
+@dataclass(kw_only=True)
+class ResultOptions:
+    """The option group for a file of results. Its fields are arguments of `load_outcome`."""
+
+    positive_below: Annotated[
+        float | None, flag("--positive-below X", "For Ct values. 0, Undetermined and N/A are negative.")
+    ] = None
+    positive_above: Annotated[float | None, flag("--positive-above X", "For counts and intensities.")] = None
+    ignore: Annotated[
+        list[str] | None, flag("--ignore NAME,...", "Controls in OUTCOME that are not pools. * is any text.")
+    ] = None
+    where: Annotated[
+        list[str] | None,
+        flag("--where COLUMN=VALUE", "Read only these lines of OUTCOME, such as one target."),
+    ] = None
+    blank_negative: Annotated[
+        bool, flag("--blank-negative", "A blank result is negative, and not missing.")
+    ] = False
+    sheet: Annotated[str | None, flag("--result-sheet NAME", "The sheet of OUTCOME.")] = None
+    label_column: Annotated[
+        str | None, flag("--label-column NAME", "The column of OUTCOME that names the pools.")
+    ] = None
+    result_column: Annotated[
+        str | None, flag("--result-column NAME", "The column of OUTCOME with the results.")
+    ] = None
+
+    def load(self, file: str, matrix: Matrix, failed: Sequence[str]) -> Outcome:
+        parsed: dict[str, Any] = {"where": _parse_conditions(self.where or ()), "ignore": self.ignore or ()}
+        return load_outcome(file, matrix, failed=failed, **(vars(self) | parsed))
+
+
+def _parse_conditions(where: Sequence[str]) -> dict[str, str]:
     """The value that each --where asks of its column."""
     conditions: dict[str, str] = {}
     for condition in where:
@@ -70,7 +60,7 @@ def conditions_of(where: Sequence[str]) -> dict[str, str]:
     return conditions
 
 
-def heading(matrix: Matrix, results: Outcome, file: str | None) -> str:
+def describe_results(matrix: Matrix, results: Outcome, file: str | None) -> str:
     """The positive and failed pools, and how they were read."""
     lit, labels = np.flatnonzero(results.positive).tolist(), matrix.pool_labels
     source = "--positive" if file is None else printable(name_of(file))

@@ -4,8 +4,8 @@ from typing import Annotated
 
 from gtverify.cli import options
 from gtverify.cli.options import flag
-from gtverify.cli.output import Exit, check_outputs, describe_picture, saved_axes
-from gtverify.cli.reading import Reader, reads_matrix
+from gtverify.cli.output import Exit, check_outputs, saved_axes
+from gtverify.cli.reading import Reader
 from gtverify.core.errors import InputError
 from gtverify.core.model import DecoderName
 from gtverify.core.progress import progress_bar
@@ -15,10 +15,8 @@ from gtverify.rates.simulation import simulate, sweep_p
 _SECONDS = 20
 
 
-@reads_matrix
 def command(
     file: options.File,
-    read: Reader,
     k: Annotated[int | None, flag("-k K", "How many items are positive in each trial.")] = None,
     p: options.P = None,
     e: Annotated[
@@ -36,6 +34,8 @@ def command(
         flag("--time-limit S", f"Seconds for the proof behind e and the bound. Default: {_SECONDS}."),
     ] = None,
     plot: options.Plot = None,
+    *,
+    read: Reader,
 ) -> Exit:
     """Estimate how often decoding fails, beside the proved bound.
 
@@ -67,5 +67,5 @@ def command(
                 plot_simulations(matrix, sweep_p(matrix, run, seed, progress), ax=ax)
                 ax.axvline(run.p, color="black", linewidth=0.6, linestyle=":")
     fields = vars(run) | {"rate": run.rate, "interval": run.interval, "seed": seed}
-    design.answer(fields, run, describe_picture(plot))
+    design.answer(fields, run, plot)
     return Exit.UNKNOWN if run.timed_out and time_limit else Exit.OK

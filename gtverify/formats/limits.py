@@ -46,6 +46,8 @@ def blame_file(kind: str) -> Iterator[None]:
         yield
     except (InputError, ImportError, KeyboardInterrupt, SystemExit):
         raise
+    except KeyError as error:
+        raise InputError(f"this {kind} is damaged: it lacks {error!s:.200}") from error
     except BaseException as error:  # a panic in a Rust library is not an Exception
         cause = repr(str(error)[:200] or "no cause given")[1:-1]  # with control characters spelled out
         raise InputError(f"this {kind} is damaged or too large: {cause}") from error

@@ -67,7 +67,8 @@ def lines_of(data: bytes, notes: list[str]) -> list[str]:
             if "\0" not in text:
                 return text.lstrip("\ufeff").removesuffix("\n").split("\n")
     raise InputError(
-        "this is neither text nor a format that gtverify reads. Unpack it, or save it as csv, xlsx or npy"
+        "this is neither text nor a format that gtverify reads: it holds binary data or a null character. "
+        "Unpack it, or save it as csv, xlsx or npy"
     )
 
 

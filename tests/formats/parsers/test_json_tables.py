@@ -74,6 +74,7 @@ def test_the_common_shapes_of_json_give_their_design(reading, value, options):
         ({"samples": BITS}, "--rows pools"),
         ({"pools": LISTS, "n_items": 4}, "names 5 items"),
         (OWN | {"gtverify": 2}, "version 2,"),
+        ({"gtverify": 1}, "it lacks 'layout'"),
         ({"Pool 1": [1, 2], "Pool 2": [None, 2]}, "'null' names no item"),
         (OWN | {"design": [[0], [5], [1]]}, "out of range"),
         (OWN | {"design": [[0], [-1], [1]]}, "out of range"),

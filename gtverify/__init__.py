@@ -16,6 +16,7 @@ __version__ = "0.1.0"
 
 
 def _load_design(path: _files.PathLike, rows: "_Role | None") -> "Matrix":
+    """What lets `core/` take a path for a matrix without importing the readers: see `core/files.py`."""
     from gtverify.lab.loading import load
 
     return load(path, rows=rows)
@@ -81,7 +82,7 @@ _HOMES = {
 }
 _MODULES = ("designs", "plots", "strategies", "testing")
 
-if _TYPE_CHECKING:
+if _TYPE_CHECKING:  # type checkers and editors cannot follow `__getattr__`, so they get the same names here
     from gtverify.core.channels import Measurement as Measurement
     from gtverify.core.channels import adversarial as adversarial
     from gtverify.core.channels import noiseless as noiseless

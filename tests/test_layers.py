@@ -7,6 +7,8 @@ from pathlib import Path
 
 import pytest
 
+import gtverify
+
 PACKAGE = Path(__file__).parent.parent / "gtverify"
 LAYERS = [
     {"checker"},
@@ -62,6 +64,12 @@ def test_lab_shares_only_tables_and_their_parsers_with_formats():
         if name.startswith("gtverify.formats.") and name.split(".")[2] not in shared
     }
     assert others == {("lab/loading.py", "gtverify.formats.loading.read_design")}
+
+
+def test_type_checkers_see_each_public_name_where_it_is_loaded_from():
+    imported = {name for name in imports_of(PACKAGE / "__init__.py") if name.startswith("gtverify.")}
+    lazy = {f"gtverify.{home}.{name}" for name, home in gtverify._HOMES.items()}
+    assert imported ^ lazy == {"gtverify.core.files", "gtverify.core.orientation.Role"}
 
 
 def test_the_checker_needs_only_the_standard_library_and_numpy():

@@ -1,6 +1,5 @@
 """The checker as a program of its own."""
 
-import ast
 import json
 import shutil
 import subprocess
@@ -232,13 +231,6 @@ def test_a_file_past_the_limit_on_length_is_not_cut_to_fit(files, monkeypatch):
     assert checker.main(["m.txt", "c.json", "--rows", "pools"]) == 0
     Path("c.json").write_text(Path("c.json").read_text() + "x")
     assert checker.main(["m.txt", "c.json", "--rows", "pools"]) == 1
-
-
-def test_the_checker_imports_only_the_standard_library_and_numpy():
-    nodes = list(ast.walk(ast.parse(Path(checker.__file__).read_text("utf-8"))))
-    modules = [alias.name for node in nodes if isinstance(node, ast.Import) for alias in node.names]
-    modules += [node.module or "." for node in nodes if isinstance(node, ast.ImportFrom)]
-    assert {module.partition(".")[0] for module in modules} - sys.stdlib_module_names == {"numpy"}
 
 
 @pytest.mark.parametrize(("k", "code"), [("1", 0), ("2", 1)])

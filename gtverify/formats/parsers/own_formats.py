@@ -1,6 +1,7 @@
 """Our own formats, gtv and design JSON, which have one reading each. docs/formats.md specifies them."""
 
 import json
+from itertools import chain
 from typing import Any, Literal, get_args
 
 import numpy as np
@@ -42,19 +43,19 @@ def parse_json(value: dict[str, Any], options: Options) -> Matrix:
     layout, rows = one_of("'layout'", value["layout"], LAYOUTS), value["design"]
     pools, items = len(value["pool_labels"]), len(value["item_labels"])
     check_shape(pools, items)
-    numbers = [number for row in rows for number in row]
-    if set(map(type, numbers)) - {int}:
+    if set(map(type, chain(*rows))) - {int}:
         raise ValueError("'design' must be a list of lists of whole numbers")
-    owners = np.repeat(np.arange(len(rows)), list(map(len, rows)))
     if layout == "grid":
         by_item = cells_of(rows).by_item("pools")
-    elif layout == "pools":
-        by_item = CSR.from_pairs(numbers, owners, items, len(rows))
-    elif layout == "items":
-        by_item = CSR.from_pairs(owners, numbers, len(rows), pools)
-    else:
+    elif layout == "pairs":
         pool, item = np.reshape(rows, (len(rows), 2)).T
         by_item = CSR.from_pairs(item, pool, items, pools)
+    else:
+        owners, members = np.repeat(np.arange(len(rows)), list(map(len, rows))), list(chain(*rows))
+        if layout == "pools":
+            by_item = CSR.from_pairs(members, owners, items, len(rows))
+        else:
+            by_item = CSR.from_pairs(owners, members, len(rows), pools)
     return Matrix.from_lists(by_item, **_labels(value))
 
 

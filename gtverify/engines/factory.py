@@ -32,7 +32,8 @@ class EngineFactory:
 
     def __init__(self, matrix: Matrix, progress: Progress | None = None) -> None:
         self.matrix, self._progress = matrix, progress
-        self._numpy_search = RationedSearch(matrix)
+        self.numpy_search = RationedSearch(matrix)
+        """The engine of that name. It gives up for good once its work is spent, unless it is replaced."""
         # Finding the overlaps of every item means reading so many cells, or visiting so many members.
         cells_read = len(matrix.by_item.values) * matrix.items
         members_visited = np.square(matrix.pool_sizes, dtype=float).sum()
@@ -59,7 +60,7 @@ class EngineFactory:
             case "bounds":
                 return self._counting_bound(deadline)
             case "numpy search":
-                return self._numpy_search
+                return self.numpy_search
             case "search":
                 return self._search(max_nodes, deadline)
             case "z3":

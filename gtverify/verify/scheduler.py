@@ -6,7 +6,8 @@ that ends early, for whatever reason, leaves its items open.
 
 import math
 import os
-from typing import TYPE_CHECKING, Any, Literal
+from functools import partial
+from typing import TYPE_CHECKING, Literal
 
 import numpy as np
 
@@ -21,7 +22,7 @@ from gtverify.engines.factory import EngineFactory
 from gtverify.engines.greedy import extend_greedily
 from gtverify.engines.inspection import find_obvious_cover
 from gtverify.engines.numpy_search import RationedSearch
-from gtverify.engines.question import Cover, Engine
+from gtverify.engines.question import Cover
 from gtverify.verify.batches import ask_in_batches
 from gtverify.verify.stages import STAGES, OpenItems, ProvedBounds, Stage
 
@@ -111,7 +112,7 @@ class Scheduler:
             if cover or deadline.passed:
                 break
             if stage.only_if(open_items) and len(items := stage.items(open_items)):
-                cover, method = self._run_stage(stage, items, open_items, deadline), stage.method
+                cover, method = self._run_with_shortcuts(stage, items, open_items, deadline)
 
         left = open_items.all()
         if cover is None:
@@ -123,56 +124,66 @@ class Scheduler:
             raise InternalError(f"item {cover.item} was both proved safe and covered")
         return counterexample, method
 
-    def _run_stage(
+    def _run_with_shortcuts(
         self, stage: Stage, items: Positions, open_items: OpenItems, deadline: Deadline
-    ) -> Cover | None:
-        """Put `items` to the stage's engine, record which of them are safe, and return the first cover."""
-        proved, e = open_items.proved, open_items.e
+    ) -> tuple[Cover | None, str]:
+        """The first cover among `items`, and the method that found it.
+
+        If the compiled search is not loaded yet, the stage's shortcuts go first, and may save loading it. No
+        answer may depend on whether they did. So they are always asked about what the stage has left open,
+        with no less to spend on each item. A cover that they would have found first is found then, and wins.
+        """
+
+        def try_shortcuts(until: Deadline, allowance: float) -> tuple[Cover, str] | None:
+            self._factory.numpy_search = RationedSearch(
+                self.matrix, _NUMPY_WORK_PER_ITEM, allowance=allowance
+            )
+            for shortcut in stage.shortcuts:
+                if cover := self._run(shortcut, items, open_items, until):
+                    return cover, shortcut.method
+            return None
+
+        has_shortcuts = stage.shortcuts and self._factory.suits_numpy
+        if has_shortcuts and "search" not in loader.loaded:
+            # Half of a time limit is kept for compiling, so that a run that is repeated gets further.
+            early = try_shortcuts(deadline.share(0.5), _NUMPY_WORK_PER_STAGE / len(items))
+            if early:
+                return early
+        cover = self._run(stage, items, open_items, deadline)
+        late = try_shortcuts(deadline, _NUMPY_WORK_PER_ITEM) if has_shortcuts else None
+        return late or (cover, stage.method)
+
+    def _run(self, stage: Stage, items: Positions, open_items: OpenItems, deadline: Deadline) -> Cover | None:
+        """Ask the stage's engine about those of `items` that are open, and record which of them are safe."""
+        proved, e, items = open_items.proved, open_items.e, open_items.among(items)
+        if not len(items) or deadline.passed:
+            return None
 
         def record(safe: Positions, done: int) -> None:
             proved.record(safe, e + 1, stage.method)
             if self._progress:
                 self._progress(f"k = {proved.k}, e = {e}: {stage.doing}", done, len(items))
 
-        def ask(engine: Engine | None, until: Deadline, **batching: Any) -> Cover | None:
-            left = open_items.among(items)
-            if engine is None or not len(left):
-                return None
-            return ask_in_batches(engine, left, proved.k, e, deadline=until, record=record, **batching)
-
-        def ask_numpy(until: Deadline, allowance: float) -> Cover | None:
-            return ask(RationedSearch(self.matrix, _NUMPY_WORK_PER_ITEM, allowance=allowance), until, jobs=0)
-
-        with_numpy = stage.numpy_first and self._factory.suits_numpy
-        if with_numpy and "search" not in loader.loaded:
-            # Half of a time limit is kept for compiling, so that a run that is repeated gets further.
-            cover = ask_numpy(deadline.share(0.5), _NUMPY_WORK_PER_STAGE / len(items))
-            if cover or deadline.passed or not len(open_items.among(items)):
-                return cover
-
         counting = stage.engine == "bounds"
-        # An engine with no limit may take long over one item, so it starts with one.
+        # Only an engine with no limit may take long over one item.
         first_size = _FIRST_BATCH if counting or math.isfinite(stage.max_nodes) else 1
-        if (cluster := self._cluster) and not stage.is_brief:
-            remote = cluster.build(stage.engine, stage.max_nodes)
-            cover = ask(
-                remote,
-                deadline,
-                jobs=cluster.slots,
-                batch_seconds=cluster.batch_seconds,
-                first_size=first_size,
-            )
-        else:
-            is_brief = stage.is_brief or (
-                counting and len(items) * len(self.matrix.by_item.values) <= _MAX_BRIEF_CELLS
-            )
-            local = self._factory.build(stage.engine, stage.max_nodes, deadline)
-            cover = ask(local, deadline, jobs=0 if is_brief else self._jobs, first_size=first_size)
-
-        # No answer may depend on whether numpy went first. So it is asked about what the stage has left, with
-        # no less to spend on each item. A cover that it would have found first is found now, and wins.
-        preferred = ask_numpy(deadline, _NUMPY_WORK_PER_ITEM) if with_numpy else None
-        return preferred or cover
+        ask = partial(
+            ask_in_batches,
+            items=items,
+            k=proved.k,
+            e=e,
+            deadline=deadline,
+            record=record,
+            first_size=first_size,
+        )
+        is_python = stage.engine in ("greedy", "numpy search")
+        if self._cluster and not is_python:
+            remote = self._cluster.build(stage.engine, stage.max_nodes)
+            return ask(remote, jobs=self._cluster.slots, batch_seconds=self._cluster.batch_seconds)
+        engine = self._factory.build(stage.engine, stage.max_nodes, deadline)
+        # Threads gain nothing for Python, which heeds the deadline by itself, or for work that is soon done.
+        is_brief = counting and len(items) * len(self.matrix.by_item.values) <= _MAX_BRIEF_CELLS
+        return ask(engine, jobs=0 if is_python or is_brief else self._jobs) if engine else None
 
 
 def _cores() -> int:

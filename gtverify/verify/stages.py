@@ -9,7 +9,6 @@ that takes the sample, and a method of `OpenItems` that judges what became of it
 
 import math
 from collections.abc import Callable
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -22,7 +21,7 @@ _SAMPLE = 2  # a bad design mostly fails at its lightest items, so this many are
 _PROBES = 32
 _MIN_SHARE_COUNTED = 0.25  # the counting bound costs about this share of the shortest search
 _TINY, _SHORT, _LONG = 48, 2**17, 2**20  # nodes for each item, in the searches that give up on a hard one
-_MAX_SMALL_ITEMS = 500
+_MAX_SMALL_ITEMS = 500  # a larger design would use up the work of the numpy search to little purpose
 
 
 class ProvedBounds:
@@ -62,16 +61,7 @@ class OpenItems:
         self.proved, self.e = proved, e
         self._items = self.among(items)
         self._probes = self._items[:: len(self._items) // _PROBES + 1]
-
-    # These two are fixed by the first stage that uses them, so that later stages can ask what became of them.
-
-    @cached_property
-    def _leading(self) -> Positions:
-        return self.among(self._items[:_SAMPLE])
-
-    @cached_property
-    def _sample(self) -> Positions:
-        return self._leading if len(self._leading) else self.all()[:_SAMPLE]
+        self._sample = items[:0]
 
     def among(self, items: Positions) -> Positions:
         return items[self.proved.floors[items] <= self.e]
@@ -88,12 +78,14 @@ class OpenItems:
         """The first few items, and some that are spread evenly over the rest."""
         return np.union1d(self._items[:_SAMPLE], self._probes)
 
-    def leading(self) -> Positions:
-        """Those of the first few items that the counting bound has left open."""
-        return self._leading
+    def early_sample(self) -> Positions:
+        """Those of the first few items that are still open. They become the sample."""
+        self._sample = self.among(self._items[:_SAMPLE])
+        return self._sample
 
     def sample(self) -> Positions:
-        """The leading items, or if there are none, the first few that are open."""
+        """The first few items that are open now. They become the sample."""
+        self._sample = self.all()[:_SAMPLE]
         return self._sample
 
     # ---- Conditions
@@ -101,8 +93,8 @@ class OpenItems:
     def counting_pays(self) -> bool:
         return len(self.among(self._probes)) < (1 - _MIN_SHARE_COUNTED) * len(self._probes)
 
-    def has_no_leading(self) -> bool:
-        return not len(self._leading)
+    def has_no_sample(self) -> bool:
+        return not len(self._sample)
 
     def sample_was_easy(self) -> bool:
         return not len(self.among(self._sample))
@@ -122,12 +114,10 @@ class Stage(NamedTuple):
     only_if: Callable[[OpenItems], bool] = lambda _: True
     max_nodes: float = math.inf
     """After so many nodes the compiled search leaves an item open, and goes on to the next."""
-    numpy_first: bool = False
-    """Whether the search is first tried in numpy, on a budget, if that may save loading the compiled one."""
+    shortcuts: tuple["Stage", ...] = ()
+    """Stages that need no compiler. While the compiled search is not loaded they go first, to save that."""
     doing: str = "checking items"
     """For the progress bar."""
-    is_brief: bool = False
-    """Whether it is Python that ends soon. The calling thread runs it, even if there is a cluster."""
 
     @property
     def method(self) -> str:
@@ -135,22 +125,22 @@ class Stage(NamedTuple):
         return self.engine.removeprefix("numpy ")
 
 
+_GREEDY, _NUMPY = Stage("greedy"), Stage("numpy search")
+
 STAGES = {
     # The default. Before it, a recipe may have proved the items, or inspection may have refuted the claim.
     "auto": [
         # Try the counting bound on a few items, and look for a cover of the lightest.
         Stage("bounds", OpenItems.probes, doing="counting overlaps"),
-        Stage("greedy", OpenItems.leading, is_brief=True),
-        Stage("search", OpenItems.leading, max_nodes=_SHORT, numpy_first=True),
+        Stage("search", OpenItems.early_sample, max_nodes=_SHORT, shortcuts=(_GREEDY, _NUMPY)),
         # Apply the bound to every item, if it proved enough of those few.
         Stage("bounds", only_if=OpenItems.counting_pays, doing="counting overlaps"),
         # If the bound had proved the lightest items, take the lightest that it has left.
-        Stage("greedy", OpenItems.sample, OpenItems.has_no_leading, is_brief=True),
-        Stage("search", OpenItems.sample, OpenItems.has_no_leading, max_nodes=_SHORT, numpy_first=True),
+        Stage("search", OpenItems.sample, OpenItems.has_no_sample, _SHORT, shortcuts=(_GREEDY, _NUMPY)),
         # So that no hard item hides an easy counterexample, every item first gets a limited search. If the
         # sample was hard, a tiny one must do. If not, it is long enough that few items are searched twice.
         Stage("search", only_if=OpenItems.sample_was_hard, max_nodes=_TINY, doing="trying easy cases"),
-        Stage("search", only_if=OpenItems.sample_was_easy, max_nodes=_LONG, numpy_first=True),
+        Stage("search", only_if=OpenItems.sample_was_easy, max_nodes=_LONG, shortcuts=(_NUMPY,)),
         Stage("search"),
     ],
     # Each of these two decides every item alone, so that one can check the other.
@@ -164,10 +154,10 @@ STAGES = {
     # For `covers.py`, which starts again from the top after each cover. Greedy is quickest where covers
     # abound, and the others, which take many items at once, where they are rare.
     "covers": [
-        Stage("greedy", OpenItems.first, is_brief=True),
+        Stage("greedy", OpenItems.first),
         Stage("bounds"),
-        Stage("greedy", OpenItems.first, is_brief=True),
-        Stage("numpy search", only_if=OpenItems.design_is_small, is_brief=True),
+        Stage("greedy", OpenItems.first),
+        Stage("numpy search", only_if=OpenItems.design_is_small),
         Stage("search"),
     ],
 }

@@ -10,7 +10,6 @@ import sys
 from pathlib import Path
 
 import numba
-import numpy as np
 import pytest
 
 import gtverify as gt
@@ -32,12 +31,13 @@ def python(program, folder, **settings):
 
 
 def test_code_is_compiled_afresh_when_a_constant_that_it_imports_changes(tmp_path):
-    gt.certify(np.eye(2), 1, engine="search")  # fills the cache that is copied
     package = shutil.copytree(Path(gt.__file__).parent, tmp_path / "gtverify")
-    program = (
-        "from gtverify.engines.compiled import bitsets as b; b.self_test(); "
-        "print(len(b._mark_safe.stats.cache_misses))"
-    )
+    program = """
+from gtverify import Matrix
+from gtverify.engines.compiled import bitsets
+bitsets.bitsets_of(Matrix([[1]]))
+print(len(bitsets._fill_bitsets.stats.cache_misses))
+"""
     python(program, tmp_path)
     assert python(program, tmp_path) == ["0"]
     simd = package / "engines" / "compiled" / "simd.py"

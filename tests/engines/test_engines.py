@@ -12,10 +12,11 @@ from gtverify.engines.bounds import CountingBound
 from gtverify.engines.compiled.bitsets import BitsetCountingBound, bitsets_of
 from gtverify.engines.greedy import Greedy
 from gtverify.engines.numpy_search import NumpySearch, RationedSearch
+from gtverify.engines.patterns import maximal_patterns
 from gtverify.engines.question import Stop
 from gtverify.engines.smt import Z3
 from tests import cases, naive
-from tests.engines.support import ask, assert_exact, by_lists, by_transposes, one_partner, planted
+from tests.engines.support import ask, best_cover, by_lists, by_transposes, one_partner, planted
 
 COMPILED = {"search by lists": by_lists, "search by transposes": by_transposes}
 EXACT = COMPILED | {"numpy search": NumpySearch, "z3": Z3}
@@ -29,17 +30,16 @@ PARTIAL = {
 }
 
 
-@pytest.mark.parametrize("name", EXACT | PARTIAL)
 @given(matrix=cases.matrices(), k=st.integers(0, 5) | st.just(40), data=st.data())
-def test_answers_match_the_definition_on_both_sides_of_an_items_margin(name, matrix, k, data):
+def test_answers_match_the_definition_on_both_sides_of_an_items_margin(matrix, k, data):
     item = data.draw(st.integers(0, matrix.items - 1))
-    margin, engine = naive.item_margin(matrix, item, k), (EXACT | PARTIAL)[name](matrix)
-    undecided = {"open"} if name in PARTIAL else set()
-    assert ask(engine, matrix, item, k, margin) in {"covered"} | undecided
-    assert margin == 0 or ask(engine, matrix, item, k, margin - 1) in {"safe"} | undecided
+    margin = naive.item_margin(matrix, item, k)
+    for name, build in (EXACT | PARTIAL).items():
+        engine, undecided = build(matrix), {"open"} if name in PARTIAL else set()
+        assert ask(engine, matrix, item, k, margin) in {"covered"} | undecided, name
+        assert margin == 0 or ask(engine, matrix, item, k, margin - 1) in {"safe"} | undecided, name
 
 
-@pytest.mark.parametrize("name", [*COMPILED, "numpy search"])
 @pytest.mark.parametrize(
     ("items", "weight", "density", "k"),
     [
@@ -52,26 +52,27 @@ def test_answers_match_the_definition_on_both_sides_of_an_items_margin(name, mat
     ],
 )
 @given(seed=st.integers(0, 2**32))
-def test_the_search_finds_the_best_cover_in_large_trees(name, items, weight, density, k, seed):
+def test_the_search_finds_the_best_cover_in_large_trees(items, weight, density, k, seed):
     random = np.random.default_rng(seed)
     cells, item = random.random((weight, items)) < density, int(random.integers(items))
     cells[:, item] = True
     matrix = Matrix(cells, rows="pools")
-    assert_exact(EXACT[name](matrix), matrix, item, k)
+    margin = weight - best_cover(matrix, item, k)
+    for engine in by_lists(matrix), by_transposes(matrix), NumpySearch(matrix):
+        assert ask(engine, matrix, item, k, margin) == "covered"
+        assert margin == 0 or ask(engine, matrix, item, k, margin - 1) == "safe"
 
 
-@pytest.mark.parametrize("name", COMPILED)
 @given(seed=st.integers(0, 2**32), weight=st.sampled_from([24, 60, 90, 140]), k=st.integers(3, 5))
-def test_the_compiled_search_finds_a_planted_cover_of_weak_candidates(name, seed, weight, k):
+def test_the_compiled_search_finds_a_planted_cover_of_weak_candidates(seed, weight, k):
     matrix = planted(seed, weight, k, 60)
-    assert ask(COMPILED[name](matrix), matrix, 0, k, 0) == "covered"
+    assert [ask(build(matrix), matrix, 0, k, 0) for build in COMPILED.values()] == ["covered", "covered"]
 
 
-@pytest.mark.parametrize("name", COMPILED)
 @pytest.mark.parametrize("place", [0, 510, 511, 1022, 1023, 1535, 2100])
-def test_the_compiled_index_finds_a_last_pick_in_any_tile(name, place):
+def test_the_compiled_index_finds_a_last_pick_in_any_tile(place):
     matrix = one_partner(place, 2100)
-    assert ask(COMPILED[name](matrix), matrix, 0, 2, 0) == "covered"
+    assert [ask(build(matrix), matrix, 0, 2, 0) for build in COMPILED.values()] == ["covered", "covered"]
 
 
 @pytest.mark.parametrize("name", COMPILED)
@@ -132,3 +133,15 @@ def test_an_item_that_overruns_its_own_budget_leaves_no_other_open():
     matrix = Matrix.from_items([range(20), *([pool, 20 + pool] for pool in range(20))])
     answers = NumpySearch(matrix, 6000).answer(np.arange(21), 20, 0, Stop())
     assert (answers.safe.tolist(), answers.cover) == (list(range(1, 21)), None)
+
+
+@given(matrix=cases.matrices(), data=st.data())
+def test_the_maximal_patterns_are_those_inside_no_other_each_with_its_first_item(matrix, data):
+    item, columns = data.draw(st.integers(0, matrix.items - 1)), naive.columns(matrix)
+    own = sorted(columns[item])
+    shared = {other: columns[item] & pools for other, pools in enumerate(columns) if other != item}
+    expected = {}
+    for other, pools in shared.items():
+        if pools and not any(pools < larger for larger in shared.values()):
+            expected.setdefault(sum(1 << own.index(pool) for pool in pools), other)
+    assert maximal_patterns(matrix, item) == expected

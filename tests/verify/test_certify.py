@@ -45,33 +45,25 @@ def assert_right(result, matrix, k, e, disjunct):
     assert all(len(private(set(found.cover) - {other})) > e for other in found.cover)
 
 
-@every_engine
 @given(question=cases.questions(), jobs=st.integers(1, 3))
-def test_the_verdict_is_the_definitions_and_a_cover_has_no_needless_item(engine, question, jobs):
-    matrix, k, e, _ = question
-    assert_right(gt.certify(matrix, k, e, engine=engine, jobs=jobs), *question)
+def test_the_verdict_is_the_definitions_and_a_cover_has_no_needless_item(question, jobs):
+    for engine in scheduler.ENGINES:
+        assert_right(gt.certify(*question[:3], engine=engine, jobs=jobs), *question)
 
 
-@pytest.mark.parametrize(
-    "limits",
-    [
-        {(factory, "_MAX_NUMPY_WORK"): -1},
-        {(factory, "_MAX_NUMPY_WORK"): -1, (factory, "_MAX_BITSET_BYTES"): 0},
-        {
-            (factory, "_MAX_BITSET_BYTES"): 0,
-            (scheduler, "_NUMPY_WORK_PER_STAGE"): 30_000,
-            (loader, "loaded"): set(),
-        },
-        {(scheduler, "_NUMPY_WORK_PER_ITEM"): 0, (scheduler, "STAGES"): stages_limited_to(0)},
-    ],
-    ids=["large", "large and sparse", "too hard for numpy", "too hard for a short search"],
-)
 @given(question=cases.questions())
-def test_the_paths_of_large_and_hard_matrices_give_the_same_verdict(limits, question):
-    with pytest.MonkeyPatch.context() as patch:
-        for (module, name), value in limits.items():
-            patch.setattr(module, name, value)
-        assert_right(gt.certify(*question[:3], jobs=2), *question)
+def test_the_paths_of_large_and_hard_matrices_give_the_same_verdict(question):
+    large, sparse = (factory, "_MAX_NUMPY_WORK", -1), (factory, "_MAX_BITSET_BYTES", 0)
+    hard_for_numpy = [(scheduler, "_NUMPY_WORK_PER_ITEM", 5000), (loader, "loaded", set())]
+    hard_for_a_short_search = [
+        (scheduler, "_NUMPY_WORK_PER_ITEM", 0),
+        (scheduler, "STAGES", stages_limited_to(0)),
+    ]
+    for limits in [large], [large, sparse], [sparse, *hard_for_numpy], hard_for_a_short_search:
+        with pytest.MonkeyPatch.context() as patch:
+            for limit in limits:
+                patch.setattr(*limit)
+            assert_right(gt.certify(*question[:3], jobs=2), *question)
 
 
 def test_both_verdicts_are_common_among_the_questions():
@@ -87,12 +79,12 @@ def test_both_verdicts_are_common_among_the_questions():
     assert 0.15 < np.mean(seen) < 0.85
 
 
-@pytest.mark.parametrize("engine", ["auto", "search"])
 @given(question=cases.questions(), seed=st.integers(0, 2**32))
-def test_the_verdict_survives_permuting_pools_and_items(engine, question, seed):
+def test_the_verdict_survives_permuting_pools_and_items(question, seed):
     (matrix, k, e, disjunct), random = question, np.random.default_rng(seed)
     shuffled = gt.Matrix(random.permutation(random.permutation(np.asarray(matrix)), axis=1), rows="pools")
-    assert bool(gt.certify(shuffled, k, e, engine=engine)) == disjunct
+    for engine in "auto", "search":
+        assert bool(gt.certify(shuffled, k, e, engine=engine)) == disjunct
 
 
 @pytest.mark.parametrize(("engine", "items"), [("auto", 900), ("search", 900), ("z3", 30)])
@@ -211,6 +203,7 @@ def test_ctrl_c_ends_the_threads_of_a_search():
             assert not thread.is_alive()
 
 
+@settings(max_examples=settings().max_examples // 4)  # each engine's own verdict is tested above
 @given(question=cases.questions())
 def test_a_cross_check_names_both_engines(question):
     result = gt.certify(*question[:3], cross_check=True)

@@ -7,10 +7,18 @@ import gtverify as gt
 from tests import cases, naive
 
 
-@pytest.mark.parametrize("engine", ["auto", "search", "z3"])
 @given(matrix=cases.matrices(most_items=7), k=st.integers(0, 4), time_limit=st.sampled_from([None, 1000]))
-def test_the_margin_is_the_definitions(engine, matrix, k, time_limit):
-    assert gt.margin(matrix, k, engine=engine, time_limit=time_limit) == naive.margin(matrix, k)
+def test_the_margin_is_the_definitions(matrix, k, time_limit):
+    found = [
+        gt.margin(matrix, k, engine=engine, time_limit=time_limit) for engine in ("auto", "search", "z3")
+    ]
+    assert found == [naive.margin(matrix, k)] * 3
+
+
+@pytest.mark.parametrize("function", [gt.certify, gt.margin, gt.profile])
+def test_the_stages_for_lists_of_covers_are_no_engine_to_choose(function):
+    with pytest.raises(gt.InputError, match="auto, z3, search"):
+        function(np.eye(2), 1, engine="covers")
 
 
 @given(matrix=cases.matrices(most_items=7), max_k=st.none() | st.integers(1, 9))

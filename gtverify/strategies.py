@@ -5,12 +5,14 @@ They build their values and filter nothing. Options are checked at once, and a b
 
 from collections.abc import Collection, Iterable
 from functools import partial
+from typing import get_args
 
 import numpy as np
+from hypothesis import note
 from hypothesis import strategies as st
 from numpy.typing import NDArray
 
-from gtverify.core.arguments import positions, whole_number
+from gtverify.core.arguments import one_of, positions, whole_number
 from gtverify.core.budget import Deadline
 from gtverify.core.channels import adversarial
 from gtverify.core.matrix import Matrix, MatrixLike, as_matrix
@@ -19,12 +21,13 @@ from gtverify.core.rules import AdversaryLimits
 from gtverify.engines.patterns import set_bits
 from gtverify.rates.sampling import draw as draw_runs
 from gtverify.testing import draws
+from gtverify.testing.contracts import ContractName
 from gtverify.testing.draws import Choose, chooser, from_choices, from_draws
 from gtverify.testing.small_designs import draw_reed_solomon, make_disjunct, make_near_miss
 from gtverify.testing.targets import Adversary
 from gtverify.testing.tight_covers import find_tight_covers
 from gtverify.verify.covers import CoverFinder
-from gtverify.verify.scenario import Flip, Scenario, scenario_for_outcome
+from gtverify.verify.scenario import Flip, Scenario, count_parts, keep_parts, scenario_for_outcome
 
 __all__ = [
     "disjunct_matrices",
@@ -129,7 +132,7 @@ def sampling_matrices(
     Examples:
         >>> from hypothesis import find
         >>> find(gt.strategies.sampling_matrices(np.eye(2), e=1), lambda each: True)
-        Matrix.from_items([[0], [1]], pools=2)
+        adversarial(matrix, (), (), e=1).sampling
     """
     design = as_matrix(matrix)
     flips = flip_sets(design, e=e, positives=positives)
@@ -142,18 +145,22 @@ def scenarios(
     k: int,
     e: int = 0,
     false_pools: int = 0,
+    contract: ContractName = "exact",
     time_limit: float | None = 10,
 ) -> st.SearchStrategy[Scenario]:
     """At most k positives with at most e flips each, and their outcome. They shrink to no positives.
 
     Most are among the scenarios that `check_decoder` aims at on `matrix`, which this call finds. Without a
     matrix, each scenario has its own from `disjunct_matrices`, on which the distance decoder at e is right.
+    `pytest --hypothesis-show-statistics` shows which kinds were drawn, and how tight they were.
 
     Args:
         matrix: The design: a `Matrix`, an array of pools x items, or a path.
         k: The most positive items.
         e: The most pools that one positive may fail to show in.
         false_pools: The most pools that may be positive with no positive item inside.
+        contract: Aim at the scenarios that break this contract of `check_decoder`. It changes only how often
+            each scenario comes. "exact" aims at misses and false alarms alike.
         time_limit: The most seconds to search for tight covers. Those found by then are aimed at.
 
     Examples:
@@ -162,18 +169,22 @@ def scenarios(
         (1,)
     """
     limits, deadline = AdversaryLimits.checked(k, e, false_pools), Deadline(time_limit)
+    one_of("contract", contract, get_args(ContractName))
     if matrix is not None:
         design = as_matrix(matrix)
         covers, _ = find_tight_covers(design, limits.k, limits.level, deadline)
-        return draws.targeted_scenarios(design, limits, Adversary(design, limits).find_targets(covers))
+        targets = Adversary(design, limits).find_targets(covers)
+        return draws.targeted_scenarios(design, limits, targets, contract)
     designs = disjunct_matrices(k=limits.k, e=limits.level)
 
     def build(draw: st.DrawFn) -> Scenario:
-        design, choose = draw(designs), chooser(draw)
-        cover = CoverFinder(design, limits.k).find_tightest(choose(design.items))
-        return draws.draw_scenario(
-            design, limits, {"covers": [Adversary(design, limits).cover_item(cover)]}, choose
-        )
+        design = draw(designs)
+        cover = CoverFinder(design, limits.k).find_tightest(draw(st.integers(0, design.items - 1)))
+        targets = Adversary(design, limits).find_targets([cover])
+        scenario = draw(draws.targeted_scenarios(design, limits, targets, contract))
+        if repr(scenario).startswith("Scenario(matrix"):
+            note(f"matrix = {design!r}")  # the user has no other way to get it
+        return scenario
 
     return from_draws(build)
 
@@ -209,9 +220,9 @@ def stochastic_scenarios(
 
     def build(choose: Choose) -> Scenario:
         truth, outcome = draw_runs(design, model, 1, np.random.default_rng(choose(2**32)))
-        return draws.make_shrinkable(
-            scenario_for_outcome(design, np.flatnonzero(truth).tolist(), outcome[:, 0]), choose
-        )
+        run = scenario_for_outcome(design, np.flatnonzero(truth).tolist(), outcome[:, 0])
+        # Each part has a choice that is hardly ever 0, so that shrinking can drop it.
+        return keep_parts(run, (choose(100) for _ in range(count_parts(run))))
 
     return from_choices(build)
 
@@ -309,8 +320,7 @@ class _SamplingMatrix(Matrix):
         object.__setattr__(self, "_code", f"adversarial(matrix, (), {flips}, e={e}).sampling")
 
     def __repr__(self) -> str:
-        cells = super().__repr__()
-        return self._code if cells.startswith("<") else cells
+        return self._code
 
 
 def _size_range(noun: str, low: int, high: int | None, default_high: int) -> tuple[int, int]:

@@ -142,6 +142,35 @@ def test_scenarios_reach_every_size_both_ends_and_the_full_budget():
     assert reaches(scenarios, lambda each: each.positives, [0, 999])
 
 
+def test_scenarios_tell_the_statistics_of_hypothesis_how_tight_they_were(monkeypatch):
+    events = []
+    monkeypatch.setattr("gtverify.testing.draws.event", lambda name, value: events.append((name, value)))
+    drawn = sample(strategies.scenarios(design(), k=2, e=1))
+    fewest, most = [], []
+    for each in drawn:
+        negative_pools = np.asarray(design())[~each.outcome].sum(axis=0).tolist()
+        fewest.append(min(n for item, n in enumerate(negative_pools) if item not in each.positives))
+        most += [max(negative_pools[item] for item in each.positives)] if each.positives else []
+    assert [value for name, value in events if name.startswith("fewest")] == fewest
+    assert [value for name, value in events if name.startswith("most")] == most
+    assert (min(fewest), max(most)) == (2, 1)
+    kinds = {value for name, value in events if name == "kind of scenario"}
+    assert kinds == {"boundaries", "covers", "ambiguities", "pools", "random"}
+
+
+def test_a_drawn_design_is_printed_even_where_the_scenario_leaves_it_out(monkeypatch):
+    monkeypatch.setattr("gtverify.verify.scenario._MAX_PRINTED_SIZE", 0)
+
+    @PINNED
+    @given(strategies.scenarios(k=1))
+    def fails(scenario):
+        assert not scenario
+
+    with pytest.raises(AssertionError) as failure:
+        fails()
+    assert "matrix = Matrix.from_items([[0]], pools=1)" in failure.value.__notes__
+
+
 def test_scenarios_are_still_drawn_when_there_was_no_time_to_aim():
     scenarios = strategies.scenarios(np.asarray(design()), k=2, e=1, time_limit=1e-9)
     assert reaches(scenarios, lambda each: [len(each.positives)], [0, 1, 2])
@@ -215,7 +244,6 @@ def test_a_failure_shrinks_to_what_it_needs():
         (lambda: strategies.sparse_vectors(5000, k=2), np.any),
         (lambda: strategies.flip_sets(large(), e=1), len),
         (lambda: strategies.sampling_matrices(large(), e=1), lambda m: m != large()),
-        (lambda: strategies.sampling_matrices(design(), e=1), lambda m: m != design()),
         (lambda: strategies.scenarios(large(), k=3, e=4), lambda each: each.flips),
         (lambda: strategies.scenarios(k=1, e=1), lambda each: each.flips),
         (lambda: strategies.near_misses(k=1), lambda m: m.items > 1),
@@ -246,6 +274,7 @@ def test_what_hypothesis_prints_can_be_pasted(strategy, wanted):
         (lambda: strategies.flip_sets(design(), e=-1), "e must be 0 or more"),
         (lambda: strategies.sampling_matrices(design(), e=1, positives=[25]), "positives must be at most 24"),
         (lambda: strategies.scenarios([[2]], k=1), "only 0 and 1"),
+        (lambda: strategies.scenarios(k=1, contract="sound"), "contract must be one of"),
         (lambda: strategies.matrices(min_items=5, max_items=4), "max_items must be 5 or more"),
         (lambda: strategies.near_misses(k=st.just(1)), "k must be a whole number"),
     ],

@@ -7,6 +7,8 @@ from typing import Any
 
 import numpy as np
 
+from gtverify.core.errors import InputError
+from gtverify.core.labels import select_positions
 from gtverify.core.matrix import Matrix
 from gtverify.core.sparse import Mask
 
@@ -59,22 +61,33 @@ class DecoderCaller:
                 return BadCall(f"altered the {name} that it was given")
         try:
             return tuple(sorted(self._read_positions(answer)))
+        except InputError as error:
+            return BadCall(f"returned {reprlib.repr(answer)}, but {error}")
         except ValueError as error:
             return BadCall(f"returned {reprlib.repr(answer)}, {error}")
 
     def _read_positions(self, answer: Any) -> Iterable[int]:
         """Raises `ValueError`, with what is wrong, if the answer stands for no set of items."""
         items, values = self._matrix.items, _as_array(answer)
-        if values.ndim != 1 or values.dtype.kind not in "biuf":
-            raise ValueError(f"which is neither a flat list of positions nor a mask of {items} values")
+        if values.ndim != 1 or values.dtype.kind not in "biufU":
+            raise ValueError(
+                f"which is neither a flat list of positions or labels nor a mask of {items} values"
+            )
         if not len(values):
             self._answers_in_positions = True
             return ()
+        if values.dtype.kind == "U":
+            # Numpy would turn a position among the labels into text too, so the answer itself is read.
+            return select_positions(list(answer), self._matrix.item_labels, "item")
         # With one or two items, [0] and [0, 1] could be either. The answer for no positives has told which.
         in_positions = isinstance(answer, Set) or (self._answers_in_positions and items <= 2)
-        could_be_mask = len(values) == items and (values.dtype == bool or not in_positions)
-        if could_be_mask and ((values == 0) | (values == 1)).all():
-            return map(int, np.flatnonzero(values))
+        if len(values) == items and (values.dtype == bool or not in_positions):
+            strays = np.flatnonzero((values != 0) & (values != 1))
+            if not len(strays):
+                return map(int, np.flatnonzero(values))
+            if sorted(values) != list(range(items)):  # the only list of positions that is so long
+                at = strays[0]
+                raise ValueError(f"a mask that holds {values[at]} at position {at}, where only 0 or 1 can be")
         if values.dtype == bool:
             raise ValueError(f"a mask of {len(values)} values for {items} items")
         if values.dtype.kind == "f":

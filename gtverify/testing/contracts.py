@@ -1,6 +1,7 @@
 """What a decoder promises of its answer, and what a user is told when it breaks that promise."""
 
 from collections.abc import Collection, Iterator, Sequence
+from dataclasses import replace
 from typing import Any, Literal, get_args
 
 from gtverify.core.arguments import one_of, whole_number
@@ -43,10 +44,17 @@ class Contract:
 
     def __init__(self, name: object, extra: object, matrix: Matrix, limits: AdversaryLimits) -> None:
         self.name: ContractName = one_of("contract", name, get_args(ContractName))
-        if extra is not None and name != "no_misses":
-            raise InputError(f'extra goes with contract="no_misses", not with "{name}"')
+        if extra is not None and name not in ("no_misses", "explains"):
+            raise InputError(f'extra goes with contract="no_misses" or "explains", not with "{name}"')
         self._extra = None if extra is None else whole_number("extra", extra)
-        self._matrix, self._limits = matrix, limits
+        self._limits = limits
+        # A failure shows positions, which count from 0. Labels that are bare numbers would be mistaken for
+        # them, so positions take their place.
+        self._matrix = Matrix(
+            matrix,
+            pool_labels=_replace_numbers(matrix.pool_labels),
+            item_labels=_replace_numbers(matrix.item_labels),
+        )
 
     def is_broken(self, reply: Reply, positives: Collection[int], outcome: Mask) -> bool:
         return isinstance(reply, BadCall) or any(self._violations(reply, positives, outcome))
@@ -57,7 +65,7 @@ class Contract:
         `after` is for a failure that depends on earlier calls: it is the one that may have led to it.
         """
         matrix, positives = self._matrix, scenario.positives
-        parts = [paragraph(f"Here {describe_choices(scenario)}.")]
+        parts = [paragraph(f"Here {describe_choices(replace(scenario, matrix=matrix))}.")]
         if isinstance(reply, BadCall):
             headline = reply.text
         else:
@@ -94,8 +102,8 @@ class Contract:
             )
 
         if self.name == "explains":
-            if len(answer) > limits.k:
-                yield f"It reported {format_count(len(answer), 'item')}, which is more than k."
+            if len(answer) > (allowed := limits.k + (self._extra or 0)):
+                yield f"It reported {format_count(len(answer), 'item')}, but k + extra is {allowed}."
             if cleared := [item for item in answer if count_negative_pools(item) > limits.e]:
                 yield blame("reported", cleared)
             if len(pools := unexplained_pools(matrix, answer, outcome)) > limits.false_pools:
@@ -108,6 +116,10 @@ class Contract:
             yield blame("wrongly reported", alarms)
         if self._extra is not None and len(alarms) > self._extra:
             yield f"It reported {format_count(len(alarms), 'negative item')}, but extra is {self._extra}."
+
+
+def _replace_numbers(labels: Sequence[str]) -> Sequence[object]:
+    return range(len(labels)) if any(map(str.isdigit, labels)) else labels
 
 
 def _format_positions(positions: Sequence[int]) -> str:

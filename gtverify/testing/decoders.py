@@ -1,13 +1,16 @@
 """`check_decoder`: somebody's decoder is held to a contract, where that is hardest to keep."""
 
+import sys
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 
+from gtverify.core.arguments import whole_number
 from gtverify.core.budget import Deadline
 from gtverify.core.display import Readable
 from gtverify.core.errors import InputError
 from gtverify.core.matrix import Matrix, MatrixLike
 from gtverify.core.orientation import Role
+from gtverify.core.progress import progress_bar
 from gtverify.core.rules import AdversaryLimits
 from gtverify.core.verdicts import Verdict
 from gtverify.core.words import format_count
@@ -27,28 +30,40 @@ class DecoderReport(Readable):
     """What a decoder passed.
 
     Args:
-        scenarios: How many scenarios it faced.
+        scenarios: In how many distinct scenarios its answer was judged.
         exhaustive: Whether those were all there are. Otherwise the pass is evidence, and not a proof.
         timed_out: The search for tight covers ran out of time, so it may have been spared some hard ones.
+        calls: How often it was called. Some outcomes are given again, to catch a decoder that keeps state.
+        outcomes: How many distinct outcomes it was given. Scenarios that give the same one share a call.
+        untried: How many of the planned scenarios `max_calls` left out.
 
     Examples:
         >>> gt.testing.check_decoder(gt.decode, np.eye(3), k=1)
-        DecoderReport(scenarios=4, exhaustive=True)
+        DecoderReport(scenarios=4, exhaustive=True, calls=16, outcomes=4, untried=0)
     """
 
     scenarios: int
     exhaustive: bool
     timed_out: bool = field(default=False, repr=False)
+    calls: int = field(default=0, compare=False)
+    outcomes: int = field(default=0, compare=False)
+    untried: int = field(default=0, compare=False)
 
     def __str__(self) -> str:
-        text = "The decoder kept its contract in "
-        if self.exhaustive:
-            return f"{text}every possible scenario: {self.scenarios:,} in all."
-        text += f"{format_count(self.scenarios, 'scenario')}. "
-        text += "There are others, so this is evidence and not a proof."
+        lines = [
+            f"The decoder kept its contract in {format_count(self.scenarios, 'scenario')}: "
+            f"{format_count(self.calls, 'call')} on {format_count(self.outcomes, 'distinct outcome')}.",
+            "That is every possible scenario."
+            if self.exhaustive
+            else "There are other scenarios, so this is evidence and not a proof.",
+        ]
+        if self.untried:
+            lines.append(f"max_calls left {format_count(self.untried, 'planned scenario')} untried.")
         if self.timed_out:
-            text += "\nThe search for tight covers ran out of time, so some hard scenarios may be missing."
-        return text
+            lines.append(
+                "The search for tight covers ran out of time, so some hard scenarios may be missing."
+            )
+        return "\n".join(lines)
 
 
 def check_decoder(
@@ -65,16 +80,18 @@ def check_decoder(
     examples: int = 200,
     seed: int = 0,
     time_limit: float | None = None,
+    max_calls: int | None = None,
 ) -> DecoderReport:
     """Fail, with a small example, if `decoder` breaks its contract on at most k positives with e flips each.
 
     It faces every scenario if there are few enough, and otherwise those in which a contract is hardest to
-    keep on this design. Hypothesis and its settings play no part: `given_scenarios` uses them.
+    keep on this design. Hypothesis and its settings play no part: `given_scenarios` uses them. On a
+    terminal, a slow check shows its progress.
 
     Args:
         decoder: Called as `decoder(cells, outcome)` with boolean arrays, of pools x items and of pools. It
-            returns positions from 0 in any order, or a mask: booleans, or a 0 or 1 for each item. With one or
-            two items, `[0]` and `[0, 1]` are read in the form of its answer for no positives.
+            returns positions from 0 or labels in any order, or a mask: booleans, or a 0 or 1 for each item.
+            With one or two items, `[0]` and `[0, 1]` are read in the form of its answer for no positives.
         matrix: The design: a `Matrix`, an array of pools x items, or a path.
         k: The most positive items.
         e: The most pools that one positive may fail to show in.
@@ -82,12 +99,15 @@ def check_decoder(
             "no_false_alarms": hold only positives. "explains": be a set that could have given the outcome.
         false_pools: The most pools that may be positive with no positive item inside.
         extra: For "no_misses", the most negative items that the answer may hold. The default is no limit.
+            For "explains", how many more than k items it may hold. The default is none.
         pinned: Scenarios to try before the others, such as that of an earlier `DecoderError`.
         rows: What one row of the array or file is: "pools" or "items".
         examples: How many random scenarios to add to the planned ones.
         seed: The same seed gives the same scenarios.
         time_limit: The most seconds for the analysis of the design. The decoder's own time is not covered.
             Without it, a contract other than "exact" makes do with greedy covers if the search is too slow.
+        max_calls: Call the decoder at most this often, on the most telling scenarios first. Shrinking a
+            failure takes some more calls. The report says how many planned scenarios were left out.
 
     Raises:
         DecoderError: The decoder broke the contract, raised, altered an argument, or gave no readable answer.
@@ -103,48 +123,74 @@ def check_decoder(
     """
     check_callable("decoder", decoder, ["cells", "outcome"])
     limits, deadline = AdversaryLimits.checked(k, e, false_pools), Deadline(time_limit)
+    max_calls = sys.maxsize if max_calls is None else whole_number("max_calls", max_calls, minimum=1)
     design, heading = read_design(matrix, rows)
     promise, caller = Contract(contract, extra, design, limits), DecoderCaller(decoder, design)
     disjunct = contract == "exact" and _rule_out_ambiguity(design, limits, deadline, heading)
     strict_deadline = deadline if contract == "exact" or time_limit is not None else None
-    plan = ScenarioPlan(design, heading, limits, strict_deadline, pinned, examples, seed, disjunct=disjunct)
-
-    if fault := _find_fault(plan, caller, promise):
-        scenario, reply, after = fault
-        if contract == "exact" and not isinstance(reply, BadCall):
-            # With false pools, an ambiguity can escape the search above and show only now.
-            _refuse_if_confusable(scenario, reply, limits, heading)
-        setting = f"{heading}; {_describe_limits(limits)}"
-        text = str(failure(promise.describe_failure(reply, scenario, after), setting))
-        raise DecoderError(text, scenario) from getattr(reply, "error", None)
-    return DecoderReport(len(plan.scenarios), plan.exhaustive, plan.timed_out)
+    plan = ScenarioPlan(
+        design,
+        heading,
+        limits,
+        strict_deadline,
+        pinned,
+        examples,
+        seed,
+        contract=contract,
+        max_calls=max_calls,
+        disjunct=disjunct,
+    )
+    result = _run_plan(plan, caller, promise, max_calls)
+    if isinstance(result, DecoderReport):
+        return result
+    scenario, reply, after = result
+    if contract == "exact" and not isinstance(reply, BadCall):
+        # With false pools, an ambiguity can escape the search above and show only now.
+        _refuse_if_confusable(scenario, reply, limits, heading)
+    text = failure(promise.describe_failure(reply, scenario, after), f"{heading}; {_describe_limits(limits)}")
+    raise DecoderError(str(text), scenario) from getattr(reply, "error", None)
 
 
 _Fault = tuple[Scenario, Reply, Scenario | None]
 """A scenario, the reply that broke the contract there, and any earlier call on which that seems to depend."""
 
 
-def _find_fault(plan: ScenarioPlan, caller: DecoderCaller, contract: Contract) -> _Fault | None:
-    """The first fault, shrunk. Scenarios with the same outcome share one call, but for the plan's repeats."""
+def _run_plan(
+    plan: ScenarioPlan, caller: DecoderCaller, contract: Contract, max_calls: int
+) -> DecoderReport | _Fault:
+    """The first fault, shrunk, or else a count of what was done.
+
+    Scenarios with the same outcome share one call, but a scenario that comes again gets a new one.
+    """
     replies: dict[bytes, Reply] = {}
     passed: set[Scenario] = set()
-    previous: Scenario | None = None
-    for scenario in *plan.scenarios, *plan.repeats:
-        outcome, before = scenario.outcome, previous
-        key = outcome.tobytes()
-        if key not in replies or scenario in passed:
-            replies[key], previous = caller.call(outcome), scenario
-        reply = replies[key]
-        if not contract.is_broken(reply, scenario.positives, outcome):
-            passed.add(scenario)
-        elif isinstance(getattr(reply, "error", None), TimeoutError):
-            return scenario, reply, None  # each further try would wait as long again
-        elif scenario in passed or not contract.is_broken(caller.call(outcome), scenario.positives, outcome):
-            return scenario, reply, before or scenario
-        else:
-            smallest, reply = _shrink_fault(scenario, reply, caller, contract)
-            return smallest, reply, scenario if smallest in passed else None
-    return None
+    called: list[Scenario] = []
+    with progress_bar() as progress:
+        for scenario in plan.scenarios:
+            outcome, previous = scenario.outcome, called[-1] if called else scenario
+            key = outcome.tobytes()
+            if key not in replies or scenario in passed:
+                if len(called) == max_calls:
+                    break
+                if progress:
+                    progress("calling the decoder", len(called), min(max_calls, len(plan.scenarios)))
+                replies[key] = caller.call(outcome)
+                called.append(scenario)
+            reply = replies[key]
+            if not contract.is_broken(reply, scenario.positives, outcome):
+                passed.add(scenario)
+            elif isinstance(getattr(reply, "error", None), TimeoutError):
+                return scenario, reply, None  # each further try would wait as long again
+            elif scenario in passed or not contract.is_broken(
+                caller.call(outcome), scenario.positives, outcome
+            ):
+                return scenario, reply, previous
+            else:
+                smallest, reply = _shrink_fault(scenario, reply, caller, contract)
+                return smallest, reply, scenario if smallest in passed else None
+    untried = len(set(plan.scenarios) - passed)
+    exhaustive = plan.exhaustive and not untried
+    return DecoderReport(len(passed), exhaustive, plan.timed_out, len(called), len(replies), untried)
 
 
 def _shrink_fault(

@@ -6,25 +6,38 @@ deleting its choices, so values built this way shrink well.
 
 from collections import Counter
 from collections.abc import Callable, Collection, Sequence
-from functools import partial
+from itertools import cycle
 from random import Random
 from typing import TypeVar
 
+import numpy as np
+from hypothesis import event
 from hypothesis import strategies as st
 
 from gtverify.core.matrix import Matrix
 from gtverify.core.rules import AdversaryLimits
-from gtverify.verify.scenario import Flip, Scenario, count_parts, keep_parts, ones_of, pools_holding
+from gtverify.verify.scenario import Flip, Scenario, keep_parts, ones_of, pools_holding
 
 Choose = Callable[[int], int]
 """Chooses a number from 0 up to the one given, which is left out."""
 
 _Value = TypeVar("_Value")
 
+KINDS = "boundaries", "covers", "ambiguities", "false_alarms", "pools", "random"
+"""The kinds of scenario. `Adversary.find_targets` explains all but the last."""
+WEIGHTS = {
+    "exact": (5, 5, 4, 4, 3, 2),
+    "no_misses": (2, 1, 8, 4, 3, 2),
+    "no_false_alarms": (1, 2, 8, 6, 1, 2),
+    "explains": (3, 1, 5, 8, 1, 2),
+}
+"""For each contract, how much attention each of `KINDS` gets."""
+FAVOURITES = 3
+"""The first few scenarios of a kind are its most telling, and get more attention than the rest."""
+
+_SEED_BYTES = 4
 _MAX_CHOICES = 256
-_MAX_FAVOURITES = 3
 _RARELY = 16
-_HARDLY_EVER = 100
 """`choose(n)` is 0 about once in n times. A rare 0 costs few examples, and lets shrinking drop a part."""
 
 
@@ -60,31 +73,45 @@ def chooser(draw: st.DrawFn) -> Choose:
 
 
 def targeted_scenarios(
-    matrix: Matrix, limits: AdversaryLimits, targets: dict[str, list[Scenario]]
+    matrix: Matrix, limits: AdversaryLimits, targets: dict[str, list[Scenario]], contract: str = "exact"
 ) -> st.SearchStrategy[Scenario]:
-    """The strategy for `draw_scenario`."""
-    return from_choices(partial(draw_scenario, matrix, limits, targets))
+    """Any scenario can come, but most are one of `targets`, and a few are one with other noise.
+
+    A scenario is one draw of bytes: a seed, and then a byte for each part, which a 0 drops. With a draw for
+    each choice, Hypothesis would spend most of its examples on mutations that give the same target again.
+    """
+    targets = targets | {"random": [Scenario(matrix, ())]}
+    weights = [
+        weight if targets.get(kind) else 0 for kind, weight in zip(KINDS, WEIGHTS[contract], strict=True)
+    ]
+    max_parts = min(limits.k * (1 + limits.e) + limits.false_pools, _MAX_CHOICES)
+    size = _SEED_BYTES + 1 + max_parts
+
+    def build(draw: st.DrawFn) -> Scenario:
+        data = draw(st.binary(min_size=size, max_size=size))
+        random = Random(data[:_SEED_BYTES])
+        (kind,) = random.choices(KINDS, weights)
+        scenario = random.choice(targets[kind][: FAVOURITES if random.random() < 1 / 4 else None])
+        if kind == "random" or random.random() < 1 / 8:
+            positives = draw_positives(matrix.items, limits.k, random.randrange, scenario.positives)
+            scenario = draw_noise(matrix, limits, positives, random.randrange)
+        scenario = keep_parts(scenario, cycle(data[_SEED_BYTES:]))
+        event("kind of scenario", kind)
+        _report_tightness(scenario)
+        return scenario
+
+    return from_draws(build)
 
 
-def draw_scenario(
-    matrix: Matrix, limits: AdversaryLimits, targets: dict[str, list[Scenario]], choose: Choose
-) -> Scenario:
-    """Any scenario can come, but most are one of `targets`, as it is or with other positives and noise."""
-    most_alarms = "false_alarms" if targets.get("false_alarms") else "covers"
-    by_share = [*["any"] * 3, "boundaries", "pools", "ambiguities", most_alarms, *["covers"] * 5]
-    start: Sequence[int] = ()
-    if kind := targets.get(by_share[choose(len(by_share))]):
-        manner = choose(8)
-        target = kind[choose(min(len(kind), _MAX_FAVOURITES) if manner % 2 else len(kind))]
-        if manner:
-            return make_shrinkable(target, choose)
-        start = target.positives
-    return draw_noise(matrix, limits, draw_positives(matrix.items, limits.k, choose, start), choose)
-
-
-def make_shrinkable(scenario: Scenario, choose: Choose) -> Scenario:
-    """Nearly always `scenario` itself, but with one choice for each part, so that shrinking can drop any."""
-    return keep_parts(scenario, (choose(_HARDLY_EVER) for _ in range(count_parts(scenario))))
+def _report_tightness(scenario: Scenario) -> None:
+    """Tell Hypothesis's statistics how near each side came to a threshold on an item's negative pools."""
+    matrix, positives = scenario.matrix, list(scenario.positives)
+    negative_pools = matrix.weights - matrix.by_pool.take(np.flatnonzero(scenario.outcome)).counts
+    event("positives", len(positives))
+    if positives:
+        event("most negative pools of a positive item", int(negative_pools[positives].max()))
+    if len(positives) < matrix.items:
+        event("fewest negative pools of a negative item", int(np.delete(negative_pools, positives).min()))
 
 
 def draw_positives(items: int, k: int, choose: Choose, start: Sequence[int] = ()) -> list[int]:

@@ -1,8 +1,11 @@
 """Which scenarios a decoder faces: all of them if they are few, or else the targeted ones and random ones."""
 
 import math
+import sys
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain, combinations, islice, product
+from operator import itemgetter
+from random import Random
 from typing import Any
 
 from gtverify.core.arguments import as_list, whole_number
@@ -11,7 +14,7 @@ from gtverify.core.errors import InputError, UndecidedError
 from gtverify.core.matrix import Matrix
 from gtverify.core.rules import AdversaryLimits
 from gtverify.testing.arguments import failure
-from gtverify.testing.draws import draw_scenario
+from gtverify.testing.draws import FAVOURITES, KINDS, WEIGHTS, draw_noise, draw_positives
 from gtverify.testing.targets import Adversary
 from gtverify.testing.tight_covers import find_tight_covers
 from gtverify.verify.scenario import Scenario, ones_of, pools_holding
@@ -24,6 +27,7 @@ _MAX_EXHAUSTIVE_CELLS = 10**8
 _MAX_ITEMS_ALL_TRIED = 20_000
 _MIN_GROUPS = 1000
 _MAX_REPEATED = 16
+_FIRST_REPEAT = 8
 
 
 class ScenarioPlan:
@@ -34,10 +38,10 @@ class ScenarioPlan:
     `disjunct` says that the caller has proved it so at `limits.level`, which saves a search.
 
     Attributes:
-        scenarios: No positives, then the pinned scenarios, then the rest.
-        repeats: Some of them again, for a decoder that keeps state. Each comes twice running, and then comes
-            the empty outcome, which has so far only been first.
-        exhaustive: Whether `scenarios` are all that the limits allow. If so, there are no `targets`.
+        scenarios: No positives, then the pinned scenarios, then the rest, with the most telling for the
+            `contract` first. A scenario that comes again is there for a decoder that keeps state.
+        exhaustive: Whether `scenarios` are all that the limits allow. If so, there are no `targets`, and
+            `max_calls` is enough for every outcome.
         targets: The targeted scenarios among them, by kind.
         timed_out: Whether some tight covers may be missing.
     """
@@ -52,16 +56,17 @@ class ScenarioPlan:
         examples: int,
         seed: int,
         *,
+        contract: str = "exact",
+        max_calls: int = sys.maxsize,
         disjunct: bool = False,
     ) -> None:
-        examples, adversary = (
-            whole_number("examples", examples),
-            Adversary(matrix, limits, whole_number("seed", seed)),
-        )
-        random = adversary.random
+        examples = whole_number("examples", examples)
+        adversary = Adversary(matrix, limits, whole_number("seed", seed))
         pinned, empty = _validate_pinned(pinned, matrix, limits), Scenario(matrix, ())
+        if max_calls <= len(pinned):
+            raise InputError(f"max_calls must be {len(pinned) + 1} or more, to reach every pinned scenario")
         affordable = min(_MAX_EXHAUSTIVE, _MAX_EXHAUSTIVE_CELLS // (matrix.pools * matrix.items))
-        chosen = every_scenario(matrix, limits, max(affordable, examples))
+        chosen = every_scenario(matrix, limits, min(max(affordable, examples), max_calls))
         self.exhaustive, self.timed_out, self.targets = bool(chosen), False, {}
         if not chosen:
             try:
@@ -72,12 +77,28 @@ class ScenarioPlan:
                 reason = "the time limit ended before the design's tightest covers were found"
                 raise failure(f"UNKNOWN  {reason}, so the decoder was not checked", heading) from None
             self.targets = adversary.find_targets(covers)
-            chosen = [*chain(*self.targets.values()), *_try_each_item(adversary, examples)]
-            chosen += [draw_scenario(matrix, limits, self.targets, random.randrange) for _ in range(examples)]
+            kinds = self.targets | {"random": _draw_random_scenarios(adversary, examples, contract)}
+            chosen = _interleave(kinds, contract, adversary.random)
         self.scenarios = list(dict.fromkeys([empty, *pinned, *chosen]))
-        self.repeats = []
-        for scenario in *random.sample(chosen, min(len(chosen), _MAX_REPEATED)), *pinned:
-            self.repeats += [scenario, scenario, empty]
+        if not self.exhaustive:
+            # One check for state comes early, where a small `max_calls` still reaches it.
+            self.scenarios.insert(len(pinned) + _FIRST_REPEAT, empty)
+        # Each of these comes twice running, and is followed by the empty outcome.
+        for scenario in *adversary.random.sample(chosen, min(len(chosen), _MAX_REPEATED)), *pinned:
+            self.scenarios += [scenario, scenario, empty]
+
+
+def _interleave(kinds: dict[str, list[Scenario]], contract: str, random: Random) -> list[Scenario]:
+    """One list, any start of which shares its places among the kinds by the contract's weights.
+
+    After its favourites, a kind comes in a random order, since neighbours in it tend to find the same bugs.
+    """
+    turns = []
+    for kind, weight in zip(KINDS, WEIGHTS[contract], strict=True):
+        favourites, rest = kinds[kind][:FAVOURITES], kinds[kind][FAVOURITES:]
+        random.shuffle(rest)
+        turns += [(place / weight, scenario) for place, scenario in enumerate(favourites + rest, 1)]
+    return [scenario for _, scenario in sorted(turns, key=itemgetter(0))]
 
 
 def every_scenario(matrix: Matrix, limits: AdversaryLimits, max_count: int) -> list[Scenario]:
@@ -103,14 +124,19 @@ def every_scenario(matrix: Matrix, limits: AdversaryLimits, max_count: int) -> l
     return [Scenario(matrix, positives, chain(*flips), pools) for positives, (pools, *flips) in found]
 
 
-def _try_each_item(adversary: Adversary, examples: int) -> list[Scenario]:
-    """Every item as a positive, k at a time in a random order. A very large design gets only a sample."""
-    items, k = adversary.matrix.items, adversary.limits.k
-    if not k:
-        return []
+def _draw_random_scenarios(adversary: Adversary, examples: int, contract: str) -> list[Scenario]:
+    """Every item as a positive, k at a time, and `examples` more. A very large design gets only a sample."""
+    matrix, limits, choose = adversary.matrix, adversary.limits, adversary.random.randrange
+    items, k = matrix.items, limits.k
     count = items if items <= _MAX_ITEMS_ALL_TRIED else min(items, max(_MIN_GROUPS, examples) * k)
-    order = adversary.random.sample(range(items), count)
-    return [adversary.weaken(order[at : at + k]) for at in range(0, count, k)]
+    order = adversary.random.sample(range(items), count) if k else []
+    drawn = [adversary.weaken(order[at : at + k]) for at in range(0, len(order), k or 1)]
+    if contract == "explains":
+        # In a group, other items may explain the pools of one that a decoder never reports.
+        drawn += [Scenario(matrix, [item]) for item in order]
+    for _ in range(examples):
+        drawn.append(draw_noise(matrix, limits, draw_positives(items, k, choose), choose))
+    return drawn
 
 
 def _validate_pinned(

@@ -59,7 +59,7 @@ def subprocess_decoder(
         >>> echo = "import sys; [print(x, end='', flush=True) for n, x in enumerate(sys.stdin) if n > 3]"
         >>> with gt.testing.subprocess_decoder([sys.executable, "-c", echo]) as decoder:
         ...     gt.testing.check_decoder(decoder, np.eye(3), k=2)
-        DecoderReport(scenarios=7, exhaustive=True)
+        DecoderReport(scenarios=7, exhaustive=True, calls=28, outcomes=7, untried=0)
     """
     words = [] if isinstance(command, str | bytes | os.PathLike) else as_list("command", command)
     if not words or not all(isinstance(word, str | os.PathLike) for word in words):

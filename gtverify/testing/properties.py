@@ -2,11 +2,15 @@
 
 import inspect
 from collections.abc import Callable, Iterable, Sequence
+from contextlib import suppress
 from functools import wraps
 from typing import Any
 
-from hypothesis import Phase, example, given, note, settings
-from hypothesis.errors import HypothesisException
+import hypothesis
+from hypothesis import HealthCheck, Phase, example, given, note, settings
+from hypothesis import strategies as st
+from hypothesis.control import current_build_context
+from hypothesis.errors import UnsatisfiedAssumption
 
 from gtverify.core.budget import Deadline
 from gtverify.core.errors import InputError
@@ -22,6 +26,14 @@ __tracebackhide__ = __unittest = True
 
 _Test = Callable[..., None]
 
+_TINY_RUN = settings(
+    max_examples=2,
+    phases=[Phase.generate, Phase.shrink],
+    deadline=None,
+    report_multiple_bugs=False,
+    suppress_health_check=list(HealthCheck),
+)
+
 
 def given_scenarios(
     matrix: MatrixLike,
@@ -34,11 +46,13 @@ def given_scenarios(
     examples: int = 200,
     seed: int = 0,
     time_limit: float | None = None,
+    **strategies: st.SearchStrategy[Any],
 ) -> Callable[[_Test], _Test]:
     """Hypothesis's `@given` for a test of one `Scenario`, with those of `check_decoder` as explicit examples.
 
     After them, Hypothesis draws more as `strategies.scenarios` does, under your settings and with your
-    database. The scenario goes to the argument called `scenario`, or else to the last one.
+    database. The scenario goes to the argument called `scenario`, or else to the last one that has no
+    strategy. Like `@given`, it goes with `@settings`, `@example`, pytest's fixtures and `parametrize`.
 
     Args:
         matrix: The design: a `Matrix`, an array of pools x items, or a path.
@@ -50,6 +64,8 @@ def given_scenarios(
         examples, seed: These choose the explicit examples, as they choose the scenarios of `check_decoder`.
         time_limit: The most seconds for the analysis of the design, which this call makes. Without it, the
             analysis makes do with greedy covers if the search is too slow.
+        **strategies: Strategies for the test's other arguments, by name, as in `@given`. Each explicit
+            example runs with their simplest values, and again with drawn ones.
 
     Examples:
         >>> @gt.testing.given_scenarios(np.eye(4), k=2)
@@ -57,62 +73,84 @@ def given_scenarios(
         ...     assert gt.decode(scenario.matrix, scenario.outcome) == list(scenario.positives)
         >>> test_decode()
     """
+    for name, strategy in strategies.items():
+        if not isinstance(strategy, st.SearchStrategy):
+            raise InputError(f"{name} is no option of given_scenarios, and {strategy!r} is not a strategy")
     limits = AdversaryLimits.checked(k, e, false_pools)
     deadline = None if time_limit is None else Deadline(time_limit)
     design, heading = read_design(matrix, rows)
     plan = ScenarioPlan(design, heading, limits, deadline, pinned, examples, seed)
     # The first is an object of its own, so that it marks the start of a run.
-    explicit = [Scenario(design, ()), *plan.scenarios[1:], *plan.repeats]
+    explicit = [Scenario(design, ()), *plan.scenarios[1:]]
 
     def decorate(test: _Test) -> _Test:
-        names = list(inspect.signature(test).parameters)
+        names = [name for name in inspect.signature(test).parameters if name not in strategies]
         if not names:
             raise InputError("a test under given_scenarios needs an argument for the scenario")
         name = "scenario" if "scenario" in names else names[-1]
-        decorated = _shrinking(test, name, explicit)
+        decorated = _run_explicit_examples(test, name, explicit, strategies, seed)
         for scenario in reversed(explicit):  # as decorators, which apply from the bottom up
-            decorated = example(**{name: scenario})(decorated)
-        return given(**{name: targeted_scenarios(design, limits, plan.targets)})(decorated)
+            decorated = example(**{name: scenario}, **dict.fromkeys(strategies, _ToBeDrawn()))(decorated)
+        return given(**{name: targeted_scenarios(design, limits, plan.targets)}, **strategies)(decorated)
 
     return decorate
 
 
-def _shrinking(test: _Test, name: str, explicit: Sequence[Scenario]) -> _Test:
-    """`test`, which shrinks the first explicit example that fails and skips the rest of them.
+class _ToBeDrawn:
+    """Stands in an explicit example for the value of one of the user's strategies."""
 
-    Hypothesis shrinks only what it drew itself, and would go on to hundreds more that show the same bug.
+    def __repr__(self) -> str:
+        return "<drawn>"
+
+
+def _run_explicit_examples(
+    test: _Test, name: str, explicit: Sequence[Scenario], strategies: dict[str, Any], seed: int
+) -> _Test:
+    """`test`, with what Hypothesis does not do for the scenarios in `explicit`.
+
+    It shrinks the first of them that fails, and skips the rest, which would mostly show the same bug.
+
+    An explicit example can only hold ready values, which would rule out `st.data()` and shrinking. So with
+    `strategies`, each gets a Hypothesis run of its own, of the simplest values and then drawn ones. That run
+    has its own seed, so the values vary between scenarios, but stay the same while one shrinks.
     """
-    ours, failed = set(map(id, explicit)), False
+    seeds, failed = {id(scenario): f"{seed} {place}" for place, scenario in enumerate(explicit)}, False
+
+    @wraps(test, updated=())  # without the user's own examples and settings
+    def call(*args: Any, **kwargs: Any) -> None:
+        with suppress(UnsatisfiedAssumption):
+            test(*args, **kwargs)
+
+    explicit_test = _TINY_RUN(given(**strategies)(call)) if strategies else call
 
     @wraps(test)
     def run(*args: Any, **kwargs: Any) -> None:
         nonlocal failed
         scenario = kwargs[name]
-        if id(scenario) not in ours:
+        if id(scenario) not in seeds:
             return test(*args, **kwargs)
         if failed and scenario is not explicit[0]:
             return None
-        failed = False
-        try:
-            return test(*args, **kwargs)
-        except HypothesisException:  # such as that of `assume`
-            raise
-        except Exception as error:
-            failed, smallest_error = True, error
+        seeded_test = hypothesis.seed(seeds[id(scenario)])(explicit_test)
+        arguments = {key: value for key, value in kwargs.items() if key not in strategies}
+        errors: list[Exception] = []
 
-        def fails(smaller: Scenario) -> bool:
-            nonlocal smallest_error
+        def fails(candidate: Scenario = scenario) -> bool:
             try:
-                test(*args, **kwargs | {name: smaller})
+                seeded_test(*args, **arguments | {name: candidate})
             except Exception as error:
-                if type(error) is type(smallest_error):
-                    smallest_error = error
+                if not errors or type(error) is type(errors[0]):  # or it would slide to another bug
+                    errors.append(error)
                     return True
             return False
 
-        worth_it = Phase.shrink in settings().phases and not isinstance(smallest_error, TimeoutError)
-        if worth_it and (smallest := shrink_scenario(scenario, fails)) != scenario:
+        # The user's deadline is meant for one call, and not for a run. Time inside a draw does not count.
+        failed = current_build_context().data.draw(st.builds(fails)) if strategies else fails()
+        if not failed:
+            return None
+        worth_shrinking = Phase.shrink in settings().phases and not isinstance(errors[0], TimeoutError)
+        if worth_shrinking and (smallest := shrink_scenario(scenario, fails)) != scenario:
             note(f"It shrinks to this, which gave the error shown: {smallest!r}")
-        raise smallest_error
+        raise errors[-1]
 
     return run

@@ -50,7 +50,8 @@ class Adversary:
         pools: For each pool, a positive that cannot afford to lose it.
         """
         refutations = [each for each in covers if len(each.private_pools) <= self.limits.level]
-        covering = list(map(self.cover_item, covers))
+        # The cover is positive, and the false pools are private pools of the item that it covers.
+        covering = [self.imitate(each.cover, [each.item, *each.cover]) for each in covers]
         ambiguities, false_alarms = list(self._swap_one_item(refutations)), []
         for cover in refutations[:_MAX_REFUTATIONS] or covers[:_MAX_LOOSER_COVERS]:
             ambiguities += self._confuse_item_with_cover(cover)
@@ -72,10 +73,6 @@ class Adversary:
             "pools": self._try_each_pool(),
         }
         return {kind: list(dict.fromkeys(scenarios)) for kind, scenarios in kinds.items()}
-
-    def cover_item(self, found: Counterexample) -> Scenario:
-        """The cover is positive, and the false pools are private pools of the item that it covers."""
-        return self.imitate(found.cover, [found.item, *found.cover])
 
     def imitate(self, positives: Collection[int], others: Collection[int]) -> Scenario:
         """`positives`, made to look like `others`: flips hide pools, and false pools add those lacking."""

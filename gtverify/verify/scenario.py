@@ -16,7 +16,7 @@ from gtverify.core.sparse import Mask
 Flip = tuple[int, int]
 """(pool, item): that item fails to show in that pool."""
 
-_MAX_PRINTED_SIZE = 2000
+_MAX_PRINTED_SIZE = 100
 """Items plus ones. The code of a larger matrix would bury the positives and flips that follow it."""
 
 

@@ -2,17 +2,20 @@
 
 from collections.abc import Callable
 from random import Random
+from typing import Any
+from unittest.mock import patch
 
 import numpy as np
 from hypothesis import HealthCheck, Phase, given, seed, settings
 from hypothesis.strategies import SearchStrategy
 
-from gtverify import Scenario
+from gtverify import Scenario, strategies
 from gtverify.testing import DecoderError, DecoderReport, check_decoder, given_scenarios
+from gtverify.testing.plan import ScenarioPlan
 from tests.mutants.wrong_decoders import Decoder, Subject
 
 
-def check(decoder: Decoder, design: Subject, run: int) -> DecoderReport:
+def check(decoder: Decoder, design: Subject, run: int, max_calls: int | None = None) -> DecoderReport:
     return check_decoder(
         decoder,
         design.matrix,
@@ -22,16 +25,26 @@ def check(decoder: Decoder, design: Subject, run: int) -> DecoderReport:
         false_pools=design.false_pools,
         extra=design.extra,
         seed=run,
+        max_calls=max_calls,
     )
 
 
-def by_check(design: Subject, run: int) -> Callable[[Decoder], bool]:
+def by_check(design: Subject, run: int, max_calls: int | None = None) -> Callable[[Decoder], bool]:
     def catches(decoder: Decoder) -> bool:
         try:
-            check(decoder, design, run)
+            with patch("gtverify.testing.decoders.ScenarioPlan", make_plan_once):
+                check(decoder, design, run, max_calls)
         except DecoderError:
             return True
         return False
+
+    plans: list[ScenarioPlan] = []
+
+    def make_plan_once(*args: Any, **kwargs: Any) -> ScenarioPlan:
+        """The plan does not depend on the decoder, and takes most of the time."""
+        if not plans:
+            plans.append(ScenarioPlan(*args, **kwargs))
+        return plans[0]
 
     return catches
 
@@ -59,6 +72,17 @@ def by_hypothesis(design: Subject, run: int) -> Callable[[Decoder], bool]:
 def by_list(design: Subject, scenarios: list[Scenario]) -> Callable[[Decoder], bool]:
     cells = np.asarray(design.matrix)
     return lambda decoder: any(design.errs(decoder, cells, scenario) for scenario in scenarios)
+
+
+def aimed_strategy(design: Subject) -> SearchStrategy[Scenario]:
+    return strategies.scenarios(
+        design.matrix,
+        k=design.k,
+        e=design.e,
+        false_pools=design.false_pools,
+        contract=design.contract,
+        time_limit=None,
+    )
 
 
 def sampled(strategy: SearchStrategy[Scenario], run: int) -> list[Scenario]:

@@ -6,6 +6,7 @@ Nothing here uses the aiming code, or the kit's own reading of the contracts.
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from itertools import combinations
+from pathlib import Path
 from random import Random
 from typing import Literal
 
@@ -39,7 +40,8 @@ class Subject:
         except IndexError:
             return True
         if self.contract == "explains":
-            fits = len(answer) <= self.k and answer <= set(within(cells, scenario.outcome, self.e))
+            suspects = set(within(cells, scenario.outcome, self.e))
+            fits = len(answer) <= self.k + (self.extra or 0) and answer <= suspects
             return not fits or unexplained(cells, scenario.outcome, list(answer)) > self.false_pools
         if self.contract == "no_misses":
             return not positives <= answer or (
@@ -101,6 +103,12 @@ def loose_subjects(matrix: gt.Matrix) -> Iterator[Subject]:
     yield replace(base, contract="no_misses", extra=most_false_alarms(matrix, base.k, base.e))
     yield replace(base, contract="no_false_alarms", false_pools=1)
     yield replace(base, contract="explains", false_pools=1)
+
+
+def greedy_subject(k: int = 3, e: int = 1) -> Subject:
+    """The example plate, for a greedy decoder, whose answer may have any number of items."""
+    plate = gt.load(Path(__file__).parents[2] / "examples" / "plate.csv")
+    return Subject("the example plate", plate, k, e, "explains", extra=plate.items)
 
 
 def subjects() -> Iterator[Subject]:
@@ -216,6 +224,22 @@ def unexplaining(design: Subject) -> dict[str, Decoder]:
         "suspects within e + 1": lambda c, y: next(explanations(c, y, within(c, y, e + 1), k, f)),
         "one false pool too many": lambda c, y: next(explanations(c, y, within(c, y, e), k, f + 1)),
     }
+
+
+def greedy_without(item: int | None, e: int = 0) -> Decoder:
+    """Greedy set cover among the items with at most e negative pools, which never picks `item`.
+
+    With None it is right: it explains every outcome, though not always with the fewest items.
+    """
+
+    def decoder(cells: Mask, outcome: Mask) -> list[int]:
+        suspects, chosen, left = [each for each in within(cells, outcome, e) if each != item], [], outcome
+        while (gains := cells[:, suspects][left].sum(axis=0)).any():
+            chosen.append(suspects[gains.argmax()])
+            left = left & ~cells[:, chosen[-1]]
+        return chosen
+
+    return decoder
 
 
 @dataclass

@@ -1,5 +1,6 @@
 import io
 import pickle
+import re
 import textwrap
 import unittest
 from functools import cache, partial
@@ -50,6 +51,18 @@ def test_any_ordinary_form_of_answer_is_read(decoder, items):
     assert check_decoder(decoder, np.eye(items), items) == DecoderReport(2**items, exhaustive=True)
 
 
+@pytest.mark.parametrize("form", [list, set, np.array, lambda labels: np.array(labels, object)])
+def test_an_answer_may_be_given_as_labels(form):
+    design = Matrix(THREE, item_labels="cab")
+
+    def answer_with(labels):
+        return lambda *given: form([labels[item] for item in positions(*given)])
+
+    assert check_decoder(answer_with("cab"), design, 3).exhaustive
+    with pytest.raises(DecoderError, match="It missed c,"):
+        check_decoder(answer_with("abc"), design, 3)
+
+
 def test_positions_that_look_like_the_right_mask_do_not_pass():
     with pytest.raises(AssertionError, match=r"returned \[0, 1\], but the positives are \[1\]"):
         check_decoder(
@@ -67,10 +80,15 @@ def test_positions_that_look_like_the_right_mask_do_not_pass():
         (np.nonzero([0, 0, 0]), "neither a flat list"),
         ([[1], [1, 2]], "neither a flat list"),
         ([False, False], "a mask of 2 values for 3 items"),
-        ([0.1, 0.0, 0.0], "must be integers"),
+        ([0.1, 0.0, 0.0], "a mask that holds 0.1 at position 0"),
+        ([1.0], "must be integers"),
         ([-1], "from 0 to 2"),
         ([3], "from 0 to 2"),
         ([2, 2], "repeats a position"),
+        ([0, -1, 1], "a mask that holds -1 at position 1"),
+        ([0, 0, np.nan], "a mask that holds nan at position 2"),
+        (["S1"], "no item has the label 'S1'"),
+        (["1", "1"], "chosen twice"),
     ],
 )
 def test_an_answer_that_means_nothing_is_reported(answer, complaint):
@@ -127,11 +145,66 @@ def test_a_bug_in_one_scenario_of_thousands_is_found_when_all_are_tried():
 
 def test_the_failure_holds_code_that_repeats_it():
     decoder = partial(positions, e=1)
-    with pytest.raises(AssertionError, match=r"(?s)missed S001, which has 2 of its 7") as failure:
+    with pytest.raises(AssertionError, match=r"(?s)missed S\d+, which has 2 of its 7") as failure:
         check_decoder(decoder, PLATE, 2, 2)
     names = {"decoder": decoder, "matrix": gt.load(PLATE)}
     exec(textwrap.dedent(str(failure.value).split("\n\n")[-1]), names)
-    assert (names["scenario"].positives, len(names["scenario"].flips)) == ((0,), 2)
+    assert names["scenario"] == failure.value.scenario
+    assert (len(names["scenario"].positives), len(names["scenario"].flips)) == (1, 2)
+
+
+def test_a_failure_counts_from_0_throughout_where_labels_are_numbers():
+    with pytest.raises(DecoderError) as failure:
+        check_decoder(lambda *given: [item for item in positions(*given) if item != 2], THREE, 1)
+    assert re.findall(r"items? (\d)|positives are \[(\d)\]|positives=\((\d)", str(failure.value)) == [
+        ("", "2", ""),
+        ("2", "", ""),
+        ("2", "", ""),
+        ("", "", "2"),
+    ]
+    assert failure.value.scenario == gt.Scenario(THREE, [2])
+
+
+def test_a_failure_does_not_print_a_design_of_21_pools_and_70_items():
+    with pytest.raises(DecoderError, match=r"Scenario\(matrix, positives") as failure:
+        check_decoder(lambda *_: [], np.asarray(gt.load(PLATE))[:21, :70], 1, contract="no_misses")
+    assert max(map(len, str(failure.value).splitlines()[1:])) <= 110
+
+
+@pytest.mark.parametrize("max_calls", [None, 1, 2, 12, 40, 10**6])
+@pytest.mark.parametrize(("design", "k", "e"), [(THREE, 2, 1), (loose(), 3, 0)], ids=["small", "large"])
+def test_the_report_counts_what_was_done_within_max_calls(design, k, e, max_calls):
+    seen = []
+
+    def decoder(cells, outcome):
+        seen.append(outcome.tobytes())
+        return mask(cells, outcome, e)
+
+    report = check_decoder(decoder, design, k, e, contract="no_misses", max_calls=max_calls, examples=20)
+    assert (report.calls, report.outcomes) == (len(seen), len(set(seen)))
+    assert f"{len(seen)} call" in str(report)
+    assert report.calls <= (max_calls or report.calls)
+    assert report.calls == max_calls or not report.untried
+    assert ("max_calls left" in str(report)) == (report.untried > 0)
+    # 1 empty scenario, 3 x 2 with one positive, and 3 x 4 with two.
+    assert report.exhaustive == (design is THREE and report.scenarios == 19 and (max_calls or 19) >= 19)
+    assert ("every possible" in str(report)) == report.exhaustive
+
+
+def test_a_budget_of_one_call_too_few_is_no_proof():
+    assert check_decoder(mask, THREE, 2, max_calls=7).exhaustive
+    report = check_decoder(mask, THREE, 2, max_calls=6)
+    assert (report.exhaustive, report.calls, report.scenarios) == (False, 6, 6)
+
+
+def test_a_slow_check_shows_its_progress_on_a_terminal_only(capsys, monkeypatch):
+    monkeypatch.setattr("gtverify.core.progress._QUIET_SECONDS", 0)
+    check_decoder(mask, THREE, 2, max_calls=7)
+    assert capsys.readouterr() == ("", "")
+    monkeypatch.setenv("TERM", "xterm")
+    monkeypatch.setattr("sys.stderr.isatty", lambda: True)
+    check_decoder(mask, THREE, 2, max_calls=7)
+    assert re.search("calling the decoder.*6/7", capsys.readouterr().err)
 
 
 def test_the_seed_alone_decides_the_scenarios():
@@ -178,11 +251,9 @@ def test_unittest_counts_a_failure_and_shows_no_frame_of_ours_that_it_can_hide()
         (dd, {}, {"no_false_alarms"}),
         (dd, {"e": 1}, set()),
         (dd, {"false_pools": 1}, set()),
-        # These two give a satisfying set, but not always one of at most k items.
+        # These two give a satisfying set, but not always one of at most k items. See the next test.
         (scomp, {}, set()),
-        (scomp, {"k": 60}, {"explains"}),
         (lp, {}, set()),
-        (lp, {"k": 60}, {"explains"}),
         (integer_lp, {}, {"explains"}),
     ],
 )
@@ -197,6 +268,23 @@ def test_textbook_decoders_keep_the_contracts_that_theory_gives_them_and_no_othe
                 check(contract=contract)
     with pytest.raises(gt.InputError, match=r"(?s)no decoder could pass.*no_misses"):
         check()
+
+
+@pytest.mark.usefixtures("_shared_plans")
+@pytest.mark.parametrize("decoder", [scomp, lp])
+def test_extra_lets_an_explanation_be_longer_while_the_scenarios_stay_small(decoder):
+    check = partial(check_decoder, matrix=loose(), k=3, contract="explains", extra=60, examples=20)
+    check(decoder)
+    with pytest.raises(DecoderError) as failure:
+        check(lambda *given: [item for item in decoder(*given) if item != 17])
+    assert failure.value.scenario.positives == (17,)
+
+
+def test_an_explanation_may_have_just_k_plus_extra_items():
+    twins = np.ones((1, 4))
+    check_decoder(comp, twins, 1, contract="explains", extra=3)
+    with pytest.raises(DecoderError, match=r"4 items, but k \+ extra is 3"):
+        check_decoder(comp, twins, 1, contract="explains", extra=2)
 
 
 @pytest.mark.usefixtures("_shared_plans")
@@ -249,9 +337,9 @@ def test_false_pools_are_aimed_at_the_private_pools_of_a_cover():
         (comp, {"contract": "no_misses", "extra": 1}, "negative items, but extra is 1"),
         (dd, {"contract": "no_misses"}, "It missed item"),
         (comp, {"contract": "no_false_alarms"}, "It wrongly reported item"),
-        (comp, {"contract": "explains"}, "which is more than k"),
+        (comp, {"contract": "explains"}, r"but k \+ extra is 3"),
         (dd, {"contract": "explains"}, "It reported no item of positive pool"),
-        (lambda *_: [0], {"contract": "explains"}, "It reported item 1, which has 4 of its 4 pools negative"),
+        (lambda *_: [0], {"contract": "explains"}, "It reported item 0, which has 4 of its 4 pools negative"),
     ],
 )
 @pytest.mark.usefixtures("_shared_plans")
@@ -315,6 +403,8 @@ def test_greedy_covers_stand_in_where_the_search_is_too_slow_and_nothing_rests_o
         ({"decoder": lambda cells, outcome, e: []}, "must take cells and outcome"),
         ({"contract": "sound"}, "contract must be one of exact, no_misses"),
         ({"extra": 1}, 'extra goes with contract="no_misses"'),
+        ({"max_calls": 0}, "max_calls must be 1 or more"),
+        ({"max_calls": 1, "pinned": gt.Scenario(THREE, [0])}, "2 or more, to reach every pinned"),
         ({"false_pools": -1}, "false_pools must be 0 or more"),
         ({"pinned": [(0,)]}, r"pinned\[0\] must be a Scenario"),
         ({"pinned": [gt.Scenario(np.eye(2), [0])]}, "another design"),

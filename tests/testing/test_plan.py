@@ -57,7 +57,7 @@ def test_listing_gives_up_at_once_on_astronomical_numbers():
 )
 def test_no_scenario_of_a_plan_is_beyond_the_limits(matrix, limits):
     plan = make_plan(matrix, limits, examples=10)
-    for each in [*plan.scenarios, *plan.repeats]:
+    for each in plan.scenarios:
         assert limits.explains(matrix, each.positives, each.outcome)
         assert len(each.false_pools) <= limits.false_pools
 

@@ -1,6 +1,9 @@
+import time
+
 import numpy as np
 import pytest
-from hypothesis import Phase, assume, settings
+from hypothesis import Phase, assume, example, settings
+from hypothesis import strategies as st
 from hypothesis.database import InMemoryExampleDatabase
 
 import gtverify as gt
@@ -50,12 +53,13 @@ def test_what_hypothesis_draws_is_shrunk_and_comes_back_from_the_database():
         assert (len(seen[-1].positives), len(seen[-1].flips)) == (1, 1)
 
 
-def test_an_assumption_does_not_end_the_explicit_examples():
+@pytest.mark.parametrize("strategies", [{}, {"load": st.integers()}])
+def test_an_assumption_does_not_end_the_explicit_examples(strategies):
     @settings(phases=[Phase.explicit])
-    @given_scenarios(THREE, 2)
-    def test(case):
-        assume(case.positives)
-        assert case.positives != (1, 2)
+    @given_scenarios(THREE, 2, **strategies)
+    def test(scenario, **_):
+        assume(scenario.positives)
+        assert scenario.positives != (1, 2)
 
     with pytest.raises(AssertionError):
         test()
@@ -66,6 +70,68 @@ class TestMethods:
     @given_scenarios(np.eye(4), 2)
     def test_it_goes_with_self_and_other_arguments(self, scenario, e):
         assert tuple(gt.decode(scenario.matrix, scenario, e)) == scenario.positives
+
+    @pytest.fixture(scope="class")
+    @staticmethod
+    def threshold():
+        return 0.5
+
+    @pytest.mark.parametrize("scale", [1, 2])
+    @settings(max_examples=5)
+    @example(case=gt.Scenario(THREE, [1]), load=7.0)
+    @given_scenarios(THREE, 1, load=st.floats(1, 100))
+    def test_further_strategies_go_with_fixtures_and_the_other_decorators(self, threshold, scale, case, load):
+        assert tuple(np.flatnonzero(scale * load * case.outcome > threshold)) == case.positives
+
+
+@pytest.mark.parametrize("above", [True, False])
+def test_every_explicit_example_gets_the_simplest_and_a_drawn_value_and_the_users_example_gets_its_own(above):
+    seen, mine = [], example(scenario=gt.Scenario(THREE, [0, 1, 2]), load=-1)
+    ours = given_scenarios(THREE, 2, load=st.integers(1, 10**6))
+
+    @settings(phases=[Phase.explicit])
+    def test(scenario, load):
+        seen.append((scenario.positives, load))
+
+    (mine(ours(test)) if above else ours(mine(test)))()
+    assert seen.count(((0, 1, 2), -1)) == 1
+    simplest, drawn = (
+        {positives for positives, load in seen if wanted(load)} for wanted in ((1).__eq__, (1).__lt__)
+    )
+    assert len(simplest) == len(drawn) == 7
+    assert len({load for _, load in seen}) > 7
+
+
+@pytest.mark.parametrize("interactive", [False, True])
+def test_a_failure_shrinks_both_the_scenario_and_the_further_values(interactive):
+    loads = st.integers(1, 10**6)
+
+    @settings(phases=[Phase.explicit, Phase.shrink])
+    @given_scenarios(
+        loose(), 3, pinned=gt.Scenario(loose(), [5, 6, 7]), value=st.data() if interactive else loads
+    )
+    def test(scenario, value):
+        load = value.draw(loads) if interactive else value
+        assert 6 not in scenario.positives or load < 3, f"{scenario.positives} at {load}!"
+
+    with pytest.raises(AssertionError, match=r"\(6,\) at 3!"):
+        test()
+
+
+def test_the_deadline_is_for_one_call_and_not_for_all_the_draws_of_an_explicit_example():
+    @settings(deadline=100, phases=[Phase.explicit])
+    @given_scenarios(THREE, 0, slow=st.integers().map(lambda _: time.sleep(0.07)))
+    def test(scenario, slow):
+        seen.append(scenario)
+
+    seen = []
+    test()
+    assert len(seen) == 8
+
+
+def test_a_misspelt_option_is_not_taken_for_a_strategy():
+    with pytest.raises(gt.InputError, match="false_pool is no option"):
+        given_scenarios(THREE, 1, false_pool=1)
 
 
 def test_it_does_not_pass_when_there_was_no_time_to_aim():

@@ -6,6 +6,8 @@ from itertools import count
 import numpy as np
 from numpy.typing import NDArray
 
+MAX_BACKGROUND = 0.5
+
 
 def lines_design(n: int, k: int, e: int) -> NDArray[np.bool_]:
     """Items are points of a grid with a prime side, and pools are its lines in k + e + 1 directions."""
@@ -24,3 +26,8 @@ def decode(cells: NDArray[np.bool_], outcome: NDArray[np.bool_], e: int) -> list
     """The items that are in at most e negative pools."""
     misses = cells[~outcome].sum(axis=0)
     return [int(item) for item in np.flatnonzero(misses <= e)]
+
+
+def decode_readings(cells: NDArray[np.bool_], readings: NDArray[np.float64], e: int) -> list[int]:
+    """The same from real-valued readings: a pool is positive if it reads more than the background can."""
+    return decode(cells, readings > MAX_BACKGROUND, e)

@@ -1,12 +1,12 @@
 from functools import partial
 from pathlib import Path
 
-import numpy as np
 import pytest
-from hypothesis import settings
-from pooling import decode, lines_design
+from hypothesis import example, given, settings
+from hypothesis import strategies as st
+from pooling import MAX_BACKGROUND, decode, decode_readings, lines_design
 
-from gtverify import Scenario, testing
+from gtverify import Scenario, strategies, testing
 
 ROOT = Path(__file__).parents[1]
 BENCH = ROOT / "designs" / "bench.csv"
@@ -42,8 +42,14 @@ def test_the_perl_decoder_is_right_too() -> None:
         testing.check_decoder(decoder, LINES, k=2, e=1)
 
 
-@settings(deadline=None)
-@testing.given_scenarios(LINES, k=3, e=1)
+@given(strategies.scenarios(LINES, k=3, e=1, contract="no_misses"))
 def test_forgiving_more_pools_never_drops_an_item(scenario: Scenario) -> None:
-    cells = np.asarray(scenario.matrix)
-    assert set(decode(cells, scenario.outcome, e=0)) <= set(decode(cells, scenario.outcome, e=1))
+    assert set(decode(LINES, scenario.outcome, e=0)) <= set(decode(LINES, scenario.outcome, e=1))
+
+
+@settings(deadline=None)
+@example(scenario=Scenario(LINES, [0, 199]), load=1.0, background=MAX_BACKGROUND)
+@testing.given_scenarios(LINES, k=2, e=1, load=st.floats(1, 1e6), background=st.floats(0, MAX_BACKGROUND))
+def test_readings_are_decoded_at_any_load(scenario: Scenario, load: float, background: float) -> None:
+    readings = background + load * scenario.outcome
+    assert decode_readings(LINES, readings, e=1) == list(scenario.positives)

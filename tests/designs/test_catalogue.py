@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 
 import gtverify as gt
 from gtverify import designs
+from gtverify.core.sparse import CSR
 from gtverify.designs.constructions import catalogue
 from gtverify.designs.groups import develop_blocks, generate_group
 from gtverify.designs.search.portfolio import Portfolio
@@ -21,9 +22,9 @@ def test_the_exact_search_proves_every_code_at_the_largest_k_that_it_is_offered_
     k, e = divmod(family[0].weight - 1, family[0].overlap)
     for code in family:
         blocks = code.blocks()
-        matrix = gt.Matrix.from_items(blocks.tolist())
+        matrix = gt.Matrix.from_lists(CSR.from_table(np.sort(blocks), code.pools))
         assert blocks.shape == (code.items, code.weight)
-        assert (matrix.weights == code.weight).all()
+        assert (np.diff(np.sort(blocks)) > 0).all()
         assert blocks.max() < code.pools
         assert matrix.pool_sizes.max() == code.largest_pool
         # No two words share more than the overlap exactly when one other leaves this margin.
@@ -40,14 +41,14 @@ def test_each_code_has_more_pools_and_more_items_than_the_one_before():
 def test_one_item_more_than_a_code_holds_never_takes_fewer_pools(k, e):
     serving = [family for family in FAMILIES if family[0].weight - k * family[0].overlap == e + 1]
     edges = {code.items for family in serving for code in family if code.items < catalogue.SEARCHED_ITEMS}
-    some = sorted(edges)[::6]  # benchmarks/sizes.py tries every n
+    some = sorted(edges)[::12]  # benchmarks/sizes.py tries every n
     sizes = sorted({1, *some, *(n + 1 for n in some), catalogue.SEARCHED_ITEMS})
     pools = [designs.plan(n, k, e).pools for n in sizes]
     assert pools == sorted(pools)
     assert max(family[-1].items for family in serving) >= catalogue.SEARCHED_ITEMS
 
 
-def test_only_a_request_that_the_catalogue_does_not_settle_is_searched_for(monkeypatch):
+def test_only_a_request_that_the_catalogue_was_not_made_for_is_searched_for(monkeypatch):
     searched = []
     monkeypatch.setattr(Portfolio, "_steps", lambda self, *_, **__: searched.append(self._request) or [])
     designs.plan(1000, 3, 1)

@@ -68,6 +68,13 @@ def test_the_lower_bound_is_sperners_theorem_at_k_1(n):
     ]
 
 
+def test_the_lower_bound_steps_exactly_where_the_counting_does_however_large_e_is():
+    # At k = 1 an item of weight w has C(w, e) subsets of w - e pools, and all of them are its own.
+    e, pools = 2**20, 2**21 + 20
+    most = max(math.comb(pools, size) // math.comb(e + size, size) for size in range(2, 20))
+    assert [designs.lower_bound(n, 1, e) for n in (most, most + 1)] == [pools, pools + 1]
+
+
 @pytest.mark.parametrize(
     ("n", "k", "e", "limit"),
     [

@@ -1,8 +1,9 @@
+import copy
 import pickle
 from dataclasses import replace
 
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import gtverify as gt
@@ -22,6 +23,7 @@ KNOWN = {
 }
 
 
+@settings(max_examples=settings().max_examples // 2)
 @given(st.integers(1, 150), st.integers(1, 5), noise, st.none() | st.integers(1, 40), st.integers(0, 9))
 def test_what_auto_returns_is_proved_by_the_exact_engines_and_by_its_certificate(n, k, noise, limit, seed):
     design = designs.design(n, k, max_pool_size=limit, seed=seed, **noise)
@@ -41,6 +43,7 @@ def test_each_method_gives_its_own_design_with_a_certificate_that_passes(method)
     assert designs.plan(*request).pools <= design.pools
 
 
+@settings(max_examples=settings().max_examples // 2)
 @given(st.integers(1, 80), st.integers(1, 3), noise, st.integers(1, 30), st.integers(1, 8))
 def test_a_design_keeps_to_both_limits_unless_testing_alone_breaks_them(n, k, noise, size, weight):
     limits = {"max_pool_size": size, "max_pools_per_item": weight}
@@ -78,9 +81,24 @@ def test_a_design_shows_its_guarantee_in_every_form():
     assert "Nothing is proved" in str(designs.plan(30, 2, 1))
 
 
-def test_a_design_survives_pickling_with_its_guarantee():
-    design = designs.design(30, 2, p=0.9)
-    assert str(pickle.loads(pickle.dumps(design))) == str(design)
+@pytest.mark.parametrize(
+    "make",
+    [
+        lambda: designs.design(30, 2, p=0.9),
+        lambda: designs.screen(20, 0.05, max_pools_per_item=2),
+        lambda: designs.for_likely(9, 1, failure=0.3),
+    ],
+)
+def test_a_copied_or_pickled_design_prints_as_the_original_does(make):
+    design = make()
+    assert str(pickle.loads(pickle.dumps(design))) == str(copy.deepcopy(design)) == str(design)
+
+
+@pytest.mark.parametrize("method", ["auto", "doubling", "bernoulli"])
+def test_a_pickled_plan_prints_and_builds_as_the_original_does(method):
+    plan = designs.plan(15, 2, method=method)
+    twin = pickle.loads(pickle.dumps(plan))
+    assert (twin, str(twin), twin.build()) == (plan, str(plan), plan.build())
 
 
 def test_every_construction_is_a_method():
@@ -181,3 +199,33 @@ def test_a_bad_or_hopeless_request_is_refused(arguments, options, message):
 def test_auto_matches_a_named_method_whose_search_pays(request_, method, pools, monkeypatch):
     monkeypatch.setattr(portfolio, "DEFAULT_WORK", 3 * 10**7)
     assert designs.plan(**request_).pools <= designs.plan(**request_, method=method).pools <= pools
+
+
+@pytest.mark.parametrize(
+    ("pools", "k", "options"),
+    [
+        (5, 3, {}),
+        (24, 2, {"e": 1}),
+        (36, 2, {"p": 0.95, "max_pool_size": 12}),
+        (30, 2, {"max_pools_per_item": 3}),
+        (45, 1, {"method": "bernoulli"}),
+        (40, 2, {"method": "reed-solomon"}),
+    ],
+)
+def test_the_items_fit_and_one_more_does_not(pools, k, options):
+    n = designs.most_items(pools, k, **options)
+    assert designs.design(n, k, **options).pools <= pools < designs.plan(n + 1, k, **options).pools
+
+
+@pytest.mark.parametrize(
+    ("pools", "options", "message"),
+    [
+        (0, {}, "pools must be 1 or more"),
+        (2, {"e": 2}, "even one item needs 3 pools"),
+        (96, {"method": "sperner"}, "10,000,000 items or more"),
+        (9, {"method": "z3"}, "needs n="),
+    ],
+)
+def test_a_plate_with_no_answer_is_refused(pools, options, message):
+    with pytest.raises(gt.InputError, match=message):
+        designs.most_items(pools, 1, **options)

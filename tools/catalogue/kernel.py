@@ -18,13 +18,14 @@ from functools import cache
 from typing import Any, NamedTuple
 
 import numpy as np
-from numba import njit
+from numba import int64, njit
 from numpy.typing import NDArray
 
 Ints = NDArray[Any]
 _Decorator = Callable[[Callable[..., Any]], Any]
 
-compiled: _Decorator = njit(cache=True)
+# Untyped, a counter that starts at 0 would have each function that takes it compiled again for that literal.
+compiled: _Decorator = njit(cache=True, locals=dict.fromkeys(["count", "depth", "length", "total"], int64))
 # These allocate nothing, so they need not count references, which would cost more than they do.
 _allocation_free: _Decorator = njit(cache=True, _nrt=False)
 _inlined: _Decorator = njit(cache=True, _nrt=False, forceinline=True)
@@ -124,7 +125,7 @@ def _classes(elements: Ints, inverses: Ints, join: Ints, subsets: Ints) -> Class
     return Classes(elements, inverses, join, of, transversal, first[:count], size[:count], stabiliser[:count])
 
 
-@_allocation_free
+@njit("int64(int64[::1], int64)", cache=True, _nrt=False)  # type: ignore[untyped-decorator]
 def random_below(state: Ints, bound: int) -> int:
     """A random number under `bound`, from a linear congruential generator."""
     state[0] = state[0] * 6364136223846793005 + 1442695040888963407

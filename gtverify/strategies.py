@@ -5,6 +5,7 @@ They build their values and filter nothing. Options are checked at once, and a b
 
 from collections.abc import Collection, Iterable
 from functools import partial
+from itertools import repeat
 from typing import get_args
 
 import numpy as np
@@ -27,7 +28,7 @@ from gtverify.testing.small_designs import draw_reed_solomon, make_disjunct, mak
 from gtverify.testing.targets import Adversary
 from gtverify.testing.tight_covers import find_tight_covers
 from gtverify.verify.covers import CoverFinder
-from gtverify.verify.scenario import Flip, Scenario, count_parts, keep_parts, scenario_for_outcome
+from gtverify.verify.scenario import Flip, Scenario, keep_parts, scenario_for_outcome
 
 __all__ = [
     "disjunct_matrices",
@@ -222,7 +223,7 @@ def stochastic_scenarios(
         truth, outcome = draw_runs(design, model, 1, np.random.default_rng(choose(2**32)))
         run = scenario_for_outcome(design, np.flatnonzero(truth).tolist(), outcome[:, 0])
         # Each part has a choice that is hardly ever 0, so that shrinking can drop it.
-        return keep_parts(run, (choose(100) for _ in range(count_parts(run))))
+        return keep_parts(run, map(choose, repeat(100)))
 
     return from_choices(build)
 

@@ -27,6 +27,7 @@ def check_callable(name: str, function: object, arguments: Sequence[str], *, by_
 
 
 def signature_of(function: Callable[..., object]) -> inspect.Signature | None:
+    """None for a function that has none to read, as some that are written in C."""
     try:
         return inspect.signature(function, follow_wrapped=False)
     except (TypeError, ValueError):

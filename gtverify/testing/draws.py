@@ -75,7 +75,7 @@ def chooser(draw: st.DrawFn) -> Choose:
 def targeted_scenarios(
     matrix: Matrix, limits: AdversaryLimits, targets: dict[str, list[Scenario]], contract: str = "exact"
 ) -> st.SearchStrategy[Scenario]:
-    """Any scenario can come, but most are one of `targets`, and a few are one with other noise.
+    """Any scenario can come, but most are one of `targets`, in the shares that suit the `contract`.
 
     A scenario is one draw of bytes: a seed, and then a byte for each part, which a 0 drops. With a draw for
     each choice, Hypothesis would spend most of its examples on mutations that give the same target again.
@@ -91,6 +91,7 @@ def targeted_scenarios(
         data = draw(st.binary(min_size=size, max_size=size))
         random = Random(data[:_SEED_BYTES])
         (kind,) = random.choices(KINDS, weights)
+        # A quarter of the draws keep to the favourites, and an eighth keep only a target's positives.
         scenario = random.choice(targets[kind][: FAVOURITES if random.random() < 1 / 4 else None])
         if kind == "random" or random.random() < 1 / 8:
             positives = draw_positives(matrix.items, limits.k, random.randrange, scenario.positives)

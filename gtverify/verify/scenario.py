@@ -111,11 +111,6 @@ def scenario_for_outcome(matrix: Matrix, items: Collection[int], outcome: Mask) 
     return Scenario(matrix, items, flips, unexplained_pools(matrix, items, outcome))
 
 
-def count_parts(scenario: Scenario) -> int:
-    """How many false pools, flips and positives it has."""
-    return len(scenario.false_pools + scenario.flips + scenario.positives)
-
-
 def keep_parts(scenario: Scenario, selectors: Iterator[object]) -> Scenario:
     """Only those false pools, flips and positives, in that order, whose selector is true.
 
@@ -138,6 +133,6 @@ def _smaller_scenarios(scenario: Scenario) -> Iterator[Scenario]:
     """Those that drop the most come first: every flip, and then a positive with its flips."""
     if scenario.flips:
         yield replace(scenario, flips=())
-    parts = range(count_parts(scenario))
+    parts = range(len(scenario.false_pools + scenario.flips + scenario.positives))
     for dropped in reversed(parts):
         yield keep_parts(scenario, (part != dropped for part in parts))

@@ -7,12 +7,13 @@ Every other module is internal.
 from importlib import import_module as _import_module
 from typing import TYPE_CHECKING as _TYPE_CHECKING
 
+from gtverify.core import VERSION as _VERSION
 from gtverify.core import files as _files
 
 if _TYPE_CHECKING:
     from gtverify.core.orientation import Role as _Role
 
-__version__ = "0.1.0"
+__version__ = _VERSION
 
 
 def _load_design(path: _files.PathLike, rows: "_Role | None") -> "Matrix":

@@ -3,6 +3,7 @@
 import ast
 import subprocess
 import sys
+from graphlib import TopologicalSorter
 from pathlib import Path
 
 import pytest
@@ -25,6 +26,10 @@ LAYERS = [
 ]
 HEIGHT = {part: height for height, layer in enumerate(LAYERS) for part in layer}
 SOURCES = sorted(PACKAGE.rglob("*.py"))
+MODULES = {
+    ".".join(source.relative_to(PACKAGE.parent).with_suffix("").parts).removesuffix(".__init__"): source
+    for source in SOURCES
+}
 
 
 def imports_of(source):
@@ -41,17 +46,29 @@ def part_of(source):
     return source.relative_to(PACKAGE).parts[0].removesuffix(".py")
 
 
+def imported_files(source):
+    """The files of the package that `source` imports."""
+    for name in imports_of(source):
+        while name and name not in MODULES:
+            name = name.rpartition(".")[0]
+        if name:
+            yield MODULES[name]
+
+
 def test_imports_point_down_only():
     upward = [
-        f"{source.relative_to(PACKAGE)} imports {name}"
+        f"{source.relative_to(PACKAGE)} imports {target.relative_to(PACKAGE)}"
         for source in SOURCES
-        for name in imports_of(source)
-        if name.startswith("gtverify.")
-        and (target := name.split(".")[1]) not in (part_of(source), "__version__")
-        if HEIGHT[target] >= HEIGHT[part_of(source)]
+        for target in imported_files(source)
+        if part_of(target) != part_of(source) and HEIGHT[part_of(target)] >= HEIGHT[part_of(source)]
     ]
     assert upward == []
     assert {part_of(source) for source in SOURCES} == set(HEIGHT)
+
+
+def test_no_files_import_each_other_in_a_circle():
+    graph = {source: set(imported_files(source)) - {source} for source in SOURCES}
+    assert len(list(TopologicalSorter(graph).static_order())) == len(SOURCES)
 
 
 def test_lab_shares_only_tables_and_their_parsers_with_formats():
@@ -69,7 +86,7 @@ def test_lab_shares_only_tables_and_their_parsers_with_formats():
 def test_type_checkers_see_each_public_name_where_it_is_loaded_from():
     imported = {name for name in imports_of(PACKAGE / "__init__.py") if name.startswith("gtverify.")}
     lazy = {f"gtverify.{home}.{name}" for name, home in gtverify._HOMES.items()}
-    assert imported ^ lazy == {"gtverify.core.files", "gtverify.core.orientation.Role"}
+    assert imported ^ lazy == {f"gtverify.core.{name}" for name in ("VERSION", "files", "orientation.Role")}
 
 
 def test_the_checker_needs_only_the_standard_library_and_numpy():

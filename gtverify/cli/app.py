@@ -6,9 +6,9 @@ from typing import Annotated, Any
 
 import typer
 
-from gtverify import __version__
 from gtverify.cli.options import expand_groups, flag
 from gtverify.cli.output import Exit, describe_failure, emit, note
+from gtverify.core import VERSION
 from gtverify.core.arguments import on_command_line
 
 # Each is the function `command` in the module of that name, and returns its exit code.
@@ -65,7 +65,7 @@ def _build_parser(only: str) -> Any:
 
 def _show_version(asked: bool) -> None:
     if asked:
-        print(f"gtverify {__version__}")
+        print(f"gtverify {VERSION}")
         raise typer.Exit
 
 

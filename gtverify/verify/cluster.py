@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from functools import cached_property, partial
 from typing import Any
 
-import gtverify
+from gtverify.core import VERSION
 from gtverify.core.budget import Deadline
 from gtverify.core.errors import InputError, import_extra
 from gtverify.core.matrix import Matrix
@@ -92,7 +92,7 @@ class Cluster:
         # As a task's argument the matrix stays with the scheduler, and so outlives any worker.
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Sending large graph")
-            return self.client.submit(_WorkerState, self.matrix.by_item, gtverify.__version__, pure=False)
+            return self.client.submit(_WorkerState, self.matrix.by_item, VERSION, pure=False)
 
 
 @dataclass
@@ -133,10 +133,8 @@ class _WorkerState:
         """Runs on a worker. Dask cannot interrupt a task, so this one watches for being no longer wanted."""
         from distributed import get_worker
 
-        if self._version != gtverify.__version__:
-            raise InputError(
-                f"a worker has gtverify {gtverify.__version__}, and this machine has {self._version}"
-            )
+        if self._version != VERSION:
+            raise InputError(f"a worker has gtverify {VERSION}, and this machine has {self._version}")
         with self._lock:
             engine = self._factory.build(algorithm, max_nodes, Deadline())
         if engine is None:

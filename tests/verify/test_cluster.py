@@ -115,7 +115,7 @@ def test_a_run_that_loses_its_last_worker_says_so_and_goes_on_with_the_next(capl
 
 
 def test_workers_with_another_version_are_refused(client, monkeypatch, cli):
-    monkeypatch.setattr(gt, "__version__", "0.0.1")
+    monkeypatch.setattr("gtverify.verify.cluster.VERSION", "0.0.1")
     plate = Path(__file__).parents[2] / "examples" / "plate.csv"
     run = cli("certify", plate, "-k", 2, "--scheduler", client.scheduler.address)
     assert run.code == 2

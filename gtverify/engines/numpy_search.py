@@ -5,8 +5,8 @@ and that no earlier pick has. A node tries each candidate as the next pick, by f
 once the largest gains that are left add up to less than is needed.
 
 This is the algorithm of `compiled/kernel.py` with none of the tuning, and the place to start reading that.
-The decoder has a search of its own, in `decoding/covering.py`, whose Lagrangian bound suits many picks among
-few candidates. Here there are few picks among thousands, and that search can take a hundred times as long.
+The decoder has a search of its own, in `decoding/max_coverage.py`, whose Lagrangian bound suits many picks
+among few candidates. Here there are few picks among many, and that search can take a hundred times as long.
 """
 
 import math

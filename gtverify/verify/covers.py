@@ -10,7 +10,7 @@ from gtverify.core.verdicts import Counterexample, verify_counterexample
 from gtverify.verify.scheduler import Scheduler
 from gtverify.verify.stages import OpenItems, ProvedBounds
 
-_LOOK_AHEAD = 128  # items that are put to the scheduler at once
+_LOOK_AHEAD = 32  # items for the scheduler at once. Those that stay open are asked about again
 
 
 class CoverFinder:

@@ -15,10 +15,9 @@ from numpy.typing import NDArray
 
 from gtverify.core.arguments import one_of, positions, whole_number
 from gtverify.core.budget import Deadline
-from gtverify.core.channels import adversarial
+from gtverify.core.channels import AdversaryLimits, adversarial
 from gtverify.core.matrix import Matrix, MatrixLike, as_matrix
 from gtverify.core.model import checked_model
-from gtverify.core.rules import AdversaryLimits
 from gtverify.engines.patterns import set_bits
 from gtverify.rates.sampling import draw as draw_runs
 from gtverify.testing import draws

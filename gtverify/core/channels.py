@@ -5,10 +5,10 @@ positive when the sampling matrix has a positive item in it.
 """
 
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
@@ -109,6 +109,43 @@ def adversarial(
     for pool, item in pairs:
         flipped[lists.starts[item] + np.searchsorted(lists[item], pool)] = True
     return Measurement(design, positions("positives", positives, design.items), flipped)
+
+
+@dataclass(frozen=True)
+class AdversaryLimits:
+    """What an adversary may do in a run, and so what may explain an outcome.
+
+    There are at most k positives, each fails to show in at most e pools, and at most `false_pools` pools are
+    positive in error.
+    """
+
+    k: int
+    e: int
+    false_pools: int = 0
+
+    @classmethod
+    def checked(cls, k: object, e: object, false_pools: object) -> Self:
+        """From a user's arguments."""
+        return cls(whole_number("k", k), whole_number("e", e), whole_number("false_pools", false_pools))
+
+    @property
+    def level(self) -> int:
+        """The e at which a design must be disjunct to withstand both kinds of error.
+
+        An item with this many private pools or fewer can be made to look positive.
+        """
+        return self.e + self.false_pools
+
+    def explains(self, matrix: Matrix, items: Collection[int], outcome: Mask) -> bool:
+        """Whether `items`, as the positives, could have given `outcome`."""
+        if len(items) > self.k:
+            return False
+        unexplained = outcome.copy()
+        for item in items:
+            if np.count_nonzero(~outcome[matrix.by_item[item]]) > self.e:
+                return False
+            unexplained[matrix.by_item[item]] = False
+        return bool(np.count_nonzero(unexplained) <= self.false_pools)
 
 
 def stochastic(

@@ -17,11 +17,11 @@ from typing import Literal
 
 from gtverify.core.arguments import one_of
 from gtverify.core.budget import Budget, Deadline
+from gtverify.core.channels import AdversaryLimits
 from gtverify.core.display import ReadableWith, Report
 from gtverify.core.errors import InternalError, UndecidedError
 from gtverify.core.matrix import MatrixLike
 from gtverify.core.outcomes import OutcomeLike
-from gtverify.core.rules import AdversaryLimits
 from gtverify.core.words import format_count, paragraph
 from gtverify.decoding.max_coverage import CoverageProblem, branch_and_bound, solve_with_z3
 from gtverify.decoding.run import Run, as_run, is_or_are, nonzero

@@ -10,8 +10,8 @@ from functools import partial
 
 from gtverify.core.arguments import option
 from gtverify.core.budget import Budget, Deadline
+from gtverify.core.channels import AdversaryLimits
 from gtverify.core.errors import InternalError, UndecidedError
-from gtverify.core.rules import AdversaryLimits
 from gtverify.core.words import format_count, format_percent, format_upper_bound, join_labels, join_words
 from gtverify.decoding.explanations import (
     EngineName,

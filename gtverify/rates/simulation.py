@@ -8,14 +8,13 @@ import numpy as np
 
 from gtverify.core.arguments import one_of, whole_number
 from gtverify.core.budget import Budget, Deadline, Progress
-from gtverify.core.channels import generator
+from gtverify.core.channels import AdversaryLimits, generator
 from gtverify.core.decoder import batch_decoder
 from gtverify.core.display import ReadableWith, Report, Table
 from gtverify.core.errors import UndecidedError
 from gtverify.core.matrix import Matrix, MatrixLike, as_matrix
 from gtverify.core.model import DecoderName, Model, checked_model, decoding_model
 from gtverify.core.probability import failure_bound
-from gtverify.core.rules import AdversaryLimits
 from gtverify.core.verdicts import Verdict
 from gtverify.core.words import format_count, format_percent, format_upper_bound, paragraph
 from gtverify.decoding.explanations import Explainer

@@ -5,10 +5,10 @@ from dataclasses import replace
 from typing import Any, Literal, get_args
 
 from gtverify.core.arguments import one_of, whole_number
+from gtverify.core.channels import AdversaryLimits
 from gtverify.core.display import Report
 from gtverify.core.errors import InputError
 from gtverify.core.matrix import Matrix, private_pools
-from gtverify.core.rules import AdversaryLimits
 from gtverify.core.sparse import Mask
 from gtverify.core.verdicts import membership_grid
 from gtverify.core.words import format_count, join_labels, paragraph

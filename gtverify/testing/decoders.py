@@ -6,12 +6,12 @@ from dataclasses import dataclass, field
 
 from gtverify.core.arguments import whole_number
 from gtverify.core.budget import Deadline
+from gtverify.core.channels import AdversaryLimits
 from gtverify.core.display import Readable
 from gtverify.core.errors import InputError
 from gtverify.core.matrix import Matrix, MatrixLike
 from gtverify.core.orientation import Role
 from gtverify.core.progress import progress_bar
-from gtverify.core.rules import AdversaryLimits
 from gtverify.core.verdicts import Verdict
 from gtverify.core.words import format_count
 from gtverify.testing.arguments import check_callable, failure, read_design

@@ -14,8 +14,8 @@ import numpy as np
 from hypothesis import event
 from hypothesis import strategies as st
 
+from gtverify.core.channels import AdversaryLimits
 from gtverify.core.matrix import Matrix
-from gtverify.core.rules import AdversaryLimits
 from gtverify.verify.scenario import Flip, Scenario, keep_parts, ones_of, pools_holding
 
 Choose = Callable[[int], int]

@@ -7,13 +7,13 @@ from typing import Literal
 import numpy as np
 
 from gtverify.core.arguments import whole_number
+from gtverify.core.channels import AdversaryLimits
 from gtverify.core.display import Readable
 from gtverify.core.errors import InputError
 from gtverify.core.matrix import MatrixLike
 from gtverify.core.model import checked_model
 from gtverify.core.orientation import Role
 from gtverify.core.probability import chance
-from gtverify.core.rules import AdversaryLimits
 from gtverify.core.words import format_count, format_percent
 from gtverify.rates.sampling import each_run
 from gtverify.rates.statistics import SequentialTest

@@ -14,8 +14,8 @@ from random import Random
 import numpy as np
 from scipy.sparse import eye_array, vstack
 
+from gtverify.core.channels import AdversaryLimits
 from gtverify.core.matrix import Matrix
-from gtverify.core.rules import AdversaryLimits
 from gtverify.core.sparse import Ints, Mask
 from gtverify.verify.scenario import Scenario
 

@@ -10,9 +10,9 @@ from typing import Any
 
 from gtverify.core.arguments import as_list, whole_number
 from gtverify.core.budget import Deadline
+from gtverify.core.channels import AdversaryLimits
 from gtverify.core.errors import InputError, UndecidedError
 from gtverify.core.matrix import Matrix
-from gtverify.core.rules import AdversaryLimits
 from gtverify.testing.arguments import failure
 from gtverify.testing.draws import FAVOURITES, KINDS, WEIGHTS, draw_noise, draw_positives
 from gtverify.testing.targets import Adversary

@@ -13,10 +13,10 @@ from hypothesis.control import current_build_context
 from hypothesis.errors import UnsatisfiedAssumption
 
 from gtverify.core.budget import Deadline
+from gtverify.core.channels import AdversaryLimits
 from gtverify.core.errors import InputError
 from gtverify.core.matrix import MatrixLike
 from gtverify.core.orientation import Role
-from gtverify.core.rules import AdversaryLimits
 from gtverify.testing.arguments import read_design
 from gtverify.testing.draws import targeted_scenarios
 from gtverify.testing.plan import ScenarioPlan

@@ -13,9 +13,9 @@ from random import Random
 
 import numpy as np
 
+from gtverify.core.channels import AdversaryLimits
 from gtverify.core.decoder import decode
 from gtverify.core.matrix import Matrix
-from gtverify.core.rules import AdversaryLimits
 from gtverify.core.verdicts import Counterexample
 from gtverify.engines.greedy import extend_greedily
 from gtverify.engines.swaps import find_swap

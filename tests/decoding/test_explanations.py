@@ -7,7 +7,7 @@ import pytest
 
 import gtverify as gt
 from gtverify.core.budget import Budget, Deadline
-from gtverify.core.rules import AdversaryLimits
+from gtverify.core.channels import AdversaryLimits
 from gtverify.decoding import explanations as module
 from gtverify.decoding.explanations import Explainer, explain
 from gtverify.decoding.run import Run

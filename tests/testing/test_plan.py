@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 import gtverify as gt
 from gtverify import Matrix, designs, strategies
 from gtverify.core.budget import Deadline
-from gtverify.core.rules import AdversaryLimits
+from gtverify.core.channels import AdversaryLimits
 from gtverify.testing.plan import ScenarioPlan, every_scenario
 from tests.testing.support import loose
 from tests.verify.test_scenario import explanations

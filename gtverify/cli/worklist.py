@@ -61,9 +61,16 @@ def command(
     format = checked_format(out, format)
     check_outputs(out, plot=plot, inputs=[file, sample_options.samples])
     design, sheet = read(file), sample_options.load(read.json)
-    limits = {"well_capacity": well_capacity, "sample_volume": sample_volume}
-    plan = worklist(design.matrix, volume, samples=sheet, plate=plate, source_plate=source_plate, **limits)
-    size = size_of(plan) if plot else None
+    plan = worklist(
+        design.matrix,
+        volume,
+        samples=sheet,
+        plate=plate,
+        source_plate=source_plate,
+        well_capacity=well_capacity,
+        sample_volume=sample_volume,
+    )
+    size = size_of(plan) if plot else None  # may refuse, so it comes before anything is written
     remarks = save_worklist(plan, out, format=format)
     if source_plate is None:
         remarks += _source_plate_warnings(plan, format)

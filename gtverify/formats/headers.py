@@ -11,6 +11,7 @@ from itertools import takewhile
 from gtverify.core.arguments import option
 from gtverify.core.errors import InputError
 from gtverify.core.labels import printable
+from gtverify.core.orientation import words_of
 from gtverify.formats.cells import ENOUGH, plain, shown_all, whole
 from gtverify.formats.options import Options
 from gtverify.formats.table import Frame, Group, Part, Row, Table
@@ -21,6 +22,15 @@ RowTest = Callable[[Row], bool]
 DATE = re.compile(r"(?<![\w-])(\d{4}([-/.])\d\d?\2\d\d?|\d\d?([-/.])\d\d?\3\d{4})(?![\d_-])")
 _KEY_AND_VALUE = re.compile(r"[^\W\d][^:=]*(: | ?= ?)\S")
 _MIN_WORDS_IN_SENTENCE = 6
+
+# The heading of a remark, or of a setting, which says how liquid is moved. "Tip OK" is neither.
+_REMARK_OR_SETTING = re.compile(
+    r"(?!.*\b(plate|rack|status|ok|done|result|outcome|check|flag)\b)"
+    r".*\b(comments?|notes?|remarks?|water|diluent|buffer|offset|delay|height|concentration|fluid|dmso|tip"
+    r"|channel|liquid class|time|date|mix|air|touch|blow|blowout|operator|user|temperature|pressure"
+    r"|(source|destination) (row|column))\b"
+)
+_PLATE_NAME = re.compile(r"(?i)\b(plate|rack|box|tray)(\W?\w*\d|\W[a-z]\b)")
 
 
 def without_skipped(table: Table, options: Options) -> Frame:
@@ -101,6 +111,19 @@ def _notes_at_start(rows: list[Row], table: Table, is_data: RowTest) -> list[Row
         if apart or is_note(row, spaced=table.spaced):
             notes.append(row)
     return notes
+
+
+def is_incidental(heading: str, cells: list[str]) -> bool:
+    """Whether a column holds remarks, settings or times, or numbers the rows.
+
+    Such values may be 0, and may vary among the rows of one sample, without changing the design.
+    """
+    words, values = " ".join(words_of(heading)), set(cells)
+    # The index of pandas starts again where two tables were joined.
+    from_pandas = words in ("", "unnamed", "index") and cells[:2] == ["0", "1"]
+    is_index = values > {"1", "2"} and (from_pandas or len(values) == len(cells))
+    is_remark = _REMARK_OR_SETTING.match(words) and not any(map(_PLATE_NAME.search, values))
+    return bool(is_index or is_remark) or all(re.search(r"\d:\d\d", cell) for cell in values)
 
 
 def ignored_columns(frame: Frame, options: Options) -> list[int]:

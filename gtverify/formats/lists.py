@@ -34,7 +34,7 @@ from gtverify.formats.cells import (
     stem,
     whole,
 )
-from gtverify.formats.headers import ignored_columns, refuse_unless_ignored
+from gtverify.formats.headers import ignored_columns, is_incidental, refuse_unless_ignored, title_of
 from gtverify.formats.left_out import (
     FAILURE,
     MAX_TITLES,
@@ -475,31 +475,31 @@ class _ListReader:
     def _check_tells_nothing_apart(self, role: Role, column: int, cells: list[str]) -> None:
         """A column that is left out must not tell apart two things with one label, as a barcode may.
 
-        It cannot if it holds measurements, differs on every row, or has one value for each pool or for each
-        item. But where the items are wells, which recur on every plate, a value for each pool may be the
-        plate that its samples came from.
+        It cannot if it holds measurements or remarks, differs on every row, or has one value for each pool or
+        for each item. But wells recur on every plate, so where the labels are wells, a remark or a value for
+        each pool may be the plate.
         """
-        layout, heading, distinct = self.layout, self.frame.heading(column), set(cells) - {""}
-        if not layout.owner or len(distinct) <= 1 or any(map(_MEASUREMENT.search, distinct)):
-            return
+        layout, heading = self.layout, self.frame.heading(column)
         values = np.repeat(np.array(cells, object), self.lengths)
-        if len(set(values) - {""}) == np.count_nonzero(values):
+        distinct = set(values) - {""}
+        is_unique = len(distinct) == np.count_nonzero(values)
+        if not layout.owner or len(distinct) <= 1 or is_unique or any(map(_MEASUREMENT.search, distinct)):
             return
         sides = {
-            role: (np.repeat(self.owner_ids, self.lengths), self.owners, layout.owner[-1]),
-            opposite(role): (self.member_ids, self.members, layout.members[0][-1]),
+            role: (np.repeat(self.owner_ids, self.lengths), self.owners, layout.owner),
+            opposite(role): (self.member_ids, self.members, layout.members[0]),
         }
-        divided = []
+        divided = 0
         for side in ROLES:
-            ids, labels, label_column = sides[side]
+            ids, labels, label_columns = sides[side]
             pairs = {(at, value) for at, value in zip(ids.tolist(), values, strict=True) if value}
-            divided.append(len(pairs) > len(dict(pairs)))
+            if len(pairs) == len(dict(pairs)):
+                continue
+            divided += 1
             on_plates = side == "items" or "plate" in words_of(heading)
-            wells = on_plates and all(map(is_well, labels)) and min(labels)[0] in "Aa"
-            if divided[-1] and (wells or sum(divided) == 2):
-                joined = printable(
-                    f"{heading or column + 1}+{self.frame.heading(label_column) or label_column + 1}"
-                )
+            are_wells = on_plates and all(map(is_well, labels)) and min(labels)[0] in "Aa"
+            if are_wells or (divided == 2 and not is_incidental(heading, cells)):
+                joined = printable(title_of(self.frame, (column, *label_columns)))
                 complaint = (
                     f"the same {side} occur under several values of {shown(heading)}. If they are different "
                     f"{side}, give {option(side[:-1] + '_column', joined)}"

@@ -86,6 +86,10 @@ BUFFER = "".join(f"A;Trough;;;{pool};;20\nD;D;;;{pool};;20\nW;\n" for pool in (1
         with_column("Ward", "xxyyxx"),
         with_column("Mixture", [f"m{pool}" for _, pool in STEPS]),
         with_column("Notes", ["", "checked twice", "", "", "", ""]),
+        with_column("Notes", ["late", "rerun", "late", "late", "late", "late"], NO_PLATES),
+        with_column("Mix", ["yes", "no", "no", "no", "yes", "yes"], NO_PLATES),
+        with_column("Operator", "aaabbb", NO_PLATES),
+        with_column("Unnamed: 0", "012301", NO_PLATES),
     ],
 )
 def test_the_wells_give_the_design(reading, text):
@@ -133,6 +137,12 @@ def test_the_wells_give_the_design(reading, text):
         (TABLE.replace("P", "").replace("\na", "\n1") + "1,Old,A1,9,E,A1,2", "line 8 puts '1' in 'Old-A1'"),
         (TABLE + "P2,Old,B1,P1,D,A1,2", "line 8: 'P2' is also a pool"),
         (with_column("Done", ["ok"] * 5 + [""], NO_PLATES), "line 7, column 6: a blank may report a failure"),
+        (NO_PLATES + "p1,B1,q1,C1,2\ns4,A4,p1,B1,5", "line 8: 'p1' is also a pool"),
+        (ECHO + "D,1,E,A1,5", "line 2, column 4: expected a well like the others"),
+        (
+            with_column("Status", ["ok"] * 5 + ["clot"], NO_PLATES.replace(",Volume", "").replace(",5", "")),
+            "line 7",
+        ),
         (GWL + "R;R;;;1;8;D;;;1;96;5;;1;1;0", "line 19: .* --ignore-source R"),
         (GWL + 'B;Dispense(1,"Water",5)', "line 19: .* no record that gtverify can follow.* --skip-rows 19"),
     ],
@@ -184,6 +194,10 @@ def test_two_plates_of_one_name_stay_apart(reading, text, options):
         ("Done", ["yes"] * 4 + [""] * 2, 6),
         ("Source Plate Index", "111222", 5),
         ("Unnamed: 5", "111222", 5),
+        ("Unnamed: 5", "123123", 3),
+        ("Labware Index", "111222", 5),
+        ("Class", "111222", 5),
+        ("Notes", ["from rack 1"] * 3 + ["from rack 2"] * 3, 5),
         ("Volunteer", "aaabbb", 5),
         ("Tube", "abcdef", 3),
         ("Check", ["ok"] * 5 + [""], 7),
@@ -208,6 +222,22 @@ def test_a_column_that_can_matter_is_refused_until_it_is_waived(reading, heading
 def test_a_volume_has_the_unit_of_its_heading(reading, heading, cell, microlitres):
     text = ECHO.replace("Transfer Volume", heading).replace(",25", f",{cell}")
     assert {each.volume_ul for each in reading(text).matrix.transfers} == {microlitres}
+
+
+def test_choosing_the_names_as_labels_passes_over_no_failure(reading):
+    chosen = {"item_column": "Sample", "pool_column": "Pool"}
+    named = f"{HEADER},Sample,Pool\n" + rows("R,A{item},D,A{pool},25,s{item},p{pool}")
+    text = with_column("Transfer Status", [""] * 4 + ["dry well"] * 2, named)
+    with pytest.raises(gt.InputError, match="line 6, column 8: 'dry well' may report a failure"):
+        reading(text, **chosen)
+    report = with_column("Actual Volume", [25] * 4 + [0] * 2, text)
+    assert reading(report, **chosen).matrix.weights.tolist() == [2, 2, 0]
+
+
+def test_samples_and_pools_that_are_both_numbered_are_no_pool_of_pools(reading):
+    steps = [(9, 1), (9, 2), (2, 1), (2, 3), (1, 2), (1, 3), (1, 1), (9, 4)]
+    text = f"{HEADER},Sample,Pool\n" + rows("R,A{item},D,A{pool},25,{item},{pool}", steps)
+    assert reading(text).matrix.weights.tolist() == [3, 2, 3]
 
 
 def test_a_pool_of_pools_holds_their_samples(reading):
@@ -235,6 +265,10 @@ def test_a_reagent_is_pointed_out_and_can_be_ignored(reading, tmp_path, text, na
     assert any(f"--ignore-source {name}" in note for note in reading(text).notes)
     (tmp_path / "run.txt").write_text(text)
     assert np.asarray(gt.load(tmp_path / "run.txt", ignore_source=[name]), int).tolist() == BITS
+
+
+def test_a_reagent_can_be_ignored_where_no_plates_are_named(reading):
+    assert bits(reading(NO_PLATES + "PBS,H1,p1,B1,5", ignore_source="PBS")) == BITS
 
 
 def test_buffer_in_the_wells_of_the_samples_does_not_replace_them(reading):

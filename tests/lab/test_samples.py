@@ -101,6 +101,7 @@ IN_DOUBT = [
     ("name,x,well\nS1,R1,A1\nS2,R2,B1\nS3,R1,C1\nS4,R2,D1", "plate_column=, from 'x'"),
     ("Ann\nBob\npatient\nCy\nDi", 'line 2: this may be a sample.* skip_rows="2"'),
     ("S1\nS2\nSample\nS3\nS4", 'line 1: this may be a sample.* skip_rows="1"'),
+    ("Name,Type\nAnn,swab\nBob,patient,late\nCy,swab", "line 3: this row has more cells"),
     ("name", "no samples"),
     ("name\nAnn\0Lee\nBob Ray", "neither text nor"),
 ]
@@ -113,7 +114,15 @@ def test_a_sheet_in_doubt_is_refused_with_the_place(read, text, message):
 
 
 @pytest.mark.parametrize(
-    "text", ["Ann\nBox\nCy", "POS\nNEG\nS1\nS2", "S1\nS2\nS3\nControl: HeLa", "PC 2025-03-04\nS1\nS2\nS3"]
+    "text",
+    [
+        "Ann\nBox\nCy",
+        "POS\nNEG\nS1\nS2",
+        "PC 2025-03-04\nS1\nS2\nS3",
+        "S1\nS2\nS3\nPC 2025-03-04",
+        "Ann\nBob\nWard 3: bed 2",
+        "Case: Ann\nCase: Bob\nCase: Cy",
+    ],
 )
 def test_a_name_that_resembles_a_heading_or_a_footer_is_never_dropped(read, text):
     names = tuple(text.splitlines())
@@ -125,6 +134,14 @@ def test_a_name_that_resembles_a_heading_or_a_footer_is_never_dropped(read, text
 @pytest.mark.parametrize("footer", ["Total: 3", "n=3", "2025-03-04", "\nBy: AB"])
 def test_figures_and_parted_remarks_under_a_list_are_no_samples(read, footer):
     assert read(f"name\nS1\nS2\nS3\n{footer}").names == ("S1", "S2", "S3")
+
+
+@pytest.mark.parametrize("sheet", ["name\nS1\nS2", "Ann\nBob", "name,age\nS1,30\nS2,40"])
+def test_a_last_line_of_key_and_value_is_a_footer_until_the_column_is_numbered(read, sheet):
+    samples = read(f"{sheet}\nOperator: Ann")
+    assert samples.names == read(sheet).names
+    assert re.fullmatch(r"skipped line \d: 'Operator: Ann'", samples.notes[0])
+    assert read(f"{sheet}\nControl: HeLa", column=1).names == (*samples.names, "Control: HeLa")
 
 
 def test_a_comma_in_a_list_of_names_is_part_of_the_name(read):
@@ -155,6 +172,7 @@ SCANS = [
     ("Well,Sample\nA1,NO TUBE\nC2,T1\nD2,No TrakMate\nA7,T2\nB7,EMPTY", {}, None),
     ("Well,Sample,Status\nC2,T1,OK\nD2,,No tube\nA7,T2,OK", {}, None),
     ("Scanned by AB\nWell,Sample\nC2,T1\n\nA7,T2\nDate: 4 March\n\nAll done", {}, None),
+    ("Rack ID,R9\nSample,Well\nT1,C2\nT2,A7", {}, None),
     ("R9,C,2,T1\nR9,A,7,T2", {"column": 4, "well_column": "2+3", "plate_column": 1}, "R9"),
 ]
 

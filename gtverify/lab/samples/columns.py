@@ -5,29 +5,30 @@ sheet is refused, since the places that we would make up in their stead would be
 """
 
 import re
+from functools import lru_cache
 from itertools import combinations, groupby, product
 from typing import NamedTuple
 
 from gtverify.core.arguments import option
 from gtverify.core.errors import InputError
 from gtverify.core.orientation import role_of_label, words_of
-from gtverify.formats.cells import is_title, shown, shown_all
+from gtverify.formats.cells import ENOUGH, is_title, shown, shown_all
 from gtverify.formats.headers import columns_named, title_of
 from gtverify.formats.table import Frame, Group
 
-# Values.
-_NUMBER = r"0*(2[0-4]|1\d|[1-9])"
+# Patterns for values.
+_NUMBER = r"0*(2[0-4]|1\d|[1-9])"  # from 1 to 24
 _WELL = rf"([A-P])[\W_]*{_NUMBER}|{_NUMBER}[\W_]*([A-P])"
 # Also the forms that we do not read, such as R1-A3, (A3), Rack1A03 and R1C3.
 _WELL_IN_ANY_FORM = rf"(.*[\W_])?({_WELL})\W?|[a-z]+\d+[A-H]\d\d|R\d+C\d+"
 _PLATE = r"(plate|rack|box)\W?\w*\d"
 
-# Headings, as words in lower case. The first two leave no doubt, and the others are hints.
-_WELLS = (
+# Patterns for headings, as words in lower case. The first two leave no doubt, and the others are hints.
+_WELL_HEADING = (
     r"((source|sample|tube) )?(well|position|pos)( (id|name|position))?"
     r"|((well|location) )?(row|col|column)|(\w+ )?row (\w+ )?col(umn)?"
 )
-_PLATES = r"((source|sample) )?(plate|rack|box)( ?(id|name|no|number|barcode))?"
+_PLATE_HEADING = r"((source|sample) )?(plate|rack|box)( ?(id|name|no|number|barcode))?"
 _ABOUT_WELLS = r"(?!.*(dest|target|pool|type)).*\b(well|pos|position|location|spot|where|coord\w*|x|y)\b.*"
 _ABOUT_PLATES = r"(?!.*(dest|target|pool|type)).*\b(plate|rack|box|tray|labware|carrier|container|slot)\b.*"
 _ABOUT_SAMPLES = (
@@ -55,14 +56,14 @@ class _Candidate:
 
     def holds(self, pattern: str) -> bool:
         """Whether half of the values or more match. A fault in the rest is then refused, not passed over."""
-        matches = list(filter(re.compile(pattern, re.IGNORECASE).fullmatch, self.cells))
-        return 2 * len(matches) >= len(self.cells) > 0
+        some = self.cells[:ENOUGH]
+        return 2 * sum(bool(re.fullmatch(pattern, cell, re.IGNORECASE)) for cell in some) >= len(some) > 0
 
     def is_headed(self, pattern: str) -> bool:
         return _matches(pattern, self.heading)
 
 
-def columns_of(frame: Frame, names: str | None, wells: str | None, plates: str | None) -> Columns:
+def find_columns(frame: Frame, names: str | None, wells: str | None, plates: str | None) -> Columns:
     """The columns that the user chose, or else those that the sheet leaves in no doubt."""
     every = [_Candidate(frame, (at,)) for at in range(frame.width)]
 
@@ -70,34 +71,35 @@ def columns_of(frame: Frame, names: str | None, wells: str | None, plates: str |
         """The user's `choice`, or else the first of those `found`, provided that it has no `rivals`."""
         if choice is None and not rivals:
             return found[0].at if found else ()
-        nothing = [] if noun == "name" else ["none"]
-        if choice in nothing:
+        none = [] if noun == "name" else ["none"]  # a sheet needs no wells and no plates
+        if choice in none:
             return ()
-        groups = columns_named(frame.headings, choice or "", frame.table.indent)
-        if len(groups) == 1 and max(groups[0]) < frame.width:
-            return groups[0]
+        match columns_named(frame.headings, choice or "", frame.table.indent):
+            case [group] if max(group) < frame.width:
+                return group
         cause = (
             f"there is no column {shown(choice)}" if choice else f"cannot tell which column holds the {noun}s"
         )
         titles = [title_of(frame, each.at) for each in (every if choice else found[:1] + rivals)]
-        chooser = option(f"{noun}_column") if nothing else option("column", flag="--sample-column")
-        raise InputError(f"{cause}. Choose with {chooser}, from {shown_all(titles + nothing)}")
+        chooser = option(f"{noun}_column") if none else option("column", flag="--sample-column")
+        raise InputError(f"{cause}. Choose with {chooser}, from {shown_all(titles + none)}")
 
+    # Names: under a heading such as Sample, or else one such as Name or ID, or else in the only column.
     titled = [each for each in every if is_title(each.heading) and not is_place_heading(each.heading)]
     found = [each for each in titled if role_of_label(each.heading) == "items"]
     found = found or [each for each in titled if each.heading != "#"] or every
     name_at = choose("name", names, found, found[1:])
 
+    # Wells. Spaces do not part the cells of a sample sheet, so "A1 T1" may be a well and a name.
     others = [each for each in every if each.at[0] not in name_at and not each.is_headed(_ABOUT_SAMPLES)]
     found, doubtful = _find_wells(frame, [each for each in others if each not in titled])
-    # Spaces do not part the cells of a sample sheet, so "A1 T1" would pass for a name.
     doubtful += [each for each in every if each.holds(rf"({_WELL})\s.+")]
     well_at = choose("well", wells, found, found[1:] if found else doubtful)
 
+    # Plates: by heading, or else by value. Another column is a rival if it would divide one of those plates.
     others = [each for each in others if each.at[0] not in well_at]
-    found = [each for each in others if each.is_headed(_PLATES)] or [
-        each for each in others if each.holds(_PLATE)
-    ]
+    found = [each for each in others if each.is_headed(_PLATE_HEADING)]
+    found = found or [each for each in others if each.holds(_PLATE)]
     at, count = (found[0].at, found[0].distinct) if found else ((), 1)
     rivals = [
         each
@@ -107,7 +109,8 @@ def columns_of(frame: Frame, names: str | None, wells: str | None, plates: str |
     return Columns(name_at, well_at, choose("plate", plates, found, rivals))
 
 
-def well_in(text: str) -> str | None:
+@lru_cache(maxsize=4096)
+def parse_well(text: str) -> str | None:
     """The well from A1 to P24 that `text` names, as A1 for a01, A-1 or 1A."""
     match = re.fullmatch(_WELL, text.upper())
     return match and (match[1] or match[4]) + (match[2] or match[3])
@@ -115,7 +118,7 @@ def well_in(text: str) -> str | None:
 
 def is_place_heading(heading: str) -> bool:
     """Whether `heading` is one that we know for wells or for plates. "Rack 2" is none."""
-    return _matches(f"{_WELLS}|{_PLATES}", heading) and not re.search(r"\d", heading)
+    return _matches(f"{_WELL_HEADING}|{_PLATE_HEADING}", heading) and not re.search(r"\d", heading)
 
 
 def _matches(pattern: str, heading: str) -> bool:
@@ -124,11 +127,15 @@ def _matches(pattern: str, heading: str) -> bool:
 
 def _find_wells(frame: Frame, columns: list[_Candidate]) -> tuple[list[_Candidate], list[_Candidate]]:
     """The columns that give the wells, one for each different answer, and those that might."""
-    letters, numbers = ([each for each in columns if each.holds(kind)] for kind in ("[A-P]", _NUMBER))
+    letters = [each for each in columns if each.holds("[A-P]")]
+    numbers = [each for each in columns if each.holds(_NUMBER)]
+    # A column of letters and a column of numbers may make wells together.
     columns = columns + [_Candidate(frame, row.at + column.at) for row, column in product(letters, numbers)]
-    headed = [each for each in columns if each.is_headed(_WELLS)]
+    headed = [each for each in columns if each.is_headed(_WELL_HEADING)]
     # P1, P2, ... are pools or plates, and F or M beside a number is a sex.
-    columns = [each for each in columns if not (each.holds(r"P\d+|[FMN]-\d+") or each.is_headed(_PLATES))]
+    columns = [
+        each for each in columns if not (each.holds(r"P\d+|[FMN]-\d+") or each.is_headed(_PLATE_HEADING))
+    ]
     hinted = [each for each in columns if each.is_headed(_ABOUT_WELLS)]
     # A letter and a number could be anything, so a hint is enough only for a single column.
     likely = [each for each in columns if not each.at[1:] and (each in hinted or not each.heading)]
@@ -142,7 +149,8 @@ def _find_wells(frame: Frame, columns: list[_Candidate]) -> tuple[list[_Candidat
     for x, y in combinations(numbers, 2):
         if max(x.distinct, y.distinct) < len(x.cells) == (pair := _Candidate(frame, x.at + y.at)).distinct:
             doubtful.append(pair)
-    answers = {tuple(map(well_in, each.cells)): each for each in found or headed}
+    # Columns that give the same wells are no rivals.
+    answers = {tuple(map(parse_well, each.cells)): each for each in found or headed}
     return list(answers.values()), doubtful
 
 

@@ -22,7 +22,6 @@ from gtverify.formats.cells import (
 )
 from gtverify.formats.headers import (
     columns_named,
-    find_header,
     is_note,
     title_of,
     without_notes,
@@ -31,10 +30,10 @@ from gtverify.formats.headers import (
 from gtverify.formats.numbering import loosely, oddities
 from gtverify.formats.options import Options
 from gtverify.formats.parsers.source import opened
-from gtverify.formats.table import Frame, Group, Part, Row, Table
+from gtverify.formats.table import Frame, Group, Part, Row, Table, sample
 from gtverify.lab.plate_maps import as_wells
 from gtverify.lab.plates import Samples
-from gtverify.lab.samples.columns import Columns, columns_of, is_place_heading, well_in
+from gtverify.lab.samples.columns import Columns, find_columns, is_place_heading, parse_well
 
 _EMPTY = re.compile(r"(?i)\W*(no.?(tube|trakmate)|empty)\W*")
 _NOT_SCANNED = re.compile(
@@ -42,8 +41,9 @@ _NOT_SCANNED = re.compile(
 )
 # A long barcode as a spreadsheet rounds it, or what a scanner may write in place of one.
 _NO_BARCODE = re.compile(r"(?i)\d[.,]\d+E\+\d+|0{6,}|\W*(error|fail(ed|ure)?|unreadable|empty)\W*")
-# One word or two, as in "Control: HeLa". A date and "Total: 96" are only figures.
+# One word or two, as in "Water control". A date and "Total: 96" are only figures.
 _SHORT_NAME = re.compile(r"(?!(.*[:=])?[\W\d]+$)\S+( \S+)?")
+_KEY_AND_VALUE = re.compile(r"[^\W\d]\D*(: | ?= ?)\S")
 
 _Fault = tuple[Row, Group, str]
 """A row that cannot be read, the columns to blame, and the cause."""
@@ -74,34 +74,30 @@ def load_samples(
         >>> named.item_labels[1], samples.wells[1]
         ('W12-0002', 'B1')
     """
-    page, *choices = (
-        None if each is None else str(each) for each in (sheet, column, well_column, plate_column)
-    )
+    given = sheet, column, well_column, plate_column
+    sheet, *choices = (None if each is None else str(each) for each in given)
     options, notes = Options(skip_rows=skip_rows), list[str]()
     with opened(path) as data:
-        tables = parsers.samples_in(data, page, options.lines_to_skip(), notes)
-        table = _sheet_among(tables)
-        if tables[1:]:
-            notes.append(f"from the sheet {shown(table.sheet or '')}")
-        return _samples_in(table, options, choices, notes)
+        tables = parsers.samples_in(data, sheet, options.lines_to_skip(), notes)
+        table = _choose_sheet(tables, notes) if tables[1:] else tables[0]
+        return _read_samples(table, options, choices, notes)
 
 
-def _sheet_among(tables: list[Table]) -> Table:
+def _choose_sheet(tables: list[Table], notes: list[str]) -> Table:
     """The only sheet whose name or whose header speaks of samples, unless another may hold a second rack."""
     named = [each for each in tables if role_of_label(each.sheet or "") == "items"]
     headed = [each for each in tables if "items" in map(role_of_title, _cells_of(each))]
     chosen, *rivals = named or headed or tables
-    ours, our_rows = _cells_of(chosen), {row.cells for row in chosen.rows}
-    series = {each for each in map(stem, ours) if re.search("[a-z].*0", each)}
-    for other in tables:
-        # A second rack has the same header, or new names that are numbered in the same way.
-        has_same_row = any(row.cells in our_rows for row in other.rows)
-        if other is not chosen and (
-            rivals or has_same_row or series.intersection(map(stem, _cells_of(other) - ours))
-        ):
-            names = shown_all(each.sheet or "" for each in tables)
-            chooser = option("sheet", flag="--sample-sheet")
-            raise InputError(f"cannot tell which sheet holds the samples: {names}. Choose with {chooser}")
+    # A second rack has the same header, or new names of the same series. The stem of S12 is "s0".
+    cells, rows = _cells_of(chosen), {row.cells for row in chosen.rows}
+    other_rows = {row.cells for other in tables if other is not chosen for row in other.rows}
+    new_stems = {stem(cell) for row in other_rows for cell in row if cell not in cells}
+    shared_stems = new_stems.intersection(map(stem, cells))
+    if rivals or rows & other_rows or any(re.search("[a-z].*0", each) for each in shared_stems):
+        names = shown_all(each.sheet or "" for each in tables)
+        chooser = option("sheet", flag="--sample-sheet")
+        raise InputError(f"cannot tell which sheet holds the samples: {names}. Choose with {chooser}")
+    notes.append(f"from the sheet {shown(chosen.sheet or '')}")
     return chosen
 
 
@@ -109,21 +105,19 @@ def _cells_of(table: Table) -> set[str]:
     return {cell for row in table.rows for cell in row.cells}
 
 
-def _samples_in(table: Table, options: Options, choices: list[str | None], notes: list[str]) -> Samples:
+def _read_samples(table: Table, options: Options, choices: list[str | None], notes: list[str]) -> Samples:
     """`choices` are the user's columns of names, of wells and of plates."""
     frame = _under_header(without_skipped(table, options), choices)
     if not frame.body:
         raise InputError("there are no samples here")
-    columns = columns_of(frame, *choices)
-    frame = _without_footers(frame, columns)
-    # With no wells in the sheet, leaving out an empty place would move every later sample.
-    rows = [row for row in frame.body if not (columns.wells and _is_empty(row, columns))]
+    columns = find_columns(frame, *choices)
+    by_number = (choices[0] or "").isdecimal()  # whether the user gave the column of names by its number
+    frame = _without_footers(frame, columns, by_number)
+    if faults := [*_doubts(frame, columns, options, by_number), *_faults(frame, columns)]:
+        raise _refusal(table, faults, options, columns)
+    rows = [row for row in frame.body if not _is_empty(row, columns)]
     if not rows:
         raise InputError("every well is empty")
-    by_number = (choices[0] or "").isdecimal()  # whether the user gave the column of names by its number
-    doubts = *_lost_samples(frame, columns, by_number), *_doubtful_samples(frame, columns, options, by_number)
-    if faults := [*doubts, *_faults(frame, rows, columns)]:
-        raise _refusal(table, faults, options, columns)
     names, wells, plates = (tuple(name_in(row.label(at)) for row in rows) for at in columns)
     notes += frame.skipped(frame.rows(Part.PROSE)) + oddities(names, "sample")
     if len(rows) < len(frame.body):
@@ -133,7 +127,7 @@ def _samples_in(table: Table, options: Options, choices: list[str | None], notes
     if frame.width > 1:
         used = columns._asdict().items()
         notes.append(", ".join(f"{what} from {shown(title_of(frame, at))}" for what, at in used if at))
-    wells = tuple(filter(None, map(well_in, wells)))
+    wells = tuple(filter(None, map(parse_well, wells)))
     return Samples(names, plates if columns.plates else None, wells or None, tuple(notes))
 
 
@@ -142,25 +136,22 @@ def _under_header(frame: Frame, choices: list[str | None]) -> Frame:
     if choices[0] is None and (plates := as_wells(frame, "Sample")).body:
         return plates
     frame = frame.recut([row for row in frame.body if row.cells[1:] or not re.match("#( |$)", row.cells[0])])
-    named = [each for each in choices if each and not re.match(r"\d|none$", each)]
-    is_wide = frame.width > 1
+    chosen_headings = [each for each in choices if each and not re.match(r"\d|none$", each)]
+    width = frame.width
 
-    def is_heading(cell: str) -> bool:
-        """In a list of names, POS and Box are names."""
-        is_chosen = any(columns_named([cell], each) for each in named)
-        return is_chosen or is_title(cell) or (is_wide and is_place_heading(cell))
+    def may_be_header(row: Row) -> bool:
+        """Any words can name a sample, so a header needs a heading that we know. In a list, Box is a name."""
+        is_known = any(is_title(cell) or (width > 1 and is_place_heading(cell)) for cell in row.cells)
+        is_chosen = any(columns_named(row.cells, each) for each in chosen_headings)
+        return (is_known or is_chosen) and not any(map(parse_well, row.cells))
 
-    def is_data(row: Row) -> bool:
-        """A row such as "Ann,patient" is as wide as the header above it. A header is wider than a title."""
-        return any(len(row.cells) <= len(above.cells) for above in known[: known.index(row)])
+    def rank(row: Row) -> tuple[bool, bool]:
+        """A title such as "Samples" is narrow, and one such as "Rack ID,R9" has no heading for names."""
+        return 2 * len(row.cells) > width, any(map(is_title, row.cells))
 
-    # Any words can be the name of a sample, so a header needs a heading that we know.
-    known = [
-        row
-        for row in frame.body[:ENOUGH]
-        if any(map(is_heading, row.cells)) and not any(map(well_in, row.cells))
-    ]
-    frame = without_notes(frame, find_header(known, is_data, is_heading), lambda _: True)
+    # Of equals, `max` takes the first. A later one is a sample, such as "Ann,patient".
+    header = max(filter(may_be_header, frame.body[:ENOUGH]), key=rank, default=None)
+    frame = without_notes(frame, header, is_data=lambda _: True)
     # Where most lines have one cell, the comma in "Lee,Ann" is a part of the name.
     cut = sum(len(row.cells) > 1 for row in frame.body)
     if frame.table.separator == "," and not frame.headings[1:] and 0 < 2 * cut <= len(frame.body):
@@ -168,60 +159,65 @@ def _under_header(frame: Frame, choices: list[str | None]) -> Frame:
     return frame
 
 
-def _without_footers(frame: Frame, columns: Columns) -> Frame:
+def _without_footers(frame: Frame, columns: Columns, by_number: bool) -> Frame:
     """A footer has one cell, which is unlike the others in its column and is not the name of a sample."""
-    stems = Counter((at, stem(cell)) for row in frame.body for at, cell in enumerate(row.cells))
+    first = frame.body[0]
     any_words = frame.width == 1 and not in_series([row.cells[0] for row in frame.body])
     after_gap = {row.line + 1 for row in frame.table.blank_rows}
 
     def is_data(row: Row) -> bool:
-        name = row.label(columns.names)
+        if row.filled[1:] or row.is_comment:
+            return True
+        at, name = len(row.cells) - 1, row.label(columns.names)
+        if any(
+            other is not row and stem(other.cell(at)) == stem(row.cell(at)) for other in sample(frame.body)
+        ):
+            return True
+        # A sample with no well is only its name. "Operator: Ann" is a footer, unless the first name has that
+        # form too, or the user has numbered the column to keep such lines.
+        is_setting = _KEY_AND_VALUE.match(name) and not (by_number or _KEY_AND_VALUE.match(first.cell(at)))
         is_short = _SHORT_NAME.fullmatch(name) and not (" " in name and row.line in after_gap)
-        # A sample with no well is only its name, and the first gives all the others their wells.
-        may_be_name = not columns.wells and (any_words or is_short or row is frame.body[0])
-        is_alike = stems[len(row.cells) - 1, stem(row.cells[-1])] > 1
-        return bool(may_be_name or is_alike or row.filled[1:] or row.is_comment)
+        return not (columns.wells or is_setting) and bool(is_short or any_words or row is first)
 
     return without_notes(frame, None, is_data)
 
 
-def _lost_samples(frame: Frame, columns: Columns, by_number: bool) -> Iterator[_Fault]:
-    """The titles, footers and headers that look like samples."""
-    names, first, header = [row.label(columns.names) for row in frame.body], frame.body[0], frame.header
-    stems = set(map(stem, names))
-    for row in frame.rows(Part.PROSE) + frame.rows(Part.HEADER):
+def _doubts(frame: Frame, columns: Columns, options: Options, by_number: bool) -> Iterator[_Fault]:
+    """The lines that were left out but may be samples, and the reverse.
+
+    In a sheet with no wells, one line too few or too many would move every later sample.
+    """
+    names = [row.label(columns.names) for row in frame.body]
+    stems, is_numbered = Counter(map(stem, names)), in_series(names)
+    header, first, last = frame.header, frame.body[0], frame.body[-1]
+    for row in *frame.rows(Part.PROSE), *frame.rows(Part.HEADER):
         name = row.label(columns.names)
-        if first.origin:  # beside plates, which have no column of names
+        if first.origin:  # the sheet is a map of plates, which has no column of names
             is_alike = len(row.filled) > 2
         elif row is header:  # such as "Ann,patient", in a sheet that has no header
             is_alike = by_number and not (is_title(name) or any(map(is_place_heading, row.cells)))
         elif "0" in stem(name):  # a numbered name, though "Count,96" is a setting
-            is_alike = (
-                row.line < first.line and stem(name) in stems and not (row.cells[1:] and name.isdecimal())
-            )
+            is_alike = stem(name) in stems and not (row.cells[1:] and name.isdecimal())
         elif header and row.line + 1 == header.line:  # such as Ann, above a sample that is called "patient"
-            is_prose = is_title(name) or is_note(row) or len(row.cells) < len(header.cells)
-            is_alike = not (is_prose or in_series(names))
+            is_alike = not (
+                is_numbered or is_title(name) or is_note(row) or len(row.cells) < len(header.cells)
+            )
         else:
             is_alike = False
-        if is_alike or well_in(row.label(columns.wells)):
+        if is_alike or parse_well(row.label(columns.wells)):
             yield row, (), "this may be a sample. A name that passes for a heading needs an apostrophe first"
 
-
-def _doubtful_samples(frame: Frame, columns: Columns, options: Options, by_number: bool) -> Iterator[_Fault]:
-    """In a sheet with no wells, the lines that may be no samples. One too many would move all that follow."""
-    names = [row.label(columns.names) for row in frame.body]
-    first, last, is_list = frame.body[0], frame.body[-1], frame.width == 1
+    is_list = frame.width == 1
     gaps = {row.line: row for row in frame.table.blank_rows if first.line < row.line < last.line}
     for line, row in gaps.items():
         if is_list and not any(line in skipped for skipped in options.lines_to_skip()):
             yield row, (), "a name is blank"
+
     # Numbering the column says that every line is a sample, unless the sheet needs the number in any case.
-    if columns.wells or (by_number and (frame.header or is_list)):
+    if columns.wells or (by_number and (header or is_list)):
         return
-    stems, is_numbered = Counter(map(stem, names)), in_series(names)
     max_spaces = 0 if is_numbered else max([1, *(name.count(" ") for name in names[1:-1])])
-    for row in [last] if frame.header else [first, last]:
+    for row in [last] if header else [first, last]:
         name = row.label(columns.names)
         is_phrase = name.count(" ") > max_spaces or is_note(row)
         stands_out = is_phrase or (row is first and is_numbered) or (not is_list and row.line - 1 in gaps)
@@ -232,23 +228,36 @@ def _doubtful_samples(frame: Frame, columns: Columns, options: Options, by_numbe
 
 
 def _is_empty(row: Row, columns: Columns) -> bool:
-    """Whether a scanner found no tube. It says so in place of the name, or beside a blank one."""
+    """Whether a scanner found no tube in a well. It says so in place of the name, or beside a blank one.
+
+    With no wells in the sheet, leaving out an empty place would move every later sample.
+    """
     name = row.label(columns.names)
-    return any(map(_EMPTY.fullmatch, [name] if name else row.cells))
+    return bool(columns.wells) and any(map(_EMPTY.fullmatch, [name] if name else row.cells))
 
 
-def _faults(frame: Frame, rows: list[Row], columns: Columns) -> Iterator[_Fault]:
-    """The faults in the `rows` of samples."""
+def _faults(frame: Frame, columns: Columns) -> Iterator[_Fault]:
+    """The first fault in each row. An empty well must not repeat either: that shows a second rack."""
     table, seen = frame.table, dict[object, Row]()
-    for row in rows:
-        name, well, plate = map(row.label, columns)
-        if 0 < len(frame.headings) < len(row.cells) and table.sheet is None:
+    for row in frame.body:
+        name, cell, plate = map(row.label, columns)
+        well = parse_well(cell)
+        if well and (first := seen.setdefault((loosely(plate), well), row)) is not row:
+            remedy = f"If a column tells their plates apart, give {option('plate_column')}"
+            yield (
+                row,
+                columns.wells,
+                f"the well {shown(cell)} is a duplicate of that at {table.place(first)}. {remedy}",
+            )
+        elif _is_empty(row, columns):
+            continue
+        elif 0 < len(frame.headings) < len(row.cells) and table.sheet is None:
             yield row, (), "this row has more cells than the header. A name with a separator needs quotes"
-        elif columns.wells and not well_in(well):
+        elif columns.wells and not well:
             remedy = f"If the sheet has none, give {option('well_column', 'none')}"
-            yield row, columns.wells, f"expected a well from A1 to P24, but found {shown(well)}. {remedy}"
+            yield row, columns.wells, f"expected a well from A1 to P24, but found {shown(cell)}. {remedy}"
         elif mark := next(filter(_NOT_SCANNED.fullmatch, row.cells), None):
-            cause = f"the scanner wrote {shown(mark)} for {well_in(well) or 'this place'}"
+            cause = f"the scanner wrote {shown(mark)} for {well or 'this place'}"
             yield row, columns.names, f"{cause}. If a tube is there, scan the rack again"
         elif not name_in(name).strip():
             yield row, columns.names, "a name is blank"
@@ -258,25 +267,14 @@ def _faults(frame: Frame, rows: list[Row], columns: Columns) -> Iterator[_Fault]
             yield row, columns.plates, f"expected a plate on every row, but found {shown(plate)}"
         elif (first := seen.setdefault(loosely(name_in(name)), row)) is not row:
             yield row, columns.names, f"the name {shown(name)} is a duplicate of that at {table.place(first)}"
-    # An empty well counts too: if it also holds a sample, there are two racks.
-    for row in frame.body if columns.wells else ():
-        _, well, plate = map(row.label, columns)
-        if (first := seen.setdefault((loosely(plate), well_in(well)), row)) is not row:
-            cause = f"the well {shown(well)} is a duplicate of that at {table.place(first)}"
-            yield (
-                row,
-                columns.wells,
-                f"{cause}. If a column tells their plates apart, give {option('plate_column')}",
-            )
 
 
 def _refusal(table: Table, faults: list[_Fault], options: Options, columns: Columns) -> InputError:
     """The first fault, with the option that leaves out its line and any other faulty one of that name."""
     row, at, cause = faults[0]
     if not row.origin:  # a line of a plate holds other samples too
-        alike = {
-            other.line for other, _, _ in faults if other.label(columns.names) == row.label(columns.names)
-        }
+        name = row.label(columns.names)
+        alike = {other.line for other, _, _ in faults if other.label(columns.names) == name}
         lines = ",".join(map(str, filter(None, [options.skip_rows, *sorted(alike)])))
         cause += f". If there is no sample, give {option('skip_rows', lines, flag='--sample-skip-rows')}"
         cause += "" if columns.wells else ", which moves any later samples up"

@@ -23,7 +23,7 @@ from gtverify.lab.worklists.transfers import Worklist
 Liquid = dict[Place, float]
 """The microlitres of each sample."""
 
-Names = dict[Row, tuple[Place, str]]
+NamedWells = dict[Row, tuple[Place, str]]
 """The well that each row has on one side, with the name that it gives it, which may be blank."""
 
 Plate = tuple[str, str]
@@ -32,7 +32,7 @@ Plate = tuple[str, str]
 REAGENT = Place("", "")
 """Stands for every source that is ignored. Its liquid takes up room, and is no item."""
 
-_ROUNDING = 1.01  # 20 uL may be dispensed as three times 6.67
+_MAX_OVERDRAW = 1.01  # 20 uL may be dispensed as three times 6.67
 
 
 class Deck:
@@ -67,9 +67,9 @@ class Deck:
             self.notes.append(f"ignored {listed} as {shown(choice)}")
 
     def take(self, row: Row, vessel: Liquid, volume: float, what: str) -> Liquid:
-        """Remove `volume` from a well or a tip, whose content is well mixed."""
+        """Remove `volume` from a well or a tip, whose content is evenly mixed. `what` says which it is."""
         held = sum(vessel.values())
-        if volume > held * _ROUNDING:
+        if volume > held * _MAX_OVERDRAW:
             raise self.table.error(row, None, f"this takes {volume:g} uL from {what} that holds {held:g} uL")
         share = volume / max(held, volume) if volume else 0
         taken = {sample: part * share for sample, part in vessel.items()}
@@ -79,7 +79,7 @@ class Deck:
 
     def aspirate(self, row: Row, place: Place, volume: float) -> Liquid:
         """Draw from a well."""
-        if self._was_given_sample(place):
+        if self._holds_sample(place):
             return self.take(row, self._filled[place], volume, "a well")
         if place in self.ignored:
             return {REAGENT: volume}
@@ -93,7 +93,7 @@ class Deck:
         elif liquid.keys() - {place, REAGENT}:
             raise self.contamination(row, f"this adds to {shown(str(place))}, a sample's well")
         for origin in origins:
-            if origin != place and self._was_given_sample(origin):
+            if origin != place and self._holds_sample(origin):
                 self._intermediates[origin] = row
                 if origin.plate != place.plate:
                     self._intermediate_plates.add(origin.plate)
@@ -103,8 +103,11 @@ class Deck:
         remedy = f"If a source is no sample, name it with {option('ignore_source')}"
         return self.table.error(row, None, f"{cause}. {remedy}")
 
-    def worklist(self, samples: Names, pools: Names, *, sort: bool = False) -> Worklist:
-        """The design. Samples come as they were first drawn and pools down each column, unless `sort`."""
+    def worklist(self, samples: NamedWells, pools: NamedWells, *, sort: bool = False) -> Worklist:
+        """The design, with the names that `samples` and `pools` give to wells.
+
+        Samples come as they were first drawn and pools down each column, or both by place if `sort`.
+        """
         sources, destinations = list(self._samples), self._pools()
         if sort:
             for places in sources, destinations:
@@ -133,7 +136,7 @@ class Deck:
     def _name_plates(self, plates: Mapping[Plate, Row]) -> dict[Plate, str]:
         """A name of its own for each plate. Two that may be one are refused: that would split a pool."""
         uses = Counter(name for name, _ in plates)
-        by_name, by_barcode = dict[str, Plate](), dict[str, Plate]()
+        names, by_name, by_barcode = {}, dict[str, Plate](), dict[str, Plate]()
         for plate, row in plates.items():
             name, barcode = plate
             spelling = loosely(name).removesuffix(".0").strip(".,;:# ")
@@ -142,15 +145,19 @@ class Deck:
             if barcode and other[1] and other[0] == name:
                 other = by_barcode.setdefault(barcode.lower(), plate)
             if other != plate:
-                both = " and ".join(shown(" ".join(each).strip()) for each in (plate, other))
+                both = f"{shown(' '.join(plate).strip())} and {shown(' '.join(other).strip())}"
                 raise self.table.error(row, None, f"{both} may be the same plate. Spell them alike")
-        return {plate: (uses[plate[0]] == 1 and plate[0]) or " ".join(plate).strip() for plate in plates}
+            names[plate] = name if name and uses[name] == 1 else f"{name} {barcode}".strip()
+        return names
 
-    def _was_given_sample(self, place: Place) -> bool:
+    def _holds_sample(self, place: Place) -> bool:
         return any(sample != REAGENT for sample in self._filled.get(place, ()))
 
     def _pools(self) -> list[Place]:
-        """The filled wells, except on a plate that feeds another. Counting those could prove too much."""
+        """The filled wells, except on a plate that feeds another.
+
+        Such a plate may hold a dilution of each sample. As pools of one, those would make any proof easy.
+        """
         sample_plates = {sample.plate for sample in self._samples}
         contents = Counter(frozenset(self._filled[place]) for place in self._intermediates)
         for place, row in self._intermediates.items():
@@ -171,20 +178,22 @@ class Deck:
         ]
         return sorted(pools, key=_down_each_column)
 
-    def _labels(self, places: Sequence[Place], names: Names) -> list[str]:
+    def _labels(self, places: Sequence[Place], names: NamedWells) -> list[str]:
         """Each well takes the name that most rows give it. One with no name of its own goes by its place."""
         labels = dict.fromkeys(places, "")
         votes = Counter((place, name) for place, name in names.values() if name and place in labels)
-        rows, wells, slips = {pair: row for row, pair in names.items()}, dict[str, Place](), []
+        rows = {pair: row for row, pair in names.items()}
+        wells, slips = dict[str, Place](), []
         for (place, name), count in votes.most_common():
+            # The well whose name, with more votes or as many, contradicts this pair.
             rival = place if labels[place] else wells.get(name)
             if not rival:
                 labels[place], wells[name] = name, place
                 continue
             this = f"{self.table.place(rows[place, name])} puts {shown(name)} in {shown(str(place))}"
             slips.append(f"{this}, but another puts {shown(labels[rival])} in {shown(str(rival))}")
-            # A name with a second well may be a pool that would pass for a sample. A name on several rows
-            # that gets no well is a lost sample, not a typo. A tie has no winner.
+            # Only a stray name in another's well passes for a typo. Not so a name with a second well of its
+            # own, a name on several rows that gets no well (a lost sample), or a tie.
             if rival != place or (count > 1 and name not in wells) or votes[place, labels[place]] == count:
                 raise InputError(slips[-1])
         if slips:
@@ -205,6 +214,7 @@ def pour(liquid: Liquid, vessel: Liquid) -> None:
         vessel[sample] = vessel.get(sample, 0) + volume
 
 
-def _down_each_column(place: Place) -> tuple[object, int, str]:
-    letters = place.well.rstrip("0123456789")
-    return natural(place.plate), int(place.well.removeprefix(letters)), letters
+def _down_each_column(place: Place) -> tuple[object, object]:
+    """A key that sorts by plate, then by the well's number, then by its letter."""
+    letter_and_number, _ = natural(place.well)
+    return natural(place.plate), letter_and_number[::-1]

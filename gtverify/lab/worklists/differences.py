@@ -58,28 +58,35 @@ class Difference(Readable, brief="same"):
         """Each item whose pools differ, then each well and volume. `names` are those of the two designs."""
         if self.same:
             return "SAME  every item is in the same pools in both"
-        lacks, pools_of = [], defaultdict[str, list[list[str]]](lambda: [[], []])
+        lines, pools_of = [], defaultdict[str, tuple[list[str], ...]](lambda: ([], []))
         for at, side in enumerate([self.only_first, self.only_second]):
             for item, pool in side.transfers:
                 pools_of[item][at].append(pool)
-            for noun, labels in ("item", side.items), ("pool", side.pools):
+            for noun, labels in ("items", side.items), ("pools", side.pools):
                 if labels:
-                    listed = printable(join_words(labels))
-                    lacks.append(f"  Only {names[at]} has the {noun}{'s' if labels[1:] else ''} {listed}.")
-        items = [[item, *(", ".join(pools) or "-" for pools in both)] for item, both in pools_of.items()]
-        steps = [[f"well of {noun} {label}", *both] for noun, label, *both in self.wells]
-        steps += ([f"{item} into {pool}", f"{a:g} uL", f"{b:g} uL"] for item, pool, a, b in self.volumes)
+                    lines.append(f"  Only {names[at]} has these {noun}: {printable(join_words(labels))}.")
+        rows = [
+            *(
+                [f"{item} goes into", ", ".join(a) or "-", ", ".join(b) or "-"]
+                for item, (a, b) in pools_of.items()
+            ),
+            *([f"{noun} {label} is in", a, b] for noun, label, a, b in self.wells),
+            *([f"{item} gives {pool}", f"{a:g} uL", f"{b:g} uL"] for item, pool, a, b in self.volumes),
+        ]
         transfers = self.only_first.transfers + self.only_second.transfers
         changes = {"transfer": transfers, "well": self.wells, "volume": self.volumes}
         counts = [format_count(len(found), noun) for noun, found in changes.items() if found]
-        parts = [f"DIFFERENT  in {join_words(counts) or '0 transfers'}", "\n".join(lacks)]
-        for subject, preposition, rows in ("item", "pools only in", items), ("", "in", steps):
-            if rows:
-                header = [subject, f"{preposition} {names[0]}", f"{preposition} {names[1]}"]
-                parts.append(Table([header, *(list(map(printable, row)) for row in rows[:_MAX_ROWS_SHOWN])]))
-            if rows[_MAX_ROWS_SHOWN:]:
-                parts.append(f"  and {len(rows) - _MAX_ROWS_SHOWN:,} more")
-        return Report(parts)
+        header = ["", f"only in {names[0]}", f"only in {names[1]}"]
+        return Report(
+            [
+                f"DIFFERENT  in {join_words(counts) or '0 transfers'}",
+                "\n".join(lines),
+                Table([header, *(list(map(printable, row)) for row in rows[:_MAX_ROWS_SHOWN])])
+                if rows
+                else "",
+                f"  and {len(rows) - _MAX_ROWS_SHOWN:,} more" if rows[_MAX_ROWS_SHOWN:] else "",
+            ]
+        )
 
 
 def diff(first: MatrixLike, second: MatrixLike) -> Difference:
@@ -96,22 +103,18 @@ def diff(first: MatrixLike, second: MatrixLike) -> Difference:
         SAME  every item is in the same pools in both
     """
     one, other = as_matrix(first), as_matrix(second)
-    only = _only(one, other), _only(other, one)
-    if not (isinstance(one, Worklist) and isinstance(other, Worklist)):
-        return Difference(*only)
-    places, theirs = _places(one), _places(other)
-    wells = (
-        (*key, "-".join(filter(None, place)), "-".join(filter(None, theirs[key])))
-        for key, place in places.items()
-        if any(a and b and a != b for a, b in zip(place, theirs.get(key, place), strict=True))
-    )
-    amounts = {(each.sample, each.pool): each.volume_ul for each in other.transfers}
-    volumes = (
-        (item, pool, volume, amounts[item, pool])
-        for item, _, _, pool, _, _, volume in one.transfers
-        if not math.isclose(volume, amounts.get((item, pool), volume), rel_tol=1e-6)
-    )
-    return Difference(*only, tuple(wells), tuple(volumes))
+    wells, volumes = [], []
+    if isinstance(one, Worklist) and isinstance(other, Worklist):
+        their_places = _places(other)
+        for key, ours in _places(one).items():
+            theirs = their_places.get(key, ours)
+            if any(a and b and a != b for a, b in zip(ours, theirs, strict=True)):
+                wells.append((*key, "-".join(filter(None, ours)), "-".join(filter(None, theirs))))
+        their_volumes = {(each.sample, each.pool): each.volume_ul for each in other.transfers}
+        for item, _, _, pool, _, _, volume in one.transfers:
+            if not math.isclose(volume, amount := their_volumes.get((item, pool), volume), rel_tol=1e-6):
+                volumes.append((item, pool, volume, amount))
+    return Difference(_only(one, other), _only(other, one), tuple(wells), tuple(volumes))
 
 
 def _places(plan: Worklist) -> dict[tuple[str, str], tuple[str, str, str]]:

@@ -1,9 +1,8 @@
 """Giving every sample and every pool of a design a well."""
 
 import math
-from collections import Counter
-from collections.abc import Iterable
-from itertools import compress
+from collections.abc import Iterable, Iterator
+from itertools import compress, count
 from numbers import Real
 
 import numpy as np
@@ -64,11 +63,10 @@ def worklist(
     sheet = samples if isinstance(samples, Samples) else load_samples(samples)
     design = _with_names_of(design, sheet)
     plate = _checked_size("plate", plate, SHAPES)
-    size = _checked_size(
-        "source_plate", source_plate or (smallest_plate(sheet.wells) if sheet.wells else plate) or 384, RACKS
-    )
-    places = dict(zip(sheet.names, _sources(sheet, size), strict=True))
-    sources, destinations = [places[name] for name in design.item_labels], _destinations(design, plate)
+    default = (smallest_plate(sheet.wells) or 384) if sheet.wells else plate
+    size = _checked_size("source_plate", source_plate or default, RACKS)
+    place_of = _sources(sheet, size)
+    sources, destinations = [place_of[name] for name in design.item_labels], _destinations(design, plate)
     sizes = {place.plate: size for place in sources}
     if both := sizes.keys() & {place.plate for place in destinations}:
         raise InputError(
@@ -85,6 +83,7 @@ def worklist(
     ):
         if limit is not None and totals.max() > _microlitres(name, limit):
             label = shown(labels[int(totals.argmax())])
+            # The greatest volume that fits, rounded down to 0.01 uL.
             fitting = math.floor(round(100 * volume * limit / totals.max(), 6)) / 100
             raise InputError(
                 f"{noun} {label} would {verb} {totals.max():g} uL, which is past the {limit:g} uL of "
@@ -126,39 +125,42 @@ def _with_names_of(design: Matrix, sheet: Samples) -> Matrix:
     return design
 
 
-def _in_order(name: str, count: int, size: int) -> list[Place]:
-    return [Place(f"{name}{at // size + 1}", wells_of(size)[at % size]) for at in range(count)]
+def _places_in_order(prefix: str, size: int) -> Iterator[Place]:
+    """The wells of the plates `prefix`1, `prefix`2, and so on without end."""
+    for number in count(1):
+        for well in wells_of(size):
+            yield Place(f"{prefix}{number}", well)
 
 
 def _destinations(design: Matrix, size: int) -> list[Place]:
     """Results that go by well would be given to the wrong pools, if a pool A2 were anywhere but in A2."""
-    places = _in_order("Pools", max(design.pools, size), size)
-    owners = {Place("Pools1", well_in(label) or ""): label for label in design.pool_labels}
-    own = {owners[place]: place for place in places[:size] if place in owners}
-    # P1, P2, ... are numbers, though a plate of 384 has a row P.
-    if 2 * sum(place.well[0] != "P" for place in own.values()) <= design.pools:
-        return places[: design.pools]
-    free = (place for place in places if place not in owners)
-    return [own.get(label) or next(free) for label in design.pool_labels]
+    owners = {well: label for label in design.pool_labels if (well := well_in(label)) in wells_of(size)}
+    # Most pools must be named after wells. P1, P2, ... are numbers, though a plate of 384 has a row P.
+    if 2 * sum(well[0] != "P" for well in owners) <= design.pools:
+        owners = {}
+    own_place = {label: Place("Pools1", well) for well, label in owners.items()}
+    free = (place for place in _places_in_order("Pools", size) if place not in own_place.values())
+    return [own_place.get(label) or next(free) for label in design.pool_labels]
 
 
-def _sources(sheet: Samples, size: int) -> list[Place]:
-    """The place of each sample, in the order of the sheet."""
+def _sources(sheet: Samples, size: int) -> dict[str, Place]:
+    """The place of each sample. Where the sheet gives no wells, each plate is filled in order."""
+    names = sheet.names
     if not (sheet.plates or sheet.wells):
-        return _in_order("Samples", len(sheet.names), size)
-    plates, used, owners = sheet.plates or ["Samples1"] * len(sheet.names), Counter[str](), dict[Place, str]()
-    if len({len(plates), len(sheet.names), len(sheet.wells or plates)}) > 1:
+        return dict(zip(names, _places_in_order("Samples", size), strict=False))
+    plates = sheet.plates or ["Samples1"] * len(names)
+    free = {plate: iter(wells_of(size)) for plate in plates}
+    wells = sheet.wells or [next(free[plate], "") for plate in plates]
+    if not len(names) == len(plates) == len(wells):
         raise InputError("the samples need one plate and one well each")
-    for at, (name, plate) in enumerate(zip(sheet.names, plates, strict=True)):
-        next_free = wells_of(size)[used[plate]] if used[plate] < size else ""
-        place = Place(plate, well_in(sheet.wells[at]) or "" if sheet.wells else next_free)
-        if place.well not in wells_of(size):
+    owners: dict[Place, str] = {}
+    for name, plate, well in zip(names, plates, map(well_in, wells), strict=True):
+        if well not in wells_of(size):
             raise InputError(
                 f"sample {shown(name)} has no well on a plate of {size}. See {option('source_plate')}"
             )
-        if owners.setdefault(place, name) != name:
+        if (other := owners.setdefault(Place(plate, well), name)) != name:
             raise InputError(
-                f"samples {shown(owners[place])} and {shown(name)} are both in {shown(str(place))}"
+                f"samples {shown(other)} and {shown(name)} are both in {shown(f'{plate}-{well}')}"
             )
-        used[plate] += 1
-    return list(owners)
+    return dict(zip(names, owners, strict=True))

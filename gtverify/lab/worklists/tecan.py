@@ -1,4 +1,11 @@
-"""Replaying a gwl file, in which liquid goes from well to well by way of a tip."""
+"""Replaying a gwl file, in which liquid goes from well to well by way of a tip.
+
+The records that move liquid have these fields, which the code counts from 0:
+
+    A or D; rack label; rack ID; rack type; position; tube ID; volume; liquid class; tip type; tip mask
+    R; the source's label; ID; type; first position; last position; the same five for the destination;
+        volume; liquid class; three settings; then any destinations to pass over
+"""
 
 import re
 from collections import defaultdict
@@ -9,13 +16,13 @@ from gtverify.formats.headers import without_skipped
 from gtverify.formats.options import Options
 from gtverify.formats.table import Row, Table
 from gtverify.lab.plates import Place, wells_of
-from gtverify.lab.worklists.deck import REAGENT, Deck, Liquid, Names, parse_volume, pour
+from gtverify.lab.worklists.deck import REAGENT, Deck, Liquid, NamedWells, parse_volume, pour
 from gtverify.lab.worklists.transfers import Worklist
 
 # Our own comments, which give the size of a plate and the name in a well.
 _PLATE = re.compile(r"C;plate of (6|12|24|48|96|384) wells: (.+)")
 _NAME = re.compile(r"C;(sample|pool) in ([A-P][0-9]{1,2}) of (.+?): (.+)")
-# After B; may come any command of a script, and some of those pipette.
+# The records that move nothing. After B; may come any command of a script, and some of those pipette.
 _IDLE = re.compile(r"[CS](;.*)?|B(;(Comment|UserPrompt|StartTimer|WaitTimer)\(.*)?")
 # The fields at which each kind of record starts to describe a rack.
 _RACK_FIELDS = {"A": [1], "D": [1], "R": [1, 6]}
@@ -25,16 +32,16 @@ _MAX_POSITION = 9999
 def replay_gwl(table: Table, options: Options, notes: list[str]) -> Worklist:
     """A aspirates, D dispenses, F flushes, W washes, and R hands out a reagent."""
     texts = {row: ";".join(row.cells) for row in without_skipped(table, options).body}
-    # Most records come many times, and are parsed only at their first row.
-    distinct: dict[str, Row] = {}
-    for row, text in texts.items():
-        distinct.setdefault(text, row)
+    # Most records come many times, so each is parsed at just one of its rows.
+    distinct = {text: row for row, text in texts.items()}
     deck = _TecanDeck(table, distinct, notes)
-    steps = {text: deck.parse(row) for text, row in distinct.items() if row.cells[0] in _RACK_FIELDS}
-    samples, pools = Names(), Names()
-    for found in filter(None, map(_NAME.fullmatch, distinct)):
-        names = samples if found[1] == "sample" else pools
-        names[distinct[found[0]]] = Place(found[3], found[2]), found[4]
+    steps, samples, pools = {}, NamedWells(), NamedWells()
+    for text, row in distinct.items():
+        if found := _NAME.fullmatch(text):
+            noun, well, plate, name = found.groups()
+            (samples if noun == "sample" else pools)[row] = Place(plate, well), name
+        elif row.cells[0] in _RACK_FIELDS:
+            steps[text] = deck.parse(row)
     sources = [(place, "") for text, (places, _) in steps.items() if text[0] != "D" for place in places]
     deck.ignore(options.ignored_sources, [*samples.values(), *sources])
     # Our comments declare each sample and pool, which then stays even if no record uses it.
@@ -49,7 +56,8 @@ def replay_gwl(table: Table, options: Options, notes: list[str]) -> Worklist:
     for row, text in texts.items():
         kind = row.cells[0]
         if kind in ("A", "D"):
-            ([place], volume), mask = steps[text], row.cell(9) or mask
+            [place], volume = steps[text]
+            mask = row.cell(9) or mask  # a record with no mask uses the tip of the one before
             tip = tips[mask]
         if kind == "A":
             liquid = deck.aspirate(row, place, volume)
@@ -79,7 +87,7 @@ def replay_gwl(table: Table, options: Options, notes: list[str]) -> Worklist:
             for tip in tips.values():
                 tip.update(dict.fromkeys(tip, 0))
         elif not _IDLE.fullmatch(text):
-            remedy = f"If it moves no sample, give {option('skip_rows', row.line)}"
+            remedy = f"If it moves no sample, give {options.skipping(row.line)}"
             raise table.error(row, None, f"{shown(text)} is no record that gtverify can follow. {remedy}")
     return deck.worklist(samples, pools)
 
@@ -96,7 +104,7 @@ class _TecanDeck(Deck):
         # A record may give only the label, or only the ID, of a rack for which others give both.
         full, self._completed = list(filter(all, racks)), {}
         for rack in racks:
-            fits = [each for each in full if {*rack} <= {*each, ""}] if "" in rack else []
+            fits = [each for each in full if "".join(rack) in each] if "" in rack else []
             self._completed[rack] = fits[0] if len(fits) == 1 else rack
         super().__init__(table, {self._completed[rack]: row for rack, row in racks.items()}, notes)
         self._sizes = {found[2]: int(found[1]) for found in map(_PLATE.fullmatch, records) if found}
@@ -106,8 +114,9 @@ class _TecanDeck(Deck):
     def parse(self, row: Row) -> tuple[list[Place], float]:
         """The wells at the start of an A, D or R record, and its volume."""
         places, is_reagent = self.wells_in(row, 1), row.cells[0] == "R"
+        # Two types for one label are two racks, and so are two tubes in one well.
         for at, key in () if is_reagent else ((3, places[0].plate), (5, places[0])):
-            if row.cell(at) and self._known.setdefault(key, row.cell(at)) != row.cell(at):
+            if (cell := row.cell(at)) and self._known.setdefault(key, cell) != cell:
                 cause = f"another line has {shown(self._known[key])} for {shown(str(key))}"
                 raise self.table.error(row, at, f"{cause}. Two racks need two labels")
         at = 11 if is_reagent else 6
@@ -119,7 +128,8 @@ class _TecanDeck(Deck):
         """From field `at` come a rack's label, ID and type, a position and, after R, the last position."""
         plate = self.plate_names[self._completed[row.cell(at), row.cell(at + 1)]]
         size = self._sizes.get(plate)
-        first, last = whole(row.cell(at + 3)), whole(row.cell(at + 3 + (row.cells[0] == "R")))
+        first = whole(row.cell(at + 3))
+        last = whole(row.cell(at + 4)) if row.cells[0] == "R" else first
         if not (plate and first and last and first <= last <= (size or _MAX_POSITION)):
             raise self.table.error(row, at + 3, f"this is no position in the rack {shown(plate)}")
         # The fields at the end of an R record are destinations to pass over.

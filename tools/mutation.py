@@ -51,7 +51,7 @@ TARGETS = {  # the module to change, and its tests
 # Hypothesis and compiling are slow, and leaving tests out can only add survivors.
 PYTEST_FLAGS = ["-qq", "--capture=sys", "-m", "not hypothesis", "-k", "not numba"]
 # A test hangs if it takes so many times the CPU seconds that it took on the original, and so many more.
-MAX_SLOWDOWN, SPARE_SECONDS = 4, 0.5
+MAX_SLOWDOWN, SPARE_SECONDS = 4, 3
 MAX_MEMORY = 2**30
 
 OPERATORS: dict[type[ast.AST], list[Any]] = {
@@ -290,7 +290,7 @@ class Trial:
         try:
             sys.stdout = sys.stderr = io.StringIO()
             resource.setrlimit(resource.RLIMIT_DATA, (MAX_MEMORY, MAX_MEMORY))
-            signal.setitimer(signal.ITIMER_PROF, MAX_SLOWDOWN * SPARE_SECONDS)
+            signal.setitimer(signal.ITIMER_PROF, SPARE_SECONDS)
             self.install(mutant)
             for running.value, test in enumerate(tests):
                 signal.setitimer(signal.ITIMER_PROF, MAX_SLOWDOWN * seconds[test] + SPARE_SECONDS)

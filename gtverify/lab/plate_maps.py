@@ -31,32 +31,34 @@ def as_wells(frame: Frame, heading: str, expected: Callable[[str, str], bool] = 
     for plate, letter, columns, lines in rows:
         first = next(iter(lines.values()))
         # A number past the last column may have been pushed there by a decimal comma.
-        pushed = frame.table.separator == "," and first.cell(columns.stop).isdecimal()
-        if pushed or list(lines) != fields:
+        is_pushed = frame.table.separator == "," and first.cell(columns.stop).isdecimal()
+        if is_pushed or list(lines) != fields:
             cause = f"{shown_all(lines)} in row {letter} stands under no column number"
             raise frame.table.error(first, None, f"{cause}, and the rows of a plate must be laid out alike")
         for number, at in enumerate(columns, 1):
             well, cells = f"{letter}{number}", [frame.table.cell(line, at) for line in lines.values()]
             if any(cell.text for cell in cells) or expected(well, f"{plate}-{well}"):
-                wells.append(
-                    Row.gathered([cells[0]._replace(text=plate), cells[0]._replace(text=well), *cells])
-                )
+                place = [cells[0]._replace(text=text) for text in (plate, well)]
+                wells.append(Row.gathered(place + cells))
     used = {line for row in rows for line in row.lines.values()}
     frame = frame.giving(Part.COMMENT, filter(_numbered_columns, frame.body))
     frame = frame.giving(Part.PROSE, [row for row in frame.body if row not in used])
-    return replace(frame.recut(wells), headings=["Plate", "Well", *(field or heading for field in fields)])
+    return replace(frame, body=wells, headings=["Plate", "Well", *(field or heading for field in fields)])
 
 
 def _plate_rows(frame: Frame) -> list[_PlateRow]:
+    """Each line of the sheet numbers the columns of a new plate, holds wells, or is a title."""
     found: list[_PlateRow] = []
-    count, last, plate, title, letter, columns = 0, 0, "", "", "", range(0)
+    titles: list[str] = []  # of each plate so far
+    plate, title, letter, columns, last_line = "", "", "", range(0), 0
+    hangs_below = False  # whether a line of text has followed a plate that an empty line parts from the next
     for row, below in zip_longest(frame.body, frame.body[1:]):
-        first = row.cell(0)
-        lettered = columns and re.fullmatch("[A-Pa-p]", first)
-        if not lettered and (numbered := _numbered_columns(row)):
-            count += 1
-            plate, title, columns = title or (first if first != "1" else "") or str(count), "", numbered
-        elif lettered or (found and row.line == last + 1 and _continues_plate(row, below)):
+        first, is_adjoining = row.cell(0), found and row.line == last_line + 1
+        has_letter = columns and re.fullmatch("[A-Pa-p]", first)
+        if not has_letter and (numbered := _numbered_columns(row)):
+            titles.append(title)
+            plate, title, columns = title or (first if first != "1" else "") or str(len(titles)), "", numbered
+        elif has_letter or (is_adjoining and _continues_plate(row, below)):
             if re.fullmatch(r"\d+( \d+)+", title):
                 raise frame.table.error(row, None, "the columns above this row must count 1, 2, 3, ...")
             letter, title = first or letter, ""
@@ -66,8 +68,16 @@ def _plate_rows(frame: Frame) -> list[_PlateRow]:
             found[-1].lines[field] = row
         elif _has_text(row):
             title = " ".join(row.filled)
+            hangs_below |= bool(
+                is_adjoining and below and below.line > row.line + 1 and _numbered_columns(below)
+            )
             continue
-        last = row.line
+        last_line = row.line
+    # Titles that stand below their plates would each be taken for that of the next plate. The last is then
+    # left over, and either the first plate has none or some title lies nearer to the plate above it.
+    if found and title and any(titles[1:]) and (hangs_below or not titles[0]):
+        cause = "the titles may stand below their plates. Put each directly above its plate"
+        raise frame.table.error(frame.body[-1], None, cause)
     return found
 
 
@@ -85,8 +95,9 @@ def _numbered_columns(row: Row) -> range:
 
 def _continues_plate(row: Row, below: Row | None) -> bool:
     """Whether a line with no letter, directly under a plate, could hold wells."""
-    remark = row.is_comment or is_count(row.cell(0)) or (row.cell(0)[2:] and is_note(row))
-    return bool(row.cells[1:]) and _has_text(row) and not remark and not (below and _numbered_columns(below))
+    is_remark = row.is_comment or is_count(row.cell(0)) or (row.cell(0)[2:] and is_note(row))
+    is_title = below and _numbered_columns(below)
+    return len(row.cells) > 1 and _has_text(row) and not (is_remark or is_title)
 
 
 def _has_text(row: Row) -> bool:

@@ -108,7 +108,7 @@ def test_a_warning_reaches_stderr_under_json(cli, tmp_path):
         ((*CT, "-e", 1, "-p", 0.9), "give either -e"),
         ((PLATE, "-e", 1), "--positive LABEL"),
         ((*CT, "-e", 1, "--positive", "P01"), "--positive LABEL"),
-        ((PLATE, SHEET, "-e", 1), "line 2, column 3: '27.65' is a reading"),
+        ((PLATE, SHEET, "-e", 1), "line 2, column 3: cannot tell whether '27.65'"),
         ((PLATE, "absent.csv", "-e", 1), "absent.csv: no such file"),
         ((PLATE, PLATE, "-e", 1), "--result-column"),
         (("-", "-", "-e", 1), "both come from standard input"),

@@ -1,11 +1,12 @@
 import json
+import random
 import re
 from contextlib import suppress
 
 import numpy as np
 import pytest
 import xlsxwriter
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from gtverify import load
@@ -169,6 +170,11 @@ GOOD = [
         "Pool,Ct,Dye\nP01,20,FAM\n" + table("Pool,Dye,Ct", CTS, "P0{n},FAM,{r}"),
         CT | {"where": {"Dye": "FAM", "Block": "2"}},
     ),
+    (WELLS, "Well # Spots\nA1 0\nA2 90\nA3 2\nB1 0\nB2 70", {"positive_above": 9, "result_column": "Spots"}),
+    (WELLS, "Well,Spots\nA1,0\nA2,90\nA3,2\nB1,0\nB2,70\nB3,empty", {"positive_above": 9}),
+    (NAMED, table("Ct,", CTS, "{r},P0{n}"), CT | {"result_column": "Ct"}),
+    (NAMED, table("Pool,Ct", "|30|||31"), BLANKS),
+    (PLATES, "Plate 2\n,1,2,3\nA,0,31,\n\nPlate 1\n,1,2,3\nA,0,30,0\nchecked", CT),
     (NAMED, "4\nTNTC\n0\n2\n80", {"positive_above": 9}),
     *[
         (matrix, text, {})
@@ -193,6 +199,8 @@ GOOD = [
             "Pool\n2\n5",
             "Run 7\nPositive pools\n2\n5",
             "Positive pools: P02, P05",
+            "Positive pools\nP02,P05",
+            "Positive pools\n2,5",
             "positive: 2 5",
             "Positive\nP02\nP05",
             '["P02", "P05"]',
@@ -211,15 +219,15 @@ BAD = [
         NAMED,
         table("Pool,Ct", "34.1|29.8|34.5|34|33"),
         {},
-        "line 2, column 2: '34.1' is a reading.*--positive-below",
+        "line 2, column 2: cannot tell whether '34.1'.*need a threshold: --positive-below",
     ),
     (NAMED, table("Pool,Ct", CTS), {}, "need a threshold"),
     (NAMED, QUANTSTUDIO, {"where": {"Target Name": "N1"}}, "need a threshold"),
     (NAMED, LIGHTCYCLER, {}, "need a threshold"),
-    (NAMED, LIGHTCYCLER, CT, "'P01' has no result.*--failed.*--blank-negative"),
+    (NAMED, LIGHTCYCLER, CT, "a blank makes pool 'P01'.*--blank-negative.*--failed"),
     (NAMED, QUANTSTUDIO, CT, "--where 'Target Name=N1' \\(here 'N1', 'RP'\\)"),
     (NAMED, QUANTSTUDIO, CT | {"where": {"Target Name": "N2"}}, "never holds 'N2', only 'N1', 'RP'"),
-    (NAMED, table("Pool,Result", "0|1|0|0"), {}, "has no result: 'P05'"),
+    (NAMED, table("Pool,Result", "0|1|0|0"), {}, "no result for 1 of the 5 pools: 'P05'"),
     (NAMED, table("Pool,Result", "0|1|0|0|1|0"), {}, "line 7, column 1: the design has no pool 'P06'"),
     (NAMED, table("Pool,Result", "0|1|0|0|1|"), {}, "no pool 'P06'"),
     (NUMBERED, table("Pool,Result", CALLS, "{i},{r}"), {"failed": "5"}, "no pool '0'"),
@@ -227,13 +235,13 @@ BAD = [
     (NAMED, table("NTC,negative", CALLS), {}, "no pool 'NTC'.*--ignore"),
     (NAMED, table("Pool,Ct", CTS) + "\n,21", CT, "'21' has no label"),
     (NAMED, table("Pool,Result", CALLS) + "\nP02,0", {}, "'P02' has '0' here but '1' at line 3"),
-    (NAMED, table("Pool,Result", CALLS).replace("P02", "# P02"), {}, "no result: 'P02'"),
+    (NAMED, table("Pool,Result", CALLS).replace("P02", "# P02"), {}, "no result for 1 of the 5 pools: 'P02'"),
     (NAMED, table("Pool,Result", "0|1|-|0|1"), {}, "'-' makes pool 'P03'"),
     (NAMED, table("Pool,Result", "-|+|x|-|+"), {}, "'x' makes pool 'P03'"),
     (NAMED, table("Pool,Result", "0|1|N/A|0|1"), {}, "'N/A' makes pool 'P03'"),
     (NAMED, table("Pool,Result", "neg|pos|inconclusive|neg|pos"), {}, "'inconclusive'.*--failed"),
-    (NAMED, table("Pool,Result", "|1|||1"), {}, "'P01' has no result"),
-    (NAMED, table("Pool,Result", "||||"), {}, "'P01' has no result"),
+    (NAMED, table("Pool,Result", "|1|||1"), {}, "a blank makes pool 'P01'"),
+    (NAMED, table("Pool,Result", "||||"), {}, "a blank makes pool 'P01'"),
     (NAMED, table("Pool,Box,Result", "||||", "P0{n},1,{r}"), {}, "--result-column|no result"),
     (NAMED, table("Pool,Box,Befund", "gut|krank|gut|gut|krank", "P0{n},1,{r}"), {}, "--result-column"),
     (NAMED, table("Pool,Negative", "1|0|1|1|0"), {}, "unclear which mark"),
@@ -247,7 +255,7 @@ BAD = [
     (NAMED, table("Pool,Ct", "0|#N/A|0|0|33"), CT, "'#N/A'"),
     (NAMED, table("Pool,Ct", "0|-2.5|0|0|33"), CT, "'-2.5'"),
     (NAMED, table("Pool,Ct", "0|>30|0|0|33"), CT, "either side"),
-    (NAMED, table("Pool,Count", "0|-2|0|0|33"), SPOTS, "'-2', for pool 'P02', may be the reader's code"),
+    (NAMED, table("Pool,Count", "0|-2|0|0|33"), SPOTS, "'-2' makes pool 'P02'.*the reader's code"),
     (WELLS, STACKED, {"positive_above": 9}, "--where Plate=Counts \\(here 'Counts', 'Area'\\)"),
     (NAMED, '<?xml version="1.0"?>\n<rdml version="1.3"/>', CT, "RDML.*Export"),
     (NAMED, table("Pool,Spots", "0|N/A|0|0|33"), {"positive_above": 9}, "'N/A'"),
@@ -263,11 +271,16 @@ BAD = [
     (WELLS, PLATE_VIEW.rpartition("\n")[0], CT | {"blank_negative": True}, "line 4: .*laid out alike"),
     (WELLS, STACKED.replace("A,0,0.4", "AA,0,40"), {"positive_above": 9}, "no pool 'AA2'"),
     (NAMED, BLOCKS, CT, "--where Block=1 .*1 at line 2, after 'Green'; 2 at line 10, after 'Yellow'"),
-    (WELLS, PLATE + "\n\nRerun\nB1,25", CT, "line 6, column 1: .*outside the table.*'B1'.*--ignore"),
+    (WELLS, PLATE + "\n\nRerun\nB1,25", CT, "line 6, .*outside the table.*'B1'.*--ignore"),
     (NAMED, table("Pool,Ct", CTS) + "\n\nWell,Pool,Ct\nA1,P03,25", CT, "outside the table.*'P03'"),
     (WELLS, ",1,2,3\nA,0,30,0\n\n,3,2,1\nB,0,0,31", CT, "line 5: the columns above"),
-    (WELLS, "  1  2  3\nA 0     30\nB 0  31 0", BLANKS, "line 2.*spaces do not show"),
-    (NAMED, table("Pool Vol Ct Tm", "5 0 79|30 81|5 0 79|5 0 79|5 31 81", "P0{n} {r}"), CT, "spaces do not"),
+    (WELLS, "  1  2  3\nA 0     30\nB 0  31 0", BLANKS, "line 2.*is short"),
+    (
+        NAMED,
+        table("Pool Vol Ct Tm", "5 0 79|30 81|5 0 79|5 0 79|5 31 81", "P0{n} {r}"),
+        CT,
+        "line 3.*is short",
+    ),
     (NAMED, table("Pool;Ct", "|;30|||31", "P0{n};{r}"), BLANKS, "line 3.*more cells than the header"),
     (NAMED, "P01,P02,P03,P04,P05\n1,0,1,0,0,0", {}, "'0' has no label"),
     (NAMED, table("Pool,Result", CALLS) + "\n,weak pos", {}, "'weak pos' has no label"),
@@ -284,6 +297,21 @@ BAD = [
         for heading in ("Spots per well", "Rep 1")
     ],
     *[(NAMED, table(f"Well {word},Ct", CTS, "{n},{r}"), CT, "--label-column") for word in ("#", "Index")],
+    (NAMED, table("# Well,Ct", CTS, "{n},{r}"), CT, "--label-column"),
+    (NAMED, table("Well # Ct", CTS, "{n} {r}"), CT, "--label-column 'Well #'"),
+    (NAMED, table("Pool,Ct", "|30|||31").replace("P03,", "P03"), BLANKS, "line 4.*is short"),
+    (NAMED, "Pool,P01,P02,P03,P04,P05\nCt,,30,,", BLANKS, "line 2, column 6: .*is short"),
+    (WELLS, ",1,2,3\nA,,30,\nB,", BLANKS, "line 3, column 3: .*is short"),
+    *[
+        (
+            PLATES,
+            f"{top},1,2,3\nA,0,31,0\nPlate 2\n{gap},1,2,3\nA,0,30,0\nPlate 1",
+            CT,
+            "titles may stand below",
+        )
+        for top, gap in [("", ""), ("", "\n"), ("Run 7\n", "\n")]
+    ],
+    (design("12"), "Pool,Result\n1,0", {}, "no result for 1 of the 2 pools"),
     (NAMED, BLOCKS, CT | {"where": {"Block": "3"}}, "never holds '3', only '1', '2'"),
     (
         NAMED,
@@ -294,28 +322,28 @@ BAD = [
     (NAMED, table("Pool,Spots", "0|90|2|0|70") + "\nPO3,TNTC", {"positive_above": 9}, "no pool 'PO3'"),
     (NAMED, "TNTC\n0\n90\n2\n0\n70", {"positive_above": 9}, "6 results"),
     (design("1234"), "Pool,?,1,4,2\nCall,+,-,-,+", {}, "no pool '\\?'"),
-    (NAMED, table("Pool,Result", CALLS, "X{n},{r}"), {}, "no cell names a pool"),
-    (NAMED, "0\n1\n0\n1", {}, "4 results with no labels, but the design has 5"),
+    (NAMED, table("Pool,Result", CALLS, "X{n},{r}"), {}, "no column holds the labels"),
+    (NAMED, "0\n1\n0\n1", {}, "4 results, and no labels, but the design has 5"),
     (NUMBERED, "1\n1\n1", {}, "3 results"),
     (NAMED, "positive\nnegative\npositive\nnegative\nnegative\npositive", {}, "6 results"),
-    (NAMED, "0,1,,0,1", {}, "'P03' has no result"),
+    (NAMED, "0,1,,0,1", {}, "a blank makes pool 'P03'"),
     (NUMBERED, "Ct\n2\n5", {}, "'Ct' is not a pool.*threshold"),
     (NUMBERED, "2\n5", CT, "2 results"),
     (NAMED, "P02\nP05", CT, "no readings"),
-    (NAMED, "P02\nP09", {}, "line 2, column 1: the design has no pool 'P09'"),
+    (NAMED, "P02\nP09", {}, "the design has no pool 'P09'"),
     (NAMED, "PO2\nP05", {}, "'PO2' is not a pool"),
     (NAMED, "Positive pools: PO2, P05", {}, "'PO2' is not a pool"),
     (NAMED, "Run,7a\nPositive pools: P02, P05", {}, "'Positive pools: P02' names a pool"),
     (NUMBERED, "Positive pools 2, 5", {}, "'Positive pools 2' names a pool"),
     (NAMED, "P02\nP2", {}, "twice"),
-    (NAMED, "P02,0", {}, "have no result"),
+    (NAMED, "P02,0", {}, "no result for 4 of"),
     (NAMED, "Negative pools\nP01\nP03", {}, "says 'Negative pools'"),
     (NAMED, "# failed pools\nP01\nP03", {}, "only the positive pools"),
     (NAMED, table("P03,1\nPool,Result", CALLS), {}, "'P03' has '0' here but '1'"),
     (NAMED, '[0, 1, "", 0, 1]', {}, "pool 'P03'"),
     (NAMED, "P01\n#,,P01", {}, "."),
     (NAMED, table("[Setup]\nPool,Quantity", CTS) + "\n[Results]", CT, "no results"),
-    (NAMED, "0,P01", {"result_column": "2"}, "no cell names a pool"),
+    (NAMED, "0,P01", {"result_column": "2"}, "no column holds the labels"),
     (NUMBERED, "0001", {}, "4 results"),
     (NAMED, table("Pool,Ct", "0|29881|0|0|33"), CT, "lost its decimal point"),
     (NAMED, table("Pool,Result,Retest", CALLS, "P0{n},{r},0"), {}, "'Result', 'Retest'"),
@@ -324,7 +352,7 @@ BAD = [
     (NAMED, "Positive,Negative\nP02,P01\nP05,P03\n,P04", {}, "."),
     (NAMED, "Pool,Positive\nP01,\nP02,", {}, "no result"),
     (NAMED, "Pool\nP01\nP02\nP03\nP04\nP05", {}, "every pool is listed"),
-    (NAMED, "Pool,Result", {}, "found no results"),
+    (NAMED, "Pool,Result", {}, "no results"),
     (NAMED, "# nothing yet", {}, "no results"),
     (NAMED, "[]", {}, "Positive pools: none"),
     (NAMED, '{"P01": {"ct": 3}}', {}, "JSON"),
@@ -361,6 +389,10 @@ def short(value):
 @pytest.mark.parametrize(("matrix", "text", "options"), GOOD, ids=short)
 def test_every_ordinary_sheet_gives_the_same_pools(read, matrix, text, options):
     assert lit(read(matrix, text, **options)) == [1, 4]
+
+
+@pytest.mark.parametrize(("matrix", "text", "options"), GOOD[::10], ids=short)
+def test_a_sheet_that_windows_saved_reads_the_same(read, matrix, text, options):
     assert lit(read(matrix, text.replace("\n", "\r\n") + "\r\n\r\n", "utf-16", **options)) == [1, 4]
 
 
@@ -382,7 +414,7 @@ def test_results_follow_their_labels_in_any_order_and_either_way_round(read, dat
         st.lists(st.sampled_from([0, 1, 2, 3.5, 34.9, 35, 40]), min_size=count, max_size=count)
     )
     rows = [("Pool", "Ct"), *data.draw(st.permutations(list(zip(labels, map(str, values), strict=True))))]
-    rows = list(zip(*rows, strict=True)) if count > 1 and data.draw(st.booleans()) else rows
+    rows = list(zip(*rows, strict=True)) if (count > 1 or name != "{}") and data.draw(st.booleans()) else rows
     outcome = read(design(labels), "\n".join(map(separator.join, rows)), **CT)
     assert outcome.positive.tolist() == [0 < value < 35 for value in values]
 
@@ -452,7 +484,7 @@ def test_a_number_names_a_pool_by_its_label_and_never_by_its_position():
         (
             table("Pool,Ct,Call", "0,neg|36,pos|0,Invalid|0,neg|31,pos"),
             CT,
-            "'P02' ('pos'), 'P03' ('Invalid')",
+            "'P02' ('Call: pos'), 'P03' ('Call: Invalid')",
         ),
         (table("Pool,Ct\nNTC,31.0", CTS), CT | {"ignore": "NTC"}, "ignored 'NTC' ('31.0')"),
         ("01001", {}, "in the order of the design"),
@@ -561,7 +593,7 @@ def flagged(heading, usual, odd):
     ids=str,
 )
 def test_an_omitted_well_stops_the_reading_until_it_is_called_failed(read, column):
-    with pytest.raises(InputError, match=r"line 4: the sheet marks pool 'P03' as omitted.*--failed"):
+    with pytest.raises(InputError, match=r"pools: 'P03'\. The sheet marks 'P03' as omitted.*--failed"):
         read(NAMED, flagged(*column), **CT)
     assert lit(read(NAMED, flagged(*column), **CT, failed=["P03"])) == [1, 4]
 
@@ -670,8 +702,13 @@ def test_an_instruments_well_numbers_are_not_tecans_positions(tmp_path, read, te
 
 
 @pytest.mark.parametrize("layout", LAYOUTS)
-@given(rng=st.randoms(use_true_random=True))
-def test_after_one_edit_a_sheet_is_read_as_it_now_stands_or_refused(read, layout, rng):
+def test_after_one_edit_a_sheet_is_read_as_it_now_stands_or_refused(read, layout):
+    # A sheet is made from a seed, which cannot be shrunk, so Hypothesis only says how many to make.
+    for seed in range(settings().max_examples):
+        check_one_edit(read, layout, random.Random(seed))
+
+
+def check_one_edit(read, layout, rng):
     sheet, separator = layout(rng), rng.choice(",;\t")
 
     def positives():

@@ -6,9 +6,8 @@ heading or the lack of any rival settles it.
 
 import re
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
-from functools import cached_property
 from itertools import permutations
+from typing import NamedTuple
 
 from gtverify.core.arguments import option
 from gtverify.core.errors import InputError
@@ -19,16 +18,18 @@ from gtverify.formats.headers import columns_named, title_of
 from gtverify.formats.table import Frame, Group, Row, sample
 from gtverify.lab.results.calls import (
     WORDS,
-    Threshold,
+    ResultOptions,
+    advice_on_thresholds,
     heads_cycles,
     is_call,
     is_reading,
-    is_result,
-    needs_threshold,
 )
-from gtverify.lab.results.pool_names import HOW_TO_STATE_SIZE, Pools, are_wells
+from gtverify.lab.results.pool_names import HOW_TO_STATE_SIZE, PoolNames, are_wells
 
-_PLACES = re.compile(r"(well|tube|position|pos|row|col|column)( ?(id|no|nr|num|number|index|position|#))?\.?")
+_PLACES = re.compile(
+    r"[#% ]*(well|tube|position|pos|row|col|column)\W*(id|no|nr|num|number|index|position)?\W*"
+)
+_RESULTS = re.compile(r"\b(results?|outcomes?|calls?|positive|detected|interpretation)\b")
 _NEVER_RESULTS = re.compile(
     r"\b(date|time|omit(ted)?|include|masked|excluded?|flags?|fail(ed)?|(in)?valid|qc|control|ctrl|ic|expected|notes?|"
     r"comments?|remarks?|threshold|cut ?off|baseline|sd|se|std|dev|conf(idence)?|delta)\b"
@@ -38,196 +39,182 @@ _SELDOM_RESULTS = re.compile(
     r"(?<!per )(?<!/)\b(id|well|position|row|col|column|index|unnamed|plate|batch|operator|volume|vol|size|"
     r"dilution|colou?r|(run|rep|replicate)(?! \d))\b"
 )
-_RESULTS = re.compile(r"\b(results?|outcomes?|calls?|positive|detected|interpretation)\b")
-_MAX_JOINED = 30  # columns, among which two may make one label
+_MEAN = re.compile(r"\b(mean|avg|average|median)\b")
+_MAX_COLUMNS_TO_PAIR = 30
+
+
+class _Column(NamedTuple):
+    at: int
+    heading: str
+    cells: set[str]
+
+
+class LabelColumn:
+    """A column, or a pair such as a plate and a well, taken as the names of the pools."""
+
+    def __init__(self, frame: Frame, pools: PoolNames, at: Group) -> None:
+        self.frame, self.pools, self.at = frame, pools, at
+        self.heading = frame.heading(at[-1])
+        self.title = title_of(frame, at)
+        """What an option can call it."""
+        self.cells = {row: row.label(at) for row in frame.body}
+        self.found = {row: pool for row, cell in self.cells.items() if (pool := pools.find(cell)) is not None}
+        """The pool of each row that names one."""
+        self.count = len(set(self.found.values()))
+        """How many pools it names."""
+        self.spelled = [row for row in self.found if whole(self.cells[row]) is None]
+        """The rows that name a pool by more than a bare number, which could be anything."""
+
+    def has_only_wells(self) -> bool:
+        """Whether the column gives wells, which only look like the names of the pools."""
+        if self.pools.are_positions:
+            return _heads_places(self.heading) or self.heading == "Plate"
+        # Among the wells A1 to O24, P1 is a well and not the pool P01.
+        letters = {cell[0] for cell in self.cells.values() if are_wells([cell])}
+        return len(letters) > 2 and not self.pools.are_wells
 
 
 def heads_labels(text: str) -> bool:
     """Whether `text` may head a column of labels, as "Pool ID" and "Well" do."""
-    return is_title(text.lstrip("#% ") or text) or bool(_PLACES.fullmatch(plain(text)))
+    return is_title(text.lstrip("#% ") or text) or _heads_places(text)
 
 
-@dataclass(frozen=True)
-class Labels:
-    """A column, or a pair such as a plate and a well, taken as the names of the pools."""
-
-    frame: Frame
-    pools: Pools
-    at: Group
-
-    @cached_property
-    def found(self) -> dict[Row, int]:
-        """The pool of each row that names one."""
-        rows = self.frame.body
-        return {row: pool for row in rows if (pool := self.pools.find(row.label(self.at))) is not None}
-
-    @property
-    def count(self) -> int:
-        """How many pools it names."""
-        return len(set(self.found.values()))
-
-    @cached_property
-    def spelled(self) -> list[Row]:
-        """The rows that name a pool by more than a bare number."""
-        return [row for row in self.found if whole(row.label(self.at)) is None]
-
-    @property
-    def heading(self) -> str:
-        return self.frame.heading(self.at[-1])
-
-    @property
-    def title(self) -> str:
-        """What an option can call it."""
-        return title_of(self.frame, self.at)
-
-
-def shown_columns(frame: Frame, columns: Iterable[int]) -> str:
-    """Some columns, for a message."""
-    return shown_all(dict.fromkeys(title_of(frame, (at,)) for at in columns), 40)
-
-
-def chosen_column(frame: Frame, name: str, keyword: str) -> Group:
-    """The column that the option `keyword` names, by its heading or its number."""
+def chosen_column(frame: Frame, name: str | None, keyword: str) -> Group:
+    """The column that the option `keyword` names by its heading or its number. Empty if it was not given."""
+    if name is None:
+        return ()
     groups = columns_named(frame.headings, name, frame.table.indent)
     if len(groups) != 1 or max(groups[0]) >= frame.width:
         raise InputError(
             f"{option(keyword)}: there is no column {shown(name)}, or there are several. "
-            f"The columns are {shown_columns(frame, range(frame.width))}; or give a number"
+            f"The columns are {_titles(frame, range(frame.width))}; or give a number"
         )
     return groups[0]
 
 
-def possible_labels(frame: Frame, ways: list[Pools]) -> Iterator[Labels]:
+def possible_labels(frame: Frame, namings: list[PoolNames]) -> Iterator[LabelColumn]:
     """Each column in each naming and, where no cell names a pool alone, the pairs of columns that do."""
-    for pools in ways:
-        singles = [Labels(frame, pools, (at,)) for at in range(frame.width)]
+    for pools in namings:
+        singles = [LabelColumn(frame, pools, (at,)) for at in range(frame.width)]
         yield from singles
-        if not any(each.found for each in singles):
-            for at in permutations(range(min(frame.width, _MAX_JOINED)), 2):
+        if not any(column.found for column in singles):
+            for at in permutations(range(min(frame.width, _MAX_COLUMNS_TO_PAIR)), 2):
                 if pools.among(row.label(at) for row in sample(frame.body)):
-                    yield Labels(frame, pools, at)
+                    yield LabelColumn(frame, pools, at)
 
 
-def label_columns(
-    frame: Frame, ways: list[Pools], chosen: Group | None, result: Group | None
-) -> list[Labels]:
-    """Every column that has a claim to name the pools."""
-    possible = [Labels(frame, pools, chosen) for pools in ways] if chosen else possible_labels(frame, ways)
+def label_columns(frame: Frame, namings: list[PoolNames], chosen: Group, result: Group) -> list[LabelColumn]:
+    """Every column that has a claim to name the pools. `chosen` and `result` are the user's, or empty."""
+    offered = possible_labels(frame, namings)
+    if chosen:
+        offered = (LabelColumn(frame, pools, chosen) for pools in namings)
     # A column that the user chose is believed, unless the worklist's wells give the pools surer names.
-    rivals = [
-        each
-        for each in possible
-        if each.at != result and ((chosen and not ways[1:]) or not _holds_wells_not_labels(each))
-    ]
+    is_believed = chosen and len(namings) == 1
+    rivals = [each for each in offered if each.at != result and (is_believed or not each.has_only_wells())]
     most = max((each.count for each in rivals), default=0)
     rivals = [each for each in rivals if 2 * each.count > most]
     # Of the pairs of columns that make labels such as 2-A1, one that starts with the plate is meant.
-    rivals = [
-        each for each in rivals if each.at[1:] and "plate" in plain(frame.heading(each.at[0]))
-    ] or rivals
-    titled = [
-        each for each in rivals if heads_labels(each.heading) and role_of_label(each.heading) == "pools"
+    rivals = [each for each in rivals if re.match(r"[^+]*plate.*\+", plain(each.title))] or rivals
+    if sure := [each for each in rivals if chosen or each.spelled or _heads_pools(each)]:
+        return sorted(sure, key=_heads_pools, reverse=True)
+    return _numbered_labels(frame, namings, [each for each in rivals if is_title(each.heading)] or rivals)
+
+
+def _numbered_labels(frame: Frame, namings: list[PoolNames], columns: list[LabelColumn]) -> list[LabelColumn]:
+    """`columns`, which hold bare numbers, unless they may count wells or lines in some other order."""
+    pools, remedy = namings[0], ""
+    if columns:
+        first = columns[0]
+        # A column of results names pool 1 whenever it holds a 1.
+        are_results = _heads_results(first.heading) or (first.count == 1 < len(pools) and not first.heading)
+        titled = {(at,) for at, heading in enumerate(frame.headings) if role_of_title(heading)}
+        names_elsewhere = any(_filled(frame.body, *at) for at in titled - {each.at for each in columns})
+        if not (are_results or names_elsewhere or _heads_places(first.heading)):
+            return columns
+        choice = option("label_column", printable(first.title))
+        remedy = (
+            "" if are_results else f". If the numbers in one column are those of the pools, name it: {choice}"
+        )
+    if pools.are_positions:
+        remedy += (
+            ". The labels are Tecan's positions, which count down each column, while instruments number "
+            "wells along each row. A column of wells such as B1 finds them, if the size of the plate follows "
+            f"from the sheet. Otherwise {HOW_TO_STATE_SIZE}"
+        )
+    elif not namings[-1].are_wells and any(are_wells([cell]) for row in frame.body for cell in row.cells):
+        remedy += ". For results by well, give the worklist in place of the design: it knows the wells"
+    raise InputError(f"no column holds the labels of the design's pools, which are {pools.examples}{remedy}")
+
+
+def result_column(labels: LabelColumn, options: ResultOptions) -> int:
+    """The column with the results, judged by the rows of the pools that did not fail."""
+    frame = labels.frame
+    rows = [row for row, pool in labels.found.items() if pool not in options.failed] or labels.found
+    columns = [
+        _Column(at, frame.heading(at), _filled(rows, at)) for at in range(frame.width) if at not in labels.at
     ]
-    if best := titled + [each for each in rivals if (chosen or each.spelled) and each not in titled]:
-        return best
-    # Bare numbers may count wells or lines, in an order that is not the design's.
-    best = [each for each in rivals if is_title(each.heading)] or rivals
-    pools, advice = ways[0], _advice_on_wells(frame, ways)
-    if not best or _heads_results(best[0].heading) or (most == 1 < len(pools) and not best[0].heading):
-        raise InputError(f"no cell names a pool of the design. Its pools are {pools.examples}{advice}")
-    # Bare numbers are in doubt if they are headed as wells, or if another column is headed as names.
-    others = {
-        (at,) for at, text in enumerate(frame.headings) if role_of_title(text) and _words(frame.body, at)
-    }
-    if others - {each.at for each in best} or _PLACES.fullmatch(plain(best[0].heading)):
-        raise InputError(
-            f"no column holds the labels of the design's pools, which are {pools.examples}{advice}. If the "
-            "numbers in one column are those of the pools, name it: "
-            f"{option('label_column', printable(best[0].title))}"
-        )
-    return best
+    filled = [each for each in columns if each.cells or _heads_results(each.heading)] or columns
+    choices = [each for each in filled if not _is_bookkeeping(each.heading)]
+    if len(choices) > 1:
+        choices = _most_like_results(choices, options)
+    if len(choices) == 1:
+        return choices[0].at
+    titles = _titles(frame, (each.at for each in choices or filled)) or "there is none beside the labels"
+    advice = f". {advice_on_thresholds()}" if options.threshold is None else ""
+    raise InputError(
+        f"cannot tell which column holds the results: {titles}. Choose with {option('result_column')}{advice}"
+    )
 
 
-def result_column(labels: Labels, failed: set[int], threshold: Threshold | None) -> int:
-    """The column with the results, judged by the lines of the pools that did not fail."""
-    frame, rows = labels.frame, [row for row, pool in labels.found.items() if pool not in failed]
-    words = {at: _words(rows or labels.found, at) for at in range(frame.width) if at not in labels.at}
-    headings = {at: plain(frame.heading(at)) for at in words}
-    filled = [at for at in words if words[at] or _heads_results(headings[at])]
-    usable = [at for at in filled if not _is_bookkeeping(frame.heading(at))]
-    if len(usable) == 1 or (not filled and len(words) == 1):
-        return next(iter(usable or words))
-    if not filled:
-        raise InputError("the pools are named, but have no results beside them")
-    holding = [at for at in usable if _heads_results(headings[at]) or any(map(is_result, words[at]))]
-    cycles = [at for at in holding if heads_cycles(headings[at])]
-    readings = [at for at in holding if at in cycles or not _are_calls(words[at])]
-    titled = [at for at in holding if _RESULTS.search(headings[at])]
-    if threshold and threshold.below and cycles:
-        best = [
-            at for at in cycles if not re.search(r"\b(mean|avg|average|median)\b", headings[at])
-        ] or cycles
-    elif threshold:
-        best = [at for at in holding if any(map(is_reading, words[at] - {"-"}))]
-    else:
-        best = [at for at in holding if at not in readings or (at in titled and at not in cycles)]
-        if len(best) == 1 and not titled:
-            # No heading says "result", and 0s and 1s may count anything. So the column must have no rival
-            # and hold both. Calls in words need only have no rival, or no heading.
-            calls, alone = set(map(plain, words[best[0]])), len(holding) == 1
-            spelled = calls <= {*WORDS, "+", "-"}
-            best = (
-                best if (alone and len(calls) > 1) or (spelled and (alone or not headings[best[0]])) else []
-            )
-        if len(best) != 1 and readings and not titled:
-            raise InputError(
-                needs_threshold(f"the column {shown_columns(frame, readings[:1])} holds readings")
-            )
-    if len(best) != 1:
-        choices = shown_columns(frame, best or holding or filled)
-        raise InputError(
-            f"cannot tell which column holds the results: {choices}. Choose with {option('result_column')}"
-        )
-    return best[0]
+def _most_like_results(columns: list[_Column], options: ResultOptions) -> list[_Column]:
+    """Ct values or other readings if there is a threshold, and otherwise calls. None if in doubt."""
+    cycles = [each for each in columns if heads_cycles(each.heading)]
+    if cycles and options.below:
+        return [each for each in cycles if not _MEAN.search(plain(each.heading))] or cycles
+    readings = [each for each in columns if any(map(is_reading, each.cells - {"-"}))]
+    if options.threshold is not None:
+        return readings
+    calls = [
+        each
+        for each in columns
+        if each not in cycles and (_heads_results(each.heading) or _are_calls(each.cells))
+    ]
+    if len(calls) != 1 or _heads_results(calls[0].heading):
+        return calls
+    # No heading says "result", and 0s and 1s may count anything. So the column must have no rival and hold
+    # both calls. Calls in words need only have no rival, or no heading.
+    marks, has_rival = set(map(plain, calls[0].cells)), any(each not in calls for each in cycles + readings)
+    if marks <= {*WORDS, "+", "-"}:
+        return [] if has_rival and calls[0].heading else calls
+    return [] if has_rival or len(marks) == 1 else calls
 
 
-def _holds_wells_not_labels(labels: Labels) -> bool:
-    """Whether the column gives wells, which only look like the labels of the pools."""
-    if labels.pools.are_positions:
-        return bool(_PLACES.fullmatch(plain(labels.heading))) or labels.heading == "Plate"
-    # Among the wells A1 to O24, P1 is a well and not the pool P01.
-    cells = [row.label(labels.at) for row in labels.frame.body]
-    return not labels.pools.are_wells and len({cell[0] for cell in cells if are_wells([cell])}) > 2
+def _are_calls(cells: set[str]) -> bool:
+    return any(map(is_call, cells)) and all(map(is_call, filter(is_reading, cells)))
 
 
-def _advice_on_wells(frame: Frame, ways: list[Pools]) -> str:
-    if ways[0].are_positions:
-        return (
-            ". These are Tecan's positions, which count down each column, while instruments number wells "
-            "along each row. A column of wells such as B1 finds them, if the size of the plate follows from "
-            f"the sheet. Otherwise {HOW_TO_STATE_SIZE}"
-        )
-    if not ways[-1].are_wells and any(are_wells([cell]) for row in frame.body for cell in row.cells):
-        return ". For results by well, give the worklist in place of the design: it knows the wells"
-    return ""
+def _titles(frame: Frame, columns: Iterable[int]) -> str:
+    return shown_all((title_of(frame, (at,)) for at in columns), 40)
 
 
-def _words(rows: Iterable[Row], at: int) -> set[str]:
+def _filled(rows: Iterable[Row], at: int) -> set[str]:
     return {row.cell(at) for row in rows} - {""}
 
 
-def _are_calls(words: set[str]) -> bool:
-    return any(map(is_call, words)) and all(map(is_call, filter(is_reading, words)))
-
-
 def _is_bookkeeping(heading: str) -> bool:
+    """Whether `heading` shows that its column holds no results, whatever numbers are in it."""
     words = plain(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", heading))
-    seldom = (
-        heads_labels(heading)
-        or (is_count(heading) and role_of_label(heading))
-        or _SELDOM_RESULTS.search(words)
-    )
+    counts_items = is_count(heading) and role_of_label(heading)
+    seldom = heads_labels(heading) or counts_items or _SELDOM_RESULTS.search(words)
     return bool(_NEVER_RESULTS.search(words) or (seldom and not _heads_results(heading)))
+
+
+def _heads_pools(column: LabelColumn) -> bool:
+    return heads_labels(column.heading) and role_of_label(column.heading) == "pools"
+
+
+def _heads_places(heading: str) -> bool:
+    return bool(_PLACES.fullmatch(plain(heading)))
 
 
 def _heads_results(heading: str) -> bool:

@@ -2,131 +2,130 @@
 
 import re
 from dataclasses import replace
+from itertools import takewhile
 
 from gtverify.core.errors import InputError
 from gtverify.core.orientation import role_of_label
 from gtverify.formats.cells import cell_of, is_title, plain, shown, whole
 from gtverify.formats.table import Cell, Frame, Part, Row
-from gtverify.lab.results.calls import WORDS, is_call, is_result, needs_threshold
-from gtverify.lab.results.columns import Labels
-from gtverify.lab.results.options import ResultOptions
-from gtverify.lab.results.pool_names import Pools
-from gtverify.lab.results.reading import read_rows
-from gtverify.lab.results.tables import without_comments
+from gtverify.lab.results.calls import WORDS, advice_on_thresholds, is_call, is_result
+from gtverify.lab.results.pool_names import PoolNames
 
+_POSITIVE = re.compile(r"(?i)(?<![a-z])positives?(?![a-z])")
 _OTHER_THAN_POSITIVE = re.compile(r"\b(neg|non?\b|not\b|fail|invalid|inconclusive|retest|repeat|false)")
+# What in a title may be the first pool of the list: a word, or a number after a colon or at the end.
+_NAME_IN_TITLE = re.compile(r"[^\W\d]\S*|(?<=: )\d+|\b\d+$")
+# Several results or numbers in one cell, such as 01001 or "2,5".
+_RUN = re.compile(r"[-+01]+|\d+([,;] ?\d+)+")
 _MAX_NUMBERS_IN_TITLES = 3
 
 
-def read_list(frame: Frame, pools: Pools, options: ResultOptions) -> set[int] | None:
-    """The positive pools, or None if the rows are not one row, one column or one run of names."""
-    frame = without_comments(frame, pools)
-    rows = frame.body
-    start = next((at for at, row in enumerate(rows) if _starts_list(row, pools)), len(rows) - 1)
-    above, rows = rows[:start], rows[start:]
-    if _is_table(above, rows, pools, spaced=frame.table.spaced):
+def list_as_table(frame: Frame, pools: PoolNames, has_threshold: bool) -> Frame | None:
+    """The label and the result of each pool, to be read like any other table. None if this is no list.
+
+    A list is some titles, and then one row, one column, or nothing but names.
+    """
+    above = list(takewhile(lambda row: not _starts_list(row, pools), frame.body[:-1]))
+    rows, titles = frame.body[len(above) :], [" ".join(row.filled) for row in above]
+    header = above[-1].filled if above and not frame.table.spaced else []
+    has_header = len(header) > 1 and is_title(header[0]) and (rows[1:] or len(header) >= len(rows[0].filled))
+    if has_header or _hold_data(above, pools):
         return None
-    titles = [" ".join(row.filled) for row in above]
-    cells = [frame.table.cell(row, at) for row in rows for at in range(len(row.cells))]
-    cells = [cell for cell in cells if cell.text or len(rows) == 1]  # in one row, a blank is a pool
-    while cells and (not _is_entry(cells[0].text, pools) or _is_the_title_positive(cells)):
-        titles += filter(None, [cells.pop(0).text])
-    if len(cells) == 1 and re.fullmatch(f"[-+01]{{{len(pools)}}}", cells[0].text):
-        cells = [cells[0]._replace(text=bit) for bit in cells[0].text]
-    words = [cell.text for cell in cells]
-    if len(pools.among(words)) == len(pools) and not all(map(is_call, words)):
+    cells = _entries_in(rows, frame, pools, titles)
+    names = [name for cell in cells for name in pools.names_in(cell.text)]
+    spelled = [_is_name(name, pools) for name in names]
+    is_line = len(rows) == 1 or all(len(row.filled) == 1 for row in rows)
+    is_one_pool_with_results = sum(spelled) == 1 or len(cells) > len(pools) == 1
+    if not all(spelled) and (is_one_pool_with_results or not is_line):
+        return None
+    if len(pools.among(names)) == len(pools) and not all(map(is_call, names)):
         raise InputError("every pool is listed, with no results. If all are positive, give each a result")
-    if len(cells) != len(pools):
-        return _positive_names([cell for cell in cells if cell.text], titles, frame, pools, options)
-    frame.notes.append("one result per pool with no labels, taken in the order of the design")
+
+    is_none = list(map(plain, names)) == ["none"] and _POSITIVE.search(" ".join(titles))
+    are_numbers = None not in map(whole, names) and len(set(names)) == len(names) > 0
+    if len(cells) == len(pools) and not any(spelled):
+        frame.notes.append("one result per pool with no labels, taken in the order of the design")
+    # A list of wells is too little to show the size of a plate, so nothing may have been assumed about that.
+    elif (is_none or are_numbers or any(spelled)) and not (has_threshold or pools.notes):
+        _check_titles(titles, frame.rows(Part.COMMENT), pools)
+        listed = pools.positions([] if is_none else names, "the list")
+        cells = [cells[0]._replace(text="pos" if pool in listed else "neg") for pool in range(len(pools))]
+        frame.notes.append("read as a list of the positive pools; every other pool is taken as negative")
+    elif any(spelled):
+        raise InputError("this is a list of pools, with no readings")
+    else:
+        raise InputError(
+            f"there are {len(cells) or 'no'} results, and no labels, but the design has {len(pools):,} "
+            f"pools: {pools.examples}. Every pool needs one, even a failed pool, and a blank line does not "
+            "count. If no pool is positive, write 'Positive pools: none'"
+        )
     pairs = [
         Row.gathered([cell._replace(text=cell_of(label, formulas=False)), cell])
         for label, cell in zip(pools.labels, cells, strict=True)
     ]
-    frame = replace(frame.giving(Part.COMMENT, above), body=pairs, headings=["", *titles[-1:]])
-    return read_rows(Labels(frame, pools, (0,)), 1, options, frame.notes)
+    return replace(frame.giving(Part.COMMENT, above), body=pairs, headings=["", *titles[-1:]])
 
 
-def _is_entry(text: str, pools: Pools) -> bool:
-    """Whether `text` is a result, a run of results such as 01001, or the name of a pool."""
-    known = not text.endswith(":") and (is_result(text) or _is_name(text, pools))
-    return known or bool(re.fullmatch("[-+01]+", text))
+def _entries_in(rows: list[Row], frame: Frame, pools: PoolNames, titles: list[str]) -> list[Cell]:
+    """The cells of `rows`. A title at their start, as in "y: 0 1 0", is moved to `titles`."""
+    cells = [frame.table.cell(row, at) for row in rows for at in range(len(row.cells))]
+    cells = [cell for cell in cells if cell.text or len(rows) == 1]  # in one row, a blank is a result
+    while cells and _starts_with_title(cells, pools):
+        titles += filter(None, [cells.pop(0).text])
+    # A run of marks has a result for each mark. If its length is wrong, 101 may be a pool, but not 0001.
+    run = cells[0].text if len(cells) == 1 else ""
+    is_padded = re.fullmatch("0[01]{3,}", run) and run not in pools.labels
+    if is_padded or re.fullmatch(f"[-+01]{{{len(pools)}}}", run):
+        return [cells[0]._replace(text=mark) for mark in run]
+    return cells
 
 
-def _is_name(text: str, pools: Pools) -> bool:
+def _is_name(text: str, pools: PoolNames) -> bool:
     """Whether `text` is spelled like a pool, and could not be a number."""
     return whole(text) is None and (pools.find(text) is not None or pools.resembles(text))
 
 
-def _starts_list(row: Row, pools: Pools) -> bool:
+def _is_entry(text: str, pools: PoolNames) -> bool:
+    """Whether `text` is a result or the name of a pool, or several."""
+    is_named = any(_is_name(name, pools) for name in pools.names_in(text)[:1])
+    return bool(is_named or is_result(text) or _RUN.fullmatch(text)) and not text.endswith(":")
+
+
+def _starts_list(row: Row, pools: PoolNames) -> bool:
     """Whether `row` starts with an entry, perhaps after a title such as "y:" or "Positive"."""
-    first, *rest = row.filled or [""]
+    first, *rest = row.filled
     return _is_entry(rest[0] if rest and (first.endswith(":") or plain(first) in WORDS) else first, pools)
 
 
-def _is_table(titles: list[Row], body: list[Row], pools: Pools, *, spaced: bool) -> bool:
-    """Whether the `titles` hold labels or results too, or the `body` has labels beside its results."""
-    entries = [word for row in titles for word in row.filled if _is_entry(word, pools)]
-    many = len(entries) > min(_MAX_NUMBERS_IN_TITLES, len(pools) - 1)
-    if many or 2 * len(pools.among(entries)) > len(pools) or any(_is_name(word, pools) for word in entries):
-        return True
-    first, *rest = [word for row in body for word in row.filled] or [""]
-    names = all(_is_name(word, pools) for word in rest)
-    if len(body) == 1:
-        return not names and (_is_name(first, pools) or len(pools) == len(pools.among([first])))
-    header = titles[-1].filled if titles and not spaced else []
-    return (len(header) > 1 and is_title(header[0])) or (len(rest) >= len(body) and not names)
-
-
-def _is_the_title_positive(cells: list[Cell]) -> bool:
-    """Whether the first cell is the title "Positive", and not one call among others in words."""
+def _starts_with_title(cells: list[Cell], pools: PoolNames) -> bool:
+    """Whether the first cell is a title. "Positive" is one, unless it is a call among others in words."""
     first, *rest = (plain(cell.text) for cell in cells)
-    return first == "positive" and bool(rest) and WORDS.keys().isdisjoint(rest)
+    is_announcement = first == "positive" and len(rest) > 0 and WORDS.keys().isdisjoint(rest)
+    return is_announcement or not _is_entry(cells[0].text, pools)
 
 
-def _positive_names(
-    cells: list[Cell], titles: list[str], frame: Frame, pools: Pools, options: ResultOptions
-) -> set[int]:
-    """The pools that `cells` name, if they can only be meant as the positive ones."""
-    words, threshold = [cell.text for cell in cells], options.judge.threshold
-    announced = any(map(_says_positive, titles))
-    if not words:
-        raise InputError(
-            f"found no results, and no pool of the design, whose pools are {pools.examples}. "
-            "If no pool is positive, write 'Positive pools: none'"
-        )
-    if announced and list(map(plain, words)) == ["none"] and not pools.among(words):
-        words = []
-    elif not any(_is_name(word, pools) for word in words):
-        # Distinct numbers may be pools, but 0001 is four results.
-        bits = re.fullmatch("0[01]{3,}", words[0]) and words[0] not in pools.labels
-        if threshold or bits or None in map(whole, words) or len(set(words)) < len(words):
-            raise InputError(
-                f"there are {len(words[0] if bits else words):,} results with no labels, but the design has "
-                f"{len(pools):,} pools. Every pool needs one, even a failed pool. "
-                "A blank line does not count"
-            )
-    if threshold:
-        raise InputError("a threshold was given, but this is a list of pools with no readings")
-    for text in [*(" ".join(row.cells) for row in frame.rows(Part.COMMENT)), *titles]:
+def _hold_data(rows: list[Row], pools: PoolNames) -> bool:
+    """Whether `rows` are more than titles: they hold names of pools, or more than a few numbers."""
+    entries = [word for row in rows for word in row.filled if _is_entry(word, pools)]
+    return (
+        len(entries) > min(_MAX_NUMBERS_IN_TITLES, len(pools) - 1)
+        or 2 * len(pools.among(entries)) > len(pools)
+        or any(_is_name(word, pools) for word in entries)
+    )
+
+
+def _check_titles(titles: list[str], comments: list[Row], pools: PoolNames) -> None:
+    """Refuse a list of pools, unless the text above it leaves no doubt that it has all the positive ones."""
+    for text in [*(" ".join(row.cells) for row in comments), *titles]:
         if _OTHER_THAN_POSITIVE.search(plain(text)):
             raise InputError(f"only the positive pools can be listed, but this list says {shown(text)}")
-    for title in filter(_says_positive, titles):
-        # In the last title, a number may be the first of the list.
-        last = title is titles[-1] and re.search(r":|\s\d+$", title)
-        if pools.among(word for word in title.split() if last or whole(word) is None):
+    announcements = list(filter(_POSITIVE.search, titles))
+    for title in announcements:
+        if pools.among(_NAME_IN_TITLE.findall(title)):
             raise InputError(f"the title {shown(title)} names a pool. Put the title on a line of its own")
     # A mistyped first name looks like a title, so the last title must say what the list is.
-    title = titles[-1].removesuffix(":") if titles else "Positive"
-    if not (_says_positive(title) or (is_title(title) and (announced or role_of_label(title) == "pools"))):
-        hint = f". Or {needs_threshold('the numbers are readings')}" if all(map(is_result, words)) else ""
-        raise InputError(f"{shown(title)} is not a pool. If it is a title, make it 'Positive pools'{hint}")
-    for cell in cells if words else ():
-        if pools.find(cell.text) is None:
-            raise cell.error(pools.unknown_names_message(cell.text))
-    frame.notes.append("read as a list of the positive pools; every other pool is taken as negative")
-    return pools.positions(words, "the list")
-
-
-def _says_positive(title: str) -> bool:
-    return bool(re.search(r"\bpositives?\b", plain(title)))
+    for title in titles[-1:]:
+        heads_pools = is_title(title) and (announcements or role_of_label(title) == "pools")
+        if not (title in announcements or heads_pools):
+            advice = f"If it is a title, make it 'Positive pools'. {advice_on_thresholds()}"
+            raise InputError(f"{shown(title)} is not a pool. {advice}")

@@ -1,6 +1,8 @@
 """From a path to the results of a design's pools: the driver that tries each layout and each naming."""
 
+import math
 from collections.abc import Iterable, Mapping
+from numbers import Real
 
 import numpy as np
 
@@ -13,16 +15,14 @@ from gtverify.formats import parsers
 from gtverify.formats.cells import plain, shown, shown_all
 from gtverify.formats.limits import MAX_RESULT_CELLS, check_size
 from gtverify.formats.parsers.source import opened
-from gtverify.formats.table import Frame, Table
-from gtverify.lab.results.calls import Judge, Threshold
-from gtverify.lab.results.columns import chosen_column, label_columns, result_column, shown_columns
-from gtverify.lab.results.lists import read_list
-from gtverify.lab.results.options import ResultOptions
-from gtverify.lab.results.pool_names import Pools, namings
-from gtverify.lab.results.reading import read_rows
+from gtverify.formats.table import Table
+from gtverify.lab.results import columns, tables
+from gtverify.lab.results.calls import ResultOptions
+from gtverify.lab.results.lists import list_as_table
+from gtverify.lab.results.notes import notes_on
+from gtverify.lab.results.pool_names import PoolNames, namings_of
+from gtverify.lab.results.reading import Reading
 from gtverify.lab.results.selection import select_rows
-from gtverify.lab.results.tables import by_well, frame_of, plate_height
-from gtverify.lab.worklists.transfers import Worklist
 
 
 def load_outcome(
@@ -60,101 +60,116 @@ def load_outcome(
         <Outcome of 56 pools: 11 positive, 0 failed>
     """
     design, notes = as_matrix(matrix), list[str]()
-    judge = Judge(Threshold.of(positive_below, positive_above), blank_negative)
-    controls = [name.strip() for name in ",".join(_as_labels("ignore", ignore)).split(",") if name.strip()]
-    conditions = {str(name): str(value) for name, value in (where or {}).items()}
     with opened(path) as data:
-        ways = namings(design)
-        table = _sheet_among(parsers.results_in(data, _as_text(sheet), notes), ways, notes)
-        pools = max(ways, key=lambda each: _count_named(table, each))
-        frame = frame_of(table, pools)
-        check_size("the result sheet", frame.width * len(table.rows), MAX_RESULT_CELLS, "cells")
-        is_table = label_column is not None or result_column is not None or bool(conditions)
-        if isinstance(design, Worklist) and not ways[1:]:
-            # Only a table shows the size of a plate: a list leaves out the wells that are negative.
-            ways = namings(design, plate_height(table))
-            is_table |= any(_count_named(table, wells) for wells in ways[1:])
-        dropped = _pools_in_option(ways, "failed", failed)
+        table = _sheet_among(parsers.results_in(data, _as_text(sheet), notes), design, notes)
+        namings = namings_of(design, lambda: tables.plate_height(table))
         options = ResultOptions(
-            judge, dropped, _as_text(label_column), _as_text(result_column), conditions, controls
+            _threshold(positive_below, positive_above),
+            positive_below is not None,
+            blank_negative,
+            _pools_in_option(namings, "failed", failed),
+            list(filter(None, map(plain, ",".join(_as_labels("ignore", ignore)).split(",")))),
+            _as_text(label_column),
+            _as_text(result_column),
+            {str(name): str(value) for name, value in (where or {}).items()},
         )
-        if (is_table and frame.body) or (positive := read_list(frame, pools, options)) is None:
-            positive = _read_table(frame, ways, options)
-    return _outcome(design, positive, dropped, notes + frame.notes)
+        readings = _readings(table, namings, options)
+        positive, *others = (reading.positive_pools() for reading in readings)
+        if any(other != positive for other in others):
+            raise InputError(
+                f"the columns {shown_all(each.labels.title for each in readings)} name the pools in "
+                f"different ways, which give different results. Choose with {option('label_column')}"
+            )
+    return _outcome(design, positive, options.failed, [*notes, *dict.fromkeys(notes_on(readings[0]))])
 
 
 def listed_outcome(matrix: Matrix, positive: Iterable[str], failed: Iterable[str]) -> Outcome:
     """From the labels of the positive pools. "none" is the empty list."""
-    ways = namings(matrix)
-    names = [name for name in positive if plain(name) != "none" or ways[0].among([name])]
-    lit, dropped = _pools_in_option(ways, "positive", names), _pools_in_option(ways, "failed", failed)
-    if both := lit & dropped:
+    namings = namings_of(matrix)
+    names = [name for name in positive if plain(name) != "none" or namings[0].among([name])]
+    listed, dropped = (
+        _pools_in_option(namings, "positive", names),
+        _pools_in_option(namings, "failed", failed),
+    )
+    if both := listed & dropped:
         raise InputError(f"pool {shown(matrix.pool_labels[min(both)])} is given as both positive and failed")
-    return _outcome(matrix, lit, dropped, [])
+    return _outcome(matrix, listed, dropped, [])
 
 
-def _read_table(frame: Frame, ways: list[Pools], options: ResultOptions) -> set[int]:
-    """The positive pools. Every column that has a claim to name them must give the same."""
-    frame = select_rows(by_well(frame, ways, options.result_column), options.where)
-    chosen = chosen_column(frame, options.label_column, "label_column") if options.label_column else None
-    given = chosen_column(frame, options.result_column, "result_column") if options.result_column else None
-    if given and (given[1:] or given[0] in (chosen or ())):
-        raise InputError(f"column {shown_columns(frame, given)} cannot hold both the labels and the results")
-    candidates, readings = label_columns(frame, ways, chosen, given), []
-    for labels in candidates:
-        result = given[0] if given else result_column(labels, options.failed, options.judge.threshold)
-        said = f"pools from {shown(labels.title)}, results from {shown_columns(frame, [result])}"
-        notes = [said] if any(frame.headings) else []
-        readings.append((read_rows(labels, result, options, notes), notes))
-    positive, notes = readings[0]
-    if any(other != positive for other, _ in readings):
-        columns = shown_all(dict.fromkeys(each.title for each in candidates))
-        raise InputError(
-            f"the columns {columns} name the pools in different ways, which give different results. "
-            f"Choose with {option('label_column')}"
-        )
-    frame.notes.extend(dict.fromkeys(notes))
-    return positive
+def _readings(table: Table, namings: list[PoolNames], options: ResultOptions) -> list[Reading]:
+    """A reading of `table` for each column that has a claim to name the pools."""
+    pools = max(namings, key=lambda pools: _count_named(table, pools))
+    frame = tables.frame_of(table, pools)
+    check_size("the result sheet", frame.width * len(table.rows), MAX_RESULT_CELLS, "cells")
+    speaks_of_columns = frame.body and (options.label_column or options.result_column or options.where)
+    if not speaks_of_columns and (listed := list_as_table(frame, pools, options.threshold is not None)):
+        return [Reading(columns.LabelColumn(listed, pools, (0,)), 1, options)]
+    frame = select_rows(tables.by_well(frame, namings, options.result_column), options.where)
+    chosen = columns.chosen_column(frame, options.label_column, "label_column")
+    result = columns.chosen_column(frame, options.result_column, "result_column")
+    if result[1:] or set(result) & set(chosen):
+        raise InputError(f"column {options.result_column!r} cannot hold both the labels and the results")
+    return [
+        Reading(labels, result[0] if result else columns.result_column(labels, options), options)
+        for labels in columns.label_columns(frame, namings, chosen, result)
+    ]
 
 
-def _sheet_among(tables: list[Table], ways: list[Pools], notes: list[str]) -> Table:
+def _sheet_among(sheets: list[Table], design: Matrix, notes: list[str]) -> Table:
     """The one sheet that can be meant. Trying each in turn would pass over a faulty sheet for an old one."""
-    if len(tables) == 1:
-        return tables[0]
-    titled = [each for each in tables if "result" in plain(each.sheet or "")]
+    if len(sheets) == 1:
+        return sheets[0]
+    namings = namings_of(design)
+    titled = [each for each in sheets if "result" in plain(each.sheet or "")]
     exact = [each for each in titled if plain(each.sheet or "") in ("result", "results")]
-    naming = [each for each in tables if any(2 * _count_named(each, pools) > len(pools) for pools in ways)]
+    naming = [each for each in sheets if any(2 * _count_named(each, pools) > len(pools) for pools in namings)]
     # A sheet that names most pools is not meant if the name of another speaks of results.
     for choices in exact, naming if titled in ([], naming) else []:
         if len(choices) == 1:
             notes.append(f"from the sheet {shown(choices[0].sheet or '')}")
             return choices[0]
-    names, chooser = shown_all(each.sheet or "" for each in tables), option("sheet", flag="--result-sheet")
+    names, chooser = shown_all(each.sheet or "" for each in sheets), option("sheet", flag="--result-sheet")
     raise InputError(f"cannot tell which sheet holds the results: {names}. Choose with {chooser}")
 
 
-def _count_named(table: Table, pools: Pools) -> int:
+def _count_named(table: Table, pools: PoolNames) -> int:
     return len(pools.among(cell for row in table.rows for cell in row.cells))
 
 
-def _pools_in_option(ways: list[Pools], keyword: str, texts: Iterable[str]) -> set[int]:
+def _threshold(below: float | None, above: float | None) -> float | None:
+    """The value of whichever option was given."""
+    if below is not None and above is not None:
+        raise InputError(f"give {option('positive_below')} or {option('positive_above')}, not both")
+    value = above if below is None else below
+    if value is not None and (
+        isinstance(value, bool) or not isinstance(value, Real) or not math.isfinite(value)
+    ):
+        raise InputError(f"the threshold must be a number, not {value!r}")
+    if below is not None and below <= 0:
+        raise InputError(
+            f"{option('positive_below')} must be above 0, since 0 means no signal, but is {below:g}"
+        )
+    return value
+
+
+def _pools_in_option(namings: list[PoolNames], keyword: str, values: Iterable[str]) -> set[int]:
     """The pools in the values of an option, by the first naming that knows them all."""
-    texts = _as_labels(keyword, texts)
-    names = {pools: [name for text in texts for name in pools.names_in(text)] for pools in ways}
-    pools = min(ways, key=lambda each: None in map(each.find, names[each]))
+    texts = _as_labels(keyword, values)
+    names = {pools: [name for text in texts for name in pools.names_in(text)] for pools in namings}
+    pools = min(namings, key=lambda pools: None in map(pools.find, names[pools]))
     return pools.positions(names[pools], option(keyword))
+
+
+def _outcome(matrix: Matrix, listed: set[int], failed: set[int], notes: list[str]) -> Outcome:
+    positive = np.zeros(matrix.pools, bool)
+    positive[sorted(listed - failed)] = True
+    if len(listed | failed) == matrix.pools > len(failed) + 1:
+        notes.append("warning: every pool is positive. Is this the right column, target and threshold?")
+    return Outcome(positive, tuple(sorted(failed)), tuple(notes))._with_context(matrix)
 
 
 def _as_text(value: object) -> str | None:
     return None if value is None else str(value)
-
-
-def _outcome(matrix: Matrix, lit: set[int], failed: set[int], notes: list[str]) -> Outcome:
-    positive = np.zeros(matrix.pools, bool)
-    positive[sorted(lit - failed)] = True
-    if len(lit | failed) == matrix.pools > len(failed) + 1:
-        notes.append("warning: every pool is positive. Is this the right column, target and threshold?")
-    return Outcome(positive, tuple(sorted(failed)), tuple(notes))._with_context(matrix)
 
 
 def _as_labels(name: str, values: Iterable[str]) -> list[str]:

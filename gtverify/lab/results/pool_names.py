@@ -3,7 +3,7 @@
 import re
 import unicodedata
 from collections import Counter
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import cache
 
 from gtverify.core.errors import InputError
@@ -12,88 +12,97 @@ from gtverify.formats.cells import label_of, shown, shown_all, whole
 from gtverify.lab.plates import RACKS, SHAPES, well_in
 from gtverify.lab.worklists.transfers import Worklist
 
-_Parts = tuple[str | int, ...]
-_PART = re.compile(r"([0-9]{1,18})|([^\W\d_]+|\S)")
+HOW_TO_STATE_SIZE = "a line such as 'C;plate of 96 wells: RACK' in the worklist states its size"
+
+# A number without its leading zeros, a word, or a sign.
+_PART = re.compile(r"(?:0(?=\d))*(\d+|[^\W\d_]+|\S)")
 # What only joins the parts of a label: the marks in Pool_7, #7 and 2:A1, and "plate" in Plate 2-A1.
 _JOINT = re.compile(r"(?<=\w)[-_]+(?=\w)|#(?=\d)|^\W*plate(?=[\W_]*\w+[\W_]+[a-z]\d)|(?<=\w)[:/](?=[a-z]\d)")
-HOW_TO_STATE_SIZE = "a line such as 'C;plate of 96 wells: RACK' in the worklist states its size"
-_POOL_WORDS: set[_Parts] = {(), ("pool",), ("p",), ("test",)}
+_USUAL_PREFIXES = {"", "pool", "p", "test"}
 
 
-class Pools:
-    """Finds pools by label. Case, spacing and leading zeros may differ, where that confuses no two pools."""
+class PoolNames:
+    """Finds pools by name. Case, spacing and leading zeros may differ, where that confuses no two pools.
 
-    def __init__(
-        self, labels: Sequence[str], *, are_positions: bool = False, notes: Sequence[str] = ()
-    ) -> None:
-        self.labels = labels
-        self.notes = notes
-        """What was assumed in order to give the pools these labels."""
-        self.are_positions = are_positions
-        """Whether the labels are the numbers that Tecan gives to wells."""
-        self.are_wells = are_wells([label.rpartition("-")[2] for label in labels])
-        """Whether the labels are wells, such as A1 or 2-A1, so that every other well is unused."""
-        parts = [_parts(label) for label in labels]
-        self._exact = {label: pool for pool, label in enumerate(labels)}
-        self._loose = _unique(parts)
-        # Where the labels are one series, such as P01, P02, ..., "Pool 2" and "2" can mean only one thing.
-        self._stems = {each[:-1] for each in parts}
-        series = len(self._stems) == 1 and all(each and isinstance(each[-1], int) for each in parts)
-        self._numbered = _unique(each[-1] for each in parts) if series else {}
-        self._prefixes = _POOL_WORDS if self._stems <= _POOL_WORDS else {(), ("pool",)}
-        self.find = cache(self._search)
+    Args:
+        labels: The name of each pool.
+        are_positions: Whether the names are the numbers that Tecan gives to wells.
+        notes: What was assumed in order to give the pools these names.
+    """
+
+    def __init__(self, labels: Sequence[str], are_positions: bool = False, notes: Sequence[str] = ()) -> None:
+        self.labels, self.are_positions, self.notes = labels, are_positions, notes
+        self.are_wells = are_wells(label.rpartition("-")[2] for label in labels)
+        """Whether the names are wells, such as A1 or 2-A1, so that every other well is unused."""
+        self.examples = shown_all(labels, 4)
+        """A few names, to show how they are spelled."""
+        self.find = cache(self._find)
         """The position of the pool that a cell names, if any."""
+
+        parts = list(map(_split, labels))
+        prefixes = {prefix for prefix, _ in parts}
+        self._prefixes = prefixes | (_USUAL_PREFIXES if prefixes <= _USUAL_PREFIXES else {"", "pool"})
+        # Where the labels are one series, such as P01, P02, ..., "Pool 2" and "2" can mean only one thing.
+        self._is_series = len(prefixes) == 1 and all(last.isdecimal() for _, last in parts)
+        keys = list(map(self._key, parts))
+        counts = Counter(keys)
+        self._by_key = {key: pool for pool, key in enumerate(keys) if counts[key] == 1}
+        self._by_label = {label: pool for pool, label in enumerate(labels)}
 
     def __len__(self) -> int:
         return len(self.labels)
 
     def among(self, cells: Iterable[str]) -> set[int]:
         """The pools that `cells` name."""
-        return {pool for cell in cells if (pool := self.find(cell)) is not None}
+        return {pool for pool in map(self.find, cells) if pool is not None}
 
     def resembles(self, cell: str) -> bool:
-        """Whether `cell` is spelled as the labels are, whatever its number."""
-        parts = _parts(cell)
-        return bool(parts) and isinstance(parts[-1], int) and parts[:-1] in self._stems | self._prefixes
+        """Whether `cell` is spelled as the names are, whatever its number."""
+        prefix, last = _split(cell)
+        return last.isdecimal() and prefix in self._prefixes
 
     def names_in(self, text: str) -> list[str]:
-        """The names in the value of an option. "P01 P02" is two, but "Pool 1" and "Pool 99" are one."""
-        if text in self._exact:
+        """The names in a list that was typed. "P01 P02" is two, but "Pool 1" and "Pool 99" are one."""
+        if text in self._by_label:
             return [text]
-        names = [name.strip() for name in re.split("[,;\n]", text)]
-        spaced = {name for name in names if self.find(name) is None and self.among(name.split()[:1])}
-        return [each for name in names if name for each in (name.split() if name in spaced else [name])]
+        names: list[str] = []
+        for name in map(str.strip, re.split("[,;\n]", text)):
+            is_several = self.find(name) is None and self.among(name.split()[:1])
+            names += name.split() if is_several else filter(None, [name])
+        return names
 
     def positions(self, names: Iterable[str], source: str) -> set[int]:
         """The pools that `source` lists. Each name must be that of a pool, and of a new one."""
         found = set()
         for name in names:
             if (pool := self.find(name)) is None:
-                raise InputError(f"{source}: {self.unknown_names_message(name)}")
+                raise InputError(f"{source}: {self.describe_unknown([name])}")
             if pool in found:
                 raise InputError(f"{source} names pool {shown(self.labels[pool])} twice")
             found.add(pool)
         return found
 
-    def unknown_names_message(self, *names: str) -> str:
+    def describe_unknown(self, names: Iterable[str]) -> str:
         """The message for names that are no pool's."""
-        return f"the design has no pool {shown_all(names)}. Its pools are {self.examples}"
+        return f"the design has no pool {shown_all(dict.fromkeys(names))}. Its pools are {self.examples}"
 
-    @property
-    def examples(self) -> str:
-        """A few labels, to show how they are spelled."""
-        if len(self) <= 4:
-            return shown_all(self.labels)
-        return f"{shown_all(self.labels[:2])}, ..., {shown(self.labels[-1])}"
+    def _find(self, cell: str) -> int | None:
+        for spelling in cell, label_of(cell):
+            if spelling in self._by_label:
+                return self._by_label[spelling]
+        return self._by_key.get(self._key(_split(spelling))) if spelling else None
 
-    def _search(self, cell: str) -> int | None:
-        for text in (cell, label_of(cell)):
-            if text in self._exact:
-                return self._exact[text]
-        parts = _parts(label_of(cell))
-        if not parts:
-            return None
-        return self._loose.get(parts, self._numbered.get(parts[-1]) if parts[:-1] in self._prefixes else None)
+    def _key(self, parts: tuple[str, str]) -> tuple[str, str]:
+        """What all spellings of a name share."""
+        prefix, last = parts
+        return ("", last) if self._is_series and prefix in self._prefixes else parts
+
+
+def _split(name: str) -> tuple[str, str]:
+    """("pool", "7") for "Pool_07", ("", "7") for "7.0", and ("2 a", "1") for "2-A1" and "Plate 2:A01"."""
+    text = unicodedata.normalize("NFKC", name).casefold().strip("\u200b\ufeff ")
+    parts = _PART.findall(_JOINT.sub(" ", text)) if whole(text) is None else [str(whole(text))]
+    return " ".join(parts[:-1]), "".join(parts[-1:])
 
 
 def are_wells(cells: Iterable[str]) -> bool:
@@ -102,59 +111,43 @@ def are_wells(cells: Iterable[str]) -> bool:
     return rows <= set("ABCDEFGHIJKLMNOP") and bool(rows - {"P"})
 
 
-def namings(matrix: Matrix, sheet_rows: int = 0) -> list[Pools]:
-    """The pools by label and, for a worklist, by well: with the plate's name or number, if there are several.
+def namings_of(matrix: Matrix, sheet_height: Callable[[], int] = lambda: 0) -> list[PoolNames]:
+    """The ways to name the pools: first by label and then, for a worklist, by well.
 
-    `sheet_rows` is how many rows of a plate the result sheet reaches.
+    On several plates, a well goes with the name or the number of its plate. `sheet_height` finds how many
+    rows of a plate the result sheet reaches.
     """
-    labels = list(matrix.pool_labels)
+    labels = tuple(matrix.pool_labels)
     if not isinstance(matrix, Worklist):
-        return [Pools(labels)]
-    plates, places = zip(*matrix.destinations, strict=True)
-    numbered = all(map(str.isdecimal, places)) and labels in (
-        list(places),
-        list(map(str, matrix.destinations)),
-    )
+        return [PoolNames(labels)]
+    plates, wells = zip(*matrix.destinations, strict=True)
+    are_positions = "".join(wells).isdecimal() and labels in (wells, tuple(map(str, matrix.destinations)))
+    notes = []
+    if positions := [int(well) - 1 for well in wells if well.isdecimal()]:
+        size, at_position = _tecan_plate(positions, sheet_height())
+        wells = tuple(map(at_position.get, wells, wells)) if size else ()
+        if max(positions) >= SHAPES[96][0]:  # the top of the first column is the same on every plate
+            notes.append(f"the plate is taken to have {size} wells, by the sheet's rows; {HOW_TO_STATE_SIZE}")
     numbers = {plate: number for number, plate in enumerate(dict.fromkeys(plates), 1)}
-    wells, notes = _wells(places, sheet_rows)
-    ways = [list(map("{}-{}".format, names, wells)) for names in (plates, map(numbers.get, plates))]
-    others = dict.fromkeys(map(tuple, ways if len(numbers) > 1 else [wells]))
-    return [
-        Pools(labels, are_positions=numbered),
-        *(Pools(way, notes=notes) for way in others if way and list(way) != labels),
-    ]
+    with_plates = [tuple(map("{}-{}".format, names, wells)) for names in (plates, map(numbers.get, plates))]
+    others = dict.fromkeys(with_plates if len(numbers) > 1 else [wells])
+    by_well = [PoolNames(names, notes=notes) for names in others if names not in (labels, ())]
+    return [PoolNames(labels, are_positions), *by_well]
 
 
-def _wells(places: Sequence[str], sheet_rows: int) -> tuple[Sequence[str], list[str]]:
-    """The well at each place, and a note on the size of plate that was taken. No wells if none can be.
+def _tecan_plate(positions: list[int], sheet_height: int) -> tuple[int, dict[str, str]]:
+    """The size of the plate, and the well at each position. The size is 0 if the sheet leaves it open.
 
-    Tecan numbers the positions of a plate down each column in turn. The plate has at least the rows of the
-    sheet, and the sheet reaches every pool. That must leave one choice, and one that suits a usual plate:
-    a sheet with few rows may only have lost a line.
+    Tecan numbers the positions down each column in turn. The plate has at least the rows of the sheet, and
+    the sheet reaches every pool. All sizes that allow this must give the same wells, and one must be usual,
+    since a sheet with few rows may only have lost a line.
     """
-    positions, choices = [int(place) - 1 for place in places if place.isdecimal()], {}
-    for size, (rows, _) in RACKS.items():
-        if all(at % rows < sheet_rows <= rows for at in positions):
-            wells = {str(at + 1): f"{chr(ord('A') + at % rows)}{at // rows + 1}" for at in positions}
-            choices[size] = tuple(map(wells.get, places, places))
-    usual = [size for size in SHAPES if size in choices]
-    if not usual or len(set(choices.values())) > 1:
-        return (), []
-    note = f"the plate of pools is taken to have {usual[0]} wells, by the sheet's rows; {HOW_TO_STATE_SIZE}"
-    # The top of the first column is the same on a plate of either size.
-    return choices[usual[0]], [note] if max(positions, default=0) >= SHAPES[96][0] else []
-
-
-def _parts(label: str) -> _Parts:
-    """("pool", 7) for "Pool_07", (7,) for "7.0", and (2, "a", 1) for both "2-A1" and "Plate 2:A01"."""
-    text = unicodedata.normalize("NFKC", label).casefold().strip("\u200b\ufeff ")
-    if (number := whole(text)) is not None:
-        return (number,)
-    return tuple(int(digits) if digits else word for digits, word in _PART.findall(_JOINT.sub(" ", text)))
-
-
-def _unique(keys: Iterable[Hashable]) -> dict[Hashable, int]:
-    """The position of each key that occurs once."""
-    every = list(keys)
-    counts = Counter(every)
-    return {key: position for position, key in enumerate(every) if counts[key] == 1}
+    choices = [
+        (size, {str(at + 1): f"{chr(ord('A') + at % rows)}{at // rows + 1}" for at in positions})
+        for size, (rows, _) in RACKS.items()
+        if all(at % rows < sheet_height <= rows for at in positions)
+    ]
+    for size, wells in choices:
+        if size in SHAPES and all(wells == others for _, others in choices):
+            return size, wells
+    return 0, {}

@@ -2,160 +2,184 @@
 
 import re
 from collections import defaultdict
-from itertools import filterfalse
+from fnmatch import fnmatchcase
 
 from gtverify.core.arguments import option
 from gtverify.core.errors import InputError
-from gtverify.formats.cells import is_count, plain, shown, shown_all, some_of
+from gtverify.formats.cells import is_count, is_missing, plain, shown, shown_all
 from gtverify.formats.headers import without_notes
-from gtverify.formats.table import Frame, Part, Row
+from gtverify.formats.table import Part, Row
 from gtverify.lab.plates import well_in
-from gtverify.lab.results.calls import advice_to_drop, is_reading, is_result
-from gtverify.lab.results.columns import Labels
-from gtverify.lab.results.doubts import (
-    control_warnings,
-    doubt_warnings,
-    is_omitted,
-    mixed_plate_warnings,
-    no_signal_warnings,
-)
-from gtverify.lab.results.options import ResultOptions
-from gtverify.lab.results.pool_names import Pools
+from gtverify.lab.results.calls import Caller, ResultOptions, Unclear, is_no, is_reading, is_result
+from gtverify.lab.results.columns import LabelColumn
 from gtverify.lab.results.selection import advice_to_select
 
-
-def read_rows(labels: Labels, result: int, options: ResultOptions, notes: list[str]) -> set[int]:
-    """The positive pools, by `labels` and the column `result`."""
-    pools, table = labels.pools, labels.frame.table
-
-    def is_data(row: Row) -> bool:
-        """A line such as "Confidence,95", which ends before the results, may be a setting of the run."""
-        return len(row.cells) > min(2, result) or bool(row.origin or re.search(r"\d", row.cell(0)))
-
-    frame = without_notes(labels.frame, None, is_data)
-    frame = frame.giving(Part.OMITTED, [row for row in frame.body if is_omitted(frame, row, labels.at)])
-    frame = _without_unmatched(frame, labels, result, options, notes)
-    rows = [row for row in frame.body if labels.found[row] not in options.failed]
-    repeats = defaultdict(list)
-    for row in rows:
-        repeats[labels.found[row]].append(row)
-    _check_aligned(frame, rows, result)
-    _check_complete(frame, labels, set(range(len(pools))) - repeats.keys() - options.failed, notes)
-    results = [(pools.labels[labels.found[row]], table.cell(row, result)) for row in rows]
-    calls = dict(zip(rows, options.judge.calls(results, frame.heading(result), notes), strict=True))
-    positive = {pool for pool in repeats if _call_of_pool(repeats[pool], calls, labels, result)}
-    negative = repeats.keys() - positive
-    _check_skipped(frame, pools, negative, options)
-    notes += pools.notes
-    if len(rows) > len(repeats):
-        notes.append(f"{len(rows):,} results for {len(repeats):,} pools; the repeats agree")
-    notes += doubt_warnings(frame, calls, labels, result) + mixed_plate_warnings(labels)
-    notes += no_signal_warnings(negative, labels, result, options.judge)
-    return positive
+# A heading such as "Is omitted" or "Exclude from analysis", with a gap for its main word.
+_FLAG = r"(?:(?:is|well|user|manually|auto) ?)?(?:%s)(?: ?(?:well|flag|result|from analysis|by \w+))?\??"
+_OMITTED = re.compile(
+    _FLAG % "omit(ted)?|excluded?|mask(ed)?|ignored?|skip(ped)?|reject(ed)?|discard(ed)?|disabled"
+)
+_INCLUDED = re.compile(_FLAG % "included?|used?|valid|enabled|accepted")
 
 
-def _check_aligned(frame: Frame, rows: list[Row], result: int) -> None:
-    """Refuse a row whose cells may have moved, so that another stands in the place of its result."""
-    table = frame.table
-    width = max((len(row.cells) for row in rows if is_reading(row.cells[-1])), default=0)
-    for row in rows:
-        text, after = row.cell(result), next(filter(None, row.cells[result + 1 :]), "")
-        # A blank between spaces leaves no trace, so the numbers after it move up and the line ends early.
-        # In a row that was gathered from a map or a line across, that shows as a blank result.
-        short = (not text) if row.origin else (len(row.cells) < width and re.search("[1-9]", text))
-        if table.spaced and short:
-            cause = "this line is short, and spaces do not show which cell is blank"
-            raise table.error(row, result, f"{cause}. Export the sheet with tabs. {advice_to_drop()}")
-        # An unquoted decimal comma cuts 34,9 in two, and moves every later cell along.
-        moved = (table.separator == "," and after.isdigit()) if text else is_reading(after)
-        if moved and not row.origin and 0 < len(frame.headings) < len(row.cells):
-            cause = "this line has more cells than the header. If a decimal comma has split a number, export"
-            raise table.error(row, result, f"{cause} the sheet with semicolons or with decimal points")
+class Reading:
+    """A table as it reads by one column of `labels` and the column `result`. Each row gets one role.
 
+    Attributes:
+        replicates: The rows of each pool that did not fail.
+        omitted: The names in the rows that the operator excluded in the instrument's software.
+        controls: The rows that the user has named as controls, with the cell that was named.
+        unmatched: The other rows of the table that name no pool.
+        outside: Those, and the titles and footers.
+        rows: All the rows of `replicates`.
+    """
 
-def _check_skipped(frame: Frame, pools: Pools, negative: set[int], options: ResultOptions) -> None:
-    """Refuse a skipped line that names a `negative` pool, and has only positive results after the name."""
-    for row in filterfalse(options.control_in, frame.rows(Part.PROSE)):
-        for at, name in enumerate(row.cells):
-            if pools.find(name) in negative and not is_result(name):
-                after = (frame.table.cell(row, column) for column in range(at + 1, len(row.cells)))
-                if {options.judge.call(cell) for cell in after if cell.text} - {None} == {True}:
-                    cause = f"this line is outside the table, but may say that pool {shown(name)} is positive"
-                    raise frame.table.error(row, at, f"{cause}. {_advice_on_skipped()}")
+    def __init__(self, labels: LabelColumn, result: int, options: ResultOptions) -> None:
+        self.labels, self.pools, self.result, self.options = labels, labels.pools, result, options
+        self.frame = without_notes(labels.frame, None, self._is_data)
+        self.table = self.frame.table
+        self.replicates: dict[int, list[Row]] = defaultdict(list)
+        self.omitted: list[str] = []
+        self.controls: dict[Row, str] = {}
+        self.unmatched: list[Row] = []
+        for row in self.frame.body:
+            if self._is_omitted(row):
+                self.omitted.append(labels.cells[row])
+            elif row in labels.found:
+                if labels.found[row] not in options.failed:
+                    self.replicates[labels.found[row]].append(row)
+            elif name := self._control_in(row):
+                self.controls[row] = name
+            else:
+                self.unmatched.append(row)
+        self.outside = self.frame.rows(Part.PROSE) + self.unmatched
+        self.rows = [row for rows in self.replicates.values() for row in rows]
+        self.caller = Caller(options, self.frame.heading(result), [row.cell(result) for row in self.rows])
 
+    def call(self, row: Row) -> bool | Unclear:
+        """Whether the result in `row` is positive."""
+        return self.caller.call(row.cell(self.result))
 
-def _advice_on_skipped() -> str:
-    return (
-        f"To read a table in place of a map of the plate, give {option('result_column')}. To skip the line, "
-        f"name one of its cells with {option('ignore')}. {advice_to_drop()}"
-    )
-
-
-def _call_of_pool(rows: list[Row], calls: dict[Row, bool], labels: Labels, result: int) -> bool:
-    """The call of one pool, from the calls of its `rows`. They must agree."""
-    first, table = rows[0], labels.frame.table
-    for row in rows:
-        if calls[row] != calls[first]:
-            raise table.error(
-                row,
-                result,
-                f"pool {shown(row.label(labels.at))} has {shown(row.cell(result))} here but "
-                f"{shown(first.cell(result))} at {table.place(first, result)}. "
-                f"{advice_to_select(labels, first, row, len(rows))}",
+    def positive_pools(self) -> set[int]:
+        """The positive pools, once every row is accounted for."""
+        self._check_unmatched()
+        self._check_aligned()
+        known = {*self.replicates, *self.options.failed}
+        if missing := [name for pool, name in enumerate(self.pools.labels) if pool not in known]:
+            omitted = f"The sheet marks {shown_all(self.omitted)} as omitted. " if self.omitted else ""
+            raise InputError(
+                f"there is no result for {len(missing):,} of the {len(self.pools):,} pools: "
+                f"{shown_all(missing)}. {omitted}Name any whose test failed with {option('failed')}"
             )
-    return calls[first]
+        positive = {pool for pool, rows in self.replicates.items() if self._call_pool(rows)}
+        self._check_outside(self.replicates.keys() - positive)
+        return positive
 
+    def _call_pool(self, replicates: list[Row]) -> bool:
+        """Whether a pool is positive. No other code decides this. Its results must be clear and agree."""
+        first = replicates[0]
+        for row in replicates:
+            pool, text, call = shown(self.labels.cells[row]), row.cell(self.result), self.call(row)
+            if isinstance(call, Unclear):
+                advice = (
+                    call.advice if text else f"If blanks are negative, add {option('blank_negative', True)}"
+                )
+                raise self._refusal(
+                    row, f"cannot tell whether {shown(text)} makes pool {pool} positive", advice
+                )
+            if call != self.call(first):
+                there = f"{shown(first.cell(self.result))} at {self.table.place(first, self.result)}"
+                advice = advice_to_select(self.frame, first, row)
+                raise self._refusal(row, f"pool {pool} has {shown(text)} here but {there}", advice)
+        return call is True
 
-def _without_unmatched(
-    frame: Frame, labels: Labels, result: int, options: ResultOptions, notes: list[str]
-) -> Frame:
-    """Account for each row that names no pool: it is a control, or it cannot change the answer."""
-    pools, table = labels.pools, frame.table
-    unmatched = [row for row in frame.body if row not in labels.found]
-    controls = {row: name for row in unmatched if (name := options.control_in(row))}
+    def _is_data(self, row: Row) -> bool:
+        """A line such as "Confidence,95", which ends before the results, may be a setting of the run."""
+        return len(row.cells) > min(2, self.result) or bool(row.origin or re.search(r"\d", row.cell(0)))
 
-    def matters(row: Row) -> bool:
-        label, cell = row.label(labels.at), table.cell(row, result)
-        if label.strip("-") and not (pools.are_wells and well_in(row.cell(labels.at[-1]).split("-")[-1])):
-            return not is_count(label) and (is_result(cell.text) or pools.resembles(label))
-        if row.origin and len(row.filled) == 1:
-            return is_result(cell.text)  # a row of results that is longer than its row of labels
-        # An unused well matters only if it is positive, or may be. With no label, other text is a remark.
-        call, text = options.judge.call(cell), cell.text.strip("-")
-        return (
-            bool(text and (label.strip("-") or is_result(text) or "pos" in plain(text)))
-            if call is None
-            else call
+    def _is_omitted(self, row: Row) -> bool:
+        return any(
+            _OMITTED.fullmatch(plain(cell))
+            or (_INCLUDED if is_no(cell) else _OMITTED).fullmatch(plain(self.frame.heading(at)))
+            for at, cell in enumerate(row.cells)
+            if cell and at not in self.labels.at
         )
 
-    if refused := [row for row in unmatched if row not in controls and matters(row)]:
-        row, names = refused[0], list(dict.fromkeys(row.label(labels.at) for row in refused))
-        remedy = f"Name any controls with {option('ignore')}"
-        if not names[0]:
-            raise table.error(row, result, f"{shown(row.cell(result))} has no label. {remedy}")
-        doubt = "Is this the design that was pipetted? " if pools.resembles(names[0]) else ""
-        raise table.error(row, labels.at[-1], f"{pools.unknown_names_message(*names)}. {doubt}{remedy}")
-    if ignored := [f"{shown(name)} ({shown(row.cell(result))})" for row, name in controls.items()]:
-        notes.append(f"ignored {some_of(ignored, 8)}")
-    for row in controls:
-        notes += control_warnings(row, result, options.judge.call(table.cell(row, result)))
-    frame = frame.giving(Part.PROSE, unmatched).giving(Part.CONTROL, controls)
-    if skipped := [table.place(row) for row in labels.frame.body if frame.others.get(row) is Part.PROSE]:
-        notes.append(f"skipped what names no pool, at {some_of(skipped, 1)}")
-    return frame
+    def _control_in(self, row: Row) -> str:
+        """The first cell of `row` that the user has named as a control, or a blank."""
+        patterns = self.options.ignore
+        return next((cell for cell in row.cells for each in patterns if fnmatchcase(plain(cell), each)), "")
 
+    def _check_unmatched(self) -> None:
+        """Refuse the rows of the table that name no pool, unless they cannot change the answer."""
+        if refused := list(filter(self._can_matter, self.unmatched)):
+            names = [self.labels.cells[row] for row in refused]
+            cause = (
+                self.pools.describe_unknown(names)
+                if names[0]
+                else f"{shown(refused[0].cell(self.result))} has no label"
+            )
+            doubt = "Is this the design that was pipetted? " if self.pools.resembles(names[0]) else ""
+            remedy = f"Name any controls with {option('ignore')}"
+            raise self.table.error(refused[0], self.labels.at[-1], f"{cause}. {doubt}{remedy}")
 
-def _check_complete(frame: Frame, labels: Labels, missing: set[int], notes: list[str]) -> None:
-    omitted, remedy = frame.rows(Part.OMITTED), f"with {option('failed')}"
-    names = [row.label(labels.at) for row in omitted]
-    for row, name in zip(omitted, names, strict=True):
-        if labels.found.get(row) in missing:
-            cause = f"the sheet marks pool {shown(name)} as omitted, so it has no result"
-            raise frame.table.error(row, None, f"{cause}. To decode without it, name it {remedy}")
-    if omitted:
-        notes.append(f"left out the wells that the sheet marks as omitted: {shown_all(names)}")
-    if names := [labels.pools.labels[pool] for pool in sorted(missing)]:
-        raise InputError(
-            f"{len(names):,} of the design's {len(labels.pools):,} pools {'have' if names[1:] else 'has'} no "
-            f"result: {shown_all(names)}. Name any whose test failed {remedy}"
-        )
+    def _can_matter(self, row: Row) -> bool:
+        label, text = self.labels.cells[row].strip("-"), row.cell(self.result)
+        is_unused_well = self.pools.are_wells and well_in(label.split("-")[-1])
+        if label and not is_unused_well:  # a total, a remark, or a pool whose name is mistyped
+            return not is_count(label) and (is_result(text) or self.pools.resembles(label))
+        # Across the sheet, a line of results that is longer than its line of labels may be out of step.
+        if row.origin and len(row.filled) == 1 and row is self.frame.body[-1]:
+            return is_result(text)
+        # A well that is in no pool matters only if it may be positive. With no label, other text is a remark.
+        is_empty = is_missing(text) or not text.strip("-")
+        is_remark = not (label or is_result(text) or "pos" in plain(text))
+        return not (is_empty or is_remark or self.call(row) is False)
+
+    def _check_aligned(self) -> None:
+        """Refuse a row whose cells may have moved or been lost, so that its result is not in its place."""
+        table = self.table
+        usual = max((len(row.cells) for row in self.rows if is_reading(row.cells[-1])), default=0)
+        widths = {row.line: row.width for row in table.rows}
+        for row in self.rows:
+            cell, after = table.cell(row, self.result), next(filter(None, row.cells[self.result + 1 :]), "")
+            if not table.spaced:
+                # A blank is an empty cell. A line of text that ends before that cell may have been cut off.
+                is_short = (
+                    self.options.blank_negative and table.separator != "" and cell.column >= widths[cell.line]
+                )
+            elif row.origin:  # gathered from a map or a line across, where a lost cell shows at the end
+                is_short = not cell.text
+            else:
+                # Between spaces a blank leaves no trace, so the numbers after it move up.
+                is_short = len(row.cells) < usual and bool(re.search("[1-9]", cell.text))
+            if is_short:
+                advice = "Export the sheet again, with a comma or a tab for every cell"
+                raise self._refusal(
+                    row, "this line is short, so it does not show which cell is blank", advice
+                )
+            # An unquoted decimal comma cuts 34,9 in two, and moves every later cell along.
+            has_moved = (table.separator == "," and after.isdigit()) if cell.text else is_reading(after)
+            if has_moved and not row.origin and 0 < len(self.frame.headings) < len(row.cells):
+                advice = "If a decimal comma has split a number, export the sheet with semicolons or points"
+                raise self._refusal(row, "this line has more cells than the header", advice)
+
+    def _check_outside(self, negative: set[int]) -> None:
+        """Refuse a row outside the table that names a `negative` pool, with only positives after it."""
+        for row in self.outside:
+            for at, name in enumerate(row.cells):
+                if self.pools.find(name) in negative and not (is_result(name) or self._control_in(row)):
+                    calls = set(map(self.caller.call, filter(None, row.cells[at + 1 :])))
+                    if True in calls and False not in calls:
+                        cause = (
+                            f"this line is outside the table, but may say that pool {shown(name)} is positive"
+                        )
+                        advice = (
+                            f"To read a table in place of a plate map, give {option('result_column')}. "
+                            f"To skip the line, name one of its cells with {option('ignore')}"
+                        )
+                        raise self._refusal(row, cause, advice)
+
+    def _refusal(self, row: Row, cause: str, advice: str) -> InputError:
+        drop = f"To decode without this pool, name it with {option('failed')}"
+        return self.table.error(row, self.result, ". ".join(filter(None, [cause, advice, drop])))

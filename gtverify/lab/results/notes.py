@@ -1,0 +1,159 @@
+"""What the user should know about a reading: what was left out, and what casts doubt on the calls.
+
+Nothing here changes a call. A note that starts with "warning" is shown above the answer.
+"""
+
+import re
+from collections import Counter
+from collections.abc import Iterator
+
+from gtverify.core.arguments import option
+from gtverify.formats.cells import plain, shown, shown_all, some_of
+from gtverify.formats.headers import title_of
+from gtverify.formats.table import Part, Row
+from gtverify.lab.results.calls import MAX_CYCLES, WORDS, heads_cycles, is_no
+from gtverify.lab.results.pool_names import are_wells
+from gtverify.lab.results.reading import Reading
+
+_TROUBLE = re.compile(
+    r"\b(fail\w*|invalid\w*|inconclusive|indeterminate|err(or)?|contaminat\w+|inhibit\w+|unconfirmed|equivocal|"
+    r"borderline|doubt\w*|questionable|uncertain|unclear|ambiguous|suspect\w*|suspicious|flagged|warning|"
+    r"outlier|abort\w*|re ?(test|run|do)|bad|saturated|overflow|no call|not (ok|valid|passed)|omit\w*|masked|"
+    r"excluded|rejected)\b"
+)
+# Headings under which anything but a no is trouble, such as EXPFAIL, and those under which a no is.
+_FLAGS = re.compile(
+    r"fail|^bad|error|invalid|outlier|\bflag|warning|doubt|inconclusive|noise|spike|highsd|offscale"
+)
+_PASSES = re.compile(r"\b(qc|pass(ed)?|ok|confirmed)\b")
+# What raises no flag: a pass, or a measurement, as under "Standard error".
+_FINE = re.compile(r"ok|pass(ed)?|n/?a|.*\d[.,]\d*[1-9].*")
+# What may name a pool in a sentence. A number alone may be anything.
+_NAMES = re.compile(r"pool \d+|(?<=well )\d+|[^\W\d]\w*")
+_NEGATIVE_CONTROL = re.compile(
+    r"(ntc|nc|neg(ative)?( ?(control|ctrl))?|no template control|water|h2o|blank)[ -]?\d*"
+)
+_POSITIVE_CONTROL = re.compile(r"(ptc|pc|pos(itive)?( ?(control|ctrl))?)[ -]?\d*")
+
+
+def notes_on(reading: Reading) -> Iterator[str]:
+    """The notes on a reading that has given its positive pools."""
+    frame = reading.frame
+    yield from [*frame.notes, *reading.pools.notes]
+    if frame.header or reading.labels.heading:
+        results = title_of(frame, (reading.result,))
+        yield f"pools from {shown(reading.labels.title)}, results from {shown(results)}"
+    yield from _on_other_rows(reading)
+    if reading.options.threshold is not None:
+        yield from _on_threshold(reading, reading.options.threshold)
+    if len(reading.rows) > len(reading.replicates):
+        yield f"{len(reading.rows):,} results for {len(reading.replicates):,} pools; the repeats agree"
+    if doubts := list(_doubted_pools(reading)):
+        yield f"warning: other cells cast doubt on {some_of(doubts, 6)}; {option('failed')} drops a pool"
+    yield from _on_other_targets(reading)
+    yield from _on_plates(reading)
+
+
+def _on_other_rows(reading: Reading) -> Iterator[str]:
+    if ignored := [
+        f"{shown(name)} ({shown(row.cell(reading.result))})" for row, name in reading.controls.items()
+    ]:
+        yield f"ignored {some_of(ignored, 8)}"
+    for row in reading.controls:
+        call = reading.call(row)
+        for name in _other_cells(row, reading.result).values():
+            if call is True and _NEGATIVE_CONTROL.fullmatch(plain(name)):
+                yield f"warning: the control {shown(name)} is positive, so pools may be contaminated"
+            if call is False and _POSITIVE_CONTROL.fullmatch(plain(name)):
+                yield f"warning: the control {shown(name)} is negative, so the run may have failed"
+    if skipped := [reading.table.place(row) for row in reading.outside if row in reading.labels.cells]:
+        yield f"skipped what names no pool, at {some_of(skipped, 1)}"
+    if reading.omitted:
+        yield f"left out the wells that the sheet marks as omitted: {shown_all(reading.omitted)}"
+
+
+def _on_threshold(reading: Reading, threshold: float) -> Iterator[str]:
+    """How near the threshold the readings came, and a warning for any Ct past it."""
+    below, heading = reading.options.below, reading.caller.heading
+    readings: dict[bool, list[tuple[float, str]]] = {True: [], False: []}  # by their call
+    silent = []
+    for row in reading.rows:
+        text = row.cell(reading.result)
+        values = reading.caller.values(plain(text))
+        if len(values) == 1 and not (below and values[0] <= 0):
+            readings[reading.call(row) is True].append((values[0], reading.labels.cells[row]))
+        elif text and not (values[1:] or reading.call(row)):
+            silent.append(text)
+    note = f"positive {'below' if below else 'above'} {threshold:.12g}"
+    for call, name in (True, "weakest positive"), (False, "nearest negative"):
+        if readings[call]:
+            value, pool = min(readings[call], key=lambda each: abs(each[0] - threshold))
+            note += f"; {name} {value:g} in {shown(pool)}"
+    yield f"{note}; {shown_all(dict.fromkeys(silent), 4)} taken as negative" if silent else note
+    if heads_cycles(heading) and not below:
+        yield f"warning: {shown(heading)} looks like Ct values, for which lower means more positive"
+    past = [(ct, pool) for ct, pool in readings[False] if below and ct <= MAX_CYCLES]
+    # An instrument with no word for a silent well gives it the number of the last cycle.
+    if late := [pool for ct, pool in past if silent or ct % 1 or ct < max(past)[0]]:
+        yield (
+            f"warning: a Ct past the threshold counts as negative in {shown_all(dict.fromkeys(late), 8)}, "
+            f"but may be a weak positive. {option('failed')} drops a pool"
+        )
+
+
+def _doubted_pools(reading: Reading) -> Iterator[str]:
+    """Each pool that another cell of its row speaks against, or that a remark names along with trouble."""
+    frame, labels = reading.frame, reading.labels
+    for row in reading.rows:
+        call = reading.call(row) is True
+        signs = [
+            shown(f"{frame.heading(at)}: {cell}".removeprefix(": "))
+            for at, cell in _other_cells(row, reading.result, *labels.at).items()
+            if _speaks_against(call, plain(frame.heading(at)), plain(cell))
+        ]
+        if signs:
+            yield f"{shown(labels.cells[row])} ({some_of(signs, 3)})"
+    for row in frame.rows(Part.COMMENT) + reading.outside:
+        text = plain(" ".join(row.cells))
+        if _TROUBLE.search(text):
+            for pool in sorted(labels.pools.among(_NAMES.findall(text))):
+                yield f"{shown(labels.pools.labels[pool])} ({frame.table.place(row)})"
+
+
+def _speaks_against(call: bool, heading: str, word: str) -> bool:
+    if _TROUBLE.search(word) or WORDS.get(word) is (not call):
+        return True
+    if _FLAGS.search(heading) or (call and heading in ("noamp", "no amp")):
+        return not (is_no(word) or _FINE.fullmatch(word))
+    return bool(_PASSES.search(heading)) and is_no(word)
+
+
+def _on_other_targets(reading: Reading) -> Iterator[str]:
+    """A warning on the pools that are negative even in the rows left out, as for an internal control."""
+    others = reading.frame.rows(Part.SKIPPED)
+    amplified = [row for row in others + reading.rows if reading.call(row) is True]
+    pools, at = reading.pools, reading.labels.at
+    silent = pools.among(row.label(at) for row in others) - pools.among(row.label(at) for row in amplified)
+    names = [pools.labels[pool] for pool in reading.replicates if pool in silent]
+    if names and (reading.options.below or reading.options.threshold is None):
+        yield (
+            f"warning: nothing amplified in {shown_all(names)}, not even on the lines that "
+            f"{option('where')} left out. If those are an internal control, the test failed; "
+            f"{option('failed')} drops a pool"
+        )
+
+
+def _on_plates(reading: Reading) -> Iterator[str]:
+    """A warning if the pools are the wells of one plate, and no one plate of the sheet has them all."""
+    labels = reading.labels
+    for at, heading in enumerate(labels.frame.headings):
+        if "plate" in plain(heading) and are_wells(labels.pools.labels):
+            plates = Counter(
+                plate for plate, _ in {(row.cell(at), pool) for row, pool in labels.found.items()}
+            )
+            if max(plates.values(), default=0) < labels.count:
+                yield f"warning: the wells are on the plates {shown_all(sorted(plates))}, read as one"
+
+
+def _other_cells(row: Row, *columns: int) -> dict[int, str]:
+    return {at: cell for at, cell in enumerate(row.cells) if cell and at not in columns}

@@ -2,20 +2,21 @@
 
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 import numpy as np
 
 from gtverify.cli import options
 from gtverify.cli.options import flag
-from gtverify.cli.output import Exit, check_outputs, emit, label_positions, note, say
+from gtverify.cli.output import Exit, check_outputs, label_positions, note
 from gtverify.cli.reading import Reader
 from gtverify.cli.results import ResultOptions, describe_results
 from gtverify.core.budget import Deadline
+from gtverify.core.display import Report
 from gtverify.core.errors import InputError
 from gtverify.core.model import DecoderName
 from gtverify.core.progress import progress_bar
-from gtverify.decoding.calls import Diagnosis, describe_diagnosis
+from gtverify.decoding.calls import Diagnosis
 from gtverify.decoding.diagnosis import diagnose
 from gtverify.decoding.explanations import EngineName, Explanations
 from gtverify.decoding.run import nonzero
@@ -95,26 +96,21 @@ def command(
         calls = found.calls
         rows = [["" if cell is None else cell for cell in record.values()] for record in calls]
         save_report([list(calls[0]), *rows], out)
-    if read.json:
-        for remark in results.notes:
-            if remark.startswith("warning"):
-                note(remark)
-        emit({"k": k, "e": e, "output": out and str(out)} | _to_json(found) | {"notes": results.notes})
-    else:
-        say(f"{design.heading}\n{describe_results(matrix, results, outcome)}\n")
-        say(describe_diagnosis(found, out))
-        if out:
-            say(f"\nWrote {out}.")
+    for remark in results.notes:
+        if read.json and remark.startswith("warning"):
+            note(remark)
+    fields = {"k": k, "e": e, "output": out and str(out)} | _to_json(found) | {"notes": results.notes}
+    parts = describe_results(matrix, results, outcome), found._describe(found._context, out)
+    design.answer(fields, Report([*parts, f"Wrote {out}." if out else ""]))
     return Exit.OK if found.finished else Exit.UNKNOWN
 
 
 def _to_json(found: Diagnosis) -> dict[str, object]:
     """The fields of the diagnosis and of its evidence, side by side, and then the labels of the positions."""
-    run, proof, posterior = found.evidence.run, found.evidence.proof, found.evidence.posterior
-    matrix, labels = run.design, run.design.item_labels
-    fields: dict[str, Any] = {"pools": matrix.pools, "items": matrix.items} | vars(found)
-    del fields["evidence"]
-    fields |= {"positive_pools": nonzero(run.positive), "failed_pools": run.failed}
+    evidence = found._context
+    run, proof, posterior = evidence.run, evidence.proof, evidence.posterior
+    labels = run.design.item_labels
+    fields = vars(found) | {"positive_pools": nonzero(run.positive), "failed_pools": run.failed}
     if proof:
         decoding = proof.decoding
         fields |= vars(decoding) | {"false_pools_allowed": decoding.false_pools_allowed}
@@ -132,14 +128,10 @@ def _to_json(found: Diagnosis) -> dict[str, object]:
     fields |= label_positions(fields, labels, "positive", "negative", "undecided", "retest")
     fields |= label_positions(fields, labels, "positives", "sure", "possible", "near_misses", "most_likely")
     return fields | label_positions(
-        fields, matrix.pool_labels, "unexplained_pools", "failed_pools", "positive_pools"
+        fields, run.design.pool_labels, "unexplained_pools", "failed_pools", "positive_pools"
     )
 
 
 def _explanations_to_json(found: Explanations, labels: Sequence[str]) -> dict[str, object]:
-    examples = [[labels[item] for item in example] for example in found.examples]
-    return (
-        vars(found)
-        | label_positions(vars(found), labels, "in_all", "in_some")
-        | {"examples_labels": examples}
-    )
+    fields = vars(found) | {"examples_labels": [[labels[item] for item in each] for each in found.examples]}
+    return fields | label_positions(fields, labels, "in_all", "in_some")

@@ -6,7 +6,6 @@ from gtverify.cli import options
 from gtverify.cli.options import flag
 from gtverify.cli.output import Exit, check_outputs, saved_axes
 from gtverify.cli.reading import Reader
-from gtverify.core.errors import InputError
 from gtverify.core.model import DecoderName
 from gtverify.core.progress import progress_bar
 from gtverify.plots import plot_simulations
@@ -43,8 +42,6 @@ def command(
     pools with probability P. --plot repeats the trials at other values of P. Exit 3 means that a time limit
     that you gave ended before the proof behind e and the bound. The trials are run all the same.
     """
-    if p is None:
-        raise InputError("give -p, the chance that a positive shows in a pool")
     check_outputs(plot=plot, inputs=[file])
     design = read(file)
     matrix = design.matrix

@@ -43,6 +43,8 @@ def decoding_model(k: object, prevalence: object, p: object, specificity: object
             f"give {option('k')}, the most positive items, or {option('prevalence')}, the chance that "
             "each is positive"
         )
+    if p is None:
+        raise InputError(f"the random model needs {option('p')}, the chance that a positive shows in a pool")
     return Model(
         p=chance("p", p),
         specificity=chance("specificity", specificity),

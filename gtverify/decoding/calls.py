@@ -5,19 +5,19 @@ for, the random model does. Either way it stays undecided while any evidence poi
 """
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal
 
 from gtverify.core.arguments import option
-from gtverify.core.display import Readable, Report, Table
+from gtverify.core.display import ReadableWith, Report, Table
 from gtverify.core.words import format_count, paragraph
-from gtverify.decoding.explanations import Uniqueness, format_headline, format_tally
+from gtverify.decoding.explanations import STATUS, Uniqueness, format_headline, format_no_explanation
 from gtverify.decoding.posterior import Posterior, format_chance
 from gtverify.decoding.proof import Proof
 from gtverify.decoding.run import Run, nonzero
 
-_MAX_ROWS = 20
+_MAX_RETEST_ROWS = 20
 
 
 @dataclass(frozen=True)
@@ -29,6 +29,7 @@ class Evidence:
     proof: Proof | None
     posterior: Posterior | None
     retests: Mapping[int, bool]
+    """For each item that was tested alone, whether it was positive."""
     sources: Iterable[tuple[str, str]]
     """The plate and the well of each item, if the design is a worklist."""
 
@@ -39,19 +40,19 @@ class Evidence:
 
     @property
     def contradicted(self) -> list[int]:
-        """The items whose retest says the opposite of what the explanations have in common."""
-        if not (self.proof and self.proof.explained):
+        """The items with a positive retest that no explanation holds, or a negative one that all do."""
+        proof = self.proof
+        if not (proof and proof.explained):
             return []
-        sure, possible = self.proof.cautious.in_all, self.proof.possible
         return [
             item
             for item, positive in sorted(self.retests.items())
-            if (item not in possible if positive else item in sure)
+            if (item not in proof.suspected if positive else item in proof.cautious.in_all)
         ]
 
 
 @dataclass(frozen=True)
-class Diagnosis(Readable, brief="positive undecided basis finished"):
+class Diagnosis(ReadableWith[Evidence], brief="positive undecided basis finished"):
     """A call for each item. Items are positions from 0, in rising order, and each has exactly one call.
 
     Examples:
@@ -71,8 +72,6 @@ class Diagnosis(Readable, brief="positive undecided basis finished"):
     """The calls are "proved" under the limits, or "likely" under the random model. None if there are none."""
     finished: bool
     """False if time ran out. The calls that were made still hold, and more time may give more."""
-    evidence: Evidence = field(repr=False, compare=False)
-    """What the calls rest on. It is for gtverify's own reports, and its fields may change."""
 
     @property
     def calls(self) -> list[dict[str, str | float | None]]:
@@ -81,7 +80,7 @@ class Diagnosis(Readable, brief="positive undecided basis finished"):
         The keys are sample, call, chance, retest ("yes" or "no") and basis, and for a worklist also plate and
         well. A cell that is blank in the file is None.
         """
-        evidence, retest = self.evidence, set(self.retest)
+        evidence, retest = self._context, set(self.retest)
         called = dict.fromkeys(self.positive, "positive") | dict.fromkeys(self.negative, "negative")
         chances = evidence.posterior and evidence.posterior.chances
         records: list[dict[str, str | float | None]] = [
@@ -98,28 +97,105 @@ class Diagnosis(Readable, brief="positive undecided basis finished"):
             record.update(plate=plate, well=well)
         return records
 
-    def __str__(self) -> str:
-        return describe_diagnosis(self)
+    def _describe(self, evidence: Evidence, saved_in: Path | None = None) -> str:
+        """The strongest true statement, what it rests on, and what to retest.
+
+        If the calls are `saved_in` a file, a long list of retests is left to that.
+        """
+        notes, warning = [], ""
+        if proof := evidence.proof:
+            notes += proof.describe(self.negative, bool(self.undecided))
+        if (posterior := evidence.posterior) and not posterior.timed_out:
+            notes += posterior.describe(self.positive, self.retest, in_headline=not proof)
+            warning = posterior.warn_of_prevalence()
+        if contradicted := evidence.contradicted:
+            items = evidence.run.name_items(contradicted)
+            notes.append(f"The retest contradicts the pools for {items}, so that is left undecided.")
+        return Report(
+            [
+                self._format_headline(evidence),
+                paragraph(warning),
+                self._tabulate(evidence.run, evidence.posterior),
+                *map(paragraph, notes),
+                self._advise(evidence, saved_in),
+            ]
+        )
+
+    def _format_headline(self, evidence: Evidence) -> str:
+        run, proof, posterior = evidence.run, evidence.proof, evidence.posterior
+        undecided = len(self.undecided)
+        if posterior and not proof and not posterior.timed_out:
+            return posterior.format_headline(self.retest)
+        if proof and proof.explanations.verdict is Uniqueness.NONE:
+            return format_no_explanation(proof.explanations.k)
+        if not proof or evidence.timed_out:
+            return format_headline("UNKNOWN", run, self.positive, undecided)
+        if evidence.contradicted:
+            return format_headline("UNCLEAR", run, self.positive, undecided)
+        found = proof.explanations
+        status = "GUARANTEED" if proof.by_design else STATUS[found.verdict]
+        if found.verdict is Uniqueness.UNIQUE and self.positive != found.in_all:
+            return (
+                f"{status}  {run.name_positives(found.in_all)} unless a pool is false, which leaves "
+                f"{format_count(undecided, 'item')} undecided"
+            )
+        return format_headline(status, run, self.positive, undecided)
+
+    def _tabulate(self, run: Run, posterior: Posterior | None) -> str:
+        """The positive items, and then the likeliest of those to retest, each with its pools."""
+        chances = posterior and posterior.chances
+        rank = -chances.items if chances else run.negative_counts
+        shown = sorted(self.retest, key=lambda item: rank[item])[:_MAX_RETEST_ROWS]
+        rows = []
+        for item in *self.positive, *shown:
+            pools = run.matrix.by_item[item]
+            negative = pools[~run.positive[pools]].tolist()
+            seen = f"{len(pools) - len(negative)} of {format_count(len(pools), 'pool')} positive"
+            if negative:
+                seen += f", not {run.name_pools(negative, 6)}"
+            elif not len(pools):
+                seen = "in no pool with a result"
+            chance = [format_chance(chances.items[item])] if chances else []
+            rows.append([run.name_items([item]), "retest" if item in shown else "positive", *chance, seen])
+        rest = len(self.retest) - len(shown)
+        table = Table(rows, align="<<>" if chances else "", headed=False)
+        return Report([table, f"  ... and {rest:,} more to retest" if rest else ""])
+
+    def _advise(self, evidence: Evidence, saved_in: Path | None) -> str:
+        run, proof, advice = evidence.run, evidence.proof, []
+        if evidence.timed_out:
+            return (
+                f"The search was cut short. Try a longer {option('time_limit')}, or retest what is undecided."
+            )
+        if saved_in and len(self.retest) > _MAX_RETEST_ROWS:
+            advice.append(f"Retest one by one the {len(self.retest):,} items that are marked in {saved_in}.")
+        elif self.retest:
+            advice.append(f"Retest one by one: {run.name_items(self.retest)}.")
+        if proof and not proof.by_design:
+            if run.failed and proof.explanations.verdict is not Uniqueness.UNIQUE:
+                advice.append(f"Repeat {run.name_pools(run.failed)}, which failed, and decode again.")
+            if (pools := proof.decoding.unexplained_pools) and not proof.decoding.guaranteed:
+                advice.append(f"Repeat {run.name_pools(pools)}. If a pool stays positive, retest its items.")
+        return "\n".join(paragraph(text).lstrip() for text in advice)
 
 
 def make_calls(evidence: Evidence, settled: bool) -> Diagnosis:
     """The calls that `evidence` bears out. `settled` is False if more time might give a better proof."""
     proof, posterior, matrix = evidence.proof, evidence.posterior, evidence.run.matrix
+    # Whatever points at an item keeps it from being negative, and so does being in no pool with a result.
+    suspected = {item for item, positive in evidence.retests.items() if positive}
+    suspected.update(nonzero(matrix.weights == 0))
+    if proof:
+        suspected |= proof.suspected
+    if posterior:
+        suspected |= posterior.suspected
+
     everyone, positive, negative = set(range(matrix.items)), set[int](), set[int]()
     if proof and proof.explained:
-        positive, negative = set(proof.cautious.in_all), everyone - proof.possible
+        positive = set(proof.cautious.in_all).difference(evidence.contradicted)
+        negative = everyone - suspected
     elif posterior and not proof:
-        negative = everyone - posterior.suspected
-
-    # Whatever points at an item keeps it from being negative, and so does being in no pool with a result.
-    suspected = {*evidence.contradicted, *nonzero(matrix.weights == 0)}
-    suspected.update(item for item, showed in evidence.retests.items() if showed)
-    if proof:
-        suspected |= proof.possible
-    if posterior:
-        suspected |= everyone if posterior.timed_out else posterior.suspected
-    positive.difference_update(evidence.contradicted)
-    negative -= suspected
+        negative = everyone - suspected
     undecided = everyone - positive - negative
     return Diagnosis(
         positive=tuple(sorted(positive)),
@@ -128,93 +204,4 @@ def make_calls(evidence: Evidence, settled: bool) -> Diagnosis:
         retest=tuple(sorted(undecided if evidence.timed_out else undecided & suspected)),
         basis=None if undecided == everyone else "proved" if proof else "likely",
         finished=settled and not evidence.timed_out,
-        evidence=evidence,
-    )
-
-
-def describe_diagnosis(found: Diagnosis, saved_in: Path | None = None) -> str:
-    """The strongest true statement, what it rests on, and what to retest.
-
-    If the calls are `saved_in` a file, a long list of retests is left to that.
-    """
-    evidence, notes, warning = found.evidence, [], ""
-    run, proof, posterior, contradicted = (
-        evidence.run,
-        evidence.proof,
-        evidence.posterior,
-        evidence.contradicted,
-    )
-    if proof:
-        notes += proof.describe(
-            found.negative, bool(found.undecided), not (evidence.timed_out or contradicted)
-        )
-    if posterior and not posterior.timed_out:
-        notes += posterior.describe(found.positive, found.retest, in_headline=not proof)
-        warning = paragraph(posterior.warn_of_prevalence())
-    if posterior and posterior.most_likely is None:
-        notes.append("The search ended before it found any set of items that could give these results.")
-    if contradicted:
-        items = run.name_items(contradicted)
-        notes.append(f"The retest contradicts the pools for {items}, so that is left undecided.")
-    return Report(
-        [_format_headline(found), warning, _tabulate(found), *map(paragraph, notes), _advise(found, saved_in)]
-    )
-
-
-def _format_headline(found: Diagnosis) -> str:
-    evidence, undecided = found.evidence, len(found.undecided)
-    run, proof, posterior = evidence.run, evidence.proof, evidence.posterior
-    if proof and proof.explanations.verdict is Uniqueness.NONE:
-        return format_headline(proof.explanations, run)
-    if posterior and not proof and not posterior.timed_out:
-        return posterior.format_headline(found.retest)
-    if not proof or evidence.timed_out:
-        return format_tally("UNKNOWN", run, found.positive, undecided)
-    if proof.explanations.verdict is Uniqueness.SEVERAL or evidence.contradicted:
-        status = "UNCLEAR" if evidence.contradicted else "SEVERAL EXPLANATIONS"
-        return format_tally(status, run, found.positive, undecided)
-    only = proof.explanations.in_all
-    answer = f"{'GUARANTEED' if proof.by_design else 'ONLY EXPLANATION'}  {run.name_positives(only)}"
-    rest = f"{format_count(undecided, 'item')} undecided"
-    if found.positive != only:
-        return f"{answer} unless a pool is false, which leaves {rest}"
-    return f"{answer}; {rest}" if undecided else answer
-
-
-def _tabulate(found: Diagnosis) -> str:
-    """The positive items and those to retest, with their pools. `_advise` names those that have no row."""
-    run, posterior = found.evidence.run, found.evidence.posterior
-    chances = posterior and posterior.chances
-    rank = -chances.items if chances else run.negative_counts
-    items = [*found.positive, *sorted(found.retest, key=lambda item: rank[item])]
-    rows = []
-    for item in items[: max(_MAX_ROWS, len(found.positive))]:
-        pools = run.matrix.by_item[item]
-        negative = pools[~run.positive[pools]].tolist()
-        seen = f"{len(pools) - len(negative)} of {format_count(len(pools), 'pool')} positive"
-        if negative:
-            seen += f", not {run.name_pools(negative, 6)}"
-        call = "positive" if item in found.positive else "retest"
-        chance = [format_chance(chances.items[item])] if chances else []
-        rows.append(
-            [run.name_items([item]), call, *chance, seen if len(pools) else "in no pool with a result"]
-        )
-    rest = len(items) - len(rows)
-    table = Table(rows, align="<<>" if chances else "", headed=False) if rows else ""
-    return Report([table, f"  ... and {rest:,} more to retest" if rest else ""])
-
-
-def _advise(found: Diagnosis, saved_in: Path | None) -> str:
-    run, proof, advice = found.evidence.run, found.evidence.proof, []
-    if found.evidence.timed_out:
-        return f"The search was cut short. Try a longer {option('time_limit')}, or retest what is undecided."
-    if saved_in and len(found.retest) > _MAX_ROWS:
-        advice.append(f"Retest one by one the {len(found.retest):,} items that are marked in {saved_in}.")
-    elif found.retest:
-        advice.append(f"Retest one by one: {run.name_items(found.retest)}.")
-    if proof and not proof.by_design:
-        if run.failed and proof.explanations.verdict is not Uniqueness.UNIQUE:
-            advice.append(f"Repeat {run.name_pools(run.failed)}, which failed, and decode again.")
-        if (pools := proof.decoding.unexplained_pools) and not proof.decoding.guaranteed:
-            advice.append(f"Repeat {run.name_pools(pools)}. If a pool stays positive, retest its items.")
-    return "\n".join(paragraph(text).lstrip() for text in advice)
+    )._with_context(evidence)

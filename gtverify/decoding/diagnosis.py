@@ -8,7 +8,6 @@ import numpy as np
 from gtverify.core.arguments import one_of, option, whole_number
 from gtverify.core.budget import Deadline, Progress
 from gtverify.core.errors import InputError
-from gtverify.core.labels import printable
 from gtverify.core.matrix import Matrix, MatrixLike
 from gtverify.core.model import DecoderName, decoding_model
 from gtverify.core.outcomes import OutcomeLike
@@ -79,22 +78,17 @@ def diagnose(
         {'sample': 'S073', 'call': 'positive', 'chance': None, 'retest': 'no', 'basis': 'proved'}
     """
     first_round, deadline = as_run(matrix, outcome, failed), Deadline(time_limit)
-    retested = _check_retests(first_round.design, {} if retests is None else retests)
-    run = _add_retests(first_round, retested)
+    run, retested = _add_retests(first_round, {} if retests is None else retests)
 
-    model, for_model = None, f"{option('prevalence')} or {option('decoder', 'likely')}"
-    if one_of("decoder", decoder, ("distance", "likely")) == "likely" or prevalence is not None:
-        if p is None:
-            raise InputError(f"{for_model} needs {option('p')}, the chance that a positive shows in a pool")
+    model, decoder = None, one_of("decoder", decoder, ("distance", "likely"))
+    if (
+        decoder == "likely" or prevalence is not None or k is None
+    ):  # with neither k nor prevalence, it refuses
         model = decoding_model(k, prevalence, p, 1 if specificity is None else specificity)
-    elif k is None:
-        raise InputError(
-            f"give {option('k')}, the most positive items, or {option('prevalence')}, the chance that each "
-            "is positive"
-        )
     elif specificity is not None:
         raise InputError(
-            f"{option('specificity')} goes with {for_model}. A proof takes {option('false_pools')}"
+            f"{option('specificity')} goes with {option('prevalence')} or {option('decoder', 'likely')}. "
+            f"A proof takes {option('false_pools')}"
         )
 
     distance = None
@@ -110,7 +104,8 @@ def diagnose(
 
     posterior, proof, settled = None, None, True
     if model:
-        # The distance decoder's list is for the first round. It would name a retested item for ever.
+        # After retests, e is not used: an item with a negative retest may still be in at most e negative
+        # pools, and would be listed again in every round.
         retest_e = None if distance or e is None or retested else whole_number("e", e)
         posterior = infer_posterior(run, model, retest_e, deadline.share(0.5 if distance else 1))
     if distance:
@@ -168,29 +163,22 @@ def _describe_decoding(run: Run, failure: float, decoding: Decoding) -> str:
     return str(make_calls(Evidence(run, proof, None, {}, ()), settled=True))
 
 
-def _check_retests(design: Matrix, retests: Mapping[str, bool]) -> dict[int, bool]:
-    """The same results, by position."""
+def _add_retests(run: Run, retests: Mapping[str, bool]) -> tuple[Run, dict[int, bool]]:
+    """`run` with one more pool for each retest, and the retests by position."""
     if not isinstance(retests, Mapping):
         raise InputError(f"retests must map the label of an item to True or False, not {retests!r}")
-    positions = {label: item for item, label in enumerate(design.item_labels)} if retests else {}
+    if not retests:
+        return run, {}
+    columns = [pools.tolist() for pools in run.design.by_item]
+    pool_labels, item_labels = list(run.design.pool_labels), run.design.item_labels
+    positions, results = {label: item for item, label in enumerate(item_labels)}, {}
     for label, result in retests.items():
         if label not in positions:
             raise InputError(f"retests takes the labels of items, and the design has no item {label!r}")
         if not np.isscalar(result) or result not in (True, False):
-            raise InputError(f"the retest of '{printable(label)}' must be True or False, not {result!r}")
-    return {positions[label]: bool(result) for label, result in retests.items()}
-
-
-def _add_retests(run: Run, retests: Mapping[int, bool]) -> Run:
-    """`run` with one more pool for each retest."""
-    if not retests:
-        return run
-    columns = [pools.tolist() for pools in run.design.by_item]
-    pool_labels, item_labels = list(run.design.pool_labels), run.design.item_labels
-    for item in retests:
-        columns[item].append(len(pool_labels))
-        pool_labels.append(f"the retest of {item_labels[item]}")
-    longer = Matrix.from_items(
-        columns, pools=len(pool_labels), pool_labels=pool_labels, item_labels=item_labels
-    )
-    return Run(longer, np.append(run.positive, list(retests.values())), run.failed)
+            raise InputError(f"the retest of {label!r} must be True or False, not {result!r}")
+        results[positions[label]] = bool(result)
+        columns[positions[label]].append(len(pool_labels))
+        pool_labels.append(f"the retest of {label}")
+    longer = Matrix.from_items(columns, pool_labels=pool_labels, item_labels=item_labels)
+    return Run(longer, np.append(run.positive, list(results.values())), run.failed), results

@@ -9,9 +9,9 @@ that holds an item not yet seen in one, until there is none. Then, for each item
 for a solution without it. Every solution is checked against the definition.
 """
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence, Set
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from enum import StrEnum
 from typing import Literal
 
@@ -28,7 +28,8 @@ from gtverify.decoding.run import Run, as_run, is_or_are, nonzero
 
 EngineName = Literal["auto", "search", "z3"]
 
-_FIRST_PHASE_SHARE = 0.8  # of the time; the rest can still prove some items to be in every explanation
+# The search for new items gets this share of the time, so that some items can still be proved positive.
+_FIRST_PHASE_SHARE = 0.8
 
 
 class Uniqueness(StrEnum):
@@ -38,6 +39,10 @@ class Uniqueness(StrEnum):
     SEVERAL = "several"
     NONE = "none"
     UNKNOWN = "unknown"
+
+
+STATUS = {"unique": "ONLY EXPLANATION", "several": "SEVERAL EXPLANATIONS", "unknown": "UNKNOWN"}
+"""How a headline starts, for each verdict that does not rule out every set."""
 
 
 @dataclass(frozen=True)
@@ -67,10 +72,14 @@ class Explanations(ReadableWith[Run], brief="verdict in_all in_some"):
     """Up to two explanations, each replayed against the definition."""
 
     def _describe(self, run: Run) -> str:
-        undecided = f"Undecided: {run.name_items(self.in_some)}." if self.in_some and self.examples else ""
-        return Report(
-            [format_headline(self, run), paragraph(describe_grounds(self, run)), paragraph(undecided)]
-        )
+        # Until there is an example, the limits may be false, and they clear no item.
+        undecided = len(self.in_some) if self.examples else run.design.items
+        if self.verdict is Uniqueness.NONE:
+            headline = format_no_explanation(self.k)
+        else:
+            headline = format_headline(STATUS[self.verdict], run, self.in_all, undecided)
+        names = f"Undecided: {run.name_items(self.in_some)}." if self.in_some and self.examples else ""
+        return Report([headline, paragraph(describe_grounds(self, run, bool(undecided))), paragraph(names)])
 
 
 def explain(
@@ -117,70 +126,68 @@ def explain(
 
 
 class Explainer:
-    """Questions about the explanations of one run, under one set of limits."""
+    """Answers one question about the explanations of one run: either `explain` or `is_only`."""
 
     def __init__(self, run: Run, limits: AdversaryLimits, budget: Budget, engine: EngineName) -> None:
         self._run, self._limits, self._budget = run, limits, budget
         by_z3 = one_of("engine", engine, ("auto", "search", "z3")) == "z3"
         self._solver = solve_with_z3 if by_z3 else branch_and_bound
         positive = run.positive.tolist()
-        patterns = {
+        # The terms are those of `CoverageProblem`.
+        self._need = sum(positive) - limits.false_pools
+        self._patterns = {
             item: sum(1 << pool for pool in run.matrix.by_item[item].tolist() if positive[pool])
             for item in nonzero(run.negative_counts <= limits.e)
         }
-        self._problem = CoverageProblem(patterns, limits.k, sum(positive) - limits.false_pools)
+        # What the explanations found so far have in common. `_in_all` is empty until there is one.
+        self._in_all, self._in_none = set[int](), set(self._patterns)
+        self._examples: list[tuple[int, ...]] = []
 
     def explain(self) -> Explanations:
         """The one place that says "unique": when no other item can be brought in, and no member left out."""
-        problem, budget = self._problem, self._budget
-        seen, possible, all_seen = _SeenExplanations(problem), set(problem.patterns), False
-        if problem.need <= 0:
-            seen.add(())  # every other explanation has a member, so the search below can find it
+        budget, possible, all_found = self._budget, set(self._patterns), False
+        if self._need <= 0:
+            self._record(())  # the solvers give only explanations that have a member
         with suppress(UndecidedError):
             first_phase = Budget(budget.deadline.share(_FIRST_PHASE_SHARE), budget.work)
-            for items in self._solve(replace(problem, one_of=seen.in_none), first_phase):
-                seen.add(items)
-            possible, all_seen = possible - seen.in_none, True
+            for items in self._solve(possible, self._in_none, first_phase):
+                self._record(items)
+            possible, all_found = possible - self._in_none, True
 
-        in_all, verdict = set[int](), Uniqueness.UNKNOWN
+        proved, verdict = set[int](), Uniqueness.UNKNOWN
         with suppress(UndecidedError):
-            while unsettled := seen.in_all - in_all:
+            while unsettled := self._in_all - proved:
                 item = min(unsettled)
-                rival = self._find_among(possible - {item})
-                if rival is None:
-                    in_all.add(item)
+                others = possible - {item}
+                if rival := next(self._solve(others, others, budget), None):
+                    self._record(rival)
                 else:
-                    seen.add(rival)
-            if all_seen and not seen.examples:
+                    proved.add(item)
+            if all_found and not self._examples:
                 verdict = Uniqueness.NONE
-            elif all_seen:
-                verdict = Uniqueness.UNIQUE if possible == in_all else Uniqueness.SEVERAL
+            elif all_found:
+                verdict = Uniqueness.UNIQUE if possible == proved else Uniqueness.SEVERAL
         return Explanations(
             verdict,
             **vars(self._limits),
-            in_all=tuple(sorted(in_all)),
-            in_some=tuple(sorted(possible - in_all)),
-            examples=tuple(map(self._verify, seen.examples)),
+            in_all=tuple(sorted(proved)),
+            in_some=tuple(sorted(possible - proved)),
+            examples=tuple(map(self._verify, self._examples)),
         )
 
     def is_only(self, items: tuple[int, ...]) -> bool:
         """Whether `items` is an explanation, and the only one. Raises `UndecidedError` past the budget."""
         if not self._limits.explains(self._run.matrix, items, self._run.positive):
             return False
-        # Another explanation is a part of `items`, or else has an item from outside.
-        if any(self._find_among(set(items) - {item}) is not None for item in items):
-            return False
-        with_outsider = replace(self._problem, one_of=self._problem.patterns.keys() - items)
-        return next(self._solve(with_outsider, self._budget), None) is None
+        # If a part of `items` explains the run, so does a neighbour. Other rivals have an item from outside.
+        self._record(items)
+        return len(self._examples) == 1 and not any(self._solve(self._patterns, self._in_none, self._budget))
 
-    def _find_among(self, items: set[int]) -> tuple[int, ...] | None:
-        """An explanation that holds no other items than these, if there is one."""
-        patterns = {item: self._problem.patterns[item] for item in sorted(items)}
-        return next(self._solve(replace(self._problem, patterns=patterns), self._budget), None)
-
-    def _solve(self, problem: CoverageProblem, budget: Budget) -> Iterator[tuple[int, ...]]:
-        for picks in self._solver(problem, budget):
-            if problem.lacks_required(picks) or set(picks).difference(problem.patterns):
+    def _solve(self, among: Iterable[int], required: Set[int], budget: Budget) -> Iterator[tuple[int, ...]]:
+        """Explanations that have all their items from `among`, and at least one from `required`."""
+        patterns = {item: self._patterns[item] for item in sorted(among)}
+        for picks in self._solver(CoverageProblem(patterns, self._limits.k, self._need, required), budget):
+            if required.isdisjoint(picks) or set(picks).difference(patterns):
                 raise InternalError(f"items {sorted(picks)} do not answer the question that was put")
             yield self._verify(picks)
 
@@ -191,24 +198,14 @@ class Explainer:
             raise InternalError(f"items {items} were said to explain the outcome, but do not")
         return items
 
+    def _record(self, items: tuple[int, ...]) -> None:
+        """Take note of an explanation and of its neighbours, which are those that drop, swap or add one item.
 
-class _SeenExplanations:
-    """What the explanations found so far have in common.
-
-    Each brings along its neighbours, which are the explanations that drop, swap or add one item. They cost no
-    search, and they settle most items when there are many explanations.
-    """
-
-    def __init__(self, problem: CoverageProblem) -> None:
-        self._problem = problem
-        self.in_none = set(problem.patterns)
-        self.in_all: set[int] = set()  # empty until there is an example
-        self.examples: list[tuple[int, ...]] = []
-
-    def add(self, items: tuple[int, ...]) -> None:
-        patterns, need = self._problem.patterns, self._problem.need
-        self.in_all = self.in_all.intersection(items) if self.examples else set(items)
-        self.in_none.difference_update(items)
+        The neighbours cost no search, and they settle most items when there are many explanations.
+        """
+        patterns, need = self._patterns, self._need
+        self._in_all = self._in_all.intersection(items) if self._examples else set(items)
+        self._in_none.difference_update(items)
         self._keep_example(items)
         outside = [item for item in patterns if item not in items]
         for leaving in items:
@@ -219,34 +216,30 @@ class _SeenExplanations:
             swaps = [item for item in outside if (covered | patterns[item]).bit_count() >= need]
             if can_drop or swaps:
                 self._keep_example(rest if can_drop else [*rest, swaps[0]])
-                self.in_all.discard(leaving)
-                self.in_none.difference_update(swaps)
-        if outside and len(items) < self._problem.picks:  # with room to spare, any candidate can join
+                self._in_all.discard(leaving)
+                self._in_none.difference_update(swaps)
+        if outside and len(items) < self._limits.k:  # with room to spare, any candidate can join
             self._keep_example([*items, outside[0]])
-            self.in_none.difference_update(outside)
+            self._in_none.difference_update(outside)
 
     def _keep_example(self, items: Sequence[int]) -> None:
-        if len(self.examples) < 2 and (example := tuple(sorted(items))) not in self.examples:
-            self.examples.append(example)
+        if len(self._examples) < 2 and (example := tuple(sorted(items))) not in self._examples:
+            self._examples.append(example)
 
 
-def format_headline(found: Explanations, run: Run) -> str:
-    """The verdict, and which items are proved positive."""
-    if found.verdict is Uniqueness.NONE:
-        return f"NO EXPLANATION  no set of at most {format_count(found.k, 'item')} gives these results"
-    if found.verdict is Uniqueness.UNIQUE:
-        return f"ONLY EXPLANATION  {run.name_positives(found.in_all)}"
-    status = "SEVERAL EXPLANATIONS" if found.verdict is Uniqueness.SEVERAL else "UNKNOWN"
-    return format_tally(status, run, found.in_all, len(found.in_some) if found.examples else run.design.items)
-
-
-def format_tally(status: str, run: Run, positive: Sequence[int], undecided: int) -> str:
-    """The headline of an answer that leaves some items undecided."""
+def format_headline(status: str, run: Run, positive: Sequence[int], undecided: int) -> str:
+    """As in "UNKNOWN  S01 is positive; 3 items undecided"."""
+    if not undecided:
+        return f"{status}  {run.name_positives(positive)}"
     proved = run.name_positives(positive) if positive else "no item is proved positive"
     return f"{status}  {proved}; {format_count(undecided, 'item')} undecided"
 
 
-def describe_grounds(found: Explanations, run: Run, some_undecided: bool = False) -> str:
+def format_no_explanation(k: int) -> str:
+    return f"NO EXPLANATION  no set of at most {format_count(k, 'item')} gives these results"
+
+
+def describe_grounds(found: Explanations, run: Run, some_undecided: bool) -> str:
     """What is proved, and under which provisos."""
     provisos = describe_provisos(found.k, found.e, found.false_pools)
     if found.verdict is Uniqueness.NONE:
@@ -255,22 +248,13 @@ def describe_grounds(found: Explanations, run: Run, some_undecided: bool = False
         return (
             f"No explanation was found in time, so these may not all be true: {provisos}. They clear no item."
         )
+    cleared = "item that is neither positive nor undecided" if some_undecided else "other item"
+    grounds = f"This is proved for these results, and every {cleared} is negative, provided that {provisos}."
     if found.verdict is Uniqueness.UNIQUE:
-        negatives = describe_negatives(some_undecided)
-        return f"This is proved for these results, and every {negatives}, provided that {provisos}."
+        return grounds
     sets = " or ".join("{" + (run.name_items(example) or "no item") + "}" for example in found.examples)
-    late = "The search ran out of time. " if found.verdict is Uniqueness.UNKNOWN else ""
-    return (
-        f"{late}The positives could be {sets}. Every {describe_negatives(True)}. This is proved for these "
-        f"results, provided that {provisos}."
-    )
-
-
-def describe_negatives(some_undecided: bool) -> str:
-    """Which items are negative, as a clause that follows "every"."""
-    if some_undecided:
-        return "item that is neither positive nor undecided is negative"
-    return "other item is negative"
+    late = " The search ran out of time." if found.verdict is Uniqueness.UNKNOWN else ""
+    return f"{grounds} The positives could be {sets}.{late}"
 
 
 def describe_provisos(k: int, e: int, false_pools: int) -> str:

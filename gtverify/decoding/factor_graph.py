@@ -14,13 +14,15 @@ from typing import Self
 
 import numpy as np
 
+from gtverify.core.arguments import option
+from gtverify.core.errors import InputError
 from gtverify.core.model import Model
 from gtverify.core.sparse import Floats, Ints, Mask
 from gtverify.decoding.run import Run, nonzero
 
 _ITERATIONS = 40
 _DAMPING = 0.5  # undamped messages oscillate on designs with short cycles
-_NEARLY_ONE = 1 - 1e-12
+_NEARLY_ONE = 1 - 1e-12  # keeps the logarithms finite
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,15 +84,28 @@ class FactorGraph:
 
 
 def build_graph(run: Run, model: Model) -> FactorGraph:
-    """The factor graph of `run`. At p = 1, it leaves out the items that are in a negative pool."""
+    """The factor graph of `run`. It refuses a positive pool that nothing could have turned positive."""
     matrix, pools = run.matrix, nonzero(run.positive)
     edge_items = np.concatenate([np.zeros(0, np.int64), *(matrix.by_pool[pool] for pool in pools)])
     edge_pools = np.repeat(np.arange(len(pools)), matrix.pool_sizes[run.positive])
-    flips = matrix.weights - np.bincount(edge_items, minlength=matrix.items)
+    negative_counts = matrix.weights - np.bincount(edge_items, minlength=matrix.items)
     prior_cost = math.log1p(-model.prevalence) - math.log(model.prevalence) if model.prevalence else 0.0
-    costs = prior_cost - flips * (math.log1p(-model.p) if model.p < 1 else 0.0)
+    costs = prior_cost - negative_counts * (math.log1p(-model.p) if model.p < 1 else 0.0)
     graph = FactorGraph(model, np.arange(matrix.items), costs, len(pools), edge_items, edge_pools)
-    return graph if model.p < 1 else graph.subgraph(flips == 0)
+    if model.p == 1:  # an item in a negative pool cannot be positive
+        graph = graph.subgraph(negative_counts == 0)
+
+    if model.specificity == 1 and not (sizes := graph.count_per_pool()).all():
+        pool = pools[sizes.argmin()]
+        cause, remedy = "it holds no item", f"Allow false pools with {option('specificity')} below 1"
+        if matrix.pool_sizes[pool]:
+            cause = "each of its items is in a negative pool"
+            remedy += f", or misses with {option('p')} below 1"
+        raise InputError(
+            f"these results are impossible under the model: {run.name_pools([pool])} is positive, but "
+            f"{cause}. {remedy}"
+        )
+    return graph
 
 
 def propagate_beliefs(graph: FactorGraph, extra_cost: float = 0.0) -> Floats:
@@ -102,10 +117,12 @@ def propagate_beliefs(graph: FactorGraph, extra_cost: float = 0.0) -> Floats:
     log_odds = prior = -graph.costs - extra_cost
     messages = np.zeros(len(items))  # on each edge, the log likelihood ratio that the pool sends to the item
     for _ in range(_ITERATIONS):
-        chance = (1 + np.tanh((log_odds[items] - messages) / 2)) / 2  # the item's, but for this pool
-        log_hidden = np.log1p(-p * _NEARLY_ONE * chance)
+        # On each edge: the chance that the item is positive, by all the evidence except this pool.
+        chance = (1 + np.tanh((log_odds[items] - messages) / 2)) / 2
+        log_hidden = np.log1p(-p * _NEARLY_ONE * chance)  # that it does not show in the pool
         others_hidden = np.exp(np.bincount(pools, log_hidden)[pools] - log_hidden)
-        negative = graph.model.specificity * _NEARLY_ONE * np.minimum(others_hidden, 1)  # but for this item
+        # The chance that the pool would be negative without this item.
+        negative = graph.model.specificity * _NEARLY_ONE * np.minimum(others_hidden, 1)
         messages += (1 - _DAMPING) * (np.log1p(-(1 - p) * negative) - np.log1p(-negative) - messages)
         log_odds = prior + np.bincount(items, messages, len(graph))
     return log_odds

@@ -8,7 +8,9 @@ import math
 
 import numpy as np
 
+from gtverify.core.arguments import option
 from gtverify.core.budget import Deadline
+from gtverify.core.errors import InputError
 from gtverify.core.model import Model
 from gtverify.core.sparse import Floats, Ints, Mask
 from gtverify.decoding.factor_graph import FactorGraph, build_graph, propagate_beliefs
@@ -24,7 +26,8 @@ _TOLERANCE = 1e-7
 def find_map(run: Run, model: Model, deadline: Deadline) -> tuple[tuple[int, ...] | None, bool]:
     """The best set of at most `model.k` items that was found, and whether every other set was ruled out.
 
-    The set is None if none that was tried could have given the outcome.
+    The set is None if the search ended before it found one that could have given the outcome. An outcome that
+    no set could give is refused.
     """
     graph = build_graph(run, model)
     search = _MapSearch(graph, deadline)
@@ -34,6 +37,11 @@ def find_map(run: Run, model: Model, deadline: Deadline) -> tuple[tuple[int, ...
         cost_per_pool = graph.costs / (np.bincount(graph.edge_items, minlength=len(graph)) + 0.5)
         search.branch_and_bound(graph.subgraph(_mark_smallest(cost_per_pool, shortlist)), _MAX_WORK // 10)
     exact = search.branch_and_bound(graph, _MAX_WORK)
+    if exact and search.best is None:
+        raise InputError(
+            f"these results are impossible with {option('k', model.k)}: no set that small could reach every "
+            f"positive pool. Allow more positives, or false pools with {option('specificity')} below 1"
+        )
     if not exact:
         # Belief propagation knows no limit on the positives, so a prior that expects that many stands in.
         prior_cost = 0.0 if model.prevalence else math.log(run.design.items / max(search.max_size, 1))
@@ -88,7 +96,7 @@ class _MapSearch:
 
     def _prune(self, graph: FactorGraph, counts: Ints, cost: float, room: int) -> tuple[Mask, Floats]:
         """Which items could be among `room` more that give a better set, and their reduced costs."""
-        needed = cost - self._best_cost + _TOLERANCE
+        needed = cost - self._best_cost + _TOLERANCE  # what they must gain to beat the incumbent
         costs = graph.costs + _TIE_BREAK
         # The savings are submodular: no items together gain more than the sum of their single gains now.
         gains = graph.sum_per_item(self._savings[counts]) - costs

@@ -35,12 +35,8 @@ class CoverageProblem:
     """For each candidate, its positive pools as the bits of a number."""
     picks: int
     need: int
-    one_of: Set[int] | None = None
-    """If given, at least one of these must be picked."""
-
-    def lacks_required(self, chosen: Sequence[int]) -> bool:
-        """Whether `chosen` still needs one of `one_of`."""
-        return self.one_of is not None and self.one_of.isdisjoint(chosen)
+    one_of: Set[int]
+    """At least one of these must be picked."""
 
 
 def solve_with_z3(problem: CoverageProblem, budget: Budget) -> Iterator[Sequence[int]]:
@@ -50,8 +46,7 @@ def solve_with_z3(problem: CoverageProblem, budget: Budget) -> Iterator[Sequence
 
     while True:
         formula = cover_formula(problem.patterns, problem.picks, problem.need)
-        if problem.one_of is not None:
-            formula += f"\n(assert (or false {' '.join(f'pick{item}' for item in sorted(problem.one_of))}))"
+        formula += f"\n(assert (or false {' '.join(f'pick{item}' for item in sorted(problem.one_of))}))"
         model = solve_in_time(formula, budget.deadline)
         if model is None:
             return
@@ -63,7 +58,7 @@ def branch_and_bound(problem: CoverageProblem, budget: Budget) -> Iterator[Seque
 
     A branch without a solution gains none when `one_of` shrinks, so the search never has to start again.
     """
-    patterns = problem.patterns
+    patterns, one_of = problem.patterns, problem.one_of
     pools = max(patterns.values(), default=0).bit_length()
     # A node has its picks, its other candidates, the pools that it covers, and its parent's multipliers.
     stack: list[tuple[tuple[int, ...], list[int], int, Floats]]
@@ -72,17 +67,18 @@ def branch_and_bound(problem: CoverageProblem, budget: Budget) -> Iterator[Seque
         chosen, candidates, covered, multipliers = stack.pop()
         budget.spend(len(candidates) + _WORK_PER_NODE)
         need, picks = problem.need - covered.bit_count(), problem.picks - len(chosen)
-        while need <= 0 and not problem.lacks_required(chosen):
+        # The caller shrinks `one_of` at each yield, until these picks no longer meet it.
+        while need <= 0 and not one_of.isdisjoint(chosen):
             yield chosen
 
+        # The candidates that are left, each with the pools that it would add.
         left = _prune_by_counting({item: patterns[item] & ~covered for item in candidates}, picks, need)
         # With few picks or few candidates, branching is quicker than the relaxation.
         if need > 0 and 3 < picks < len(left) / 2 and len(left) * pools <= _MAX_RELAXED_CELLS:
             budget.spend(_WORK_PER_RELAXATION + len(left) * pools // 10)
             left, multipliers = prune_by_relaxation(left, picks, need, multipliers)
-        required = None
-        if problem.one_of is not None and problem.one_of.isdisjoint(chosen):
-            required = [item for item in left if item in problem.one_of]
+        # Unless a pick is already in `one_of`, one of these must follow.
+        required = [item for item in left if item in one_of] if one_of.isdisjoint(chosen) else None
         if not left or required == []:
             continue
 

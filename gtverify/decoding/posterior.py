@@ -9,13 +9,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from gtverify.core.arguments import option
 from gtverify.core.budget import Deadline
 from gtverify.core.display import ReadableWith, Report, Table
-from gtverify.core.errors import InputError, UndecidedError
-from gtverify.core.labels import printable
+from gtverify.core.errors import UndecidedError
 from gtverify.core.matrix import MatrixLike
-from gtverify.core.model import Model, checked_model, decoding_model
+from gtverify.core.model import Model, decoding_model
 from gtverify.core.outcomes import OutcomeLike
 from gtverify.core.probability import log_upper_tail
 from gtverify.core.sparse import Floats
@@ -97,7 +95,7 @@ def most_likely(
         [7, 99, 200, 301]
     """
     run, model = as_run(matrix, outcome, failed), decoding_model(k, prevalence, p, specificity)
-    items, _ = _find_map_or_refuse(run, model, Deadline(time_limit))
+    items, _ = find_map(run, model, Deadline(time_limit))
     if items is None:
         raise UndecidedError("the search ended before it found a set of items that could give these results")
     return list(items)
@@ -136,8 +134,7 @@ def chances(
         >>> found.items.round(3).tolist(), found.exact
         ([0.91, 0.101, 0.011], True)
     """
-    run = as_run(matrix, outcome, failed)
-    model = checked_model(run.design.items, None, prevalence, p, specificity)
+    run, model = as_run(matrix, outcome, failed), decoding_model(None, prevalence, p, specificity)
     return _compute_marginals(run, model, Deadline())
 
 
@@ -154,7 +151,7 @@ class Posterior:
     marginals: Chances
     """If the model has no prevalence, one that expects k positives stands in."""
     suspected: set[int]
-    """The items that are worth a retest."""
+    """The items that are worth a retest. If time ran out, that is all of them."""
     e: int | None
     """If given, `suspected` has what the distance decoder reports at this e."""
     timed_out: bool
@@ -172,6 +169,7 @@ class Posterior:
         if self.chances is None:
             return f"UNCLEAR  no one answer stands out {among}"
         expected = self.chances.items[list(retest)].sum()
+        # A whole number, or one significant digit of a fraction.
         count = round(expected) if expected >= 0.95 else float(f"{expected:.1g}")
         return (
             f"UNCLEAR  about {count:,} {'positive is' if count == 1 else 'positives are'} expected, {among}"
@@ -242,8 +240,9 @@ def infer_posterior(run: Run, model: Model, e: int | None, deadline: Deadline) -
     The items to retest are the most probable set, and all others with a fair chance. Given `e`, those others
     are what the distance decoder reports, as the proved error rates assume, and any that is likely positive.
     """
-    best, exact = _find_map_or_refuse(run, model, deadline)
+    best, exact = find_map(run, model, deadline)
     # Being outside the most probable set clears no item, since another set may be just as probable.
+    # The marginals need a prevalence, so without one we take that which expects k positives.
     prevalence = model.prevalence or min((model.k or 1) / run.design.items, 0.5)
     marginals = _compute_marginals(run, replace(model, prevalence=prevalence), deadline)
     if e is None:
@@ -251,8 +250,9 @@ def infer_posterior(run: Run, model: Model, e: int | None, deadline: Deadline) -
         others = marginals.items >= min(_MIN_RETEST_CHANCE, prevalence)
     else:
         others = (run.negative_counts <= e) | (marginals.items >= 0.5)
-    suspected = {*(best or ()), *nonzero(others)}
-    return Posterior(run, model, best, exact, marginals, suspected, e, best is None or deadline.passed)
+    timed_out = best is None or deadline.passed
+    suspected = set(range(run.design.items)) if timed_out else {*(best or ()), *nonzero(others)}
+    return Posterior(run, model, best, exact, marginals, suspected, e, timed_out)
 
 
 def format_chance(chance: float) -> str:
@@ -260,23 +260,8 @@ def format_chance(chance: float) -> str:
     return format_percent(min(chance, 0.9999))
 
 
-def _find_map_or_refuse(run: Run, model: Model, deadline: Deadline) -> tuple[tuple[int, ...] | None, bool]:
-    """`find_map`, with an error that gives the cause if the outcome is impossible."""
-    items, exact = find_map(run, model, deadline)
-    if items is None:
-        _refuse_impossible_pools(run, model)
-        if exact:
-            raise InputError(
-                f"these results are impossible with {option('k', model.k)}: no set that small could reach "
-                f"every positive pool. Allow more positives, or false pools with "
-                f"{option('specificity')} below 1"
-            )
-    return items, exact
-
-
 def _compute_marginals(run: Run, model: Model, deadline: Deadline) -> Chances:
     """Each connected component is independent of the rest, and gets the best method that it can afford."""
-    _refuse_impossible_pools(run, model)
     graph, marginals, exact = build_graph(run, model), np.zeros(run.design.items), True
     marginals[graph.items] = logistic(-graph.costs)  # which is final for an item in no positive pool
     for component in graph.components():
@@ -287,17 +272,3 @@ def _compute_marginals(run: Run, model: Model, deadline: Deadline) -> Chances:
         marginals[component.items] = np.minimum(values, 1)
     marginals.flags.writeable = False
     return Chances(marginals, exact)._with_context(run)
-
-
-def _refuse_impossible_pools(run: Run, model: Model) -> None:
-    """Without false pools, each positive pool needs an item that the model allows to be positive."""
-    empty = np.flatnonzero(run.positive)[build_graph(run, model).count_per_pool() == 0]
-    if len(empty) and model.specificity == 1:
-        cause, remedy = "it holds no item", f"Allow false pools with {option('specificity')} below 1"
-        if run.matrix.pool_sizes[empty[0]]:
-            cause = "each of its items is in a negative pool"
-            remedy += f", or misses with {option('p')} below 1"
-        raise InputError(
-            f"these results are impossible under the model: pool "
-            f"'{printable(run.design.pool_labels[empty[0]])}' is positive, but {cause}. {remedy}"
-        )

@@ -12,6 +12,7 @@ from gtverify.core.arguments import option
 from gtverify.core.budget import Budget, Deadline
 from gtverify.core.channels import AdversaryLimits
 from gtverify.core.errors import InternalError, UndecidedError
+from gtverify.core.verdicts import format_margin
 from gtverify.core.words import format_count, format_percent, format_upper_bound, join_labels, join_words
 from gtverify.decoding.explanations import (
     EngineName,
@@ -19,7 +20,6 @@ from gtverify.decoding.explanations import (
     Explanations,
     Uniqueness,
     describe_grounds,
-    describe_negatives,
     describe_provisos,
 )
 from gtverify.decoding.guarantee import Decoding, DistanceDecoder
@@ -39,16 +39,16 @@ class Proof:
     run: Run
     decoding: Decoding
     failure: float
-    """The failure rate from which p gave e, if it did."""
+    """The target failure rate, which matters only if e was derived from p."""
     explanations: Explanations
     cautious: Explanations
-    """The explanations with at least one false pool allowed. The calls rest on these."""
+    """The same, but allowing one false pool if `explanations` allows none. The calls rest on these."""
     timed_out: bool
     """Whether time ran out in the search for either, or for `repairs`."""
     survives: int | None
     """If the explanation is unique, the most false pools at which it is proved to stay so."""
     repairs: list[Explanations]
-    """If there is no explanation, those under each of the least raised limits that may have any."""
+    """If there is no explanation, the result of each smallest rise in the limits that may give one."""
 
     @property
     def explained(self) -> bool:
@@ -62,34 +62,29 @@ class Proof:
         return allowed is not None and unexplained <= self.explanations.false_pools <= allowed
 
     @property
-    def possible(self) -> set[int]:
+    def suspected(self) -> set[int]:
         """The items that may be positive or, with no explanation, that come nearest to being so."""
         found = {item for each in (self.cautious, *self.repairs) for item in each.in_all + each.in_some}
         return found if self.explained else found.union(self.decoding.positives, self.decoding.near_misses)
 
-    def describe(self, negative: Sequence[int], some_undecided: bool, conclusive: bool) -> list[str]:
-        """Paragraphs on what the calls rest on. `conclusive` is False if other evidence leaves a doubt."""
-        decoding, pools, notes = self.decoding, self.decoding.unexplained_pools, []
+    def describe(self, negative: Sequence[int], some_undecided: bool) -> list[str]:
+        """Paragraphs on what the calls rest on."""
+        decoding, notes = self.decoding, []
         too_many = f"more than {format_count(decoding.e, 'pool')}" if decoding.e else "some pool"
-        if pools:
+        if pools := decoding.unexplained_pools:
             notes.append(
                 f"Unexplained: {self.run.name_pools(pools)} {is_or_are(len(pools))} positive with no "
                 "reported item inside. Either that is a false result, or a positive item failed to show in "
                 f"{too_many}."
             )
 
-        provisos = describe_provisos(decoding.k, decoding.e, decoding.false_pools_allowed or 0)
-        if self.by_design and conclusive:
-            negatives = describe_negatives(some_undecided)
-            notes.append(f"This is exact, and every {negatives}, provided that {provisos}.")
-        else:
-            notes.append(describe_grounds(self.explanations, self.run, some_undecided))
+        notes.append(describe_grounds(self.explanations, self.run, some_undecided))
         if self.explanations.verdict is Uniqueness.NONE:
             notes.append(self._describe_repairs())
         elif not self.timed_out:
             notes.append(self._describe_robustness(negative))
         if self.timed_out or not self.by_design:
-            notes.append(self._describe_guarantee(provisos))
+            notes.append(self._describe_guarantee())
 
         if decoding.failure_probability is not None:
             text = (
@@ -109,9 +104,7 @@ class Proof:
     def _describe_robustness(self, negative: Sequence[int]) -> str:
         """What more false pools, or more positives, would change."""
         run, sentences = self.run, []
-        if self.survives is not None and self.survives >= run.positive.sum():
-            sentences.append("No number of false pools would give these results another explanation.")
-        elif self.survives:
+        if self.survives:
             sentences.append(f"This answer would survive {format_count(self.survives, 'false pool')}.")
         if fragile := sorted({*self.cautious.in_some} - {*self.explanations.in_some}):
             items = run.name_items(fragile)
@@ -138,32 +131,33 @@ class Proof:
             old, new = getattr(self.explanations, limit), getattr(repair, limit)
             if new > old:
                 raised.append(f"{format_count(new - old, f'more {noun}')} ({option(limit, new)})")
-        result = "several explanations" if len(repair.examples) > 1 else "an explanation"
-        if repair.verdict is Uniqueness.UNIQUE:
-            result = f"{self.run.name_items(repair.in_all) or 'no positive'} as the only explanation"
-        return f"{join_words(raised)}, with {result}"
+        if repair.verdict is not Uniqueness.UNIQUE:
+            return join_words(raised)
+        only = self.run.name_items(repair.in_all) or "no positive"
+        return f"{join_words(raised)}, with {only} as the only explanation"
 
-    def _describe_guarantee(self, provisos: str) -> str:
+    def _describe_guarantee(self) -> str:
         """Why the design's own guarantee is not the headline."""
         decoding = self.decoding
-        k, e, margin, positives = decoding.k, decoding.e, decoding.margin, decoding.positives
+        k, e, margin = decoding.k, decoding.e, decoding.margin
         design = "Without its failed pools, the design" if self.run.failed else "The design"
-        if decoding.guaranteed:
-            return f"{design} guarantees that {self.run.name_positives(positives)}, provided that {provisos}."
-        if decoding.guaranteed is None:
-            return (
-                "It is unknown whether the design guarantees an answer. That needs a margin above "
-                f"{e + len(decoding.unexplained_pools)} at k = {k}, and the search ended with it between "
-                f"{margin.at_least} and {margin.at_most}. {option('time_limit')} sets how long to search."
-            )
+        if (allowed := decoding.false_pools_allowed) is not None:
+            answer = self.run.name_positives(decoding.positives)
+            return f"{design} guarantees that {answer}, provided that {describe_provisos(k, e, allowed)}."
         if margin.at_most <= e:
             tolerated = f" For that, e can be {margin.at_most - 1} at most." if margin.at_most else ""
             return f"{design} is not ({k}, {e})-disjunct, so it gives no guarantee in advance.{tolerated}"
-        if len(positives) > k:
-            return f"The distance decoder reports {len(positives):,} items, and a guarantee covers {k}."
-        room = margin.at_most - 1 - e
-        spare = f"room for at most {format_count(room, 'false pool')}" if room else "no room for a false pool"
-        return f"{design} has {spare} at k = {k} and e = {e}, so its guarantee does not apply."
+        if len(decoding.positives) > k:
+            return (
+                f"The distance decoder reports {len(decoding.positives):,} items, and a guarantee covers {k}."
+            )
+        still_open = (
+            f" {option('time_limit')} sets how long to search." if decoding.guaranteed is None else ""
+        )
+        return (
+            f"{design} has a margin of {format_margin(margin)} at k = {k}. A guarantee needs more than "
+            f"{e + len(decoding.unexplained_pools)}, which is e plus the unexplained pools.{still_open}"
+        )
 
 
 def prove(
@@ -181,17 +175,21 @@ def prove(
 
     # An e that was lowered to suit the design is our choice, so it stands only if the outcome fits it.
     # A lower e only takes explanations away, so it keeps every call that the higher one gives.
-    lowered, final = decoder.choose_e(for_guarantee)
-    for e in [lowered, decoder.asked_e] if final and lowered < decoder.asked_e else [decoder.asked_e]:
+    lowered_e, e_is_final = decoder.choose_e(for_guarantee)
+    choices = [decoder.asked_e]
+    if e_is_final and lowered_e < decoder.asked_e:
+        choices.insert(0, lowered_e)
+    for e in choices:
         decoding = decoder.decode(e, for_guarantee)
         proof = explain_decoding(decoder.run, decoding, decoder.failure, false_pools, engine, for_all)
         if proof.explained or proof.timed_out:
             break
 
-    settled = final and decoding.guaranteed is not None
-    # Unless it was given time, an open guarantee matters only when there is no explanation, since it might
-    # allow enough false pools for one.
-    return proof, (settled and not deadline.passed) if limited else (settled or proof.explained)
+    settled = e_is_final and decoding.guaranteed is not None
+    if limited:
+        return proof, settled and not deadline.passed
+    # An open guarantee now matters only with no explanation, since it might allow enough false pools for one.
+    return proof, settled or proof.explained
 
 
 def explain_decoding(
@@ -205,10 +203,8 @@ def explain_decoding(
     """The proof at the k and e of `decoding`. `false_pools` defaults to what its guarantee allows, or 0."""
     if false_pools is None:
         false_pools = decoding.false_pools_allowed or 0
-    limits, explainer = (
-        AdversaryLimits(decoding.k, decoding.e, false_pools),
-        partial(Explainer, run, engine=engine),
-    )
+    limits = AdversaryLimits(decoding.k, decoding.e, false_pools)
+    explainer = partial(Explainer, run, engine=engine)
     found = cautious = explainer(limits, Budget(deadline)).explain()
     repairs, survives = [], None
     if found.verdict is Uniqueness.NONE:

@@ -1,6 +1,7 @@
 import copy
 import pickle
 from collections import Counter
+from dataclasses import asdict
 from itertools import product
 
 import numpy as np
@@ -28,7 +29,7 @@ def cases(how_many):
 
 def check_calls(found, matrix, outcome, failed):
     """There is a call only if some explanation exists, and it holds in all, even with one false pool."""
-    limits = found.evidence.proof.explanations
+    limits = found._context.proof.explanations
     assert sorted(found.positive + found.negative + found.undecided) == list(range(matrix.items))
     assert set(found.retest) <= set(found.undecided)
     if not explanations(matrix, outcome, limits.k, limits.e, limits.false_pools, failed):
@@ -44,7 +45,7 @@ def test_calls_survival_and_repairs_agree_with_enumeration():
     kinds = Counter()
     for matrix, outcome, limits in cases(250):
         found = full_run(lambda: gt.diagnose(matrix, outcome, **limits))  # noqa: B023
-        proof, failed = found.evidence.proof, limits["failed"]
+        proof, failed = found._context.proof, limits["failed"]
         asked = np.array([proof.explanations.k, proof.explanations.e, proof.explanations.false_pools])
         kinds["guaranteed" if proof.by_design else proof.explanations.verdict] += 1
         assert found.finished
@@ -81,7 +82,7 @@ def test_wherever_time_runs_out_each_call_is_true_and_is_made_by_the_full_run(ti
             check_calls(found, matrix, outcome, limits["failed"])
             assert set(found.positive) <= set(full.positive)
             assert set(found.negative) <= set(full.negative)
-            same_e = found.evidence.proof.decoding.e == full.evidence.proof.decoding.e
+            same_e = found._context.proof.decoding.e == full._context.proof.decoding.e
             assert found == full or not found.finished or (time_limit is None and not same_e)
             unfinished += not found.finished
     assert unfinished or jump == 3
@@ -184,6 +185,11 @@ def test_a_retest_that_contradicts_the_pools_leaves_its_item_undecided(limits, r
 def test_bad_arguments_are_refused(arguments, message):
     with pytest.raises(gt.InputError, match=message):
         gt.diagnose(PAIRS, [1, 1, 0, 0], **arguments)
+
+
+def test_a_diagnosis_has_only_the_calls_as_fields():
+    found = gt.diagnose(PAIRS, [1, 1, 0, 0], k=1, e=0)
+    assert list(asdict(found)) == ["positive", "negative", "undecided", "retest", "basis", "finished"]
 
 
 def test_the_records_are_the_saved_file_and_survive_a_pickle(cli, tmp_path):

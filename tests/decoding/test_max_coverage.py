@@ -24,7 +24,7 @@ def tight_problems(how_many):
         }
         need = max(covers.values()) + int(random.integers(-1, 2))
         members = {item for each, count in covers.items() if count >= need for item in each}
-        yield CoverageProblem(patterns, 4, need), members
+        yield CoverageProblem(patterns, 4, need, set(patterns)), members
 
 
 def test_no_multipliers_rule_out_a_member_of_a_solution_and_they_rule_out_most_others():
@@ -42,10 +42,8 @@ def test_no_multipliers_rule_out_a_member_of_a_solution_and_they_rule_out_most_o
 
 def test_one_search_meets_every_member_while_the_wanted_items_shrink():
     for problem, members in tight_problems(200):
-        wanted = set(problem.patterns)
-        for picks in branch_and_bound(
-            CoverageProblem(problem.patterns, 4, problem.need, wanted), Budget(Deadline())
-        ):
+        wanted = problem.one_of
+        for picks in branch_and_bound(problem, Budget(Deadline())):
             assert wanted.intersection(picks)
             wanted.difference_update(picks)
         assert problem.patterns.keys() - wanted == members
@@ -53,4 +51,4 @@ def test_one_search_meets_every_member_while_the_wanted_items_shrink():
 
 def test_a_search_that_runs_out_of_work_does_not_end_as_if_there_were_no_solution():
     with pytest.raises(UndecidedError):
-        next(branch_and_bound(CoverageProblem({0: 1, 1: 2}, 2, 2), Budget(Deadline(), work=15)))
+        next(branch_and_bound(CoverageProblem({0: 1, 1: 2}, 2, 2, {0, 1}), Budget(Deadline(), work=15)))

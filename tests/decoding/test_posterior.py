@@ -44,10 +44,14 @@ def test_a_set_is_called_exact_only_if_none_is_likelier_wherever_the_work_runs_o
         run = as_run(matrix, outcome, model.pop("failed"))
         for steps in (-1, 1, 4):
             monkeypatch.setattr(map_search, "_MAX_WORK", steps * map_search._WORK_PER_NODE)
-            items, exact = map_search.find_map(run, Model(**model), Deadline(1e-9 if steps < 0 else None))
+            try:
+                items, exact = map_search.find_map(run, Model(**model), Deadline(1e-9 if steps < 0 else None))
+            except InputError:
+                assert max(table.values()) == 0
+                continue
             assert items is None or table[items] > 0
             if exact:
-                assert table.get(items, 0) == pytest.approx(max(table.values()), rel=1e-5, abs=0)
+                assert table[items] == pytest.approx(max(table.values()), rel=1e-5, abs=0)
             said[exact] += 1
     assert min(said[True], said[False]) > 50
 

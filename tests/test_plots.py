@@ -92,7 +92,7 @@ def test_a_profile_shows_what_is_proved_apart_from_what_is_open():
 def test_a_simulation_shows_a_bound_only_if_it_is_proved(cells, bounded):
     matrix = gt.Matrix(cells)
     run = gt.simulate(matrix, 1, 0.9, trials=200, seed=0)
-    (axes,) = drawn(plots.plot_simulations, matrix, sweep_p(matrix, run, 0))
+    (axes,) = drawn(plots.plot_simulations, matrix, sweep_p(matrix, run, 0, None))
     legend = labels(axes.get_legend().get_texts())
     assert ("proved bound" in legend, "with a false alarm" in legend) == (bounded, not bounded)
     assert [run.p, run.rate] in axes.containers[0].lines[0].get_xydata().tolist()

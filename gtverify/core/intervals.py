@@ -95,21 +95,11 @@ def power(base: Decimal, exponent: int) -> Decimal:
     return base**exponent if exponent else Decimal(1)
 
 
-def binomial_pmf(trials: int, hit: Decimal, miss: Decimal, max_hits: int) -> list[Decimal]:
-    """The chances of 0 to `max_hits` hits. `miss` is 1 - `hit`, passed in so that nothing cancels here."""
-    counts = range(min(max_hits, trials) + 1)
-    if not miss:
-        return [Decimal(hits == trials) for hits in counts]
-    odds, chances = hit / miss, [power(miss, trials)]
-    for hits in counts[1:]:
-        chances.append(chances[-1] * odds * (trials - hits + 1) / hits)
-    return chances[: len(counts)]
-
-
 def lower_tail(trials: int, hit: Decimal, miss: Decimal, max_hits: int) -> Decimal:
     """At least the chance of `max_hits` hits or fewer, but for rounding.
 
-    It is sharp while the standard deviation is below about 10^4.
+    Each trial is a hit with chance `hit`. `miss` is 1 - `hit`, passed in so that nothing cancels here. The
+    result is sharp, and so a lower bound too, while the standard deviation is below about 10^4.
     """
     if not 0 <= max_hits < trials:
         return Decimal(max_hits >= 0)

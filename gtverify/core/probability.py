@@ -149,12 +149,10 @@ def uniform_least_e(weight: int, k: int, p: float, failure: float) -> int:
     Planners ask about hundreds of weights. The estimate is never too high and nearly always right, so most
     answers take one proved bound where a bisection would take a dozen.
     """
-
-    def is_enough(e: int) -> bool:
-        return uniform_failure_bound(weight, k, e, p) <= failure
-
-    guess = estimate_least_e(weight, k, p, failure)
-    return guess if is_enough(guess) else bisect_left(range(weight), True, lo=guess + 1, key=is_enough)
+    e = estimate_least_e(weight, k, p, failure)
+    while uniform_failure_bound(weight, k, e, p) > failure:  # which ends, since the bound is 0 at e = weight
+        e += 1
+    return e
 
 
 def estimate_least_e(weight: int, k: int, p: float, failure: float) -> int:
@@ -162,6 +160,7 @@ def estimate_least_e(weight: int, k: int, p: float, failure: float) -> int:
 
     Near a tie it takes the smaller e.
     """
+    # The failure rate that each of the k items may have: 1 - (1 - failure)^(1/k), and a little more.
     each = -math.expm1(math.log1p(-failure) / k) * (1 + 1e-9)
     return bisect_left(
         range(weight), True, key=lambda e: _float_tail(weight, p, weight - e - 1, upper=False) <= each

@@ -14,7 +14,7 @@ from gtverify.core.outcomes import OutcomeLike
 from gtverify.decoding.calls import Diagnosis, Evidence, make_calls
 from gtverify.decoding.explanations import EngineName
 from gtverify.decoding.guarantee import Decoding, DistanceDecoder
-from gtverify.decoding.posterior import infer_posterior
+from gtverify.decoding.posterior import Posterior
 from gtverify.decoding.proof import explain_decoding, prove
 from gtverify.decoding.run import Run, as_run
 
@@ -107,7 +107,7 @@ def diagnose(
         # After retests, e is not used: an item with a negative retest may still be in at most e negative
         # pools, and would be listed again in every round.
         retest_e = None if distance or e is None or retested else whole_number("e", e)
-        posterior = infer_posterior(run, model, retest_e, deadline.share(0.5 if distance else 1))
+        posterior = Posterior(run, model, retest_e, deadline.share(0.5 if distance else 1))
     if distance:
         proof, settled = prove(distance, false_pools, engine, deadline)
     sources = getattr(first_round.design, "sources", ())

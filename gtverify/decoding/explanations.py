@@ -179,9 +179,11 @@ class Explainer:
         """Whether `items` is an explanation, and the only one. Raises `UndecidedError` past the budget."""
         if not self._limits.explains(self._run.matrix, items, self._run.positive):
             return False
-        # If a part of `items` explains the run, so does a neighbour. Other rivals have an item from outside.
+        if any(self._solve(self._patterns, self._in_none.difference(items), self._budget)):
+            return False
+        # No rival has an item from outside. If a part of `items` is a rival, then so is a neighbour.
         self._record(items)
-        return len(self._examples) == 1 and not any(self._solve(self._patterns, self._in_none, self._budget))
+        return len(self._examples) == 1
 
     def _solve(self, among: Iterable[int], required: Set[int], budget: Budget) -> Iterator[tuple[int, ...]]:
         """Explanations that have all their items from `among`, and at least one from `required`."""

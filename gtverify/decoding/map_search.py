@@ -162,12 +162,10 @@ def _choose_branch(graph: FactorGraph, kept: Mask, reduced_costs: Floats, counts
 
 def _sum_largest(values: Floats, count: int) -> float:
     """The largest sum of at most `count` of `values`."""
-    positive = np.sort(values[values > 0])
-    return float(positive[max(0, len(positive) - count) :].sum())
+    return float(np.sort(values[values > 0])[::-1][:count].sum())
 
 
 def _mark_smallest(values: Floats, count: int) -> Mask:
     """Marks the `count` smallest of `values`. Of equal ones, the first come first."""
-    marked = np.zeros(len(values), bool)
-    marked[np.argsort(values, kind="stable")[:count]] = True
-    return marked
+    ranks = values.argsort(kind="stable").argsort()
+    return ranks < count

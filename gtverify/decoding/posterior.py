@@ -3,7 +3,6 @@
 Both rest on the random model, so neither is a proof, and their wording says so.
 """
 
-import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 
@@ -25,7 +24,7 @@ from gtverify.decoding.map_search import find_map
 from gtverify.decoding.run import Run, as_run, nonzero
 
 _MIN_RETEST_CHANCE = 0.01
-_SIGNIFICANCE = 0.01  # of the test that warns of too low a prevalence
+_LOG_SIGNIFICANCE = np.log(0.01)  # of the test that warns of too low a prevalence
 _MAX_ROWS = 10
 
 
@@ -138,37 +137,44 @@ def chances(
     return _compute_marginals(run, model, Deadline())
 
 
-@dataclass(frozen=True)
 class Posterior:
-    """What the random model makes of one run."""
+    """What the random model makes of one run.
 
-    run: Run
-    model: Model
-    most_likely: tuple[int, ...] | None
-    """None if the search ended before it found any set that could give the outcome."""
-    exact: bool
-    """Whether every other set is proved to be no more probable."""
-    marginals: Chances
-    """If the model has no prevalence, one that expects k positives stands in."""
-    suspected: set[int]
-    """The items that are worth a retest. If time ran out, that is all of them."""
-    e: int | None
-    """If given, `suspected` has what the distance decoder reports at this e."""
-    timed_out: bool
+    Attributes:
+        most_likely: The most probable set. None if the search ended before it found any possible one.
+        exact: Whether every other set is proved to be no more probable.
+        chances: Each item's chance. None if the model has no prevalence.
+        suspected: The items that are worth a retest: the most probable set, and all others with a fair
+            chance. Given `e`, those others are what the distance decoder reports, as the proved error rates
+            assume, and any that is likely positive. If time ran out, they are all the items.
+    """
 
-    @property
-    def chances(self) -> Chances | None:
-        """The marginals if they are fit to show, which needs a prevalence."""
-        return None if self.model.prevalence is None else self.marginals
+    def __init__(self, run: Run, model: Model, e: int | None, deadline: Deadline) -> None:
+        self.model, self._run, self._e = model, run, e
+        self.most_likely, self.exact = find_map(run, model, deadline)
+        # Being outside the most probable set clears no item, since another set may be just as probable. So
+        # the marginals are needed in any case. Without a prevalence, one that expects k positives stands in.
+        prevalence = model.prevalence or min((model.k or 1) / run.design.items, 0.5)
+        chances = _compute_marginals(run, replace(model, prevalence=prevalence), deadline)
+        self._marginals, self.chances = chances.items, chances if model.prevalence else None
+        self.timed_out = self.most_likely is None or deadline.passed
+
+        # In a large positive pool every item has a small chance, but results that raise it do not clear it.
+        self._threshold = min(_MIN_RETEST_CHANCE, prevalence)
+        others = self._marginals >= self._threshold
+        if e is not None:
+            others = (run.negative_counts <= e) | (self._marginals >= 0.5)
+        self._best = self.most_likely or ()
+        self.suspected = {*self._best, *nonzero(others | self.timed_out)}
 
     def format_headline(self, retest: Sequence[int]) -> str:
         """The most probable set or, where that says little, the number of positives to expect in `retest`."""
         if self._stands_out(retest):
-            return f"MOST LIKELY  {self.run.name_positives(self.most_likely or ())}"
+            return f"MOST LIKELY  {self._run.name_positives(self._best)}"
         among = f"among the {format_count(len(retest), 'item')} to retest"
         if self.chances is None:
             return f"UNCLEAR  no one answer stands out {among}"
-        expected = self.chances.items[list(retest)].sum()
+        expected = self._marginals[list(retest)].sum()
         # A whole number, or one significant digit of a fraction.
         count = round(expected) if expected >= 0.95 else float(f"{expected:.1g}")
         return (
@@ -176,12 +182,14 @@ class Posterior:
         )
 
     def describe(self, positive: Sequence[int], retest: Sequence[int], in_headline: bool) -> list[str]:
-        """Paragraphs on the most probable set, on how it was found, and on what the calls may miss."""
-        run, model, chances, best = self.run, self.model, self.chances, self.most_likely or ()
-        notes = []
+        """Paragraphs on the most probable set, on how it was found, and on what the calls may miss.
+
+        `in_headline` says that `format_headline` gave the report's headline.
+        """
+        run, model, notes = self._run, self.model, []
         if not (in_headline and self._stands_out(retest)):
-            notes.append(f"In the likeliest answer, {run.name_positives(best)}.")
-        elif pools := nonzero(run.positive & (run.count_per_pool(best) == 0)):
+            notes.append(f"In the likeliest answer, {run.name_positives(self._best)}.")
+        elif pools := nonzero(run.positive & (run.count_per_pool(self._best) == 0)):
             notes.append(f"The likeliest answer takes {run.name_pools(pools)} to be falsely positive.")
 
         limit = "" if model.k is None else f"at most {format_count(model.k, 'positive')}, "
@@ -196,16 +204,14 @@ class Posterior:
             f"The likeliest answer is a best guess, with {limit}{prior}p = {model.p} and specificity "
             f"{model.specificity:g}. {method}"
         )
-        if chances:
-            kind = "exact under this model" if chances.exact else "estimates"
+        if self.chances:
+            kind = "exact under this model" if self.chances.exact else "estimates"
             if limit:
                 kind += ", with no limit on the positives"
-            rule = (
-                f"with a chance of {format_percent(min(_MIN_RETEST_CHANCE, model.prevalence or 1))} or more"
-            )
-            if self.e is not None:
-                rule = f"in at most {format_count(self.e, 'negative pool')}, and any that is likely positive"
-            left_out = np.delete(chances.items, [*positive, *retest]).sum()
+            rule = f"with a chance of {format_percent(self._threshold)} or more"
+            if self._e is not None:
+                rule = f"in at most {format_count(self._e, 'negative pool')}, and any that is likely positive"
+            left_out = np.delete(self._marginals, [*positive, *retest]).sum()
             notes.append(
                 f"The chances are {kind}. The list has every item {rule}. "
                 f"The expected number of positives left out is {left_out:.2g}."
@@ -214,45 +220,19 @@ class Posterior:
 
     def warn_of_prevalence(self) -> str:
         """A warning if the prevalence would seldom give as many positives as the most probable set has."""
-        prevalence, items, count = self.model.prevalence, self.run.design.items, len(self.most_likely or ())
-        if (
-            not prevalence
-            or count < 2
-            or log_upper_tail(items, prevalence, count - 1) > math.log(_SIGNIFICANCE)
-        ):
-            return ""
-        return (
-            f"Warning: the likeliest answer has {count:,} positives, where a prevalence of "
-            f"{format_percent(prevalence)} expects {prevalence * items:.3g}. If the prevalence is higher, "
-            "the chances are too low."
-        )
+        prevalence, items, count = self.model.prevalence, self._run.design.items, len(self._best)
+        if prevalence and count > 1 and log_upper_tail(items, prevalence, count - 1) <= _LOG_SIGNIFICANCE:
+            return (
+                f"Warning: the likeliest answer has {count:,} positives, where a prevalence of "
+                f"{format_percent(prevalence)} expects {prevalence * items:.3g}. If the prevalence is "
+                "higher, the chances are too low."
+            )
+        return ""
 
     def _stands_out(self, retest: Sequence[int]) -> bool:
         """Whether each item of the best set is likely, and under half a positive is expected in the rest."""
-        best, marginals = self.most_likely or (), self.marginals.items
-        others = sum(marginals[item] for item in retest if item not in best)
-        return all(marginals[item] >= 0.5 for item in best) and others < 0.5
-
-
-def infer_posterior(run: Run, model: Model, e: int | None, deadline: Deadline) -> Posterior:
-    """Decode by `model`.
-
-    The items to retest are the most probable set, and all others with a fair chance. Given `e`, those others
-    are what the distance decoder reports, as the proved error rates assume, and any that is likely positive.
-    """
-    best, exact = find_map(run, model, deadline)
-    # Being outside the most probable set clears no item, since another set may be just as probable.
-    # The marginals need a prevalence, so without one we take that which expects k positives.
-    prevalence = model.prevalence or min((model.k or 1) / run.design.items, 0.5)
-    marginals = _compute_marginals(run, replace(model, prevalence=prevalence), deadline)
-    if e is None:
-        # In a large positive pool every item has a small chance, but results that raise it do not clear it.
-        others = marginals.items >= min(_MIN_RETEST_CHANCE, prevalence)
-    else:
-        others = (run.negative_counts <= e) | (marginals.items >= 0.5)
-    timed_out = best is None or deadline.passed
-    suspected = set(range(run.design.items)) if timed_out else {*(best or ()), *nonzero(others)}
-    return Posterior(run, model, best, exact, marginals, suspected, e, timed_out)
+        others = sum(self._marginals[item] for item in retest if item not in self._best)
+        return all(self._marginals[item] >= 0.5 for item in self._best) and others < 0.5
 
 
 def format_chance(chance: float) -> str:

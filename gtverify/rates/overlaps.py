@@ -8,7 +8,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from gtverify.core.intervals import TINY, UNIT, as_typed, binomial_pmf, enclose, power, precisely
+from gtverify.core.intervals import TINY, UNIT, as_typed, enclose, power, precisely
 from gtverify.core.model import Model
 from gtverify.core.sparse import Floats, Positions
 
@@ -77,9 +77,12 @@ def _hits_of_one(p: float, prevalence: float, shared: int) -> Floats:
     """The pmf for one item that shares `shared` pools, and is positive with chance `prevalence`."""
     with precisely():
         shows, positive = as_typed(p), as_typed(prevalence)
-        pmf = [positive * chance for chance in binomial_pmf(shared, shows, 1 - shows, shared)]
-        pmf[0] += 1 - positive
-        return np.array(pmf, float)
+        # Each binomial term from the one above it, since p may be 1 but is never 0.
+        pmf, odds_against = [positive * shows**shared], (1 - shows) / shows
+        for hits in range(shared, 0, -1):
+            pmf.append(pmf[-1] * odds_against * hits / (shared - hits + 1))
+        pmf[-1] += 1 - positive
+        return np.array(pmf[::-1], float)
 
 
 def _convolve(first: Floats, second: Floats, weight: int) -> Floats:

@@ -23,7 +23,6 @@ from gtverify.core.intervals import (
     UNIT,
     Interval,
     as_typed,
-    binomial_pmf,
     chance_above,
     enclose,
     float_above,
@@ -208,7 +207,7 @@ class ErrorAnalysis:
             specificity = as_typed(self._model.specificity)
             waiting = _negative_binomial(self._max_weight, e, specificity, 1 - specificity)
             by_false_pools = {
-                weight: enclose([sum(binomial_pmf(weight, specificity, 1 - specificity, e), Decimal(0))])
+                weight: enclose([lower_tail(weight, specificity, 1 - specificity, e)])
                 for weight in {block.cdf.shape[-1] for block in self._blocks}
             }
         return self._summarise(

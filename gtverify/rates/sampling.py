@@ -21,19 +21,19 @@ MAX_MAP_BLOCK = 64
 def block_size(matrix: Matrix, model: Model) -> int:
     """How many runs to draw at once, so that memory does not grow with their number."""
     positives = model.k or round((model.prevalence or 0) * matrix.items)
-    draws = 1 + min(positives, matrix.items) * int(matrix.weights.max())
+    draws = 1 + positives * int(matrix.weights.max())
     return max(1, min(trials_per_block(matrix), _MAX_DRAWS_PER_BLOCK // draws))
 
 
 def draw(matrix: Matrix, model: Model, runs: int, random: np.random.Generator) -> tuple[Mask, Mask]:
     """The positive items (items x runs) and the positive pools (pools x runs) of independent runs."""
     if model.prevalence is None:
-        chosen, truth = _draw_subsets(matrix.items, min(model.k or 0, matrix.items), runs, random)
+        chosen, truth = _draw_subsets(matrix.items, model.k or 0, runs, random)
         items, run_of = chosen.ravel(), np.tile(np.arange(runs), len(chosen))
     else:
         truth = random.random((matrix.items, runs)) < model.prevalence
         items, run_of = np.nonzero(truth)
-    # Only the ones of positive items are drawn, since no others reach the outcome.
+    # Draw whether each positive item shows in each of its pools. No other item can affect the outcome.
     contacts = matrix.by_item.take(items)
     shows = random.random(len(contacts.values)) < model.p
     positive = np.zeros((matrix.pools, runs), bool)
@@ -53,14 +53,13 @@ def each_run(
 
 
 def likely_failures(
-    matrix: Matrix, model: Model, random: np.random.Generator, *, positives: int | None = None
+    matrix: Matrix, model: Model, random: np.random.Generator, positives: int
 ) -> Iterator[bool]:
     """For one random run after another, without end, whether `most_likely` gets it wrong.
 
-    Each run has `positives` positive items if that is given, while the decoder's limit stays `model.k`.
+    Each run has `positives` positive items, while the decoder's limit stays `model.k`.
     """
-    drawn = model if positives is None else replace(model, k=positives, prevalence=None)
-    for truth, outcome in each_run(matrix, drawn, random, MAX_MAP_BLOCK):
+    for truth, outcome in each_run(matrix, replace(model, k=positives), random, MAX_MAP_BLOCK):
         yield find_map(Run(matrix, outcome), model, Deadline())[0] != truth
 
 

@@ -34,7 +34,7 @@ _CURVE_POINTS = 9
 
 
 @dataclass(frozen=True)
-class Simulation(ReadableWith[tuple[Model, bool]], brief="decoder p trials failures"):
+class Simulation(ReadableWith[Model], brief="decoder p trials failures"):
     """What was measured in random trials of one design and one decoder.
 
     Examples:
@@ -83,11 +83,11 @@ class Simulation(ReadableWith[tuple[Model, bool]], brief="decoder p trials failu
         """The 95% Clopper-Pearson interval for the chance of failure. It holds even with no failures."""
         return clopper_pearson(self.trials, self.failures, (1 - CONFIDENCE) / 2)
 
-    def _describe(self, context: tuple[Model, bool]) -> str:
-        """The context is the model that the trials were drawn from, and whether the caller chose e."""
-        model, e_given = context
+    def _describe(self, model: Model) -> str:
+        """`model` is what the trials were drawn from."""
         decoder = f"decoding at e = {self.e}" if self.decoder == "distance" else "the likeliest answer"
         trials = format_count(self.trials, "trial")
+        headline = f"MEASURED  {decoder} failed in {format_percent(self.rate)} of {trials}"
         low, high = map(format_percent, self.interval)
         rows = [
             [name, f"{count:,}", format_percent(count / self.trials) + remark]
@@ -99,42 +99,33 @@ class Simulation(ReadableWith[tuple[Model, bool]], brief="decoder p trials failu
         ]
         rows.append(["proved bound", "", "none" if self.bound is None else format_upper_bound(self.bound)])
 
-        setting = f"In each trial, {describe_model(model)} {self._describe_bound(e_given)}"
-        if self.timed_out and not e_given:
-            setting += (
-                f" The search for e was cut short by --time-limit, so e = {self.e} may not be the largest."
-            )
-
-        unique = ""
+        notes = [f"In each trial, {describe_model(model)}", self._describe_bound()]
         if self.explained:
-            unique = (
+            notes.append(
                 f"The positives were the only explanation in {format_percent(self.unique / self.explained)} "
                 f"of the first {format_count(self.explained, 'trial')}, given their number, e = {self.e} and "
                 "no false pool."
             )
-        headline = f"MEASURED  {decoder} failed in {format_percent(self.rate)} of {trials}"
-        return Report(
-            [headline, Table(rows, align="<>", headed=False), paragraph(setting), paragraph(unique)]
-        )
+        return Report([headline, Table(rows, align="<>", headed=False), *map(paragraph, notes)])
 
     @property
     def _can_be_bounded(self) -> bool:
         return self.k is not None and self.specificity == 1 and self.decoder == "distance"
 
-    def _describe_bound(self, e_given: bool) -> str:
-        if not self._can_be_bounded:
-            return "The bound is only for the distance decoder, a fixed k and no false pools."
+    def _describe_bound(self) -> str:
         claim = f"({self.k}, {self.e})-disjunct"
-        if self.verdict is Verdict.PROVED:
-            choice = "" if e_given or self.timed_out else ", and no larger e is proved"
-            return f"The design is {claim}{choice}. The bound holds whichever items are positive."
-        choice = "" if e_given else " No e is proved, so 0 was used; -e sets another."
-        if self.verdict is Verdict.REFUTED:
-            return f"The design is not {claim}, so the bound does not apply.{choice}"
-        return (
-            f"The bound needs the design to be {claim}, and --time-limit ended before that was "
-            f"settled.{choice}"
-        )
+        if not self._can_be_bounded:
+            text = "The bound is only for the distance decoder, a fixed k and no false pools."
+        elif self.verdict is Verdict.PROVED:
+            text = f"The design is {claim}. The bound holds whichever items are positive."
+        elif self.verdict is Verdict.REFUTED:
+            text = f"The design is not {claim}, so the bound does not apply."
+        else:
+            text = (
+                f"The bound needs the design to be {claim}, and the time limit ended before that was settled."
+            )
+        in_time = " within the time limit" if self.timed_out else ""
+        return f"{text} Unless e is given, it is the largest that is proved{in_time}, or else 0."
 
 
 def simulate(
@@ -179,13 +170,13 @@ def simulate(
         model = decoding_model(k, None, p, specificity)  # which lets k pass the number of items
     else:
         model = checked_model(design.items, k, prevalence, p, specificity)
-    trials, random, e_given = whole_number("trials", trials, minimum=1), generator(seed), e is not None
+    trials, random = whole_number("trials", trials, minimum=1), generator(seed)
     k = math.ceil(model.prevalence * design.items) if model.prevalence else model.k or 0
     if e is None:
         margin = bound_margin(design, k, time_limit=time_limit, progress=progress)
         unproved = Verdict.UNKNOWN if margin.at_most else Verdict.REFUTED
-        e, verdict = max(0, margin.at_least - 1), Verdict.PROVED if margin.at_least else unproved
-        timed_out = margin.margin is None
+        verdict = Verdict.PROVED if margin.at_least else unproved
+        e, timed_out = max(0, margin.at_least - 1), margin.margin is None
     else:
         e = whole_number("e", e)
         verdict = certify(design, k, e, time_limit=time_limit, progress=progress).verdict
@@ -202,33 +193,35 @@ def simulate(
         misses=0,
         false_alarms=0,
     )
-    drawn = replace(model, k=model.k and min(model.k, design.items))
-    return _run_trials(design, setting, random, progress, _MAX_EXPLAINED)._with_context((drawn, e_given))
+    drawn = replace(model, k=model.k and min(k, design.items))
+    return _run_trials(design, drawn, setting, random, progress, _MAX_EXPLAINED)
 
 
-def sweep_p(
-    matrix: Matrix, middle: Simulation, seed: int, progress: Progress | None = None
-) -> list[Simulation]:
-    """`middle`, and the same simulation at values of p on both sides of its own, in rising order."""
+def sweep_p(matrix: Matrix, middle: Simulation, seed: int, progress: Progress | None) -> list[Simulation]:
+    """`middle`, and then the same simulation at values of p on both sides of its own."""
+    # The curve ends at p = 1. It starts at three times the chance of a miss, but between p / 4 and 0.8.
     lowest = max(middle.p / 4, min(0.8, 1 - 3 * (1 - middle.p)))
     values, gap = np.linspace(lowest, 1, _CURVE_POINTS, retstep=True)
     curve, random = [middle], generator(seed).spawn(1)[0]
     for p in values.tolist():
         if abs(p - middle.p) > gap / 3:
-            curve.append(_run_trials(matrix, replace(middle, p=p), random, progress, 0))
-    return sorted(curve, key=lambda each: each.p)
+            curve.append(_run_trials(matrix, replace(middle._context, p=p), middle, random, progress, 0))
+    return curve
 
 
 def _run_trials(
     matrix: Matrix,
+    model: Model,
     setting: Simulation,
     random: np.random.Generator,
     progress: Progress | None,
     max_explained: int,
 ) -> Simulation:
-    """`setting` with its counts and its bound. Every item is decoded in every trial, whatever was proved."""
-    k, e, p, trials, by_map = setting.k, setting.e, setting.p, setting.trials, setting.decoder == "likely"
-    model = Model(p=p, specificity=setting.specificity, k=k, prevalence=setting.prevalence)
+    """`setting` with the p, the counts and the bound of `model`.
+
+    Every item is decoded in every trial, whatever was proved.
+    """
+    e, trials, by_map = setting.e, setting.trials, setting.decoder == "likely"
     decode_by_distance = batch_decoder(matrix, e)
     step = min(block_size(matrix, model), MAX_MAP_BLOCK if by_map else trials)
     counts, unique, budget = np.zeros(3, int), list[bool](), Budget(Deadline(), _WORK_TO_EXPLAIN)
@@ -245,25 +238,24 @@ def _run_trials(
         missed, alarmed = (truth & ~reported).any(axis=0), (reported & ~truth).any(axis=0)
         counts += (missed | alarmed).sum(), missed.sum(), alarmed.sum()
 
-        with suppress(UndecidedError):
+        with suppress(UndecidedError):  # once the budget is spent, no more trials are explained
             for trial in range(min(size, max_explained - len(unique))):
                 budget.spend(len(matrix.by_item.values) // _ONES_PER_WORK)
-                positives = nonzero(truth[:, trial])
-                limits = AdversaryLimits(k or len(positives), e)
-                unique.append(
-                    Explainer(Run(matrix, outcomes[:, trial]), limits, budget, "auto").is_only(positives)
-                )
+                run, positives = Run(matrix, outcomes[:, trial]), nonzero(truth[:, trial])
+                explainer = Explainer(run, AdversaryLimits(len(positives), e), budget, "auto")
+                unique.append(explainer.is_only(positives))
         if progress:
-            progress(f"trials at p = {p:.4g}", done + size, trials)
+            progress(f"trials at p = {model.p:.4g}", done + size, trials)
 
     bounded = setting._can_be_bounded and setting.verdict is Verdict.PROVED
     failures, misses, false_alarms = counts.tolist()
     return replace(
         setting,
-        bound=failure_bound(matrix.weights, k or 0, e, p) if bounded else None,
+        p=model.p,
+        bound=failure_bound(matrix.weights, model.k or 0, e, model.p) if bounded else None,
         failures=failures,
         misses=misses,
         false_alarms=false_alarms,
         explained=len(unique),
         unique=sum(unique),
-    )
+    )._with_context(model)

@@ -40,7 +40,7 @@ def test_twin_items_are_never_the_only_explanation():
 
 
 def test_the_trials_that_are_explained_depend_on_work_and_never_on_the_clock(monkeypatch):
-    monkeypatch.setattr(simulation, "_WORK_TO_EXPLAIN", 500)
+    monkeypatch.setattr(simulation, "_WORK_TO_EXPLAIN", 100)
     first = simulate(np.eye(6), 2, 0.9, e=0, trials=20, seed=0)
     monkeypatch.setattr("time.monotonic", map(float, range(0, 10**9, 100)).__next__)
     assert simulate(np.eye(6), 2, 0.9, e=0, trials=20, seed=0) == first
@@ -119,7 +119,7 @@ def test_a_seed_repeats_a_run_and_a_curve_passes_through_it():
     matrix = Matrix(np.eye(4))
     run = simulate(matrix, 2, 0.8, trials=2000, seed=3)
     assert run == simulate(matrix, 2, 0.8, trials=2000, seed=np.random.default_rng(3))
-    runs = sweep_p(matrix, run, 3)
+    runs = sorted(sweep_p(matrix, run, 3, None), key=lambda each: each.p)
     assert run in runs[1:-1]
     assert [each.rate for each in runs] == pytest.approx([1 - each.p**2 for each in runs], abs=0.05)
 

@@ -64,7 +64,7 @@ _HOMES = {
     "decode_batch": "core.decoder",
     "diagnose": "decoding.diagnosis",
     "diff": "lab.worklists.differences",
-    "error_rates": "rates.proved",
+    "error_rates": "rates.error_rates",
     "explain": "decoding.explanations",
     "export": "evidence.export",
     "interpret": "decoding.diagnosis",
@@ -126,7 +126,7 @@ if _TYPE_CHECKING:  # type checkers and editors cannot follow `__getattr__`, so 
     from gtverify.lab.worklists.transfers import Worklist as Worklist
     from gtverify.lab.worklists.writing import save_worklist as save_worklist
     from gtverify.rates.error_rates import ErrorRates as ErrorRates
-    from gtverify.rates.proved import error_rates as error_rates
+    from gtverify.rates.error_rates import error_rates as error_rates
     from gtverify.rates.simulation import Simulation as Simulation
     from gtverify.rates.simulation import simulate as simulate
     from gtverify.verify.attack import Attack as Attack

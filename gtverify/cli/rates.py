@@ -13,8 +13,7 @@ from gtverify.core.matrix import Matrix
 from gtverify.core.probability import chance
 from gtverify.core.progress import progress_bar
 from gtverify.plots import plot_error_rates
-from gtverify.rates.error_rates import ErrorRates, judge
-from gtverify.rates.proved import error_rates, sweep_prevalence
+from gtverify.rates.error_rates import ErrorRates, error_rates, judge, sweep_prevalence
 
 
 def command(
@@ -76,7 +75,8 @@ def command(
 
 
 def _to_json(rates: ErrorRates, matrix: Matrix) -> dict[str, object]:
-    fields = {name: value for name, value in asdict(rates).items() if name != "by_e"}
+    fields = asdict(rates)
+    del fields["by_e"]
     for name in "worst_miss", "worst_false_alarm":
         item, bounds = fields[name]
         fields[name] = {"item": item, "label": matrix.item_labels[item], **bounds}

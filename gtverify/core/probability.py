@@ -6,6 +6,7 @@ tails far below the smallest float by counts far above the largest, so they give
 
 import math
 from bisect import bisect_left
+from collections import Counter
 from decimal import Decimal
 from functools import lru_cache
 from numbers import Real
@@ -174,14 +175,15 @@ def _count_heaviest(weights: ArrayLike, k: int) -> dict[int, int]:
         raise InputError("weights must be a list of whole numbers: how many pools each item is in")
     if values.max() > MAX_TRIALS:
         raise InputError(f"weights must be at most {MAX_TRIALS:,}, not {values.max():,}")
-    top, counts = np.unique(np.sort(values)[::-1][: whole_number("k", k)], return_counts=True)
-    return dict(zip(top.tolist(), counts.tolist(), strict=True))
+    return Counter(np.sort(values)[::-1][: whole_number("k", k)].tolist())
 
 
 def _bound_failure(heaviest: dict[int, int], e: int, p: float) -> float:
     with precisely():
         shows, failure = min(Decimal(p), as_typed(p)), Decimal(0)  # the lower p fails more often
         for weight, items in heaviest.items():
+            # One item fails if it shows in fewer than weight - e pools. Then add the chance that no earlier
+            # item failed, and that not all the items of this weight succeed.
             one_fails = lower_tail(weight, shows, 1 - shows, weight - e - 1)
             failure += (1 - failure) * lower_tail(items, 1 - one_fails, one_fails, items - 1)
         return chance_above(failure)

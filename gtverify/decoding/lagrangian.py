@@ -24,40 +24,35 @@ def prune_by_relaxation(
 
     There must be more patterns than picks. Those that are kept come with the most promising first.
     """
-    items, width = list(patterns), -(-len(multipliers) // 8)
+    items, width = list(patterns), (len(multipliers) + 7) // 8  # the bytes in a pattern
     packed = np.frombuffer(b"".join(patterns[item].to_bytes(width, "little") for item in items), np.uint8)
     bits = np.unpackbits(packed.reshape(-1, width), axis=1, bitorder="little")
     pools, multipliers = np.flatnonzero(bits.any(axis=0)), multipliers.copy()
     incidence = bits[:, pools].astype(float)  # patterns x the pools that any of them covers
 
-    best, times_picked = _subgradient_descent(incidence, picks, need, multipliers[pools])
-    multipliers[pools] = best = np.round(best * _DENOMINATOR) / _DENOMINATOR
-    scores = incidence @ best
-    top = np.sort(scores)[-picks:]
-    # A pattern from outside the top can at best take the place of the least of them.
-    bounds = (1 - best).sum() + top[1:].sum() + np.minimum(scores, top[0])
-    ranked = np.lexsort((-scores, -times_picked))
-    return {items[at]: patterns[items[at]] for at in ranked if bounds[at] >= need}, multipliers
-
-
-def _subgradient_descent(
-    incidence: Floats, picks: int, need: int, multipliers: Floats
-) -> tuple[Floats, Floats]:
-    """Multipliers that give a low bound, and how often each pattern had one of the top scores on the way."""
-    lowest, best = np.inf, multipliers
-    direction, times_picked = np.zeros(len(multipliers)), np.zeros(len(incidence))
+    # Subgradient descent on the bound, with momentum.
+    current, direction, times_on_top = multipliers[pools], np.zeros(len(pools)), np.zeros(len(items))
+    lowest, best = np.inf, current  # a step may raise the bound
     for _ in range(_ITERATIONS):
-        scores = incidence @ multipliers
+        scores = incidence @ current
         top = scores.argpartition(-picks)[-picks:]
-        times_picked[top] += 1
-        bound = len(multipliers) - multipliers.sum() + scores[top].sum()
+        times_on_top[top] += 1
+        bound = len(pools) - current.sum() + scores[top].sum()
         if bound < lowest:
-            lowest, best = bound, multipliers
+            lowest, best = bound, current
         if bound < need:
             break
         # A pool's multiplier rises if the top patterns miss it, and falls if they cover it twice.
         direction = _MOMENTUM * direction + 1 - incidence[top].sum(axis=0)
-        direction[(multipliers == 1) & (direction > 0)] = 0
+        direction[(current == 1) & (direction > 0)] = 0
         step = (bound - need + 1) / max(direction @ direction, 1)  # Polyak's, aimed at a bound of need - 1
-        multipliers = (multipliers + step * direction).clip(0, 1)
-    return best, times_picked
+        current = (current + step * direction).clip(0, 1)
+
+    # From here on the arithmetic is exact.
+    multipliers[pools] = best = np.round(best * _DENOMINATOR) / _DENOMINATOR
+    scores = incidence @ best
+    top_scores = np.sort(scores)[-picks:]
+    # The bound if a pattern must be picked. One from outside the top can at best replace the least of them.
+    bounds = (1 - best).sum() + top_scores[1:].sum() + np.minimum(scores, top_scores[0])
+    ranked = np.lexsort((-scores, -times_on_top))
+    return {items[at]: patterns[items[at]] for at in ranked if bounds[at] >= need}, multipliers

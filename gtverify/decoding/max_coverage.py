@@ -21,7 +21,6 @@ from gtverify.core.budget import Budget
 from gtverify.core.sparse import Floats
 from gtverify.decoding.lagrangian import prune_by_relaxation
 
-_TOLERANCE = 1e-6
 _WORK_PER_NODE = 10
 _WORK_PER_RELAXATION = 500
 _MAX_RELAXED_CELLS = 1 << 20
@@ -77,12 +76,22 @@ def branch_and_bound(problem: CoverageProblem, budget: Budget) -> Iterator[Seque
         if need > 0 and 3 < picks < len(left) / 2 and len(left) * pools <= _MAX_RELAXED_CELLS:
             budget.spend(_WORK_PER_RELAXATION + len(left) * pools // 10)
             left, multipliers = prune_by_relaxation(left, picks, need, multipliers)
-        # Unless a pick is already in `one_of`, one of these must follow.
-        required = [item for item in left if item in one_of] if one_of.isdisjoint(chosen) else None
-        if not left or required == []:
+        reachable = shared = 0  # the pools that at least one of them would add, and at least two
+        for pattern in left.values():
+            shared |= reachable & pattern
+            reachable |= pattern
+        if not left or reachable.bit_count() < need:
             continue
 
-        pick = required[0] if required and (need <= 0 or len(required) == 1) else _pick_in_scarcest_pool(left)
+        # Any choice is sound. If a pool has only one candidate, the branch without that one soon fails.
+        forced = [item for item, pattern in left.items() if pattern & ~shared]
+        pick = next(iter(forced or left))
+        if one_of.isdisjoint(chosen):
+            required = [item for item in left if item in one_of]
+            if not required:
+                continue
+            if need <= 0 or len(required) == 1:
+                pick = required[0]
         rest = [item for item in left if item != pick]
         stack.append((chosen, rest, covered, multipliers))
         stack.append(((*chosen, pick), rest, covered | left[pick], multipliers))
@@ -95,32 +104,4 @@ def _prune_by_counting(patterns: dict[int, int], picks: int, need: int) -> dict[
     ranked = sorted(patterns.items(), key=lambda entry: -entry[1].bit_count())
     # Coverage is submodular: the other picks add no more than their largest single gains.
     min_size = need - sum(pattern.bit_count() for _, pattern in ranked[: picks - 1])
-    kept = {item: pattern for item, pattern in ranked if pattern.bit_count() >= min_size}
-    # A feasible solution of the dual linear program: let a pool cost 1/g, where g is the size of the largest
-    # pattern that holds it. No pick covers pools that cost more than 1 in all, so the cheapest `need` pools
-    # must cost no more than there are picks.
-    cost, reached = 0.0, 0
-    for pattern in kept.values():
-        if need > 0 and (fresh := (pattern & ~reached).bit_count()):
-            cost += min(fresh, need) / pattern.bit_count()
-            need, reached = need - fresh, reached | pattern
-    return kept if need <= 0 and cost <= picks + _TOLERANCE else {}
-
-
-def _pick_in_scarcest_pool(patterns: dict[int, int]) -> int:
-    """The first candidate in a pool that has the fewest. Any choice is sound, and this one fails first."""
-    # A bit-sliced counter: bit j of digits[d] is binary digit d of the number of candidates in pool j.
-    digits: list[int] = []
-    scarcest = 0
-    for carry in patterns.values():
-        scarcest |= carry
-        for place, digit in enumerate(digits):
-            digits[place], carry = digit ^ carry, digit & carry
-            if not carry:
-                break
-        if carry:
-            digits.append(carry)
-    # From the highest digit down, keep the pools that have a 0 there, if any do.
-    for digit in reversed(digits):
-        scarcest = scarcest & ~digit or scarcest
-    return next(item for item, pattern in patterns.items() if pattern & scarcest)
+    return {item: pattern for item, pattern in ranked if pattern.bit_count() >= min_size}

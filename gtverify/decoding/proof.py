@@ -119,11 +119,10 @@ class Proof:
         return " ".join(sentences)
 
     def _describe_repairs(self) -> str:
-        ways = "; or ".join(self._describe_repair(repair) for repair in self.repairs if repair.examples)
-        if all(repair.verdict is not Uniqueness.UNKNOWN for repair in self.repairs):
-            return f"The least change that would explain the results: {ways}."
-        late = "The search for the least change that would explain the results was cut short."
-        return f"{late} This would do: {ways}." if ways else late
+        ways = "; or ".join(self._describe_repair(each) for each in self.repairs if each.examples) or "none"
+        if any(repair.verdict is Uniqueness.UNKNOWN for repair in self.repairs):
+            return f"The search for a change that would explain the results was cut short. It found {ways}."
+        return f"The least change that would explain the results: {ways}."
 
     def _describe_repair(self, repair: Explanations) -> str:
         raised = []

@@ -24,9 +24,8 @@ from gtverify.core.words import format_count, format_percent, format_rounded, fo
 from gtverify.designs.balanced import make_balanced
 from gtverify.designs.plans import describe_shape
 from gtverify.designs.request import DesignRequest
-from gtverify.rates.error_rates import describe_model
+from gtverify.rates.error_rates import ErrorAnalysis, describe_model
 from gtverify.rates.masking import MAX_CO_OCCURRENCES
-from gtverify.rates.proved import ErrorAnalysis
 
 DEFAULT_MISSED = 0.01
 _MAX_ITEMS = 10**6

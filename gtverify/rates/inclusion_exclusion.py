@@ -24,7 +24,8 @@ from gtverify.core.sparse import Floats, Ints
 
 MAX_WEIGHT = 20
 MAX_POSITIVES = 200
-"""No number in `_chance_all_unmasked` passes e^k, so that none overflows, or magnifies an underflow much."""
+"""The numbers in `_chance_all_unmasked` stay below exp(k). Up to this k, none overflows, and none magnifies
+an underflow beyond what `TINY` allows for."""
 
 _Array = NDArray[Any]
 _Number = Callable[[Any], Any]
@@ -33,6 +34,7 @@ _Number = Callable[[Any], Any]
 
 def bound_from_patterns(patterns: _Array, states: list[Model]) -> Floats:
     """`patterns[s, i]` counts the others that are in exactly the set s (a bit mask) of item i's pools."""
+    # There is a row for each of the 2^weight sets.
     weight, bounds = len(patterns).bit_length() - 1, []
     sizes = np.bitwise_count(np.arange(len(patterns)))[:, None]
     largest_overlap = ((patterns > 0) * sizes).max(axis=0).astype(int)
@@ -56,6 +58,7 @@ def bound_from_patterns(patterns: _Array, states: list[Model]) -> Floats:
         cdf = _cdf_from_moments(moments, roundings + weight, UNIT, float)
         # Where the positives share too few pools with the item to mask so many, the chance is exactly 0.
         most_masked = largest_overlap[:, None] * (weight if model.k is None else model.k)
+        # At most d unmasked pools means at least weight - d masked ones.
         cdf[1] *= np.arange(weight, 0, -1) <= most_masked
         bounds.append(cdf)
     return np.stack(bounds, axis=1)
@@ -81,7 +84,7 @@ def bound_whole_code(code: ReedSolomon, states: list[Model]) -> Floats:
         with precisely(digits):
             chances, roundings = _chance_all_unmasked(tallies, model, Decimal)
             moments = chances * np.array([math.comb(code.length, size) for size in sizes], object)
-            unit = Decimal(10) ** (15 - digits)  # what a constant is right to
+            unit = Decimal(10) ** (15 - digits)  # the relative error of a constant, with 15 digits to spare
             bounds.append(_cdf_from_moments(moments[:, None], roundings + 1, unit, Decimal))
     return np.stack(bounds, axis=1)
 
@@ -115,7 +118,7 @@ def _sum_over_subsets(counts: _Array, weight: int) -> _Array:
 def _chance_all_unmasked(tallies: _Array, model: Model, number: _Number) -> tuple[_Array, int]:
     """For each column of `tallies`, the chance that no other item shows in any pool of its set.
 
-    The second result is the most roundings that any of these chances has met.
+    The second result is the most roundings that any of these chances has met. Call it within `precisely`.
     """
     k, columns = model.k, tallies.shape[1]
     if k is None:
@@ -137,6 +140,7 @@ def _chance_all_unmasked(tallies: _Array, model: Model, number: _Number) -> tupl
     scale, starts_run = Decimal(k) / max(others, 1), np.arange(columns) == 0
     product = np.array([[number(degree == 0)] for degree in range(k + 1)])
     for shared in reversed(range(len(tallies))):
+        # `starts_run` marks the first column of each run, and `runs` has the number of each column's run.
         row, runs = tallies[shared], np.cumsum(starts_run) - 1
         starts_run[1:] |= row[1:] != row[:-1]
         counts, before = row[starts_run].astype(product.dtype), product.take(runs[starts_run], axis=1)

@@ -27,31 +27,21 @@ class SequentialTest:
     holds for 1 / R and `wrong_pass`. Both bounds hold however many trials are run.
 
     The rates must satisfy 0 < good < bad < 1.
+
+    Attributes:
+        log_ratio: ln R. Below 0, the trials so far favour the good rate.
+        fewest_trials: The test passes after this many trials if none of them fails.
     """
 
     def __init__(self, good: float, bad: float, *, wrong_pass: float, wrong_reject: float) -> None:
         self.trials = self.failures = 0
+        self.log_ratio, self.passed, self.rejected = 0.0, False, False
         self._per_failure, self._per_success = math.log(bad / good), math.log1p(-bad) - math.log1p(-good)
         self._pass_at, self._reject_at = math.log(wrong_pass), -math.log(wrong_reject)
+        self.fewest_trials = math.ceil(self._pass_at / self._per_success)
 
     def record(self, *, failed: bool) -> None:
         self.trials += 1
         self.failures += failed
-
-    @property
-    def log_ratio(self) -> float:
-        """ln R. Below 0, the trials so far favour the good rate."""
-        return self.failures * self._per_failure + (self.trials - self.failures) * self._per_success
-
-    @property
-    def passed(self) -> bool:
-        return self.log_ratio <= self._pass_at
-
-    @property
-    def rejected(self) -> bool:
-        return self.log_ratio >= self._reject_at
-
-    @property
-    def fewest_trials(self) -> int:
-        """The test passes after this many trials if none of them fails."""
-        return math.ceil(self._pass_at / self._per_success)
+        self.log_ratio = self.failures * self._per_failure + (self.trials - self.failures) * self._per_success
+        self.passed, self.rejected = self.log_ratio <= self._pass_at, self.log_ratio >= self._reject_at

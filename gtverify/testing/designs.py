@@ -4,8 +4,7 @@ from gtverify.core.matrix import MatrixLike
 from gtverify.core.orientation import Role
 from gtverify.core.probability import chance
 from gtverify.core.verdicts import Counterexample, Verdict
-from gtverify.rates.error_rates import ErrorRates, judge
-from gtverify.rates.proved import error_rates
+from gtverify.rates.error_rates import ErrorRates, error_rates, judge
 from gtverify.testing.arguments import failure, read_design
 from gtverify.verify.attack import attack
 from gtverify.verify.certify import certify

@@ -15,8 +15,7 @@ from gtverify.core.matrix import Matrix
 from gtverify.core.model import Model
 from gtverify.designs.screening import screen
 from gtverify.rates import masking
-from gtverify.rates.error_rates import ErrorRates
-from gtverify.rates.proved import error_rates
+from gtverify.rates.error_rates import ErrorRates, error_rates
 
 from . import check, require
 from .expansions import reed_solomon_step

@@ -15,7 +15,8 @@ import numpy as np
 from gtverify import designs
 from gtverify.designs.constructions.catalogue import read_families
 from gtverify.designs.groups import standard_groups
-from gtverify.designs.search.orbits import CodeSearch, OrbitSearch
+from gtverify.designs.search import portfolio
+from gtverify.designs.search.orbits import OrbitSearch
 from tools.catalogue.kernel import improve_code
 
 CLAIMS = (1, 1), (1, 2), (1, 3), (1, 4), (2, 2), (2, 3)
@@ -29,7 +30,7 @@ def plan_without_the_short_search() -> None:
     rng = random.Random(1)
     for k, e in CLAIMS:
         for n in (int(10 * 150 ** rng.random()) for _ in range(6)):
-            with patch.object(CodeSearch, "run", lambda *_: iter(())):
+            with patch.object(portfolio, "list_targets", lambda *_: []):
                 without = designs.plan(n, k, e).pools
             print(f"{n}, {k}, {e}: {designs.plan(n, k, e).pools}, {without}", flush=True)
 

@@ -9,7 +9,7 @@ from gtverify import designs
 from gtverify.cli import options
 from gtverify.cli.certify import save_certificate
 from gtverify.cli.convert import LayoutOption
-from gtverify.cli.design_output import save_design, suggest_commands, suggest_file
+from gtverify.cli.design_output import path_argument, save_design, spell_command, suggest_file
 from gtverify.cli.options import flag
 from gtverify.cli.output import Exit, check_outputs, emit, note, say
 from gtverify.cli.samples import SampleOptions
@@ -44,8 +44,8 @@ class _Summary(NamedTuple):
 
     fields: dict[str, object]
     """The JSON keys that are particular to its kind."""
-    flags_by_command: dict[str, str]
-    """Each command to run next, with the flags that it takes for this design."""
+    next_steps: dict[str, str]
+    """Each command to run next, with what follows the file of the design in it."""
     advice: str = ""
     timed_out: bool = False
     """The time limit ended the search for the design, or its proof."""
@@ -59,14 +59,7 @@ def command(
     ] = None,
     sample_options: SampleOptions,
     k: Annotated[int | None, flag("-k K", "The most positive items.")] = None,
-    prevalence: Annotated[
-        float | None,
-        flag(
-            "--prevalence R",
-            "In place of -k: plan pools and retests for this share of positives.",
-            parser=options.chance,
-        ),
-    ] = None,
+    prevalence: options.Prevalence = None,
     e: Annotated[
         int | None, flag("-e E", "The most pools that one positive may fail to show in. Default: 0.")
     ] = None,
@@ -190,19 +183,22 @@ def command(
             say(f"UNKNOWN  no design was made: {ended}")
         return Exit.UNKNOWN
 
-    fields, flags_by_command, advice, timed_out = summary
+    fields, next_steps, advice, timed_out = summary
     remarks = save_design(design, out, layout, sheet.names if sheet else None) if out else []
     written_certificate = None
     if certificate and isinstance(design, designs.Design):
         deadline = Deadline(seconds)
         written_certificate, remark = save_certificate(design, design.result, certificate, deadline, json)
         remarks.append(remark)
-        timed_out |= not written_certificate and deadline.passed
+        if written_certificate:
+            next_steps["check"] = f"{path_argument(certificate)} {next_steps['certify']}"
+        elif deadline.passed:
+            timed_out = True
     if sheet:
         worklist_flags = f"{options.spell_flags(vars(sample_options))} --volume 10 -o worklist.csv".lstrip()
-        flags_by_command = {"worklist": worklist_flags} | flags_by_command
+        next_steps = {"worklist": worklist_flags} | next_steps
     file = out or suggest_file(design)
-    commands = suggest_commands(design, flags_by_command, file, written_certificate)
+    commands = {name: spell_command(name, flags, design, file) for name, flags in next_steps.items()}
     if json:
         emit(
             {
@@ -253,15 +249,16 @@ def _summarize_worst_case(design: designs.Design, p: float | None) -> _Summary:
     fields = {name: getattr(design, name) for name in names} | {
         "assurance": "proved" if proved else None,
         "individual_pools": design._individual_pools,
-        "runners_up": [vars(other) for other in design.runners_up],
+        "runners_up": list(map(vars, design.runners_up)),
     }
     claim = f"-k {design.k} -e {design.e}"
-    flags = {"certify": claim, "check": claim}
+    flags = {"certify": claim}
     if p is not None:
         fields |= {"p": p, "failure_probability": design.failure_probability}
         flags["simulate"] = f"{claim} -p {p!r}"
+    flags["decode"] = f"results.csv {claim}"
     timed_out = not proved or (design.method == "z3" and not design.optimal)
-    return _Summary(fields, flags | {"decode": claim}, _suggest_other_kinds(design), timed_out)
+    return _Summary(fields, flags, _suggest_other_kinds(design), timed_out)
 
 
 def _suggest_other_kinds(design: designs.Design) -> str:
@@ -269,28 +266,28 @@ def _suggest_other_kinds(design: designs.Design) -> str:
     request = design._request
     if request.e or request.k > MAX_POSITIVES or not 10 * request.k < request.n <= MAX_ITEMS:
         return ""
-    guess = estimate_pools(request)
-    if max(guess, request.min_pools(int(design.weights.max()))) > 0.8 * design.pools:
+    if max(estimate_pools(request), request.min_pools(design.weights.max())) > 0.8 * design.pools:
         return ""
-    pools = "fewer" if request.limits_pools or request.max_pools_per_item else f"only about {guess:,}"
     return (
-        f"If the positives fall at random, --decoder likely may need {pools} pools, at a failure rate that "
+        "If the positives fall at random, --decoder likely may need far fewer pools, at a failure rate that "
         "is measured. If you can retest, --prevalence may need fewer tests still."
     )
 
 
 def _summarize_screen(screen: designs.Screen) -> _Summary:
     model = screen._model
-    fields = {
-        name: getattr(screen, name) for name in ("e", "expected_tests", "missed_share", "recommended")
-    } | {
+    fields = vars(model) | {
         "assurance": "proved",
         "verdict": None,
-        "choices": [vars(choice) for choice in screen.choices],
+        "e": screen.e,
+        "expected_tests": screen.expected_tests,
+        "missed_share": screen.missed_share,
+        "recommended": screen.recommended,
+        "choices": list(map(vars, screen.choices)),
         "dorfman": vars(screen.dorfman),
     }
     flags = f"--prevalence {model.prevalence!r} {_assay_flags(model)} -e {screen.e}"
-    return _Summary(vars(model) | fields, {"rates": flags, "decode": flags}, timed_out=screen.timed_out)
+    return _Summary(fields, {"rates": flags, "decode": f"results.csv {flags}"}, timed_out=screen.timed_out)
 
 
 def _summarize_measured(design: designs.MeasuredDesign, request: dict[str, Any]) -> _Summary:
@@ -298,12 +295,16 @@ def _summarize_measured(design: designs.MeasuredDesign, request: dict[str, Any])
     if model.specificity == 1:
         with suppress(InputError):  # no proved design may keep to the limits
             proved = designs.plan(design.items, **_without({"p": 1.0} | request, "specificity")).pools
-    fields = {"e": None, "assurance": "measured", "verdict": None, "measured": vars(design.measured)}
+    fields = vars(model) | {
+        "assurance": "measured",
+        "verdict": None,
+        "e": None,
+        "measured": vars(design.measured),
+        "proved_pools": proved,
+    }
     flags = f"-k {design.k} {_assay_flags(model)} --decoder likely"
     advice = f"Without --decoder likely you get a proved design, of {proved:,} pools." if proved else ""
-    return _Summary(
-        vars(model) | fields | {"proved_pools": proved}, {"simulate": flags, "decode": flags}, advice
-    )
+    return _Summary(fields, {"simulate": flags, "decode": f"results.csv {flags}"}, advice)
 
 
 def _assay_flags(model: Model) -> str:

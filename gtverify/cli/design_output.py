@@ -22,27 +22,15 @@ def suggest_file(design: Matrix) -> Path:
     return Path("design.gtv" if design.items > _MAX_ITEMS_WITHOUT_RECIPE else "design.csv")
 
 
-def suggest_commands(
-    design: Matrix, flags_by_command: dict[str, str], out: Path, certificate: str | None
-) -> dict[str, str]:
-    """The whole line to type for each command, given the flags that it needs for this kind of design."""
-    commands, suffix = {}, out.suffix.lower()
-    for name, flags in flags_by_command.items():
-        words = ["gtverify", name, path_argument(out)]
-        if name == "check":
-            if not certificate:
-                continue
-            words.append(path_argument(certificate))
-        elif name == "decode":
-            words.append("results.csv")
-        words.append(flags)
-        if name != "worklist" and design.pools > design.items and suffix in BITS_ONLY:
-            words.append("--rows pools")
-        # Only the count reveals that the last item has been deleted from a file that people edit.
-        if name in ("certify", "decode") and suffix in EDITABLE:
-            words.append(f"--items {design.items}")
-        commands[name] = " ".join(words)
-    return commands
+def spell_command(name: str, arguments: str, design: Matrix, out: Path) -> str:
+    """The whole line to type, to run a command on the design that is saved as `out`."""
+    line, suffix = f"gtverify {name} {path_argument(out)} {arguments}", out.suffix.lower()
+    if name != "worklist" and design.pools > design.items and suffix in BITS_ONLY:
+        line += " --rows pools"
+    # Only the count reveals that the last item has been deleted from a file that people edit.
+    if name in ("certify", "decode") and suffix in EDITABLE:
+        line += f" --items {design.items}"
+    return line
 
 
 def save_design(design: Matrix, out: Path, layout: Layout | None, names: Sequence[str] | None) -> list[str]:
@@ -95,8 +83,8 @@ def _holds_another_design(out: Path, design: Matrix) -> bool:
     """Labels are not compared: every design has the same ones, which is why a mix-up would go unnoticed."""
     with suppress(InputError):
         if out.is_file():
-            old = load_with_notes(out.absolute())[0]
-            return Matrix.from_lists(old.by_item) != Matrix.from_lists(design.by_item)
+            old, _ = load_with_notes(out.absolute())
+            return old.digest != design.digest
     return False
 
 

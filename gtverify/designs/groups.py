@@ -43,14 +43,17 @@ def cyclic_group(permutation: Positions) -> Positions:
 
 def develop_blocks(group: Positions, base_blocks: Positions) -> Positions:
     """Every image of every base block, once each and in dictionary order."""
-    images = np.sort(group[:, base_blocks].reshape(-1, base_blocks.shape[1]))
-    images = images[np.lexsort(images.T[::-1])].astype(int)
-    return images[np.diff(images, axis=0, prepend=-1).any(axis=1)]
+    images = group[:, base_blocks].reshape(-1, base_blocks.shape[1])
+    return np.unique(np.sort(images), axis=0).astype(int)
 
 
 @cache
 def standard_groups(points: int) -> list[LazyGroup]:
-    """The trivial group; affine groups on copies of a ring, beside a few fixed points; and PSL(2, q)."""
+    """The groups that the search for codes tries.
+
+    They are the trivial group, PSL(2, q), and affine groups. An affine group leaves a few points fixed, and
+    treats the `moved` ones as several copies of a ring with `size` elements.
+    """
     groups: list[LazyGroup] = [(1, partial(generate_group, [], points))]
     for moved in range(points, points - _MAX_FIXED_POINTS - 1, -1):
         for size in range(3, moved + 1):
@@ -75,14 +78,13 @@ def frobenius(q: int) -> Positions:
     return field.evaluate((0,) * field.prime + (1,), np.arange(q))
 
 
-def mobius_maps(q: int, coefficients: Positions) -> Positions:
-    """For each column (a, b, c, d), the map x -> (ax + b) / (cx + d) of GF(q) and a last point, infinity."""
+def mobius_maps(q: int, a: Positions, b: Positions, c: Positions, d: Positions) -> Positions:
+    """For each set of coefficients, the map x -> (ax + b) / (cx + d) of GF(q) and a last point, infinity."""
     add, times = field_tables(q)
     inverse = (times == 1).argmax(axis=1)
-    numerator, denominator = (
-        np.column_stack([add[times[slope], offset[:, None]], slope])
-        for slope, offset in np.split(coefficients, 2)
-    )
+    # At infinity, the value is a / c.
+    numerator = np.column_stack([add[times[a], b[:, None]], a])
+    denominator = np.column_stack([add[times[c], d[:, None]], c])
     return np.where(denominator == 0, q, times[numerator, inverse[denominator]])
 
 
@@ -120,10 +122,9 @@ def _affine_group(add: Positions, linear: Positions, moved: int, points: int) ->
 def _projective_special_linear_group(q: int) -> Positions:
     """PSL(2, q) for an odd q: the Möbius maps whose determinant is a nonzero square."""
     add, times = field_tables(q)
-    # Each map is listed once, by scaling it to have (c, d) = (0, 1), or else c = 1.
-    with_c_1 = np.insert(np.indices((q, q, q)).reshape(3, -1), 2, 1, axis=0)
-    with_c_0 = with_c_1[:, with_c_1[3] == 1] * [[1], [1], [0], [1]]
-    a, b, c, d = coefficients = np.hstack([with_c_0, with_c_1])
+    c, a, b, d = np.indices((2, q, q, q))
     negative = add.argmin(axis=1)
     determinant = add[times[a, d], negative[times[b, c]]]
-    return mobius_maps(q, coefficients[:, np.isin(determinant, times.diagonal()[1:])])
+    # Scaling all four coefficients gives the same map, so c is taken to be 1, or else 0 with d = 1.
+    kept = np.isin(determinant, times.diagonal()[1:]) & ((c == 1) | (d == 1))
+    return mobius_maps(q, a[kept], b[kept], c[kept], d[kept])

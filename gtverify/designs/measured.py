@@ -160,54 +160,59 @@ def estimate_pools(request: DesignRequest) -> int:
     """A rule of thumb: the bits that name the positives, and some for safety, over the bits in one pool."""
     needed, p = math.log2(math.comb(request.n, request.k)), request.p or 1
     bits = max(needed, 1.8 * needed + 1.5 * math.log2(DEFAULT_FAILURE / request.failure), 1)
-    # A pool is a Z-channel, and this is its capacity.
-    capacity = math.log2(1 + p * (1 - p) ** min((1 - p) / p, 1e9))
+    # A pool is a Z-channel: a 1 may turn into a 0, but never the reverse. This is its capacity in bits.
+    capacity = math.log2(1 + p * (1 - p) ** ((1 - p) / p))
     return math.ceil(bits / max(capacity, 1e-9))
 
 
+@dataclass
 class _SizeSearch:
     """The search for the number of pools. Each number stands for one balanced design."""
 
-    def __init__(
-        self, request: DesignRequest, model: Model, seed: int, deadline: Deadline, progress: Progress | None
-    ) -> None:
-        self._request, self._model, self._seed = request, model, seed
-        self._deadline, self._progress, self._rng = deadline, progress, np.random.default_rng(seed)
+    request: DesignRequest
+    model: Model
+    seed: int
+    deadline: Deadline
+    progress: Progress | None
+
+    def __post_init__(self) -> None:
+        request, p, self._rng = self.request, self.model.p, np.random.default_rng(self.seed)
         n, failure = request.n, request.failure
         # In a larger design, trials are too slow for the fine search.
         self._precision = _FINE if n * request.k < 20_000 else _COARSE
         self._final_trials = math.ceil(self._precision.final_failures / failure)
         # Testing every item alone this often is ample, so the search ends there.
-        ample = math.ceil(min(8 * math.log(4 * n / failure) / model.p, _MAX_DENSE_POOLS))
+        ample = math.ceil(min(8 * math.log(4 * n / failure) / p, _MAX_DENSE_POOLS))
         self._max_weight = min(request.weight_limit, ample)
         self._max_pools = min(n * self._max_weight, 16 * n + _MAX_DENSE_POOLS)
         self._refusal = InputError(f"no design was found for {request}. Allow more with {option('failure')}")
-        if (1 - model.p) ** self._max_weight > failure or estimate_pools(request) > _MAX_DENSE_POOLS:
+        if (1 - p) ** self._max_weight > failure or estimate_pools(request) > _MAX_DENSE_POOLS:
             raise self._refusal
 
     def run(self) -> MeasuredDesign:
-        pools, alpha_left, attempts = self._smallest_promising(), 1 - CONFIDENCE, 0
+        pools, alpha, attempts = self._smallest_promising(), _ALPHA_SHARE * (1 - CONFIDENCE), 0
         while True:
-            matrix, alpha = self._make_matrix(pools), _ALPHA_SHARE * alpha_left
+            matrix = self._make_matrix(pools)
             if measured := self._confirm(matrix, alpha):
                 return MeasuredDesign._extending(
-                    matrix, k=self._request.k, measured=measured, _model=self._model
+                    matrix, k=self.request.k, measured=measured, _model=self.model
                 )
-            alpha_left -= alpha
+            alpha *= 1 - _ALPHA_SHARE
             attempts += 1
             pools = self._enlarge(pools, 1 + attempts * pools // self._precision.resolution)
 
     def _make_matrix(self, pools: int) -> Matrix:
-        n = self._request.n
+        n = self.request.n
         # At this weight about half of the pools are positive, so that each tells the most. No pool is empty.
-        ideal = max(round(pools / (1.2 * self._request.k + 1)), -(-pools // n))
-        weight = min(ideal, self._max_weight, pools * self._request.pool_limit // n)
-        return make_balanced(n, pools, weight, np.random.default_rng([self._seed, 1, pools]))
+        ideal = max(round(pools / (1.2 * self.request.k + 1)), -(-pools // n))
+        weight = min(ideal, self._max_weight, pools * self.request.pool_limit // n)
+        return make_balanced(n, pools, weight, np.random.default_rng([self.seed, 1, pools]))
 
     def _smallest_promising(self) -> int:
         """Step away from the estimate until `high` is promising and `low` is not, and then bisect."""
-        low = self._request.min_pools(1) - 1
-        high = min(max(estimate_pools(self._request), low + 1), self._max_pools)
+        low = self.request.min_pools(1) - 1
+        high = min(max(estimate_pools(self.request), low + 1), self._max_pools)
+        # Until some size has failed, `low` is only a floor, and bisecting towards it would waste trials.
         bracketed, step = False, 1 + high // 12
         while not self._is_promising(high):
             low, high, step, bracketed = high, self._enlarge(high, step), 2 * step, True
@@ -226,10 +231,10 @@ class _SizeSearch:
 
     def _is_promising(self, pools: int) -> bool:
         """Wald's test. If it runs long, it is cut short in favour of the likelier side."""
-        good, bad = self._precision.good * self._request.failure, self._precision.bad * self._request.failure
+        good, bad = self._precision.good * self.request.failure, self._precision.bad * self.request.failure
         test = SequentialTest(good, bad, wrong_pass=1 / 9, wrong_reject=1 / 9)
         for failed in self._run_trials(
-            "trying", self._make_matrix(pools), self._request.k, self._final_trials // 2
+            "trying", self._make_matrix(pools), self.request.k, self._final_trials // 2
         ):
             test.record(failed=failed)
             if test.passed or test.rejected:
@@ -239,12 +244,12 @@ class _SizeSearch:
     def _confirm(self, matrix: Matrix, alpha: float) -> Measured | None:
         """Fresh trials at each number of positives, unless one of them misses the rate.
 
-        The largest of the limits is wrong only if the limit of the worst number is, so each may use all of
-        alpha. Fewer positives seldom fail, so those split it between a short run with no failure and a full
-        one.
+        The largest of the confidence limits is too low only if the limit for the number that really fails
+        most often is too low. So each number may use all of alpha. Numbers below k seldom fail, so each first
+        gets a short run that passes only with no failure, and then a full one. Each run has half of alpha.
         """
-        k, full, half = self._request.k, self._final_trials, alpha / 2
-        short = math.ceil(math.log(half) / math.log1p(-self._request.failure))
+        k, full, half = self.request.k, self._final_trials, alpha / 2
+        short = math.ceil(math.log(half) / math.log1p(-self.request.failure))
         found = self._measure(matrix, k, full, alpha)
         if not found:
             return None
@@ -265,17 +270,17 @@ class _SizeSearch:
             if failed:
                 failures += 1
                 limit = clopper_pearson(trials, failures, alpha)[1]
-            if limit > self._request.failure:
+            if limit > self.request.failure:
                 return None
         return Measured(trials, failures, limit)
 
     def _run_trials(self, verb: str, matrix: Matrix, positives: int, trials: int) -> Iterator[bool]:
         """Whether each trial fails."""
         doing = f"{verb} {matrix.pools:,} pools, with {positives} positive"
-        failures = likely_failures(matrix, self._model, self._rng, positives=positives)
+        failures = likely_failures(matrix, self.model, self._rng, positives=positives)
         for done, failed in enumerate(islice(failures, trials)):
-            if self._deadline.passed:
+            if self.deadline.passed:
                 raise UndecidedError(f"the time limit ended while {doing}")
-            if self._progress:
-                self._progress(doing, done, trials)
+            if self.progress:
+                self.progress(doing, done, trials)
             yield failed

@@ -5,10 +5,6 @@ Each design takes e, or p and a failure rate, and comes with what `certify` said
 
 from collections.abc import Callable, Iterable, Iterator
 
-import numpy as np
-
-from gtverify.core.arguments import whole_number
-from gtverify.core.errors import InputError
 from gtverify.core.field import field_of_order
 from gtverify.core.matrix import Matrix, MatrixLike, as_matrix
 from gtverify.designs.constructions.reed_solomon import offer_shortest, offer_square
@@ -140,10 +136,6 @@ def reduced(matrix: MatrixLike, items: Iterable[int]) -> Matrix:
         >>> smaller.shape, bool(gt.certify(smaller, k=1, e=2))
         ((49, 383), True)
     """
-    whole = as_matrix(matrix)
-    gone = sorted({whole_number("an item", item, maximum=whole.items - 1) for item in items})
-    kept_items = np.setdiff1d(np.arange(whole.items), gone)
-    kept_pools = np.setdiff1d(np.arange(whole.pools), whole.by_item.take(gone).values)
-    if not len(kept_items) or not len(kept_pools):
-        raise InputError(f"removing these items leaves {len(kept_pools)} pools x {len(kept_items)} items")
-    return whole.select(pools=kept_pools.tolist(), items=kept_items.tolist())
+    whole, gone = as_matrix(matrix), list(items)
+    pools = set(range(whole.pools)).difference(*map(whole.pools_of, gone))
+    return whole.select(pools=sorted(pools), items=sorted(set(range(whole.items)).difference(gone)))

@@ -5,20 +5,17 @@ try to beat. Building the plan certifies it, and any effort that is left goes to
 """
 
 import math
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from typing import Literal, get_args
 
-import numpy as np
-
 from gtverify.core.arguments import one_of, option, seconds, whole_number
 from gtverify.core.budget import Deadline, Progress
 from gtverify.core.errors import InputError, UndecidedError
-from gtverify.core.matrix import Matrix
 from gtverify.core.probability import uniform_failure_bound
-from gtverify.core.recipes import MAX_ONES, MAX_SIDE, Delete
+from gtverify.core.recipes import MAX_ONES, MAX_SIDE
 from gtverify.core.verdicts import Verdict
 from gtverify.designs.constructions.bernoulli import BernoulliDesign, smallest_bernoulli
 from gtverify.designs.lower_bounds import lower_bound_for
@@ -148,12 +145,10 @@ def design(
     chosen = _choose_plan(request, method, seed, time_limit, progress, search_end, report_effort)
     best = built = chosen.build(seed=seed, time_limit=time_limit, progress=progress)
     if effort and built.verdict is Verdict.PROVED:
-        for matrix, result in shave_pools(
-            request, built, built.e, built.lower_bound, end, seed, report_effort
-        ):
-            best = chosen._make_design(
-                matrix, result, f"{built.construction}, shaved to {matrix.pools:,} pools"
-            )
+        shaved = shave_pools(request, built, built.e, built.lower_bound, end, seed, report_effort)
+        for matrix, result in shaved:
+            words = f"{built.construction}, shaved to {matrix.pools:,} pools"
+            best = chosen._make_design(matrix, result, words)
     return best
 
 
@@ -190,7 +185,7 @@ def most_items(
         raise InputError(f"z3 finds the fewest pools for a given number of items, so it needs {option('n')}")
 
     def is_too_many(n: int, *, search: bool = True) -> bool:
-        if not 0 < n <= MAX_PER_AXIS:
+        if not 0 < n <= MAX_PER_AXIS:  # no items always fit, and no file holds more than this
             return n > 0
         if progress:
             progress(f"trying {n:,} items", 0, 1)
@@ -201,7 +196,7 @@ def most_items(
         portfolio = Portfolio(request, method)
         if search:
             portfolio.search(seed, enough=pools)
-        return portfolio.fewest_pools() > pools
+        return portfolio.fewest_pools > pools
 
     # The constructions alone are quick to ask. The searches start a sixteenth above what those give.
     by_formula = first_true(partial(is_too_many, search=False), 0) - 1
@@ -227,50 +222,40 @@ def _choose_plan(
     seconds("the time limit", time_limit)
     if method == "bernoulli":
         return plan_bernoulli(request)
-    if method == "z3":
-        if request.p:
-            raise InputError("z3 finds the fewest pools for a given e, so give e and not p")
-        start = _choose_plan(request, "auto", seed, effort=effort, on_step=on_step)
-        return _minimize_by_z3(request, start, Deadline(time_limit), progress)
-    portfolio = Portfolio(request, method)
+    if method == "z3" and request.p:
+        raise InputError("z3 finds the fewest pools for a given e, so give e and not p")
+    portfolio = Portfolio(request, "auto" if method == "z3" else method)
     portfolio.search(seed, effort=effort, on_step=on_step)
-    kind = "design" if method == "auto" else f"design of the method {method}"
-    return plan_cheapest(request, portfolio.best.values(), kind)
+    if method != "z3":
+        kind = "design" if method == "auto" else f"design of the method {method}"
+        return plan_cheapest(request, portfolio.found, kind)
 
-
-def _minimize_by_z3(
-    request: DesignRequest, start: Plan, deadline: Deadline, progress: Progress | None
-) -> Plan:
-    """Ask z3 for one pool fewer than the best design so far, until there is none or time runs out."""
-    best = replace(start, method="z3")
-    runners_up = RunnerUp(start.method, start.construction, start.pools, start.e), *start.runners_up
+    # Ask z3 for one pool fewer than the best design so far, until there is none or time runs out.
+    best, deadline = plan_cheapest(request, portfolio.found), Deadline(time_limit)
     with suppress(UndecidedError):
         while best.pools > lower_bound_for(request, request.e):
             if progress:
                 progress(f"z3 is trying {best.pools - 1} pools", 0, 1)
-            found = find_design(request, best.pools - 1, deadline)
-            if found is None:
-                return replace(best, _smallest=True)
-            best = replace(plan_cheapest(request, [found]), runners_up=runners_up)
-    return best
+            smaller = find_design(request, best.pools - 1, deadline)
+            if smaller is None:
+                return replace(best, method="z3", _smallest=True)
+            best = plan_cheapest(request, [*portfolio.found, smaller])
+    return replace(best, method="z3")
 
 
 def plan_cheapest(request: DesignRequest, offers: Iterable[Candidate], kind: str = "design") -> Plan:
     """The cheapest offer that meets the request, or the first among equals. `kind` is for the refusal."""
+    best_by_method: dict[str, Candidate] = {}
+    for offer in filter(request.is_met_by, offers):
+        held = best_by_method.get(offer.method, offer)
+        best_by_method[offer.method] = min(held, offer, key=Candidate.cost)
+    if not best_by_method:
+        raise _explain_refusal(request, kind)
     # A design that pruning could not improve is offered under two methods.
     distinct: dict[str, Candidate] = {}
-    for offer in sorted(filter(request.is_met_by, offers), key=Candidate.cost):
+    for offer in sorted(best_by_method.values(), key=Candidate.cost):
         distinct.setdefault(offer.construction, offer)
-    if not distinct:
-        raise _explain_refusal(request, kind)
-    best, *others = distinct.values()
-    runners_up = tuple(
-        RunnerUp(other.method, other.construction, other.pools, request.e_for(other.weight))
-        for other in others
-        if other.method != best.method
-    )
-    draws = partial(_expand, best)
-    return replace(_make_plan(request, best.method, best.construction, best, draws), runners_up=runners_up)
+    return _make_plan(request, *distinct.values())
 
 
 def plan_bernoulli(request: DesignRequest, alpha: float | None = None) -> Plan:
@@ -278,32 +263,28 @@ def plan_bernoulli(request: DesignRequest, alpha: float | None = None) -> Plan:
     if smallest is None:
         advice = "" if alpha is None else f" at alpha = {alpha:g}. Try a smaller alpha"
         raise InputError(f"no Bernoulli design meets {request}{advice}")
-    name = f"Bernoulli design of density {smallest.density:.3g} (alpha = {smallest.density * request.k:.3g})"
-    return replace(_make_plan(request, "bernoulli", name, smallest, smallest.draws), _risk=smallest.risk())
+    return _make_plan(request, smallest)
 
 
-def _make_plan(
-    request: DesignRequest,
-    method: str,
-    construction: str,
-    size: Candidate | BernoulliDesign,
-    draws: Callable[[int, Deadline], Iterator[Matrix]],
-) -> Plan:
-    n, k, e = request.n, request.k, request.e_for(size.weight)
-    failure = request.p and uniform_failure_bound(size.weight, min(k, n), e, request.p)
-    return Plan(method, construction, size.pools, n, k, e, failure, _request=request, _draws=draws)
-
-
-def _expand(candidate: Candidate, seed: int, deadline: Deadline) -> Iterator[Matrix]:
-    """The one matrix of a candidate, less any pools that pruning has left empty."""
-    recipe = candidate.recipe()
-    lists = recipe.expand()
-    empty = tuple(np.flatnonzero(lists.counts == 0).tolist())
-    # The shape of these two is part of their definition, empty pools and all.
-    if empty and candidate.method not in ("kautz-singleton", "reed-solomon"):
-        recipe = Delete(recipe, empty, len(lists))
-        lists = recipe.expand()
-    yield Matrix.from_lists(lists, recipe=recipe)
+def _make_plan(request: DesignRequest, best: Candidate | BernoulliDesign, *others: Candidate) -> Plan:
+    n, k, e = request.n, request.k, request.e_for(best.weight)
+    failure = request.p and uniform_failure_bound(best.weight, min(k, n), e, request.p)
+    runners_up = tuple(
+        RunnerUp(other.method, other.construction, other.pools, request.e_for(other.weight))
+        for other in others
+    )
+    return Plan(
+        best.method,
+        best.construction,
+        best.pools,
+        n,
+        k,
+        e,
+        failure,
+        runners_up,
+        _request=request,
+        _source=best,
+    )
 
 
 def _explain_refusal(request: DesignRequest, kind: str) -> InputError:

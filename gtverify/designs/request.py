@@ -17,6 +17,7 @@ from gtverify.core.matrix import Matrix
 from gtverify.core.probability import DEFAULT_FAILURE, chance, uniform_least_e
 from gtverify.core.recipes import MAX_ONES, MAX_SIDE, Recipe, check_size
 from gtverify.core.sparse import Positions
+from gtverify.core.words import format_count
 
 MAX_SEARCHED_ONES = 3 * 10**6
 """The largest design that is built while planning, to search among its pools."""
@@ -69,6 +70,7 @@ class DesignRequest:
 
     @property
     def limits_pools(self) -> bool:
+        """Whether the limit on pool size can matter."""
         return self.pool_limit < self.n
 
     @property
@@ -81,6 +83,7 @@ class DesignRequest:
         return bool(matrix.pool_sizes.max() <= self.pool_limit and matrix.weights.max() <= self.weight_limit)
 
     def is_met_by(self, candidate: "Candidate") -> bool:
+        """Whether the figures that `candidate` claims would serve."""
         return (
             candidate.items >= self.n
             and min(candidate.largest_pool, self.n) <= self.pool_limit
@@ -95,14 +98,12 @@ class DesignRequest:
             return self.e
         return uniform_least_e(weight, min(self.k, self.n), self.p, self.failure)
 
-    def min_weight(self, overlap: int = 0) -> int | None:
-        """The least weight that gives the margin at this overlap, or None if it is past the limits."""
+    def min_weight(self, overlap: int = 0) -> int:
+        """The least weight that gives the margin at this overlap, or 0 if it is past the limits."""
         taken, limit = self.k * overlap, min(self.weight_limit, MAX_ONES // self.n)
-        weight = taken + self.e + 1
-        if self.p is not None:
-            # One more pool adds 0 or 1 to the e needed, so weight - e never falls.
-            weight = first_true(lambda w: w > limit or w - taken > self.e_for(w), weight)
-        return weight if weight <= limit else None
+        # With p, one more pool adds 0 or 1 to the e needed, so weight - e never falls.
+        weight = first_true(lambda w: w > limit or w - taken > self.e_for(w), taken + self.e + 1)
+        return weight if weight <= limit else 0
 
     def min_pools(self, weight: int) -> int:
         """The pools that it takes to have room for n items of this weight."""
@@ -111,8 +112,8 @@ class DesignRequest:
     def items_to_build(self, available: int, weight: int) -> int:
         """How many of the `available` items to build so as to prune them to n.
 
-        Spare items help pruning, but every proof of the design expands them again. So a large design gets
-        eight times n at most.
+        Spare items help pruning, but every proof of the design expands them again. So a design that is too
+        large to search gets eight times n at most.
         """
         ones = min(MAX_ONES // 2, max(MAX_SEARCHED_ONES, 8 * self.n * weight))
         return max(self.n, min(available, MAX_SIDE, ones // weight))
@@ -120,8 +121,9 @@ class DesignRequest:
     def describe_limits(self) -> str:
         """As in " in pools of at most 32", or nothing if there is no limit."""
         room = f" in pools of at most {self.max_pool_size:,}" if self.max_pool_size else ""
-        pools = "one pool" if self.max_pools_per_item == 1 else f"{self.max_pools_per_item} pools"
-        return f"{room} with no item in more than {pools}" if self.max_pools_per_item else room
+        if self.max_pools_per_item:
+            room += f" with no item in more than {format_count(self.max_pools_per_item, 'pool')}"
+        return room
 
     def __str__(self) -> str:
         noise = f"p = {self.p:g} and a failure rate of {self.failure:g}" if self.p else f"e = {self.e:,}"

@@ -5,7 +5,7 @@ best few. It builds each design, and only the proved rates of a built design are
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from decimal import ROUND_CEILING
 from operator import attrgetter
 from typing import Literal
@@ -20,7 +20,7 @@ from gtverify.core.matrix import Matrix
 from gtverify.core.model import Model, checked_model
 from gtverify.core.probability import chance
 from gtverify.core.sparse import CSR, Floats
-from gtverify.core.words import format_count, format_percent, format_rounded, format_upper_bound, paragraph
+from gtverify.core.words import format_count, format_rounded, format_upper_bound, paragraph
 from gtverify.designs.balanced import make_balanced
 from gtverify.designs.plans import describe_shape
 from gtverify.designs.request import DesignRequest
@@ -86,7 +86,6 @@ class Screen(Matrix, brief="pools items e expected_tests missed_share"):
     timed_out: bool
     """Whether the time limit ended the search. The figures hold, but a cheaper screen may exist."""
     _model: Model
-    _max_missed: float
 
     @property
     def recommended(self) -> Literal["screen", "dorfman", "individual"]:
@@ -136,10 +135,7 @@ class Screen(Matrix, brief="pools items e expected_tests missed_share"):
                 "Dorfman's pooling, with each item in one pool, is the cheapest found, so it is this screen."
             )
         if self.dorfman.expected_tests < self.expected_tests:
-            limit = format_percent(self._max_missed)
-            return (
-                f"Dorfman's pooling takes fewer tests, but it misses more than the {limit} that is allowed."
-            )
+            return "Dorfman's pooling takes fewer tests, but it misses more positives than is allowed."
         return ""
 
 
@@ -216,7 +212,9 @@ def screen(
     refined = (
         search.climb(each.pools_per_item, each.pools, missed) for each in sorted(allowed, key=by_tests)
     )
-    best, *_ = choices = tuple(sorted(refined, key=by_tests))
+    choices = tuple(sorted(refined, key=by_tests))
+    best = choices[0]
+    # Dorfman's pooling is the weight 1. It is shown whatever share it misses.
     _, weight, pools = search.propose(weight=1, missed=1)
     return Screen._extending(
         search.make_matrix(best.pools_per_item, best.pools),
@@ -227,32 +225,35 @@ def screen(
         dorfman=search.climb(weight, pools, missed=1),
         timed_out=search.timed_out,
         _model=model,
-        _max_missed=missed,
     )
 
 
+@dataclass
 class _ScreenSearch:
     """Each weight and number of pools stands for one design. This keeps their figures and counts work."""
 
-    def __init__(
-        self, n: int, model: Model, pool_limit: int, seed: int, deadline: Deadline, progress: Progress | None
-    ) -> None:
-        self._n, self._model, self._pool_limit, self._seed = n, model, pool_limit, seed
-        self._deadline, self._progress, self._work = deadline, progress, 0
-        self._costs: dict[tuple[int, int], list[ScreenCost]] = {}
-        self.timed_out = False
+    n: int
+    model: Model
+    pool_limit: int
+    seed: int
+    deadline: Deadline
+    progress: Progress | None
+    costs: dict[tuple[int, int], list[ScreenCost]] = field(default_factory=dict)
+    """The figures proved so far, by weight and pools."""
+    work: int = 0
+    timed_out: bool = False
 
     def can_afford(self, weight: int, pools: int, share: float = 1) -> bool:
-        if self._work + self._work_to_prove(weight, pools) > share * _MAX_WORK:
+        if self.work + self._work_to_prove(weight, pools) > share * _MAX_WORK:
             return False
-        self.timed_out = self._deadline.passed
+        self.timed_out = self.deadline.passed
         return not self.timed_out
 
     def propose(self, weight: int, missed: float) -> tuple[float, int, int]:
         """The estimated tests, weight and pools of the cheapest size. If all miss too many, tests is inf."""
         sizes = self._sizes(weight)
         pools = np.unique(np.geomspace(sizes[0], sizes[-1], _SIZES_ESTIMATED).round())
-        tests, missed_shares = _estimate_costs(self._n, self._model, weight, pools)
+        tests, missed_shares = _estimate_costs(self.n, self.model, weight, pools)
         tests = np.where(missed_shares <= missed, tests, np.inf).min(axis=0)
         return tests.min(), weight, int(pools[tests.argmin()])
 
@@ -274,30 +275,30 @@ class _ScreenSearch:
 
     def make_matrix(self, weight: int, pools: int) -> Matrix:
         if weight == 1:  # neighbours share a pool, which is the easiest to pipette
-            return Matrix.from_lists(CSR.from_table(np.arange(self._n)[:, None] * pools // self._n, pools))
-        return make_balanced(self._n, pools, weight, np.random.default_rng([self._seed, weight, pools]))
+            return Matrix.from_lists(CSR.from_table(np.arange(self.n)[:, None] * pools // self.n, pools))
+        return make_balanced(self.n, pools, weight, np.random.default_rng([self.seed, weight, pools]))
 
     def _sizes(self, weight: int) -> range:
         """The numbers of pools at which none is empty, over the limit, or too full for sharp bounds."""
-        ones = self._n * weight
-        largest_pool = self._pool_limit if weight == 1 else min(self._pool_limit, MAX_CO_OCCURRENCES // ones)
+        ones = self.n * weight
+        largest_pool = self.pool_limit if weight == 1 else min(self.pool_limit, MAX_CO_OCCURRENCES // ones)
         return range(-(-ones // largest_pool), ones + 1)
 
     def _work_to_prove(self, weight: int, pools: int) -> int:
-        return self._n * ((1 << weight) + weight * (200 + self._n * weight // pools // 8))
+        return self.n * ((1 << weight) + weight * (200 + self.n * weight // pools // 8))
 
     def _prove_costs(self, weight: int, pools: int) -> list[ScreenCost]:
         """The proved figures at each e."""
-        if (weight, pools) not in self._costs:
+        if (weight, pools) not in self.costs:
             matrix = self.make_matrix(weight, pools)
-            analysis, size = ErrorAnalysis(matrix, self._model, Deadline()), int(matrix.pool_sizes.max())
-            self._work += self._work_to_prove(weight, pools)
-            if self._progress:
-                self._progress("comparing screens", min(100 * self._work // _MAX_WORK, 100), 100)
-            self._costs[weight, pools] = [
+            analysis, size = ErrorAnalysis(matrix, self.model, Deadline()), int(matrix.pool_sizes.max())
+            self.work += self._work_to_prove(weight, pools)
+            if self.progress:
+                self.progress("comparing screens", min(100 * self.work // _MAX_WORK, 100), 100)
+            self.costs[weight, pools] = [
                 ScreenCost(pools, weight, size, e, *analysis.bound_screen_cost(e)) for e in range(weight)
             ]
-        return self._costs[weight, pools]
+        return self.costs[weight, pools]
 
 
 def _estimate_costs(n: int, model: Model, weight: int, pools: Floats) -> tuple[Floats, Floats]:

@@ -119,7 +119,7 @@ def test_json_describes_the_file_that_was_written(cli):
         ("-n 100 -k 2", "has fewer than 19 pools. This one is 2 above that bound"),
         ("-n 100 -k 2", "Runners-up: 21 pools"),
         ("-n 8 -k 3", "No pooled design that was tried needs fewer tests than testing every item alone"),
-        ("-n 8 -k 3 --method kautz-singleton", "Testing every item alone is cheaper: it takes 8 tests"),
+        ("-n 8 -k 3 --method kautz-singleton", "Testing every item alone takes only 8 tests"),
     ],
 )
 def test_the_text_says_what_matters(cli, request_, phrase):

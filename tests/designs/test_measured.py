@@ -72,7 +72,7 @@ def test_a_time_limit_gives_no_design():
     [
         (
             {"p": 0.9, "max_pools_per_item": 1},
-            "no design was found for n = 9, .* with no item in more than one pool",
+            "no design was found for n = 9, .* with no item in more than 1 pool",
         ),
         ({"specificity": 0.6, "max_pools_per_item": 1}, "no design was found for n = 9"),
         ({"p": 1e-300}, "no design was found for n = 9"),

@@ -173,7 +173,8 @@ def test_a_design_is_an_immutable_matrix_that_pickles():
         (lambda: designs.bernoulli(10, 2, p=0.3, alpha=1), "Try a smaller alpha"),
         (lambda: designs.bernoulli(10**6, 10, p=0.1), "too large to hold"),
         (lambda: designs.paper_parameters(10, 2, 0.3, alpha=1), "no number of pools is enough"),
-        (lambda: designs.reduced([[1, 1]], [0]), "leaves 0 pools x 1 items"),
+        (lambda: designs.reduced([[1, 1]], [0]), "empty: 0 pools x 1 items"),
+        (lambda: designs.reduced([[1, 0], [0, 1]], [2]), "item must be at most 1"),
     ],
 )
 def test_bad_parameters_are_refused(call, message):

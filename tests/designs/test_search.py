@@ -63,7 +63,7 @@ def test_the_pruner_keeps_count_as_pools_are_deleted_and_restored(k, moves):
         return sum(len(block - set(deleted)) > 2 * k for block in blocks)
 
     for pool in moves:
-        pruner.restore(pool) if pool in pruner.deleted else pruner.delete(pool)
+        pruner.toggle(pool)
         assert pruner.items == staying(pruner.deleted)
     after = {pool: staying([*pruner.deleted, pool]) for pool in range(26) if pool not in pruner.deleted}
     assert after[pruner.cheapest_pool()] == max(after.values())

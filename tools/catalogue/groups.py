@@ -171,7 +171,7 @@ def _of_line(rng: Rng) -> list[Positions]:
     """Two maps of a small projective line."""
     q, maps = int(rng.choice([4, 5, 7, 7, 8, 9, 11, 13])), list[Positions]()
     while len(maps) < 2:
-        images = mobius_maps(q, rng.integers(q, size=(4, 1)))[0]
+        images = mobius_maps(q, *rng.integers(q, size=(4, 1)))[0]
         if len(set(images.tolist())) == q + 1:
             maps.append(images)
     return maps

@@ -115,6 +115,12 @@ class BernoulliDesign:
     weight: int
     """A draw with an item in more pools is drawn again."""
 
+    method = "bernoulli"
+
+    @property
+    def construction(self) -> str:
+        return f"Bernoulli design of density {self.density:.3g} (alpha = {self.density * self.request.k:.3g})"
+
     def risk(self) -> float:
         """At most the chance that a draw which is kept is not (k, e)-disjunct."""
         n, pools, e = self.request.n, self.pools, self.request.e_for(self.weight)
@@ -148,6 +154,7 @@ def smallest_bernoulli(request: DesignRequest, alpha: float | None = None) -> Be
         1 / (others + 1), 0.6 * request.p / others if request.p else 1, request.pool_limit / request.n
     )
     best = None
+    # Lower the density by a tenth at a time, until the pools have clearly passed their minimum.
     for step in range(80):
         if found := _smallest_at(request, densest * 0.9**step):
             if best is None or found.pools < best.pools:
@@ -183,7 +190,7 @@ def _smallest_at(request: DesignRequest, density: float) -> BernoulliDesign | No
     if pools >= _MAX_POOLS or math.log(pools) + log_upper_tail(n, density, request.pool_limit) > log_share:
         return None
     weight = max_weight(pools)
-    if weight > (request.max_pools_per_item or weight):
+    if request.max_pools_per_item and weight > request.max_pools_per_item:
         return None
     return BernoulliDesign(request, pools, density, weight)
 

@@ -45,14 +45,14 @@ def repeat_pools(once: Candidate, times: int, method: str) -> Candidate:
     )
 
 
-EXACT_SIZE: Constructions = {
+DIRECT_EXACT_SIZE: Constructions = {
     "individual": offer_individual,
     "sperner": offer_sperner,
     "reed-solomon": reed_solomon.offer_shortest,
 }
 """By method, the constructions that give n items."""
 
-OVERSIZED: Constructions = {
+DIRECT_OVERSIZED: Constructions = {
     method: partial(packings.offer_packings, method)
     for method in ("steiner", "affine", "projective", "inversive", "witt", "arc")
 } | {"pruned-reed-solomon": reed_solomon.offer_for_pruning, "code": catalogue.offer_codes}
@@ -70,6 +70,6 @@ def collect_offers(
 @lru_cache(maxsize=1024)
 def best_direct(request: DesignRequest) -> Candidate | None:
     """The best direct design that needs no search."""
-    offers = collect_offers(request, EXACT_SIZE)
-    offers += [prune_by_averaging(request, parent) for parent in collect_offers(request, OVERSIZED)]
+    offers = collect_offers(request, DIRECT_EXACT_SIZE)
+    offers += [prune_by_averaging(request, parent) for parent in collect_offers(request, DIRECT_OVERSIZED)]
     return min(filter(request.is_met_by, offers), key=Candidate.cost, default=None)

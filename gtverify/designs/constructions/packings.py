@@ -72,7 +72,7 @@ def offer_packings(method: str, request: DesignRequest) -> Iterator[Candidate]:
     elif method == "witt":
         families = [[witt_design(derived)] for derived in range(3)]
     elif method == "arc" and (weight := request.min_weight(overlap=1)):
-        degree = max(4, 1 << (weight - 1).bit_length())
+        degree = max(4, 1 << (weight - 1).bit_length())  # the weight, rounded up to a power of 2
         families = [(maximal_arc(degree << doublings, degree) for doublings in count(1))]
     return offer_smallest(method, request, families)
 
@@ -83,8 +83,10 @@ def offer_smallest(
     """The first few of each growing family that have the items, the margin and the room in their pools."""
 
     def serves(packing: Packing) -> bool:
-        weight = packing.items >= request.n and request.min_weight(packing.overlap)
-        return bool(weight and weight <= packing.weight and request.min_pools(weight) <= packing.pools)
+        if packing.items < request.n:
+            return False
+        weight = request.min_weight(packing.overlap)
+        return 0 < weight <= packing.weight and request.min_pools(weight) <= packing.pools
 
     for family in families if request.n <= MAX_LISTED_ITEMS else ():
         listable = takewhile(lambda packing: packing.items <= MAX_LISTED_ITEMS, family)
@@ -127,6 +129,7 @@ def _triples(points: int) -> Positions:
     for level in range(3):
         for x, y in combinations(range(order), 2):
             total = (x + y) % order
+            # The quasigroup is addition, with the even sums numbered first and then the odd ones.
             product = total // 2 + total % 2 * (order - half)
             if points % 6 == 5 and level == 2 and product:
                 # Moving every product but 0 one step on joins the unused pairs into a single cycle.
@@ -155,8 +158,9 @@ def witt_design(derived: int) -> Packing:
 
 def _octads(derived: int) -> Positions:
     """The words of weight 8 in the Golay code, which the shifts of the squares modulo 23 span."""
-    squares = np.isin(np.arange(23), np.arange(1, 23) ** 2 % 23)
+    squares = np.isin(range(23), np.arange(1, 23) ** 2 % 23)
     basis = np.array([[*np.roll(squares, shift), 1] for shift in range(12)])  # the 1 is the parity bit
+    # Every sum of rows of the basis.
     words = (np.arange(2**12)[:, None] >> np.arange(12) & 1) @ basis % 2
     octads = words[(words.sum(axis=1) == 8) & words[:, :derived].all(axis=1), derived:]
     return np.nonzero(octads)[1].reshape(len(octads), -1)
@@ -165,7 +169,7 @@ def _octads(derived: int) -> Positions:
 def affine_lines(q: int, dimension: int) -> Packing:
     """The lines of AG(dimension, q). Two points lie on one line."""
     name = _name_lines("affine", q, dimension)
-    return _steiner_system(name, 2, q, q**dimension, lambda: _lines_and_directions(q, dimension)[:, :q])
+    return _steiner_system(name, 2, q, q**dimension, partial(_affine_lines, q, dimension))
 
 
 def projective_lines(q: int, dimension: int) -> Packing:
@@ -180,30 +184,30 @@ def _name_lines(kind: str, q: int, dimension: int) -> str:
     return f"lines of the {kind} {dimension}-space of order {q}"
 
 
-def _lines_and_directions(q: int, dimension: int) -> Positions:
-    """The q points of each affine line, and then the number of its direction.
+def _projective_lines(q: int, dimension: int) -> Positions:
+    """The q points of each affine line with its direction, and then the lines at infinity.
 
-    A point is a vector, read as a number in base q. A direction is a vector whose top digit is 1.
+    An affine point is a vector, read as a number in base q. A direction is a vector whose top nonzero digit
+    is 1. The directions are numbered after the affine points, and are a space of one dimension less.
     """
     add, times = field_tables(q)
-    places = q ** np.arange(dimension)
-    vectors = np.arange(q**dimension)[:, None] // places % q
-    parallel_classes: list[Positions] = []
+    places, finite = q ** np.arange(dimension), q**dimension
+    vectors = np.arange(finite)[:, None] // places % q
+    parts: list[Positions] = []
     for top in reversed(range(dimension)):
         starts = vectors[vectors[:, top] == 0]
         for direction in vectors[q**top : 2 * q**top]:
-            lines = add[starts[:, None], times[:, direction]] @ places
-            parallel_classes.append(np.insert(lines, q, len(parallel_classes), axis=1))
-    return np.concatenate(parallel_classes)
+            parallels = add[starts[:, None], times[:, direction]] @ places
+            parts.append(np.insert(parallels, q, finite + len(parts), axis=1))
+    if dimension > 1:
+        parts.append(finite + _projective_lines(q, dimension - 1))
+    return np.concatenate(parts)
 
 
-def _projective_lines(q: int, dimension: int) -> Positions:
-    """The directions follow the affine points, and are a projective space of one dimension less."""
-    lines = _lines_and_directions(q, dimension)
-    lines[:, q] += q**dimension
-    if dimension == 1:
-        return lines
-    return np.concatenate([lines, _projective_lines(q, dimension - 1) + q**dimension])
+def _affine_lines(q: int, dimension: int) -> Positions:
+    """The projective lines, less all that is at infinity."""
+    lines = _projective_lines(q, dimension)
+    return lines[lines[:, 0] < q**dimension, :q]
 
 
 def inversive_plane(q: int) -> Packing:
@@ -215,9 +219,10 @@ def _circles(q: int) -> Positions:
     """As in the real plane: each radius round each centre, and the lines, closed by one point at infinity."""
     add, _ = field_tables(q)
     y, x = np.divmod(np.arange(q * q), q)
+    # Sorted by norm, the origin comes first, and then q - 1 circles of q + 1 points each.
     round_origin = np.argsort(_norms(q), kind="stable")[1:].reshape(q - 1, q + 1)
     circles = add[y][:, y[round_origin]] * q + add[x][:, x[round_origin]]
-    lines = np.insert(affine_lines(q, 2).blocks(), q, q * q, axis=1)
+    lines = np.insert(_affine_lines(q, 2), q, q * q, axis=1)
     return np.concatenate([circles.reshape(-1, q + 1), lines])
 
 
@@ -230,7 +235,7 @@ def maximal_arc(q: int, degree: int) -> Packing:
     def secants() -> Positions:
         # The arc is the points whose norm is in an additive subgroup. Elements add bit by bit, so those below
         # a power of 2 are one.
-        inside, lines = _norms(q) < degree, affine_lines(q, 2).blocks()
+        inside, lines = _norms(q) < degree, _affine_lines(q, 2)
         return (np.cumsum(inside) - 1)[lines[inside[lines]]].reshape(-1, degree)
 
     name = f"maximal arc of degree {degree} in the plane of order {q}"

@@ -9,7 +9,7 @@ from dataclasses import replace
 from functools import partial
 from itertools import islice, product
 
-from gtverify.core.recipes import Concatenate, Delete, Double, Explicit, Recipe
+from gtverify.core.recipes import Concatenate, Delete, Double, Explicit
 from gtverify.core.words import format_count
 from gtverify.designs.constructions import reed_solomon
 from gtverify.designs.constructions.direct import best_direct, repeat_pools
@@ -37,11 +37,6 @@ def offer_doubling(request: DesignRequest) -> Iterator[Candidate]:
     if half is None:
         return
     width, tags = Double.new_pools(half.items)
-
-    def recipe() -> Recipe:
-        doubled = Double(half.recipe())
-        return Delete(doubled, (), request.n) if request.n % 2 else doubled
-
     yield Candidate(
         "doubling",
         f"{half.construction}, doubled",
@@ -50,7 +45,8 @@ def offer_doubling(request: DesignRequest) -> Iterator[Candidate]:
         weight=half.weight + width // 2 + 1,
         margin=1,
         largest_pool=max(2 * half.largest_pool, half.items),
-        recipe=recipe,
+        # At an odd n, the last twin is left out.
+        recipe=lambda: Delete(Double(half.recipe()), (), request.n),
     )
 
 
@@ -61,8 +57,11 @@ def offer_extensions(request: DesignRequest) -> Iterator[Candidate]:
     """
     max_alone = min(_MAX_TESTED_ALONE, request.n - 1) if request.n <= MAX_LISTED_ITEMS else 0
     to_beat, smallest = best_direct(request), best_direct(replace(request, n=request.n - max_alone))
+    if not to_beat or not smallest:
+        return
     for alone in range(1, max_alone + 1):
-        if not to_beat or not smallest or (alone > 1 and smallest.pools + alone >= to_beat.pools):
+        # Each item that is tested alone costs a pool, and the rest need at least as many as `smallest`.
+        if alone > 1 and smallest.pools + alone >= to_beat.pools:
             return
         pooled = best_direct(replace(request, n=request.n - alone))
         if pooled and pooled.largest_pool > 1:
@@ -101,7 +100,7 @@ def offer_concatenations(request: DesignRequest) -> Iterator[Candidate]:
             inner = best_direct(DesignRequest(q, k, margin - 1)) if can_save else None
             if inner is None or inner.pools >= q * inner.margin:
                 continue
-            max_length = min(q + 1, 4 * (request.min_weight(overlap=dimension - 1) or 0))
+            max_length = min(q + 1, 4 * request.min_weight(overlap=dimension - 1))
             if length := _min_copies(request, inner, lost, max_length):
                 items = q**dimension
                 if request.limits_pools:

@@ -36,10 +36,8 @@ def offer_square(request: DesignRequest, q: int | None = None) -> Iterator[Candi
     """
     for dimension, _ in _dimensions_and_lengths(request):
         length = request.min_weight(overlap=dimension)
-        if length is None:
-            return
         order = q or next(field_orders(request, dimension, length + 1), 0)
-        if order >= length and order**dimension >= request.n:
+        if 0 < length <= order and order**dimension >= request.n:
             yield replace(
                 code_candidate(request.k, order, dimension, order, request.n),
                 method="kautz-singleton",
@@ -53,7 +51,9 @@ def offer_for_pruning(request: DesignRequest) -> Iterator[Candidate]:
         # With as many pools at one point as there are items, pruning cannot beat testing each alone.
         useful = takewhile(lambda q: q < request.n, field_orders(request, dimension, length))
         for q in islice(useful, 2 if dimension > 1 else 0):
-            items = min(q**dimension, q * request.pool_limit) if request.limits_pools else q**dimension
+            items = q**dimension
+            if request.limits_pools:
+                items = min(items, q * request.pool_limit)
             # With points to spare an item can lose pools and stay. No recipe says that, so it must be listed.
             listable = request.n <= MAX_LISTED_ITEMS and items * (q + 1) <= MAX_SEARCHED_ONES
             for points in [length, q + 1] if listable and length <= q else [length]:

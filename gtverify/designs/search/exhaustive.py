@@ -9,7 +9,7 @@ import math
 from collections.abc import Iterator, Sequence
 from itertools import combinations, pairwise
 
-from gtverify.core.budget import Budget, Deadline
+from gtverify.core.budget import Deadline
 from gtverify.core.errors import InputError
 from gtverify.core.recipes import Explicit
 from gtverify.designs.request import Candidate, DesignRequest
@@ -26,22 +26,29 @@ def find_design(request: DesignRequest, pools: int, deadline: Deadline) -> Candi
         raise InputError(
             f"{request} is too large for z3, which lists every set of k items. Use the method auto"
         )
-    Budget(deadline).spend()
     columns = [[f"x{item}_{pool}" for pool in range(pools)] for item in range(request.n)]
     ones = solve_in_time("\n".join(_formula(request, columns, others)), deadline)
     if ones is None:
         return None
     found = Explicit(pools, tuple(tuple(x for x in range(pools) if column[x] in ones) for column in columns))
-    largest_pool = int(found.expand().counts.max())
     return Candidate(
-        "z3", "matrix found by z3", *found.shape, found.weight, request.e + 1, largest_pool, lambda: found
+        "z3",
+        "matrix found by z3",
+        *found.shape,
+        found.weight,
+        request.e + 1,
+        request.pool_limit,
+        lambda: found,
     )
 
 
 def _formula(request: DesignRequest, columns: list[list[str]], others: int) -> Iterator[str]:
     """Lines of SMT-LIB. `columns` names the variable of each cell."""
     rows = list(zip(*columns, strict=True))
-    yield from (f"(declare-const {cell} Bool)" for column in columns for cell in column)
+    for column in columns:
+        for cell in column:
+            yield f"(declare-const {cell} Bool)"
+    # Each list of terms starts with `false`, which changes nothing and keeps it from being empty.
     for cover in combinations(range(request.n), others):
         covered = [f"(or false {' '.join(row[other] for other in cover)})" for row in rows]
         for item, column in enumerate(columns):
@@ -50,9 +57,11 @@ def _formula(request: DesignRequest, columns: list[list[str]], others: int) -> I
                 yield f"(assert ((_ at-least {request.e + 1}) false {private}))"
     for lines, limit in (rows, request.pool_limit), (columns, request.weight_limit):
         if limit < len(lines[0]):
-            yield from (f"(assert ((_ at-most {limit}) false {' '.join(line)}))" for line in lines)
+            for line in lines:
+                yield f"(assert ((_ at-most {limit}) false {' '.join(line)}))"
     for lines in columns, rows:
-        yield from (f"(assert {_lex_at_least(first, second)})" for first, second in pairwise(lines))
+        for first, second in pairwise(lines):
+            yield f"(assert {_lex_at_least(first, second)})"
 
 
 def _lex_at_least(first: Sequence[str], second: Sequence[str]) -> str:

@@ -31,8 +31,8 @@ def prune_by_averaging(request: DesignRequest, parent: Candidate) -> Candidate:
     weight = _needed_weight(request, parent)
     items, pools = parent.items, parent.pools - (parent.weight - weight)
     while pools > weight:
-        # In a resolvable design, some class still has pools / weight pools or more, rounded up.
-        lost = items // -(-pools // weight) if parent.resolvable else items * weight // pools
+        # In a resolvable design, the items are shared out among the pools of the largest class.
+        lost = items // math.ceil(pools / weight) if parent.resolvable else items * weight // pools
         if items - lost < request.n:
             break
         items, pools = items - lost, pools - 1
@@ -42,7 +42,7 @@ def prune_by_averaging(request: DesignRequest, parent: Candidate) -> Candidate:
             return parent.recipe()
         pruner = Pruner(request, parent)
         while pruner.pools > pools:
-            pruner.delete(pruner.cheapest_pool())
+            pruner.toggle(pruner.cheapest_pool())
         return pruner.recipe(pruner.deleted)
 
     return _pruned_candidate(request, parent, pools, parent.largest_pool, recipe)
@@ -69,12 +69,8 @@ class Pruner:
 
     def __init__(self, request: DesignRequest, parent: Candidate) -> None:
         self._request, self._parent = request, parent
-        lists = (
-            CSR.from_table(np.sort(parent.blocks()), parent.pools)
-            if parent.blocks
-            else parent.recipe().expand()
-        )
-        self._blocks = lists.values.reshape(parent.items, parent.weight)
+        blocks = np.sort(parent.blocks()) if parent.blocks else parent.recipe().expand().values
+        self._blocks = blocks.reshape(parent.items, parent.weight)
         self._weight = _needed_weight(request, parent)
         spare = parent.weight - self._weight
         self._is_listed = bool(parent.blocks or spare)
@@ -83,7 +79,7 @@ class Pruner:
         """How many more pools each item can lose. It is gone once this is negative."""
         self._members: dict[int, Positions] = {}
         """The items of each pool that has been touched."""
-        self._losses = lists.counts * (spare == 0)
+        self._losses = np.bincount(blocks.ravel(), minlength=parent.pools) * (spare == 0)
         """For each pool, the items that deleting it would lose."""
         self._gains = np.zeros(parent.pools, int)
         """For each pool, the items that restoring it would bring back."""
@@ -97,14 +93,6 @@ class Pruner:
     def cheapest_pool(self, penalties: Floats | float = 0) -> int:
         return int(np.where(self._gone, np.inf, self._losses + penalties).argmin())
 
-    def delete(self, pool: int) -> None:
-        self.deleted.append(pool)
-        self._update_counts(pool, -1)
-
-    def restore(self, pool: int) -> None:
-        self.deleted.remove(pool)
-        self._update_counts(pool, +1)
-
     def search(self, patience: int, rng: np.random.Generator) -> Iterator[Step]:
         """Delete pools greedily. While the items are short of n, swap deleted pools by tabu search.
 
@@ -117,7 +105,7 @@ class Pruner:
                 self.best, most_items, stale = self.deleted[:], 0, 0
                 if self.pools <= self._request.min_pools(self._weight):
                     return
-                self.delete(self.cheapest_pool())
+                self.toggle(self.cheapest_pool())
             elif len(self.deleted) < 2 or stale >= patience:
                 return
             else:
@@ -125,11 +113,14 @@ class Pruner:
                 # The random part breaks ties, and the rest outweighs any gain.
                 penalties = rng.random(len(tabu_until)) + (tabu_until > move) * self._parent.items
                 back = int(np.where(self._gone, self._gains - penalties, -np.inf).argmax())
-                self.restore(back)
+                self.toggle(back)
                 penalties[back] = np.inf
-                self.delete(out := self.cheapest_pool(penalties))
+                out = self.cheapest_pool(penalties)
+                self.toggle(out)
                 tabu_until[[back, out]] = move + 2 + rng.integers([8, len(self.deleted) // 2 + 1])
-                most_items, stale = (self.items, 0) if self.items > most_items else (most_items, stale + 1)
+                stale += 1
+                if self.items > most_items:
+                    most_items, stale = self.items, 0
             yield self._step()
 
     def offer(self, deleted: list[int]) -> Step:
@@ -160,12 +151,20 @@ class Pruner:
         self._work += (len(blocks) - n) * (12 * NUMPY_CALL + 3 * blocks.size * self._weight // self.pools)
         return drop_spare_items(blocks, n)
 
-    def _update_counts(self, pool: int, change: int) -> None:
+    def toggle(self, pool: int) -> None:
+        """Delete a pool, or restore one that is deleted, and bring the counts up to date."""
+        if self._gone[pool]:
+            change = +1
+            self.deleted.remove(pool)
+        else:
+            change = -1
+            self.deleted.append(pool)
         if pool not in self._members:
             self._members[pool] = np.flatnonzero(self._blocks == pool) // self._parent.weight
             self._work += self._blocks.size // 4
         members = self._members[pool]
-        # Sort the members by what they have to spare without this pool. With it they have one more.
+        # Without this pool, some members are two pools short of staying, some one short, and some have just
+        # enough. With it, each moves up one class. Count how many of each class are in every pool.
         without = self._spare[members] + min(change, 0)
         two_short, one_short, just_enough = (
             np.bincount(self._blocks[members[without == spare]].ravel(), minlength=len(self._gone))
@@ -210,7 +209,8 @@ def _drop_spare_pools(blocks: Positions, gone: Mask, weight: int) -> Positions:
 
 
 def _needed_weight(request: DesignRequest, parent: Candidate) -> int:
-    needed = None if parent.overlap is None else request.min_weight(parent.overlap)
+    """How many of its pools each item must keep. It can be fewer than all only if the overlap is known."""
+    needed = 0 if parent.overlap is None else request.min_weight(parent.overlap)
     return min(needed or parent.weight, parent.weight)
 
 

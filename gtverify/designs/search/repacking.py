@@ -6,7 +6,7 @@ replaces that one, a plateau move that loses nothing and may open room elsewhere
 room: no Reed-Solomon item has two pools at one point.
 """
 
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
 from dataclasses import replace
 from functools import partial
 
@@ -37,75 +37,71 @@ def repack(
         blocks = drop_spare_items(blocks, n)
     while True:
         if len(blocks) < n:
-            code, stale = _GrowingCode(request, blocks, pools, start.overlap), 0
-            while code.items < n:
-                stale = 0 if code.try_to_grow(rng) else stale + 1
-                yield Step(weight * (20 * NUMPY_CALL + code.items * weight // pools * weight * 3))
-                if stale > patience:
-                    return
-            blocks = code.blocks
+            blocks = yield from _grow_code(request, blocks, pools, start.overlap, patience, rng)
+            if len(blocks) < n:
+                return
             found = replace(
                 start,
                 construction=f"{start.construction}, repacked into {pools:,} pools",
                 pools=pools,
                 items=n,
-                largest_pool=int(code.sizes.max()),
+                largest_pool=int(np.bincount(blocks.ravel()).max()),
                 recipe=partial(explicit_recipe, blocks, pools),
                 blocks=None,
             )
             yield Step(10 * blocks.size, found)
         if pools <= max(request.min_pools(weight), weight + 1):
             return
+        # Delete the smallest pool with its items, and renumber the pools after it.
         smallest = np.bincount(blocks.ravel(), minlength=pools).argmin()
         blocks = blocks[(blocks != smallest).all(axis=1)]
         blocks, pools = blocks - (blocks > smallest), pools - 1
 
 
-class _GrowingCode:
-    """Room for n blocks, of which the first `items` are in use."""
-
-    def __init__(self, request: DesignRequest, blocks: Positions, pools: int, overlap: int) -> None:
-        self._pool_limit, self._overlap = request.pool_limit, overlap
-        self.items, weight = blocks.shape
-        self.blocks = np.resize(blocks, (request.n, weight))
-        self.sizes = np.bincount(blocks.ravel(), minlength=pools)
-        self._cells = np.zeros((pools, request.n), bool)
-        self._cells[blocks.T, range(self.items)] = True
-        shared = np.arange(weight + 1)
-        self._penalty = np.where(
-            shared < overlap, _PENALTY_GROWTH ** (shared + 1 - overlap), _CLASH_PENALTY * (shared == overlap)
-        )
-        """What an old block adds to the penalty of each of its pools, by how many the new one shares."""
-
-    def try_to_grow(self, rng: np.random.Generator) -> bool:
-        """Draw one block, and say whether the code has gained an item."""
-        pools, weight = len(self.sizes), self.blocks.shape[1]
-        shared, block, rises = np.zeros(self.items, int), [], np.diff(self._penalty)
-        penalties = np.where(self.sizes < self._pool_limit, self._penalty[0] * self.sizes, np.inf)
+def _grow_code(
+    request: DesignRequest,
+    start: Positions,
+    pools: int,
+    overlap: int,
+    patience: int,
+    rng: np.random.Generator,
+) -> Generator[Step, None, Positions]:
+    """Add blocks to `start` until there are n, or until `patience` tries in a row fail. Returns them all."""
+    items, weight = start.shape
+    blocks = np.resize(start, (request.n, weight))  # only the first `items` are in use
+    sizes, cells = np.bincount(start.ravel(), minlength=pools), np.zeros((pools, request.n), bool)
+    cells[start.T, range(items)] = True
+    # What an old block adds to the penalty of each of its pools, by how many the new block shares with it.
+    counts = np.arange(weight + 1)
+    by_shared = np.where(
+        counts < overlap, _PENALTY_GROWTH ** (counts + 1 - overlap), _CLASH_PENALTY * (counts == overlap)
+    )
+    rises, stale = np.diff(by_shared), 0
+    while items < request.n and stale <= patience:
+        stale += 1
+        shared, block = np.zeros(items, int), []
+        penalties = np.where(sizes < request.pool_limit, by_shared[0] * sizes, np.inf)
         noise = 1 + rng.random((weight, pools)) * rng.random()
         noise[0] *= 1 + 3 * rng.random(pools)  # the first pool varies most, so that tries differ
         for factors in noise:
             pool = ((penalties + 1) * factors).argmin()
-            if penalties[pool] > 1.5 * _CLASH_PENALTY:  # two clashes or more
-                return False
-            members = self._cells[pool].nonzero()[0]
-            penalties += np.bincount(
-                self.blocks[members].ravel(), rises[shared[members]].repeat(weight), pools
-            )
+            if penalties[pool] > 1.5 * _CLASH_PENALTY:  # this pool alone would bring two clashes
+                break
+            members = cells[pool].nonzero()[0]
+            penalties += np.bincount(blocks[members].ravel(), rises[shared[members]].repeat(weight), pools)
             penalties[pool] = np.inf
             shared[members] += 1
             block.append(pool)
-        clashes = np.flatnonzero(shared > self._overlap)
-        if len(clashes) > 1:
-            return False
-        if len(clashes):
-            item = clashes[0]
-            self.sizes[self.blocks[item]] -= 1
-            self._cells[:, item] = False
-        else:
-            item = self.items
-            self.items += 1
-        self.blocks[item] = block
-        self.sizes[block] += 1
-        self._cells[block, item] = True
-        return not len(clashes)
+        clashes = np.flatnonzero(shared > overlap)
+        if len(block) == weight and len(clashes) <= 1:
+            if len(clashes):
+                item = clashes[0]
+                sizes[blocks[item]] -= 1
+                cells[:, item] = False
+            else:
+                item, items, stale = items, items + 1, 0
+            blocks[item] = block
+            sizes[block] += 1
+            cells[block, item] = True
+        yield Step(weight * (20 * NUMPY_CALL + items * weight // pools * weight * 3))
+    return blocks[:items]

@@ -55,6 +55,7 @@ def load(
         >>> gt.load("examples/plate.csv").shape
         (56, 384)
     """
+    # `Options` takes a number as text, as the command line gives it.
     named = sheet, variable, pool_column, item_column, ignore_column
     sheet, variable, pools, samples, ignored = (None if each is None else str(each) for each in named)
     options = Options(rows, items, labels, sheet, variable, pools, samples, skip_rows, ignore_source, ignored)

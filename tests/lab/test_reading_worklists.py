@@ -138,6 +138,7 @@ def test_the_wells_give_the_design(reading, text):
         (TABLE + "P2,Old,B1,P1,D,A1,2", "line 8: 'P2' is also a pool"),
         (with_column("Done", ["ok"] * 5 + [""], NO_PLATES), "line 7, column 6: a blank may report a failure"),
         (NO_PLATES + "p1,B1,q1,C1,2\ns4,A4,p1,B1,5", "line 8: 'p1' is also a pool"),
+        (f"Not made\n,{HEADER}\n,R,A1,D,A3,25\n,{HEADER}\n0,R,A1,D,A1,25", "line 4.* starts no other table"),
         (ECHO + "D,1,E,A1,5", "line 2, column 4: expected a well like the others"),
         (
             with_column("Status", ["ok"] * 5 + ["clot"], NO_PLATES.replace(",Volume", "").replace(",5", "")),
@@ -234,10 +235,16 @@ def test_choosing_the_names_as_labels_passes_over_no_failure(reading):
     assert reading(report, **chosen).matrix.weights.tolist() == [2, 2, 0]
 
 
-def test_samples_and_pools_that_are_both_numbered_are_no_pool_of_pools(reading):
-    steps = [(9, 1), (9, 2), (2, 1), (2, 3), (1, 2), (1, 3), (1, 1), (9, 4)]
+@pytest.mark.parametrize(
+    ("steps", "weights"),
+    [
+        ([(9, 1), (9, 2), (2, 1), (2, 3), (1, 2), (1, 3), (1, 1), (9, 4)], [3, 2, 3]),
+        ([(1, 2), (1, 6), (2, 5), (2, 6), (3, 2), (3, 6)], [2, 2, 2]),
+    ],
+)
+def test_samples_and_pools_that_are_both_numbered_are_no_pool_of_pools(reading, steps, weights):
     text = f"{HEADER},Sample,Pool\n" + rows("R,A{item},D,A{pool},25,{item},{pool}", steps)
-    assert reading(text).matrix.weights.tolist() == [3, 2, 3]
+    assert reading(text).matrix.weights.tolist() == weights
 
 
 def test_a_pool_of_pools_holds_their_samples(reading):

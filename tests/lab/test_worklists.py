@@ -221,6 +221,14 @@ def test_diff_compares_wells_and_volumes_only_between_worklists():
     assert gt.diff(SMALL, other).same
 
 
+def test_a_difference_with_no_transfer_names_what_is_missing():
+    with_idle_item = gt.Matrix.from_items(
+        [*SMALL.by_item, []], pool_labels=SMALL.pool_labels, item_labels="abcd"
+    )
+    lines = str(gt.diff(with_idle_item, SMALL)).splitlines()
+    assert (lines[0], lines[-1].split()) == ("DIFFERENT  in 0 transfers", ["the", "items", "d", "-"])
+
+
 def test_diff_compares_plates_and_barcodes_where_both_files_have_them(reading):
     header = "Source Well,Destination Well,Transfer Volume"
     bare = reading(f"{header}\nA1,A1,25").matrix

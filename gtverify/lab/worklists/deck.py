@@ -42,11 +42,12 @@ class Deck:
         self.table, self.notes = table, notes
         self.plate_names = self._name_plates(plates)
         self.ignored: set[Place] = set()
-        # An ordered set: the wells that are items.
+        # The wells that are items, as an ordered set, and the content of every other well that was added to.
         self._samples: dict[Place, None] = {}
         self._filled: dict[Place, Liquid] = {}
         # The filled wells that pass their liquid on, each with a row at which it does.
         self._intermediates: dict[Place, Row] = {}
+        # The plates of those that pass it on to another plate.
         self._intermediate_plates: set[str] = set()
 
     def ignore(self, choices: Iterable[str], sources: Collection[tuple[Place, str]]) -> None:
@@ -58,6 +59,7 @@ class Deck:
             by_plate = {place for place, _ in sources if place.plate == choice}
             by_well = {place for place, _ in sources if choice in (place.well, str(place))}
             by_name = {place for place, name in sources if name == choice}
+            # A well that another row calls by another name may hold a sample.
             by_name -= {place for place, name in sources if name not in ("", choice)}
             found = by_plate | by_well | by_name
             listed = shown_all(map(str, sorted(found)), 4) or "no source"
@@ -90,7 +92,7 @@ class Deck:
         """Add to a well what was drawn from the wells `origins`."""
         if place not in self._samples:
             pour(liquid, self._filled.setdefault(place, {}))
-        elif liquid.keys() - {place, REAGENT}:
+        elif liquid.keys() - {place, REAGENT}:  # a sample's well may take buffer, or its own liquid back
             raise self.contamination(row, f"this adds to {shown(str(place))}, a sample's well")
         for origin in origins:
             if origin != place and self._holds_sample(origin):
@@ -159,10 +161,11 @@ class Deck:
         Such a plate may hold a dilution of each sample. As pools of one, those would make any proof easy.
         """
         sample_plates = {sample.plate for sample in self._samples}
+        # How many intermediate wells hold each set of samples.
         contents = Counter(frozenset(self._filled[place]) for place in self._intermediates)
         for place, row in self._intermediates.items():
-            # If buffer is added to samples in their own wells, those look like wells that hold only buffer.
-            # The signs are a well beside other samples, or several wells with the same content.
+            # If buffer that was not ignored is added to samples in their own wells, those seem to hold only
+            # that buffer. The signs are a well beside other samples, or several wells with the same content.
             if place.plate in sample_plates or contents[frozenset(self._filled[place])] > 1:
                 raise self.contamination(
                     row, f"{shown(str(place))} was filled, and may hold a sample of its own"

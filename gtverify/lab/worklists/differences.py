@@ -58,35 +58,27 @@ class Difference(Readable, brief="same"):
         """Each item whose pools differ, then each well and volume. `names` are those of the two designs."""
         if self.same:
             return "SAME  every item is in the same pools in both"
-        lines, pools_of = [], defaultdict[str, tuple[list[str], ...]](lambda: ([], []))
-        for at, side in enumerate([self.only_first, self.only_second]):
+        first, second = self.only_first, self.only_second
+        pools_of = defaultdict[str, tuple[list[str], ...]](lambda: ([], []))
+        for at, side in enumerate([first, second]):
             for item, pool in side.transfers:
-                pools_of[item][at].append(pool)
-            for noun, labels in ("items", side.items), ("pools", side.pools):
-                if labels:
-                    lines.append(f"  Only {names[at]} has these {noun}: {printable(join_words(labels))}.")
+                pools_of[f"{item} goes into"][at].append(pool)
+        lists = {
+            "the items": (first.items, second.items),
+            "the pools": (first.pools, second.pools),
+            **pools_of,
+        }
         rows = [
-            *(
-                [f"{item} goes into", ", ".join(a) or "-", ", ".join(b) or "-"]
-                for item, (a, b) in pools_of.items()
-            ),
-            *([f"{noun} {label} is in", a, b] for noun, label, a, b in self.wells),
-            *([f"{item} gives {pool}", f"{a:g} uL", f"{b:g} uL"] for item, pool, a, b in self.volumes),
+            [title, join_words(a) or "-", join_words(b) or "-"] for title, (a, b) in lists.items() if a or b
         ]
-        transfers = self.only_first.transfers + self.only_second.transfers
-        changes = {"transfer": transfers, "well": self.wells, "volume": self.volumes}
+        rows += ([f"{noun} {label} is in", a, b] for noun, label, a, b in self.wells)
+        rows += ([f"{item} gives {pool}", f"{a:g} uL", f"{b:g} uL"] for item, pool, a, b in self.volumes)
+        changes = {"transfer": first.transfers + second.transfers, "well": self.wells, "volume": self.volumes}
         counts = [format_count(len(found), noun) for noun, found in changes.items() if found]
         header = ["", f"only in {names[0]}", f"only in {names[1]}"]
-        return Report(
-            [
-                f"DIFFERENT  in {join_words(counts) or '0 transfers'}",
-                "\n".join(lines),
-                Table([header, *(list(map(printable, row)) for row in rows[:_MAX_ROWS_SHOWN])])
-                if rows
-                else "",
-                f"  and {len(rows) - _MAX_ROWS_SHOWN:,} more" if rows[_MAX_ROWS_SHOWN:] else "",
-            ]
-        )
+        table = Table([header, *(list(map(printable, row)) for row in rows[:_MAX_ROWS_SHOWN])])
+        more = f"  and {len(rows) - _MAX_ROWS_SHOWN:,} more" if rows[_MAX_ROWS_SHOWN:] else ""
+        return Report([f"DIFFERENT  in {join_words(counts) or '0 transfers'}", table, more])
 
 
 def diff(first: MatrixLike, second: MatrixLike) -> Difference:
@@ -108,6 +100,7 @@ def diff(first: MatrixLike, second: MatrixLike) -> Difference:
         their_places = _places(other)
         for key, ours in _places(one).items():
             theirs = their_places.get(key, ours)
+            # A part of a place counts only if both files give it.
             if any(a and b and a != b for a, b in zip(ours, theirs, strict=True)):
                 wells.append((*key, "-".join(filter(None, ours)), "-".join(filter(None, theirs))))
         their_volumes = {(each.sample, each.pool): each.volume_ul for each in other.transfers}

@@ -40,12 +40,10 @@ def read_worklist(table: Table, options: Options, notes: list[str]) -> Worklist 
     if pooled and (single := {place.plate for place in plan.destinations} - pooled):
         remedy = f"If that is an archive, and is not tested, leave it out with {option('skip_rows')}"
         notes.append(f"warning: no well of {shown_all(sorted(single))} holds two samples. {remedy}")
-    # A reagent is named like one, or goes into every pool.
+    # A reagent is named like one, or goes into every pool, of two or more.
     names = [place.plate for place in plan.sources] + list(plan.item_labels)
-    reagents = [
-        *filter(_REAGENT.search, names),
-        *compress(plan.item_labels, plan.weights == max(plan.pools, 2)),
-    ]
+    in_every_pool = compress(plan.item_labels, plan.weights == max(plan.pools, 2))
+    reagents = [*filter(_REAGENT.search, names), *in_every_pool]
     for name in reagents[:1]:
         notes.append(f"warning: if {shown(name)} is no sample, give {option('ignore_source', name)}")
     return plan
@@ -64,4 +62,5 @@ def _skipped_wells(places: Sequence[Place]) -> list[str]:
                 while start[-1] not in used:
                     start.pop()
                 found.append([str(place) for place in start if place not in used])
+    # Of the orders that fit, the one with the fewest gaps is the likeliest.
     return min(found, key=len, default=[])

@@ -8,7 +8,7 @@ from itertools import pairwise
 
 from gtverify.core.arguments import option
 from gtverify.core.errors import InputError
-from gtverify.formats.cells import ENOUGH, is_missing, name_in, shown, whole
+from gtverify.formats.cells import ENOUGH, is_missing, name_in, shown, stem, whole
 from gtverify.formats.headers import columns_named, refuse_unless_ignored, without_notes, without_skipped
 from gtverify.formats.options import Options
 from gtverify.formats.table import Frame, Group, Part, Row, Table
@@ -59,18 +59,19 @@ class _TransferList:
             # The list reader sees to volumes of 0, but knows less of how a robot reports a failure.
             self._check_unread([row for row in frame.body if whole(self._cell(row, "delivered")) != 0], {})
             return None
-        if self.options.names_columns:  # which changed the roles
+        if self.options.names_columns:  # the chosen columns have now taken the roles of names and plates
             ends = list(map(self._ends, _SIDES))
         volumes = {row: self._delivered(row, row in exceptions) for row in frame.body}
         deck = Deck(frame.table, {plate: row for side in ends for row, (plate, _, _) in side.items()}, notes)
         sources, pools = self._wells(ends, volumes, deck)
         deck.ignore(self.options.ignored_sources, sources.values())
-        made = {}
+        made = {}  # the source and the pool of each row that moved a sample
         for row, volume in volumes.items():
             origins = [sources[row][0]] if row in sources else []
             liquid = deck.aspirate(row, origins[0], volume) if origins else {}
             if row in pools:
-                deck.dispense(row, pool := pools[row][0], liquid, origins)
+                pool, _ = pools[row]
+                deck.dispense(row, pool, liquid, origins)
             if volume and origins[0] not in deck.ignored:
                 made[row] = origins[0], pool
         # Where a report gives less than was asked for, its remark on the fault is accounted for.
@@ -85,8 +86,8 @@ class _TransferList:
         for before, row in pairwise([self.header, *self.frame.body]):
             if row.cells[0].upper() in _SECTIONS and not row.cells[1:]:
                 section = row.cells[0].upper()
-            # The header may come again only under the name of a section.
-            elif row.cells != self.header.cells or [before] == rows[-1:]:
+            # The header may come again only under the name of a section. Elsewhere it stays, to be refused.
+            elif row.cells != self.header.cells or before in rows[-1:]:
                 rows.append(row)
                 if section == "[EXCEPTIONS]":
                     exceptions.add(row)
@@ -99,9 +100,8 @@ class _TransferList:
 
     def _is_transfer(self, row: Row) -> bool:
         """Whether `row` has a well where one belongs, numbers for both, or two wells in other columns."""
-        source, pool = self._cell(row, "source well"), self._cell(row, "destination well")
-        has_well = well_in(source) or well_in(pool) or (whole(source) and whole(pool))
-        return bool(has_well or list(filter(well_in, row.cells))[1:])
+        wells = [self._cell(row, f"{side} well") for side in _SIDES]
+        return any(map(well_in, wells)) or all(map(whole, wells)) or len([*filter(well_in, row.cells)]) > 1
 
     def _goes_by_wells(self) -> bool:
         """False for a table that is better read as a list of pairs, by the names of its samples and pools.
@@ -191,15 +191,16 @@ class _TransferList:
 
     def _check_pools_are_no_samples(self, sources: _Ends, pools: _Ends) -> None:
         """A pool that is drawn from under another plate's name, or under none, would pass for a sample."""
-        # Samples and pools may share names by chance, as when both are called 1, 2, 3. Then the first source,
-        # or several, are drawn from before the pool of that name is complete. Any other single name may be a
-        # pool that is topped up later.
+        # Samples and pools may share names by chance, as when both are called 1, 2, 3. That shows in names
+        # which are drawn from before their pool is complete. Just one such name may be a pool that is topped
+        # up later, unless it is numbered like the first source, which is no pool.
         last_filling = {name: row.line for row, (_, _, name) in pools.items() if name}
         early = {name for row, (_, _, name) in sources.items() if row.line <= last_filling.get(name, 0)}
         plates = {(well, name): plate for plate, well, name in pools.values() if name}
         for row, (plate, well, name) in sources.items():
             if plates.get((well, name), plate) != plate:
-                if len(early) > 1 or sources[self.frame.body[0]][2] in early:
+                first = self._cell(self.frame.body[0], "source name")
+                if len(early) > 1 or stem(first) in map(stem, early):
                     return
                 remedy = "To follow a pool of pools, give its plate the same name on both sides"
                 raise self.frame.table.error(row, None, f"{shown(name)} is also a pool. {remedy}")

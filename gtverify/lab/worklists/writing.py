@@ -27,7 +27,8 @@ _SUFFIXES: dict[WorklistFormat, tuple[str, ...]] = {
     "tecan": (".gwl",),
 }
 
-# The names that each format cannot hold. Neither has a way to escape anything.
+# The names that each format cannot hold, since neither has a way to escape anything: blank ones, those with
+# a space at an end or an apostrophe first, with a foreign character or a separator, and those like a formula.
 _UNFIT_FOR_ECHO = r"""^$|^[ ']| $|[^ -~]|[,"]|(^|;)[=+@-]"""
 _UNFIT_FOR_TECAN = r"^$|^[ ']| $|[^ -~\xa1-\xff]|;"
 
@@ -52,7 +53,8 @@ def save_worklist(plan: Worklist, path: PathLike, *, format: WorklistFormat | No
     """
     if not isinstance(plan, Worklist):
         raise InputError("a design has no wells yet: pass it through gtverify.worklist first")
-    format, suffix, stream = checked_format(path, format), Path(path).suffix.lower(), io.BytesIO()
+    format = checked_format(path, format)
+    suffix, stream = Path(path).suffix.lower(), io.BytesIO()
     try:
         if format == "table":
             write_report([Transfer._fields, *plan.transfers], stream, suffix)
@@ -86,6 +88,7 @@ def _check_reads_back(plan: Worklist, content: bytes, suffix: str) -> None:
         found = diff(plan, parse(content, suffix, Options())[0])
     except InputError as error:
         raise InputError(f"it would not read back: {error}") from error
+    # Not `found.same`, since a table does not show an empty pool.
     if found.only_first.transfers or found.only_second.transfers or found.wells or found.volumes:
         raise InputError(f"it would read back as another plan\n{found}")
 
@@ -111,6 +114,7 @@ def _tecan_lines(plan: Worklist) -> Iterator[str]:
     _check_names(
         [*plan.item_labels, *plan.pool_labels, *sizes], _UNFIT_FOR_TECAN, "only Latin-1, with no semicolon"
     )
+    # Our comments put a colon after the plate.
     _check_names(sizes, ": |.{33}", "up to 32 characters for a plate, with no colon")
     for plate, size in sizes.items():
         yield f"C;plate of {size} wells: {plate}"
@@ -134,6 +138,7 @@ def _check_names(names: Iterable[str], unfit: str, rule: str) -> None:
 
 
 def _in_steps(volume: float, step: str, rule: str) -> Decimal:
+    """`volume` as an exact decimal, which must be a multiple of `step`."""
     exact = Decimal(f"{volume:.12g}")
     if exact % Decimal(step):
         raise InputError(f"{rule}, so it cannot transfer {volume:g} uL")

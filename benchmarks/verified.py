@@ -74,6 +74,6 @@ def replay() -> None:
 
 
 if __name__ == "__main__":
-    executable(announce=print)
+    executable()  # builds it if need be, so that no time below includes that
     for table in sys.argv[1:] or ["ladder", "replay"]:
         {"ladder": ladder, "replay": replay}[table]()

@@ -6,7 +6,7 @@ from matplotlib.figure import Figure
 
 import gtverify as gt
 from gtverify import plots
-from gtverify.cli.output import check_outputs, saved_axes
+from gtverify.cli.output import check_outputs, saving_picture
 from gtverify.core.errors import InputError, MissingExtraError
 from gtverify.core.verdicts import Margin
 from gtverify.rates.simulation import sweep_p
@@ -52,6 +52,14 @@ def test_both_panels_stay_within_the_axes_that_were_given():
 def test_the_result_of_another_design_is_refused():
     with pytest.raises(InputError, match="another design"):
         drawn(plots.plot_result, np.eye(2), gt.certify(np.ones((2, 2)), 1))
+    with pytest.raises(InputError, match="another design"):
+        drawn(plots.plot_result, np.ones((2, 2)), gt.certify(np.eye(2), 1))
+
+
+def test_rates_that_one_title_cannot_describe_are_refused():
+    rates = [gt.error_rates(np.eye(2), prevalence=share, p=0.9, e=e) for share, e in [(0.1, 0), (0.2, 1)]]
+    with pytest.raises(InputError, match="the same e"):
+        drawn(plots.plot_error_rates, rates)
 
 
 def test_a_lone_one_stays_visible_beside_a_dense_block():
@@ -70,8 +78,8 @@ def test_a_large_matrix_is_shaded_by_its_density(monkeypatch):
 
 @pytest.mark.parametrize(("name", "start"), [("a.PNG", b"\x89PNG"), ("a.svg", b"<?xml"), ("a.pdf", b"%PDF")])
 def test_awkward_labels_are_saved_in_each_format(tmp_path, name, start):
-    with saved_axes(tmp_path / name) as ax:
-        plots.plot_result(COVERED, gt.certify(COVERED, 2, 1), ax=ax)
+    with saving_picture(tmp_path / name):
+        plots.plot_result(COVERED, gt.certify(COVERED, 2, 1))
     assert (tmp_path / name).read_bytes().startswith(start)
 
 
@@ -82,10 +90,11 @@ def test_an_item_in_no_pool_is_drawn():
 
 def test_a_profile_shows_what_is_proved_apart_from_what_is_open():
     (axes,) = drawn(plots.plot_profile, [Margin(1, 5, 5), Margin(2, 1, 3), Margin(3, 0, 2), Margin(4, 0, 0)])
-    assert [[bar.get_height() for bar in bars] for bars in axes.containers] == [[5, 1, 0, 0], [0, 2, 2, 0]]
+    solid, hatched = (bars.get_xy()[1:16:4, 1].tolist() for bars in axes.patches)
+    assert (solid, hatched, axes.patches[1].get_hatch()) == ([5, 1, 0, 0], [5, 3, 2, 0], "//")
     assert labels(axes.texts) == ["e ≤ 4", "e = 0", "?", "none"]
     (long,) = drawn(plots.plot_profile, [Margin(k, 1, 1) for k in range(1, 500)])
-    assert (len(long.collections), long.get_legend()) == (2, None)
+    assert (len(long.patches), len(long.texts), long.get_legend()) == (1, 0, None)
 
 
 @pytest.mark.parametrize(("cells", "bounded"), [([[1, 0], [0, 1]], True), ([[1, 1]], False)])
@@ -96,6 +105,12 @@ def test_a_simulation_shows_a_bound_only_if_it_is_proved(cells, bounded):
     legend = labels(axes.get_legend().get_texts())
     assert ("proved bound" in legend, "with a false alarm" in legend) == (bounded, not bounded)
     assert [run.p, run.rate] in axes.containers[0].lines[0].get_xydata().tolist()
+
+
+def test_no_bound_is_drawn_from_another_design():
+    runs = [gt.simulate(np.eye(2), 1, 0.9, e=0, trials=10, seed=0)]
+    with pytest.raises(InputError, match="another design"):
+        drawn(plots.plot_simulations, gt.Matrix.from_items([[0, 1], [2, 3]]), runs)
 
 
 def test_a_picture_that_cannot_be_saved_is_refused_early(tmp_path, monkeypatch):

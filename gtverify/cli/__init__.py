@@ -9,7 +9,7 @@ import threading
 from collections.abc import Sequence
 from contextlib import suppress
 from glob import glob
-from typing import Any, NoReturn, TextIO
+from typing import Any, NoReturn
 
 _CANNOT_WRITE, _FAULT, _INTERRUPTED = 2, 4, 130
 # The reader of a pipe has left, as `head` does. Windows reports that as EINVAL.
@@ -19,12 +19,14 @@ _BROKEN_PIPE = errno.EPIPE, errno.EINVAL
 class _GuardedStream:
     """Standard output or error that never raises, so that it cannot cost a verdict or a file.
 
-    It writes at once, and after the first failure it writes to nowhere.
+    It writes at once, and spells out a character that its encoding lacks. After the first failure it writes
+    to nowhere.
     """
 
-    def __init__(self, stream: TextIO | None) -> None:
+    def __init__(self, stream: Any) -> None:
         """`stream` is None if it was closed before Python started."""
         self._stream = stream or open(os.devnull, "w", encoding="utf-8")  # noqa: SIM115
+        self._stream.reconfigure(errors="backslashreplace")
         self.failure: OSError | None = None
         """Why text was lost that somebody still wanted."""
 
@@ -62,7 +64,8 @@ def main() -> NoReturn:
     sys.stderr = _GuardedStream(sys.stderr)
     signal.signal(signal.SIGTERM, _interrupt)
     code = run(_expand_wildcards(sys.argv[1:]) if sys.platform == "win32" else sys.argv[1:])
-    if signal.signal(signal.SIGTERM, signal.SIG_DFL) is signal.SIG_IGN:  # then `_interrupt` has run
+    # Put back the default handler. If the one that it replaces is SIG_IGN, then `_interrupt` has run.
+    if signal.signal(signal.SIGTERM, signal.SIG_DFL) is signal.SIG_IGN:
         signal.raise_signal(signal.SIGTERM)  # whoever sent it should see that it ended the run
     if stdout.failure and code not in (_FAULT, _INTERRUPTED):
         # The verdict's own code would tell a script that the answer is there to be read.

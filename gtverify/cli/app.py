@@ -31,6 +31,7 @@ COMMANDS = (
 
 def dispatch(arguments: list[str]) -> int:
     """Run the command that `arguments` name."""
+    # With no known command first, the parser has them all, to list them or to suggest the nearest.
     name = arguments[0] if arguments and arguments[0] in COMMANDS else ""
     try:
         parser = _build_parser(name)
@@ -39,9 +40,8 @@ def dispatch(arguments: list[str]) -> int:
     except typer.Exit as finished:
         return finished.exit_code
     except typer.TyperException as error:
-        cause = error.format_message()
-        cause += "" if cause.endswith((".", "?", ")")) else "."
-        code, message = Exit.BAD_INPUT, f"{cause} See `gtverify{name and f' {name}'} --help`."
+        help_command = f"gtverify {name} --help" if name else "gtverify --help"
+        code, message = Exit.BAD_INPUT, f"{error.format_message().rstrip('.')} (see `{help_command}`)"
     except Exception as error:
         code, message = describe_failure(error)
     note(f"error: {message}")

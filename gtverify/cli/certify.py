@@ -16,7 +16,7 @@ from gtverify.cli.output import (
     describe_picture,
     label_positions,
     note,
-    saved_axes,
+    saving_picture,
     say,
 )
 from gtverify.cli.reading import Reader
@@ -108,10 +108,10 @@ def command(
             fields["counterexamples"] = None
             fields[key] = [_with_labels(matrix, each) for each in found]
         if plot:
-            from gtverify.plots.verdicts import figure_size, plot_result
+            from gtverify.plots import plot_result
 
-            with saved_axes(plot, figure_size(result)) as ax:
-                plot_result(matrix, result, ax=ax)
+            with saving_picture(plot):
+                plot_result(matrix, result)
             remarks.append(describe_picture(plot))
         if len(files) == 1:
             remarks += _next_steps(

@@ -1,22 +1,20 @@
 """`gtverify check`."""
 
-from dataclasses import asdict
-from pathlib import Path
 from typing import Annotated, Literal
 
-from gtverify import checker
+import typer
+
+from gtverify.checker import MAX_BYTES
 from gtverify.cli.options import File, argument, flag
 from gtverify.cli.output import Exit
 from gtverify.cli.reading import Reader
-from gtverify.core.errors import InputError
 from gtverify.evidence.certificates import check
 
 
 def command(
     file: File,
     certificate: Annotated[
-        Path | None,
-        argument("[CERTIFICATE]", "As written by --certificate.", readable=False),
+        typer.FileBinaryRead | None, argument("[CERTIFICATE]", "As written by --certificate.")
     ] = None,
     k: Annotated[int | None, flag("-k K", "Accept only a certificate for K.")] = None,
     e: Annotated[int | None, flag("-e E", "Accept only a certificate for E.")] = None,
@@ -34,19 +32,9 @@ def command(
     Exit 0 only if the certificate establishes the expected verdict for this design, and otherwise 1.
     With --verified the certificate may be left out, and the checker then decides -k and -e itself.
     """
-    if certificate is None and not (verified and k is not None):
-        raise InputError("name a CERTIFICATE, or give --verified and -k to decide the design with none")
-    text = None if certificate is None else _read_certificate(certificate)
+    # One byte past the limit is enough for the checker to refuse the file as too large.
+    text = certificate.read(MAX_BYTES + 1) if certificate else None
     design = read(file)
     found = check(design.matrix, text, k=k, e=e, expect=expect, verified=verified)
-    design.answer(asdict(found) | ({"verified": True} if verified else {}), found)
+    design.answer(vars(found) | ({"verified": True} if verified else {}), found)
     return Exit.OK if found else Exit.REFUTED
-
-
-def _read_certificate(certificate: Path) -> bytes:
-    """One byte past the limit is enough for the checker to refuse the file as too large."""
-    try:
-        with certificate.open("rb") as stream:
-            return stream.read(checker.MAX_BYTES + 1)
-    except OSError as error:
-        raise InputError(f"cannot read {certificate}: {error.strerror}") from error

@@ -5,9 +5,8 @@ from typing import Annotated
 
 from gtverify.cli import options
 from gtverify.cli.options import flag
-from gtverify.cli.output import Exit
+from gtverify.cli.output import Exit, check_outputs
 from gtverify.cli.reading import Reader
-from gtverify.core.files import check_writable
 from gtverify.formats.parsers.own_formats import Layout
 from gtverify.formats.write import check_target, save
 
@@ -36,7 +35,7 @@ def command(
 ) -> Exit:
     """Write a design in another format or layout."""
     check_target(out, layout)
-    check_writable(out, sparing=[file])
+    check_outputs(out, inputs=[file])
     design = read(file)
     remarks = save(design.matrix, out, layout=layout)
     if design.matrix.recipe is not None and out.suffix.lower() != ".gtv":

@@ -5,9 +5,8 @@ from typing import Annotated
 
 from gtverify.cli import options
 from gtverify.cli.options import flag
-from gtverify.cli.output import Exit, note
+from gtverify.cli.output import Exit, check_outputs, note
 from gtverify.cli.reading import Reader
-from gtverify.core.files import check_writable
 from gtverify.evidence.export import export
 
 
@@ -30,7 +29,7 @@ def command(
     The file is satisfiable exactly when the design is NOT (k, e)-disjunct. Nothing is solved here, so exit 0
     means only that the file was written.
     """
-    check_writable(output, sparing=[file])
+    check_outputs(output, inputs=[file])
     design = read(file)
     written = export(design.matrix, output, k, e, compact=compact, proof_header=proof_header)
     if written.form == "compact" and not compact:

@@ -10,14 +10,13 @@ from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from enum import IntEnum
 from pathlib import Path
-from typing import Any, TextIO
+from typing import Any
 
 from gtverify.core.errors import InputError, InternalError, MissingExtraError, import_extra
 from gtverify.core.files import PathLike, atomic_write, check_writable
 from gtverify.core.labels import printable
 from gtverify.core.verdicts import Verdict
 
-_PICTURE_SUFFIXES = (".png", ".svg", ".pdf")
 # The ANSI codes of green, red and yellow, each with a pattern for its verdicts.
 _COLOURS = {
     32: "PROVED|VALID|SAME|GUARANTEED|ONLY EXPLANATION",
@@ -39,23 +38,23 @@ class Exit(IntEnum):
 EXIT_OF = {Verdict.PROVED: Exit.OK, Verdict.REFUTED: Exit.REFUTED, Verdict.UNKNOWN: Exit.UNKNOWN}
 
 
-def say(text: str = "") -> None:
+def say(text: str) -> None:
     """Print an answer. No markup is interpreted, and a verdict that starts a line is coloured."""
     text = escape_lines(text)
     if sys.stdout.isatty() and not os.environ.get("NO_COLOR") and os.environ.get("TERM", "dumb") != "dumb":
         for colour, words in _COLOURS.items():
             text = re.sub(f"^({words})(?=  )", f"\x1b[1;{colour}m\\1\x1b[0m", text, flags=re.MULTILINE)
-    _write(sys.stdout, text)
+    print(text)
 
 
 def note(text: str) -> None:
     """Print a remark that is not part of the answer."""
-    _write(sys.stderr, escape_lines(text))
+    print(escape_lines(text), file=sys.stderr)
 
 
 def emit(answer: Mapping[str, object]) -> None:
     """Print the one JSON object of a `--json` run."""
-    _write(sys.stdout, json.dumps(answer, allow_nan=False))
+    print(json.dumps(answer, allow_nan=False))
 
 
 def label_positions(fields: Mapping[str, Any], labels: Sequence[str], *keys: str) -> dict[str, object]:
@@ -72,24 +71,23 @@ def check_outputs(*paths: Path | None, plot: Path | None = None, inputs: Sequenc
         check_writable(path, sparing=used)
         used.append(path)
     if plot:
-        if plot.suffix.lower() not in _PICTURE_SUFFIXES:
-            suffixes = ", ".join(_PICTURE_SUFFIXES)
-            raise InputError(f"cannot save a picture as {plot}: its name must end in {suffixes}")
+        if plot.suffix.lower() not in (".png", ".svg", ".pdf"):
+            raise InputError(f"cannot save a picture as {plot}: its name must end in .png, .svg or .pdf")
         import_extra("matplotlib", purpose="--plot", requirement="gtverify[plot]")
 
 
 @contextmanager
-def saved_axes(path: Path, size: tuple[float, float] | None = None) -> Iterator[Any]:
-    """Axes that are saved when the block ends. They need no display, and never read a label as TeX."""
-    from matplotlib import rc_context
-    from matplotlib.figure import Figure
+def saving_picture(path: Path) -> Iterator[None]:
+    """Save the picture that is drawn in the block. It needs no display, and never reads a label as TeX."""
+    from matplotlib import pyplot
 
-    with rc_context({"text.usetex": False, "font.size": 9}), warnings.catch_warnings():
+    pyplot.switch_backend("agg")
+    with pyplot.rc_context({"text.usetex": False, "font.size": 9}), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
-        figure = Figure(size, layout="constrained")
-        yield figure.subplots()
+        yield
         with atomic_write(path) as stream:
-            figure.savefig(stream, format=path.suffix[1:].lower(), dpi=130)
+            pyplot.gcf().savefig(stream, format=path.suffix[1:].lower(), dpi=130)
+        pyplot.close()
 
 
 def describe_picture(plot: Path | None) -> str:
@@ -111,8 +109,3 @@ def describe_failure(error: Exception) -> tuple[Exit, str]:
 def escape_lines(text: str) -> str:
     """`text` with each control character spelled out, but for its line breaks."""
     return "\n".join(map(printable, text.split("\n")))
-
-
-def _write(stream: TextIO, text: str) -> None:
-    encoding = stream.encoding or "utf-8"
-    print(text.encode(encoding, "backslashreplace").decode(encoding), file=stream, flush=True)

@@ -4,7 +4,7 @@ from typing import Annotated
 
 from gtverify.cli import options
 from gtverify.cli.options import flag
-from gtverify.cli.output import Exit, check_outputs, saved_axes
+from gtverify.cli.output import Exit, check_outputs, saving_picture
 from gtverify.cli.reading import Reader
 from gtverify.core.budget import Deadline
 from gtverify.core.progress import progress_bar
@@ -35,8 +35,8 @@ def command(
     if plot:
         from gtverify.plots import plot_profile
 
-        with saved_axes(plot) as ax:
-            plot_profile(margins, ax=ax)
-    rows = [{"k": each.k, "margin": each.margin} | vars(each) for each in margins]
+        with saving_picture(plot):
+            plot_profile(margins)
+    rows = [vars(each) | {"margin": each.margin} for each in margins]
     design.answer({"profile": rows}, f"\n{margins}", plot)
     return Exit.UNKNOWN if any(each.margin is None for each in margins) else Exit.OK

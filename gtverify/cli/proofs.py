@@ -17,23 +17,18 @@ def command(json: Json = False) -> Exit:
     sections = import_module("gtverify.proofs.catalogue").SECTIONS
     show = (lambda text: None) if json else say  # each row appears as soon as it is checked
     width = max(len(name) for section in sections for name in section.checks)
-    rows = []
+    claims, counts = [], Counter[str]()
     for section in sections:
         show(f"{section.heading}\n")
         for row in section.rows():
-            rows.append(row)
-            show(f"  {_spell_label(row.label):9}  {row.name:{width}}  {row.says}")
-            if row.error is not None:
+            claims.append(row.to_json())
+            label = row.label.replace("failed", "FAILED")
+            counts[label] += 1
+            show(f"  {label:9}  {row.name:{width}}  {row.says}")
+            if row.error:
                 show(row.error)
         show("")
-    counts = Counter(row.label for row in rows)
+    show(", ".join(f"{count} {label}" for label, count in counts.items()))
     if json:
-        emit({"failed": counts["failed"], "claims": [row.to_json() for row in rows]})
-    else:
-        say(", ".join(f"{count} {_spell_label(label)}" for label, count in counts.items()))
-    return Exit.REFUTED if counts["failed"] else Exit.OK
-
-
-def _spell_label(label: str) -> str:
-    """A failure stands out in capitals."""
-    return "FAILED" if label == "failed" else label
+        emit({"failed": counts["FAILED"], "claims": claims})
+    return Exit.REFUTED if counts["FAILED"] else Exit.OK

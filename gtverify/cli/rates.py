@@ -5,7 +5,7 @@ from typing import Annotated
 
 from gtverify.cli import options
 from gtverify.cli.options import flag
-from gtverify.cli.output import EXIT_OF, Exit, check_outputs, saved_axes
+from gtverify.cli.output import EXIT_OF, Exit, check_outputs, saving_picture
 from gtverify.cli.reading import Reader
 from gtverify.core.budget import Deadline
 from gtverify.core.display import Report
@@ -63,8 +63,8 @@ def command(
     # The few seconds for proving the matrix disjunct are our own limit, which the user cannot lengthen.
     cut_short = any(each.timed_out for each in (rates, *curve)) and deadline.passed
     if plot:
-        with saved_axes(plot) as ax:
-            plot_error_rates(curve, ax=ax)
+        with saving_picture(plot):
+            plot_error_rates(curve)
     verdict, headline = (None, "") if at_most is None else judge(rates, at_most)
     by_e = [_to_json(row, matrix) for row in rates.by_e]
     fields = _to_json(rates, matrix) | {"by_e": by_e, "at_most": at_most, "verdict": verdict}

@@ -7,7 +7,6 @@ from typing import Annotated, Any, NamedTuple
 
 from gtverify.cli.options import Json, flag
 from gtverify.cli.output import describe_picture, emit, note, say
-from gtverify.core.display import Report
 from gtverify.core.labels import printable
 from gtverify.core.matrix import Matrix, matrix_summary
 from gtverify.core.orientation import Role
@@ -31,7 +30,7 @@ class LoadedDesign(NamedTuple):
         if self.json:
             emit({"pools": self.matrix.pools, "items": self.matrix.items, **fields})
         else:
-            say(Report([f"{self.heading}\n{result}", describe_picture(plot)]))
+            say(f"{self.heading}\n{result}\n\n{describe_picture(plot)}".rstrip())
 
 
 @dataclass(kw_only=True)

@@ -4,7 +4,7 @@ from typing import Annotated
 
 from gtverify.cli import options
 from gtverify.cli.options import flag
-from gtverify.cli.output import Exit, check_outputs, saved_axes
+from gtverify.cli.output import Exit, check_outputs, saving_picture
 from gtverify.cli.reading import Reader
 from gtverify.core.model import DecoderName
 from gtverify.core.progress import progress_bar
@@ -60,8 +60,8 @@ def command(
             progress=progress,
         )
         if plot:
-            with saved_axes(plot) as ax:
-                plot_simulations(matrix, sweep_p(matrix, run, seed, progress), ax=ax)
+            with saving_picture(plot):
+                ax = plot_simulations(matrix, sweep_p(matrix, run, seed, progress))
                 ax.axvline(run.p, color="black", linewidth=0.6, linestyle=":")
     fields = vars(run) | {"rate": run.rate, "interval": run.interval, "seed": seed}
     design.answer(fields, run, plot)

@@ -6,7 +6,7 @@ from typing import Annotated
 from gtverify.cli import options
 from gtverify.cli.design_output import path_argument
 from gtverify.cli.options import flag
-from gtverify.cli.output import Exit, check_outputs, saved_axes
+from gtverify.cli.output import Exit, check_outputs, saving_picture
 from gtverify.cli.reading import Reader
 from gtverify.cli.samples import SampleOptions
 from gtverify.core.display import Report
@@ -14,7 +14,7 @@ from gtverify.lab.plates import wells_of
 from gtverify.lab.worklists.planning import worklist
 from gtverify.lab.worklists.transfers import Worklist
 from gtverify.lab.worklists.writing import WorklistFormat, checked_format, save_worklist
-from gtverify.plots.plates import plot_plates, size_of
+from gtverify.plots.plates import choose_plates, plot_plates
 
 
 def _source_plate_warnings(plan: Worklist, format: WorklistFormat) -> list[str]:
@@ -70,7 +70,8 @@ def command(
         well_capacity=well_capacity,
         sample_volume=sample_volume,
     )
-    size = size_of(plan) if plot else None  # may refuse, so it comes before anything is written
+    if plot:
+        choose_plates(plan)  # too many for a map are refused before anything is written
     remarks = save_worklist(plan, out, format=format)
     if source_plate is None:
         remarks += _source_plate_warnings(plan, format)
@@ -78,8 +79,8 @@ def command(
     if renamed:
         remarks.append("The design has none of the sheet's names, so its items took them in order.")
     if plot:
-        with saved_axes(plot, size) as ax:
-            plot_plates(plan, ax=ax)
+        with saving_picture(plot):
+            plot_plates(plan)
     fields = {
         "transfers": len(plan.by_item.values),
         "output": str(out),

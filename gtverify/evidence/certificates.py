@@ -17,7 +17,7 @@ from gtverify.core.words import paragraph
 from gtverify.evidence.trees import grow_trees
 from gtverify.evidence.verified import check_verified
 from gtverify.verify.certify import certify
-from gtverify.verify.recipes import recipe_is_true
+from gtverify.verify.recipes import recipe_margin
 
 _HOW_IT_WAS_CHECKED = {
     "counterexample": "The counterexample was replayed against the definition.",
@@ -28,7 +28,7 @@ _HOW_IT_WAS_CHECKED = {
 }
 
 
-class Check(checker.Check, ReadableWith[tuple[dict[str, Any], bool, bool]], brief="valid verdict k e"):
+class Check(checker.Check, ReadableWith[tuple[bool, bool]], brief="valid verdict k e"):
     """What `check` found. Its truth value is `valid`.
 
     Args:
@@ -43,9 +43,9 @@ class Check(checker.Check, ReadableWith[tuple[dict[str, Any], bool, bool]], brie
         <Check valid=False, verdict=proved, k=1, e=0>
     """
 
-    def _describe(self, context: tuple[dict[str, Any], bool, bool]) -> str:
+    def _describe(self, context: tuple[bool, bool]) -> str:
         """Whether the certificate was accepted, and why. If there was none, the verdict itself."""
-        asked, verified, had_certificate = context
+        verified, had_certificate = context
         if self.evidence and (self.valid or not had_certificate):
             word = "VALID" if had_certificate else str(self.verdict).upper()
             how = _HOW_IT_WAS_CHECKED[self.evidence]
@@ -54,9 +54,8 @@ class Check(checker.Check, ReadableWith[tuple[dict[str, Any], bool, bool]], brie
             return f"{word}  {checker.claim(self.verdict, self.k, self.e)}\n\n{paragraph(how)}"
         advice = "This says nothing about the design itself."
         if self.verdict:
-            shown = {"k": self.k, "e": self.e, "expect": self.verdict}
-            changes = [option(name, own) for name, own in shown.items() if asked[name] not in (None, own)]
-            advice = f"To accept what it does show, use {' '.join(changes)}."
+            claim = option("k", self.k), option("e", self.e), option("expect", self.verdict)
+            advice = f"To accept what it does show, use {' '.join(claim)}."
         return "INVALID  not accepted\n\n" + paragraph(f"The certificate is refused: {self.reason}. {advice}")
 
 
@@ -109,28 +108,31 @@ def check(
         VALID  ...
     """
     design = as_matrix(matrix, refuse_tall=True)
-    text = None if certificate is None else _certificate_text(certificate)
+    text = None if certificate is None else _certificate_bytes(certificate)
     k = None if k is None else whole_number("k", k)
     e = None if e is None else whole_number("e", e)
     one_of("expect", expect, ("proved", "refuted"))
-    if verified:
-        found = check_verified(design, text, k, e, expect)
-    elif text is None:
-        raise InputError(f"give a certificate's JSON text, or {option('verified', True)} to decide with none")
-    else:
+    if text is not None and not verified:
         found = checker.check(_checker_design(design.by_item), text, k=k, e=e, expect=expect)
-    asked = {"k": k, "e": e, "expect": expect}
-    return Check(**vars(found))._with_context((asked, verified, text is not None))
+    elif verified and (text is not None or k is not None):
+        found = check_verified(design, text, k, e, expect)
+    else:
+        raise InputError(
+            f"give a certificate, or {option('verified', True)} and {option('k')} to decide with none"
+        )
+    return Check(**vars(found))._with_context((verified, text is not None))
 
 
-def _certificate_text(given: object) -> str | bytes:
+def _certificate_bytes(given: object) -> bytes:
     """A mistaken argument must not pass for a certificate that was refused."""
-    if isinstance(given, os.PathLike) or (isinstance(given, str) and os.path.isfile(given)):
-        raise InputError("the certificate must be its JSON text, not a path. Pass Path(...).read_bytes()")
-    if not isinstance(given, str | bytes):
-        raise InputError(f"the certificate must be its JSON text, not a {type(given).__name__}")
-    # Decoding a file as UTF-8 leaves in the byte order mark that some editors write.
-    return given.removeprefix("\ufeff") if isinstance(given, str) else given
+    if isinstance(given, bytes):
+        return given
+    if not isinstance(given, str) or os.path.isfile(given):
+        raise InputError(
+            "the certificate must be its JSON text, not a path or a parsed value. Pass Path(...).read_bytes()"
+        )
+    # As bytes, the text may start with the byte order mark that some editors write.
+    return given.encode("utf-8", "replace")
 
 
 def certificate_of(
@@ -169,30 +171,26 @@ def _recipe_evidence(
 ) -> dict[str, Any] | None:
     """The matrix's recipe as evidence, if it is true to the bits and proves enough."""
     recipe = matrix.recipe
-    if recipe is None or recipe.shape != matrix.shape:
+    if recipe is None or not recipe_margin(matrix, k, deadline, wanted=e + 1):
         return None
-    explicit_parts: list[CSR] = []  # steps form a chain, so there is one at most
+    # A recipe may start from one matrix that is listed cell by cell. That has no lemma, so it needs trees.
+    explicit_parts: list[CSR] = []
 
     def margin_if_part_has(part_margin: int) -> int:
         """The margin that the recipe's lemmas give, if its explicit matrix is taken to have this one."""
 
         def assume_margin(part: CSR, k: int) -> int:
+            """The recipe calls this only if it has such a part, which is how we come by it."""
             explicit_parts.append(part)
             return part_margin
 
         return recipe.margin(k, assume_margin)
 
-    # The least margin of the explicit part that is enough has the smallest trees.
+    # Find the least margin of the explicit part that lifts the recipe's above e: it has the smallest trees.
     enough = bisect_right(range(recipe.weight + 1), e, key=margin_if_part_has)
-    if enough > recipe.weight or not recipe_is_true(matrix):
-        return None
     explicit = None
     if explicit_parts:
-        part = explicit_parts[-1]
-        proof = certify(Matrix.from_lists(part), k, enough - 1, time_limit=deadline.time_limit)
-        if proof.verdict is Verdict.REFUTED:
-            return None
-        trees = grow_trees(_checker_design(part), k, enough - 1, deadline, progress)
+        trees = grow_trees(_checker_design(explicit_parts[0]), k, enough - 1, deadline, progress)
         explicit = {"margin": enough, "trees": trees}
     return {"kind": "recipe", "recipe": recipe.to_json(), "explicit": explicit}
 

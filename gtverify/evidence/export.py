@@ -3,16 +3,16 @@
 import os
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import chain
 from pathlib import Path
 
-from gtverify.core.arguments import option
-from gtverify.core.display import Readable, Report, Table
+from gtverify.core.arguments import option, whole_number
+from gtverify.core.display import Readable
 from gtverify.core.errors import InputError
 from gtverify.core.files import PathLike, atomic_write
 from gtverify.core.labels import printable
 from gtverify.core.matrix import Matrix, MatrixLike, as_matrix
-from gtverify.core.words import format_count
-from gtverify.evidence.encodings import ByItem, Compact, Formula
+from gtverify.evidence.encodings import Formula, encode_by_item, encode_compact
 
 MAX_PAIRS = 10**7
 """For the by-item form: pairs of items that share a pool."""
@@ -53,13 +53,12 @@ class Export(Readable, brief="output format form"):
 
     def __str__(self) -> str:
         """The size of the file, and what each answer of a solver would mean."""
-        size = f"{format_count(self.variables, 'variable')}, {format_count(self.constraints, 'constraint')}"
-        answers = [
-            ("unsatisfiable:", f"the design is ({self.k}, {self.e})-disjunct"),
-            ("satisfiable:", "it is not, and the solution is a counterexample"),
-        ]
-        heading = f"Wrote {printable(self.output)}: {self.format}, {size}."
-        return Report([heading, Table(answers, headed=False)])
+        return (
+            f"Wrote {printable(self.output)}: {self.format}, {self.variables:,} variables, "
+            f"{self.constraints:,} constraints.\n\n"
+            f"  unsatisfiable: the design is ({self.k}, {self.e})-disjunct\n"
+            "  satisfiable:   it is not, and the solution is a counterexample"
+        )
 
 
 def export(
@@ -88,56 +87,69 @@ def export(
     """
     format = _FORMATS.get(Path(path).suffix.lower())
     if format is None:
-        choices = ", ".join(f"{suffix} for {name}" for suffix, name in _FORMATS.items())
-        raise InputError(f"cannot tell what to write to {path}. End its name in {choices}")
-    design = as_matrix(matrix)
+        raise InputError(
+            f"cannot tell what to write to {path}. "
+            "End its name in .smt2 for SMT-LIB 2, .opb for OPB, .cnf for DIMACS"
+        )
+    design, k, e = as_matrix(matrix), whole_number("k", k), whole_number("e", e)
     if proof_header and format != "OPB":
         raise InputError(f"{option('proof_header', True)} is for .opb files, and {path} is {format}")
-    formula = Compact(design, k, e) if compact else _encode(design, k, e)
+    formula = encode_compact(design, k, e) if compact else _encode(design, k, e)
+    heading = [
+        f"Satisfiable exactly when this design is NOT ({k}, {e})-disjunct.",
+        f"{design.pools} pools x {design.items} items, digest {design.digest}",
+        f"Written by gtverify, in the {formula.form} form.",
+        *formula.legend,
+        "Any variable that is not listed here belongs to a counter.",
+    ]
+    comments = chain(heading, formula.describe_variables("" if format == "DIMACS" else "x"))
     if format == "OPB":
-        size = formula.variables, sum(1 for _ in _inequalities(formula))
-        lines = _opb_lines(formula, *size, proof_header)
-    elif (added := formula.counter_variables) > MAX_COUNTER_VARIABLES:
+        variables, constraints = formula.variables, sum(1 for _ in _inequalities(formula))
+        lines = _opb_lines(formula, comments, constraints, proof_header)
+    elif (added := formula.cnf_variables - formula.variables) > MAX_COUNTER_VARIABLES:
         raise InputError(
-            f"counting to k and e would take {added:,} helper variables, and the limit is "
-            f"{MAX_COUNTER_VARIABLES:,}. Write .opb, which needs none"
+            f"counting to k and e would take {added:,} helper variables, and the "
+            f"limit is {MAX_COUNTER_VARIABLES:,}. Write .opb, which needs none"
         )
     else:
-        size = formula.variables + added, sum(1 for _ in formula.cnf())
-        lines = _dimacs_lines(formula, *size) if format == "DIMACS" else _smtlib_lines(formula, size[0])
+        variables, constraints = formula.cnf_variables, sum(1 for _ in formula.cnf())
+        lines = (
+            _dimacs_lines(formula, comments, constraints)
+            if format == "DIMACS"
+            else _smtlib_lines(formula, comments)
+        )
     # A solver might read part of a file, and answer another question.
     with atomic_write(path) as stream:
         stream.writelines(f"{line}\n".encode("ascii") for line in lines)
-    return Export(*design.shape, formula.k, formula.e, os.fspath(path), format, formula.form, *size)
+    return Export(*design.shape, k, e, os.fspath(path), format, formula.form, variables, constraints)
 
 
 def _encode(matrix: Matrix, k: int, e: int) -> Formula:
     """The by-item form, unless the design is too large for it."""
-    pairs = sum(size**2 for size in matrix.pool_sizes.tolist())
+    pairs = matrix.pool_sizes @ matrix.pool_sizes
+    # It has a variable for each item and for each 1, so a design with too many of those is not even tried.
     if pairs <= MAX_PAIRS and matrix.items + matrix.weights.sum() <= MAX_VARIABLES:
-        formula = ByItem(matrix, k, e)
-        if formula.variables + formula.counter_variables <= MAX_VARIABLES:
+        formula = encode_by_item(matrix, k, e)
+        if formula.cnf_variables <= MAX_VARIABLES:
             return formula
-    return Compact(matrix, k, e)
+    return encode_compact(matrix, k, e)
 
 
-def _dimacs_lines(formula: Formula, variables: int, clauses: int) -> Iterator[str]:
-    for comment in formula.comments(""):
+def _dimacs_lines(formula: Formula, comments: Iterator[str], clauses: int) -> Iterator[str]:
+    for comment in comments:
         yield f"c {comment}"
-    yield f"c Any variable past {formula.variables} only counts."
-    yield f"p cnf {variables} {clauses}"
+    yield f"p cnf {formula.cnf_variables} {clauses}"
     for clause in formula.cnf():
         yield f"{' '.join(map(str, clause))} 0"
 
 
-def _smtlib_lines(formula: Formula, variables: int) -> Iterator[str]:
+def _smtlib_lines(formula: Formula, comments: Iterator[str]) -> Iterator[str]:
     """It uses Booleans alone: only z3 knows `at-most`, and cvc5 stalls on sums of `ite` terms."""
-    for comment in formula.comments("x"):
+    for comment in comments:
         yield f"; {comment}"
-    yield f"; Any variable past x{formula.variables} only counts."
     yield "(set-option :produce-models true)"
     yield "(set-logic QF_UF)"
-    for variable in range(1, variables + 1):
+    for variable in range(1, formula.cnf_variables + 1):
         yield f"(declare-const x{variable} Bool)"
     for clause in formula.cnf():
         terms = " ".join(f"x{literal}" if literal > 0 else f"(not x{-literal})" for literal in clause)
@@ -146,15 +158,17 @@ def _smtlib_lines(formula: Formula, variables: int) -> Iterator[str]:
     yield "(check-sat)"
 
 
-def _opb_lines(formula: Formula, variables: int, constraints: int, proof_header: bool) -> Iterator[str]:
+def _opb_lines(
+    formula: Formula, comments: Iterator[str], constraints: int, proof_header: bool
+) -> Iterator[str]:
     """The strict form of the pseudo-Boolean competitions: only >=, and no negated variables."""
-    header = f"* #variable= {variables} #constraint= {constraints}"
+    header = f"* #variable= {formula.variables} #constraint= {constraints}"
     if proof_header:
         # `intsize` is the bits of the largest sum of the absolute values in one inequality.
         largest = max(len(signed) + abs(bound) for signed, bound in _inequalities(formula))
         header += f" #equal= 0 intsize= {largest.bit_length()}"
     yield header
-    for comment in formula.comments("x"):
+    for comment in comments:
         yield f"* {comment}"
     for signed, bound in _inequalities(formula):
         terms = " ".join(f"+1 x{variable}" if variable > 0 else f"-1 x{-variable}" for variable in signed)

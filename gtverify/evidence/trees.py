@@ -22,28 +22,25 @@ _STANDARD_ERRORS = 5
 
 def grow_trees(
     design: checker.Design, k: int, e: int, deadline: Deadline, progress: Progress | None
-) -> list[Tree]:
-    """A tree for each item that counting does not prove. Raises UndecidedError if a limit is reached."""
+) -> list[list[Tree]]:
+    """A tree for each item that the counting bound does not prove. Raises UndecidedError at a limit."""
     total_branches = 0
-
-    def check_limits() -> None:
-        if total_branches > MAX_BRANCHES:
-            raise UndecidedError(f"its trees would pass the limit of {MAX_BRANCHES:,} branches")
-        if deadline.passed:
-            raise UndecidedError("the time limit ended before its evidence was complete")
 
     def grow_branches(case: checker.Case, depth: int) -> list[Tree]:
         """Branches that close `case`. Each picks one candidate, which the branches after it leave out."""
         nonlocal total_branches
+        if total_branches > MAX_BRANCHES:
+            raise UndecidedError(f"its trees would pass the limit of {MAX_BRANCHES:,} branches")
+        if deadline.passed:
+            raise UndecidedError("the time limit ended before its evidence was complete")
         branches: list[Tree] = []
         if case.is_closed():
             return branches
         if depth == checker.MAX_TREE_DEPTH:
             raise UndecidedError(f"its trees would pass the limit of {depth} levels")
         for other in _branching_order(case):
-            if other in case.others:
+            if other in case.others:  # an earlier split may have dropped it
                 total_branches += 1
-                check_limits()
                 taken, case = case.split(other)
                 below = grow_branches(taken, depth + 1)
                 branches.append([other, *below] if below else other)
@@ -51,23 +48,22 @@ def grow_trees(
                     break
         return branches
 
-    trees: dict[int, Tree] = {}
+    trees = []
     sum_of_squares = 0
     # In a shuffled order, the items so far are a fair sample of the rest.
     for done, item in enumerate(np.random.default_rng(0).permutation(design.items).tolist(), 1):
-        check_limits()
         before = total_branches
         try:
             branches = grow_branches(checker.Case.of_item(design, item, k, e), depth=0)
         except checker.Refusal as refusal:
             raise InternalError(f"item {item} was proved safe, but {refusal}") from refusal
         if branches:
-            trees[item] = [item, *branches]
+            trees.append([item, *branches])
             sum_of_squares += (total_branches - before) ** 2
             _check_forecast(total_branches, sum_of_squares, done, design.items)
         if progress:
             progress("writing the certificate", done, design.items)
-    return [trees[item] for item in sorted(trees)]
+    return sorted(trees)  # by item, which comes first in each
 
 
 def _check_forecast(branches: int, squares: int, done: int, items: int) -> None:
@@ -76,28 +72,29 @@ def _check_forecast(branches: int, squares: int, done: int, items: int) -> None:
     `branches` and `squares` are the sum and the sum of squares of the sizes so far.
     """
     mean = branches / done
-    error = math.sqrt(max(0, squares / done - mean**2) / done)
-    if done >= _MIN_SAMPLE and (mean - _STANDARD_ERRORS * error) * items > MAX_BRANCHES:
-        rounded = float(f"{mean * items:.2g}")
+    standard_error = math.sqrt(max(0, squares / done - mean**2) / done)
+    if done >= _MIN_SAMPLE and (mean - _STANDARD_ERRORS * standard_error) * items > MAX_BRANCHES:
         raise UndecidedError(
-            f"its trees would have about {rounded:,.0f} branches, going by {done:,} of the items, "
+            f"its trees would have about {mean * items:,.0f} branches, going by {done:,} of the items, "
             f"and the limit is {MAX_BRANCHES:,}"
         )
 
 
 def _branching_order(case: checker.Case) -> list[int]:
-    """Candidates, by falling gain, without which the case is closed: the shorter of two such lists.
+    """Some candidates of which every cover must pick one, so that no other needs a branch. Best first.
 
-    A cover must pick one of them, so they are all that needs a branch.
+    There are two ways to find such a list, and the shorter is taken.
     """
     gains = np.bitwise_count(case.patterns).sum(axis=0, dtype=np.int64)
     ranked = np.argsort(-gains, kind="stable")
-    # Those of largest gain, down to where the counting bound closes the case with the rest.
-    sums = np.concatenate([[0], gains[ranked].cumsum()])
-    ends = np.minimum(np.arange(len(ranked)) + min(case.picks, len(ranked)), len(ranked))
-    largest = ranked[: np.count_nonzero(sums[ends] - sums[:-1] >= case.need)]
-    # Or all that are in the rarest pools, so that the rest cannot cover enough pools between them.
+    # The first way: a cover's best pick must reach the need when the next largest gains are added to its own.
+    picks = min(case.picks, len(ranked))
+    window_sums = np.convolve(gains[ranked], np.ones(picks))[picks - 1 :]
+    strongest = ranked[window_sums >= case.need]
+    # The second: set aside the `need` - 1 pools that the most candidates are in. A cover takes `need` pools,
+    # so it has a pick in one of the rest. The unused bits of the words count as pools that none is in.
     cells = np.unpackbits(np.ascontiguousarray(case.patterns.T[ranked]).view(np.uint8), axis=1)
     rarest = np.argsort(cells.sum(axis=0, dtype=np.int32), kind="stable")[: cells.shape[1] - case.need + 1]
-    order: list[int] = case.others[min(largest, ranked[cells[:, rarest].any(axis=1)], key=len)].tolist()
+    in_rarest = ranked[cells[:, rarest].any(axis=1)]
+    order: list[int] = case.others[min(strongest, in_rarest, key=len)].tolist()
     return order

@@ -1,8 +1,8 @@
 """Building and running the checker that is verified in Lean.
 
 Its sources ship in `gtverify/lean`, and docs/verified.md says what its answers rest on.
-Nothing here reasons about a design. Of `checker.py`, it uses only the record of an answer, and the comparison
-of that answer with the claim that was asked about.
+Nothing here reasons about a design. Of `checker.py`, it uses only a limit on size, the record of an
+answer, and the comparison of that answer with the claim that was asked about.
 """
 
 import hashlib
@@ -11,15 +11,14 @@ import logging
 import re
 import shutil
 import subprocess
-from contextlib import ExitStack, suppress
+from contextlib import suppress
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import numpy as np
 from platformdirs import user_cache_path
 
-from gtverify.checker import Check, compare_claims
-from gtverify.core.arguments import option
+from gtverify.checker import MAX_PER_SIDE, Check, compare_claims
 from gtverify.core.errors import InputError, InternalError, MissingExtraError
 from gtverify.core.files import temporary_file_error
 from gtverify.core.matrix import Matrix
@@ -27,36 +26,49 @@ from gtverify.core.matrix import Matrix
 SOURCES = Path(__file__).parent.parent / "lean"
 LEAN_VERSION = (SOURCES / "lean-toolchain").read_text("ascii").strip().rpartition(":v")[2]
 
-_PROGRAM = Path(".lake", "build", "bin", "gtcheck")
+_PROGRAM = ".lake/build/bin/gtcheck"
 _HOW_TO_INSTALL = (
     f"Install it with `micromamba create -p DIR -c conda-forge lean4={LEAN_VERSION}` and put DIR/bin on the "
     "path, or install Lean's version manager, elan"
 )
-_MAX_PER_SIDE = 2**26
 _VERDICT = re.compile(r"(?:PROVED  |REFUTED  (not ))\((\d+), (\d+)\)-disjunct, by (\w+)")
 
 
 def check_verified(
-    matrix: Matrix, certificate: str | bytes | None, k: int | None, e: int | None, expect: str
+    matrix: Matrix, certificate: bytes | None, k: int | None, e: int | None, expect: str
 ) -> Check:
     """Have the verified checker replay a certificate or, given none, decide (k, e) itself."""
-    if max(matrix.shape) > _MAX_PER_SIDE:
-        raise InputError(f"the verified checker takes at most {_MAX_PER_SIDE:,} pools and as many items")
-    if isinstance(certificate, bytes):
-        # An editor may have used any of JSON's encodings. What is not text is refused by the checker.
-        certificate = certificate.decode(json.detect_encoding(certificate), "replace")
-    if certificate is not None:
-        answer = _run_checker(matrix, [], certificate)
-    elif k is None:
-        raise InputError(f"with no certificate, say what to decide with {option('k')}")
-    else:
+    if max(matrix.shape) > MAX_PER_SIDE:
+        raise InputError(f"the verified checker takes at most {MAX_PER_SIDE:,} pools and as many items")
+    question: list[object] = []
+    if certificate is None:
         e = e or 0
-        recipe = json.dumps(matrix.recipe and matrix.recipe.to_json())
-        answer = _run_checker(matrix, [*matrix.shape, k, e], recipe)
-    if not (found := _VERDICT.fullmatch(answer)):
-        return Check(False, answer.removeprefix("INVALID  "))
-    shown = "refuted" if found[1] else "proved", int(found[2]), int(found[3]), found[4]
-    return compare_claims(shown, k, e, expect)
+        question = [*matrix.shape, k, e]
+        evidence = json.dumps(matrix.recipe and matrix.recipe.to_json())  # a true recipe spares it the search
+    else:
+        # An editor may have used any of JSON's encodings. What is not text is refused by the checker.
+        evidence = certificate.decode(json.detect_encoding(certificate), "replace")
+    program = executable()
+    try:
+        with TemporaryDirectory(prefix="gtverify-", ignore_cleanup_errors=True) as folder:
+            design_file, evidence_file = Path(folder, "design"), Path(folder, "evidence.json")
+            write_packed(matrix, design_file)
+            evidence_file.write_bytes(evidence.encode())
+            done = _run(program, design_file, *question, evidence_file)
+    except OSError as error:
+        raise temporary_file_error(error) from error
+
+    # The answer counts only if it names this design and fits the exit code.
+    heading, _, answer = done.stdout.strip().partition("\n")
+    right_design = heading == f"{matrix.pools} pools x {matrix.items} items, SHA-256 {matrix.digest}"
+    if right_design and done.returncode == (0 if answer.startswith("PROVED") else 1):
+        if found := _VERDICT.fullmatch(answer):
+            negation, its_k, its_e, kind = found.groups()
+            shown = "refuted" if negation else "proved", int(its_k), int(its_e), kind
+            return compare_claims(shown, k, e, expect)
+        if answer.startswith("INVALID  "):
+            return Check(False, answer.removeprefix("INVALID  "))
+    raise InternalError(f"{program} ended with code {done.returncode}: {done.stderr or done.stdout}")
 
 
 def write_packed(matrix: Matrix, path: Path) -> None:
@@ -67,30 +79,7 @@ def write_packed(matrix: Matrix, path: Path) -> None:
         stream.write(matrix.by_item.values.astype("<i4", copy=False).data)
 
 
-def _run_checker(matrix: Matrix, question: list[int], evidence: str) -> str:
-    """The checker's answer, which counts only if it names this design and fits the exit code.
-
-    `evidence` is a certificate. With a `question`, which is the shape, k and e, it is the design's recipe.
-    """
-    program = executable()
-    with ExitStack() as stack:
-        try:
-            folder = stack.enter_context(TemporaryDirectory(prefix="gtverify-", ignore_cleanup_errors=True))
-            design_file, evidence_file = Path(folder, "design"), Path(folder, "evidence.json")
-            write_packed(matrix, design_file)
-            evidence_file.write_bytes(evidence.encode("utf-8", "replace"))
-        except OSError as error:
-            raise temporary_file_error(error) from error
-        done = _run(program, design_file, *question, evidence_file)
-    heading, _, answer = done.stdout.strip().partition("\n")
-    right_design = heading == f"{matrix.pools} pools x {matrix.items} items, SHA-256 {matrix.digest}"
-    answered = _VERDICT.fullmatch(answer) or answer.startswith("INVALID  ")
-    if not (right_design and answered and done.returncode == (0 if answer.startswith("PROVED") else 1)):
-        raise InternalError(f"{program} ended with code {done.returncode}: {done.stderr or done.stdout}")
-    return answer
-
-
-def executable() -> str:
+def executable() -> Path:
     """The path of the checker. It is built on first use, once for each version of its sources."""
     lake = shutil.which("lake")
     if lake is None:
@@ -107,12 +96,7 @@ def executable() -> str:
             _build(lake, sources, folder)
     except OSError as error:
         raise InputError(f"cannot build the verified checker in {folder.parent}: {error}") from error
-    program = shutil.which(folder / _PROGRAM)
-    if program is None:
-        raise InputError(
-            f"the verified checker is missing from {folder}. Delete that folder to build it again"
-        )
-    return program
+    return folder / _PROGRAM
 
 
 def _build(lake: str, sources: dict[str, bytes], folder: Path) -> None:
@@ -125,7 +109,7 @@ def _build(lake: str, sources: dict[str, bytes], folder: Path) -> None:
             (draft / name).write_bytes(content)
 
         asked = _run(lake, "--version", cwd=draft)
-        if not re.search(rf"Lean version {re.escape(LEAN_VERSION)}\)", asked.stdout):
+        if f"Lean version {LEAN_VERSION})" not in asked.stdout:
             raise MissingExtraError(
                 f"the verified checker needs Lean {LEAN_VERSION}, but {lake} says: "
                 f"{(asked.stdout or asked.stderr).strip()}. {_HOW_TO_INSTALL}"
@@ -143,4 +127,10 @@ def _build(lake: str, sources: dict[str, bytes], folder: Path) -> None:
 
 def _run(*command: object, cwd: Path | None = None) -> subprocess.CompletedProcess[str]:
     words = [str(word) for word in command]
-    return subprocess.run(words, cwd=cwd, capture_output=True, encoding="utf-8", errors="replace")
+    try:
+        return subprocess.run(words, cwd=cwd, capture_output=True, encoding="utf-8", errors="replace")
+    except OSError as error:
+        raise InputError(
+            f"cannot run {words[0]}: {error.strerror}. "
+            f"To build the checker afresh, delete the lean-* folders in {user_cache_path('gtverify')}"
+        ) from error

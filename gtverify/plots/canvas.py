@@ -9,12 +9,10 @@ if TYPE_CHECKING:
 
 # Colours that stay apart under the common kinds of colour blindness.
 RED, BLUE, GREEN, GREY = "#d55e00", "#0072b2", "#009e73", "#8c8c8c"
-Size = tuple[float, float]
-"""Width and height, in inches."""
 
 
-def axes_or_new(ax: "Axes | None", size: Size | None = None) -> "Axes":
-    """`ax`, or else the axes of a new pyplot figure, which a notebook shows."""
+def axes_or_new(ax: "Axes | None", size: tuple[float, float] | None = None) -> "Axes":
+    """`ax`, or else the axes of a new pyplot figure, which a notebook shows. `size` is in inches."""
     if ax is not None:
         return ax
     pyplot = import_extra("matplotlib.pyplot", purpose="a picture", requirement="gtverify[plot]")

@@ -1,7 +1,8 @@
 """Charts of how well a design does: its margins, its proved error rates, and its simulated failures."""
 
 from collections.abc import Iterable, Sequence
-from typing import TYPE_CHECKING, Any
+from operator import attrgetter
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -17,7 +18,7 @@ from gtverify.rates.simulation import CONFIDENCE, Simulation
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-_MAX_BARS = 20
+_MAX_LABELLED_BARS = 20
 
 
 def plot_profile(margins: Sequence[Margin], *, ax: "Axes | None" = None) -> "Axes":
@@ -35,22 +36,24 @@ def plot_profile(margins: Sequence[Margin], *, ax: "Axes | None" = None) -> "Axe
         raise InputError("there are no margins to draw")
     ax = axes_or_new(ax)
     ks, proved, possible = np.transpose([(each.k, each.at_least, each.at_most) for each in margins])
-    hatched: dict[str, Any] = {"facecolor": "none", "hatch": "//", "edgecolor": GREY}
-    if len(margins) <= _MAX_BARS:
-        ax.bar(ks, proved, color=BLUE, label="proved")
-        tops = ax.bar(ks, possible - proved, bottom=proved, lw=0, **hatched)
-        ax.bar_label(tops, [_label_bar(each) for each in margins], padding=2, fontsize="small")
-        ax.set_xticks(ks)
-    else:
-        ax.fill_between(ks, proved, step="mid", color=BLUE, label="proved")
-        ax.fill_between(ks, proved, possible, step="mid", **hatched)
+    # One outline runs round all the bars, since thousands of separate ones would be slow to draw.
+    corners, is_top = np.add.outer(ks, [-0.4, -0.4, 0.4, 0.4]).ravel(), [0, 1, 1, 0]
+    ax.fill(corners, np.kron(proved, is_top), color=BLUE, lw=0, label="proved")
     if any(possible > proved):
-        ax.fill([], [], label="open at the time limit", **hatched)  # an entry for the legend alone
+        label = "open at the time limit"
+        ax.fill(corners, np.kron(possible, is_top), "none", hatch="//", edgecolor=GREY, zorder=0, label=label)
         ax.legend()
-    ax.set_ylim(0, 1.15 * max(1, *possible))
-    ax.yaxis.get_major_locator().set_params(integer=True)  # type: ignore[call-arg]
-    ax.set(xlabel="k, the most positive items", ylabel="margin: fewest private pools")
-    ax.set_title("The design is (k, e)-disjunct for every e below the margin")
+    ax.locator_params(integer=True)
+    if len(margins) <= _MAX_LABELLED_BARS:
+        ax.set_xticks(ks)
+        for each in margins:
+            ax.text(each.k, each.at_most, _label_bar(each), ha="center", va="bottom")
+    ax.set(
+        ylim=(0, 1.15 * max(1, *possible)),
+        xlabel="k, the most positive items",
+        ylabel="margin: fewest private pools",
+        title="The design is (k, e)-disjunct for every e below the margin",
+    )
     return ax
 
 
@@ -77,10 +80,12 @@ def plot_error_rates(rates: Sequence[ErrorRates], *, ax: "Axes | None" = None) -
         >>> gt.plots.plot_error_rates(rates).get_xlabel()
         'prevalence'
     """
-    if not rates or any(each.prevalence is None for each in rates):
-        raise InputError("the picture needs error rates that were each worked out at a prevalence")
-    ax, rising = axes_or_new(ax), sorted(rates, key=lambda each: each.prevalence or 0)
-    prevalences, first = [each.prevalence or 0 for each in rising], rising[0]
+    assays = {(each.e, each.p, each.specificity) for each in rates}
+    if len(assays) != 1 or any(each.prevalence is None for each in rates):
+        raise InputError("give error rates at one prevalence or more, all with the same e, p and specificity")
+    [(e, p, specificity)] = assays
+    ax, rising = axes_or_new(ax), sorted(rates, key=attrgetter("prevalence"))
+    prevalences = np.array([each.prevalence for each in rising])
     for name, colour in ("retests", GREY), ("false_alarms", BLUE), ("missed", RED):
         intervals = [getattr(each, name) for each in rising]
         low, high = np.transpose([(each.at_least, each.at_most) for each in intervals])
@@ -88,9 +93,9 @@ def plot_error_rates(rates: Sequence[ErrorRates], *, ax: "Axes | None" = None) -
         ax.plot(prevalences, high, ".-", color=colour, label=label if any(high) else f"{label}: none")
         ax.fill_between(prevalences, low, high, color=colour, alpha=0.2, lw=0)
     ax.set(xscale="log", yscale="log", xlabel="prevalence", ylabel="expected items in one run")
-    ax.set_xticks(prevalences[:: 1 + len(prevalences) // 8])
+    ax.set_xticks(prevalences[:: 1 + len(prevalences) // 8])  # eight at most
     ax.xaxis.set(major_formatter=lambda share, _: f"{100 * share:.3g}%", minor_formatter="")
-    ax.set_title(f"Proved rates at e = {first.e}, p = {first.p:g} and specificity {first.specificity:g}")
+    ax.set_title(f"Proved rates at e = {e}, p = {p:g} and specificity {specificity:g}")
     ax.legend(title="widened by a time limit" if any(each.timed_out for each in rates) else None)
     return ax
 
@@ -113,21 +118,22 @@ def plot_simulations(matrix: MatrixLike, runs: Iterable[Simulation], *, ax: "Axe
         raise InputError("give one run or more, all with the same model, decoder, e and number of trials")
     ax, first = axes_or_new(ax), runs[0]
     if first.bound is not None and first.k is not None:
-        ps = np.linspace(first.p, 1, 120).tolist()
-        bounds = [failure_bound(design.weights, first.k, first.e, p) or np.nan for p in ps]
-        ax.plot(ps, bounds, color=GREY, label="proved bound")
-    if failing := [run for run in runs if run.failures]:
-        ps, rates = [run.p for run in failing], np.array([run.rate for run in failing])
-        errors = abs(np.transpose([run.interval for run in failing]) - rates)
-        label = f"failures, with {CONFIDENCE:.0%} interval"
-        ax.errorbar(ps, rates, errors, fmt="o", color=BLUE, capsize=3, label=label)
-        if any(run.false_alarms for run in failing):
-            missed, alarmed = np.transpose([(run.misses, run.false_alarms) for run in failing])
-            ax.plot(ps, missed / first.trials, "+--", color=GREEN, label="with a positive missed")
-            ax.plot(ps, alarmed / first.trials, "x--", color=RED, label="with a false alarm")
-    if clean := [run for run in runs if not run.failures]:
-        ps, tops = [run.p for run in clean], [run.interval[1] for run in clean]
-        ax.plot(ps, tops, "v", color=BLUE, fillstyle="none", label="none seen: top of the interval")
+        grid = np.linspace(first.p, 1, 120).tolist()
+        bounds = [failure_bound(design.weights, first.k, first.e, p) for p in grid]
+        if bounds[0] != first.bound:
+            raise InputError("the runs are those of another design")
+        ax.plot(grid, bounds, color=GREY, label="proved bound")
+    # The log scale leaves out each point at 0.
+    ps, rates, low, high = np.transpose([(run.p, run.rate, *run.interval) for run in runs])
+    label = f"failures, with {CONFIDENCE:.0%} interval"
+    ax.errorbar(ps, rates, abs([low, high] - rates), fmt="o", color=BLUE, capsize=3, label=label)
+    missed, alarmed = np.transpose([(run.misses, run.false_alarms) for run in runs]) / first.trials
+    if any(alarmed):
+        ax.plot(ps, missed, "+--", color=GREEN, label="with a positive missed")
+        ax.plot(ps, alarmed, "x--", color=RED, label="with a false alarm")
+    clean = rates == 0
+    if any(clean):
+        ax.plot(ps[clean], high[clean], "v", color=BLUE, label="none seen: top of the interval")
     ax.set_ylim(0.1 / first.trials, 1.5)
     ax.set_yscale("log", nonpositive="mask")
     ax.set(xlabel="p, the chance that a positive shows in a pool", ylabel="chance that decoding fails")

@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING
 
 from gtverify.core.errors import InputError
 from gtverify.core.labels import printable
-from gtverify.lab.plates import RACKS, smallest_plate, wells_of
+from gtverify.lab.plates import RACKS, Place, smallest_plate, wells_of
 from gtverify.lab.worklists.transfers import Worklist
-from gtverify.plots.canvas import BLUE, GREEN, GREY, Size, axes_or_new
+from gtverify.plots.canvas import BLUE, GREEN, GREY, axes_or_new
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -30,10 +30,11 @@ def plot_plates(plan: Worklist, *, plates: Sequence[str] | None = None, ax: "Axe
     Examples:
         >>> ax = gt.plots.plot_plates(gt.worklist("examples/plate.csv", volume=5), plates=["Pools1"])
     """
-    names = _choose_plates(plan, plates)
-    ax = axes_or_new(ax, size_of(plan, plates))
+    names = choose_plates(plan, plates)
+    across = 1 if len(names) < 3 else 2 if len(names) < 9 else 4
+    down = math.ceil(len(names) / across)
+    ax = axes_or_new(ax, (_PLATE_WIDTH * across, _PLATE_HEIGHT * down))
     ax.set_axis_off()
-    across, down = _arrange(len(names))
     for at, name in enumerate(names):
         row, column = divmod(at, across)
         # As shares of `ax`: the left, bottom, width and height of this plate, with room for its title.
@@ -42,31 +43,23 @@ def plot_plates(plan: Worklist, *, plates: Sequence[str] | None = None, ax: "Axe
     return ax
 
 
-def size_of(plan: Worklist, plates: Sequence[str] | None = None) -> Size:
-    """The size of figure on which the names are legible."""
-    across, down = _arrange(len(_choose_plates(plan, plates)))
-    return _PLATE_WIDTH * across, _PLATE_HEIGHT * down
-
-
-def _arrange(plates: int) -> tuple[int, int]:
-    """How many plates to draw across and down."""
-    across = 1 if plates < 3 else 2 if plates < 9 else 4
-    return across, math.ceil(plates / across)
-
-
-def _choose_plates(plan: Worklist, plates: Sequence[str] | None) -> list[str]:
-    every = list(dict.fromkeys(place.plate for place in (*plan.destinations, *plan.sources)))
-    if plates is None and len(every) > _MAX_PLATES:
-        every = list(dict.fromkeys(place.plate for place in plan.destinations))
-    chosen = every if plates is None else list(plates)
-    if not 0 < len(chosen) <= _MAX_PLATES or not set(chosen) <= set(every):
+def choose_plates(plan: Worklist, plates: Sequence[str] | None = None) -> Sequence[str]:
+    """The plates to draw. If none are named and all would be too many, just those of the pools."""
+    every = _plate_names([*plan.destinations, *plan.sources])
+    if plates is None:
+        plates = every if len(every) <= _MAX_PLATES else _plate_names(plan.destinations)
+    if not 0 < len(plates) <= _MAX_PLATES or not set(plates) <= set(every):
         raise InputError(
             f"a map shows 1 to {_MAX_PLATES} of the plates, which are {printable(', '.join(every[:30]))}"
         )
-    return chosen
+    return plates
 
 
-def _labels_by_well(plate: str, places: Sequence[tuple[str, str]], labels: Sequence[str]) -> dict[str, str]:
+def _plate_names(places: Sequence[Place]) -> list[str]:
+    return list(dict.fromkeys(place.plate for place in places))
+
+
+def _labels_by_well(plate: str, places: Sequence[Place], labels: Sequence[str]) -> dict[str, str]:
     return {well: label for (name, well), label in zip(places, labels, strict=True) if name == plate}
 
 
@@ -81,13 +74,13 @@ def _draw_plate(ax: "Axes", plan: Worklist, plate: str) -> None:
     font_size, characters_per_line = (3.4, 7) if size > 96 else (6.0, 8)
     labels = samples | pools
     for at, well in enumerate(wells_of(size)):
-        centre = divmod(at, rows)
+        centre = divmod(at, rows)  # its column and its row
         # Two more hex digits make a colour translucent.
         face = f"{BLUE}30" if well in pools else f"{GREEN}28" if well in samples else "none"
         ax.add_artist(Circle(centre, 0.47, facecolor=face, edgecolor=GREY, linewidth=0.5, in_layout=False))
         if label := labels.get(well):
             text = textwrap.fill(printable(label), characters_per_line, max_lines=3, placeholder="...")
-            scale = 1.5 if well in pools and len(label) <= 4 else 1
+            scale = 1.5 if well in pools and len(label) <= 4 else 1  # a pool's short name has room to spare
             ax.text(*centre, text, size=font_size * scale, ha="center", va="center", parse_math=False)
     ax.set(xlim=(-0.6, columns - 0.4), ylim=(rows - 0.4, -0.6), aspect="equal")
     ax.set_xticks(range(columns), map(str, range(1, columns + 1)))

@@ -9,9 +9,9 @@ from numpy.typing import NDArray
 from gtverify.core.errors import InputError
 from gtverify.core.labels import printable
 from gtverify.core.matrix import Matrix, MatrixLike, as_matrix, private_pools
-from gtverify.core.verdicts import Counterexample, Result, Verdict
+from gtverify.core.verdicts import Counterexample, Result
 from gtverify.core.words import format_count
-from gtverify.plots.canvas import BLUE, GREEN, RED, Size, axes_or_new
+from gtverify.plots.canvas import BLUE, GREEN, RED, axes_or_new
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -22,6 +22,7 @@ _MAX_CELLS = (128, 400)
 _MAX_MATRIX_TICKS, _MAX_PANEL_TICKS = 10, 40
 _MAX_LABEL_LENGTH = 20
 _WIDTH, _MATRIX_HEIGHT = 9, 3.4  # inches
+_TITLES = {"proved": "Proved:", "refuted": "Refuted: not", "unknown": "Unknown whether"}
 
 
 def plot_matrix(matrix: MatrixLike, *, ax: "Axes | None" = None) -> "Axes":
@@ -64,13 +65,17 @@ def plot_result(matrix: MatrixLike, result: Result, *, ax: "Axes | None" = None)
         'Refuted: not (4, 0)-disjunct'
     """
     design, found = as_matrix(matrix), result.counterexample
-    if design.shape != (result.pools, result.items) or (
-        found and private_pools(design, found.item, found.cover) != set(found.private_pools)
+    # A result knows the design that was certified, unless the user built it from its fields.
+    certified = getattr(result, "_context", design)
+    if (
+        design.shape != (result.pools, result.items)
+        or design.digest != certified.digest
+        or (found and private_pools(design, found.item, found.cover) != set(found.private_pools))
     ):
         raise InputError("the result is that of another design")
-    ax = plot_matrix(design, ax=axes_or_new(ax, figure_size(result)))
-    link = {Verdict.PROVED: ":", Verdict.REFUTED: ": not", Verdict.UNKNOWN: " whether"}[result.verdict]
-    ax.set_title(f"{result.verdict.capitalize()}{link} ({result.k}, {result.e})-disjunct", fontweight="bold")
+    panel_height = 0.8 + 0.25 * min(len(found.cover) + 1, _MAX_PANEL_TICKS) if found else 0
+    ax = plot_matrix(design, ax=axes_or_new(ax, (_WIDTH, _MATRIX_HEIGHT + panel_height)))
+    ax.set_title(f"{_TITLES[result.verdict]} ({result.k}, {result.e})-disjunct", fontweight="bold")
     if found:
         for item in *found.cover, found.item:
             pools, colour = design.by_item[item], RED if item == found.item else BLUE
@@ -82,28 +87,19 @@ def plot_result(matrix: MatrixLike, result: Result, *, ax: "Axes | None" = None)
                 "a counterexample takes two panels, so ax must be a subplot, as from plt.subplots()"
             )
         # The design moves up, to make room for the panel.
-        rows = place.subgridspec(2, 1, height_ratios=[_MATRIX_HEIGHT, _panel_height(found)])
+        rows = place.subgridspec(2, 1, height_ratios=[_MATRIX_HEIGHT, panel_height])
         ax.set_subplotspec(rows[0])
         _draw_counterexample(ax.figure.add_subplot(rows[1]), design, found, result.e)
     return ax
 
 
-def figure_size(result: Result) -> Size:
-    """A figure with room for `plot_result`."""
-    found = result.counterexample
-    return _WIDTH, _MATRIX_HEIGHT + (_panel_height(found) + 0.8 if found else 0)
-
-
-def _panel_height(found: Counterexample) -> float:
-    return 0.4 + 0.25 * min(len(found.cover) + 1, _MAX_PANEL_TICKS)
-
-
 def _density(matrix: Matrix) -> NDArray[np.float64]:
     """The share of ones in each block of the matrix. A small matrix has a block for every cell."""
     rows, columns = map(min, matrix.shape, _MAX_CELLS)
-    row_of, by_item = np.arange(matrix.pools) * rows // matrix.pools, matrix.by_item
-    cuts = np.arange(columns + 1) * matrix.items // columns
-    blocks = np.split(by_item.values, by_item.starts[cuts[1:-1]])
+    row_of = np.arange(matrix.pools) * rows // matrix.pools  # for each pool, its row of blocks
+    cuts = np.arange(columns + 1) * matrix.items // columns  # the first item of each column of blocks
+    # For each column of blocks, the pools of all its items.
+    blocks = np.split(matrix.by_item.values, matrix.by_item.starts[cuts[1:-1]])
     ones = np.transpose([np.bincount(row_of[pools], minlength=rows) for pools in blocks])
     return np.asarray(ones / np.outer(np.bincount(row_of), np.diff(cuts)))
 
@@ -111,17 +107,18 @@ def _density(matrix: Matrix) -> NDArray[np.float64]:
 def _draw_counterexample(ax: "Axes", matrix: Matrix, found: Counterexample, e: int) -> None:
     """The covered item's pools, and which of the others is in each."""
     items, pools = [found.item, *found.cover], matrix.by_item[found.item]
-    marker_area = min(110, (420 / max(len(pools), 1)) ** 2)
+    width = max(len(pools), 1)
+    marker_area = min(110, (420 / width) ** 2)  # in square points: the panel is about 420 points wide
     for row, item in enumerate(items):
         columns = np.flatnonzero(np.isin(pools, matrix.by_item[item]))
         ax.scatter(columns, [row] * len(columns), marker_area, BLUE if row else RED, marker="s", zorder=3)
-    for column in np.flatnonzero(np.isin(pools, found.private_pools)).tolist():
+    for column in pools.searchsorted(found.private_pools):
         ax.axvspan(column - 0.5, column + 0.5, color=GREEN, alpha=0.2, linewidth=0)
     _set_ticks(ax.xaxis, [matrix.pool_labels[pool] for pool in pools], _MAX_PANEL_TICKS)
     _set_ticks(ax.yaxis, [matrix.item_labels[item] for item in items], _MAX_PANEL_TICKS)
-    if sum(2 + len(label.get_text()) for label in ax.get_xticklabels()) > 100:
+    if sum(2 + len(label.get_text()) for label in ax.get_xticklabels()) > 100:  # characters in a line
         ax.tick_params("x", labelrotation=90)
-    ax.set(xlim=(-0.5, max(len(pools), 1) - 0.5), ylim=(len(items) - 0.5, -0.5))
+    ax.set(xlim=(-0.5, width - 0.5), ylim=(len(items) - 0.5, -0.5))
     ax.set(xlabel="the pools of the covered item", ylabel="covered item,\nthen its cover")
     ax.grid(alpha=0.25)
     caption = (

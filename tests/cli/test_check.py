@@ -39,10 +39,10 @@ def test_check_accepts_what_design_wrote(cli):
 @pytest.mark.parametrize(
     ("k", "options", "advice"),
     [
-        (3, [], "--expect refuted"),
-        (3, ["-k", 2, "-e", 0], "-k 3 --expect refuted"),
-        (1, ["-k", 2], "-k 1"),
-        (1, ["-e", 1, "--expect", "refuted"], "-e 0 --expect proved"),
+        (3, [], "-k 3 -e 0 --expect refuted"),
+        (3, ["-k", 2, "-e", 0], "-k 3 -e 0 --expect refuted"),
+        (1, ["-k", 2], "-k 1 -e 0 --expect proved"),
+        (1, ["-e", 1, "--expect", "refuted"], "-k 1 -e 0 --expect proved"),
     ],
 )
 def test_a_true_certificate_of_another_claim_exits_1(cli, k, options, advice):

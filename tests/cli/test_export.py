@@ -17,7 +17,7 @@ def test_the_file_asks_the_question_given_and_the_exit_code_is_no_verdict(cli, d
     run = cli("export", design, "-k", k, "-e", e, "-o", out := design.with_suffix(".cnf"))
     assert run.code == 0
     assert run.out.startswith(f"{design}: 3 pools x 3 items")
-    assert f"unsatisfiable:  the design is ({k}, {e})-disjunct" in run.out
+    assert f"unsatisfiable: the design is ({k}, {e})-disjunct" in run.out
     assert (with_cadical(out) is not None) == refuted
 
 

@@ -62,6 +62,13 @@ pathlib.Path.unlink = lambda path: signal.raise_signal(signal.SIGTERM) or unlink
     assert [(each.name, each.read_text()) for each in tmp_path.iterdir()] == [("out.csv", "old")]
 
 
+@linux
+def test_a_name_that_the_terminal_cannot_show_is_spelled_out(tmp_path, monkeypatch):
+    monkeypatch.setenv("PYTHONIOENCODING", "ascii")
+    code, out, _ = run(["convert", PLATE, tmp_path / "\u00fc.gtv"])
+    assert (code, out.endswith("\\xfc.gtv.\n")) == (0, True)
+
+
 def test_wildcards_are_expanded_as_on_windows(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     for name in "b.csv", "a.csv", "a1.txt":

@@ -119,7 +119,7 @@ def test_the_deadline_stops_the_builder_but_not_a_counterexample():
     ("matrix", "certificate", "options", "reason"),
     [
         (np.ones((3, 2)), "{}", {}, "rows="),
-        (STAR, {}, {}, "JSON text, not a dict"),
+        (STAR, {}, {}, "JSON text, not a path or a parsed value"),
         (STAR, __file__, {}, "JSON text, not a path"),
         (STAR, Path("proof.json"), {}, "JSON text, not a path"),
         (STAR, "{}", {"k": True}, "k must be"),

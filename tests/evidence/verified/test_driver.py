@@ -77,6 +77,15 @@ def test_a_failed_build_leaves_nothing_in_the_cache(cli, lean, tmp_path):
     assert list((tmp_path / "cache").iterdir()) == []
 
 
+@pytest.mark.parametrize("damage", [os.remove, lambda path: path.write_bytes(b"\0")], ids=["gone", "garbled"])
+def test_a_damaged_build_is_named_with_the_way_to_mend_it(cli, lean, tmp_path, damage):
+    lean(HEADING, PROVED)
+    damage(verified.executable())
+    run = cli("check", "m.gtv", "--verified", "-k", 2)
+    assert (run.code, run.out) == (2, "")
+    assert f"delete the lean-* folders in {tmp_path / 'cache'}" in run.err
+
+
 @pytest.mark.parametrize(
     ("lines", "code"),
     [

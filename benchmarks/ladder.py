@@ -79,11 +79,16 @@ def timed(decide: Decider, matrix: gt.Matrix, k: int, e: int, cap: float, expect
 
 
 def row(cells: Iterable[object]) -> None:
-    shown = (f"{cell:.2g}" if isinstance(cell, float) and cell < 10 else cell for cell in cells)
-    words = (
-        "-" if cell == math.inf else f"{cell:.0f}" if isinstance(cell, float) else cell for cell in shown
-    )
-    print("|", " | ".join(map(str, words)), "|", flush=True)
+    print("|", " | ".join(map(format_cell, cells)), "|", flush=True)
+
+
+def format_cell(cell: object) -> str:
+    """A float is a number of seconds, and infinite if the cap was passed."""
+    if not isinstance(cell, float):
+        return str(cell)
+    if cell == math.inf:
+        return "-"
+    return f"{cell:.2g}" if cell < 10 else f"{cell:.0f}"
 
 
 def heading(*names: str) -> None:

@@ -15,6 +15,7 @@ from .vocabulary import (
     agreements,
     apply,
     can_give,
+    code_symbol,
     column,
     delete_pools,
     difference,
@@ -32,7 +33,6 @@ from .vocabulary import (
     size,
     subset,
     sum_over,
-    symbol,
     union,
     weight,
 )
@@ -158,6 +158,6 @@ AXIOMS: dict[str, Axiom] = {
         "Two items agree at the points where their symbols are the same",
         [x, U, X, i, j],
         member(x, column(agreements(U, X, i), j)),
-        And(member(x, X), symbol(U, x, i) == symbol(U, x, j)),
+        And(member(x, X), code_symbol(U, x, i) == code_symbol(U, x, j)),
     ),
 }

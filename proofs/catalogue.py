@@ -87,7 +87,7 @@ class Section:
 
 
 def _prove(theorem: Theorem) -> None:
-    _ = theorem.work
+    _ = theorem.work  # reading it runs the proof
     check_models(theorem)
 
 

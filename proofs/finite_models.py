@@ -99,6 +99,7 @@ def _domain(sort: str, count: int) -> Sequence[Any]:
 
 
 def _samples(sort: str, count: int) -> Iterable[Any]:
+    """Every value of a finite sort, and a few of an infinite one."""
     if sort == "Weights":
         return product(_SAMPLE_REALS, repeat=count)
     if sort == "Real":
@@ -107,6 +108,7 @@ def _samples(sort: str, count: int) -> Iterable[Any]:
 
 
 def _elements_needed(sort: str, value: Any) -> int:
+    """The fewest elements that a model must have to hold `value`."""
     if sort in _ENTRY_SORTS:
         return max([1, len(value), *(_elements_needed(_ENTRY_SORTS[sort], entry) for entry in value)])
     if sort == "Set":
@@ -115,6 +117,7 @@ def _elements_needed(sort: str, value: Any) -> int:
 
 
 def _pad(sort: str, value: Any, count: int) -> Any:
+    """`value` in its immutable form, with a blank entry for each element that it does not mention."""
     if sort in _ENTRY_SORTS:
         blank = 0 if _ENTRY_SORTS[sort] in ("Element", "Real") else ()
         entries = [*value, *[blank] * (count - len(value))]

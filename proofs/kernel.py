@@ -60,6 +60,7 @@ class Citation:
     theorem: "Theorem"
     terms: dict[str, Any]
     every: tuple[tuple[Term, Term], ...] = ()
+    """Each variable that `for_all` has generalised, with the set that it ranges over."""
 
     def for_all(self, variable: Term, among: Term) -> "Citation":
         """The same for every element of a set. A theorem holds whatever its variables stand for."""
@@ -147,6 +148,7 @@ def goals(theorem: Theorem) -> _Goals:
 
 
 def _goals_of_steps(facts: list[Term], steps: Sequence[Step], goal: Term) -> _Goals:
+    """First move the goal's premises to the facts, and free its "for all" variables. Then take each step."""
     while is_forall(goal) or z3.is_implies(goal):
         if z3.is_implies(goal):
             facts, goal = [*facts, goal.arg(0)], goal.arg(1)

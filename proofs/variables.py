@@ -29,6 +29,9 @@ def _declare(names: str, sort: Any) -> list[Any]:
     return [VARIABLES[name] for name in names.split()]
 
 
+# By custom, M is the matrix and N its items; i and j are items, and p is a pool. S and T are sets of
+# positives or of picks, Y is the positive pools, and F is the false or the failed ones. A node of the search
+# has the pools R, the candidates C and r picks. w is a weight or a margin. Each theorem explains the rest.
 i, j, p, x, y, z = _declare("i j p x y z", Element)
 C, F, H, N, P, R, S, T, X, Y = _declare("C F H N P R S T X Y", Set)
 A, B, M = _declare("A B M", Matrix)

@@ -1,6 +1,6 @@
 """The words that statements are made of.
 
-A symbol has two faces: z3 knows it only through `axioms.py`, and a finite model runs the Python beside it.
+Each function symbol has two meanings: z3 knows it only through `axioms.py`, and a finite model runs the Python beside it.
 A definition is an abbreviation, so it assumes nothing.
 """
 
@@ -140,7 +140,7 @@ image = _symbol("image", [Map, Set], Set, lambda g, s: frozenset(g[x] for x in s
 fibre = _symbol("fibre", [Map, Set, Element], Set, lambda g, s, y: frozenset(x for x in s if g[x] == y))
 
 # Codes. Column j of agreements(U, X, i) is the points of X at which the items i and j have the same symbol.
-symbols = _symbol("symbols", [Code, Element], Map, lambda code, x: code[x])
+symbols_at = _symbol("symbols_at", [Code, Element], Map, lambda code, x: code[x])
 agreements = _symbol("agreements", [Code, Set, Element], Matrix, _agreements)
 
 
@@ -163,8 +163,9 @@ def remove(elements: Term, element: Term) -> Term:
     return difference(elements, singleton(element))
 
 
-def symbol(code: Term, point: Term, item: Term) -> Term:
-    return apply(symbols(code, point), item)
+def code_symbol(code: Term, point: Term, item: Term) -> Term:
+    """The symbol that the codeword of `item` has at `point`."""
+    return apply(symbols_at(code, point), item)
 
 
 def positive_part(number: Term) -> Term:

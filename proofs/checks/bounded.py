@@ -35,7 +35,7 @@ def failure() -> None:
     )
     for design in (each | FiniteModel(N={0, 1, 2}) for each in designs):
         require(design.holds(disjunct(M, N, k, e)), design)
-        columns, most, flips = (design.values[name] for name in "Mke")
+        columns, most, flips = design.values["M"], design.values["k"], design.values["e"]
         for positives in ({0}, {1}, {2}, {0, 1}, {0, 2}, {1, 2}):
             if len(positives) <= most:
                 for p, exact in _failure_chances(design | FiniteModel(S=positives)).items():
@@ -47,6 +47,7 @@ _DECODES = decodes(M, N, Y, e, S)
 
 
 def _failure_chances(model: FiniteModel) -> dict[Fraction, Fraction]:
+    """For a few values of p, the exact chance that the decoder does not report the positives S."""
     ones = [pool for item in model.values["S"] for pool in model.values["M"][item]]
     failing = []  # for each loss pattern on which decoding fails, how many ones it keeps
     for kept in product((0, 1), repeat=len(ones)):

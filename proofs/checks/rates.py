@@ -42,8 +42,9 @@ class ExactRates:
 def exact_rates(matrix: Matrix, model: Model, e: int) -> ExactRates:
     """The rates by their definition. It shares no code with `gtverify.rates` or the decoder."""
     cells, n, k = np.asarray(matrix).astype(int), matrix.items, model.k
-    hidden, clean = 1 - Fraction(repr(model.p)), Fraction(repr(model.specificity))
+    miss_chance, specificity = 1 - Fraction(repr(model.p)), Fraction(repr(model.specificity))
     rate = Fraction(k, n) if k else Fraction(repr(model.prevalence))
+    # Each outcome, as a 1 for each negative pool, with the items that the distance decoder reports for it.
     outcomes = [
         (negative, set(np.flatnonzero(np.array(negative) @ cells <= e).tolist()))
         for negative in product([0, 1], repeat=matrix.pools)
@@ -53,13 +54,14 @@ def exact_rates(matrix: Matrix, model: Model, e: int) -> ExactRates:
         weight = Fraction(size == k, comb(n, k)) if k else rate**size * (1 - rate) ** (n - size)
         for positives in map(set, combinations(range(n), size)):
             stays_negative = [
-                clean * hidden**count for count in cells[:, list(positives)].sum(axis=1).tolist()
+                specificity * miss_chance**count for count in cells[:, list(positives)].sum(axis=1).tolist()
             ]
             wrong = Fraction(0)
             for negative, reported in outcomes:
                 if reported != positives:
                     chance = prod(
-                        x if off else 1 - x for x, off in zip(stays_negative, negative, strict=True)
+                        x if is_negative else 1 - x
+                        for x, is_negative in zip(stays_negative, negative, strict=True)
                     )
                     wrong += chance
                     for item in reported ^ positives:

@@ -51,7 +51,7 @@ reduction = Theorem(
 
 
 # An item loses a private pool only if that pool is one of its own that failed.
-READ = delete_pools(M, F)
+WITHOUT_FAILED = delete_pools(M, F)
 
 failed_pools = Theorem(
     says="A (k, e + a)-disjunct matrix stays (k, e)-disjunct if at most a pools of each item fail",
@@ -59,7 +59,7 @@ failed_pools = Theorem(
         Given(disjunct(M, N, k, e + a), countermodel=FiniteModel(e=1)),
         Given(for_all(j, N, size(intersection(F, column(M, j))) <= a), countermodel=FiniteModel(F={0, 1})),
     ],
-    conclusion=disjunct(READ, N, k, e),
+    conclusion=disjunct(WITHOUT_FAILED, N, k, e),
     example=FiniteModel(M=[{0, 1}, {2, 3}], N={0, 1}, k=1, e=0, a=1, F={0, 2}),
-    steps=[subset(private(M, i, S), union(private(READ, i, S), intersection(F, column(M, i))))],
+    steps=[subset(private(M, i, S), union(private(WITHOUT_FAILED, i, S), intersection(F, column(M, i))))],
 )

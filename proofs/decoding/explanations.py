@@ -1,4 +1,7 @@
-"""The explanations of an outcome, which `explains` in the vocabulary defines."""
+"""The explanations of an outcome, which `explains` in the vocabulary defines.
+
+The number of false pools allowed is f in the statements, as in the docs, and b in the formulas.
+"""
 
 from z3 import And, Exists, Implies
 
@@ -60,7 +63,7 @@ could_happen = define(
 )
 
 EXPLAINS, COULD_GIVE = explains(M, N, k, e, b, F, Y, S), Exists([X, H], could_happen(X, H))
-SHOWN, FALSE = intersection(pools(M, S), union(Y, F)), difference(difference(Y, F), pools(M, S))
+SHOWN, FALSE_POOLS = intersection(pools(M, S), union(Y, F)), difference(difference(Y, F), pools(M, S))
 
 explanations_exact = Theorem(
     says="The explanations are exactly the sets that could give the outcome",
@@ -73,25 +76,25 @@ explanations_exact = Theorem(
         Implies(COULD_GIVE, EXPLAINS),
         for_all(j, S, subset(difference(column(M, j), SHOWN), difference(difference(column(M, j), F), Y))),
         outcomes.outcome_sufficient.instance(Y=SHOWN),
-        is_read_as_y(SHOWN, FALSE),
-        Implies(EXPLAINS, could_happen(SHOWN, FALSE)),
+        is_read_as_y(SHOWN, FALSE_POOLS),
+        Implies(EXPLAINS, could_happen(SHOWN, FALSE_POOLS)),
     ],
 )
 
 
 # An item outside an explanation has over e + b private pools still read, and at most b are positive.
-READ = delete_pools(M, F)
-NEGATIVE, UNEXPLAINED = difference(column(READ, i), Y), difference(difference(Y, F), pools(M, S))
+WITHOUT_FAILED = delete_pools(M, F)
+NEGATIVE, UNEXPLAINED = difference(column(WITHOUT_FAILED, i), Y), difference(difference(Y, F), pools(M, S))
 
 explanation_decoded = Theorem(
     says="If the pools that did not fail are (k, e + f)-disjunct, the decoder at e reports any explanation",
     given=[
-        Given(disjunct(READ, N, k, e + b), countermodel=FiniteModel(F={4})),
+        Given(disjunct(WITHOUT_FAILED, N, k, e + b), countermodel=FiniteModel(F={4})),
         Given(explains(M, N, k, e, b, F, Y, S), countermodel=FiniteModel(S={1})),
     ],
-    conclusion=decodes(READ, N, Y, e, S),
+    conclusion=decodes(WITHOUT_FAILED, N, Y, e, S),
     example=FiniteModel(M=[{0, 1, 2}, {3, 4, 5}], N={0, 1}, k=1, e=1, b=1, F=set(), Y={0, 1, 3}, S={0}),
-    steps=[subset(private(READ, i, S), union(NEGATIVE, UNEXPLAINED))],
+    steps=[subset(private(WITHOUT_FAILED, i, S), union(NEGATIVE, UNEXPLAINED))],
 )
 
 

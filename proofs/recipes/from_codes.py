@@ -10,6 +10,7 @@ from ..variables import A, C, M, N, P, S, U, X, d, e, i, j, k, offset, p, point,
 from ..vocabulary import (
     agreements,
     apply,
+    code_symbol,
     column,
     disjunct,
     fibre,
@@ -25,8 +26,7 @@ from ..vocabulary import (
     size,
     small_subset,
     subset,
-    symbol,
-    symbols,
+    symbols_at,
 )
 
 # The reed-solomon step. The pool p stands for the symbol `offset(p)` at the point `point(p)`.
@@ -38,7 +38,7 @@ reed_solomon = Theorem(
     says="reed-solomon: margin(k) >= L - k (d - 1), if codewords agree at d - 1 points at most",
     given=[
         Given(
-            for_all(j, N, for_all(p, column(M, j), apply(offset, p) == symbol(U, apply(point, p), j))),
+            for_all(j, N, for_all(p, column(M, j), apply(offset, p) == code_symbol(U, apply(point, p), j))),
             countermodel=FiniteModel(M=[{0, 2}, {0, 2}]),
         ),
         Given(
@@ -81,15 +81,15 @@ reed_solomon = Theorem(
 
 
 # The paper's inequality n' - k k' > e, with n' = |X| and k' = d. It gives away k of the true bound.
-_SPELLED, _COMPLETE, _FEW_AGREEMENTS, _SOME_DIMENSION = reed_solomon.hypotheses
+_POOLS_ARE_SYMBOLS, _POOL_AT_EACH_POINT, _FEW_AGREEMENTS, _POSITIVE_DIMENSION = reed_solomon.hypotheses
 
 kautz_singleton = Theorem(
     says="Kautz-Singleton: such a design is (k, e)-disjunct when n' - k k' > e",
     given=[
-        Given(_SPELLED, countermodel=FiniteModel(M=[{0, 2}, {0, 2}])),
-        Given(_COMPLETE, countermodel=FiniteModel(M=[set(), {1, 3}])),
+        Given(_POOLS_ARE_SYMBOLS, countermodel=FiniteModel(M=[{0, 2}, {0, 2}])),
+        Given(_POOL_AT_EACH_POINT, countermodel=FiniteModel(M=[set(), {1, 3}])),
         Given(_FEW_AGREEMENTS, countermodel=FiniteModel(M=[{0, 2}, {0, 2}], U=[[0, 0], [0, 0]])),
-        Given(_SOME_DIMENSION, countermodel=FiniteModel(N={0}, d=-1, e=2)),
+        Given(_POSITIVE_DIMENSION, countermodel=FiniteModel(N={0}, d=-1, e=2)),
         Given(size(X) - k * d > e, countermodel=FiniteModel(e=2)),
     ],
     conclusion=disjunct(M, N, k, e),
@@ -108,8 +108,8 @@ kautz_singleton = Theorem(
 # The pool p of M is the pool `offset(p)` in the copy of A at the point `point(p)`. At each point x that an
 # item has to itself, its symbol faces at most k other items of A, and keeps w pools of that copy.
 CONCATENATE_BOUND = codes.MIN_PRIVATE_POINTS * w
-CLEAR, PRIVATE = codes.PRIVATE_POINTS, private(M, i, S)
-COPY, OWN, OTHERS = fibre(point, P, x), symbol(U, x, i), image(symbols(U, x), S)
+POINTS, PRIVATE = codes.PRIVATE_POINTS, private(M, i, S)
+COPY, OWN_SYMBOL, OTHER_SYMBOLS = fibre(point, P, x), code_symbol(U, x, i), image(symbols_at(U, x), S)
 
 concatenate = Theorem(
     says="concatenate: margin(k) >= the outer code's bound times the inner margin",
@@ -122,7 +122,7 @@ concatenate = Theorem(
                     p,
                     P,
                     member(p, column(M, j))
-                    == member(apply(offset, p), column(A, symbol(U, apply(point, p), j))),
+                    == member(apply(offset, p), column(A, code_symbol(U, apply(point, p), j))),
                 ),
             ),
             countermodel=FiniteModel(M=[{0, 2}, {0, 2}]),
@@ -132,7 +132,7 @@ concatenate = Theorem(
             countermodel=FiniteModel(M=[{0}, {0, 3}], P={0, 1, 3}),
         ),
         Given(
-            for_all(x, X, for_all(j, N, member(symbol(U, x, j), C))),
+            for_all(x, X, for_all(j, N, member(code_symbol(U, x, j), C))),
             countermodel=FiniteModel(A=[{0}, {0}], M=[{0, 2}, {0, 2}], C={0}),
         ),
         Given(margin_at_least(A, C, k, w), countermodel=FiniteModel(w=2)),
@@ -142,19 +142,27 @@ concatenate = Theorem(
     conclusion=margin_at_least(M, N, k, CONCATENATE_BOUND),
     example=reed_solomon.example | FiniteModel(A=[{0}, {1}], C={0, 1}, P={0, 1, 2, 3}, w=1),
     steps=[
-        for_all(x, CLEAR, for_all(j, S, Not(member(x, column(agreements(U, X, i), j))))),
-        sets.size_of_image.instance(g=symbols(U, x)).for_all(x, CLEAR),
-        for_all(x, CLEAR, And(member(OWN, C), small_subset(OTHERS, C, k), Not(member(OWN, OTHERS)))),
-        for_all(x, CLEAR, size(private(A, OWN, OTHERS)) >= w),
-        for_all(x, CLEAR, subset(column(A, OWN), pools(A, C))),
-        codes.copy_keeps_private_pools.instance(origin=symbols(U, x), P=COPY).for_all(x, CLEAR),
-        for_all(x, CLEAR, size(intersection(COPY, PRIVATE)) >= w),
-        for_all(x, CLEAR, subset(intersection(COPY, PRIVATE), fibre(point, PRIVATE, x))),
+        for_all(x, POINTS, for_all(j, S, Not(member(x, column(agreements(U, X, i), j))))),
+        sets.size_of_image.instance(g=symbols_at(U, x)).for_all(x, POINTS),
+        for_all(
+            x,
+            POINTS,
+            And(
+                member(OWN_SYMBOL, C),
+                small_subset(OTHER_SYMBOLS, C, k),
+                Not(member(OWN_SYMBOL, OTHER_SYMBOLS)),
+            ),
+        ),
+        for_all(x, POINTS, size(private(A, OWN_SYMBOL, OTHER_SYMBOLS)) >= w),
+        for_all(x, POINTS, subset(column(A, OWN_SYMBOL), pools(A, C))),
+        codes.copy_keeps_private_pools.instance(origin=symbols_at(U, x), P=COPY).for_all(x, POINTS),
+        for_all(x, POINTS, size(intersection(COPY, PRIVATE)) >= w),
+        for_all(x, POINTS, subset(intersection(COPY, PRIVATE), fibre(point, PRIVATE, x))),
         # Points share no pools, so these add up.
-        sets.count_by_fibres.instance(g=point, X=CLEAR),
-        size(PRIVATE) >= size(CLEAR) * w,
+        sets.count_by_fibres.instance(g=point, X=POINTS),
+        size(PRIVATE) >= size(POINTS) * w,
         codes.private_points.instance(),
-        And(size(CLEAR) >= codes.MIN_PRIVATE_POINTS, size(PRIVATE) >= 0),
+        And(size(POINTS) >= codes.MIN_PRIVATE_POINTS, size(PRIVATE) >= 0),
         Arithmetic(size(PRIVATE) >= CONCATENATE_BOUND),
     ],
 )

@@ -80,10 +80,10 @@ TOP = intersection(T, C)
 OTHERS = difference(C, T)
 THRESHOLD = If(member(y, OTHERS), weight(GAIN, y), 0)
 SUM_OF_LARGEST = sum_over(GAIN, TOP)
-ENOUGH = Or(size(TOP) >= r, subset(C, T))
+TOP_HAS_R_OR_ALL = Or(size(TOP) >= r, subset(C, T))
 RANKED = for_all(i, TOP, for_all(j, OTHERS, weight(GAIN, j) <= weight(GAIN, i)))
 
-are_largest = define([r], And(ENOUGH, RANKED))
+are_largest = define([r], And(TOP_HAS_R_OR_ALL, RANKED))
 """T has the r candidates of largest gain, or all if there are fewer."""
 
 largest_gains = Theorem(
@@ -91,7 +91,7 @@ largest_gains = Theorem(
     given=[
         Given(subset(S, C), countermodel=FiniteModel(C={2}, T={2})),
         Given(size(S) <= r, countermodel=FiniteModel(r=1, T={0})),
-        Given(ENOUGH, countermodel=FiniteModel(T={0})),
+        Given(TOP_HAS_R_OR_ALL, countermodel=FiniteModel(T={0})),
         Given(RANKED, countermodel=FiniteModel(T={0, 2})),
     ],
     conclusion=size(intersection(R, pools(M, S))) <= SUM_OF_LARGEST,

@@ -87,13 +87,13 @@ horizon_threshold = Theorem(
 # T is the next r of the list, or all of it if it is shorter. Each pick beyond it is then worth h - 1 at most.
 # With r listed this is `counting_bound`, and with fewer it is `threshold_bound` at h - 1.
 GAIN = gains(M, R)
-OWN, SHORT = size(intersection(R, column(M, j))), size(T) < r
+GAIN_OF_J, FEWER_THAN_R = size(intersection(R, column(M, j))), size(T) < r
 
 horizon_largest = Theorem(
     says="There is no cover if the r largest listed gains, with h - 1 for each one missing, fall short",
     given=[
         Given(
-            for_all(j, C, member(j, H) == (h <= OWN)),
+            for_all(j, C, member(j, H) == (h <= GAIN_OF_J)),
             countermodel=FiniteModel(H=set(), T=set(), e=1),
         ),
         Given(h >= 1, countermodel=FiniteModel(H={0, 1, 2}, T={0, 1, 2}, h=0, r=9)),
@@ -102,7 +102,7 @@ horizon_largest = Theorem(
             countermodel=FiniteModel(M=[{0, 1}, {2}, {3}, set()], T={0, 3}, e=2),
         ),
         Given(
-            Or(size(T) == r, And(SHORT, subset(intersection(H, C), T))),
+            Or(size(T) == r, And(FEWER_THAN_R, subset(intersection(H, C), T))),
             countermodel=FiniteModel(T=set(), e=1),
         ),
         Given(
@@ -118,10 +118,12 @@ horizon_largest = Theorem(
         equal_sets(intersection(T, C), T),
         bounds.RANKED,
         bounds.largest_gains.instance(),
-        Arithmetic(Or(SHORT, sum_over(GAIN, T) < size(R) - e)),
-        Implies(COVERABLE, SHORT),
-        for_all(j, difference(C, H), h - 1 >= OWN),
-        Implies(SHORT, for_all(j, C, If(member(j, T), weight(GAIN, j) >= h - 1, weight(GAIN, j) <= h - 1))),
+        Arithmetic(Or(FEWER_THAN_R, sum_over(GAIN, T) < size(R) - e)),
+        Implies(COVERABLE, FEWER_THAN_R),
+        for_all(j, difference(C, H), h - 1 >= GAIN_OF_J),
+        Implies(
+            FEWER_THAN_R, for_all(j, C, If(member(j, T), weight(GAIN, j) >= h - 1, weight(GAIN, j) <= h - 1))
+        ),
         sums.sum_at_threshold.instance(f=GAIN, t=h - 1),
         bounds.threshold_bound.instance(t=h - 1),
     ],
@@ -131,7 +133,7 @@ horizon_largest = Theorem(
 # Why the search may look for its last pick among the candidates that are in every pool that is left.
 #
 # R leaves out the pools that no candidate is in, and none of the rest can be spared.
-OWN = intersection(R, column(M, j))
+POOLS_OF_J = intersection(R, column(M, j))
 
 last_pick = Theorem(
     says="One pick cannot take every pool unless some candidate is in them all",
@@ -142,10 +144,10 @@ last_pick = Theorem(
     conclusion=Not(coverable(M, R, C, 1, 0)),
     example=FiniteModel(M=[{0, 1}, {2}], R={0, 1, 2}, C={0, 1}),
     steps=[
-        sets.subset_of_equal_size.instance(S=OWN, T=R).for_all(j, C),
-        for_all(j, C, subset(OWN, R)),
-        for_all(j, C, Not(subset(R, OWN))),
-        for_all(j, C, size(OWN) < size(R)),
+        sets.subset_of_equal_size.instance(S=POOLS_OF_J, T=R).for_all(j, C),
+        for_all(j, C, subset(POOLS_OF_J, R)),
+        for_all(j, C, Not(subset(R, POOLS_OF_J))),
+        for_all(j, C, size(POOLS_OF_J) < size(R)),
         equal_sets(intersection(EMPTY, C), EMPTY),
         sum_over(excess(gains(M, R), size(R) - 1), intersection(EMPTY, C)) == 0,
         horizon_threshold.instance(H=EMPTY, h=size(R), r=1, e=0),

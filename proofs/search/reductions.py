@@ -99,14 +99,14 @@ dominated = Theorem(
 
 
 # A cover that picked j would leave more to its other r - 1 picks than they can gain.
-OWN = intersection(R, column(M, j))
+POOLS_OF_J = intersection(R, column(M, j))
 
 weak_candidate = Theorem(
     says="A candidate may be dropped if it falls short even with the r - 1 largest gains",
     given=[
         Given(coverable(M, R, C, r, e), countermodel=FiniteModel(R={0, 1, 2, 3, 4})),
         Given(bounds.are_largest(r - 1), countermodel=FiniteModel(T={2}, j=0)),
-        Given(size(OWN) + bounds.SUM_OF_LARGEST < size(R) - e, countermodel=FiniteModel(j=1)),
+        Given(size(POOLS_OF_J) + bounds.SUM_OF_LARGEST < size(R) - e, countermodel=FiniteModel(j=1)),
     ],
     conclusion=coverable(M, R, remove(C, j), r, e),
     example=FiniteModel(M=[{0, 1}, {2, 3}, {0}], R={0, 1, 2, 3}, C={0, 1, 2}, T={0}, r=2, e=0, j=2),
@@ -115,7 +115,7 @@ weak_candidate = Theorem(
         Implies(member(j, S), subset(singleton(j), intersection(S, singleton(j)))),
         Implies(member(j, S), small_subset(REST, C, r - 1)),
         bounds.largest_gains.instance(S=REST, r=r - 1),
-        subset(intersection(R, pools(M, S)), union(intersection(R, pools(M, REST)), OWN)),
+        subset(intersection(R, pools(M, S)), union(intersection(R, pools(M, REST)), POOLS_OF_J)),
         Not(member(j, S)),
         small_subset(S, remove(C, j), r),
     ],

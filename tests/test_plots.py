@@ -33,8 +33,7 @@ def test_the_counterexample_is_marked_where_it_lies_and_enlarged():
     assert np.array_equal(whole.images[0].get_array().filled(0), COVERED)
     assert whole.collections[-1].get_offsets().tolist() == [[0, 0], [0, 1], [0, 4]]
     assert labels(part.get_xticklabels()) == ["1", "2", "5"]
-    marks = [each.get_offsets().tolist() for each in part.collections]
-    assert marks == [[[0, 0], [1, 0], [2, 0]], [[0, 1]], [[1, 2]]]
+    assert part.collections[0].get_offsets().tolist() == [[0, 0], [1, 0], [2, 0], [0, 1], [1, 2]]
     assert [patch.get_x() for patch in part.patches] == [1.5]
     assert "pools" in part.get_xlabel()
     assert "item" in part.get_ylabel()

@@ -92,7 +92,7 @@ def saving_picture(path: Path) -> Iterator[None]:
 
 def describe_picture(plot: Path | None) -> str:
     """The remark for `--plot`, if it was given."""
-    return f"Saved the picture as {printable(str(plot))}." if plot else ""
+    return f"Saved the picture as {plot}." if plot else ""
 
 
 def describe_failure(error: Exception) -> tuple[Exit, str]:

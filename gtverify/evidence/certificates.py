@@ -11,6 +11,7 @@ from gtverify.core.budget import Deadline, Progress
 from gtverify.core.display import ReadableWith
 from gtverify.core.errors import InputError, UndecidedError
 from gtverify.core.matrix import Matrix, MatrixLike, as_matrix
+from gtverify.core.recipes import Recipe
 from gtverify.core.sparse import CSR
 from gtverify.core.verdicts import Result, Verdict
 from gtverify.core.words import paragraph
@@ -141,11 +142,13 @@ def certificate_of(
     """The certificate for a result of any engine. An UndecidedError says why there is none."""
     if result.verdict is Verdict.UNKNOWN:
         raise UndecidedError("the time limit ended before there was a verdict")
-    k, e = result.k, result.e
-    evidence: dict[str, Any] | None
-    if found := result.counterexample:
+    k, e, found = result.k, result.e, result.counterexample
+    evidence: dict[str, Any]
+    if found:
         evidence = {"kind": "counterexample", "item": found.item, "cover": found.cover}
-    elif not (evidence := _recipe_evidence(matrix, k, e, deadline, progress)):
+    elif matrix.recipe and recipe_margin(matrix, k, deadline, wanted=e + 1):
+        evidence = _recipe_evidence(matrix.recipe, k, e, deadline, progress)
+    else:
         trees = grow_trees(_checker_design(matrix.by_item), k, e, deadline, progress)
         evidence = {"kind": "trees", "trees": trees} if trees else {"kind": "bounds"}
     content = {
@@ -167,12 +170,9 @@ def certificate_of(
 
 
 def _recipe_evidence(
-    matrix: Matrix, k: int, e: int, deadline: Deadline, progress: Progress | None
-) -> dict[str, Any] | None:
-    """The matrix's recipe as evidence, if it is true to the bits and proves enough."""
-    recipe = matrix.recipe
-    if recipe is None or not recipe_margin(matrix, k, deadline, wanted=e + 1):
-        return None
+    recipe: Recipe, k: int, e: int, deadline: Deadline, progress: Progress | None
+) -> dict[str, Any]:
+    """The evidence of a recipe that is known to build the design, and to give it a margin above e."""
     # A recipe may start from one matrix that is listed cell by cell. That has no lemma, so it needs trees.
     explicit_parts: list[CSR] = []
 

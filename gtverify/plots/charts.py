@@ -1,6 +1,7 @@
 """Charts of how well a design does: its margins, its proved error rates, and its simulated failures."""
 
 from collections.abc import Iterable, Sequence
+from dataclasses import astuple
 from operator import attrgetter
 from typing import TYPE_CHECKING
 
@@ -35,7 +36,7 @@ def plot_profile(margins: Sequence[Margin], *, ax: "Axes | None" = None) -> "Axe
     if not margins:
         raise InputError("there are no margins to draw")
     ax = axes_or_new(ax)
-    ks, proved, possible = np.transpose([(each.k, each.at_least, each.at_most) for each in margins])
+    ks, proved, possible = np.transpose([astuple(each) for each in margins])
     # One outline runs round all the bars, since thousands of separate ones would be slow to draw.
     corners, is_top = np.add.outer(ks, [-0.4, -0.4, 0.4, 0.4]).ravel(), [0, 1, 1, 0]
     ax.fill(corners, np.kron(proved, is_top), color=BLUE, lw=0, label="proved")
@@ -87,8 +88,7 @@ def plot_error_rates(rates: Sequence[ErrorRates], *, ax: "Axes | None" = None) -
     ax, rising = axes_or_new(ax), sorted(rates, key=attrgetter("prevalence"))
     prevalences = np.array([each.prevalence for each in rising])
     for name, colour in ("retests", GREY), ("false_alarms", BLUE), ("missed", RED):
-        intervals = [getattr(each, name) for each in rising]
-        low, high = np.transpose([(each.at_least, each.at_most) for each in intervals])
+        low, high = np.transpose([astuple(getattr(each, name)) for each in rising])
         label = name.replace("_", " ")
         ax.plot(prevalences, high, ".-", color=colour, label=label if any(high) else f"{label}: none")
         ax.fill_between(prevalences, low, high, color=colour, alpha=0.2, lw=0)
@@ -133,8 +133,10 @@ def plot_simulations(matrix: MatrixLike, runs: Iterable[Simulation], *, ax: "Axe
         ax.plot(ps, alarmed, "x--", color=RED, label="with a false alarm")
     clean = rates == 0
     if any(clean):
-        ax.plot(ps[clean], high[clean], "v", color=BLUE, label="none seen: top of the interval")
-    ax.set_ylim(0.1 / first.trials, 1.5)
+        ax.plot(
+            ps[clean], high[clean], "v", color=BLUE, fillstyle="none", label="none seen: top of the interval"
+        )
+    ax.set_ylim(0.1 / first.trials, 1.5)  # down to a tenth of one failure
     ax.set_yscale("log", nonpositive="mask")
     ax.set(xlabel="p, the chance that a positive shows in a pool", ylabel="chance that decoding fails")
     positives = f"prevalence {first.prevalence}" if first.k is None else f"k = {first.k}"

@@ -4,11 +4,11 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 import numpy as np
-from numpy.typing import NDArray
 
 from gtverify.core.errors import InputError
 from gtverify.core.labels import printable
 from gtverify.core.matrix import Matrix, MatrixLike, as_matrix, private_pools
+from gtverify.core.sparse import Floats
 from gtverify.core.verdicts import Counterexample, Result
 from gtverify.core.words import format_count
 from gtverify.plots.canvas import BLUE, GREEN, RED, axes_or_new
@@ -93,7 +93,7 @@ def plot_result(matrix: MatrixLike, result: Result, *, ax: "Axes | None" = None)
     return ax
 
 
-def _density(matrix: Matrix) -> NDArray[np.float64]:
+def _density(matrix: Matrix) -> Floats:
     """The share of ones in each block of the matrix. A small matrix has a block for every cell."""
     rows, columns = map(min, matrix.shape, _MAX_CELLS)
     row_of = np.arange(matrix.pools) * rows // matrix.pools  # for each pool, its row of blocks
@@ -109,17 +109,20 @@ def _draw_counterexample(ax: "Axes", matrix: Matrix, found: Counterexample, e: i
     items, pools = [found.item, *found.cover], matrix.by_item[found.item]
     width = max(len(pools), 1)
     marker_area = min(110, (420 / width) ** 2)  # in square points: the panel is about 420 points wide
-    for row, item in enumerate(items):
-        columns = np.flatnonzero(np.isin(pools, matrix.by_item[item]))
-        ax.scatter(columns, [row] * len(columns), marker_area, BLUE if row else RED, marker="s", zorder=3)
+    rows, columns = np.nonzero([np.isin(pools, matrix.by_item[item]) for item in items])
+    ax.scatter(columns, rows, marker_area, np.where(rows == 0, RED, BLUE), marker="s", zorder=3)
     for column in pools.searchsorted(found.private_pools):
         ax.axvspan(column - 0.5, column + 0.5, color=GREEN, alpha=0.2, linewidth=0)
     _set_ticks(ax.xaxis, [matrix.pool_labels[pool] for pool in pools], _MAX_PANEL_TICKS)
     _set_ticks(ax.yaxis, [matrix.item_labels[item] for item in items], _MAX_PANEL_TICKS)
     if sum(2 + len(label.get_text()) for label in ax.get_xticklabels()) > 100:  # characters in a line
         ax.tick_params("x", labelrotation=90)
-    ax.set(xlim=(-0.5, width - 0.5), ylim=(len(items) - 0.5, -0.5))
-    ax.set(xlabel="the pools of the covered item", ylabel="covered item,\nthen its cover")
+    ax.set(
+        xlim=(-0.5, width - 0.5),
+        ylim=(len(items) - 0.5, -0.5),
+        xlabel="the pools of the covered item",
+        ylabel="covered item,\nthen its cover",
+    )
     ax.grid(alpha=0.25)
     caption = (
         f"Item {_shorten(matrix.item_labels[found.item])} is in {format_count(len(pools), 'pool')}. "

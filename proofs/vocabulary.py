@@ -1,6 +1,6 @@
 """The words that statements are made of.
 
-Each function symbol has two meanings: z3 knows it only through `axioms.py`, and a finite model runs the Python beside it.
+z3 knows each function symbol only through `axioms.py`, and a finite model runs the Python beside it.
 A definition is an abbreviation, so it assumes nothing.
 """
 

@@ -135,6 +135,7 @@ def _tail_below_mean(trials: int, hit: Decimal, miss: Decimal, max_hits: int) ->
         term = term * hits * miss / ((trials - hits + 1) * hit)
         hits -= 1
     # The ratio of one term to the last only falls from here, so a geometric series bounds the rest.
+    # A term of 0 is not divided, since the ratio may then be undefined.
     return total, term and term / (1 - hits * miss / ((trials - hits + 1) * hit))
 
 

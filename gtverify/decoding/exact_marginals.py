@@ -29,6 +29,7 @@ def _enumerate_sets(graph: FactorGraph) -> Floats:
     costs = np.zeros(1)
     for cost in graph.costs:
         costs = np.concatenate([costs, costs + cost])
+    # The items of each pool, as a bit mask.
     for members in np.bincount(graph.edge_pools, 1 << graph.edge_items).astype(int):
         costs += pool_costs[np.bitwise_count(sets & members)]
     weights = np.exp(costs.min() - costs)

@@ -47,7 +47,7 @@ class FactorGraph:
     def subgraph(self, kept: Mask) -> Self:
         """The items that are marked in `kept`, with all the pools."""
         edges = np.flatnonzero(kept[self.edge_items])
-        edge_items = (kept.cumsum() - 1)[self.edge_items[edges]]
+        edge_items = (kept.cumsum() - 1)[self.edge_items[edges]]  # numbered from 0 again
         return type(self)(
             self.model, self.items[kept], self.costs[kept], self.pools, edge_items, self.edge_pools[edges]
         )
@@ -59,6 +59,7 @@ class FactorGraph:
             reached, size = np.arange(len(self)) == unvisited.argmax(), 0
             while reached.sum() > size:
                 size = reached.sum()
+                # From the items to their pools, and on to all the items of those.
                 reached = self.sum_per_item(self.count_per_pool(reached)) > 0
             unvisited &= ~reached
             component = self.subgraph(reached)
@@ -69,10 +70,9 @@ class FactorGraph:
         """For each item, the sum of `values` over its pools."""
         return np.bincount(self.edge_items, values[self.edge_pools], len(self)).astype(float, copy=False)
 
-    def count_per_pool(self, chosen: Mask | None = None) -> Ints:
-        """For each pool, how many of the `chosen` items it holds. The default is all."""
-        pools = self.edge_pools if chosen is None else self.edge_pools[chosen[self.edge_items]]
-        return np.bincount(pools, minlength=self.pools)
+    def count_per_pool(self, chosen: Mask) -> Ints:
+        """For each pool, how many of the `chosen` items it holds."""
+        return np.bincount(self.edge_pools[chosen[self.edge_items]], minlength=self.pools)
 
     def pool_costs(self, max_count: int) -> Floats:
         """The cost of a pool that holds 0, 1, ..., `max_count` positive items. It may be infinite at 0."""
@@ -92,10 +92,8 @@ def build_graph(run: Run, model: Model) -> FactorGraph:
     prior_cost = math.log1p(-model.prevalence) - math.log(model.prevalence) if model.prevalence else 0.0
     costs = prior_cost - negative_counts * (math.log1p(-model.p) if model.p < 1 else 0.0)
     graph = FactorGraph(model, np.arange(matrix.items), costs, len(pools), edge_items, edge_pools)
-    if model.p == 1:  # an item in a negative pool cannot be positive
-        graph = graph.subgraph(negative_counts == 0)
-
-    if model.specificity == 1 and not (sizes := graph.count_per_pool()).all():
+    possible = (negative_counts == 0) | (model.p < 1)  # at p = 1, a negative pool clears all of its items
+    if model.specificity == 1 and not (sizes := graph.count_per_pool(possible)).all():
         pool = pools[sizes.argmin()]
         cause, remedy = "it holds no item", f"Allow false pools with {option('specificity')} below 1"
         if matrix.pool_sizes[pool]:
@@ -105,7 +103,7 @@ def build_graph(run: Run, model: Model) -> FactorGraph:
             f"these results are impossible under the model: {run.name_pools([pool])} is positive, but "
             f"{cause}. {remedy}"
         )
-    return graph
+    return graph if model.p < 1 else graph.subgraph(possible)
 
 
 def propagate_beliefs(graph: FactorGraph, extra_cost: float = 0.0) -> Floats:

@@ -29,7 +29,8 @@ def sample_marginals(graph: FactorGraph, rough: Floats, deadline: Deadline) -> F
     The number of chains doubles until the new half agrees with the old, so hard outcomes get more of them.
     """
     expected = rough.sum()
-    width = min(len(graph), round(expected + 3 * expected**0.5 + 5))  # seldom are more items positive
+    # The number of slots. More positives than this, three standard deviations above the mean, are rare.
+    width = min(len(graph), round(expected + 3 * expected**0.5 + 5))
     work_per_chain = (_BURN_IN_SWEEPS + _SWEEPS) * width * len(graph) * (1 + graph.pools / 100)
     max_chains, chains = min(_MAX_CHAINS, _MAX_WORK / work_per_chain), _MIN_CHAINS
     if 2 * chains > max_chains:
@@ -67,9 +68,10 @@ def _run_chains(graph: FactorGraph, width: int, chains: int, random: np.random.G
             counts -= pools_of[slot]
             slot[:] = empty
             gains = beta * savings[counts] @ incidence - costs
-            gains[each_chain[:, None], slots] = -np.inf
+            gains[each_chain[:, None], slots] = -np.inf  # no item may sit in two slots
             # A set can sit in the slots in many ways. This weight makes up for that, so each set counts once.
             gains[:, empty] = np.log((slots == empty).sum(axis=1))
+            # Draw in proportion to exp(gains). The floor of -80 keeps float32 from underflowing.
             weights = np.exp(np.maximum(gains - gains.max(axis=1, keepdims=True), -80))
             sums = weights.cumsum(axis=1)
             slot[:] = (sums >= random.random((chains, 1), np.float32) * sums[:, -1:]).argmax(axis=1)

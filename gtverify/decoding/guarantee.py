@@ -89,6 +89,7 @@ class DistanceDecoder:
         progress: Progress | None,
     ) -> None:
         self.run, self._k, self._p, self._progress = run, whole_number("k", k, minimum=1), p, progress
+        # What is proved so far of margin(k).
         self._at_least, self._at_most = 0, int(run.matrix.weights.min())
         if (e is None) == (p is None):
             raise InputError(
@@ -112,7 +113,7 @@ class DistanceDecoder:
         e = self.asked_e
         while self._p is not None and self._at_most:
             tolerated = self._margin_exceeds(e, deadline)
-            if tolerated is not False:
+            if tolerated is not False:  # it is True, or else None because time ran out
                 return e, bool(tolerated)
             e = self._at_most - 1
         return self.asked_e, True
@@ -147,7 +148,8 @@ class DistanceDecoder:
         """Spend a small part of the time on the exact margin."""
         run = self.run
         if run.failed:
-            # The design's recipe still proves something, since no item lost more private pools than pools.
+            # The recipe is that of the whole design. No item is in more than `lost` failed pools, so the
+            # margin is lower by that much at most.
             lost = int((run.design.weights - run.matrix.weights).max())
             proved = recipe_margin(run.design, self._k, deadline.share(0.25), wanted=lost + 1)
             self._narrow(proved - lost, self._at_most)

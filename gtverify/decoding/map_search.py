@@ -34,6 +34,7 @@ def find_map(run: Run, model: Model, deadline: Deadline) -> tuple[tuple[int, ...
     shortlist = _SHORTLIST + 2 * (model.k or graph.pools)
     if len(graph) > 4 * shortlist:
         # A good incumbent from the best few items lets the full search drop most others at its root.
+        # Adding 0.5 avoids dividing by zero for an item that is in no positive pool.
         cost_per_pool = graph.costs / (np.bincount(graph.edge_items, minlength=len(graph)) + 0.5)
         search.branch_and_bound(graph.subgraph(_mark_smallest(cost_per_pool, shortlist)), _MAX_WORK // 10)
     exact = search.branch_and_bound(graph, _MAX_WORK)
@@ -115,6 +116,7 @@ class _MapSearch:
         max_extra = extra.sum()
         np.minimum.at(extra, graph.edge_pools, np.where(kept, break_even, np.inf)[graph.edge_items])
         reduced_costs = costs - graph.sum_per_item(second_savings + extra)
+        # How far the bound on the gain exceeds what is needed. An item that costs more than that is out.
         slack = max_extra - extra.sum() + _sum_largest(-reduced_costs[kept], room) - needed
         return kept & (np.maximum(reduced_costs, 0) < slack), reduced_costs
 

@@ -146,17 +146,14 @@ class Proof:
         if margin.at_most <= e:
             tolerated = f" For that, e can be {margin.at_most - 1} at most." if margin.at_most else ""
             return f"{design} is not ({k}, {e})-disjunct, so it gives no guarantee in advance.{tolerated}"
-        if len(decoding.positives) > k:
-            return (
-                f"The distance decoder reports {len(decoding.positives):,} items, and a guarantee covers {k}."
-            )
-        still_open = (
-            f" {option('time_limit')} sets how long to search." if decoding.guaranteed is None else ""
+        text = (
+            f"A guarantee needs {format_count(k, 'reported item')} at most, and a margin above "
+            f"{e + len(decoding.unexplained_pools)}, which is e plus the unexplained pools. The distance "
+            f"decoder reports {len(decoding.positives):,}. {design} has a margin of {format_margin(margin)}."
         )
-        return (
-            f"{design} has a margin of {format_margin(margin)} at k = {k}. A guarantee needs more than "
-            f"{e + len(decoding.unexplained_pools)}, which is e plus the unexplained pools.{still_open}"
-        )
+        if decoding.guaranteed is None:
+            text += f" {option('time_limit')} sets how long to search for the exact margin."
+        return text
 
 
 def prove(

@@ -82,8 +82,9 @@ def bound_masking(matrix: Matrix, model: Model, deadline: Deadline) -> Iterator[
         sizes = matrix.pool_sizes[matrix.by_item.take(items).values]
         smallest, largest = int(sizes.min(initial=n)), int(sizes.max(initial=1))
         markov = [overlaps.bound_from_pool_sizes(weight, smallest, largest, n, state) for state in states]
-        rough = np.stack(markov, axis=1)[:, :, None]
+        rough = np.stack(markov, axis=1)[:, :, None]  # in the shape of `cdf`, with one class
 
+        # Methods 2 and 3 both visit each item of each pool of these items.
         affordable = 0 < weight <= _MAX_OVERLAP_WEIGHT and int(sizes.sum()) <= co_occurrences_left
         if affordable:
             co_occurrences_left -= sizes.sum()
@@ -115,7 +116,7 @@ def _bound_block(
     neighbours, width = np.diff(sums.indptr), values.sum() + 1
     cells = np.repeat(np.arange(len(items)) * width, neighbours) + sums.data
     histograms = np.bincount(cells, minlength=len(items) * width).reshape(-1, width).astype(np.int32)
-    histograms[:, 0] = matrix.items - neighbours
+    histograms[:, 0] = matrix.items - neighbours  # those that share no pool
     histograms[:, -1] -= 1  # the item itself
 
     classes: dict[bytes, list[int]] = {}

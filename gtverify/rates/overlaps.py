@@ -39,6 +39,7 @@ def bound_from_overlaps(histogram: Positions, model: Model) -> Floats:
     chances of 0 to `weight` hits, where the last stands for that many or more.
     """
     weight, k = len(histogram) - 1, model.k
+    # The histogram without its trailing zeros.
     sharing = histogram[: np.flatnonzero(histogram).max(initial=0) + 1].tolist()
     if k is None:
         pmf, draws = np.ones(1), sum(sharing)
@@ -51,11 +52,13 @@ def bound_from_overlaps(histogram: Positions, model: Model) -> Floats:
         kept = np.diff(np.maximum(np.cumsum(sharing) - max(k - 1, 0), 0), prepend=0)
         one_draw = kept / max(kept.sum(), 1) @ _hits_by_overlap(model.p, len(sharing), weight)
         pmf, draws = _convolution_power(one_draw, k, weight), k
+    # Entry d is the chance of weight - d hits or more.
     tails = np.cumsum(np.pad(pmf, (0, weight + 1 - len(pmf)))[::-1])[:weight]
     # A draw has weight + 6 roundings of its own, and one convolution, which has 2 * weight + 2.
     error = (draws + len(sharing) + 1) * (3 * weight + 8) * UNIT
     bound = np.minimum(tails * (1 + 2 * error) + TINY, 1) if error < 0.5 else 1.0
-    # There cannot be more hits than the sum of the largest overlaps, one for each positive.
+    # There cannot be more hits than the sum of the largest overlaps, one for each positive. That sum counts,
+    # for each a from 1 up, the positives that share a pools or more.
     most_hits = np.minimum(np.cumsum(sharing[:0:-1]), draws).sum()
     return np.where(np.arange(weight, 0, -1) > most_hits, 0.0, bound)
 

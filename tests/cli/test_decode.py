@@ -45,7 +45,8 @@ def test_one_false_pool_is_survived_only_where_the_margin_has_room(cli):
     run = cli(*stray, "-e", 2)
     assert "\nNO EXPLANATION" in run.out
     assert "Unexplained: P02 is positive" in run.out
-    assert "a margin of 3 at k = 2. A guarantee needs more than 3" in prose(run)
+    assert "a margin above 3, which is e plus the unexplained pools" in prose(run)
+    assert "The design has a margin of 3." in prose(run)
     assert "Repeat P02." in run.out
 
 

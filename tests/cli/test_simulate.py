@@ -39,6 +39,12 @@ def test_the_text_says_what_the_bound_rests_on(cli, arguments, words):
     assert words in " ".join(run.out.split())
 
 
+def test_the_end_of_the_default_time_limit_is_reported_but_exits_0(cli, monkeypatch):
+    monkeypatch.setattr("gtverify.cli.simulate._SECONDS", 1e-9)
+    run = cli(*QUICK, "-k", 2, "-p", 0.95, "--json")
+    assert (run.code, run.json["timed_out"]) == (0, True)
+
+
 def test_a_plot_is_saved_and_changes_no_figure(cli, tmp_path):
     plain = (*QUICK, "-k", 2, "-p", 0.9, "--json")
     assert cli(*plain, "--plot", tmp_path / "p.svg").json == cli(*plain).json

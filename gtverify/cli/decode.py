@@ -10,16 +10,18 @@ from gtverify.cli import options
 from gtverify.cli.options import flag
 from gtverify.cli.output import Exit, check_outputs, label_positions, note
 from gtverify.cli.reading import Reader
-from gtverify.cli.results import ResultOptions, describe_results
+from gtverify.cli.results import ResultOptions
 from gtverify.core.budget import Deadline
 from gtverify.core.display import Report
 from gtverify.core.errors import InputError
+from gtverify.core.labels import printable
 from gtverify.core.model import DecoderName
 from gtverify.core.progress import progress_bar
 from gtverify.decoding.calls import Diagnosis
 from gtverify.decoding.diagnosis import diagnose
 from gtverify.decoding.explanations import EngineName, Explanations
 from gtverify.decoding.run import nonzero
+from gtverify.formats.parsers.source import name_of
 from gtverify.formats.write import check_report, save_report
 from gtverify.lab.results.loading import listed_outcome
 
@@ -100,7 +102,8 @@ def command(
         if read.json and remark.startswith("warning"):
             note(remark)
     fields = {"k": k, "e": e, "output": out and str(out)} | _to_json(found) | {"notes": results.notes}
-    parts = describe_results(matrix, results, outcome), found._describe(found._context, out)
+    source = "--positive" if outcome is None else printable(name_of(outcome))
+    parts = f"{source}: {results}", found._describe(found._context, out)
     design.answer(fields, Report([*parts, f"Wrote {out}." if out else ""]))
     return Exit.OK if found.finished else Exit.UNKNOWN
 

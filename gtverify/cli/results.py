@@ -1,18 +1,14 @@
-"""The options that say how to read the results of the pools, and the lines that say how they were read."""
+"""The options that say how to read the results of the pools."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Annotated, Any
-
-import numpy as np
 
 from gtverify.cli.options import flag
 from gtverify.core.errors import InputError
 from gtverify.core.labels import printable
 from gtverify.core.matrix import Matrix
 from gtverify.core.outcomes import Outcome
-from gtverify.core.words import format_count, join_labels
-from gtverify.formats.parsers.source import name_of
 from gtverify.lab.results.loading import load_outcome
 
 
@@ -58,17 +54,3 @@ def _parse_conditions(where: Sequence[str]) -> dict[str, str]:
             )
         conditions[name] = value
     return conditions
-
-
-def describe_results(matrix: Matrix, results: Outcome, file: str | None) -> str:
-    """The positive and failed pools, and how they were read."""
-    lit, labels = np.flatnonzero(results.positive).tolist(), matrix.pool_labels
-    source = "--positive" if file is None else printable(name_of(file))
-    tally = f"{len(lit):,} of {format_count(matrix.pools - len(results.failed), 'pool')} positive"
-    lines = [
-        f"{source}: {tally}" + (f": {join_labels(labels, lit, 'pool', 24)}" if lit else ""),
-        *results.notes,
-    ]
-    if results.failed:
-        lines.append(f"left out as failed: {join_labels(labels, results.failed, 'pool', 24)}")
-    return "\n  ".join(lines)

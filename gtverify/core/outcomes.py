@@ -15,7 +15,7 @@ from gtverify.core.errors import InputError
 from gtverify.core.labels import printable
 from gtverify.core.matrix import Matrix
 from gtverify.core.sparse import Mask
-from gtverify.core.words import are_positive, format_count, join_labels, paragraph
+from gtverify.core.words import format_count, join_labels
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,13 +41,16 @@ class Outcome(ReadableWith[Matrix]):
 
     def _describe(self, matrix: Matrix) -> str:
         """The positive pools, the failed ones, and how they were read."""
-        labels = matrix.pool_labels
-        positive = are_positive(labels, np.flatnonzero(self.positive).tolist(), "pool")
-        failed = (
-            f", and {join_labels(labels, self.failed, 'pool', max_shown=24)} failed" if self.failed else ""
+        positive, failed = (
+            join_labels(matrix.pool_labels, pools, "pool", max_shown=24)
+            for pools in (np.flatnonzero(self.positive).tolist(), self.failed)
         )
-        sentence = f"Of {format_count(matrix.pools, 'pool')}, {positive}{failed}."
-        return "\n".join([sentence, *(paragraph(printable(note)) for note in self.notes)])
+        tested = format_count(matrix.pools - len(self.failed), "pool")
+        tally = f"{np.count_nonzero(self.positive):,} of {tested} positive: {positive}".removesuffix(": ")
+        lines = [tally, *map(printable, self.notes)]
+        if failed:
+            lines.append(f"left out as failed: {failed}")
+        return "\n  ".join(lines)
 
     def __repr__(self) -> str:
         counts = f"{np.count_nonzero(self.positive)} positive, {len(self.failed)} failed"
@@ -135,7 +138,7 @@ def _per_pool(matrix: Matrix, outcome: Any) -> Any:
 
 
 def _in_pool_order(matrix: Matrix, outcome: Any, axis: str) -> NDArray[Any]:
-    """`outcome` as an array. The labels on `axis` of a pandas value are obeyed, never all_failed."""
+    """`outcome` as an array. The labels on `axis` of a pandas value are obeyed, never ignored."""
     values = as_array(outcome, "the outcome")
     if not hasattr(outcome, "iloc") or not hasattr(outcome, axis) or values.shape[-1] != matrix.pools:
         return values

@@ -136,6 +136,8 @@ class Table:
     """Where the syntax has put labels, as the keys of JSON do."""
     grouped: bool = False
     """Whether wide gaps set the cells of every line apart in groups."""
+    lines: Sequence[str] = ()
+    """The text that was cut into cells, if the table came from text."""
 
     @classmethod
     def of(cls, rows: Iterable[Row], *, separator: str = "", sheet: str | None = None) -> Self:

@@ -57,7 +57,8 @@ def _plate_rows(frame: Frame) -> list[_PlateRow]:
         has_letter = columns and re.fullmatch("[A-Pa-p]", first)
         if not has_letter and (numbered := _numbered_columns(row)):
             titles.append(title)
-            plate, title, columns = title or (first if first != "1" else "") or str(len(titles)), "", numbered
+            corner = first if first != "1" else ""
+            plate, title, columns = title or corner or str(len(titles)), "", numbered
         elif has_letter or (is_adjoining and _continues_plate(row, below)):
             if re.fullmatch(r"\d+( \d+)+", title):
                 raise frame.table.error(row, None, "the columns above this row must count 1, 2, 3, ...")

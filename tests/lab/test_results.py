@@ -175,6 +175,13 @@ GOOD = [
     (NAMED, table("Ct,", CTS, "{r},P0{n}"), CT | {"result_column": "Ct"}),
     (NAMED, table("Pool,Ct", "|30|||31"), BLANKS),
     (PLATES, "Plate 2\n,1,2,3\nA,0,31,\n\nPlate 1\n,1,2,3\nA,0,30,0\nchecked", CT),
+    (
+        NAMED,
+        table("Pool  Ct    Tm", "0     79|29.8  81|0|0|33    81", "P0{n}   {r}"),
+        CT | {"result_column": "Ct"},
+    ),
+    (NAMED, table("Sample Name Ct", CTS, "P0{n}         {r}"), CT),
+    (NAMED, table("Pool    Ct  Note", "   0|29.8  late|   0|   0|  33", "P0{n}   {r}"), CT),
     (NAMED, "4\nTNTC\n0\n2\n80", {"positive_above": 9}),
     *[
         (matrix, text, {})
@@ -281,6 +288,17 @@ BAD = [
         CT,
         "line 3.*is short",
     ),
+    *[
+        (NAMED, table(header, results, "P0{n} {r}"), CT, f"line {line}, .*is short")
+        for header, results, line in [
+            ("Pool Ct Omit", "0 0|30 0| 0|0 0|31 0", 4),
+            ("Pool Ct Plate By", "0 1 AB|30 1 AB| 1 AB|0 1 AB|31 1 AB", 4),
+            ("Pool  Ct  Volume", "|".join(["      50"] * 5), 2),
+        ]
+    ],
+    (WELLS, "  1  2  3\nA 0  30 0\nB    31 0", CT, "line 3, .*is short"),
+    (NAMED, "Pool P01 P02 P03 P04 P05 NTC\nCt  30 0 0 31 0", CT | {"ignore": "NTC"}, "line 2, .*is short"),
+    *[(design(["P1"]), text, BLANKS, "no column") for text in ("Total,2", "Threshold;0.2")],
     (NAMED, table("Pool;Ct", "|;30|||31", "P0{n};{r}"), BLANKS, "line 3.*more cells than the header"),
     (NAMED, "P01,P02,P03,P04,P05\n1,0,1,0,0,0", {}, "'0' has no label"),
     (NAMED, table("Pool,Result", CALLS) + "\n,weak pos", {}, "'weak pos' has no label"),
@@ -459,6 +477,13 @@ def test_a_failed_pool_may_hold_anything_or_be_absent(read, result):
     text = table("Pool,Result", CALLS).replace("P03,0", "" if result is None else f"P03,{result}")
     outcome = read(NAMED, text, failed=["p3"])
     assert (lit(outcome), outcome.failed) == ([1, 4], (2,))
+
+
+@pytest.mark.parametrize(
+    ("text", "positive"), [("Ct,30", [0]), ("Ct\n38", []), ("P1,30", [0]), ("Cp,Name\n,1", [])], ids=short
+)
+def test_a_design_of_one_pool_has_lists_and_tables_too(read, text, positive):
+    assert lit(read(design(["P1"]), text, **BLANKS)) == positive
 
 
 def test_labels_that_differ_only_in_spelling_must_match_exactly(read):

@@ -50,13 +50,12 @@ def table_of(lines: list[str], skipped: Sequence[range] = (), *, names: bool = F
     stated = stated or OUR_HEADER.match(sample[0] if sample else "")
     labelled = not (stated or names) and _mostly(_COLON_LABEL.match, sample)
     separator = stated[1] if stated else _guess_separator(sample, labelled, names)
-    if separator == " " and not labelled:
-        lines = _quote_numbered_labels(lines, sample)
-    rows = _rows(lines, separator, labelled, names)
+    quoted = _quote_numbered_labels(lines, sample) if separator == " " and not labelled else lines
+    rows = _rows(quoted, separator, labelled, names)
     if whole:
         rows = (Row.of(row.line, [whole[row.line]]) if row.line in whole else row for row in rows)
     grouped = separator == " " and _mostly(_GROUPS.fullmatch, sample)
-    return replace(Table.of(rows, separator=separator), grouped=grouped)
+    return replace(Table.of(rows, separator=separator), grouped=grouped, lines=lines)
 
 
 def _mostly(test: Callable[[str], object], lines: list[str]) -> bool:

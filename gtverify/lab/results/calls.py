@@ -34,8 +34,11 @@ _NO_CT = re.compile(r"(undet(ermined)?|und|n[/. ]?[ad]|nan|no ?(c[tqp]|amp\w*)|n
 _NO_CT_NUMBER = 999
 MAX_CYCLES = 100
 _TOO_NUMEROUS_TO_COUNT = "tntc"
+# A relation, an equals sign and the digits, as in ">= 40".
 _NUMBER = re.compile(r"([<>≤≥]?)(=?) ?([-+]?(?:[0-9]+(?:[.,][0-9]*)?|\.[0-9]+)(?:e[-+]?[0-9]{1,3})?)")
+# The grouped digits, their separator and the decimals, as in 1,234.5 or 1.234,5.
 _WITH_THOUSANDS = re.compile(r"([1-9][0-9]{0,2}([,.' ])[0-9]{3}(?:\2[0-9]{3})*)(?:(?!\2)[.,]([0-9]+))?")
+# A heading such as "Negative" or "Not detected", under which a 1 may mean either.
 _HEADS_NEGATIVES = re.compile(r"^(?!.*pos).*\b(neg|not\b|absent|undetected)")
 
 
@@ -93,6 +96,7 @@ class Caller:
 
     def _call_reading(self, word: str, threshold: float) -> bool | Unclear:
         below, values = self.options.below, self.values(word)
+        is_exact = len(values) == 1
         if word in WORDS or word == "+" or (word == _TOO_NUMEROUS_TO_COUNT and not below):
             return WORDS.get(word, True)
         if below and (_NO_CT.fullmatch(word) or values in ([0], [-1])):
@@ -104,10 +108,10 @@ class Caller:
                 if calls
                 else ""
             )
-        if values[0] < 0 and (below or not (self._has_baseline or threshold < 0 or values[1:])):
+        if values[0] < 0 and (below or (is_exact and threshold >= 0 and not self._has_baseline)):
             return Unclear("It may be the reader's code for an error")
         # A spreadsheet set to decimal commas opens 29.881 as 29881, which would pass for a negative.
-        if heads_cycles(self.heading) and not values[1:] and MAX_CYCLES < values[0] != _NO_CT_NUMBER:
+        if heads_cycles(self.heading) and is_exact and MAX_CYCLES < values[0] != _NO_CT_NUMBER:
             return Unclear("It is too large for a Ct value, and may have lost its decimal point")
         return calls.pop()
 

@@ -112,17 +112,16 @@ def label_columns(frame: Frame, namings: list[PoolNames], chosen: Group, result:
     is_believed = chosen and len(namings) == 1
     rivals = [each for each in offered if each.at != result and (is_believed or not each.has_only_wells())]
     most = max((each.count for each in rivals), default=0)
-    rivals = [each for each in rivals if 2 * each.count > most]
+    rivals = [each for each in rivals if 2 * each.count > most]  # a few stray names make no column of labels
     # Of the pairs of columns that make labels such as 2-A1, one that starts with the plate is meant.
     rivals = [each for each in rivals if re.match(r"[^+]*plate.*\+", plain(each.title))] or rivals
     if sure := [each for each in rivals if chosen or each.spelled or _heads_pools(each)]:
         return sorted(sure, key=_heads_pools, reverse=True)
-    return _numbered_labels(frame, namings, [each for each in rivals if is_title(each.heading)] or rivals)
+    return _numbered_labels(frame, namings[0], [each for each in rivals if is_title(each.heading)] or rivals)
 
 
-def _numbered_labels(frame: Frame, namings: list[PoolNames], columns: list[LabelColumn]) -> list[LabelColumn]:
+def _numbered_labels(frame: Frame, pools: PoolNames, columns: list[LabelColumn]) -> list[LabelColumn]:
     """`columns`, which hold bare numbers, unless they may count wells or lines in some other order."""
-    pools, remedy = namings[0], ""
     if columns:
         first = columns[0]
         # A column of results names pool 1 whenever it holds a 1.
@@ -131,19 +130,18 @@ def _numbered_labels(frame: Frame, namings: list[PoolNames], columns: list[Label
         names_elsewhere = any(_filled(frame.body, *at) for at in titled - {each.at for each in columns})
         if not (are_results or names_elsewhere or _heads_places(first.heading)):
             return columns
-        choice = option("label_column", printable(first.title))
-        remedy = (
-            "" if are_results else f". If the numbers in one column are those of the pools, name it: {choice}"
-        )
-    if pools.are_positions:
-        remedy += (
-            ". The labels are Tecan's positions, which count down each column, while instruments number "
-            "wells along each row. A column of wells such as B1 finds them, if the size of the plate follows "
-            f"from the sheet. Otherwise {HOW_TO_STATE_SIZE}"
-        )
-    elif not namings[-1].are_wells and any(are_wells([cell]) for row in frame.body for cell in row.cells):
-        remedy += ". For results by well, give the worklist in place of the design: it knows the wells"
-    raise InputError(f"no column holds the labels of the design's pools, which are {pools.examples}{remedy}")
+    choice = option("label_column", printable(columns[0].title) if columns and not are_results else None)
+    remedy = (
+        "The labels are Tecan's positions, which count down each column, while instruments number wells "
+        "along each row. A column of wells such as B1 finds them, if the size of the plate follows from the "
+        f"sheet. Otherwise {HOW_TO_STATE_SIZE}"
+        if pools.are_positions
+        else "For results by well, give the worklist in place of the design: it knows the wells"
+    )
+    raise InputError(
+        f"no column holds the labels of the design's pools, which are {pools.examples}. If a column holds "
+        f"their numbers, name it with {choice}. {remedy}"
+    )
 
 
 def result_column(labels: LabelColumn, options: ResultOptions) -> int:
@@ -154,7 +152,7 @@ def result_column(labels: LabelColumn, options: ResultOptions) -> int:
         _Column(at, frame.heading(at), _filled(rows, at)) for at in range(frame.width) if at not in labels.at
     ]
     filled = [each for each in columns if each.cells or _heads_results(each.heading)] or columns
-    choices = [each for each in filled if not _is_bookkeeping(each.heading)]
+    choices = [each for each in filled if not is_bookkeeping(each.heading)]
     if len(choices) > 1:
         choices = _most_like_results(choices, options)
     if len(choices) == 1:
@@ -167,18 +165,14 @@ def result_column(labels: LabelColumn, options: ResultOptions) -> int:
 
 
 def _most_like_results(columns: list[_Column], options: ResultOptions) -> list[_Column]:
-    """Ct values or other readings if there is a threshold, and otherwise calls. None if in doubt."""
+    """Ct values or other readings if there is a threshold, and otherwise calls. Empty if in doubt."""
     cycles = [each for each in columns if heads_cycles(each.heading)]
     if cycles and options.below:
         return [each for each in cycles if not _MEAN.search(plain(each.heading))] or cycles
     readings = [each for each in columns if any(map(is_reading, each.cells - {"-"}))]
     if options.threshold is not None:
         return readings
-    calls = [
-        each
-        for each in columns
-        if each not in cycles and (_heads_results(each.heading) or _are_calls(each.cells))
-    ]
+    calls = [each for each in columns if each not in cycles and _may_hold_calls(each)]
     if len(calls) != 1 or _heads_results(calls[0].heading):
         return calls
     # No heading says "result", and 0s and 1s may count anything. So the column must have no rival and hold
@@ -189,8 +183,12 @@ def _most_like_results(columns: list[_Column], options: ResultOptions) -> list[_
     return [] if has_rival or len(marks) == 1 else calls
 
 
-def _are_calls(cells: set[str]) -> bool:
-    return any(map(is_call, cells)) and all(map(is_call, filter(is_reading, cells)))
+def _may_hold_calls(column: _Column) -> bool:
+    """Whether its heading says so, or it has a call and no number but 0 and 1."""
+    _, heading, cells = column
+    return _heads_results(heading) or (
+        any(map(is_call, cells)) and all(map(is_call, filter(is_reading, cells)))
+    )
 
 
 def _titles(frame: Frame, columns: Iterable[int]) -> str:
@@ -201,7 +199,7 @@ def _filled(rows: Iterable[Row], at: int) -> set[str]:
     return {row.cell(at) for row in rows} - {""}
 
 
-def _is_bookkeeping(heading: str) -> bool:
+def is_bookkeeping(heading: str) -> bool:
     """Whether `heading` shows that its column holds no results, whatever numbers are in it."""
     words = plain(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", heading))
     counts_items = is_count(heading) and role_of_label(heading)

@@ -6,9 +6,10 @@ from itertools import takewhile
 
 from gtverify.core.errors import InputError
 from gtverify.core.orientation import role_of_label
-from gtverify.formats.cells import cell_of, is_title, plain, shown, whole
+from gtverify.formats.cells import cell_of, is_count, is_title, plain, shown, whole
 from gtverify.formats.table import Cell, Frame, Part, Row
 from gtverify.lab.results.calls import WORDS, advice_on_thresholds, is_call, is_result
+from gtverify.lab.results.columns import is_bookkeeping
 from gtverify.lab.results.pool_names import PoolNames
 
 _POSITIVE = re.compile(r"(?i)(?<![a-z])positives?(?![a-z])")
@@ -28,15 +29,21 @@ def list_as_table(frame: Frame, pools: PoolNames, has_threshold: bool) -> Frame 
     above = list(takewhile(lambda row: not _starts_list(row, pools), frame.body[:-1]))
     rows, titles = frame.body[len(above) :], [" ".join(row.filled) for row in above]
     header = above[-1].filled if above and not frame.table.spaced else []
+    # A header such as "Pool,Ct" makes a table, unless all that follows is one row that is longer than it.
     has_header = len(header) > 1 and is_title(header[0]) and (rows[1:] or len(header) >= len(rows[0].filled))
     if has_header or _hold_data(above, pools):
         return None
+    # For a design of one pool, ",1" and "Total,2" are as long as a list of results after its title.
+    if len(pools) == len(rows) == 1 and rows[0].cells[1:]:
+        start = rows[0].cell(0)
+        if not start or is_count(start) or is_bookkeeping(start):
+            return None
     cells = _entries_in(rows, frame, pools, titles)
     names = [name for cell in cells for name in pools.names_in(cell.text)]
     spelled = [_is_name(name, pools) for name in names]
     is_line = len(rows) == 1 or all(len(row.filled) == 1 for row in rows)
-    is_one_pool_with_results = sum(spelled) == 1 or len(cells) > len(pools) == 1
-    if not all(spelled) and (is_one_pool_with_results or not is_line):
+    is_row_of_table = sum(spelled) == 1 or len(cells) > len(pools) == 1  # one name, and its results
+    if not all(spelled) and (is_row_of_table or not is_line):
         return None
     if len(pools.among(names)) == len(pools) and not all(map(is_call, names)):
         raise InputError("every pool is listed, with no results. If all are positive, give each a result")

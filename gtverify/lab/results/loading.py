@@ -87,10 +87,8 @@ def listed_outcome(matrix: Matrix, positive: Iterable[str], failed: Iterable[str
     """From the labels of the positive pools. "none" is the empty list."""
     namings = namings_of(matrix)
     names = [name for name in positive if plain(name) != "none" or namings[0].among([name])]
-    listed, dropped = (
-        _pools_in_option(namings, "positive", names),
-        _pools_in_option(namings, "failed", failed),
-    )
+    listed = _pools_in_option(namings, "positive", names)
+    dropped = _pools_in_option(namings, "failed", failed)
     if both := listed & dropped:
         raise InputError(f"pool {shown(matrix.pool_labels[min(both)])} is given as both positive and failed")
     return _outcome(matrix, listed, dropped, [])
@@ -124,10 +122,10 @@ def _sheet_among(sheets: list[Table], design: Matrix, notes: list[str]) -> Table
     exact = [each for each in titled if plain(each.sheet or "") in ("result", "results")]
     naming = [each for each in sheets if any(2 * _count_named(each, pools) > len(pools) for pools in namings)]
     # A sheet that names most pools is not meant if the name of another speaks of results.
-    for choices in exact, naming if titled in ([], naming) else []:
-        if len(choices) == 1:
-            notes.append(f"from the sheet {shown(choices[0].sheet or '')}")
-            return choices[0]
+    choices = exact or (naming if titled in ([], naming) else [])
+    if len(choices) == 1:
+        notes.append(f"from the sheet {shown(choices[0].sheet or '')}")
+        return choices[0]
     names, chooser = shown_all(each.sheet or "" for each in sheets), option("sheet", flag="--result-sheet")
     raise InputError(f"cannot tell which sheet holds the results: {names}. Choose with {chooser}")
 
@@ -161,8 +159,7 @@ def _pools_in_option(namings: list[PoolNames], keyword: str, values: Iterable[st
 
 
 def _outcome(matrix: Matrix, listed: set[int], failed: set[int], notes: list[str]) -> Outcome:
-    positive = np.zeros(matrix.pools, bool)
-    positive[sorted(listed - failed)] = True
+    positive = np.isin(range(matrix.pools), list(listed - failed))
     if len(listed | failed) == matrix.pools > len(failed) + 1:
         notes.append("warning: every pool is positive. Is this the right column, target and threshold?")
     return Outcome(positive, tuple(sorted(failed)), tuple(notes))._with_context(matrix)

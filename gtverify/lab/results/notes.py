@@ -4,16 +4,15 @@ Nothing here changes a call. A note that starts with "warning" is shown above th
 """
 
 import re
-from collections import Counter
 from collections.abc import Iterator
 
 from gtverify.core.arguments import option
 from gtverify.formats.cells import plain, shown, shown_all, some_of
 from gtverify.formats.headers import title_of
-from gtverify.formats.table import Part, Row
+from gtverify.formats.table import Part
 from gtverify.lab.results.calls import MAX_CYCLES, WORDS, heads_cycles, is_no
 from gtverify.lab.results.pool_names import are_wells
-from gtverify.lab.results.reading import Reading
+from gtverify.lab.results.reading import Reading, other_cells
 
 _TROUBLE = re.compile(
     r"\b(fail\w*|invalid\w*|inconclusive|indeterminate|err(or)?|contaminat\w+|inhibit\w+|unconfirmed|equivocal|"
@@ -51,7 +50,10 @@ def notes_on(reading: Reading) -> Iterator[str]:
     if doubts := list(_doubted_pools(reading)):
         yield f"warning: other cells cast doubt on {some_of(doubts, 6)}; {option('failed')} drops a pool"
     yield from _on_other_targets(reading)
-    yield from _on_plates(reading)
+    for at, heading in enumerate(frame.headings):
+        plates = sorted({row.cell(at) for row in reading.rows})
+        if "plate" in plain(heading) and plates[1:] and are_wells(reading.pools.labels):
+            yield f"warning: the wells are on the plates {shown_all(plates)}, read as one"
 
 
 def _on_other_rows(reading: Reading) -> Iterator[str]:
@@ -61,7 +63,7 @@ def _on_other_rows(reading: Reading) -> Iterator[str]:
         yield f"ignored {some_of(ignored, 8)}"
     for row in reading.controls:
         call = reading.call(row)
-        for name in _other_cells(row, reading.result).values():
+        for name in other_cells(row, reading.result).values():
             if call is True and _NEGATIVE_CONTROL.fullmatch(plain(name)):
                 yield f"warning: the control {shown(name)} is positive, so pools may be contaminated"
             if call is False and _POSITIVE_CONTROL.fullmatch(plain(name)):
@@ -76,7 +78,7 @@ def _on_threshold(reading: Reading, threshold: float) -> Iterator[str]:
     """How near the threshold the readings came, and a warning for any Ct past it."""
     below, heading = reading.options.below, reading.caller.heading
     readings: dict[bool, list[tuple[float, str]]] = {True: [], False: []}  # by their call
-    silent = []
+    silent = []  # what stands in the wells with no signal, such as 0 or Undetermined
     for row in reading.rows:
         text = row.cell(reading.result)
         values = reading.caller.values(plain(text))
@@ -93,7 +95,8 @@ def _on_threshold(reading: Reading, threshold: float) -> Iterator[str]:
     if heads_cycles(heading) and not below:
         yield f"warning: {shown(heading)} looks like Ct values, for which lower means more positive"
     past = [(ct, pool) for ct, pool in readings[False] if below and ct <= MAX_CYCLES]
-    # An instrument with no word for a silent well gives it the number of the last cycle.
+    # An instrument with no word for a silent well gives it the number of the last cycle: the highest Ct, and
+    # a whole number. That is no signal.
     if late := [pool for ct, pool in past if silent or ct % 1 or ct < max(past)[0]]:
         yield (
             f"warning: a Ct past the threshold counts as negative in {shown_all(dict.fromkeys(late), 8)}, "
@@ -108,7 +111,7 @@ def _doubted_pools(reading: Reading) -> Iterator[str]:
         call = reading.call(row) is True
         signs = [
             shown(f"{frame.heading(at)}: {cell}".removeprefix(": "))
-            for at, cell in _other_cells(row, reading.result, *labels.at).items()
+            for at, cell in other_cells(row, reading.result, *labels.at).items()
             if _speaks_against(call, plain(frame.heading(at)), plain(cell))
         ]
         if signs:
@@ -121,6 +124,7 @@ def _doubted_pools(reading: Reading) -> Iterator[str]:
 
 
 def _speaks_against(call: bool, heading: str, word: str) -> bool:
+    """Whether the cell `word` under `heading` reports trouble, or makes the opposite of `call`."""
     if _TROUBLE.search(word) or WORDS.get(word) is (not call):
         return True
     if _FLAGS.search(heading) or (call and heading in ("noamp", "no amp")):
@@ -141,19 +145,3 @@ def _on_other_targets(reading: Reading) -> Iterator[str]:
             f"{option('where')} left out. If those are an internal control, the test failed; "
             f"{option('failed')} drops a pool"
         )
-
-
-def _on_plates(reading: Reading) -> Iterator[str]:
-    """A warning if the pools are the wells of one plate, and no one plate of the sheet has them all."""
-    labels = reading.labels
-    for at, heading in enumerate(labels.frame.headings):
-        if "plate" in plain(heading) and are_wells(labels.pools.labels):
-            plates = Counter(
-                plate for plate, _ in {(row.cell(at), pool) for row, pool in labels.found.items()}
-            )
-            if max(plates.values(), default=0) < labels.count:
-                yield f"warning: the wells are on the plates {shown_all(sorted(plates))}, read as one"
-
-
-def _other_cells(row: Row, *columns: int) -> dict[int, str]:
-    return {at: cell for at, cell in enumerate(row.cells) if cell and at not in columns}

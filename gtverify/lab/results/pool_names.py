@@ -9,7 +9,7 @@ from functools import cache
 from gtverify.core.errors import InputError
 from gtverify.core.matrix import Matrix
 from gtverify.formats.cells import label_of, shown, shown_all, whole
-from gtverify.lab.plates import RACKS, SHAPES, well_in
+from gtverify.lab.plates import RACKS, SHAPES, well_in, wells_of
 from gtverify.lab.worklists.transfers import Worklist
 
 HOW_TO_STATE_SIZE = "a line such as 'C;plate of 96 wells: RACK' in the worklist states its size"
@@ -41,6 +41,7 @@ class PoolNames:
 
         parts = list(map(_split, labels))
         prefixes = {prefix for prefix, _ in parts}
+        # What may stand before the number of a pool.
         self._prefixes = prefixes | (_USUAL_PREFIXES if prefixes <= _USUAL_PREFIXES else {"", "pool"})
         # Where the labels are one series, such as P01, P02, ..., "Pool 2" and "2" can mean only one thing.
         self._is_series = len(prefixes) == 1 and all(last.isdecimal() for _, last in parts)
@@ -121,33 +122,35 @@ def namings_of(matrix: Matrix, sheet_height: Callable[[], int] = lambda: 0) -> l
     if not isinstance(matrix, Worklist):
         return [PoolNames(labels)]
     plates, wells = zip(*matrix.destinations, strict=True)
+    # A worklist for Tecan has positions in place of wells, and they label its pools unless it names them.
     are_positions = "".join(wells).isdecimal() and labels in (wells, tuple(map(str, matrix.destinations)))
     notes = []
-    if positions := [int(well) - 1 for well in wells if well.isdecimal()]:
-        size, at_position = _tecan_plate(positions, sheet_height())
-        wells = tuple(map(at_position.get, wells, wells)) if size else ()
-        if max(positions) >= SHAPES[96][0]:  # the top of the first column is the same on every plate
+    if positions := [int(well) for well in wells if well.isdecimal()]:
+        if not (size := _tecan_plate_size(positions, sheet_height())):
+            return [PoolNames(labels, are_positions)]
+        wells = tuple(wells_of(size)[int(well) - 1] if well.isdecimal() else well for well in wells)
+        if max(positions) > SHAPES[96][0]:  # the top of the first column is the same on every plate
             notes.append(f"the plate is taken to have {size} wells, by the sheet's rows; {HOW_TO_STATE_SIZE}")
     numbers = {plate: number for number, plate in enumerate(dict.fromkeys(plates), 1)}
+    # 2-A1 may start with the name of the plate, or with its number.
     with_plates = [tuple(map("{}-{}".format, names, wells)) for names in (plates, map(numbers.get, plates))]
     others = dict.fromkeys(with_plates if len(numbers) > 1 else [wells])
-    by_well = [PoolNames(names, notes=notes) for names in others if names not in (labels, ())]
+    by_well = [PoolNames(names, notes=notes) for names in others if names != labels]
     return [PoolNames(labels, are_positions), *by_well]
 
 
-def _tecan_plate(positions: list[int], sheet_height: int) -> tuple[int, dict[str, str]]:
-    """The size of the plate, and the well at each position. The size is 0 if the sheet leaves it open.
+def _tecan_plate_size(positions: list[int], sheet_height: int) -> int:
+    """How many wells the plate has, or 0 if the sheet leaves that open.
 
     Tecan numbers the positions down each column in turn. The plate has at least the rows of the sheet, and
     the sheet reaches every pool. All sizes that allow this must give the same wells, and one must be usual,
     since a sheet with few rows may only have lost a line.
     """
-    choices = [
-        (size, {str(at + 1): f"{chr(ord('A') + at % rows)}{at // rows + 1}" for at in positions})
+    # For each size, the column and the row of each position.
+    places = {
+        size: tuple(divmod(at - 1, rows) for at in positions)
         for size, (rows, _) in RACKS.items()
-        if all(at % rows < sheet_height <= rows for at in positions)
-    ]
-    for size, wells in choices:
-        if size in SHAPES and all(wells == others for _, others in choices):
-            return size, wells
-    return 0, {}
+        if all((at - 1) % rows < sheet_height <= rows for at in positions)
+    }
+    usual = [size for size in SHAPES if size in places and 0 < min(positions) <= max(positions) <= size]
+    return usual[0] if usual and len(set(places.values())) == 1 else 0

@@ -13,6 +13,7 @@ from gtverify.lab.plates import well_in
 from gtverify.lab.results.calls import Caller, ResultOptions, Unclear, is_no, is_reading, is_result
 from gtverify.lab.results.columns import LabelColumn
 from gtverify.lab.results.selection import advice_to_select
+from gtverify.lab.results.tables import out_of_line
 
 # A heading such as "Is omitted" or "Exclude from analysis", with a gap for its main word.
 _FLAG = r"(?:(?:is|well|user|manually|auto) ?)?(?:%s)(?: ?(?:well|flag|result|from analysis|by \w+))?\??"
@@ -94,16 +95,19 @@ class Reading:
         return call is True
 
     def _is_data(self, row: Row) -> bool:
-        """A line such as "Confidence,95", which ends before the results, may be a setting of the run."""
+        """Whether `row` cannot be a title or a footer.
+
+        A short line with no digit in its first cell, such as "Confidence,95", may be a setting of the run.
+        """
         return len(row.cells) > min(2, self.result) or bool(row.origin or re.search(r"\d", row.cell(0)))
 
     def _is_omitted(self, row: Row) -> bool:
-        return any(
-            _OMITTED.fullmatch(plain(cell))
-            or (_INCLUDED if is_no(cell) else _OMITTED).fullmatch(plain(self.frame.heading(at)))
-            for at, cell in enumerate(row.cells)
-            if cell and at not in self.labels.at
-        )
+        """Whether a cell says "omitted", says no under Include, or says anything else under Omit."""
+        for at, cell in other_cells(row, *self.labels.at).items():
+            flag = _INCLUDED if is_no(cell) else _OMITTED
+            if _OMITTED.fullmatch(plain(cell)) or flag.fullmatch(plain(self.frame.heading(at))):
+                return True
+        return False
 
     def _control_in(self, row: Row) -> str:
         """The first cell of `row` that the user has named as a control, or a blank."""
@@ -124,6 +128,7 @@ class Reading:
             raise self.table.error(refused[0], self.labels.at[-1], f"{cause}. {doubt}{remedy}")
 
     def _can_matter(self, row: Row) -> bool:
+        """Whether a row that names no pool may hold the result of one, or a positive that needs a cause."""
         label, text = self.labels.cells[row].strip("-"), row.cell(self.result)
         is_unused_well = self.pools.are_wells and well_in(label.split("-")[-1])
         if label and not is_unused_well:  # a total, a remark, or a pool whose name is mistyped
@@ -141,6 +146,12 @@ class Reading:
         table = self.table
         usual = max((len(row.cells) for row in self.rows if is_reading(row.cells[-1])), default=0)
         widths = {row.line: row.width for row in table.rows}
+        short = "this line is short, so it does not show which cell is blank"
+        advice = "Export the sheet again, with a comma or a tab for every cell"
+        if table.spaced and table.lines:
+            cells = [table.cell(row, at) for row in self.rows for at in (self.result, *self.labels.at)]
+            for cell in out_of_line(cells, self.frame, self.pools):
+                raise cell.error(f"{short}. {advice}")
         for row in self.rows:
             cell, after = table.cell(row, self.result), next(filter(None, row.cells[self.result + 1 :]), "")
             if not table.spaced:
@@ -151,13 +162,10 @@ class Reading:
             elif row.origin:  # gathered from a map or a line across, where a lost cell shows at the end
                 is_short = not cell.text
             else:
-                # Between spaces a blank leaves no trace, so the numbers after it move up.
+                # A blank that was typed may leave no trace at all, and the numbers after it move up.
                 is_short = len(row.cells) < usual and bool(re.search("[1-9]", cell.text))
             if is_short:
-                advice = "Export the sheet again, with a comma or a tab for every cell"
-                raise self._refusal(
-                    row, "this line is short, so it does not show which cell is blank", advice
-                )
+                raise self._refusal(row, short, advice)
             # An unquoted decimal comma cuts 34,9 in two, and moves every later cell along.
             has_moved = (table.separator == "," and after.isdigit()) if cell.text else is_reading(after)
             if has_moved and not row.origin and 0 < len(self.frame.headings) < len(row.cells):
@@ -183,3 +191,8 @@ class Reading:
     def _refusal(self, row: Row, cause: str, advice: str) -> InputError:
         drop = f"To decode without this pool, name it with {option('failed')}"
         return self.table.error(row, self.result, ". ".join(filter(None, [cause, advice, drop])))
+
+
+def other_cells(row: Row, *columns: int) -> dict[int, str]:
+    """The filled cells of `row` that are not in `columns`, by their column."""
+    return {at: cell for at, cell in enumerate(row.cells) if cell and at not in columns}

@@ -7,7 +7,7 @@ from itertools import pairwise, takewhile, zip_longest
 
 from gtverify.formats.cells import is_well, stem
 from gtverify.formats.headers import find_header
-from gtverify.formats.table import Frame, Part, Row, Table
+from gtverify.formats.table import Cell, Frame, Part, Row, Table
 from gtverify.lab.plate_maps import as_wells
 from gtverify.lab.plates import well_in
 from gtverify.lab.results.calls import is_reading, is_result
@@ -18,6 +18,8 @@ _SECTION = re.compile(r"\[([a-z][\w ]{3,})\]")
 _PLATE_TITLE = re.compile(r"(?i)\W*plate \w+")
 # What spaces must not cut: "not detected", "> 40" and "Well #".
 _PHRASE = re.compile(r"(?i)(not?|non) [a-z]+|[<>≤≥]=? [\d.,]+|[a-z]+ #|well (no\.?|number|id|position)")
+_HEADING = re.compile(r"(?i)\S+( (id|name|no\.?|number|#)(?!\S))?")
+_HEADING_AMONG_WIDE_GAPS = re.compile(r"\S+( \S+)*")
 # One column of Ct values with decimal commas: every comma cuts such a number, and some line is not cut.
 _CT_WITH_COMMA = re.compile(r"[^,]*|[1-4]?[0-9],[0-9]+")
 _CT_WITHOUT_COMMA = re.compile(r"(?i)(c\(?[tqp]\b|undet)[^,]*|n/a|0")
@@ -38,8 +40,7 @@ def frame_of(table: Table, pools: PoolNames) -> Frame:
         cut = Row.of(row.line, _join_phrases(row.cells, pools)) if table.spaced and not table.bare else row
         # What looks like a comment may be a pool called #1, or a header such as "# pool,result".
         is_header = cut.cells[1:] and heads_labels(cut.cell(0)) and not (table.spaced and cut.cell(0) == "#")
-        is_comment = row.is_comment and not (is_header or pools.among(cut.cells[:1]))
-        if is_comment:
+        if row.is_comment and not (is_header or pools.among(cut.cells[:1])):
             comments.append(cut)
         else:
             rows.append(cut)
@@ -63,13 +64,46 @@ def _join_phrases(cells: Sequence[str], pools: PoolNames) -> Iterator[str]:
         start += length
 
 
+def out_of_line(cells: list[Cell], frame: Frame, pools: PoolNames) -> Iterator[Cell]:
+    """Those of `cells` that may have taken the place of a blank, where spaces separate the cells.
+
+    A blank leaves only a wider gap. So on a line with fewer cells than the fullest, a cell that follows a
+    wide gap must start or end where the fullest line has it.
+    """
+    lines = dict(enumerate(frame.table.lines, 1))
+    spans = {cell.line: list(_spans(lines[cell.line], pools)) for cell in cells}
+    if header := frame.header:
+        heading = _HEADING_AMONG_WIDE_GAPS if "  " in lines[header.line].strip() else _HEADING
+        spans[header.line] = [match.span() for match in heading.finditer(lines[header.line])]
+    fullest = max(spans, key=lambda line: len(spans[line]), default=0)
+    for cell in cells:
+        if cell.column < len(spans[cell.line]) < len(spans[fullest]):
+            (start, end), (usual_start, usual_end) = (
+                spans[cell.line][cell.column],
+                spans[fullest][cell.column],
+            )
+            # Only a wide gap in the fullest line shows that numbers may be aligned on the right.
+            is_in_line = start == usual_start or (end == usual_end and "  " in lines[fullest])
+            if "  " in f" {lines[cell.line][:start]}" and not is_in_line:
+                yield cell
+
+
+def _spans(line: str, pools: PoolNames) -> Iterator[tuple[int, int]]:
+    """Where each cell of a line starts and ends."""
+    end = 0
+    for phrase in _join_phrases(line.split(), pools):
+        start = line.index(phrase.split()[0], end)
+        end = start + len(phrase)
+        yield start, end
+
+
 def plate_height(table: Table) -> int:
     """How many rows of a plate the wells of the sheet reach."""
     rows = as_wells(Frame(table, table.rows), "", lambda *_: True).body or table.rows
     columns = zip_longest(*(row.cells for row in rows), fillvalue="")
     wells = [set(filter(None, map(well_in, column))) for column in columns]
-    last_well = max(max(filter(are_wells, wells), key=len, default=""), default="")
-    return ord(last_well[0]) - ord("A") + 1 if last_well else 0
+    most_wells = max(filter(are_wells, wells), key=len, default=None)
+    return ord(max(most_wells)[0]) - ord("A") + 1 if most_wells else 0
 
 
 def by_well(frame: Frame, namings: list[PoolNames], result_column: str | None) -> Frame:
@@ -111,15 +145,19 @@ def _label_score(labels: LabelColumn) -> tuple[int, int, bool]:
 def _under_header(labels: LabelColumn) -> Frame:
     """Without the titles and the headers. A header that comes again starts another block of results."""
     frame, rows, at, found = labels.frame, labels.frame.body, labels.at[-1], labels.found
-    # A lone number may be part of a title, as in "Plate, 1". A label is not.
-    runs = [row for row, below in pairwise(rows) if row in found and below in found]
-    start, end = min(map(rows.index, runs[:1] + labels.spelled[:1] or found)), rows.index([*found][-1])
-    first = rows[start]
+    # The data start at the first name of a pool, or at two numbers of pools in a row. A lone number may be
+    # part of a title, as in "Plate, 1".
+    starts = (
+        labels.spelled[:1] + [row for row, below in pairwise(rows) if row in found and below in found][:1]
+    )
+    start, end = min(map(rows.index, starts or found)), rows.index([*found][-1])
+    first, first_label = rows[start], rows[start].cell(at)
 
     def is_data(row: Row) -> bool:
         """Whether `row` has a label like the first pool's, or has a pool or a result and no heading."""
         label, words = row.cell(at), row.filled
-        is_alike = (is_well(label) and is_well(first.cell(at))) or stem(label) == stem(first.cell(at)) != "0"
+        # Alike are two wells, or two of one series such as P1 and P9, but not two bare numbers.
+        is_alike = (is_well(label) and is_well(first_label)) or stem(label) == stem(first_label) != "0"
         has_heading = words[1:] and any(map(heads_labels, words)) and not is_reading(words[0])
         return row is first or is_alike or ((row in found or any(map(is_result, words))) and not has_heading)
 
@@ -144,6 +182,7 @@ def _aligned(header: Row, first: Row, labels_at: int, spaced: bool) -> Sequence[
     # R writes no heading over its row names.
     if missing == 1 and heads_labels(shifted.cell(labels_at)) and not heads_labels(header.cell(labels_at)):
         return shifted.cells
+    # Between spaces, a heading of two words or a blank cell leaves it open which heading is whose.
     if spaced and missing:
         return shifted.cells if missing == 1 and not heads_labels(header.cell(0)) else ()
     return [header.cell(at) for at in range(max(len(header.cells), labels_at + 1))]

@@ -69,7 +69,7 @@ def test_a_lone_one_stays_visible_beside_a_dense_block():
 
 
 def test_a_large_matrix_is_shaded_by_its_density(monkeypatch):
-    monkeypatch.setattr(plots.verdicts, "_MAX_CELLS", (2, 3))
+    monkeypatch.setattr(plots, "_MAX_CELLS", (2, 3))
     cells = np.random.default_rng(0).random((4, 9)) < 0.5
     image = drawn(plots.plot_result, gt.Matrix(cells), gt.certify(cells, 1))[0].images[0]
     assert np.allclose(image.get_array().filled(0), cells.reshape(2, 2, 3, 3).mean(axis=(1, 3)))

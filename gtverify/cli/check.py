@@ -1,20 +1,20 @@
 """`gtverify check`."""
 
+from pathlib import Path
 from typing import Annotated, Literal
-
-import typer
 
 from gtverify.checker import MAX_BYTES
 from gtverify.cli.options import File, argument, flag
 from gtverify.cli.output import Exit
 from gtverify.cli.reading import Reader
+from gtverify.core.errors import InputError
 from gtverify.evidence.certificates import check
 
 
 def command(
     file: File,
     certificate: Annotated[
-        typer.FileBinaryRead | None, argument("[CERTIFICATE]", "As written by --certificate.")
+        Path | None, argument("[CERTIFICATE]", "As written by --certificate.", readable=False)
     ] = None,
     k: Annotated[int | None, flag("-k K", "Accept only a certificate for K.")] = None,
     e: Annotated[int | None, flag("-e E", "Accept only a certificate for E.")] = None,
@@ -32,8 +32,13 @@ def command(
     Exit 0 only if the certificate establishes the expected verdict for this design, and otherwise 1.
     With --verified the certificate may be left out, and the checker then decides -k and -e itself.
     """
-    # One byte past the limit is enough for the checker to refuse the file as too large.
-    text = certificate.read(MAX_BYTES + 1) if certificate else None
+    text = None
+    if certificate:
+        try:
+            with certificate.open("rb") as stream:
+                text = stream.read(MAX_BYTES + 1)  # enough for the checker to refuse the file as too large
+        except OSError as error:
+            raise InputError(f"cannot read {certificate}: {error.strerror}") from error
     design = read(file)
     found = check(design.matrix, text, k=k, e=e, expect=expect, verified=verified)
     design.answer(vars(found) | ({"verified": True} if verified else {}), found)

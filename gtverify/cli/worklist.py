@@ -14,7 +14,7 @@ from gtverify.lab.plates import wells_of
 from gtverify.lab.worklists.planning import worklist
 from gtverify.lab.worklists.transfers import Worklist
 from gtverify.lab.worklists.writing import WorklistFormat, checked_format, save_worklist
-from gtverify.plots.plates import choose_plates, plot_plates
+from gtverify.plots import choose_plates, plot_plates
 
 
 def _source_plate_warnings(plan: Worklist, format: WorklistFormat) -> list[str]:

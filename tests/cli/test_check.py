@@ -65,7 +65,9 @@ def test_a_file_that_is_no_certificate_exits_1(cli, text):
     assert cli("check", "m.gtv", "c.json", "--json").json["verdict"] is None
 
 
-@pytest.mark.parametrize(("design", "certificate"), [("m.gtv", "none"), ("none", "m.gtv"), ("m.gtv", ".")])
+@pytest.mark.parametrize(
+    ("design", "certificate"), [("m.gtv", "none"), ("none", "m.gtv"), ("m.gtv", "."), ("m.gtv", "-")]
+)
 def test_a_file_that_cannot_be_read_exits_2(cli, design, certificate):
     run = cli("check", design, certificate)
     assert (run.code, run.out) == (2, "")

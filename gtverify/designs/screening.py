@@ -212,17 +212,20 @@ def screen(
     refined = (
         search.climb(each.pools_per_item, each.pools, missed) for each in sorted(allowed, key=by_tests)
     )
-    choices = tuple(sorted(refined, key=by_tests))
-    best = choices[0]
+    choices = sorted(refined, key=by_tests)
     # Dorfman's pooling is the weight 1. It is shown whatever share it misses.
     _, weight, pools = search.propose(weight=1, missed=1)
+    dorfman = search.climb(weight, pools, missed=1)
+    if dorfman.missed_share <= missed and dorfman.expected_tests < choices[0].expected_tests:
+        choices.insert(0, dorfman)  # the search was cut short before it came to this
+    best = choices[0]
     return Screen._extending(
         search.make_matrix(best.pools_per_item, best.pools),
         e=best.e,
         expected_tests=best.expected_tests,
         missed_share=best.missed_share,
-        choices=choices,
-        dorfman=search.climb(weight, pools, missed=1),
+        choices=tuple(choices),
+        dorfman=dorfman,
         timed_out=search.timed_out,
         _model=model,
     )
@@ -310,7 +313,7 @@ def _estimate_costs(n: int, model: Model, weight: int, pools: Floats) -> tuple[F
     from scipy.special import bdtr, gammaln, softmax, xlogy
 
     rate, density, e = model.prevalence or 0.0, weight / pools, np.arange(weight)[:, None, None]
-    pool_mates = n * density - 1
+    pool_mates = np.maximum(n * density - 1, 0)  # rounding can take it below 0
     in_two_pools = np.maximum(n * density * (weight - 1) / np.maximum(pools - 1, 1) - 1, 0)
     mean = rate * np.minimum(in_two_pools / density, pool_mates) / density
     # The Poisson law is sampled at 24 counts, from five standard deviations below its mean.

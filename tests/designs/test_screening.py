@@ -59,3 +59,15 @@ def test_a_simpler_way_is_recommended_when_it_wins(prevalence, way, words):
 
 def test_a_time_limit_still_gives_a_proved_screen():
     assert designs.screen(200, 0.01, 0.9, time_limit=1e-9).missed_share <= 0.01
+
+
+def test_a_search_cut_short_does_not_pass_over_dorfmans_pooling():
+    screen = designs.screen(23, 0.03, max_pool_size=8, max_pools_per_item=2, time_limit=1e-9)
+    assert (screen.recommended, screen.choices[0]) == ("dorfman", screen.dorfman)
+    assert "misses more" not in str(screen)
+
+
+@pytest.mark.filterwarnings("error")
+def test_pools_of_one_item_are_estimated_in_spite_of_rounding():
+    assert 49 * (1 / 49) < 1
+    assert designs.screen(49, 0.01, max_pool_size=1).pools == 49

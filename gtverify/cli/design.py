@@ -130,13 +130,11 @@ def command(
             "give either -k, the most positive items, or --prevalence, the chance that each is one"
         )
     request = _drop_defaults(
-        k=k, e=e, p=p, specificity=specificity, failure=failure, missed=missed, method=method, effort=effort
+        k=k, e=e, p=p, specificity=specificity, failure=failure, missed=missed, method=method
     )
+    others = _drop_defaults(pools=pools, effort=effort, certificate=certificate, decoder=decoder)
     kind = "--decoder likely" if decoder == "likely" else "a worst-case design"
-    _check_options(
-        "--prevalence" if k is None else kind,
-        request | _drop_defaults(pools=pools, certificate=certificate, decoder=decoder),
-    )
+    _check_options("--prevalence" if k is None else kind, request | others)
     request |= {"max_pool_size": max_pool_size, "max_pools_per_item": max_pools_per_item, "seed": seed}
     if sheet := sample_options.load(json):
         n = len(sheet.names)
@@ -159,14 +157,15 @@ def command(
         with progress_bar() as progress:
             if n is None:
                 assert pools is not None
-                n = designs.most_items(pools, **_without(request, "effort"), progress=progress)
+                n = designs.most_items(pools, **request, progress=progress)
             if k is not None and decoder == "distance":
                 min_pools = designs.lower_bound(n, k, e or 0, max_pool_size=max_pool_size)
             else:
-                min_pools = n // max_pool_size if max_pool_size else 1
-            if out:  # a file that could not hold even so few pools is refused before the search
+                min_pools = max(1, n // max_pool_size) if max_pool_size else 1
+            # A file that could not hold even so few pools is refused now. A bad n is left to the planner.
+            if out and n > 0:
                 possible_layouts(out, layout, min_pools, n)
-            arguments: dict[str, Any] = request | {"time_limit": seconds, "progress": progress}
+            arguments = request | {"time_limit": seconds, "progress": progress}
             if prevalence is not None:
                 design = designs.screen(n, prevalence, **arguments)
                 summary = _summarize_screen(design)
@@ -174,7 +173,7 @@ def command(
                 design = designs.for_likely(n, **arguments)
                 summary = _summarize_measured(design, request)
             else:
-                design = designs.design(n, **arguments)
+                design = designs.design(n, effort=effort, **arguments)
                 summary = _summarize_worst_case(design, p)
     except UndecidedError as ended:
         if json:
@@ -228,10 +227,6 @@ def command(
 def _drop_defaults(**values: object) -> dict[str, Any]:
     """Only the options that the user gave. The defaults are None, "auto" for --method and "distance"."""
     return {name: value for name, value in values.items() if value not in (None, "auto", "distance")}
-
-
-def _without(request: dict[str, Any], left_out: str) -> dict[str, Any]:
-    return {name: value for name, value in request.items() if name != left_out}
 
 
 def _check_options(kind: str, given: Iterable[str]) -> None:
@@ -292,9 +287,9 @@ def _summarize_screen(screen: designs.Screen) -> _Summary:
 
 def _summarize_measured(design: designs.MeasuredDesign, request: dict[str, Any]) -> _Summary:
     model, proved = design._model, None
-    if model.specificity == 1:
+    if request.pop("specificity", 1) == 1:  # a proved design allows for no false pools
         with suppress(InputError):  # no proved design may keep to the limits
-            proved = designs.plan(design.items, **_without({"p": 1.0} | request, "specificity")).pools
+            proved = designs.plan(design.items, **request | {"p": model.p}).pools
     fields = vars(model) | {
         "assurance": "measured",
         "verdict": None,

@@ -247,6 +247,7 @@ class _ScreenSearch:
     timed_out: bool = False
 
     def can_afford(self, weight: int, pools: int, share: float = 1) -> bool:
+        """Whether one more proof of this size fits in `share` of the work, and in the time limit."""
         if self.work + self._work_to_prove(weight, pools) > share * _MAX_WORK:
             return False
         self.timed_out = self.deadline.passed
@@ -264,6 +265,7 @@ class _ScreenSearch:
         """Hill climbing in shrinking steps: first to miss few enough, then, if `refine`, to save tests."""
 
         def rank(cost: ScreenCost) -> tuple[float, float]:
+            """All screens that miss few enough tie on the first part, so their tests decide."""
             return max(cost.missed_share, missed), cost.expected_tests
 
         best, step = min(self._prove_costs(weight, pools), key=rank), 1 + pools // 12
@@ -314,6 +316,7 @@ def _estimate_costs(n: int, model: Model, weight: int, pools: Floats) -> tuple[F
 
     rate, density, e = model.prevalence or 0.0, weight / pools, np.arange(weight)[:, None, None]
     pool_mates = np.maximum(n * density - 1, 0)  # rounding can take it below 0
+    # The items that share two given pools with this one, if the design spreads its pairs of pools evenly.
     in_two_pools = np.maximum(n * density * (weight - 1) / np.maximum(pools - 1, 1) - 1, 0)
     mean = rate * np.minimum(in_two_pools / density, pool_mates) / density
     # The Poisson law is sampled at 24 counts, from five standard deviations below its mean.
@@ -324,5 +327,7 @@ def _estimate_costs(n: int, model: Model, weight: int, pools: Floats) -> tuple[F
         1 - density * model.p
     ) ** counts
     negative = np.minimum(model.specificity * none_shows, 1)
+    # An item is retested if e of its pools or fewer are negative. `own` is the chance that it does not show
+    # in a pool itself: 1 - p if it is positive, and else 1.
     found, alarms = ((bdtr(e, weight, negative * own) * chances).sum(axis=1) for own in (1 - model.p, 1))
     return pools + n * (rate * found + (1 - rate) * alarms), np.maximum(1 - found - 1e-12, 0)

@@ -175,6 +175,12 @@ KINDS = ["-k 2", "-k 1 --decoder likely --failure 0.2", "--prevalence 0.05"]
 
 
 @pytest.mark.parametrize("kind", KINDS)
+def test_the_early_check_of_the_file_does_not_take_a_request_for_an_empty_matrix(cli, kind):
+    assert "n must be 1 or more" in cli("design", "-n", 0, *kind.split(), "-o", "a.csv").err
+    assert cli("design", "-n", 9, "--max-pool-size", 32, *kind.split(), "-o", "a.csv").code == 0
+
+
+@pytest.mark.parametrize("kind", KINDS)
 @pytest.mark.parametrize(
     ("request_", "advice"),
     [

@@ -48,6 +48,7 @@ class Group:
     def __init__(self, generators: Positions, elements: Positions, rng: Rng) -> None:
         self.order = len(elements)
         numbers = {row.tobytes(): number for number, row in enumerate(elements)}
+        # Elements go by number. lefts[g, x] is generator g times x, and `times` is the whole Cayley table.
         lefts = np.array([[numbers[row.tobytes()] for row in each[elements]] for each in generators])
         times = np.zeros((self.order, self.order), np.int16)
         times[0], reached = np.arange(self.order), {0}
@@ -106,6 +107,7 @@ def random_subgroup(elements: Positions, rng: Rng) -> list[list[int]]:
 
 
 def _closure(times: Positions, generators: Positions) -> Positions:
+    """The subgroup that these elements generate. Using a few members as generators too makes it quicker."""
     members = np.unique([0, *generators])
     while len(members) < len(grown := np.unique(times[members[:, None], [*members[:8], *generators]])):
         members = grown

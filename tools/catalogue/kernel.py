@@ -97,6 +97,7 @@ def _numbering(t: int) -> tuple[Ints, Ints]:
 
 @compiled
 def _classes(elements: Ints, inverses: Ints, join: Ints, subsets: Ints) -> Classes:
+    """Sort the t-subsets into classes, by applying every element to the first that has no class yet."""
     total, t = subsets.shape
     of, transversal = np.full(total, -1, np.int32), np.empty(total, np.int32)
     first, size, stabiliser = (
@@ -223,6 +224,7 @@ def _copy(source: Orbits, row: int, target: Orbits, to: int) -> None:
 
 @_allocation_free
 def _mark(orbits: Orbits, row: int, free: Ints, value: int) -> None:
+    """Mark the classes of one orbit as free (1) or used (0)."""
     for at in range(orbits.classes.shape[1]):
         free[orbits.classes[row, at]] = value
 
@@ -256,6 +258,10 @@ def _list_fitting(
     """Add to `choices` the orbits that use one of the classes `starts`, and only free ones.
 
     Returns their new count, the work, and whether the list is complete. If there are too many it is a sample.
+
+    It is a depth-first search with forward checking. A word starts with the first t-subset of a class, and
+    grows by one point at a time. The first `left[depth]` entries of `options[depth]` are the points that can
+    still be added without using a class that is taken.
     """
     join, of, t = classes.join, classes.of, classes.first.shape[1]
     points, weight, symmetric = classes.elements.shape[1], choices.words.shape[1], len(classes.elements) > 1
@@ -353,6 +359,7 @@ def _pick(
     """
     each = choices.classes.shape[1]
     ends, used = np.zeros(count * each + 2, np.int32), 0
+    # By a counting sort, users[ends[slot] : ends[slot + 1]] become the choices that use the class in a slot.
     users = np.empty(count * each, np.int32)
     for row in range(count):
         for at in range(each):
@@ -381,6 +388,7 @@ def _pick(
         if move >= held:
             shift, top, now = noise[random_below(state, count) :], np.int32(0), np.int32(move)
             for row in range(count):
+                # One number holds the gain, then noise to break ties, then the row. So one maximum finds all.
                 score = np.int32(min(max(gains[row] + 2048, 1), 4095) << 19 | shift[row] | row)
                 top = max(top, score if tabu_until[row] <= now else np.int32(0))
             if not top:
@@ -439,6 +447,11 @@ def _orbits(rows: int, weight: int, t: int) -> Orbits:
 
 @compiled
 def _search(classes: Classes, words: Ints, seed: int, work: int) -> tuple[Ints, int]:
+    """Start from those of `words` that fit, and run rounds until the work is spent.
+
+    A round takes out `held` orbits. That number grows while fewer than `breadth` others then fit, and shrinks
+    otherwise. `full` says that nothing could be added to the code as it stood.
+    """
     kinds, t = classes.first.shape
     weight, points, state = words.shape[1], classes.elements.shape[1], np.full(1, seed, np.int64)
     budget, room = min(work // 5, 2 * 10**7), min(150 + work // 15_000, _MAX_CHOICES)

@@ -108,6 +108,7 @@ class Search:
         return list(np.maximum.accumulate(np.max(most, axis=1, initial=0)))
 
     def _unmet(self, claim: tuple[int, ...], pools: int, items: int) -> list[int]:
+        """The sizes of the records, in this many pools or fewer, that are above `items`."""
         return [n for known, n in self._records[claim].items() if known <= pools <= 64 and n > items]
 
     def _priorities(self) -> dict[Cell, float]:
@@ -135,6 +136,7 @@ class Search:
         return priority
 
     def _sources(self, cell: Cell) -> list[Source]:
+        """Where a code for this cell may come from. A root must be of about the right length."""
         weight, overlap, pools = cell
         fitting = [
             code
@@ -201,9 +203,14 @@ class Search:
                 group = self._random_group(cell, target)
                 generators = group.acting_on(pools, self._rng).tolist()
             elements = generate_group(generators, pools)
-            still = (elements[1:] == elements[0]).sum(axis=1)
+            # A group with an element that fixes many points leaves room for few words.
+            fixed_points = (elements[1:] == elements[0]).sum(axis=1)
             self._work[cell] += _FIRST_WORK // 2
-            if len(elements) * 40 > target and len(still) and still.max() <= pools * (overlap + 1) / 7 + 1:
+            if (
+                len(elements) * 40 > target
+                and len(fixed_points)
+                and fixed_points.max() <= pools * (overlap + 1) / 7 + 1
+            ):
                 code = self._take_step(root_code("empty", overlap), [], cell, generators, _FIRST_WORK)
                 items = self._race(code)
                 most = max(most, items)

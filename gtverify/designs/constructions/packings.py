@@ -61,6 +61,7 @@ def explicit_recipe(blocks: Positions, pools: int) -> Explicit:
 
 def offer_packings(method: str, request: DesignRequest) -> Iterator[Candidate]:
     """Packings with items to spare, for pruning."""
+    # A family is a sequence of ever larger packings, which may be endless.
     families: list[Iterable[Packing]] = []
     if method == "steiner" and request.k <= 2:
         families = [map(steiner_triples, count(7, 2))]

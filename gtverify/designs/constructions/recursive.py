@@ -92,10 +92,11 @@ def offer_concatenations(request: DesignRequest) -> Iterator[Candidate]:
     """
     k = request.k
     for dimension in range(2, request.n.bit_length() + 1):
-        lost = k * (dimension - 1)
+        lost = k * (dimension - 1)  # the points at which k others can agree with an item
         fields = islice(reed_solomon.field_orders(request, dimension, lost + 1), _OUTER_FIELDS_TRIED)
         for q, margin in product(fields, _MARGINS_OF_PARTS):
-            # An inner design saves pools only if it beats testing its items alone.
+            # An inner design saves pools only if it beats testing its items alone. By Bassalygo's bound, that
+            # takes more than C(k + 2, 2) items.
             can_save = math.comb(k + 2, 2) < q < request.n
             inner = best_direct(DesignRequest(q, k, margin - 1)) if can_save else None
             if inner is None or inner.pools >= q * inner.margin:

@@ -98,6 +98,7 @@ def code_recipe(q: int, dimension: int, length: int, items: int) -> ReedSolomon:
     if length > q and dimension > 2:
         # The order adds multiples of the polynomial with coefficients (1, *twist). They take every value at
         # every point, infinity included, if it has full degree and no root.
+        # This is the first such polynomial, with the top coefficient varying slowest.
         tails = (tail[::-1] for tail in product(range(1, q), *[range(q)] * (dimension - 2)))
         twist = next(tail for tail in tails if field.evaluate((1, *tail), np.arange(q)).all())
     return ReedSolomon(field.prime, field.modulus, dimension, length, items, twist)

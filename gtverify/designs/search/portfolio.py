@@ -39,6 +39,7 @@ _PRUNING_PATIENCE = 100
 _REPACKING_PATIENCE = 150
 """In the first lap, those two searches give up after so many moves without a gain."""
 _MAX_FIRST_DIFFICULTY = 7.0
+"""The first lap tries no code that is guessed to be harder. See `_difficulty` in `orbits.py`."""
 
 
 class Portfolio:

@@ -53,6 +53,7 @@ def expected_pools(request: DesignRequest, parent: Candidate) -> float:
     weight = _needed_weight(request, parent)
 
     def keeps_enough(thousandths: int) -> bool:
+        """If each pool stays with this chance, an item stays with the chance of a binomial tail."""
         share = thousandths / 1000
         survival = sum(
             math.comb(parent.weight, lost) * (1 - share) ** lost * share ** (parent.weight - lost)
@@ -65,14 +66,17 @@ def expected_pools(request: DesignRequest, parent: Candidate) -> float:
 
 
 class Pruner:
-    """A parent design with some of its pools deleted, and running counts of what each next move would do."""
+    """A parent design with some of its pools deleted, and running counts of what each next move would do.
+
+    It also counts its own work, which each `Step` that it gives hands over.
+    """
 
     def __init__(self, request: DesignRequest, parent: Candidate) -> None:
         self._request, self._parent = request, parent
         blocks = np.sort(parent.blocks()) if parent.blocks else parent.recipe().expand().values
         self._blocks = blocks.reshape(parent.items, parent.weight)
         self._weight = _needed_weight(request, parent)
-        spare = parent.weight - self._weight
+        spare = self._spare_at_first = parent.weight - self._weight
         self._is_listed = bool(parent.blocks or spare)
         """Whether the result must be listed item by item, since the recipe step `Delete` cannot say it."""
         self._spare = np.full(parent.items, spare, np.int32)
@@ -91,6 +95,7 @@ class Pruner:
         """The longest list of deletions that the search has seen leave n items."""
 
     def cheapest_pool(self, penalties: Floats | float = 0) -> int:
+        """The pool whose deletion loses the fewest items, with `penalties` added to those."""
         return int(np.where(self._gone, np.inf, self._losses + penalties).argmin())
 
     def search(self, patience: int, rng: np.random.Generator) -> Iterator[Step]:
@@ -117,6 +122,7 @@ class Pruner:
                 penalties[back] = np.inf
                 out = self.cheapest_pool(penalties)
                 self.toggle(out)
+                # Neither pool may move again for a short, random while.
                 tabu_until[[back, out]] = move + 2 + rng.integers([8, len(self.deleted) // 2 + 1])
                 stale += 1
                 if self.items > most_items:
@@ -137,11 +143,10 @@ class Pruner:
     def surviving_blocks(self, deleted: list[int]) -> Positions:
         """All the items that these deletions leave, at the weight needed and with their pools renumbered."""
         gone = np.isin(range(self._parent.pools), deleted)
-        spare = self._parent.weight - self._weight
-        blocks = self._blocks[gone[self._blocks].sum(axis=1) <= spare]
+        blocks = self._blocks[gone[self._blocks].sum(axis=1) <= self._spare_at_first]
         self._work += 5 * self._blocks.size + 20 * blocks.size
         new_numbers: Positions = np.cumsum(~gone) - 1
-        return new_numbers[_drop_spare_pools(blocks, gone, self._weight) if spare else blocks]
+        return new_numbers[_drop_spare_pools(blocks, gone, self._weight) if self._spare_at_first else blocks]
 
     def _chosen_blocks(self, deleted: list[int]) -> Positions:
         """The n survivors that the design keeps."""
@@ -201,6 +206,7 @@ def _drop_spare_pools(blocks: Positions, gone: Mask, weight: int) -> Positions:
     """Each item in `weight` of its pools: it leaves the deleted ones, and then the fullest."""
     sizes = np.where(gone, np.inf, np.bincount(blocks.ravel(), minlength=len(gone)))
     kept = []
+    # The sizes are brought up to date after each batch, so that items do not all leave the same pools.
     for batch in np.array_split(blocks, min(len(blocks), _MAX_BATCHES)):
         emptiest_first = np.take_along_axis(batch, np.argsort(sizes[batch], kind="stable"), axis=1)
         sizes -= np.bincount(emptiest_first[:, weight:].ravel(), minlength=len(gone))

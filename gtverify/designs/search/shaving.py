@@ -60,8 +60,10 @@ def _repair(
     free = ~own & ~covered & (cells.sum(axis=1) < pool_limit)
     if not free.any():
         return False
-    # A pool is the worse for this item, the more its members already share with it.
-    penalties = cells @ 3.0 ** np.minimum(cells[own].sum(axis=0), 30) * rng.uniform(1, 2, len(cells))
+    # Each member of a pool adds to its penalty, three times as much for each pool that it already shares with
+    # this item. The random factor makes attempts differ.
+    shared = np.minimum(cells[own].sum(axis=0), 30)
+    penalties = cells @ 3.0**shared * rng.uniform(1, 2, len(cells))
     at_limit = own.sum() >= max_weight
     if (own & covered).any() and (at_limit or rng.random() < 0.7):
         # The item leaves its worst covered pool, and so keeps its weight.

@@ -134,6 +134,7 @@ class Design:
             others, all_cells = self._dense
             cells = all_cells[pools]
         else:
+            # `item` is added so that it is among the others even if it is in no pool.
             members = [self._members[pool] for pool in pools.tolist()]
             others, columns = np.unique(np.concatenate([*members, [item]]), return_inverse=True)
             cells = np.zeros((len(pools), len(others)), np.uint8)
@@ -144,6 +145,7 @@ class Design:
     @cached_property
     def _dense(self) -> tuple[Array, Array] | None:
         """All items and all cells, where that is faster and fits in memory."""
+        # Dense cells pay when at least 1 in 400 is a one.
         if self.pools * self.items > min(400 * len(self.values), 2**30):
             return None
         items, cells = np.arange(self.items), np.zeros((self.pools, self.items), np.uint8)
@@ -239,6 +241,7 @@ class Case:
         require(pattern.size, "a branch picks an item that is not a candidate")
         rest = self.patterns & ~pattern
         taken = Case(self.others, rest, self.picks - 1, self.need - popcount(pattern))
+        # A pattern with nothing outside that of `other` becomes 0, and so is dropped.
         return taken, Case(self.others, self.patterns * rest.any(axis=0), self.picks, self.need)
 
     def is_closed(self) -> bool:
@@ -657,6 +660,7 @@ def read_grid(text: str) -> tuple[Array, bool]:
         side = first_column if is_series(first_column) else []
         require(not (top and side) and (separator or not (top or side)), "this is not a plain grid")
         shape_decides = not (top or side)
+    # `shape_decides`: nothing speaks against rows being pools, so a grid that is not tall is read that way.
     require_names(top)
     require_names(side)
 
@@ -705,7 +709,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     parser.add_argument("--expect", choices=["proved", "refuted"], default="proved")
     parser.add_argument("--rows", choices=["pools", "items"], help="what one row of the design is")
     options = parser.parse_args(arguments)
-    try:
+    try:  # `path` follows the file that is being read, for the message
         design = read_design(path := options.design, rows=options.rows)
         with open(path := options.certificate, "rb") as stream:
             certificate = stream.read(MAX_BYTES + 1)

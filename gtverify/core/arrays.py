@@ -121,6 +121,6 @@ def _labels(axis: Any) -> list[str] | None:
 
 
 def _bad_value(what: str, value: object, at: tuple[int, ...]) -> InputError:
-    shown = value.item() if isinstance(value, np.generic) else value
+    shown = value.item() if isinstance(value, np.generic) else value  # 2, and not np.int64(2)
     place = f"row {at[0]}, column {at[1]}" if len(at) == 2 else f"position {', '.join(map(str, at))}"
     return InputError(f"{what} holds {shown!r} at {place} (counting from 0), but only 0 and 1 are allowed")

@@ -203,9 +203,9 @@ def keep_ones(matrix: Matrix, kept: Mask) -> Matrix:
 
 def generator(seed: int | np.random.Generator | None) -> np.random.Generator:
     """The source of randomness that a `seed=` argument stands for."""
-    if seed is None or isinstance(seed, np.random.Generator):
-        return np.random.default_rng(seed)
-    return np.random.default_rng(whole_number("seed", seed))
+    if not isinstance(seed, np.random.Generator | None):
+        seed = whole_number("seed", seed)
+    return np.random.default_rng(seed)
 
 
 def _check_flip(matrix: Matrix, flip: Any) -> tuple[int, int]:

@@ -73,6 +73,8 @@ class ReadableList(Readable, list[_Entry]):
 
 
 class _StructuredText(str):
+    """A string that also holds the parts that it was made from."""
+
     def __reduce__(self) -> tuple[type[str], tuple[str]]:
         """A copy or a pickle is the plain text."""
         return str, (self[:],)
@@ -108,16 +110,16 @@ class Report(_StructuredText):
 
 
 def _to_html(text: str) -> str:
+    """A `Table` as a table, and any other text as it is laid out."""
     if isinstance(text, Report):
         return "".join(map(_to_html, text.parts))
     if not isinstance(text, Table):
         return f"<pre>{escape(text)}</pre>"
-    tags = ["th" if text.headed else "td", *["td"] * len(text.rows)]
-    rows = (
-        "".join(f"<{tag}>{escape(cell)}</{tag}>" for cell in row)
-        for tag, row in zip(tags, text.rows, strict=False)
-    )
-    return f"<table>{''.join(f'<tr>{row}</tr>' for row in rows)}</table>"
+    html = ""
+    for at, row in enumerate(text.rows):
+        tag = "th" if text.headed and at == 0 else "td"
+        html += "<tr>" + "".join(f"<{tag}>{escape(cell)}</{tag}>" for cell in row) + "</tr>"
+    return f"<table>{html}</table>"
 
 
 def _align_columns(rows: Sequence[Sequence[str]], align: str) -> str:

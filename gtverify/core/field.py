@@ -27,6 +27,7 @@ def prime_power(number: int) -> tuple[int, int] | None:
     """(p, r) with p prime and p^r = number, if there are such."""
     if number < 2:
         return None
+    # The least factor above 1 is a prime.
     prime = next((p for p in range(2, math.isqrt(number) + 1) if number % p == 0), number)
     degree = round(math.log(number, prime))
     return (prime, degree) if prime**degree == number else None
@@ -67,7 +68,7 @@ class Field:
         """Sums, with numpy's broadcasting."""
         a, b = np.asarray(left, np.int64), np.asarray(right, np.int64)
         if self.prime == 2:
-            return a ^ b
+            return a ^ b  # the digits are bits, and add with no carry
         return self._element([x + y for x, y in zip(self._digits(a), self._digits(b), strict=True)])
 
     def multiply(self, left: ArrayLike, right: ArrayLike) -> Elements:

@@ -23,18 +23,20 @@ def check_writable(path: PathLike, *, sparing: Iterable[PathLike] = ()) -> None:
     """Refuse a path that cannot be written, or is one of the files in `sparing`, before long work is done."""
     target = Path(os.path.realpath(path))
     try:
-        target.exists()
+        exists = target.exists()
     except OSError as error:  # such as a name that is too long
         raise InputError(f"cannot write {path}: {error.strerror}") from error
-    if any(_same_file(target, Path(os.path.realpath(other))) for other in sparing):
-        raise InputError(f"cannot write {path}: this command also uses that file. Name a new one")
-    if target.exists() and not target.is_file():
+    for other in map(os.path.realpath, sparing):
+        # Two paths may differ and still name one file, by a hard link or where case does not count.
+        if Path(other) == target or (exists and os.path.exists(other) and target.samefile(other)):
+            raise InputError(f"cannot write {path}: this command also uses that file. Name a new one")
+    if exists and not target.is_file():
         raise InputError(
             f"cannot write {path}: it is {'a folder' if target.is_dir() else 'not a plain file'}"
         )
     if not target.parent.is_dir():
         raise InputError(f"cannot write {path}: the folder {Path(path).parent} does not exist")
-    if not os.access(target.parent, os.W_OK) or (target.exists() and not os.access(target, os.W_OK)):
+    if not os.access(target.parent, os.W_OK) or (exists and not os.access(target, os.W_OK)):
         raise InputError(f"cannot write {path}: permission denied")
 
 
@@ -69,7 +71,3 @@ def temporary_file_error(error: OSError) -> InputError:
     return InputError(
         f"cannot write a temporary file{place}: {error.strerror or error}. Set TMPDIR to another folder"
     )
-
-
-def _same_file(one: Path, other: Path) -> bool:
-    return one == other or (one.exists() and other.exists() and one.samefile(other))

@@ -62,7 +62,7 @@ def select_positions(choice: Iterable[int | str], labels: Sequence[str], noun: s
         if hasattr(choice, "iloc"):  # a pandas series, whose own order need not be the matrix's
             raise InputError(f"for a mask with labels, give {noun}s=mask.index[mask]")
         return np.flatnonzero(entries).tolist()
-    by_label = any(isinstance(entry, str) for entry in entries)
+    by_label = any(isinstance(entry, str) for entry in entries)  # positions need no table of a million labels
     position_of = {label: at for at, label in enumerate(labels)} if by_label else {}
     found = []
     for entry in entries:

@@ -103,6 +103,7 @@ class Matrix(Readable):
             >>> gt.Matrix.from_items([[0, 1], [1, 2]]).shape
             (3, 2)
         """
+        # Positions are stored in 32 bits.
         last = 2**31 - 2 if pools is None else whole_number("pools", pools, minimum=1) - 1
         columns = [
             sorted({whole_number(f"a pool of item {at}", pool, maximum=last) for pool in column})
@@ -272,11 +273,10 @@ class Matrix(Readable):
     def __hash__(self) -> int:
         return hash(self.digest)
 
-    def __setattr__(self, name: str, value: object) -> NoReturn:
+    def __setattr__(self, name: str, value: object = None) -> NoReturn:
         raise AttributeError("a Matrix is immutable")
 
-    def __delattr__(self, name: str) -> NoReturn:
-        raise AttributeError("a Matrix is immutable")
+    __delattr__ = __setattr__
 
     def __str__(self) -> str:
         return Report([matrix_summary(self), _top_left_corner(self)])

@@ -17,8 +17,7 @@ ROLES: tuple[Role, Role] = ("pools", "items")
 
 # "Well" names neither, since samples sit in wells too.
 _ITEM_WORDS = "item", "sample", "specimen", "patient", "individual", "clone", "compound", "peptide"
-_ROLE_OF_WORD: dict[str, Role] = {"pool": "pools", "test": "pools"}
-_ROLE_OF_WORD.update(dict.fromkeys(_ITEM_WORDS, "items"))
+_ROLE_OF_WORD: dict[str, Role] = {"pool": "pools", "test": "pools", **dict.fromkeys(_ITEM_WORDS, "items")}
 _ANY_ROLE_WORD = re.compile("|".join(_ROLE_OF_WORD), re.IGNORECASE)
 _WORD = re.compile(r"IDs|[A-Z]+(?![a-z])|[A-Z]?[a-z]+")
 
@@ -59,6 +58,7 @@ def rows_by_labels(
     row_labels: Collection[str], column_labels: Collection[str], row_title: str = "", column_title: str = ""
 ) -> Role | None:
     """What one row is, going by the labels and titles of both axes. Raises if they contradict each other."""
+    # What each clue says that a row is.
     said = {role_of_labels(row_labels), role_of_label(row_title)}
     for role in role_of_labels(column_labels), role_of_label(column_title):
         if role:

@@ -86,19 +86,18 @@ def as_outcome(matrix: Matrix, outcome: OutcomeLike, failed: Iterable[int] = ())
     """
     own_failed, notes = (outcome.failed, outcome.notes) if isinstance(outcome, Outcome) else ((), ())
     values = _in_pool_order(matrix, _per_pool(matrix, outcome), "index")
-    if values.shape != (matrix.pools,):
-        batch = values.ndim == 2 and values.shape[1] == matrix.pools
+    pools = matrix.pools
+    if values.shape != (pools,):
+        batch = values.shape[1:] == (pools,)
         raise InputError(
-            f"the outcome needs one value for each of {matrix.pools} pools, but its shape is {values.shape}"
+            f"the outcome needs one value for each of {pools} pools, but its shape is {values.shape}"
             + (". gtverify.decode_batch takes many outcomes at once" if batch else "")
         )
-    if all_failed := {
-        *positions("failed", failed, matrix.pools),
-        *positions("failed", own_failed, matrix.pools),
-    }:
+    all_failed = sorted({*positions("failed", failed, pools), *positions("failed", own_failed, pools)})
+    if all_failed:
         values = values.copy()
-        values[list(all_failed)] = 0
-    return Outcome(zeros_and_ones(values, "the outcome"), tuple(sorted(all_failed)), notes)
+        values[all_failed] = 0
+    return Outcome(zeros_and_ones(values, "the outcome"), tuple(all_failed), notes)
 
 
 def not_negative(outcome: Outcome) -> Mask:
@@ -117,7 +116,7 @@ def not_negative_in_each(matrix: Matrix, outcomes: "ArrayLike | Iterable[Outcome
             rows = [not_negative(as_outcome(matrix, row)) for row in rows]
         outcomes = rows
     values = _in_pool_order(matrix, outcomes, "columns")
-    if values.ndim != 2 or values.shape[1] != matrix.pools:
+    if values.shape[1:] != (matrix.pools,):
         raise InputError(
             f"the outcomes need one row per trial, with a value for each of {matrix.pools} pools, "
             f"but their shape is {values.shape}"
@@ -138,7 +137,7 @@ def _per_pool(matrix: Matrix, outcome: Any) -> Any:
 
 
 def _in_pool_order(matrix: Matrix, outcome: Any, axis: str) -> NDArray[Any]:
-    """`outcome` as an array. The labels on `axis` of a pandas value are obeyed, never ignored."""
+    """`outcome` as an array. A pandas value is put in the order of the pools by its labels on `axis`."""
     values = as_array(outcome, "the outcome")
     if not hasattr(outcome, "iloc") or not hasattr(outcome, axis) or values.shape[-1] != matrix.pools:
         return values

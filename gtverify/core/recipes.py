@@ -138,7 +138,7 @@ class Subsets(Recipe):
     def _check_and_measure(self) -> _Size:
         whole_number("pools", self.pools, minimum=1, maximum=MAX_SIDE)
         whole_number("size", self.size, minimum=1, maximum=min(self.pools, _MAX_SUBSET_SIZE))
-        whole_number("items", self.items, minimum=1, maximum=min(math.comb(self.pools, self.size), MAX_SIDE))
+        whole_number("items", self.items, minimum=1, maximum=math.comb(self.pools, self.size))
         return self.pools, self.items, self.size
 
     def expand(self) -> CSR:
@@ -185,7 +185,7 @@ class ReedSolomon(Recipe):
         q = self.field.order
         whole_number("dimension", self.dimension, minimum=1, maximum=_MAX_DIMENSION)
         whole_number("length", self.length, minimum=1, maximum=q + 1)
-        whole_number("items", self.items, minimum=1, maximum=min(q**self.dimension, MAX_SIDE))
+        whole_number("items", self.items, minimum=1, maximum=q**self.dimension)
         _check_numbers("twist", self.twist, q)
         if len(self.twist) != self.dimension - 1:
             raise InputError(f"twist must have dimension - 1 entries, not {len(self.twist)}")
@@ -213,6 +213,7 @@ class ReedSolomon(Recipe):
         return max(0, self.length - k * (self.dimension - 1))
 
     def _codeword(self, coefficients: tuple[int, ...]) -> Elements:
+        """The values of a polynomial at the first `length` points. Infinity comes last."""
         finite = self.field.evaluate(coefficients, np.arange(min(self.length, self.field.order)))
         at_infinity = coefficients[-1] if len(coefficients) == self.dimension else 0
         return np.append(finite, at_infinity)[: self.length]
@@ -305,6 +306,8 @@ class Double(Recipe):
         old = self.of.expand()
         items = len(old)
         width, tags = self.new_pools(items)
+        # The new pools of the items and then of their twins: a half, and the tag of the side. Where the
+        # twins' half is the larger, they need no tag, and the last column is cut off.
         cells = np.zeros((2 * items, width + 2), bool)
         np.put_along_axis(cells[:items], _first_subsets(width, width // 2, items), True, axis=1)
         cells[items:, :width] = ~cells[:items, :width]
@@ -344,7 +347,7 @@ class Delete(Recipe):
         whole = self.of.expand()
         deleted = np.zeros(whole.bound, bool)
         deleted[list(self.pools)] = True
-        left = np.flatnonzero(~whole.sums(deleted[whole.values], np.bool_))
+        left = np.flatnonzero(~whole.sums(deleted[whole.values], np.bool_))  # a sum of booleans is "any"
         if len(left) < self.items:
             raise InputError(f"a delete step keeps {self.items:,} items, but only {len(left):,} are left")
         kept = np.zeros(len(whole), bool)

@@ -73,7 +73,8 @@ class CSR:
         owner, value = np.asarray(owners, np.int64), np.asarray(values, np.int64)
         if ((owner < 0) | (owner >= count) | (value < 0) | (value >= bound)).any():
             raise InternalError("a pair is out of range")
-        keys = np.sort(owner * bound + value)  # np.unique would be several times slower
+        # Sort the pairs as single numbers, and drop repeats. np.unique would be several times slower.
+        keys = np.sort(owner * bound + value)
         keys = keys[np.diff(keys, prepend=-1) > 0]
         return cls.from_lengths(np.bincount(keys // bound, minlength=count), keys % bound, bound)
 
@@ -84,11 +85,10 @@ class CSR:
         step = max(64, _CELLS_PER_BLOCK // max(bound, 1))
         lengths, values = [np.zeros(0, np.int64)], [np.zeros(0, np.int32)]
         for first in range(0, count, step):
-            block = cells[first : first + step].copy(
-                "K"
-            )  # for a transposed view, so that it turns round fast
+            # The copy keeps the order of memory. For a transposed view, it turns round far faster.
+            block = cells[first : first + step].copy("K")
             flat = np.flatnonzero(block)
-            edges = np.arange(len(block) + 1) * bound
+            edges = np.arange(len(block) + 1) * bound  # where each row starts in the flattened block
             lengths.append(np.diff(np.searchsorted(flat, edges)))
             values.append((flat - np.repeat(edges[:-1], lengths[-1])).astype(np.int32))
         return cls.from_lengths(np.concatenate(lengths), np.concatenate(values), bound)
@@ -125,9 +125,7 @@ class CSR:
     def counts(self) -> NDArray[np.int64]:
         """How many lists hold each position."""
         counts = np.zeros(self.bound, np.int64)
-        step = max(2**20, self.bound)  # bincount widens its input, so feed it in parts
-        for first in range(0, len(self.values), step):
-            counts += np.bincount(self.values[first : first + step], minlength=self.bound)
+        np.add.at(counts, self.values, 1)  # bincount would first copy the values into 64 bits
         return _freeze(counts)
 
     def owners(self) -> NDArray[np.int32]:
@@ -135,10 +133,10 @@ class CSR:
         return np.repeat(np.arange(len(self), dtype=np.int32), self.lengths)
 
     def sums(self, entries: NDArray[Any], dtype: type[np.generic] = np.int64) -> NDArray[Any]:
-        """The sum over each list of `entries`, whose last axis runs along `values`."""
+        """The sum over each list of `entries`, which runs along `values`."""
         filled = self.lengths > 0  # reduceat cannot add up an empty list
-        totals = np.zeros((*entries.shape[:-1], len(self)), dtype)
-        totals[..., filled] = np.add.reduceat(entries, self.starts[:-1][filled], axis=-1, dtype=dtype)
+        totals = np.zeros(len(self), dtype)
+        totals[filled] = np.add.reduceat(entries, self.starts[:-1][filled], dtype=dtype)
         return totals
 
     def take(self, indices: ArrayLike) -> "CSR":

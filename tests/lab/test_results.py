@@ -180,6 +180,7 @@ GOOD = [
         table("Pool  Ct    Tm", "0     79|29.8  81|0|0|33    81", "P0{n}   {r}"),
         CT | {"result_column": "Ct"},
     ),
+    (NAMED, table("Pool Ct value", CTS, " P0{n} {r:>8}"), CT),
     (NAMED, table("Sample Name Ct", CTS, "P0{n}         {r}"), CT),
     (NAMED, table("Pool    Ct  Note", "   0|29.8  late|   0|   0|  33", "P0{n}   {r}"), CT),
     (NAMED, "4\nTNTC\n0\n2\n80", {"positive_above": 9}),
@@ -296,6 +297,17 @@ BAD = [
             ("Pool  Ct  Volume", "|".join(["      50"] * 5), 2),
         ]
     ],
+    (
+        NAMED,
+        table(
+            "Pool ID  Cq  Volume  Notes",
+            "0   50      late rise|30  50|0   50|0   50|31  50",
+            "P0{n}      {r}",
+        ),
+        CT,
+        "under 'Volume'",
+    ),
+    (NAMED, table("Pool  Plate  Ct", "1|1|1|1|1", "P0{n}   {r}"), BLANKS, "under 'Plate'"),
     (WELLS, "  1  2  3\nA 0  30 0\nB    31 0", CT, "line 3, .*is short"),
     (NAMED, "Pool P01 P02 P03 P04 P05 NTC\nCt  30 0 0 31 0", CT | {"ignore": "NTC"}, "line 2, .*is short"),
     *[(design(["P1"]), text, BLANKS, "no column") for text in ("Total,2", "Threshold;0.2")],

@@ -11,9 +11,9 @@ from gtverify.formats.headers import without_notes
 from gtverify.formats.table import Part, Row
 from gtverify.lab.plates import well_in
 from gtverify.lab.results.calls import Caller, ResultOptions, Unclear, is_no, is_reading, is_result
-from gtverify.lab.results.columns import LabelColumn
+from gtverify.lab.results.columns import LabelColumn, is_bookkeeping
 from gtverify.lab.results.selection import advice_to_select
-from gtverify.lab.results.tables import out_of_line
+from gtverify.lab.results.tables import heading_above, out_of_line
 
 # A heading such as "Is omitted" or "Exclude from analysis", with a gap for its main word.
 _FLAG = r"(?:(?:is|well|user|manually|auto) ?)?(?:%s)(?: ?(?:well|flag|result|from analysis|by \w+))?\??"
@@ -149,9 +149,15 @@ class Reading:
         short = "this line is short, so it does not show which cell is blank"
         advice = "Export the sheet again, with a comma or a tab for every cell"
         if table.spaced and table.lines:
-            cells = [table.cell(row, at) for row in self.rows for at in (self.result, *self.labels.at)]
-            for cell in out_of_line(cells, self.frame, self.pools):
+            results = [table.cell(row, self.result) for row in self.rows]
+            labels = [table.cell(row, at) for row in self.rows for at in self.labels.at]
+            for cell in out_of_line(results + labels, self.frame, self.pools):
                 raise cell.error(f"{short}. {advice}")
+            # Counting words puts a heading over the wrong column if it, or some cell, has two of them.
+            above, counted = heading_above(results, self.frame, self.pools), self.caller.heading
+            is_wrong = counted not in above if counted else is_bookkeeping(above)
+            if above and is_wrong and not self.rows[0].origin:
+                raise results[0].error(f"the results seem to be here, but under {shown(above)}. {advice}")
         for row in self.rows:
             cell, after = table.cell(row, self.result), next(filter(None, row.cells[self.result + 1 :]), "")
             if not table.spaced:

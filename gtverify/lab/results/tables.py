@@ -18,7 +18,8 @@ _SECTION = re.compile(r"\[([a-z][\w ]{3,})\]")
 _PLATE_TITLE = re.compile(r"(?i)\W*plate \w+")
 # What spaces must not cut: "not detected", "> 40" and "Well #".
 _PHRASE = re.compile(r"(?i)(not?|non) [a-z]+|[<>≤≥]=? [\d.,]+|[a-z]+ #|well (no\.?|number|id|position)")
-_HEADING = re.compile(r"(?i)\S+( (id|name|no\.?|number|#)(?!\S))?")
+# One heading in a line of text. Where single spaces part the headings, only a few words can be a second word.
+_HEADING = re.compile(r"(?i)\S+( (id|name|no\.?|number|#|value|count|\(\S+\))(?!\S))?")
 _HEADING_AMONG_WIDE_GAPS = re.compile(r"\S+( \S+)*")
 # One column of Ct values with decimal commas: every comma cuts such a number, and some line is not cut.
 _CT_WITH_COMMA = re.compile(r"[^,]*|[1-4]?[0-9],[0-9]+")
@@ -76,16 +77,32 @@ def out_of_line(cells: list[Cell], frame: Frame, pools: PoolNames) -> Iterator[C
         heading = _HEADING_AMONG_WIDE_GAPS if "  " in lines[header.line].strip() else _HEADING
         spans[header.line] = [match.span() for match in heading.finditer(lines[header.line])]
     fullest = max(spans, key=lambda line: len(spans[line]), default=0)
+    # Only a wide gap in the fullest line or the header shows that numbers may be aligned on the right.
+    is_padded = any("  " in lines.get(line, "") for line in (fullest, header.line if header else 0))
     for cell in cells:
         if cell.column < len(spans[cell.line]) < len(spans[fullest]):
-            (start, end), (usual_start, usual_end) = (
-                spans[cell.line][cell.column],
-                spans[fullest][cell.column],
-            )
-            # Only a wide gap in the fullest line shows that numbers may be aligned on the right.
-            is_in_line = start == usual_start or (end == usual_end and "  " in lines[fullest])
+            start, end = spans[cell.line][cell.column]
+            usual_start, usual_end = spans[fullest][cell.column]
+            is_in_line = start == usual_start or (is_padded and end == usual_end)
             if "  " in f" {lines[cell.line][:start]}" and not is_in_line:
                 yield cell
+
+
+def heading_above(cells: list[Cell], frame: Frame, pools: PoolNames) -> str:
+    """The heading that all of `cells` are aligned with, if wide gaps set out the table, or a blank."""
+    lines = frame.table.lines
+    header = lines[frame.header.line - 1] if frame.header else ""
+    spans = [
+        span
+        for cell in cells
+        for at, span in enumerate(_spans(lines[cell.line - 1], pools))
+        if at == cell.column and "  " in lines[cell.line - 1]
+    ]
+    for match in _HEADING_AMONG_WIDE_GAPS.finditer(header):
+        is_above = all(start == match.start() or end == match.end() for start, end in spans)
+        if spans and is_above and match[0] != header.strip():
+            return match[0]
+    return ""
 
 
 def _spans(line: str, pools: PoolNames) -> Iterator[tuple[int, int]]:

@@ -3,7 +3,7 @@
 import re
 import unicodedata
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import lru_cache
 from typing import Literal
 
@@ -29,24 +29,37 @@ _MARKS = {mark for notation in NOTATIONS.values() for mark in notation} - {""}
 _WHOLE = re.compile(r"\+?([0-9]{1,18})(?:[.,]0*)?(?:e[-+]?0+)?")
 _SCIENTIFIC = re.compile(r"[0-9](\.[0-9]+)?e\+0?[0-9]")
 
-_NAMING = {"id", "ids", "name", "names", "no", "nr", "num", "number", "numbers", "label", "labels", "index"}
-_NAMING |= {"barcode", "barcodes", "code", "list", "in", "of", "the", "row"}
-_COUNTING = {"total", "totals", "sum", "sums", "count", "counts", "size", "weight", "σ"}  # noqa: RUF001
-_BESIDE_COUNTING = {"grand", "row", "column", "col", "per", "of", "in"}
+_TITLE_WORDS = {
+    "id",
+    "ids",
+    "name",
+    "names",
+    "no",
+    "nr",
+    "num",
+    "number",
+    "numbers",
+    "label",
+    "labels",
+    "index",
+}
+_TITLE_WORDS |= {"barcode", "barcodes", "code", "list", "in", "of", "the", "row"}
+_TOTAL_WORDS = {"total", "totals", "sum", "sums", "count", "counts", "size", "weight", "σ"}  # noqa: RUF001
+_WORDS_BESIDE_TOTAL = {"grand", "row", "column", "col", "per", "of", "in"}
 _REMARKS = {"note", "comment", "remark", "description", "result", "outcome", "status", "volume", "ct"}
 _REMARKS |= {"positive", "infected", "truth"}
 
 _ERROR = re.compile(r"\(error |#(DIV/0!|[A-Z]+[!?])$")
-_NO_TITLE = re.compile(r"^'|[^\W_A-Za-z]")
+_QUOTED_OR_NOT_LETTERS = re.compile(r"^'|[^\W_A-Za-z]")
 _MISSING = {"na", "n/a", "#n/a", "<na>", "nan", "null", "none", "empty", "inf", "-", "--", "?", ".", "-1"}
 
 UNCALCULATED = "(formula not calculated yet)"
 """What parsers/sandbox.py gives for such a cell."""
 
-_POINTED = re.compile(r"[0-9]+[.,]0+|[0-9](\.[0-9]+)?[eE]\+[0-9]+")
+_FLOAT = re.compile(r"[0-9]+[.,]0+|[0-9](\.[0-9]+)?[eE]\+[0-9]+")
 _NUMBERED = re.compile(r"([A-Za-z]+[ _-]?)?[0-9]+")
 # A spreadsheet may cut a line at a semicolon, and reads _x0041_ as an escape. A spaced # starts a comment.
-_ODD = re.compile(r";|_x[0-9A-Fa-f]{4}|(?<= )#(?= )")
+_NEEDS_ESCAPE = re.compile(r";|_x[0-9A-Fa-f]{4}|(?<= )#(?= )")
 _ESCAPE = re.compile(r"\\u\{(10[0-9a-f]{4}|[0-9a-f]{1,5})\}")
 
 
@@ -84,10 +97,9 @@ def is_well(cell: str) -> bool:
     return bool(re.fullmatch(r"[A-Za-z]\d{1,2}", cell))
 
 
-def is_mostly_marks(cells: Sequence[str]) -> bool:
-    """Whether most of the filled `cells` are marks."""
-    filled = [cell for cell in cells[:ENOUGH] if cell]
-    return 2 * sum(mark_of(cell) is not None for cell in filled) > len(filled)
+def mostly(test: Callable[[str], object], texts: Sequence[str]) -> bool:
+    """Whether more than half of `texts` pass `test`."""
+    return 2 * len(list(filter(test, texts))) > len(texts)
 
 
 def is_missing(cell: str) -> bool:
@@ -99,10 +111,10 @@ def is_title(cell: str) -> bool:
     """Whether `cell` names a kind of thing, as "Pool ID" and "name" do, and not one, as "Pool A" does."""
     if cell in ("#", "Unnamed: 0"):
         return True
-    if _NO_TITLE.search(cell):
+    if _QUOTED_OR_NOT_LETTERS.search(cell):
         return False
     words = words_of(cell)
-    return bool(words) and all(word in _NAMING or role_of_word(word) for word in words)
+    return bool(words) and all(word in _TITLE_WORDS or role_of_word(word) for word in words)
 
 
 @lru_cache(maxsize=4096)
@@ -117,9 +129,9 @@ def is_count(cell: str) -> bool:
     if re.search(r"^'|\d", cell):
         return False
     words = words_of(cell) or [cell.lower()]
-    others = {word for word in words if not role_of_word(word)} - _BESIDE_COUNTING
+    others = {word for word in words if not role_of_word(word)} - _WORDS_BESIDE_TOTAL
     counted = others in ({"n"}, {"num"}, {"number"}) and len(words) > 1 and words[-1].endswith("s")
-    return counted or (bool(others) and others <= _COUNTING)
+    return counted or (bool(others) and others <= _TOTAL_WORDS)
 
 
 def is_remark(cell: str) -> bool:
@@ -155,7 +167,7 @@ def label_of(cell: str) -> str:
     if cell.startswith("'"):
         return _ESCAPE.sub(lambda match: chr(int(match[1], 16)), cell[1:].removesuffix("'"))
     label = cell.removesuffix(":").rstrip()
-    number = None if label.isdigit() or not _POINTED.fullmatch(label) else whole(label)
+    number = None if label.isdigit() or not _FLOAT.fullmatch(label) else whole(label)
     return label if number is None else str(number)
 
 
@@ -168,20 +180,24 @@ def cell_of(label: str, *, formulas: bool) -> str:
     """The inverse of `label_of`. `formulas` says that a spreadsheet would run a cell that starts with =."""
     if _NUMBERED.fullmatch(label):
         return label
+    # A label is quoted if it starts as a comment, a list or a formula does, if it has characters that a
+    # reader would cut or drop, or if it is a word that means something else in a table.
     risky = ("'", "#", "%", "//", "(", "[", "{", "`", *("=+-@" if formulas else ""))
     odd = (
-        not label.isprintable() or label != label.strip() or label.endswith((":", "*")) or _ODD.search(label)
+        not label.isprintable()
+        or label != label.strip()
+        or label.endswith((":", "*"))
+        or _NEEDS_ESCAPE.search(label)
     )
-    meant = is_title(label) or is_count(label) or is_remark(label) or is_missing(label) or mark_of(label)
-    if label and not (odd or meant or label.startswith(risky) or label_of(label) != label):
+    reserved = is_title(label) or is_count(label) or is_remark(label) or is_missing(label) or mark_of(label)
+    if label and not (odd or reserved or label.startswith(risky) or label_of(label) != label):
         return label
-    ends = {0, len(label) - 1}
-    return "'" + "".join(
-        f"\\u{{{ord(char):x}}}"
-        if not char.isprintable() or char == "\\" or _ODD.match(label, at) or (at in ends and char in " '")
-        else char
-        for at, char in enumerate(label)
-    )
+    cell = "'"
+    for at, char in enumerate(label):
+        is_stripped = char in " '" and at in (0, len(label) - 1)
+        needs_escape = not char.isprintable() or char == "\\" or _NEEDS_ESCAPE.match(label, at) or is_stripped
+        cell += f"\\u{{{ord(char):x}}}" if needs_escape else char
+    return cell
 
 
 def shown(cell: str) -> str:

@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import compress
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,12 +12,11 @@ from numpy.typing import NDArray
 from gtverify.core.arguments import option
 from gtverify.core.arrays import Cells
 from gtverify.core.errors import InputError
-from gtverify.core.matrix import Matrix, matrix_from_cells
+from gtverify.core.matrix import Matrix
 from gtverify.core.orientation import opposite, role_of_label, role_of_labels
 from gtverify.core.sparse import Mask
 from gtverify.formats.cells import (
     ENOUGH,
-    UNCALCULATED,
     in_series,
     is_count,
     is_missing,
@@ -34,15 +34,17 @@ from gtverify.formats.left_out import (
     FAILURE,
     check_left_out,
     check_no_failure,
+    check_total,
     header_of,
     row_in_doubt,
     split_rows,
 )
 from gtverify.formats.limits import MAX_TEXT_CELLS, check_shape, check_size
+from gtverify.formats.list_layouts import has_list_header
 from gtverify.formats.marks import BLANK, ONE, OTHER, ZERO, Notation, holds_marks, split_bit_strings
-from gtverify.formats.numbering import oddities
+from gtverify.formats.numbering import counts_up, oddities
 from gtverify.formats.options import Options
-from gtverify.formats.orientation import role_of_rows
+from gtverify.formats.orientation import orient
 from gtverify.formats.table import Frame, NoDesignError, Part, Row
 
 _RESULT_HEADING = re.compile("(?i)result|outcome|status|infected|truth")
@@ -53,13 +55,14 @@ _VALUE = re.compile(rf"{_BROKEN_MARK.pattern}|na|[-+]?\d[\d.,e+]*")
 _MAX_SAMPLED_ROWS = 40
 
 
-def read_grid(frame: Frame, options: Options, title: str, *, has_list_header: bool) -> Matrix | None:
+def read_grid(frame: Frame, options: Options, title: str) -> Matrix | None:
     """The design in a grid, or None if the table is not meant as one.
 
-    `title` is a name that its rows go by outside the table.
+    `title` is what the file calls its rows outside the table.
     """
-    strings = split_bit_strings(frame.body, could_be_numbers=has_list_header)
-    if not strings and (has_list_header or not holds_marks(frame)):
+    headed_as_list = has_list_header(frame)
+    strings = split_bit_strings(frame.body, could_be_numbers=headed_as_list)
+    if not strings and (headed_as_list or not holds_marks(frame)):
         return None
     rows, labelled = strings or (frame.body, False)
     frame = frame.recut(rows)
@@ -75,41 +78,48 @@ class _GridRows:
 
     def __init__(self, frame: Frame) -> None:
         self.notation, self._spaced = Notation(frame.body), frame.table.spaced
+        # The typical rows are those of a sample that are mostly marks. They show the width and the labels.
         some = frame.body[:: 1 + len(frame.body) // _MAX_SAMPLED_ROWS]
-        some = [row for row in some if not is_title(row.cell(0))] or frame.body
+        some = [row for row in some if not is_title(row.first)] or frame.body
         codes = {row: [self.notation[cell] for cell in self._entries(row)] for row in some}
         typical = [row for row in some if 2 * codes[row].count(OTHER) < len(codes[row])] or some
         widths = sorted((len(row.cells) for row in typical), reverse=True)
         self._ragged = self.notation.takes_blanks or not any(ZERO in codes[row] for row in typical)
         """Whether blanks stand for 0, so that a row may end before the last column."""
         self.width = widths[0] if self._ragged else max(widths, key=widths.count)
-        labels = [row.cell(0) for row in typical if self.notation[row.cell(0)] > ONE]
+        labels = [row.first for row in typical if self.notation[row.first] > ONE]
         self.labelled = 2 * len(labels) > len(typical)
         numbered = self.labelled and in_series(labels, least=1)
         self._stem = stem(labels[len(labels) // 2]) if numbered else None
+        """The pattern of the row labels, if they are numbered. It is "0" for plain numbers."""
 
     def _entries(self, row: Row) -> list[str]:
         """The first filled cells of `row`, without its label."""
-        return list(filter(None, row.cells[self.notation[row.cell(0)] == OTHER : ENOUGH]))
+        start = 1 if self.notation[row.first] == OTHER else 0
+        return list(filter(None, row.cells[start:ENOUGH]))
 
     def is_data(self, row: Row) -> bool:
-        first, entries = row.cell(0), self._entries(row)
+        first, entries = row.first, self._entries(row)
         others = [cell for cell in entries if self.notation[cell] == OTHER]
         words = [cell for cell in others if not _VALUE.fullmatch(cell)]
-        if stem(first) == self._stem != "0":  # its label is numbered like the rest
+        if stem(first) == self._stem and self._stem != "0":  # P7 among P1, P2, ..., unless it starts a header
             return not in_series(words)
-        if not entries:
+        if not entries:  # a value alone is a broken row, and an apostrophe marks a label
             return bool(_VALUE.fullmatch(first)) or (self.labelled and first.startswith("'"))
         if self._numbers_the_columns(row, entries, len(others)) and not is_count(first):
             return False
         if 2 * len(row.cells) <= self.width and first[:2].isalpha() and not self._ragged:
             return False  # a setting, such as "Version,1"
+        # At most half of it is words, and it has a mark or else the full width.
         return 2 * len(words) <= len(entries) and (len(others) < len(entries) or len(row.cells) >= self.width)
 
     def _numbers_the_columns(self, row: Row, entries: list[str], others: int) -> bool:
-        """Whether a row such as ",0,1,2" is a header, though it has marks. `others` counts the rest."""
-        first = row.cell(0)
-        if len(set(entries)) < len(entries) or not row.cells[1:]:
+        """Whether a row such as ",0,1,2" is a header, though 0 and 1 are marks.
+
+        `others` is how many of its `entries` are no marks.
+        """
+        first = row.first
+        if len(set(entries)) < len(entries) or not row.rest:
             return False
         if is_title(first):
             return others > 0 or len(entries) + 1 >= self.width
@@ -117,7 +127,7 @@ class _GridRows:
             return False
         if not first and (others or entries in (["0"], ["1"], ["0", "1"])):
             return True
-        # One number that is no mark is more likely a slip.
+        # One number that is no mark is more likely a typo.
         several = others > 1 or (others == 1 and self._stem == "0" and whole(first) is None)
         return several and (len(row.cells) > 3 or (whole(first) or 0) < 2)
 
@@ -125,10 +135,11 @@ class _GridRows:
         cells, missing = row.filled, self.width - len(row.cells)
         if len(row.cells) < 2 or self.is_data(row):
             return False
-        if len(cells) <= 3 and row.cell(0) and None not in map(whole, cells) and missing > self.labelled:
+        if len(cells) <= 3 and row.first and None not in map(whole, cells) and missing > self.labelled:
             return False  # sizes or parameters
         if in_series(cells) and (2 * len(cells) >= self.width or role_of_labels(cells)):
             return True
+        # Other labels must span the grid, though the corner may be missing.
         if self._spaced:
             return self.labelled and 0 <= missing <= 1
         return missing <= self.labelled or len(cells) > max(2, self.width / 2)
@@ -142,52 +153,45 @@ class _GridReader:
 
     def __init__(self, frame: Frame, classifier: _GridRows, options: Options, labelled: bool) -> None:
         self.classifier, self.notation, self.options = classifier, classifier.notation, options
-        frame, self.row_title, self.column_title = _align_headings(frame, classifier)
-        self.frame, width = frame, frame.width
+        self.frame, self.row_title, self.column_title = _align_headings(frame, classifier)
+        frame, width = self.frame, self.frame.width
         check_size("the grid", width * len(frame.body), MAX_TEXT_CELLS, "cells")
         self.codes = self.notation.codes(frame.body, width)
 
         # Several columns may label the rows. One is used, and the others, such as an index, are left out.
-        if options.left is not None or frame.table.bare:
-            labelled = labelled or bool(options.left)
-        labels = (
-            [0]
-            if labelled or (options.left is None and not frame.table.bare and self._starts_with_labels())
-            else []
-        )
+        may_guess = options.left is None and not frame.table.bare
+        labels = [0] if labelled or options.left or (may_guess and self._starts_with_labels()) else []
         for at, heading in enumerate(frame.headings if options.left is not False else ()):
-            if at and is_title(heading) and (self.codes[:, at] == OTHER).any():
+            if at and is_title(heading) and OTHER in self.codes[:, at]:
                 labels.append(at)
         self.label = max(labels, key=lambda at: bool(role_of_title(frame.heading(at))), default=None)
         self.unused = {*labels, *self._remark_columns(), *ignored_columns(frame, options)} - {self.label}
-        self.data = [at for at in range(width) if at not in self.unused and at != self.label]
+        others = sorted(set(range(width)) - self.unused - {self.label})
+        self.total_columns = [at for at in others if is_count(frame.heading(at))]
+        self.data = sorted(set(others) - set(self.total_columns))
+        """The columns of marks."""
+        self._set_aside_totals_and_remarks()
 
-        names = [] if self.label is None else [row.cell(self.label) for row in frame.body]
-        remarks = [frame.body[at] for at in range(len(names)) if _is_remark_at_an_edge(names, at)]
+    def _set_aside_totals_and_remarks(self) -> None:
+        """Take such rows out of `frame` and `codes`, and a last column of unnamed totals out of `data`."""
+        frame, codes, body = self.frame, self.codes, self.frame.body
+        names = [] if self.label is None else frame.column(self.label)
+        remarks = [body[at] for at in range(len(names)) if _is_remark_at_an_edge(names, at)]
         for row in remarks:
-            if not row.cells[1:] or any(
-                self.notation[cell] <= ONE or FAILURE.match(cell) for cell in row.cells[1:]
-            ):
-                raise row_in_doubt(frame, row, "may be a remark, or say what is in the pools", options)
-        rows = [
-            at
-            for at, row in enumerate(frame.body)
-            if row not in remarks and not (names and is_count(names[at]))
-        ]
-        self.total_columns = [at for at in self.data if is_count(frame.heading(at))]
-        self.data = [at for at in self.data if at not in self.total_columns]
+            cells = row.rest
+            if not cells or any(self.notation[cell] <= ONE or FAILURE.match(cell) for cell in cells):
+                raise row_in_doubt(frame, row, "may be a remark, or say what is in the pools", self.options)
+        frame = frame.giving(Part.SKIPPED, remarks).giving(Part.TOTALS, compress(body, map(is_count, names)))
+        kept = [row not in frame.others for row in body]
         if (
             self.data[1:]
-            and self.data[-1] == width - 1
-            and _ends_in_totals(frame.headings, self.codes[rows, -1])
+            and self.data[-1] == codes.shape[1] - 1
+            and _are_totals(frame.headings, codes[kept, -1])
         ):
             self.total_columns.append(self.data.pop())
-        if rows[2:] and rows[-1] == len(frame.body) - 1 and _ends_in_totals(names, self.codes[-1, self.data]):
-            rows.pop()
-        if len(rows) < len(frame.body):
-            left_out = set(frame.body) - {frame.body[at] for at in rows}
-            self.frame = frame.giving(Part.TOTALS, left_out).giving(Part.SKIPPED, remarks)
-            self.codes = self.codes[rows]
+        if frame.body[2:] and kept[-1] and _are_totals(names, codes[-1, self.data]):
+            frame, kept[-1] = frame.giving(Part.TOTALS, body[-1:]), False
+        self.frame, self.codes = frame, codes if all(kept) else codes[kept]
 
     def read(self, title: str) -> Matrix:
         frame, label, options = self.frame, self.label, self.options
@@ -195,12 +199,10 @@ class _GridReader:
             raise NoDesignError("there are labels here, but no grid of 0s and 1s")
         unused = sorted(self.unused)
         frame.notes.extend(frame.left_out([at for at in unused if frame.heading(at) or not at]))
-        for row in frame.table.blank_rows:
-            if frame.body[0].line < row.line < frame.body[-1].line:
-                frame.notes.append(
-                    f"{frame.table.place(row)} is blank; the rows on both sides were read as one grid"
-                )
-                break
+        for row in frame.inner_blank_rows[:1]:
+            frame.notes.append(
+                f"{frame.table.place(row)} is blank; the rows on both sides were read as one grid"
+            )
         ones, shape = self._read_marks(), (len(frame.body), len(self.data))
         self._check_totals(ones)
         self._check_titles(shape)
@@ -209,7 +211,7 @@ class _GridReader:
         row_labels = None if label is None else _read_labels(frame, [(row, label) for row in frame.body])
         column_labels = None
         if header := frame.header:
-            shift = len(frame.headings) - len(header.cells)
+            shift = len(frame.headings) - len(header.cells)  # 1 if a corner was put in
             column_labels = _read_labels(frame, [(header, at - shift) for at in self.data])
         corner = "" if label is None else frame.heading(label)
         titles = corner if is_title(corner) else self.row_title or title, self.column_title
@@ -217,36 +219,36 @@ class _GridReader:
         # A corner such as pool\item says outright what the rows are.
         of_rows, _, of_columns = map(role_of_label, corner.partition("\\"))
         stated = of_rows if of_rows and of_columns == opposite(of_rows) else None
-        rows = role_of_rows(cells, options, stated, frame.notes)
-        matrix = matrix_from_cells(cells, rows)
+        matrix, rows = orient(cells, options.rows, stated, frame.notes)
 
-        named = label is not None and rows == "items"
-        check_left_out(frame, self.classifier, matrix, options, named=named, listed=False)
+        names_are_items = label is not None and rows == "items"
+        check_left_out(
+            frame, self.classifier, matrix, options, names_are_items=names_are_items, is_list=False
+        )
         for column in unused:
             check_no_failure(frame, column, options)
         frame.notes.extend(oddities(matrix.pool_labels, "pool") + oddities(matrix.item_labels, "item"))
         return matrix
 
     def _starts_with_labels(self) -> bool:
-        """Whether the first column holds labels. Numbers may be typing slips, so they need more evidence."""
+        """Whether the first column holds labels. Numbers may be typos, so they need more evidence."""
         frame = self.frame
-        column, corner = [row.cell(0) for row in frame.body], frame.heading(0)
+        column, corner = frame.column(0), frame.heading(0)
         if is_title(corner) or is_count(corner) or is_remark(corner):
             return is_title(corner)
         others = [cell for cell in column if self.notation[cell] == OTHER]
         words = [cell for cell in others if not is_missing(cell) and not re.fullmatch(r"[-+]?[\d.,]+", cell)]
-        numbers = [whole(cell) for cell in column if not is_count(cell)]
-        counts_up = numbers in (list(range(len(numbers))), list(range(1, len(numbers) + 1)))
+        numbers_rows = counts_up(cell for cell in column if not is_count(cell))
         blank_corner = bool(frame.headings) and not corner
         corner_differs = not _DIGIT.search(corner) and in_series(frame.headings[1:ENOUGH], every=True)
         if not (
             2 * len(words) > len(column)
             or len(set(others)) > max(2, len(column) / 2)
             or (blank_corner and others)
-            or (counts_up and (blank_corner or corner_differs or len(others) > 1))
+            or (numbers_rows and (blank_corner or corner_differs or len(others) > 1))
         ):
             return False
-        if _DIGIT.search(corner) and "0" != stem(corner) == stem(frame.headings[-1]):
+        if _DIGIT.search(corner) and whole(corner) is None and stem(corner) == stem(frame.headings[-1]):
             raise InputError(
                 f"the label {shown(corner)} stands above the row labels: a column may be missing"
             )
@@ -262,12 +264,12 @@ class _GridReader:
         unmarked = codes.min(axis=0) > ONE
         for at, heading in enumerate(headings):
             if unmarked[at] and not is_count(heading):
-                cells = {row.cell(at) for row in frame.body} - {""}
+                cells = set(frame.column(at)) - {""}
                 # It may also be one more pool or item, with its marks lost, or written in another notation.
                 is_text = usual not in (None, stem(heading)) and not all(
                     is_missing(cell) or mark_of(cell) for cell in cells
                 )
-                if (is_text or is_remark(heading)) if heading else not cells:
+                if (heading and is_text) or is_remark(heading) or not (heading or cells):
                     found.append(at)
             elif _is_remark_at_an_edge(headings, at):
                 # Results may well be 0s and 1s. Notes like that could be an item, and stay to be refused.
@@ -282,6 +284,7 @@ class _GridReader:
         codes = codes if len(self.data) == codes.shape[1] else codes.take(self.data, axis=1)
         # Blanks are 0 only with labels on both sides, or a row of blanks could not be told from no row.
         framed = self.label is not None and frame.headings and not frame.table.spaced
+        # They must also be part of the notation, or else be all that there is beside the 1s.
         allowed = BLANK if framed and (takes_blanks or (full_rows and codes.min() != ZERO)) else ONE
         highest = codes.max()
         if highest > allowed:
@@ -292,12 +295,13 @@ class _GridReader:
         return codes.view(bool) if highest <= ONE else np.asarray(codes == ONE)
 
     def _error_at_cell(self, row: Row, column: int) -> InputError:
+        """The error for a cell that is no mark, with the likeliest remedy."""
         frame, table, cell = self.frame, self.frame.table, row.cell(column)
         usual = len(frame.headings) or self.classifier.width
         if not cell and self.notation.takes_blanks:
             cause = "blanks can stand for 0 only in a grid with a header, row labels and separators"
             return table.error(row, column, cause)
-        if column >= usual:
+        if column >= usual:  # the fault is in a row that is too long, which has padded this one
             row = next((each for each in (*frame.body, *frame.others) if len(each.cells) > usual), row)
         if column >= min(usual, row.width):
             others = "the header calls for" if frame.headings else "other rows have"
@@ -316,22 +320,15 @@ class _GridReader:
         return table.error(row, column, cause)
 
     def _check_totals(self, ones: Mask) -> None:
-        frame, claims = self.frame, []
+        frame = self.frame
         for row in frame.rows(Part.TOTALS):
-            claims += [
-                (row, column, total, "column")
-                for column, total in zip(self.data, ones.sum(axis=0), strict=True)
-            ]
+            for column, total in zip(self.data, ones.sum(axis=0), strict=True):
+                check_total(frame, row, column, total)
             frame.notes.append(f"left out the totals in {frame.table.place(row)}")
         for column in self.total_columns:
-            claims += [
-                (row, column, total, "row") for row, total in zip(frame.body, ones.sum(axis=1), strict=True)
-            ]
+            for row, total in zip(frame.body, ones.sum(axis=1), strict=True):
+                check_total(frame, row, column, total)
             frame.notes.append(f"left out the totals in column {column + frame.table.indent + 1}")
-        for row, column, total, of in claims:
-            if whole(cell := row.cell(column)) != total and cell != UNCALCULATED:
-                cause = f"expected {self.notation.name}, or the total of the {of}, which is {total}"
-                raise frame.table.error(row, column, f"{cause}, but found {shown(cell)}")
 
     def _check_titles(self, shape: tuple[int, int]) -> None:
         """No title is a second header, and two numbers that give the width give the height too."""
@@ -339,18 +336,16 @@ class _GridReader:
         for row in frame.rows(Part.PROSE, Part.PHRASE):
             cells, sizes = row.cells, set(map(whole, row.cells))
             if len(cells) == 2 and None not in sizes and shape[1] in sizes and sizes != set(shape):
-                cause = f"this looks like the size of the grid, but that is {shape[0]} x {shape[1]}"
+                cause = f"looks like the size of the grid, but that is {shape[0]} x {shape[1]}"
                 raise frame.table.error(
-                    row, None, f"{cause}. If it is not, give {self.options.skipping(row.line)}"
+                    row, None, f"this {cause}. If not, give {self.options.skipping(row.line)}"
                 )
-            if (
-                header
-                and (len(cells) > 3 or len(cells) == frame.width)
-                and len({*cells[1:]} - {""}) == len(cells) - 1
-                and (in_series(cells) or not frame.table.spaced)
-                and self.classifier.fits_as_header(row)
-                and (is_note(header) or not is_note(row))
-            ):
+            is_wide = len(cells) > 3 or len(cells) == frame.width
+            has_labels = len({*cells[1:]} - {""}) == len(cells) - 1 and (
+                in_series(cells) or not frame.table.spaced
+            )
+            is_rival = header and (is_note(header) or not is_note(row))
+            if is_rival and is_wide and has_labels and self.classifier.fits_as_header(row):
                 raise row_in_doubt(
                     frame, row, "looks like a header or a row, but fits as neither", self.options
                 )
@@ -360,24 +355,25 @@ def _align_headings(frame: Frame, classifier: _GridRows) -> tuple[Frame, str, st
     """`frame` with each heading over its own column, and what its rows and its columns are called."""
     header, headings, first = frame.header, list(frame.headings), frame.body[0]
     above = [row for row in frame.others if row.line < (header or first).line]
-    title = max(above, key=lambda row: row.line, default=Row.of(0, [""]))
+    title = max(above, key=lambda row: row.line, default=Row.of(0, []))  # the nearest row above
     if not header:
-        return frame, title.cell(0) if is_title(title.cell(0)) and classifier.labelled else "", ""
+        return frame, title.first if is_title(title.first) and classifier.labelled else "", ""
     row_title = column_title = ""
     # pandas prints the name of the rows on a line of its own, and that of the columns in the corner.
-    if len(first.cells) == 1 and is_title(first.cell(0)) and not classifier.notation.takes_blanks:
-        frame, row_title = frame.giving(Part.TITLE, [first]), first.cell(0)
+    if len(first.cells) == 1 and is_title(first.first) and not classifier.notation.takes_blanks:
+        frame, row_title = frame.recut(frame.body[1:]), first.first
     if row_title and is_title(headings[0]) and len(headings) == classifier.width:
         column_title, headings[0] = headings[0], ""
     elif headings[0] and not is_title(headings[0]) and len(headings) == classifier.width - 1:
         headings.insert(0, "")  # R writes no corner
-    across = {*title.cells[1:]} - {""} if frame.others.get(title) is Part.PROSE else set()
+    across = {*title.rest} - {""} if frame.others.get(title) is Part.PROSE else set()
     if len(across) == 1 and is_title(word := across.pop()):
         column_title = word  # one word, such as Pools, across the top
     return replace(frame, headings=headings), row_title, column_title
 
 
 def _read_labels(frame: Frame, places: list[tuple[Row, int]]) -> list[str]:
+    """The labels at `places`, each a row and a column. None may be missing, repeated, or a mere heading."""
     table, header, seen = frame.table, frame.header, dict[str, int]()
     for at, (row, column) in enumerate(places):
         if not (cell := row.cell(column) if column >= 0 else ""):
@@ -397,10 +393,10 @@ def _is_remark_at_an_edge(labels: Sequence[str], at: int) -> bool:
     return at_edge and is_remark(labels[at]) and labels[at].lower() != "positive"
 
 
-def _ends_in_totals(labels: Sequence[str], codes: NDArray[np.uint8]) -> bool:
+def _are_totals(labels: Sequence[str], codes: NDArray[np.uint8]) -> bool:
     """Whether the last row or column, which has these codes, holds totals, though its label does not say so.
 
-    One large number is more likely a slip than a total, so it takes two.
+    One large number is more likely a typo than a total, so it takes two.
     """
     continues_series = len(labels) > 1 and stem(labels[-1]) == stem(labels[-2])
     return bool(np.count_nonzero(codes == OTHER) > 1) and not continues_series

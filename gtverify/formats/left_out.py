@@ -7,7 +7,7 @@ those rows again, and refuses the file if any of them could be part of that desi
 
 import re
 from dataclasses import replace
-from itertools import takewhile
+from itertools import filterfalse, takewhile
 from typing import Protocol
 
 from gtverify.core.arguments import option
@@ -16,19 +16,23 @@ from gtverify.core.matrix import Matrix
 from gtverify.core.orientation import Role, role_of_label
 from gtverify.formats.cells import (
     ENOUGH,
+    UNCALCULATED,
     in_series,
-    is_mostly_marks,
+    is_missing,
     is_title,
     mark_of,
+    mostly,
     role_of_heading,
     role_of_title,
     shown,
     stem,
+    whole,
 )
 from gtverify.formats.headers import (
     find_header,
     is_note,
     refuse_unless_ignored,
+    title_of,
     without_skipped,
     without_titles_and_footers,
 )
@@ -48,7 +52,7 @@ FAILURE = re.compile(
 _NUMBERED_LABEL = re.compile(r"\b[^\W\d][\w-]*\d\b")
 _SHORT_NAME = re.compile(r"\S*\w\S*|[^\W\d]+ [^\W\d]+|# \d+")
 _WORD_AND_NUMBER = re.compile(r"[^\W\d]+ \d+")
-_VOLUME = re.compile(r"(?i)(\d+(?:[.,]\d*)?)\s*(?:.?l)?")
+_VOLUME = re.compile(r"(?i)([-+]?[.,]?\d+[.,]?\d*)(e[-+]?\d+)?\s*(.?l|\w*lit(er|re)s?)?")
 _RESULT_HEADING = re.compile(r"(?i)result|outcome|(?<![a-z])c[tq]\b")
 
 
@@ -70,10 +74,8 @@ def frame_of(table: Table, options: Options) -> Frame:
     frame = without_skipped(table, options)
     # "#12" before further cells is a label, and so is the heading "#" above it.
     label = re.compile(r"#\d+:?" if table.spaced else r"#(\d+:?)?")
-    marked = [
-        row for row in frame.body if row.is_comment and not (row.cells[1:] and label.fullmatch(row.cell(0)))
-    ]
-    comments = [row for row in marked if row.cell(0) not in ROSTERS]
+    marked = [row for row in frame.body if row.is_comment and not (row.rest and label.fullmatch(row.first))]
+    comments = [row for row in marked if row.first not in ROSTERS]
     if sum(table.text(row).startswith("# name:") for row in comments) > 1:
         raise InputError("this Octave file holds several variables. Save the design alone")
     frame = frame.giving(Part.ROSTER, marked).giving(Part.COMMENT, comments)
@@ -97,18 +99,19 @@ def frame_of(table: Table, options: Options) -> Frame:
 def _header_in_comment(comment: Row, below: Row, table: Table) -> Row | None:
     """The header that the comment above the first row spells, if any. `numpy.savetxt` writes it so."""
     spaced = table.spaced
-    cells = [comment.cell(0).lstrip("#%/ "), *comment.cells[1:]]
+    cells = [comment.first.lstrip("#%/ "), *comment.rest]
     if spaced and not cells[0]:
         del cells[0]
-    first = below.cell(0)
+    first = below.first
     # The row below may be the header itself, or the comment a row that was commented out.
     if len(cells) < 2 or is_title(first) or not first or stem(first) in {*map(stem, cells[:9])} - {"0"}:
         return None
+    # A list's header is all known headings. A grid's has a corner, or numbered labels, and marks below it.
     of_list = all(is_title(cell) or role_of_heading(cell) for cell in cells if cell)
     missing = len(below.cells) - len(cells)
     has_corner = role_of_title(cells[0]) and not missing and not spaced
     numbered = in_series(cells) and len(set(cells)) == len(cells) > 2 and missing in (0, 1)
-    of_grid = (has_corner or numbered) and is_mostly_marks(below.cells)
+    of_grid = (has_corner or numbered) and mostly(mark_of, below.filled[:ENOUGH])
     return Row.of(comment.line, cells) if of_list or of_grid else None
 
 
@@ -123,19 +126,19 @@ def header_of(frame: Frame, classifier: RowClassifier, options: Options) -> Row 
     # A row like the data may stand above the header. The header is still found, and that row is refused.
     rows = frame.body[:MAX_TITLES]
     for at, row in enumerate(rows[: len(frame.body) // 2 + 1]):
-        if at == 0 or (classifier.is_heading(row.cell(0)) and not classifier.is_data(row)):
+        if at == 0 or (classifier.is_heading(row.first) and not classifier.is_data(row)):
             header = find_header(rows[at:], is_plainly_data, classifier.is_heading, classifier.fits_as_header)
             if header:
                 return header
-    return next((row for row in rows if row.cells[1:]), rows[0]) if options.top else None
+    return next((row for row in rows if row.rest), rows[0]) if options.top else None
 
 
 def split_rows(frame: Frame, header: Row | None, classifier: RowClassifier, options: Options) -> Frame:
     """`frame` with only its data in the body. `check_left_out` must follow, once the design is read."""
     below = [row for row in frame.body if row.line > header.line] if header else frame.body
-    role = options.rows or (header and role_of_label(header.cell(0)))
+    role = options.rows or (header and role_of_label(header.first))
     # If the user's count of items needs every row, then every row is data. Among pairs an item has several.
-    counts = {len(below), len({row.cell(0) for row in below})} if role == "items" else {len(below)}
+    counts = {len(below), len({row.first for row in below})} if role == "items" else {len(below)}
     all_data = bool(
         (role != "pools" and options.items in counts) or frame.table.bare or frame.rows(Part.ROSTER)
     )
@@ -146,6 +149,7 @@ def split_rows(frame: Frame, header: Row | None, classifier: RowClassifier, opti
     frame = without_titles_and_footers(frame, header, is_data)
     if not any(map(is_data, frame.body)):
         return frame
+    # What still differs from the data, at its bottom or at a top with no header, is a phrase.
     ends = [frame.body[::-1]] if header else [frame.body[::-1], frame.body]
     unlike = [row for rows in ends for row in takewhile(lambda row: not is_data(row), rows)]
     # A row of three cells or more is no phrase. It stays, to be read or refused.
@@ -153,33 +157,41 @@ def split_rows(frame: Frame, header: Row | None, classifier: RowClassifier, opti
 
 
 def check_left_out(
-    frame: Frame, classifier: RowClassifier, matrix: Matrix, options: Options, *, named: bool, listed: bool
+    frame: Frame,
+    classifier: RowClassifier,
+    matrix: Matrix,
+    options: Options,
+    *,
+    names_are_items: bool,
+    is_list: bool,
 ) -> None:
     """Refuse a row that was left out but could be part of `matrix`, and note the others.
 
-    `named` says that a name alone on its row could be an item, and `listed` that the design is a list.
+    `names_are_items` says that a name alone on its row could be an item.
     """
     first, noted = (frame.header or frame.body[0]).line, frame.rows(Part.SKIPPED)
     for row in frame.rows(Part.COMMENT, Part.PROSE, Part.PHRASE):
         above, comment = row.line < first, frame.others[row] is Part.COMMENT
-        recount = f"give {option('items', matrix.items + 1)}" if named and not comment else ""
-        excused = _was_commented_out(frame, row) if comment else _is_setting(frame, row, first)
-        in_doubt = classifier.is_data(row) and not excused
-        if not (above or comment) and _names_a_label(row, matrix):
-            in_doubt = True
+        like_data = classifier.is_data(row)
+        explained = _was_commented_out(frame, row) if comment else _is_setting(frame, row, first)
+        in_doubt = (like_data and not explained) or (not (above or comment) and _names_a_label(row, matrix))
+
         # Nothing else is in doubt above a header, nor is a name alone once the user has counted the items.
-        settled = (above and frame.header) or (options.items == matrix.items and not row.cells[1:])
-        if not settled and named and _could_be_item(frame, row, above=above):
-            in_doubt = True
-        if not settled and _could_be_row(frame, row, matrix, above=above, named=named, listed=listed):
-            in_doubt = True
+        recount = f"give {option('items', matrix.items + 1)}" if names_are_items and not comment else ""
+        if not ((above and frame.header) or (options.items == matrix.items and not row.rest)):
+            in_doubt |= names_are_items and _could_be_item(frame, row, above)
+            if frame.others[row] is Part.PHRASE:
+                in_doubt |= not above or _could_be_first_row(frame, row, names_are_items, is_list)
+            elif is_list:
+                in_doubt |= _could_be_list(frame, row, matrix)
+            if recount:
+                frame.notes.append(f"if {frame.table.place(row)} is an item in no pool, {recount}")
         if in_doubt:
-            other = "an item in no pool" if named and not row.cells[1:] else "one more row"
-            cause = f"may be a {'title' if above else 'footer'}, or {other}"
-            raise row_in_doubt(frame, row, cause, options, recount)
-        if recount and not settled:
-            frame.notes.append(f"if {frame.table.place(row)} is an item in no pool, {recount}")
-        if not comment or classifier.is_data(row):
+            other = "an item in no pool" if names_are_items and not row.rest else "one more row"
+            raise row_in_doubt(
+                frame, row, f"may be a {'title' if above else 'footer'}, or {other}", options, recount
+            )
+        if like_data or not comment:
             noted.append(row)
     frame.notes[:0] = frame.skipped(sorted(noted, key=lambda row: row.line))
 
@@ -192,10 +204,10 @@ def _is_setting(frame: Frame, row: Row, first: int) -> bool:
 
 def _was_commented_out(frame: Frame, comment: Row) -> bool:
     """Among S1 to S3, "# S4,P1,P2" was commented out, but "#spare,P1,P2" and "# 4,P1,P2" may be labels."""
-    name = comment.cell(0).lstrip("#%/ ")
-    like_the_labels = stem(name) in {stem(row.cell(0)) for row in sample(frame.body)} - {"0"}
+    name = comment.first.lstrip("#%/ ")
+    like_the_labels = stem(name) in {stem(row.first) for row in sample(frame.body)} - {"0"}
     no_label = not name or mark_of(name) in ("0", "1") or _is_note(name)
-    return no_label or (like_the_labels and f" {name}" in comment.cell(0))
+    return no_label or (like_the_labels and f" {name}" in comment.first)
 
 
 def _names_a_label(row: Row, matrix: Matrix) -> bool:
@@ -204,39 +216,42 @@ def _names_a_label(row: Row, matrix: Matrix) -> bool:
     return bool(words) and not {*matrix.pool_labels, *matrix.item_labels}.isdisjoint(words)
 
 
-def _could_be_item(frame: Frame, row: Row, *, above: bool) -> bool:
+def _could_be_item(frame: Frame, row: Row, above: bool) -> bool:
     """Whether `row` could be an item in no pool, even if an empty line or a date marks it as a note."""
-    name, labels = row.cell(0), [each.cell(0) for each in sample(frame.body)]
+    name, labels = row.first, [each.first for each in sample(frame.body)]
     if row.cells[-1].endswith(":") and labels[0].endswith(":") and not row.is_comment:
         return True
-    if row.cells[1:]:  # a name may have a remark, under the heading for those
+    if row.rest:  # a name may have a remark, under the heading for those
         return not (row.is_comment or row.cell(1)) and bool(frame.heading(len(row.cells) - 1))
     # Separators after the name were typed, unless a spreadsheet has padded the empty lines too.
     unpadded = any(blank.width < 2 for blank in frame.table.blank_rows)
     if row.width > 1 and unpadded and not row.is_comment:
         return True
     if _is_note(name):  # items may all be named so, as in "Ann 2024-03-01"
-        return 2 * sum(map(_is_note, labels)) > len(labels)
+        return mostly(_is_note, labels)
     return bool(_SHORT_NAME.fullmatch(name) or (_WORD_AND_NUMBER.fullmatch(name) and not above))
 
 
-def _could_be_row(frame: Frame, row: Row, matrix: Matrix, *, above: bool, named: bool, listed: bool) -> bool:
-    """Whether only its words could tell `row` from the data."""
+def _could_be_first_row(frame: Frame, row: Row, names_are_items: bool, is_list: bool) -> bool:
+    """Whether a phrase directly above data with no header is cut into cells as the data is."""
     spaced = frame.table.spaced
-    if frame.others[row] is Part.PHRASE:  # nothing marks it as a note, but a title differs in its cells
-        if listed:
-            return not above or named or (len(row.cells) > 1 and not spaced)
-        return not above or (len(row.cells) == frame.width > 1 and not (spaced and row.cells[-1].isalpha()))
-    if row.is_comment or not listed or not frame.body:
+    if is_list:
+        return names_are_items or (len(row.cells) > 1 and not spaced)
+    return len(row.cells) == frame.width > 1 and not (spaced and row.cells[-1].isalpha())
+
+
+def _could_be_list(frame: Frame, row: Row, matrix: Matrix) -> bool:
+    """Whether a row that has the structure of a note is also laid out as the rows of the list are."""
+    if row.is_comment or not frame.body:
         return False
     if frame.body[0].origin:  # lists run down the columns, and any name may end one
         return not is_note(row) and all(len(cell.split()) < 3 for cell in row.filled)
     # Where the labels are not numbered, any word could be one.
     any_word = not in_series(matrix.item_labels)
-    if frame.body[0].cell(0).endswith(":"):
-        return row.cell(0).endswith(":") and (any_word or not in_series(matrix.pool_labels))
-    has_members = row.cell(1) and not spaced and (any_word or "," in row.cell(1))
-    return bool(has_members) and not _is_note(f"{row.cell(0)} {row.cell(1)}".replace(", ", ","))
+    if frame.body[0].first.endswith(":"):
+        return row.first.endswith(":") and (any_word or not in_series(matrix.pool_labels))
+    has_members = row.cell(1) and not frame.table.spaced and (any_word or "," in row.cell(1))
+    return bool(has_members) and not _is_note(f"{row.first} {row.cell(1)}".replace(", ", ","))
 
 
 def _is_note(text: str) -> bool:
@@ -250,13 +265,29 @@ def row_in_doubt(frame: Frame, row: Row, cause: str, options: Options, or_else: 
     return frame.table.error(row, None, f"{shown(frame.table.text(row))} {cause}. {remedy}")
 
 
+def check_total(frame: Frame, row: Row, column: int, total: int) -> None:
+    """A cell that seems to hold a total, and so is no data, holds the right one."""
+    cell = row.cell(column)
+    if whole(cell) != total and cell != UNCALCULATED:
+        raise frame.table.error(
+            row, column, f"this should be a total, which is {total}, but it is {shown(cell)}"
+        )
+
+
+def is_zero(cell: str) -> bool:
+    """Whether `cell` is a volume of 0, as 0, 0.0e+00 and 0 µl are."""
+    volume = _VOLUME.fullmatch(cell)
+    return volume is not None and not volume[1].strip("+-.,0")
+
+
 def check_no_failure(frame: Frame, column: int, options: Options) -> None:
     """A column that is left out reports no failure and no volume of 0. A pool's result is neither."""
-    heading, cells = frame.heading(column), [row.cell(column) for row in frame.body]
-    values = set(cells) - {""}
+    heading, cells = title_of(frame, (column,)), frame.column(column)
+    values = set(filterfalse(is_missing, set(cells))) - {""}
     failed = set(filter(FAILURE.match, values))
+    # An index may start at 0, and a column that is mostly 0 holds something other than volumes.
     if all(map(_VOLUME.fullmatch, values)) and not is_numbering(values):
-        zeros = {value for value in values if not re.search("[1-9]", value)}
+        zeros = set(filter(is_zero, values))
         failed = zeros if 2 * sum(map(cells.count, zeros)) <= len(cells) else failed
     if failed and not _RESULT_HEADING.search(heading):
         rows = [row for row in frame.body if row.cell(column) in failed][:ENOUGH]

@@ -21,6 +21,7 @@ from gtverify.formats.cells import (
     is_remark,
     is_title,
     is_well,
+    mark_of,
     role_of_heading,
     role_of_title,
     shown,
@@ -30,7 +31,8 @@ from gtverify.formats.cells import (
     whole,
 )
 from gtverify.formats.headers import DATE, columns_named, is_note
-from gtverify.formats.numbering import is_numbering
+from gtverify.formats.left_out import MAX_TITLES
+from gtverify.formats.numbering import counts_up, is_numbering
 from gtverify.formats.options import Options
 from gtverify.formats.table import Frame, Group, NoDesignError, Row, sample
 
@@ -69,20 +71,21 @@ def _labels_in(cells: Sequence[str]) -> list[str]:
 class ListRows:
     """Classifies the rows of a list. A row is data if other rows have its labels, or ones numbered alike."""
 
-    def __init__(self, frame: Frame, options: Options) -> None:
+    def __init__(self, frame: Frame, named_columns: Sequence[str] = ()) -> None:
+        """`named_columns` are the headings that the user has given, which the header must hold."""
+        self.named_columns = named_columns
         self._spaced, rows = frame.table.spaced, frame.body
         self._rows = rows if len(rows) <= ENOUGH else rows[: ENOUGH // 2] + rows[-ENOUGH // 2 :]
         self._middle = self._rows[len(self._rows) // 2].line
         self._written_by_us = rows[0].cells in _OUR_HEADERS and not frame.table.blank_rows[1:]
-        given = filter(None, (options.pool_column, options.item_column))
-        self.named_columns = [each for each in given if not re.fullmatch(r"[\d,+ ]+", each)]
-        """The headings that the user has given, which the header must hold."""
 
         # A dated title is no evidence that a dated footer is data, unless most rows have dates.
         undated = [row for row in self._rows if not DATE.search(" ".join(row.cells[:ENOUGH]))]
-        self._witnesses = set(undated if 2 * len(undated) > len(self._rows) else self._rows)
+        self._evidence = set(undated if 2 * len(undated) > len(self._rows) else self._rows)
         self._labels, self._stems, self._first_stems = Counter[str](), Counter[str](), Counter[str]()
-        for labels in (_labels_in(row.cells) for row in self._witnesses):
+        """How many rows have each label, each pattern of label, and each pattern in their first cell."""
+        for row in self._evidence:
+            labels = _labels_in(row.cells)
             self._labels.update(set(labels))
             self._stems.update(set(map(stem, labels)))
             self._first_stems.update(map(stem, labels[:1]))
@@ -90,15 +93,19 @@ class ListRows:
     def _occurs_elsewhere(self, label: str, row: Row) -> bool:
         """Whether another row has `label`, or one numbered alike. Near the top, a number must be equal."""
         exactly = label.isdecimal() and row.line < self._middle
-        return (self._labels[label] if exactly else self._stems[stem(label)]) > (row in self._witnesses)
+        rows_with_it = self._labels[label] if exactly else self._stems[stem(label)]
+        return rows_with_it > (row in self._evidence)  # the row itself may be among those counted
 
     def has_members(self, row: Row) -> bool:
-        """Whether other rows have half of what follows the first cell. Words cut at spaces need more."""
-        known = [self._occurs_elsewhere(label, row) for label in _labels_in(row.cells[1:])]
+        """Whether other rows have half of what follows the first cell.
+
+        Where spaces separate cells, a title such as "Plate 1 of 2" has numbers too, so it takes one more.
+        """
+        known = [self._occurs_elsewhere(label, row) for label in _labels_in(row.rest)]
         return any(known) and (all(known) or 2 * sum(known) >= len(known) + 2 * self._spaced)
 
     def is_data(self, row: Row) -> bool:
-        first, rest = row.cell(0), row.filled[1:]
+        first, rest = row.first, row.filled[1:]
         if first.startswith("'") or self.has_members(row):
             return True
         if row.is_comment or self.fits_as_header(row):
@@ -106,7 +113,7 @@ class ListRows:
         if not first and row.line > self._middle and not is_note(row):
             return True  # a member with no owner, or the end of a list that runs down its column
         label = "".join(_labels_in([first])[:1])
-        if max(self._labels[label], self._first_stems[stem(label)]) > (row in self._witnesses):
+        if max(self._labels[label], self._first_stems[stem(label)]) > (row in self._evidence):
             return not (self._spaced and rest and first.isalpha())  # that would be a sentence
         # We write an item in no pool as its label and a separator.
         in_no_pool = self._written_by_us and row.width > 1 and not (rest and is_note(row))
@@ -117,10 +124,10 @@ class ListRows:
         if self.named_columns:
             return all(columns_named(row.cells, name) for name in self.named_columns)
         cells, below = row.cells[:ENOUGH], [each for each in self._rows if each.line > row.line]
-        body = [each for each in below if each.cells[1:]] or below  # one cell alone may be a footer
-        if len(cells) < 2 or (self._spaced and not _are_headings_and_no_title(cells, body)):
+        body = [each for each in below if each.rest] or below  # one cell alone may be a footer
+        if len(cells) < 2 or (self._spaced and not _are_headings(cells, body)):
             return False
-        if is_title(cells[0]) or names_both_roles(cells):
+        if is_title(cells[0]) or _names_both_roles(cells):
             return True
         unique = bool(body) and not any(self._occurs_elsewhere(label, row) for label in _labels_in(cells))
         if _DIGIT.search("".join(cells)):
@@ -133,13 +140,29 @@ class ListRows:
         return is_title(cell) or cell in self.named_columns
 
 
-def names_both_roles(cells: Sequence[str]) -> bool:
+def has_list_header(frame: Frame) -> bool:
+    """Whether the table has one column of pools and one of items, which no grid has.
+
+    A grid may have both headings too, but then its other headings are numbered, and stand above marks.
+    """
+    for row in frame.body[:MAX_TITLES]:
+        # Where spaces separate cells, a title may name both as well.
+        if _names_both_roles(row.cells) and (not frame.table.spaced or ListRows(frame).fits_as_header(row)):
+            last, headings = frame.body[-1], enumerate(row.cells[:ENOUGH])
+            above_marks = [
+                cell for at, cell in headings if not is_title(cell) and mark_of(last.cell(at) or "0")
+            ]
+            return not in_series(above_marks)
+    return False
+
+
+def _names_both_roles(cells: Sequence[str]) -> bool:
     """Whether one of `cells` heads pools and another items."""
     return set(map(role_of_title, cells[:ENOUGH])) >= set(ROLES)
 
 
-def _are_headings_and_no_title(words: Sequence[str], body: list[Row]) -> bool:
-    """Where spaces separate cells, a title such as "Samples in each pool" has cells too."""
+def _are_headings(words: Sequence[str], body: list[Row]) -> bool:
+    """Whether `words` head the columns of `body`, and are no title such as "Samples in each pool"."""
     known = [role_of_heading(word) or is_count(word) or is_remark(word) for word in words]
     if all(known) or (len(words) == 2 and words[0].lower() in ("id", "name") and is_plural(words[1])):
         return True
@@ -164,7 +187,7 @@ class ListLayout:
 
     def member_cells(self, row: Row) -> list[str]:
         """The filled cells of `row` in the columns of members."""
-        cells = [row.label(group) for group in self.members]
+        cells = list(map(row.label, self.members))
         if self.rest is not None:
             cells += row.cells[self.rest :]
         return list(filter(None, cells))
@@ -191,11 +214,11 @@ def _several_readings(**meanings: str) -> str:
 
 def _could_be_first_row(header: Row, frame: Frame) -> bool:
     """The header "name,P1,P2" may be an item, but "sample,Pool 1,Pool 2" numbers the places for members."""
-    cells = header.cells[1:]
+    cells = header.rest
     numbered = is_numbering(cells) and (all(map(role_of_heading, cells)) or all(map(str.isdecimal, cells)))
     if not frame.body or is_title(header.cell(1)) or (numbered and frame.width == len(header.cells) > 2):
         return False
-    return ListRows(frame, Options()).has_members(header)
+    return ListRows(frame).has_members(header)
 
 
 def ask_for_columns(
@@ -227,7 +250,7 @@ def _layout_by_columns(frame: Frame, options: Options) -> ListLayout:
     if len(columns) == 1:
         known = next(iter(columns))
         columns[opposite(known)] = _other_columns(frame, columns[known], known)
-    rows_are = min(columns, key=lambda role: _how_plural(frame, columns[role]), default=None)
+    rows_are = min(columns, key=lambda role: _owner_first_key(frame, columns[role]), default=None)
     owner: list[Group] = columns[rows_are] if rows_are else [(0,)]
     members = columns[opposite(rows_are)] if rows_are else _other_columns(frame, owner, None)
     if len(owner) > 1 or not members:
@@ -257,29 +280,22 @@ def _other_columns(frame: Frame, known: list[Group], role: Role | None) -> list[
     headings, taken = frame.headings, set(chain(*known))
     if not headings:
         return [(at,) for at in range(frame.width) if at not in taken]
-    left = {
-        at: heading
-        for at, heading in enumerate(headings)
-        if not (
-            at in taken
-            or is_count(heading)
-            or is_remark(heading)
-            or (role and role_of_label(heading) == role)
-        )
-    }
-    left = {at: heading for at, heading in left.items() if heading} or left
-    if len(left) > 1 and not in_series(list(left.values()), every=True):
-        left = {
-            at: heading for at, heading in left.items() if role and {"well", "wells"} & set(words_of(heading))
-        }
-        if len(left) != 1:
+    free = {}
+    for at, heading in enumerate(headings):
+        describes_known = role and role_of_label(heading) == role  # as "Pool volume" does
+        if not (at in taken or is_count(heading) or is_remark(heading) or describes_known):
+            free[at] = heading
+    columns = [at for at in free if free[at]] or list(free)
+    if columns[1:] and not in_series([free[at] for at in columns], every=True):
+        columns = [at for at in columns if role and {"well", "wells"} & set(words_of(free[at]))]
+        if len(columns) != 1:
             raise ask_for_columns(frame)
-    if not left and len(known) == 1 and frame.width > len(headings):
+    if not columns and len(known) == 1 and frame.width > len(headings):
         return [(len(headings),)]  # the members may have no heading at all
-    return [(at,) for at in left]
+    return [(at,) for at in columns]
 
 
-def _how_plural(frame: Frame, groups: list[Group]) -> tuple[int, ...]:
+def _owner_first_key(frame: Frame, groups: list[Group]) -> tuple[int, ...]:
     """A sort key by which owners come before members.
 
     Members have more columns, or else a plural heading, or else several to a cell, or else stand to
@@ -301,13 +317,11 @@ def _layout_down_the_page(frame: Frame, header: Row, options: Options) -> ListLa
     roles = [None if is_title(cell) else role_of_heading(cell) for cell in header.cells]
     if not body or len(roles) < max(2, frame.width) or options.labels not in (None, "top"):
         return None
-    # The first column may only number the rows.
-    start = int(roles[0] != roles[1] or (not roles[0] and stem(header.cell(0)) != stem(header.cell(1))))
+    # The lists start in the second column if the first has a heading of another kind, and numbers the rows.
+    start = int(roles[0] != roles[1] or (not roles[0] and stem(header.first) != stem(header.cell(1))))
     headings, role = header.cells[start:], roles[-1] or (options.rows and opposite(options.rows))
     alike = len(set(roles[start:])) == 1 and (roles[-1] or (options.top and in_series(headings, every=True)))
-    if not (alike and role and headings[1:]) or (
-        start and not in_series([row.cell(0) for row in body], every=True)
-    ):
+    if not (alike and role and headings[1:]) or (start and not in_series(frame.column(0), every=True)):
         return None
 
     columns = frame.table.turned([header, *body], start)
@@ -358,11 +372,11 @@ def _layout_without_header(frame: Frame, options: Options) -> ListLayout:
 def _starts_with_labels(frame: Frame, options: Options) -> bool | None:
     """Whether each row starts with the label of its owner. None if that is in doubt."""
     body, some = frame.body, sample(frame.body)
-    firsts = [row.cell(0) for row in body]
+    firsts = frame.column(0)
     others = [cell for row in some for cell in row.cells[1:ENOUGH] if cell]
     if any(first.endswith(":") for first in firsts):
         for row in body:
-            if not row.cell(0).endswith(":"):
+            if not row.first.endswith(":"):
                 cause = "other rows start with a label and a colon. Put each list on one row"
                 raise frame.table.error(row, 0, cause)
         return True
@@ -373,7 +387,7 @@ def _starts_with_labels(frame: Frame, options: Options) -> bool | None:
         return True
 
     distinct, stems = len(set(firsts)) == len(firsts), set(map(stem, others))
-    if 4 * sum(stem(row.cell(0)) in stems for row in some) < len(some):  # the first column is of another kind
+    if 4 * sum(stem(row.first) in stems for row in some) < len(some):  # the first column is of another kind
         said = role_of_labels(firsts[:ENOUGH]) not in (None, role_of_labels(others))
         numbered = distinct and (in_series(firsts) or in_series(others, least=1))
         regular = len(others) > len(some) and len(stems) == 1 and in_series(others)
@@ -382,18 +396,18 @@ def _starts_with_labels(frame: Frame, options: Options) -> bool | None:
         return None if distinct or len(others) <= len(some) else False
 
     # The first column looks like the others, but it may number the rows, or count their members.
-    numbers = [whole(first) for first in firsts]
-    counts_up = len(body) > 1 and numbers in (list(range(len(body))), list(range(1, len(body) + 1)))
-    if counts_up and any(row.cells[0] in row.cells[1:] for row in body):
+    numbers_rows = len(body) > 1 and counts_up(firsts)
+    if numbers_rows and any(row.cells[0] in row.rest for row in body):
         frame.notes.append("took the numbers in the first column as labels")
         return True  # no list names a member twice
-    if len(body) > 2 and numbers == [len(row.cells) - 1 for row in body]:
+    if len(body) > 2 and all(whole(row.first) == len(row.cells) - 1 for row in body):
         raise NoDesignError(
             f"the first column may count the members of each row. If not, give {option('labels', 'none')}"
         )
     seldom_members = len(body) > 3 and 2 * len(set(firsts) & set(others)) < len(body)
-    if counts_up or (distinct and (len(body) > 7 or seldom_members)):
+    if numbers_rows or (distinct and (len(body) > 7 or seldom_members)):
         return None
+    # A first row that is shorter than the others may give the number of rows and the highest member.
     sizes = {len(body) - 1, max(whole(cell) or 0 for cell in firsts[:ENOUGH] + others)}
     top = body[0].cells
     if len(top) < min(5, len(body), *(len(row.cells) for row in body[1:])) and sizes <= set(map(whole, top)):

@@ -3,19 +3,11 @@
 import re
 from collections import Counter
 from collections.abc import Sequence
-from itertools import chain
 
 import numpy as np
 from numpy.typing import NDArray
 
-from gtverify.formats.cells import (
-    ENOUGH,
-    NOTATIONS,
-    is_title,
-    mark_of,
-    stem,
-    whole,
-)
+from gtverify.formats.cells import ENOUGH, NOTATIONS, is_title, mark_of, stem, whole
 from gtverify.formats.table import Frame, Packed, Row, sample
 
 ZERO, ONE, BLANK, OTHER = range(4)
@@ -29,7 +21,9 @@ class Notation(dict[str, int]):
     """The code of any cell, in the one of `NOTATIONS` that most cells of `rows` use."""
 
     def __init__(self, rows: Sequence[Row]) -> None:
-        cells = Counter(chain(*(row.cells[len(row.cells) > 1 : ENOUGH] for row in sample(rows))))
+        cells = Counter[str]()
+        for row in sample(rows):
+            cells.update(row.cells[1:ENOUGH] or row.cells)  # the first of several may be a label
         self.name = max(
             NOTATIONS, key=lambda name: sum(cells[cell] for cell in cells if mark_of(cell) in NOTATIONS[name])
         )
@@ -66,6 +60,7 @@ def split_bit_strings(rows: Sequence[Row], *, could_be_numbers: bool) -> tuple[l
     (cells, length), _ = shapes.most_common(1)[0]
     if could_be_numbers and (cells == 1 or length < 4 or len(shapes) > 1 or any(map(_ends_in_numbers, rows))):
         return None
+    # Two strings of bits on every row are two numbers, and no label and its bits.
     if cells == 2 and all(_BITS.fullmatch(row.cells[0]) for row in strings):
         return None
     return [_split_bits(row, cells, length) for row in rows], cells == 2
@@ -80,7 +75,10 @@ def _ends_in_numbers(row: Row) -> bool:
 
 
 def _split_bits(row: Row, cells: int, length: int) -> Row:
-    """A string with a slip in it is split too, so that it is refused and not taken for a title."""
+    """`row` with a cell for each bit, where the usual row has so many `cells` and a string of that `length`.
+
+    A string with a typo in it is split too, so that it is refused and not taken for a title.
+    """
     text = "".join(row.cells[cells - 1 :])
     bits = text.count("0") + text.count("1")
     if bits == len(text) > 0:
@@ -93,21 +91,33 @@ def _split_bits(row: Row, cells: int, length: int) -> Row:
 
 
 def holds_marks(frame: Frame) -> bool:
-    """Whether the rows under any headings are meant as marks, if faulty ones. No list repeats a member."""
-    rows, start, labelled = frame.body, 0, False
+    """Whether the rows under any headings are meant as marks, if faulty ones.
+
+    They are if most cells are marks, or if half of the rows repeat a cell, since no list repeats a member.
+    """
+    # Pass over titles and headers, up to the first row that has values or is labelled like the last.
+    rows, start, has_corner = frame.body, 0, False
     for row in [] if frame.table.bare else rows[: min(ENOUGH, len(rows) - 1)]:
-        first, rest = row.cell(0), row.cells[1:ENOUGH]
-        cornered = (not first or is_title(first)) and len(set(rest)) == len(rest)
-        entries = any(mark_of(cell) or whole(cell) is not None or _NUMBERS.fullmatch(cell) for cell in rest)
-        if not cornered and (entries or mark_of(first) or stem(first) == stem(rows[-1].cell(0))):
+        first, rest = row.first, row.cells[1:ENOUGH]
+        is_header = (not first or is_title(first)) and len(set(rest)) == len(rest)
+        has_values = any(
+            mark_of(cell) or whole(cell) is not None or _NUMBERS.fullmatch(cell) for cell in rest
+        )
+        if not is_header and (has_values or mark_of(first) or stem(first) == stem(rows[-1].first)):
             break
-        start, labelled = start + 1, labelled or (cornered and bool(rest))
-    marks = others = repeating = 0
+        start += 1
+        has_corner |= is_header and bool(rest)
+
+    marks = others = rows_with_repeats = 0
     for row in (some := sample(rows[start:])):
-        first = row.cell(0)
-        named = labelled or (len(row.cells) > 1 and mark_of(first) is None and whole(first) is None)
-        cells = [cell for cell in row.cells[named:ENOUGH] if cell]
-        found = sum(cells.count(cell) for cell in set(cells) if mark_of(cell) or re.match("[01]{3,}$", cell))
-        marks, others = marks + found, others + len(cells) - found
-        repeating += len(set(cells[not named :])) < len(cells[not named :])
-    return marks > others or 2 * repeating >= len(some)
+        first = row.first
+        labelled = has_corner or (len(row.cells) > 1 and mark_of(first) is None and whole(first) is None)
+        cells = list(filter(None, row.cells[int(labelled) : ENOUGH]))
+        for cell, times in Counter(cells).items():
+            if mark_of(cell) or re.match("[01]{3,}$", cell):
+                marks += times
+            else:
+                others += times
+        members = cells if labelled else cells[1:]  # a first number may be a label too
+        rows_with_repeats += len(set(members)) < len(members)
+    return marks > others or 2 * rows_with_repeats >= len(some)

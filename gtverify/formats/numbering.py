@@ -1,21 +1,19 @@
 """Labels that are numbered, such as S01 to S96: their order, and whether any is missing.
 
-A list shows only what is in some pool. An item in no pool breaks every guarantee, and leaves no trace but a
-gap in the numbering. So a gap among items is refused until the user says how many there are.
+A gap in the numbering is the only trace that an item in no pool leaves in a list.
 """
 
 import re
 import unicodedata
 from collections import defaultdict
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from itertools import islice
 from typing import NamedTuple
 
 from gtverify.core.arguments import option
 from gtverify.core.errors import InputError
 from gtverify.core.labels import Numbering
-from gtverify.core.orientation import Role
-from gtverify.formats.cells import is_well, shown, shown_all, stem
+from gtverify.formats.cells import is_well, shown, shown_all, stem, whole
 
 _LAST_NUMBER = re.compile(r"(.*\D|)([0-9]{1,18})(\D*)", re.DOTALL)
 _SPELLING = re.compile(r"\s+(?!\d)|(?<!\d)(?:[\s_]+0*|0+)(?=\d)")  # how S1 differs from S 1, S_1 and S01
@@ -24,25 +22,26 @@ _MAX_OUTLIERS = 3
 _MAX_GAPS_SHOWN = 12
 
 
-class _Series(NamedTuple):
+class Series(NamedTuple):
     """Labels that differ only in their last number."""
 
     prefix: str
     suffix: str
     by_number: dict[int, str]
+    numbers: range
+    """From the first to the last. It starts at 0 or 1, unless the numbers are names, as barcodes are."""
     outliers: list[str]
-    """The few labels that stand outside the series, such as a control or a typing slip."""
-
-    @property
-    def numbers(self) -> range:
-        """From the first to the last. It starts at 0 or 1, unless the numbers are names, as barcodes are."""
-        low, high = min(self.by_number), max(self.by_number)
-        return range(min(low, 1) if high <= 2 * len(self.by_number) else low, high + 1)
+    """The few labels that stand outside the series, such as a control or a typo."""
 
     def labels_of(self, numbers: Collection[int]) -> list[str]:
-        """The labels that have these numbers, or would have them."""
+        """The labels that have these numbers, or would have them, with as many leading zeros as the rest."""
         digits = min(map(len, self.by_number.values())) - len(self.prefix + self.suffix)
         return [self.by_number.get(n) or f"{self.prefix}{n:0{digits}}{self.suffix}" for n in numbers]
+
+    @property
+    def has_gaps(self) -> bool:
+        """Whether any of `numbers` has no label."""
+        return len(self.by_number) < len(self.numbers)
 
     def gaps(self) -> str:
         """The missing labels, for a message."""
@@ -50,12 +49,24 @@ class _Series(NamedTuple):
         more = len(self.numbers) - len(self.by_number) - len(first)
         return shown_all(self.labels_of(first)) + (f" and {more:,} more" if more else "")
 
+    def oddities(self, noun: str) -> list[str]:
+        """Notes on the gaps, unless they outnumber the labels, and on the outliers."""
+        notes = []
+        if self.has_gaps and len(self.numbers) <= 2 * (len(self.by_number) + len(self.outliers)):
+            notes.append(f"the {noun} labels skip {self.gaps()}")
+        if self.outliers:
+            notes.append(
+                f"counted among the {noun}s, though unlike the other labels: {shown_all(self.outliers)}"
+            )
+        return notes
 
-def _find_series(labels: Collection[str]) -> _Series | None:
+
+def find_series(labels: Collection[str]) -> Series | None:
     """The series that all of `labels` are in, or all but a few."""
     found: dict[tuple[str, str], dict[int, str]] = defaultdict(dict)
     for match in filter(None, map(_LAST_NUMBER.fullmatch, labels)):
-        found[match[1], match[3]][int(match[2])] = match[0]
+        prefix, number, suffix = match.groups()
+        found[prefix, suffix][int(number)] = match.string
     if not found:
         return None
     (prefix, suffix), by_number = max(found.items(), key=lambda each: len(each[1]))
@@ -65,13 +76,15 @@ def _find_series(labels: Collection[str]) -> _Series | None:
     few = len(outliers) <= min(_MAX_OUTLIERS, len(members) - 1)
     if outliers and (not few or all(map(is_well, labels)) or stem(min(members)) in map(stem, outliers)):
         return None
-    return _Series(prefix, suffix, by_number, outliers)
+    low, high = min(by_number), max(by_number)
+    numbers = range(min(low, 1) if high <= 2 * len(by_number) else low, high + 1)
+    return Series(prefix, suffix, by_number, numbers, outliers)
 
 
 def is_numbering(labels: Collection[str]) -> bool:
     """Whether `labels` differ only in a number, which counts up from 0 or 1."""
-    series = _find_series(labels)
-    return series is not None and series.numbers.start <= 1 and not (series.outliers or series.gaps())
+    series = find_series(labels)
+    return series is not None and series.numbers.start <= 1 and not (series.outliers or series.has_gaps)
 
 
 def is_plain_series(labels: Sequence[str]) -> bool:
@@ -84,69 +97,30 @@ def is_plain_series(labels: Sequence[str]) -> bool:
     )
 
 
-def oddities(labels: Sequence[str], noun: str, *, gaps: bool = True) -> list[str]:
+def oddities(labels: Sequence[str], noun: str) -> list[str]:
     """Notes on labels that hint at a pool or an item too few, or too many."""
-    if isinstance(labels, Numbering) or not (series := _find_series(labels)):
-        return []
-    notes = []
-    if gaps and series.gaps() and len(series.numbers) <= 2 * len(labels):
-        notes.append(f"the {noun} labels skip {series.gaps()}")
-    if series.outliers:
-        notes.append(
-            f"counted among the {noun}s, though unlike the other labels: {shown_all(series.outliers)}"
+    series = None if isinstance(labels, Numbering) else find_series(labels)
+    return series.oddities(noun) if series else []
+
+
+def counts_up(cells: Iterable[str]) -> bool:
+    """Whether `cells` are the numbers 0, 1, 2, ... or 1, 2, 3, ..."""
+    numbers = list(map(whole, cells))
+    return any(numbers == list(range(start, start + len(numbers))) for start in (0, 1))
+
+
+def fill_up(labels: list[str], items: int) -> list[str]:
+    """The `labels` of the items in a list, with those that are missing if there are `items` in all."""
+    complaint = f"{option('items', items)} was given, but the file names {len(labels)} items"
+    if series := find_series(labels):
+        first, last = min(*series.by_number, 1), max(series.by_number)
+        numbers = range(first, first + items - len(series.outliers))
+        if last in numbers:
+            return series.labels_of(numbers) + series.outliers
+        complaint = "; ".join(
+            [f"{complaint}, up to {shown(series.by_number[last])}", *series.oddities("item")]
         )
-    return notes
-
-
-def fill_gaps(
-    labels: list[str],
-    role: Role,
-    items: int | None,
-    notes: list[str],
-    blame: Callable[[str, str], InputError],
-) -> list[str]:
-    """The labels in a list, with those that their numbering or the option `items` shows to be missing.
-
-    `blame` makes an error of a message, at the first place where a label occurs.
-    """
-    if role == "items" and items == len(labels):
-        notes += oddities(labels, "item", gaps=False)
-        return labels
-    series = _find_series(labels)
-    if role == "items" and items is not None:
-        first = min(*series.by_number, 1) if series else 0
-        numbers = range(first, first + items - len(series.outliers if series else ()))
-        if series is None or series.numbers[-1] not in numbers:
-            complaint = f"{option('items', items)} was given, but the file names {len(labels)} items"
-            if series:
-                complaint += f", up to {shown(series.by_number[series.numbers[-1]])}"
-            raise InputError("; ".join([complaint, *oddities(labels, "item")]))
-        notes.append(describe_empty_items(items - len(labels), items))
-        return series.labels_of(numbers) + series.outliers
-    if series and series.gaps() and series.numbers.start <= 1:
-        if role == "items":
-            complaint = (
-                f"the numbering of the items skips {series.gaps()}. Give "
-                f"{option('items', len(series.numbers) + len(series.outliers))} if such an item is in "
-                f"no pool, or {option('items', len(labels))} if there is no such item"
-            )
-            last = series.numbers[-1]
-            if last <= 2 * len(labels):
-                raise InputError(complaint)
-            raise blame(  # a number far beyond the others may have been typed for a missing one
-                series.by_number[last], f"is {shown(series.by_number[last])} mistyped? If not, {complaint}"
-            )
-        plain_numbers = not (series.prefix or series.suffix or series.outliers)
-        if plain_numbers and min(series.by_number) <= 1 and series.numbers[-1] <= 2 * len(labels):
-            notes.append(f"no item is in pool {series.gaps()}")
-            return series.labels_of(series.numbers)
-    notes += oddities(labels, role[:-1])
-    return labels
-
-
-def describe_empty_items(empty: int, items: int) -> str:
-    """The note on items that the option `items` has added."""
-    return f"{empty:,} of the {items:,} items {'is' if empty == 1 else 'are'} in no pool"
+    raise InputError(complaint)
 
 
 def loosely(label: str) -> str:

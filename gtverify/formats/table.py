@@ -1,4 +1,4 @@
-"""What decoding gives: rows of text cells that know their place. Titles and comments are still among them."""
+"""What the parsers give: rows of text cells that know their place, with any titles and comments."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
@@ -38,12 +38,9 @@ class Packed(Sequence[str]):
             return self.bits[at - 1] if at else self.first
         if at.step != 1 or not at:
             return [self[each] for each in at]
-        # A string is itself a sequence of one-character cells.
-        return (
-            self.bits[at.start - 1 : at.stop - 1]
-            if at.start
-            else Packed(self.first, self.bits[: at.stop - 1])
-        )
+        if at.start == 0:
+            return Packed(self.first, self.bits[: at.stop - 1])
+        return self.bits[at.start - 1 : at.stop - 1]  # a string is itself a sequence of one-character cells
 
 
 class Cell(NamedTuple):
@@ -100,21 +97,29 @@ class Row:
     def label(self, columns: Sequence[int]) -> str:
         """The label in `columns`. Several, such as a plate and a well, make one: 1-A1."""
         if len(columns) == 1:
-            return self.cells[columns[0]] if columns[0] < len(self.cells) else ""
+            return self.cells[columns[0]] if columns[0] < len(self.cells) else ""  # as `cell`, but faster
         parts = [self.cell(column) for column in columns]
         return "-".join(parts) if all(parts) else ""
 
     @property
+    def first(self) -> str:
+        """The first cell, where a label would be."""
+        return self.cells[0] if self.cells else ""
+
+    @property
+    def rest(self) -> Sequence[str]:
+        """The cells after the first."""
+        return self.cells[1:]
+
+    @property
     def filled(self) -> list[str]:
         """The cells that are not blank."""
-        return [cell for cell in self.cells if cell]
+        return list(filter(None, self.cells))
 
     @property
     def is_comment(self) -> bool:
         """Whether it starts as comments do. So may a label, such as #12."""
-        return (
-            bool(self.cells) and self.cells[0].startswith(("#", "%", "//")) and not is_missing(self.cells[0])
-        )
+        return bool(self.cells) and self.cells[0].startswith(("#", "%", "//")) and not is_missing(self.first)
 
 
 @dataclass(frozen=True)
@@ -147,7 +152,7 @@ class Table:
         for row in rows:
             (filled if row.cells else blank).append(row)
         indent = 0
-        if not any(row.cells[0] for row in filled):
+        if not any(row.first for row in filled):
             indent = min((next(at for at, cell in enumerate(row.cells) if cell) for row in filled), default=0)
             filled = [Row(row.line, row.cells[indent:], row.width - indent) for row in filled]
         return cls(filled, blank, separator, sheet, indent, "line" if sheet is None else "row")
@@ -197,25 +202,21 @@ class Part(Enum):
     """The role of a row that is not data."""
 
     HEADER = auto()
-    TITLE = auto()
-    """What the rows are called, on a row of its own below the header."""
     TOTALS = auto()
     ROSTER = auto()
+    """A row that names all pools or all items of a list."""
     COMMENT = auto()
     PROSE = auto()
     """A title, a footer or a setting."""
     PHRASE = auto()
     """Words next to the data that nothing marks as a title or a footer."""
     SKIPPED = auto()
-    """By the user's own word."""
-    CONTROL = auto()
-    OMITTED = auto()
-    """By the instrument's word."""
+    """Left out by an option."""
 
 
 @dataclass(frozen=True)
 class Frame:
-    """A table whose rows each have one role."""
+    """A table whose rows are sorted into the data and the other parts. Its copies share one list of notes."""
 
     table: Table
     body: list[Row]
@@ -239,6 +240,15 @@ class Frame:
     def recut(self, rows: list[Row]) -> Self:
         """With the cells of the body put into other rows, as when it is turned round."""
         return replace(self, body=rows)
+
+    @property
+    def inner_blank_rows(self) -> list[Row]:
+        """The blank rows between the first row of data and the last."""
+        return [row for row in self.table.blank_rows if self.body[0].line < row.line < self.body[-1].line]
+
+    def column(self, column: int) -> list[str]:
+        """The cell of each row of data."""
+        return [row.cell(column) for row in self.body]
 
     def rows(self, *parts: Part) -> list[Row]:
         """The rows in any of these roles, from the top."""
@@ -282,4 +292,5 @@ def sample(rows: Sequence[Row]) -> Sequence[Row]:
 
 
 def _letters(number: int) -> str:
+    """What a spreadsheet calls the column `number`, from 1: A, B, ..., Z, AA, ..."""
     return _letters((number - 1) // 26) + chr(ord("A") + (number - 1) % 26) if number else ""

@@ -25,7 +25,7 @@ class Metadata(NamedTuple):
         return "pools" if shape == (pools, items) else "items" if shape == (items, pools) else None
 
 
-def chosen(variables: Mapping[str, Any], options: Options, notes: list[str]) -> str:
+def choose_design(variables: Mapping[str, Any], options: Options, notes: list[str]) -> str:
     """The name of the design: the one table or matrix that ranks first, within what the user has named.
 
     Among the tables of JSON, the outermost ranks first. Among arrays, a matrix comes before a single row or
@@ -51,7 +51,7 @@ def chosen(variables: Mapping[str, Any], options: Options, notes: list[str]) -> 
     return best[0]
 
 
-def beside(name: str, variables: Mapping[str, Any]) -> Metadata:
+def metadata_of(name: str, variables: Mapping[str, Any]) -> Metadata:
     """From the variables at the top of the file, and those in the same struct or object as `name`."""
     parent = name[: name.rfind(".") + 1]
     near = {path.removeprefix(parent): value for path, value in variables.items() if path != name}

@@ -69,7 +69,7 @@ def test_an_irregular_design_has_no_pattern_to_break(cli, tmp_path):
 def test_a_number_far_past_the_rest_is_blamed_in_its_cell(cli, edited):
     run = cli("certify", edited("pools", (",S001", ",S901")), "-k", 2)
     assert run.code == 2
-    assert "line 2, column 2: is 'S901' mistyped?" in run.err
+    assert "line 2, column 2: the numbering of the items runs to 'S901'" in run.err
 
 
 def test_a_label_outside_the_numbering_hides_no_gap(cli, edited):

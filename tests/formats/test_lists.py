@@ -10,6 +10,7 @@ import gtverify as gt
 BITS = [[1, 0, 1, 0, 0], [0, 1, 1, 0, 1], [1, 1, 0, 1, 0]]
 POOLS = {"rows": "pools"}
 ITEMS = {"rows": "items"}
+BY_NUMBER = {"pool_column": "1", "item_column": "2"}
 PAIRS = [(1, 1), (1, 3), (2, 2), (2, 3), (2, 5), (3, 1), (3, 2), (3, 4)]
 
 
@@ -69,7 +70,12 @@ SAME = [
     (pairs("a,b,c", "{i},7,{p}"), {"pool_column": "c", "item_column": "1"}),
     (pairs("specimen,plate,well,day", "{i},1,A{p},3"), {}),
     (pairs("sample,plate,well", "{i},{p},A1"), {"pool_column": "plate+well"}),
-    (pairs("pool,sample,volume", "{p},{i},2.5") + "\n1,2,0.0", {}),
+    *[
+        (pairs("pool,sample,volume", "{p},{i},2.5") + f"\n1,2,{zero}", {})
+        for zero in ("0.0", ".0", "-0", "0.00E+00", "0 µl", "0 microliters")
+    ],
+    (pairs("pool,sample,present", "{p},{i},present") + "\n1,2,absent", {}),
+    ("\n".join(f"{p},{i},{bit}" for (p, i), bit in np.ndenumerate(BITS)), BY_NUMBER),
     ("pool,sample,x\n" + "\n".join(f"{p},{i},{bit}" for (p, i), bit in np.ndenumerate(BITS)), {}),
 ]
 
@@ -95,6 +101,12 @@ REFUSED = [
     (pairs("pool,sample", "{p},{i}") + "\n1,3", {}, "line 10: '3' is listed twice .* line 3"),
     (pairs("pool,sample", "{p},{i}") + "\n,3", {}, "line 10, column 1: a label is missing"),
     (pairs("pool,sample", "{p},{i}") + "\n3,", {}, "line 10: one of the pair is missing"),
+    (pairs("", "{p},{i},2.5") + "\n1,2,0", BY_NUMBER, "line 10, column 3: '0' .* not pipetted"),
+    (pairs("", "{p},{i},ok") + "\n1,2,failed", BY_NUMBER, "line 10, column 3: 'failed' .* not pipetted"),
+    (pairs("pool,sample,uL", "{p},{i},2.5") + "\n1,2,0\n1,4,NA", {}, "line 10, column 3: .* not pipetted"),
+    (pairs("pool,sample,volume", "{p},{i},2.5") + "\n1,2,skip", {}, "'skip' here may or may not mean"),
+    ("sample,pool 1,pool 2\nS1,1,2\nS2,1,3", {"ignore_column": "pool 2"}, "a column that this list needs"),
+    ("S1,1,2,7\nS2,2,3,8", {**ITEMS, "ignore_column": "4"}, "a column that this list needs"),
     ("control\nS1,1,2\nS2,2,3\nS3,1,3", ITEMS, "line 1: 'control' may be a title, or an item in no pool"),
     ("P1 S1;S2\nP2 S2;S3\nP3 S1;S3", POOLS, "'P1 S1' may be a label and its first member"),
     ("sample_1_id,sample_2_id,score\nsample_4,sample_7,0.7", {}, "no item would be in two pools"),
@@ -141,7 +153,7 @@ REFUSED = [
     (
         'pool,size,samples\n1,2,"1 2"\n2,3,"2 3"',
         {},
-        "line 3, column 2: the count is '3', but the row lists 2",
+        "line 3, column 2: this should be a total, which is 2, but it is '3'",
     ),
     ("pool,samples,notes\n1,1,2,3\n2,2,3,4", {}, "line 2: this row has 4 cells, but the header has 3"),
     ("sample,well\nS1,A1\nS2,A2\nS3,A3", {}, "no item would be in two pools"),

@@ -2,13 +2,13 @@
 
 import csv
 import re
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import chain, pairwise
 
 from gtverify.core.errors import InputError
 from gtverify.core.orientation import role_of_label
-from gtverify.formats.cells import ENOUGH
+from gtverify.formats.cells import ENOUGH, mostly
 from gtverify.formats.table import Packed, Row, Table
 
 OUR_HEADER = re.compile(r"(?:pool|item|pool\\item|sample(?=.source_plate)|Source Plate Name)([\t,])")
@@ -32,34 +32,30 @@ def table_of(lines: list[str], skipped: Sequence[range] = (), *, names: bool = F
 
     `names` says that the cells hold names, in which spaces, colons and signs mean nothing.
     """
-    whole = {
+    verbatim = {
         at: lines[at - 1] for each in skipped for at in range(each.start, min(each.stop, len(lines) + 1))
     }
     lines = [
         "" if ("`" in line or "|" in line) and _MARKDOWN_FENCE_OR_RULE.fullmatch(line) else line
         for line in lines
     ]
-    for at in whole:
+    for at in verbatim:
         lines[at - 1] = ""
     if stated := _EXCEL_SEPARATOR_LINE.fullmatch(lines[0]):
         lines[0] = ""
     sample = _sample(lines)
-    if not names and _mostly(_ASSIGNMENT.match, sample):
+    if not names and mostly(_ASSIGNMENT.match, sample):
         lines = [_ASSIGNMENT.sub(r"\1:", line) for line in lines]
         sample = _sample(lines)
     stated = stated or OUR_HEADER.match(sample[0] if sample else "")
-    labelled = not (stated or names) and _mostly(_COLON_LABEL.match, sample)
+    labelled = not (stated or names) and mostly(_COLON_LABEL.match, sample)
     separator = stated[1] if stated else _guess_separator(sample, labelled, names)
     quoted = _quote_numbered_labels(lines, sample) if separator == " " and not labelled else lines
     rows = _rows(quoted, separator, labelled, names)
-    if whole:
-        rows = (Row.of(row.line, [whole[row.line]]) if row.line in whole else row for row in rows)
-    grouped = separator == " " and _mostly(_GROUPS.fullmatch, sample)
+    if verbatim:
+        rows = (Row.of(row.line, [verbatim[row.line]]) if row.line in verbatim else row for row in rows)
+    grouped = separator == " " and mostly(_GROUPS.fullmatch, sample)
     return replace(Table.of(rows, separator=separator), grouped=grouped, lines=lines)
-
-
-def _mostly(test: Callable[[str], object], lines: list[str]) -> bool:
-    return 2 * len(list(filter(test, lines))) > len(lines)
 
 
 def _sample(lines: list[str]) -> list[str]:

@@ -43,8 +43,10 @@ def cyclic_group(permutation: Positions) -> Positions:
 
 def develop_blocks(group: Positions, base_blocks: Positions) -> Positions:
     """Every image of every base block, once each and in dictionary order."""
-    images = group[:, base_blocks].reshape(-1, base_blocks.shape[1])
-    return np.unique(np.sort(images), axis=0).astype(int)
+    images = np.sort(group[:, base_blocks].reshape(-1, base_blocks.shape[1]))
+    # Sort the rows, and keep each that differs from the one before. `np.unique` takes many times as long.
+    images = images[np.lexsort(images.T[::-1])].astype(int)
+    return images[np.diff(images, axis=0, prepend=-1).any(axis=1)]
 
 
 @cache

@@ -101,8 +101,10 @@ class DesignRequest:
     def min_weight(self, overlap: int = 0) -> int:
         """The least weight that gives the margin at this overlap, or 0 if it is past the limits."""
         taken, limit = self.k * overlap, min(self.weight_limit, MAX_ONES // self.n)
-        # With p, one more pool adds 0 or 1 to the e needed, so weight - e never falls.
-        weight = first_true(lambda w: w > limit or w - taken > self.e_for(w), taken + self.e + 1)
+        weight = taken + self.e + 1
+        if self.p is not None:
+            # One more pool adds 0 or 1 to the e needed, so weight - e never falls.
+            weight = first_true(lambda w: w > limit or w - taken > self.e_for(w), weight)
         return weight if weight <= limit else 0
 
     def min_pools(self, weight: int) -> int:

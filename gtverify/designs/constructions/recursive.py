@@ -9,7 +9,7 @@ from dataclasses import replace
 from functools import partial
 from itertools import islice, product
 
-from gtverify.core.recipes import Concatenate, Delete, Double, Explicit
+from gtverify.core.recipes import Concatenate, Delete, Double, Explicit, Recipe
 from gtverify.core.words import format_count
 from gtverify.designs.constructions import reed_solomon
 from gtverify.designs.constructions.direct import best_direct, repeat_pools
@@ -37,6 +37,12 @@ def offer_doubling(request: DesignRequest) -> Iterator[Candidate]:
     if half is None:
         return
     width, tags = Double.new_pools(half.items)
+
+    def recipe() -> Recipe:
+        """At an odd n, the last twin is left out."""
+        doubled = Double(half.recipe())
+        return Delete(doubled, (), request.n) if request.n % 2 else doubled
+
     yield Candidate(
         "doubling",
         f"{half.construction}, doubled",
@@ -45,8 +51,7 @@ def offer_doubling(request: DesignRequest) -> Iterator[Candidate]:
         weight=half.weight + width // 2 + 1,
         margin=1,
         largest_pool=max(2 * half.largest_pool, half.items),
-        # At an odd n, the last twin is left out.
-        recipe=lambda: Delete(Double(half.recipe()), (), request.n),
+        recipe=recipe,
     )
 
 

@@ -263,7 +263,7 @@ def plan_bernoulli(request: DesignRequest, alpha: float | None = None) -> Plan:
     if smallest is None:
         advice = "" if alpha is None else f" at alpha = {alpha:g}. Try a smaller alpha"
         raise InputError(f"no Bernoulli design meets {request}{advice}")
-    return _make_plan(request, smallest)
+    return replace(_make_plan(request, smallest), _risk=smallest.risk())
 
 
 def _make_plan(request: DesignRequest, best: Candidate | BernoulliDesign, *others: Candidate) -> Plan:
@@ -283,7 +283,7 @@ def _make_plan(request: DesignRequest, best: Candidate | BernoulliDesign, *other
         failure,
         runners_up,
         _request=request,
-        _source=best,
+        _draws=best.draws,
     )
 
 

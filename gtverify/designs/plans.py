@@ -1,9 +1,7 @@
 """A plan gives the size of a design without building it. A design is its bits, and what is proved."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
-
-import numpy as np
 
 from gtverify.core.arguments import whole_number
 from gtverify.core.budget import Deadline, Progress
@@ -11,12 +9,11 @@ from gtverify.core.display import Readable, Report, Table
 from gtverify.core.errors import InternalError
 from gtverify.core.matrix import Matrix, matrix_summary
 from gtverify.core.probability import failure_bound, least_e
-from gtverify.core.recipes import MAX_SIDE, Delete
+from gtverify.core.recipes import MAX_SIDE
 from gtverify.core.verdicts import Result, Verdict
 from gtverify.core.words import format_count, format_range, format_upper_bound, paragraph
-from gtverify.designs.constructions.bernoulli import BernoulliDesign
 from gtverify.designs.lower_bounds import lower_bound_for
-from gtverify.designs.request import Candidate, DesignRequest
+from gtverify.designs.request import DesignRequest
 from gtverify.verify.certify import certify
 
 _MAX_RUNNERS_UP_SHOWN = 4
@@ -157,7 +154,9 @@ class Plan(Readable, brief="pools items k e method"):
     runners_up: tuple[RunnerUp, ...] = field(default=(), repr=False)
     """The best of each other method that was tried, fewest pools first."""
     _request: DesignRequest = field(kw_only=True, repr=False)
-    _source: Candidate | BernoulliDesign = field(kw_only=True, repr=False, compare=False)
+    _draws: Callable[[int, Deadline], Iterator[Matrix]] = field(kw_only=True, repr=False, compare=False)
+    """Given a seed, the matrices to try. Only a random design has more than one."""
+    _risk: float | None = field(kw_only=True, default=None, repr=False)
     _smallest: bool = field(kw_only=True, default=False, repr=False)
     """z3 has shown that one pool fewer is impossible."""
 
@@ -175,7 +174,7 @@ class Plan(Readable, brief="pools items k e method"):
             The design, with what `certify` said of it.
         """
         request, deadline = self._request, Deadline(time_limit)
-        for matrix in self._make_matrices(whole_number("seed", seed), deadline):
+        for matrix in self._draws(whole_number("seed", seed), deadline):
             empty = self.pools - matrix.pools
             if empty < 0 or not request.allows(matrix) or matrix.items != self.items:
                 break
@@ -187,24 +186,9 @@ class Plan(Readable, brief="pools items k e method"):
                 return self._make_design(matrix, result, words)
         raise InternalError(f"a design did not keep its promise: {self.construction} for {request}")
 
-    def _make_matrices(self, seed: int, deadline: Deadline) -> Iterable[Matrix]:
-        """The draws of a random design. Any other is one matrix, less the pools that pruning left empty."""
-        if isinstance(self._source, BernoulliDesign):
-            return self._source.draws(seed, deadline)
-        recipe = self._source.recipe()
-        lists = recipe.expand()
-        empty = tuple(np.flatnonzero(lists.counts == 0).tolist())
-        # The shape of these two is part of their definition, empty pools and all.
-        if empty and self.method not in ("kautz-singleton", "reed-solomon"):
-            recipe = Delete(recipe, empty, self.items)
-            lists = recipe.expand()
-        return [Matrix.from_lists(lists, recipe=recipe)]
-
     def _make_design(self, matrix: Matrix, result: Result, construction: str) -> Design:
         """The only maker of a `Design`. Its claim and its verdict come from `certify` alone."""
-        p, source, risk = self._request.p, self._source, None
-        if isinstance(source, BernoulliDesign) and result.verdict is Verdict.UNKNOWN:
-            risk = source.risk()
+        p = self._request.p
         return Design._extending(
             matrix,
             result=result,
@@ -215,7 +199,7 @@ class Plan(Readable, brief="pools items k e method"):
             construction=construction,
             runners_up=self.runners_up,
             failure_probability=p and failure_bound(matrix.weights, result.k, result.e, p),
-            risk=risk,
+            risk=self._risk if result.verdict is Verdict.UNKNOWN else None,
             lower_bound=self.pools if self._smallest else lower_bound_for(self._request, result.e),
             _request=self._request,
         )

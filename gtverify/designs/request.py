@@ -5,17 +5,20 @@ most pools that two items share. Each of k others can take at most `overlap` of 
 margin(k) >= weight - k * overlap, and a design is (k, e)-disjunct if that is above e.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from copy import copy
 from dataclasses import dataclass
 from functools import partial
 from typing import Self
 
+import numpy as np
+
 from gtverify.core.arguments import whole_number
+from gtverify.core.budget import Deadline
 from gtverify.core.errors import InputError
 from gtverify.core.matrix import Matrix
 from gtverify.core.probability import DEFAULT_FAILURE, chance, uniform_least_e
-from gtverify.core.recipes import MAX_ONES, MAX_SIDE, Recipe, check_size
+from gtverify.core.recipes import MAX_ONES, MAX_SIDE, Delete, Recipe, check_size
 from gtverify.core.sparse import Positions
 from gtverify.core.words import format_count
 
@@ -162,6 +165,17 @@ class Candidate:
     def cost(self) -> tuple[int, int, int]:
         """The key by which candidates are ranked. Pools come first, then pipetting, then dilution."""
         return self.pools, self.weight, self.largest_pool
+
+    def draws(self, seed: int, deadline: Deadline) -> Iterator[Matrix]:
+        """The matrices to try, as for a random design. There is one, less any pools that were left empty."""
+        recipe = self.recipe()
+        lists = recipe.expand()
+        empty = tuple(np.flatnonzero(lists.counts == 0).tolist())
+        # The shape of these two is part of their definition, empty pools and all.
+        if empty and self.method not in ("kautz-singleton", "reed-solomon"):
+            recipe = Delete(recipe, empty, self.items)
+            lists = recipe.expand()
+        yield Matrix.from_lists(lists, recipe=recipe)
 
     def __getstate__(self) -> dict[str, object]:
         """Closures cannot be pickled, so a pickle holds the finished recipe."""

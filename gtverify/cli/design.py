@@ -165,7 +165,7 @@ def command(
             # A file that could not hold even so few pools is refused now. A bad n is left to the planner.
             if out and n > 0:
                 possible_layouts(out, layout, min_pools, n)
-            arguments = request | {"time_limit": seconds, "progress": progress}
+            arguments: dict[str, Any] = request | {"time_limit": seconds, "progress": progress}
             if prevalence is not None:
                 design = designs.screen(n, prevalence, **arguments)
                 summary = _summarize_screen(design)
@@ -287,9 +287,10 @@ def _summarize_screen(screen: designs.Screen) -> _Summary:
 
 def _summarize_measured(design: designs.MeasuredDesign, request: dict[str, Any]) -> _Summary:
     model, proved = design._model, None
-    if request.pop("specificity", 1) == 1:  # a proved design allows for no false pools
+    arguments: dict[str, Any] = request | {"p": model.p}
+    if arguments.pop("specificity", 1) == 1:  # a proved design allows for no false pools
         with suppress(InputError):  # no proved design may keep to the limits
-            proved = designs.plan(design.items, **request | {"p": model.p}).pools
+            proved = designs.plan(design.items, **arguments).pools
     fields = vars(model) | {
         "assurance": "measured",
         "verdict": None,

@@ -148,7 +148,7 @@ class Reading:
         widths = {row.line: row.width for row in table.rows}
         short = "this line is short, so it does not show which cell is blank"
         advice = "Export the sheet again, with a comma or a tab for every cell"
-        if table.spaced and table.lines:
+        if table.spaced and any("  " in f" {line}" for line in table.lines):  # some gap is wide
             results = [table.cell(row, self.result) for row in self.rows]
             labels = [table.cell(row, at) for row in self.rows for at in self.labels.at]
             for cell in out_of_line(results + labels, self.frame, self.pools):

@@ -269,9 +269,7 @@ def check_total(frame: Frame, row: Row, column: int, total: int) -> None:
     """A cell that seems to hold a total, and so is no data, holds the right one."""
     cell = row.cell(column)
     if whole(cell) != total and cell != UNCALCULATED:
-        raise frame.table.error(
-            row, column, f"this should be a total, which is {total}, but it is {shown(cell)}"
-        )
+        raise frame.table.error(row, column, f"{shown(cell)} is no data, nor the total, which is {total}")
 
 
 def is_zero(cell: str) -> bool:

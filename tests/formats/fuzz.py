@@ -142,12 +142,12 @@ def seeds():
     """The inputs of the tests, and what our writers make."""
     import gtverify as gt
     from gtverify.formats.write import matrices
-    from tests.formats import test_grid, test_lists
+    from tests.formats import test_grids, test_lists
     from tests.formats.parsers import test_json_tables, test_matrices, test_printouts
     from tests.lab import test_reading_worklists as worklists
     from tests.lab import test_results, test_samples
 
-    cases = [*test_grid.SAME.values(), *(case[0] for case in test_grid.REFUSED)]
+    cases = [*test_grids.SAME.values(), *(case[0] for case in test_grids.REFUSED)]
     cases += [case[0] for case in (*test_lists.SAME, *test_lists.REFUSED)]
     cases += [*test_printouts.TYPED, test_matrices.ALIST]
     cases += [test_json_tables.text_of(case[0]) for case in test_json_tables.SAME]
@@ -155,9 +155,9 @@ def seeds():
     cases += [path.read_bytes() for path in Path(__file__).with_name("fixtures").glob("v1*")]
     for write in matrices.write_market, matrices.write_npz:
         stream = io.BytesIO()
-        write(gt.Matrix(test_grid.BITS, pool_labels="abc"), stream)
+        write(gt.Matrix(test_grids.BITS, pool_labels="abc"), stream)
         cases.append(stream.getvalue())
-    variables = {"A": test_matrices.sparse.csc_array(test_grid.BITS), "s": {"pools": [["a"], "b"]}}
+    variables = {"A": test_matrices.sparse.csc_array(test_grids.BITS), "s": {"pools": [["a"], "b"]}}
     cases.append(test_matrices.mat(variables))
     cases += [worklists.TABLE, worklists.GWL + worklists.BUFFER, worklists.ECHO, worklists.DETAILS]
     for case in cases:

@@ -153,7 +153,7 @@ REFUSED = [
     (
         'pool,size,samples\n1,2,"1 2"\n2,3,"2 3"',
         {},
-        "line 3, column 2: this should be a total, which is 2, but it is '3'",
+        "line 3, column 2: '3' is no data, nor the total, which is 2",
     ),
     ("pool,samples,notes\n1,1,2,3\n2,2,3,4", {}, "line 2: this row has 4 cells, but the header has 3"),
     ("sample,well\nS1,A1\nS2,A2\nS3,A3", {}, "no item would be in two pools"),

@@ -142,7 +142,7 @@ REFUSED = [
     (NAMED.replace("P3", "P1"), "line 4, column 1: the label 'P1' is a duplicate"),
     (NAMED.replace("P3", "#P3"), "line 4: '#P3,.*--skip-rows 4"),
     (NAMED + NAMED, "line 5"),
-    (NAMED + "Total,2,2,2,1,0", "line 5, column 6: this should be a total, which is 1, but it is '0'"),
+    (NAMED + "Total,2,2,2,1,0", "line 5, column 6: '0' is no data, nor the total, which is 1"),
     ("4 5\n" + PLAIN.replace(",", " "), "line 1: .* the size of the grid, but that is 3 x 5"),
     ("# name: A\n1 0 1\n# name: B\n0 1 1", "several variables"),
     (FRAME.T.to_csv(), "--rows pools reads 5 pools x 3 items, and --rows items reads 3 pools x 5 items"),

@@ -29,7 +29,10 @@ from gtverify.lab.results.loading import listed_outcome
 def command(
     file: options.File,
     outcome: Annotated[
-        str | None, options.argument("[OUTCOME]", "The results of the pools, or - for standard input.")
+        list[str] | None,
+        options.argument(
+            "[OUTCOME]...", "The results of the pools, in one file or several, or - for standard input."
+        ),
     ] = None,
     *,
     k: Annotated[int | None, flag("-k K", "The most positive items.")] = None,
@@ -62,19 +65,20 @@ def command(
     even once. For each item's chance, give --prevalence and -p. Exit 0 is an answer, proved or not. Exit 3
     means that time ran out, and then whatever was not settled is undecided.
     """
-    if (outcome is None) == (positive is None):
+    outcome = outcome or []
+    if bool(outcome) != (positive is None):
         raise InputError("give either a file of results, or the positive pools with --positive LABEL,...")
-    if file == outcome == "-":
+    if [file, *outcome].count("-") > 1:
         raise InputError("the design and the results cannot both come from standard input")
     if positive is not None and result_options != ResultOptions():
         raise InputError("--positive lists the positive pools, so the options that read a file do not apply")
     if out:
         check_report(out)
-    check_outputs(out, inputs=[file, outcome])
+    check_outputs(out, inputs=[file, *outcome])
 
     deadline, design = Deadline(time_limit), read(file)
     matrix = design.matrix
-    if outcome is None:
+    if not outcome:
         results = listed_outcome(matrix, positive or (), failed or ())
     else:
         results = result_options.load(outcome, matrix, failed or ())
@@ -102,7 +106,11 @@ def command(
         if read.json and remark.startswith("warning"):
             note(remark)
     fields = {"k": k, "e": e, "output": out and str(out)} | _to_json(found) | {"notes": results.notes}
-    source = "--positive" if outcome is None else printable(name_of(outcome))
+    fields["doubtful_pools"] = [
+        {"pool": pool, "label": matrix.pool_labels[pool], "reason": reason}
+        for pool, reason in results.doubtful.items()
+    ]
+    source = printable(", ".join(map(name_of, outcome))) or "--positive"
     parts = f"{source}: {results}", found._describe(found._context, out)
     design.answer(fields, Report([*parts, f"Wrote {out}." if out else ""]))
     return Exit.OK if found.finished else Exit.UNKNOWN

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Annotated, Any
+from typing import Annotated
 
 from gtverify.cli.options import flag
 from gtverify.core.errors import InputError
@@ -20,8 +20,21 @@ class ResultOptions:
         float | None, flag("--positive-below X", "For Ct values. 0, Undetermined and N/A are negative.")
     ] = None
     positive_above: Annotated[float | None, flag("--positive-above X", "For counts and intensities.")] = None
+    negative_above: Annotated[
+        float | None, flag("--negative-above X", "A Ct from --positive-below up to X is doubtful.")
+    ] = None
+    internal_control: Annotated[
+        str | None, flag("--internal-control TARGET", "Where this fails, a negative pool is doubtful.")
+    ] = None
+    positive_control: Annotated[
+        list[str] | None, flag("--positive-control NAME,...", "If one fails, negative pools are doubtful.")
+    ] = None
+    negative_control: Annotated[
+        list[str] | None, flag("--negative-control NAME,...", "If one fails, positive pools are doubtful.")
+    ] = None
     ignore: Annotated[
-        list[str] | None, flag("--ignore NAME,...", "Controls in OUTCOME that are not pools. * is any text.")
+        list[str] | None,
+        flag("--ignore NAME,...", "Other lines of OUTCOME that are not pools. * is any text."),
     ] = None
     where: Annotated[
         list[str] | None,
@@ -38,9 +51,10 @@ class ResultOptions:
         str | None, flag("--result-column NAME", "The column of OUTCOME with the results.")
     ] = None
 
-    def load(self, file: str, matrix: Matrix, failed: Sequence[str]) -> Outcome:
-        parsed: dict[str, Any] = {"where": _parse_conditions(self.where or ()), "ignore": self.ignore or ()}
-        return load_outcome(file, matrix, failed=failed, **(vars(self) | parsed))
+    def load(self, files: str | Sequence[str], matrix: Matrix, failed: Sequence[str]) -> Outcome:
+        given = {name: value for name, value in vars(self).items() if value is not None}
+        given["where"] = _parse_conditions(self.where or ())
+        return load_outcome(files, matrix, failed=failed, **given)
 
 
 def _parse_conditions(where: Sequence[str]) -> dict[str, str]:

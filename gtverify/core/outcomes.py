@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, Protocol, Self, TypeAlias
 
 import numpy as np
@@ -26,8 +26,9 @@ class Outcome(ReadableWith[Matrix]):
 
     Args:
         positive: For each pool, whether it is positive. A failed pool is False.
-        failed: The positions of the pools whose test failed.
+        failed: The positions of the pools whose test failed, and of the doubtful ones.
         notes: How the results were read, and any warnings.
+        doubtful: Why each doubtful pool is so, by its position.
 
     Examples:
         >>> outcome = gt.Outcome(np.array([True, False, False]), failed=(1,), notes=())
@@ -38,6 +39,7 @@ class Outcome(ReadableWith[Matrix]):
     positive: Mask
     failed: tuple[int, ...]
     notes: tuple[str, ...]
+    doubtful: dict[int, str] = field(default_factory=dict)
 
     def _describe(self, matrix: Matrix) -> str:
         """The positive pools, the failed ones, and how they were read."""
@@ -49,7 +51,7 @@ class Outcome(ReadableWith[Matrix]):
         tally = f"{np.count_nonzero(self.positive):,} of {tested} positive: {positive}".removesuffix(": ")
         lines = [tally, *map(printable, self.notes)]
         if failed:
-            lines.append(f"left out as failed: {failed}")
+            lines.append(f"left out as failed or doubtful: {failed}")
         return "\n  ".join(lines)
 
     def __repr__(self) -> str:
@@ -84,7 +86,7 @@ def as_outcome(matrix: Matrix, outcome: OutcomeLike, failed: Iterable[int] = ())
 
     They are False in `positive`, whatever `outcome` holds for them. The other False pools are negative.
     """
-    own_failed, notes = (outcome.failed, outcome.notes) if isinstance(outcome, Outcome) else ((), ())
+    own = outcome if isinstance(outcome, Outcome) else Outcome(np.zeros(0, bool), (), ())
     values = _in_pool_order(matrix, _per_pool(matrix, outcome), "index")
     pools = matrix.pools
     if values.shape != (pools,):
@@ -93,11 +95,13 @@ def as_outcome(matrix: Matrix, outcome: OutcomeLike, failed: Iterable[int] = ())
             f"the outcome needs one value for each of {pools} pools, but its shape is {values.shape}"
             + (". gtverify.decode_batch takes many outcomes at once" if batch else "")
         )
-    all_failed = sorted({*positions("failed", failed, pools), *positions("failed", own_failed, pools)})
+    all_failed = sorted(
+        {*positions("failed", failed, pools), *positions("failed", [*own.failed, *own.doubtful], pools)}
+    )
     if all_failed:
         values = values.copy()
         values[all_failed] = 0
-    return Outcome(zeros_and_ones(values, "the outcome"), tuple(all_failed), notes)
+    return Outcome(zeros_and_ones(values, "the outcome"), tuple(all_failed), own.notes, own.doubtful)
 
 
 def not_negative(outcome: Outcome) -> Mask:

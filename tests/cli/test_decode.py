@@ -68,7 +68,7 @@ def test_failed_pools_lower_the_guarantee(cli):
     failed = ("decode", *CT, "-k", 2, "--failed", "P02")
     assert cli(*failed, "-e", 1, "--json").json["false_pools_allowed"] == 0
     run = cli(*failed, "-e", 2)
-    assert "left out as failed: P02" in run.out
+    assert "left out as failed or doubtful: P02" in run.out
     assert "Without its failed pools, the design is not (2, 2)-disjunct" in prose(run)
 
 

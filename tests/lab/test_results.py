@@ -242,7 +242,6 @@ BAD = [
     (NUMBERED, table("", CALLS, "{i},{r}"), {"failed": "5"}, "no pool '0'"),
     (NAMED, table("NTC,negative", CALLS), {}, "no pool 'NTC'.*--ignore"),
     (NAMED, table("Pool,Ct", CTS) + "\n,21", CT, "'21' has no label"),
-    (NAMED, table("Pool,Result", CALLS) + "\nP02,0", {}, "'P02' has '0' here but '1' at line 3"),
     (NAMED, table("Pool,Result", CALLS).replace("P02", "# P02"), {}, "no result for 1 of the 5 pools: 'P02'"),
     (NAMED, table("Pool,Result", "0|1|-|0|1"), {}, "'-' makes pool 'P03'"),
     (NAMED, table("Pool,Result", "-|+|x|-|+"), {}, "'x' makes pool 'P03'"),
@@ -369,7 +368,6 @@ BAD = [
     (NAMED, "P02,0", {}, "no result for 4 of"),
     (NAMED, "Negative pools\nP01\nP03", {}, "says 'Negative pools'"),
     (NAMED, "# failed pools\nP01\nP03", {}, "only the positive pools"),
-    (NAMED, table("P03,1\nPool,Result", CALLS), {}, "'P03' has '0' here but '1'"),
     (NAMED, '[0, 1, "", 0, 1]', {}, "pool 'P03'"),
     (NAMED, "P01\n#,,P01", {}, "."),
     (NAMED, table("[Setup]\nPool,Quantity", CTS) + "\n[Results]", CT, "no results"),
@@ -380,7 +378,7 @@ BAD = [
     (NAMED, table("Pool,Ct,Ct run 2", CTS, "P0{n},{r},0"), CT, "'Ct', 'Ct run 2'"),
     (NAMED, "Positive: P02, P05\nFailed: P01", {}, "."),
     (NAMED, "Positive,Negative\nP02,P01\nP05,P03\n,P04", {}, "."),
-    (NAMED, "Pool,Positive\nP01,\nP02,", {}, "no result"),
+    (NAMED, "Pool,Positive\nP01,\nP02,", {}, "a blank makes pool 'P01'"),
     (NAMED, "Pool\nP01\nP02\nP03\nP04\nP05", {}, "every pool is listed"),
     (NAMED, "Pool,Result", {}, "no results"),
     (NAMED, "# nothing yet", {}, "no results"),
@@ -427,7 +425,7 @@ def test_a_sheet_that_windows_saved_reads_the_same(read, matrix, text, options):
 
 
 @pytest.mark.parametrize(("matrix", "text", "options", "message"), BAD, ids=short)
-def test_a_doubtful_sheet_is_refused_with_its_cause(read, matrix, text, options, message):
+def test_an_unclear_sheet_is_refused_with_its_cause(read, matrix, text, options, message):
     with pytest.raises(InputError, match=message):
         read(matrix, text, **options)
 
@@ -523,7 +521,7 @@ def test_a_number_names_a_pool_by_its_label_and_never_by_its_position():
             CT,
             "'P02' ('Call: pos'), 'P03' ('Call: Invalid')",
         ),
-        (table("Pool,Ct\nNTC,31.0", CTS), CT | {"ignore": "NTC"}, "ignored 'NTC' ('31.0')"),
+        (table("Pool,Ct\nNTC,31.0", CTS), CT | {"ignore": "NTC"}, "controls: 'NTC' ('31.0')"),
         ("01001", {}, "in the order of the design"),
         ("P02", {}, "every other pool is taken as negative"),
     ],
@@ -592,9 +590,9 @@ def test_a_signal_past_the_threshold_gets_a_warning(tmp_path, results, late):
 @pytest.mark.parametrize(
     ("control", "result", "verdict"),
     [
-        ("NTC", "31", "positive, so pools may be contaminated"),
-        ("Neg_ctrl 2", "31", "positive, so pools may be contaminated"),
-        ("PC", "Undetermined", "negative, so the run may have failed"),
+        ("NTC", "31", "not negative, so pools may be contaminated"),
+        ("Neg_ctrl 2", "31", "not negative, so pools may be contaminated"),
+        ("PC", "Undetermined", "not positive, so the run may have failed"),
         ("NTC", "Undetermined", None),
         ("NTC", "", None),
         ("PC", "22", None),
@@ -749,7 +747,10 @@ def check_one_edit(read, layout, rng):
     sheet, separator = layout(rng), rng.choice(",;\t")
 
     def positives():
-        return set(lit(read(design(sheet.labels), sheet.text(separator), **sheet.options)))
+        outcome = read(design(sheet.labels), sheet.text(separator), **sheet.options)
+        if outcome.doubtful:
+            raise InputError("the sheet is not taken at its word")
+        return set(lit(outcome))
 
     assert positives() == sheet.meaning()
     rng.choice(EDITS)(rng, sheet)

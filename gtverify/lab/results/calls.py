@@ -48,9 +48,13 @@ class ResultOptions(NamedTuple):
     threshold: float | None
     below: bool
     """Whether the positive readings are those below the threshold, as Ct values are."""
+    negative_above: float | None
     blank_negative: bool
     failed: set[int]
     ignore: list[str]
+    controls: dict[bool, list[str]]
+    """The names of the controls, by whether they should be positive."""
+    internal_control: str | None
     label_column: str | None
     result_column: str | None
     where: dict[str, str]
@@ -68,7 +72,7 @@ class Caller:
     def __init__(self, options: ResultOptions, heading: str, results: list[str]) -> None:
         self.options, self.heading = options, heading
         self.call = cache(self._call)
-        """Whether a result is positive."""
+        """Whether a result is positive. None is a late Ct: one between the two thresholds."""
         # Blanks do not vote, or a sheet that nobody has filled in would pass for all negative.
         marks = [_mark(text) for text in results if text]
         self._notation = max(_NOTATIONS, key=lambda notation: sum(mark in notation for mark in marks))
@@ -82,7 +86,7 @@ class Caller:
         # subtracted, so that a reading can be below 0.
         self._has_baseline = re.search(r"-\d*[.,]0*[1-9]", numbers)
 
-    def _call(self, text: str) -> bool | Unclear:
+    def _call(self, text: str) -> bool | Unclear | None:
         if self.options.blank_negative and not text:
             return False
         if self.options.threshold is not None:
@@ -94,7 +98,7 @@ class Caller:
             return Unclear(f"Under {shown(self.heading)}, it is unclear which mark means positive")
         return self._notation[mark]
 
-    def _call_reading(self, word: str, threshold: float) -> bool | Unclear:
+    def _call_reading(self, word: str, threshold: float) -> bool | Unclear | None:
         below, values = self.options.below, self.values(word)
         is_exact = len(values) == 1
         if word in WORDS or word == "+" or (word == _TOO_NUMEROUS_TO_COUNT and not below):
@@ -113,7 +117,8 @@ class Caller:
         # A spreadsheet set to decimal commas opens 29.881 as 29881, which would pass for a negative.
         if heads_cycles(self.heading) and is_exact and MAX_CYCLES < values[0] != _NO_CT_NUMBER:
             return Unclear("It is too large for a Ct value, and may have lost its decimal point")
-        return calls.pop()
+        is_late = threshold <= values[0] <= (self.options.negative_above or -math.inf)
+        return None if is_late else calls.pop()
 
     def values(self, word: str) -> list[float]:
         """What `word` may stand for: 1.234 and 1234 for "1,234", and both ends of the range for ">= 40"."""

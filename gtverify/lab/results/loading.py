@@ -1,7 +1,9 @@
 """From a path to the results of a design's pools: the driver that tries each layout and each naming."""
 
 import math
+from collections import defaultdict
 from collections.abc import Iterable, Mapping
+from functools import partial
 from numbers import Real
 
 import numpy as np
@@ -9,24 +11,26 @@ import numpy as np
 from gtverify.core.arguments import option
 from gtverify.core.errors import InputError
 from gtverify.core.files import PathLike
+from gtverify.core.labels import printable
 from gtverify.core.matrix import Matrix, MatrixLike, as_matrix
 from gtverify.core.outcomes import Outcome
+from gtverify.core.words import join_labels
 from gtverify.formats import parsers
 from gtverify.formats.cells import plain, shown, shown_all
 from gtverify.formats.limits import MAX_RESULT_CELLS, check_size
-from gtverify.formats.parsers.source import opened
+from gtverify.formats.parsers.source import name_of, opened
 from gtverify.formats.table import Table
 from gtverify.lab.results import columns, tables
 from gtverify.lab.results.calls import ResultOptions
 from gtverify.lab.results.lists import list_as_table
 from gtverify.lab.results.notes import notes_on
 from gtverify.lab.results.pool_names import PoolNames, namings_of
-from gtverify.lab.results.reading import Reading
+from gtverify.lab.results.reading import Call, Reading, combine_calls
 from gtverify.lab.results.selection import select_rows
 
 
 def load_outcome(
-    path: PathLike,
+    path: PathLike | Iterable[PathLike],
     matrix: MatrixLike,
     *,
     positive_below: float | None = None,
@@ -38,11 +42,19 @@ def load_outcome(
     result_column: str | None = None,
     where: Mapping[str, str] | None = None,
     ignore: Iterable[str] = (),
+    negative_above: float | None = None,
+    internal_control: str | None = None,
+    positive_control: Iterable[str] = (),
+    negative_control: Iterable[str] = (),
 ) -> Outcome:
     """Read a sheet of results, and match them to the pools of a design.
 
+    A pool whose replicates disagree is doubtful, and the last four arguments give other grounds for doubt. A
+    doubtful pool is neither positive nor negative: it is among the outcome's `failed`. Its `doubtful` says
+    why.
+
     Args:
-        path: The file, or "-" for standard input.
+        path: The file, or "-" for standard input. Or several files, each with its own controls.
         matrix: The design.
         positive_below: For Ct values: readings above 0 and below this are positive.
         positive_above: For counts and intensities: readings above this are positive.
@@ -53,34 +65,69 @@ def load_outcome(
         result_column: The column with the results.
         where: Read only the rows with these values under these headings, such as one target or one plate.
             Where a header comes again, "Block" is the number of the block under it, from 1.
-        ignore: The names of controls, in which * stands for any text.
+        ignore: The names of lines that are not pools, in which * stands for any text.
+        negative_above: A Ct from `positive_below` up to this is doubtful.
+        internal_control: The target or the column that must be positive for a pool to count as negative.
+        positive_control: Names, as in `ignore`. Unless all are positive, the negative pools are doubtful.
+        negative_control: Unless all of these are negative, the positive pools are doubtful.
 
     Examples:
         >>> gt.load_outcome("examples/plate_results.csv", "examples/plate.csv", positive_below=36)
         <Outcome of 56 pools: 11 positive, 0 failed>
     """
-    design, notes = as_matrix(matrix), list[str]()
-    with opened(path) as data:
-        table = _sheet_among(parsers.results_in(data, _as_text(sheet), notes), design, notes)
-        namings = namings_of(design, lambda: tables.plate_height(table))
-        options = ResultOptions(
-            _threshold(positive_below, positive_above),
-            positive_below is not None,
-            blank_negative,
-            _pools_in_option(namings, "failed", failed),
-            list(filter(None, map(plain, ",".join(_as_labels("ignore", ignore)).split(",")))),
-            _as_text(label_column),
-            _as_text(result_column),
-            {str(name): str(value) for name, value in (where or {}).items()},
-        )
-        readings = _readings(table, namings, options)
-        positive, *others = (reading.positive_pools() for reading in readings)
-        if any(other != positive for other in others):
-            raise InputError(
-                f"the columns {shown_all(each.labels.title for each in readings)} name the pools in "
-                f"different ways, which give different results. Choose with {option('label_column')}"
+    design, threshold = as_matrix(matrix), _threshold(positive_below, positive_above, negative_above)
+    paths = list(path) if isinstance(path, Iterable) and not isinstance(path, str | bytes) else [path]
+    controls = {
+        True: _as_patterns("positive_control", positive_control),
+        False: _as_patterns("negative_control", negative_control),
+    }
+    ignored, failed = (
+        _as_patterns("ignore", ignore) + controls[True] + controls[False],
+        _as_labels("failed", failed),
+    )
+    calls: dict[int, list[Call]] = defaultdict(list)
+    notes, omitted, dropped, is_whole = list[str](), list[str](), set[int](), len(paths) == 1
+    for file in paths:
+        remarks: list[str] = []
+        with opened(file) as data:
+            table = _sheet_among(parsers.results_in(data, _as_text(sheet), remarks), design, remarks)
+            # A part of the results does not show how many rows the plate has.
+            namings = namings_of(design, partial(tables.plate_height, table) if is_whole else int)
+            dropped = _pools_in_option(namings, "failed", failed)
+            options = ResultOptions(
+                threshold,
+                positive_below is not None,
+                negative_above,
+                blank_negative,
+                dropped,
+                ignored,
+                controls,
+                plain(str(internal_control or "")) or None,
+                _as_text(label_column),
+                _as_text(result_column),
+                {str(name): str(value) for name, value in (where or {}).items()},
             )
-    return _outcome(design, positive, options.failed, [*notes, *dict.fromkeys(notes_on(readings[0]))])
+            readings = _readings(table, namings, options, is_whole)
+            found, *others = (reading.call_pools() for reading in readings)
+            if any(other != found for other in others):
+                raise InputError(
+                    f"the columns {shown_all(each.labels.title for each in readings)} name the pools in "
+                    f"different ways, which give different results. Choose with {option('label_column')}"
+                )
+        for pool, call in found.items():
+            calls[pool].append(call)
+        omitted += readings[0].omitted
+        remarks += dict.fromkeys(notes_on(readings[0]))
+        notes += remarks if is_whole else [f"{remark} (in {name_of(file)})" for remark in remarks]
+    known = {*calls, *dropped}
+    if missing := [name for pool, name in enumerate(design.pool_labels) if pool not in known]:
+        cause = f"The sheet marks {shown_all(omitted)} as omitted. " if omitted else ""
+        raise InputError(
+            f"{printable(', '.join(map(name_of, paths)))}: there is no result for {len(missing):,} of the "
+            f"{design.pools:,} pools: {shown_all(missing)}. {cause}Name any whose test failed with "
+            f"{option('failed')}"
+        )
+    return _outcome(design, {pool: combine_calls(calls[pool]) for pool in sorted(calls)}, dropped, notes)
 
 
 def listed_outcome(matrix: Matrix, positive: Iterable[str], failed: Iterable[str]) -> Outcome:
@@ -91,18 +138,29 @@ def listed_outcome(matrix: Matrix, positive: Iterable[str], failed: Iterable[str
     dropped = _pools_in_option(namings, "failed", failed)
     if both := listed & dropped:
         raise InputError(f"pool {shown(matrix.pool_labels[min(both)])} is given as both positive and failed")
-    return _outcome(matrix, listed, dropped, [])
+    return _outcome(matrix, dict.fromkeys(listed, True), dropped, [])
 
 
-def _readings(table: Table, namings: list[PoolNames], options: ResultOptions) -> list[Reading]:
-    """A reading of `table` for each column that has a claim to name the pools."""
+def _readings(
+    table: Table, namings: list[PoolNames], options: ResultOptions, is_whole: bool
+) -> list[Reading]:
+    """A reading of `table` for each column that has a claim to name the pools.
+
+    A list speaks for every pool of the design, so it is read only if it `is_whole`: the only file.
+    """
     pools = max(namings, key=lambda pools: _count_named(table, pools))
     frame = tables.frame_of(table, pools)
     check_size("the result sheet", frame.width * len(table.rows), MAX_RESULT_CELLS, "cells")
     speaks_of_columns = frame.body and (options.label_column or options.result_column or options.where)
-    if not speaks_of_columns and (listed := list_as_table(frame, pools, options.threshold is not None)):
+    if (
+        is_whole
+        and not speaks_of_columns
+        and (listed := list_as_table(frame, pools, options.threshold is not None))
+    ):
         return [Reading(columns.LabelColumn(listed, pools, (0,)), 1, options)]
-    frame = select_rows(tables.by_well(frame, namings, options.result_column), options.where)
+    frame = select_rows(
+        tables.by_well(frame, namings, options.result_column), options.where, options.internal_control
+    )
     chosen = columns.chosen_column(frame, options.label_column, "label_column")
     result = columns.chosen_column(frame, options.result_column, "result_column")
     if result[1:] or set(result) & set(chosen):
@@ -134,20 +192,22 @@ def _count_named(table: Table, pools: PoolNames) -> int:
     return len(pools.among(cell for row in table.rows for cell in row.cells))
 
 
-def _threshold(below: float | None, above: float | None) -> float | None:
-    """The value of whichever option was given."""
+def _threshold(below: float | None, above: float | None, negative_above: float | None) -> float | None:
+    """Whichever of `below` and `above` was given, once all three are checked."""
     if below is not None and above is not None:
         raise InputError(f"give {option('positive_below')} or {option('positive_above')}, not both")
-    value = above if below is None else below
-    if value is not None and (
-        isinstance(value, bool) or not isinstance(value, Real) or not math.isfinite(value)
-    ):
-        raise InputError(f"the threshold must be a number, not {value!r}")
+    for value in below, above, negative_above:
+        if value is not None and (
+            isinstance(value, bool) or not isinstance(value, Real) or not math.isfinite(value)
+        ):
+            raise InputError(f"the threshold must be a number, not {value!r}")
+    if negative_above is not None and negative_above < (below or math.inf):
+        raise InputError(f"{option('negative_above')} needs {option('positive_below')}, and cannot be less")
     if below is not None and below <= 0:
         raise InputError(
             f"{option('positive_below')} must be above 0, since 0 means no signal, but is {below:g}"
         )
-    return value
+    return above if below is None else below
 
 
 def _pools_in_option(namings: list[PoolNames], keyword: str, values: Iterable[str]) -> set[int]:
@@ -158,11 +218,23 @@ def _pools_in_option(namings: list[PoolNames], keyword: str, values: Iterable[st
     return pools.positions(names[pools], option(keyword))
 
 
-def _outcome(matrix: Matrix, listed: set[int], failed: set[int], notes: list[str]) -> Outcome:
-    positive = np.isin(range(matrix.pools), list(listed - failed))
-    if len(listed | failed) == matrix.pools > len(failed) + 1:
+def _outcome(matrix: Matrix, calls: Mapping[int, Call], failed: set[int], notes: list[str]) -> Outcome:
+    """The pools in neither `calls` nor `failed` are negative."""
+    positive = np.array([calls.get(pool) is True for pool in range(matrix.pools)])
+    doubtful = {pool: str(call) for pool, call in calls.items() if isinstance(call, str)}
+    for reason in dict.fromkeys(doubtful.values()):
+        pools = join_labels(
+            matrix.pool_labels, (pool for pool in doubtful if doubtful[pool] == reason), "pool"
+        )
+        notes.append(f"warning: doubtful, so neither positive nor negative: {pools}, since {reason}")
+    left_out = tuple(sorted({*failed, *doubtful}))
+    if 1 < positive.sum() == matrix.pools - len(failed):
         notes.append("warning: every pool is positive. Is this the right column, target and threshold?")
-    return Outcome(positive, tuple(sorted(failed)), tuple(notes))._with_context(matrix)
+    return Outcome(positive, left_out, tuple(notes), doubtful)._with_context(matrix)
+
+
+def _as_patterns(name: str, values: Iterable[str]) -> list[str]:
+    return list(filter(None, map(plain, ",".join(_as_labels(name, values)).split(","))))
 
 
 def _as_text(value: object) -> str | None:

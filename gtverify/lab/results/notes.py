@@ -29,14 +29,19 @@ _PASSES = re.compile(r"\b(qc|pass(ed)?|ok|confirmed)\b")
 _FINE = re.compile(r"ok|pass(ed)?|n/?a|.*\d[.,]\d*[1-9].*")
 # What may name a pool in a sentence. A number alone may be anything.
 _NAMES = re.compile(r"pool \d+|(?<=well )\d+|[^\W\d]\w*")
-_NEGATIVE_CONTROL = re.compile(
-    r"(ntc|nc|neg(ative)?( ?(control|ctrl))?|no template control|water|h2o|blank)[ -]?\d*"
-)
-_POSITIVE_CONTROL = re.compile(r"(ptc|pc|pos(itive)?( ?(control|ctrl))?)[ -]?\d*")
+# The usual names of controls, and what it means if one fails, by whether it should be positive.
+_CONTROLS = {
+    False: re.compile(r"(ntc|nc|neg(ative)?( ?(control|ctrl))?|no template control|water|h2o|blank)[ -]?\d*"),
+    True: re.compile(r"(ptc|pc|pos(itive)?( ?(control|ctrl))?)[ -]?\d*"),
+}
+_FAILURES = {
+    False: "not negative, so pools may be contaminated",
+    True: "not positive, so the run may have failed",
+}
 
 
 def notes_on(reading: Reading) -> Iterator[str]:
-    """The notes on a reading that has given its positive pools."""
+    """The notes on a reading that has called its pools."""
     frame = reading.frame
     yield from [*frame.notes, *reading.pools.notes]
     if frame.header or reading.labels.heading:
@@ -46,10 +51,11 @@ def notes_on(reading: Reading) -> Iterator[str]:
     if reading.options.threshold is not None:
         yield from _on_threshold(reading, reading.options.threshold)
     if len(reading.rows) > len(reading.replicates):
-        yield f"{len(reading.rows):,} results for {len(reading.replicates):,} pools; the repeats agree"
+        yield f"{len(reading.rows):,} results for {len(reading.replicates):,} pools"
     if doubts := list(_doubted_pools(reading)):
         yield f"warning: other cells cast doubt on {some_of(doubts, 6)}; {option('failed')} drops a pool"
-    yield from _on_other_targets(reading)
+    if not reading.options.internal_control:
+        yield from _on_other_targets(reading)
     for at, heading in enumerate(frame.headings):
         plates = sorted({row.cell(at) for row in reading.rows})
         if "plate" in plain(heading) and plates[1:] and are_wells(reading.pools.labels):
@@ -60,14 +66,15 @@ def _on_other_rows(reading: Reading) -> Iterator[str]:
     if ignored := [
         f"{shown(name)} ({shown(row.cell(reading.result))})" for row, name in reading.controls.items()
     ]:
-        yield f"ignored {some_of(ignored, 8)}"
+        yield f"controls: {some_of(ignored, 8)}"
+    failed = dict(reading.failed_controls)
     for row in reading.controls:
-        call = reading.call(row)
         for name in other_cells(row, reading.result).values():
-            if call is True and _NEGATIVE_CONTROL.fullmatch(plain(name)):
-                yield f"warning: the control {shown(name)} is positive, so pools may be contaminated"
-            if call is False and _POSITIVE_CONTROL.fullmatch(plain(name)):
-                yield f"warning: the control {shown(name)} is negative, so the run may have failed"
+            for expected, usual in _CONTROLS.items():
+                if usual.fullmatch(plain(name)) and reading.call(row) is (not expected):
+                    failed.setdefault(expected, name)
+    for expected, name in failed.items():
+        yield f"warning: the control {shown(name)} is {_FAILURES[expected]}"
     if skipped := [reading.table.place(row) for row in reading.outside if row in reading.labels.cells]:
         yield f"skipped what names no pool, at {some_of(skipped, 1)}"
     if reading.omitted:
@@ -80,11 +87,13 @@ def _on_threshold(reading: Reading, threshold: float) -> Iterator[str]:
     readings: dict[bool, list[tuple[float, str]]] = {True: [], False: []}  # by their call
     silent = []  # what stands in the wells with no signal, such as 0 or Undetermined
     for row in reading.rows:
-        text = row.cell(reading.result)
+        text, call = row.cell(reading.result), reading.call(row)
         values = reading.caller.values(plain(text))
+        if call is None:
+            continue
         if len(values) == 1 and not (below and values[0] <= 0):
-            readings[reading.call(row) is True].append((values[0], reading.labels.cells[row]))
-        elif text and not (values[1:] or reading.call(row)):
+            readings[call is True].append((values[0], reading.labels.cells[row]))
+        elif text and not (values[1:] or call):
             silent.append(text)
     note = f"positive {'below' if below else 'above'} {threshold:.12g}"
     for call, name in (True, "weakest positive"), (False, "nearest negative"):
@@ -97,10 +106,11 @@ def _on_threshold(reading: Reading, threshold: float) -> Iterator[str]:
     past = [(ct, pool) for ct, pool in readings[False] if below and ct <= MAX_CYCLES]
     # An instrument with no word for a silent well gives it the number of the last cycle: the highest Ct, and
     # a whole number. That is no signal.
-    if late := [pool for ct, pool in past if silent or ct % 1 or ct < max(past)[0]]:
+    late = [pool for ct, pool in past if silent or ct % 1 or ct < max(past)[0]]
+    if late and not reading.options.negative_above:
         yield (
             f"warning: a Ct past the threshold counts as negative in {shown_all(dict.fromkeys(late), 8)}, "
-            f"but may be a weak positive. {option('failed')} drops a pool"
+            f"but may be a weak positive. With {option('negative_above')}, a late Ct makes a pool doubtful"
         )
 
 
@@ -142,6 +152,6 @@ def _on_other_targets(reading: Reading) -> Iterator[str]:
     if names and (reading.options.below or reading.options.threshold is None):
         yield (
             f"warning: nothing amplified in {shown_all(names)}, not even on the lines that "
-            f"{option('where')} left out. If those are an internal control, the test failed; "
-            f"{option('failed')} drops a pool"
+            f"{option('where')} left out. If those are an internal control, the test failed: "
+            f"name it with {option('internal_control')}"
         )

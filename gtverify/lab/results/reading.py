@@ -1,4 +1,4 @@
-"""From a row for each well to the positive pools. Every pool must have a result, and every result a pool."""
+"""From a row for each well to the call of each pool: positive, negative or doubtful."""
 
 import re
 from collections import defaultdict
@@ -22,6 +22,13 @@ _OMITTED = re.compile(
 )
 _INCLUDED = re.compile(_FLAG % "included?|used?|valid|enabled|accepted")
 
+Call = bool | str
+"""Whether a pool is positive, or else why it is doubtful."""
+
+
+class Invalid(str):
+    """The doubt of a test whose control failed. It says nothing of the pool, so a repeat replaces it."""
+
 
 class Reading:
     """A table as it reads by one column of `labels` and the column `result`. Each row gets one role.
@@ -29,7 +36,9 @@ class Reading:
     Attributes:
         replicates: The rows of each pool that did not fail.
         omitted: The names in the rows that the operator excluded in the instrument's software.
+        internal_controls: The result of the internal control in each well, by the pool, if any.
         controls: The rows that the user has named as controls, with the cell that was named.
+        failed_controls: The name of a control that failed, by the call that it should have had.
         unmatched: The other rows of the table that name no pool.
         outside: Those, and the titles and footers.
         rows: All the rows of `replicates`.
@@ -41,43 +50,69 @@ class Reading:
         self.table = self.frame.table
         self.replicates: dict[int, list[Row]] = defaultdict(list)
         self.omitted: list[str] = []
+        self.internal_controls: dict[int | None, list[str]] = defaultdict(list)
         self.controls: dict[Row, str] = {}
         self.unmatched: list[Row] = []
         for row in self.frame.body:
+            pool = labels.found.get(row)
             if self._is_omitted(row):
                 self.omitted.append(labels.cells[row])
-            elif row in labels.found:
-                if labels.found[row] not in options.failed:
-                    self.replicates[labels.found[row]].append(row)
-            elif name := self._control_in(row):
+            elif options.internal_control in map(plain, row.cells):
+                self.internal_controls[pool].append(row.cell(result))
+            elif pool is not None:
+                if pool not in options.failed:
+                    self.replicates[pool].append(row)
+                for at, heading in enumerate(self.frame.headings):  # the control may have a column instead
+                    if plain(heading) == options.internal_control and at != result:
+                        self.internal_controls[pool].append(row.cell(at))
+            elif name := _named_in(row, options.ignore):
                 self.controls[row] = name
             else:
                 self.unmatched.append(row)
         self.outside = self.frame.rows(Part.PROSE) + self.unmatched
         self.rows = [row for rows in self.replicates.values() for row in rows]
         self.caller = Caller(options, self.frame.heading(result), [row.cell(result) for row in self.rows])
+        self.failed_controls = {
+            expected: name
+            for row, name in self.controls.items()
+            for expected, patterns in options.controls.items()
+            if _named_in(row, patterns) and self.call(row) is not expected
+        }
 
-    def call(self, row: Row) -> bool | Unclear:
-        """Whether the result in `row` is positive."""
+    def call(self, row: Row) -> bool | Unclear | None:
+        """Whether the result in `row` is positive. None is a late Ct."""
         return self.caller.call(row.cell(self.result))
 
-    def positive_pools(self) -> set[int]:
-        """The positive pools, once every row is accounted for."""
+    def call_pools(self) -> dict[int, Call]:
+        """The call of each pool in the table, once every row is accounted for."""
+        self._check_controls()
         self._check_unmatched()
         self._check_aligned()
-        known = {*self.replicates, *self.options.failed}
-        if missing := [name for pool, name in enumerate(self.pools.labels) if pool not in known]:
-            omitted = f"The sheet marks {shown_all(self.omitted)} as omitted. " if self.omitted else ""
-            raise InputError(
-                f"there is no result for {len(missing):,} of the {len(self.pools):,} pools: "
-                f"{shown_all(missing)}. {omitted}Name any whose test failed with {option('failed')}"
-            )
-        positive = {pool for pool, rows in self.replicates.items() if self._call_pool(rows)}
-        self._check_outside(self.replicates.keys() - positive)
-        return positive
+        calls = {pool: self._call_pool(pool, rows) for pool, rows in self.replicates.items()}
+        self._check_outside({pool for pool in calls if calls[pool] is False})
+        return calls
 
-    def _call_pool(self, replicates: list[Row]) -> bool:
-        """Whether a pool is positive. No other code decides this. Its results must be clear and agree."""
+    def _call_pool(self, pool: int, replicates: list[Row]) -> Call:
+        """No other code calls a pool. It is doubtful unless its results agree and its controls bear them out.
+
+        A positive rests on the negative controls. A negative rests on the positive and internal controls.
+        """
+        self._check_replicates(replicates)
+        call, *others = set(map(self.call, replicates))
+        results = shown_all(row.cell(self.result) for row in replicates)
+        if others:
+            return f"the replicates disagree ({results})"
+        if call is None:
+            return f"the Ct is late ({results})"
+        if name := self.failed_controls.get(not call):
+            return Invalid(f"the control {shown(name)} failed")
+        amplified = set(map(self.caller.call, self.internal_controls[pool])) == {True}
+        if self.options.internal_control and not (call or amplified):
+            return Invalid("the internal control failed")
+        return call is True
+
+    def _check_replicates(self, replicates: list[Row]) -> None:
+        """Refuse a result that cannot be read, and results that disagree because they are not replicates."""
         first = replicates[0]
         for row in replicates:
             pool, text, call = shown(self.labels.cells[row]), row.cell(self.result), self.call(row)
@@ -88,11 +123,17 @@ class Reading:
                 raise self._refusal(
                     row, f"cannot tell whether {shown(text)} makes pool {pool} positive", advice
                 )
-            if call != self.call(first):
+            if call != self.call(first) and (advice := advice_to_select(self.frame, first, row)):
                 there = f"{shown(first.cell(self.result))} at {self.table.place(first, self.result)}"
-                advice = advice_to_select(self.frame, first, row)
                 raise self._refusal(row, f"pool {pool} has {shown(text)} here but {there}", advice)
-        return call is True
+
+    def _check_controls(self) -> None:
+        """Refuse a sheet that lacks a control which the user has asked to have judged."""
+        for name in self.options.controls[True] + self.options.controls[False]:
+            if not any(_named_in(row, [name]) for row in self.controls):
+                raise InputError(f"there is no result for the control {shown(name)}, outside the pools")
+        if (target := self.options.internal_control) and not any(self.internal_controls.values()):
+            raise InputError(f"no line or column has results for the internal control {shown(target)}")
 
     def _is_data(self, row: Row) -> bool:
         """Whether `row` cannot be a title or a footer.
@@ -109,11 +150,6 @@ class Reading:
                 return True
         return False
 
-    def _control_in(self, row: Row) -> str:
-        """The first cell of `row` that the user has named as a control, or a blank."""
-        patterns = self.options.ignore
-        return next((cell for cell in row.cells for each in patterns if fnmatchcase(plain(cell), each)), "")
-
     def _check_unmatched(self) -> None:
         """Refuse the rows of the table that name no pool, unless they cannot change the answer."""
         if refused := list(filter(self._can_matter, self.unmatched)):
@@ -124,7 +160,7 @@ class Reading:
                 else f"{shown(refused[0].cell(self.result))} has no label"
             )
             doubt = "Is this the design that was pipetted? " if self.pools.resembles(names[0]) else ""
-            remedy = f"Name any controls with {option('ignore')}"
+            remedy = f"Name any controls with {option('ignore')}, or as positive or negative controls"
             raise self.table.error(refused[0], self.labels.at[-1], f"{cause}. {doubt}{remedy}")
 
     def _can_matter(self, row: Row) -> bool:
@@ -182,9 +218,11 @@ class Reading:
         """Refuse a row outside the table that names a `negative` pool, with only positives after it."""
         for row in self.outside:
             for at, name in enumerate(row.cells):
-                if self.pools.find(name) in negative and not (is_result(name) or self._control_in(row)):
+                if self.pools.find(name) in negative and not (
+                    is_result(name) or _named_in(row, self.options.ignore)
+                ):
                     calls = set(map(self.caller.call, filter(None, row.cells[at + 1 :])))
-                    if True in calls and False not in calls:
+                    if calls & {True, None} and False not in calls:
                         cause = (
                             f"this line is outside the table, but may say that pool {shown(name)} is positive"
                         )
@@ -197,6 +235,17 @@ class Reading:
     def _refusal(self, row: Row, cause: str, advice: str) -> InputError:
         drop = f"To decode without this pool, name it with {option('failed')}"
         return self.table.error(row, self.result, ". ".join(filter(None, [cause, advice, drop])))
+
+
+def _named_in(row: Row, patterns: list[str]) -> str:
+    """The first cell of `row` that one of `patterns` names, or a blank."""
+    return next((cell for cell in row.cells for each in patterns if fnmatchcase(plain(cell), each)), "")
+
+
+def combine_calls(calls: list[Call]) -> Call:
+    """The call of a pool from its calls in several files. It is doubtful unless the valid ones agree."""
+    first, *others = dict.fromkeys([call for call in calls if not isinstance(call, Invalid)] or calls[:1])
+    return "the files disagree" if others else first
 
 
 def other_cells(row: Row, *columns: int) -> dict[int, str]:

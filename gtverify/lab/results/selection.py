@@ -1,5 +1,6 @@
 """Reading only some rows of a sheet: one target, one plate, or one block under a header that comes again."""
 
+import re
 from dataclasses import replace
 
 from gtverify.core.arguments import option
@@ -7,12 +8,17 @@ from gtverify.core.errors import InputError
 from gtverify.core.labels import printable
 from gtverify.formats.cells import plain, shown, shown_all
 from gtverify.formats.table import Frame, Part, Row
-from gtverify.lab.results.calls import is_result
 from gtverify.lab.results.columns import chosen_column, heads_labels
 
+# Rows that differ under such a heading measure different things, so they are not replicates.
+_HEADS_TARGETS = re.compile(r"target|gene|assay|analyte|detector|reporter|fluor|dye|channel|filter|plate")
 
-def select_rows(frame: Frame, where: dict[str, str]) -> Frame:
-    """The rows that `where` asks for. The block comes first, since its header says where the columns are."""
+
+def select_rows(frame: Frame, where: dict[str, str], internal_control: str | None) -> Frame:
+    """The rows that `where` asks for. The block comes first, since its header says where the columns are.
+
+    The internal control passes a condition on the target, but no other: that of another plate proves nothing.
+    """
     headers, conditions = frame.rows(Part.HEADER), dict(where)
     others = [header for header in headers if _layout(header) != _layout(headers[0])]
     block = next((name for name in where if plain(name) == "block" and len(headers) > 1), None)
@@ -26,7 +32,7 @@ def select_rows(frame: Frame, where: dict[str, str]) -> Frame:
         raise frame.table.error(others[0], None, f"this header differs from the first. {advice}")
     for name, value in conditions.items():
         at = chosen_column(frame, name, "where")
-        frame = _keep(frame, {row: row.label(at) for row in frame.body}, name, value)
+        frame = _keep(frame, {row: row.label(at) for row in frame.body}, name, value, internal_control)
     return frame
 
 
@@ -35,23 +41,19 @@ def _layout(header: Row) -> list[str]:
     return ["" if heads_labels(cell) else plain(cell) for cell in header.cells]
 
 
-def _keep(frame: Frame, cells: dict[Row, str], name: str, value: str) -> Frame:
-    """The rows whose cell under `name` holds `value`."""
-    frame = frame.giving(Part.SKIPPED, (row for row in cells if plain(cells[row]) != plain(value)))
-    if not frame.body:
+def _keep(frame: Frame, cells: dict[Row, str], name: str, value: str, also: str | None = None) -> Frame:
+    """The rows whose cell under `name` holds `value`, or `also`."""
+    if plain(value) not in map(plain, cells.values()):
         held = shown_all(dict.fromkeys(cells.values()))
         raise InputError(f"{option('where')}: {shown(name)} never holds {shown(value)}, only {held}")
-    return frame
+    return frame.giving(Part.SKIPPED, (row for row in cells if plain(cells[row]) not in (plain(value), also)))
 
 
 def advice_to_select(frame: Frame, first: Row, second: Row) -> str:
-    """How to keep only one of two rows that disagree, or a blank if nothing tells them apart."""
+    """How to keep only one of two rows that disagree, or a blank if they are replicates."""
     for at, heading in enumerate(frame.headings):
-        # A column that tells the two rows apart, with a few words in all, likely names the target or plate.
-        values = list(dict.fromkeys(row.cell(at) for row in frame.body))
-        are_few = 2 * len(values) <= len(frame.body)
-        are_words = "plate" in plain(heading) or not any(map(is_result, values))
-        if heading and first.cell(at) != second.cell(at) and are_few and are_words:
+        if _HEADS_TARGETS.search(plain(heading)) and first.cell(at) != second.cell(at):
+            values = list(dict.fromkeys(frame.column(at)))
             choice = option("where", {printable(heading): printable(values[0])})
             return f"Choose one {shown(heading)}, as in {choice} (here {shown_all(values)})"
     return _advice_on_blocks(frame) if frame.rows(Part.HEADER)[1:] else ""

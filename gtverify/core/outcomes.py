@@ -86,7 +86,9 @@ def as_outcome(matrix: Matrix, outcome: OutcomeLike, failed: Iterable[int] = ())
 
     They are False in `positive`, whatever `outcome` holds for them. The other False pools are negative.
     """
-    own = outcome if isinstance(outcome, Outcome) else Outcome(np.zeros(0, bool), (), ())
+    own_failed, notes = (
+        ({*outcome.failed, *outcome.doubtful}, outcome.notes) if isinstance(outcome, Outcome) else ((), ())
+    )
     values = _in_pool_order(matrix, _per_pool(matrix, outcome), "index")
     pools = matrix.pools
     if values.shape != (pools,):
@@ -95,13 +97,11 @@ def as_outcome(matrix: Matrix, outcome: OutcomeLike, failed: Iterable[int] = ())
             f"the outcome needs one value for each of {pools} pools, but its shape is {values.shape}"
             + (". gtverify.decode_batch takes many outcomes at once" if batch else "")
         )
-    all_failed = sorted(
-        {*positions("failed", failed, pools), *positions("failed", [*own.failed, *own.doubtful], pools)}
-    )
+    all_failed = sorted({*positions("failed", failed, pools), *positions("failed", own_failed, pools)})
     if all_failed:
         values = values.copy()
         values[all_failed] = 0
-    return Outcome(zeros_and_ones(values, "the outcome"), tuple(all_failed), own.notes, own.doubtful)
+    return Outcome(zeros_and_ones(values, "the outcome"), tuple(all_failed), notes)
 
 
 def not_negative(outcome: Outcome) -> Mask:

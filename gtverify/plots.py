@@ -7,6 +7,7 @@ import math
 import textwrap
 from collections.abc import Iterable, Sequence
 from dataclasses import astuple
+from itertools import compress
 from operator import attrgetter
 from string import ascii_uppercase
 from typing import TYPE_CHECKING, cast
@@ -16,6 +17,7 @@ import numpy as np
 from gtverify.core.errors import InputError, import_extra
 from gtverify.core.labels import printable
 from gtverify.core.matrix import Matrix, MatrixLike, as_matrix, private_pools
+from gtverify.core.outcomes import OutcomeLike, as_outcome
 from gtverify.core.probability import failure_bound
 from gtverify.core.sparse import Floats
 from gtverify.core.verdicts import Counterexample, Margin, Result
@@ -313,19 +315,36 @@ def plot_simulations(matrix: MatrixLike, runs: Iterable[Simulation], *, ax: "Axe
 
 _MAX_PLATES = 24
 _PLATE_WIDTH, _PLATE_HEIGHT = 7.0, 5.0  # inches
+# The hatching keeps the two apart on a print in grey.
+_POSITIVE = {"facecolor": f"{_RED}c0"}
+_DOUBTFUL = {"facecolor": "#f0e442", "edgecolor": "#b8b8b8", "hatch": "///"}
+_KEY = "Orange: positive.   Hatched yellow: doubtful or failed.   Blue: negative."
 
 
-def plot_plates(plan: Worklist, *, plates: Sequence[str] | None = None, ax: "Axes | None" = None) -> "Axes":
+def plot_plates(
+    plan: Worklist,
+    *,
+    plates: Sequence[str] | None = None,
+    outcome: "OutcomeLike | None" = None,
+    ax: "Axes | None" = None,
+) -> "Axes":
     """Draw each plate with the name of the pool or the sample in every well.
 
     Args:
         plan: What `worklist` returned, or what `load` read from a worklist.
         plates: The names of the plates to draw. The default is all, with the plates of pools first.
+        outcome: The results of the pools. Positive pools are then filled, and those that are doubtful or
+            failed are hatched. The default is then to draw only the plates of pools.
         ax: The axes to draw on. The default is a new figure.
 
     Examples:
         >>> ax = gt.plots.plot_plates(gt.worklist("examples/plate.csv", volume=5), plates=["Pools1"])
     """
+    marks, key = {}, ""
+    if outcome is not None:
+        results, plates, key = as_outcome(plan, outcome), plates or _plate_names(plan.destinations), _KEY
+        marks = dict.fromkeys(compress(plan.destinations, results.positive), _POSITIVE)
+        marks |= {plan.destinations[pool]: _DOUBTFUL for pool in results.failed}
     names = choose_plates(plan, plates)
     across = 1 if len(names) < 3 else 2 if len(names) < 9 else 4
     down = math.ceil(len(names) / across)
@@ -335,7 +354,7 @@ def plot_plates(plan: Worklist, *, plates: Sequence[str] | None = None, ax: "Axe
         row, column = divmod(at, across)
         # As shares of `ax`: the left, bottom, width and height of this plate, with room for its title.
         bounds = (column + 0.04) / across, (down - row - 0.98) / down, 0.94 / across, 0.86 / down
-        _draw_plate(ax.inset_axes(bounds), plan, name)
+        _draw_plate(ax.inset_axes(bounds, xlabel=key), plan, name, marks)
     return ax
 
 
@@ -359,7 +378,7 @@ def _labels_by_well(plate: str, places: Sequence[Place], labels: Sequence[str]) 
     return {well: label for (name, well), label in zip(places, labels, strict=True) if name == plate}
 
 
-def _draw_plate(ax: "Axes", plan: Worklist, plate: str) -> None:
+def _draw_plate(ax: "Axes", plan: Worklist, plate: str, marks: dict[Place, dict[str, str]]) -> None:
     from matplotlib.patches import Circle
 
     pools = _labels_by_well(plate, plan.destinations, plan.pool_labels)
@@ -373,7 +392,8 @@ def _draw_plate(ax: "Axes", plan: Worklist, plate: str) -> None:
         centre = divmod(at, rows)  # its column and its row
         # Two more hex digits make a colour translucent.
         face = f"{_BLUE}30" if well in pools else f"{_GREEN}28" if well in samples else "none"
-        ax.add_artist(Circle(centre, 0.47, facecolor=face, edgecolor=_GREY, linewidth=0.5, in_layout=False))
+        circle = Circle(centre, 0.47, facecolor=face, edgecolor=_GREY, linewidth=0.5, in_layout=False)
+        ax.add_artist(circle).update(marks.get(Place(plate, well), {}))
         if label := labels.get(well):
             text = textwrap.fill(printable(label), characters_per_line, max_lines=3, placeholder="...")
             scale = 1.5 if well in pools and len(label) <= 4 else 1  # a pool's short name has room to spare

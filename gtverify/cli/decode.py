@@ -1,6 +1,8 @@
 """`gtverify decode`: which items are positive, from the results of the pools."""
 
+from collections import defaultdict
 from collections.abc import Sequence
+from itertools import zip_longest
 from pathlib import Path
 from typing import Annotated
 
@@ -8,22 +10,29 @@ import numpy as np
 
 from gtverify.cli import options
 from gtverify.cli.options import flag
-from gtverify.cli.output import Exit, check_outputs, label_positions, note
+from gtverify.cli.output import Exit, check_outputs, label_positions, note, saving_picture
 from gtverify.cli.reading import Reader
 from gtverify.cli.results import ResultOptions
 from gtverify.core.budget import Deadline
 from gtverify.core.display import Report
 from gtverify.core.errors import InputError
 from gtverify.core.labels import printable
+from gtverify.core.matrix import Matrix
 from gtverify.core.model import DecoderName
 from gtverify.core.progress import progress_bar
+from gtverify.core.words import format_percent
 from gtverify.decoding.calls import Diagnosis
 from gtverify.decoding.diagnosis import diagnose
 from gtverify.decoding.explanations import EngineName, Explanations
 from gtverify.decoding.run import nonzero
 from gtverify.formats.parsers.source import name_of
 from gtverify.formats.write import check_report, save_report
+from gtverify.lab.loading import load_with_notes
 from gtverify.lab.results.loading import listed_outcome
+from gtverify.lab.worklists.planning import one_pool_each
+from gtverify.lab.worklists.transfers import Worklist
+from gtverify.plots import plot_plates
+from gtverify.rates.statistics import clopper_pearson
 
 
 def command(
@@ -52,7 +61,16 @@ def command(
     failed: Annotated[
         list[str] | None, flag("--failed LABEL,...", "Pools whose test failed, to leave out.")
     ] = None,
+    retests: Annotated[
+        list[str] | None,
+        flag("--retests FILE", "The results of samples tested alone. Repeat it for later retests."),
+    ] = None,
+    retest_worklist: Annotated[
+        list[str] | None,
+        flag("--retest-worklist FILE", "Their worklist, for results by well. One for each --retests."),
+    ] = None,
     result_options: ResultOptions,
+    plot: options.Plot = None,
     out: Annotated[
         Path | None, flag("-o --output OUT", "Save each item's call, as csv, tsv or xlsx.")
     ] = None,
@@ -64,17 +82,22 @@ def command(
     For a proof, give -k with -e or -p: there is no default, since -e 0 misses a positive that fails to show
     even once. For each item's chance, give --prevalence and -p. Exit 0 is an answer, proved or not. Exit 3
     means that time ran out, and then whatever was not settled is undecided.
+
+    To finish a screen, save the calls with -o, pipette `worklist --retest`, and decode again with --retests.
     """
+    retests, retest_worklist = retests or [], retest_worklist or []
+    if len(retest_worklist) not in (0, len(retests)):
+        raise InputError("give one --retest-worklist for each --retests, in the same order")
     outcome = outcome or []
     if bool(outcome) != (positive is None):
         raise InputError("give either a file of results, or the positive pools with --positive LABEL,...")
     if [file, *outcome].count("-") > 1:
         raise InputError("the design and the results cannot both come from standard input")
-    if positive is not None and result_options != ResultOptions():
+    if positive is not None and not retests and result_options != ResultOptions():
         raise InputError("--positive lists the positive pools, so the options that read a file do not apply")
     if out:
         check_report(out)
-    check_outputs(out, inputs=[file, *outcome])
+    check_outputs(out, plot=plot, inputs=[file, *outcome, *retests, *retest_worklist])
 
     deadline, design = Deadline(time_limit), read(file)
     matrix = design.matrix
@@ -82,6 +105,7 @@ def command(
         results = listed_outcome(matrix, positive or (), failed or ())
     else:
         results = result_options.load(outcome, matrix, failed or ())
+    retested, retest_notes = _read_retests(matrix, retests, retest_worklist, result_options)
     with progress_bar() as progress:
         found = diagnose(
             matrix,
@@ -94,26 +118,75 @@ def command(
             prevalence=prevalence,
             specificity=specificity,
             decoder=decoder,
+            retests=retested,
             engine=engine,
             time_limit=deadline.time_limit,
             progress=progress,
         )
+    if plot:
+        if not isinstance(matrix, Worklist):
+            raise InputError(
+                "--plot needs the wells of the pools, so give the worklist in place of the design"
+            )
+        with saving_picture(plot):
+            plot_plates(matrix, outcome=results)
     if out:
         calls = found.calls
         rows = [["" if cell is None else cell for cell in record.values()] for record in calls]
         save_report([list(calls[0]), *rows], out)
-    for remark in results.notes:
+    notes = [*results.notes, *retest_notes]
+    for remark in notes:
         if read.json and remark.startswith("warning"):
             note(remark)
-    fields = {"k": k, "e": e, "output": out and str(out)} | _to_json(found) | {"notes": results.notes}
+    fields = {"k": k, "e": e, "output": out and str(out)} | _to_json(found) | {"notes": notes}
     fields["doubtful_pools"] = [
         {"pool": pool, "label": matrix.pool_labels[pool], "reason": reason}
         for pool, reason in results.doubtful.items()
     ]
     source = printable(", ".join(map(name_of, outcome))) or "--positive"
-    parts = f"{source}: {results}", found._describe(found._context, out)
-    design.answer(fields, Report([*parts, f"Wrote {out}." if out else ""]))
+    parts = ["\n  ".join([f"{source}: {results}", *retest_notes]), found._describe(found._context, out)]
+    if found.basis and (retests or (prevalence and not found.undecided)):
+        fields["prevalence_interval"], summary = _measure_prevalence(found, matrix.items)
+        parts.append(summary)
+    design.answer(fields, Report([*parts, f"Wrote {out}." if out else ""]), plot)
     return Exit.OK if found.finished else Exit.UNKNOWN
+
+
+def _read_retests(
+    design: Matrix, files: Sequence[str], worklists: Sequence[str], result_options: ResultOptions
+) -> tuple[dict[str, list[bool]], list[str]]:
+    """Each sample's clear results, oldest first, and notes on how they were read.
+
+    The retests are a design of their own, with one sample to a pool, so they are read as any results are.
+    """
+    retested, notes = defaultdict(list), list[str]()
+    for file, worklist_file in zip_longest(files, worklists):
+        plan = load_with_notes(worklist_file)[0] if worklist_file else one_pool_each(design.item_labels)
+        if set(plan.pool_sizes) != {1}:
+            raise InputError(f"{worklist_file} is no worklist of retests, which has one sample to each well")
+        try:
+            results = result_options.load(file, plan, (), complete=False)
+        except InputError as error:
+            raise InputError(
+                f"{error}. (--failed is for the pools. Delete the line of a failed retest.)"
+            ) from error
+        for pool in np.delete(range(plan.pools), results.failed):
+            retested[plan.item_labels[plan.by_pool.values[pool]]].append(bool(results.positive[pool]))
+        notes += results.notes
+    return retested, notes
+
+
+def _measure_prevalence(found: Diagnosis, samples: int) -> tuple[tuple[float, float], str]:
+    """The Clopper-Pearson interval, and it in words. It holds however the undecided samples turn out."""
+    positives, undecided = len(found.positive), len(found.undecided)
+    low, _ = clopper_pearson(samples, positives, 0.025)
+    _, high = clopper_pearson(samples, positives + undecided, 0.025)
+    return (low, high), (
+        f"MEASURED  {positives} positive and {undecided} undecided of {samples} samples: a prevalence of "
+        f"{format_percent(low)} to {format_percent(high)}\n\n"
+        "  This 95% interval allows for any undecided sample to go either way. It takes the samples to be a\n"
+        "  random draw and the calls to be right, so it leaves out the positives that the assay missed."
+    )
 
 
 def _to_json(found: Diagnosis) -> dict[str, object]:
@@ -122,6 +195,7 @@ def _to_json(found: Diagnosis) -> dict[str, object]:
     run, proof, posterior = evidence.run, evidence.proof, evidence.posterior
     labels = run.design.item_labels
     fields = vars(found) | {"positive_pools": nonzero(run.positive), "failed_pools": run.failed}
+    fields["contradicted"] = evidence.contradicted
     if proof:
         decoding = proof.decoding
         fields |= vars(decoding) | {"false_pools_allowed": decoding.false_pools_allowed}
@@ -136,7 +210,7 @@ def _to_json(found: Diagnosis) -> dict[str, object]:
             ranked = np.argsort(-chances.items, kind="stable").tolist()
             fields["chances"] = [{"item": i, "label": labels[i], "chance": chances.items[i]} for i in ranked]
             fields["chances_exact"] = chances.exact
-    fields |= label_positions(fields, labels, "positive", "negative", "undecided", "retest")
+    fields |= label_positions(fields, labels, "positive", "negative", "undecided", "retest", "contradicted")
     fields |= label_positions(fields, labels, "positives", "sure", "possible", "near_misses", "most_likely")
     return fields | label_positions(
         fields, run.design.pool_labels, "unexplained_pools", "failed_pools", "positive_pools"

@@ -51,10 +51,12 @@ class ResultOptions:
         str | None, flag("--result-column NAME", "The column of OUTCOME with the results.")
     ] = None
 
-    def load(self, files: str | Sequence[str], matrix: Matrix, failed: Sequence[str]) -> Outcome:
+    def load(
+        self, files: str | Sequence[str], matrix: Matrix, failed: Sequence[str], complete: bool = True
+    ) -> Outcome:
         given = {name: value for name, value in vars(self).items() if value is not None}
         given["where"] = _parse_conditions(self.where or ())
-        return load_outcome(files, matrix, failed=failed, **given)
+        return load_outcome(files, matrix, failed=failed, complete=complete, **given)
 
 
 def _parse_conditions(where: Sequence[str]) -> dict[str, str]:

@@ -11,7 +11,7 @@ from gtverify.cli.reading import Reader
 from gtverify.cli.samples import SampleOptions
 from gtverify.core.display import Report
 from gtverify.lab.plates import wells_of
-from gtverify.lab.worklists.planning import worklist
+from gtverify.lab.worklists.planning import load_calls, worklist
 from gtverify.lab.worklists.transfers import Worklist
 from gtverify.lab.worklists.writing import WorklistFormat, checked_format, save_worklist
 from gtverify.plots import choose_plates, plot_plates
@@ -36,6 +36,13 @@ def command(
     format: Annotated[
         WorklistFormat | None, flag("--format", "table is for people. Default: tecan for .gwl, else table.")
     ] = None,
+    retest: Annotated[
+        Path | None, flag("--retest CALLS", "The second round: the samples that `decode -o` marked in CALLS.")
+    ] = None,
+    reserve: Annotated[
+        list[str] | None,
+        flag("--reserve WELL,...", "Wells to keep free for controls, on each plate of pools."),
+    ] = None,
     plate: Annotated[int, flag("--plate 96|384", "The wells on a plate of pools.")] = 96,
     source_plate: Annotated[
         int | None,
@@ -59,23 +66,26 @@ def command(
     decode and diff take the very file that the robot ran. --plot draws a map of the plates.
     """
     format = checked_format(out, format)
-    check_outputs(out, plot=plot, inputs=[file, sample_options.samples])
+    check_outputs(out, plot=plot, inputs=[file, sample_options.samples, retest])
     design, sheet = read(file), sample_options.load(read.json)
+    marked, places = load_calls(retest) if retest else (None, None)
     plan = worklist(
         design.matrix,
         volume,
-        samples=sheet,
+        samples=sheet or places,
         plate=plate,
         source_plate=source_plate,
         well_capacity=well_capacity,
         sample_volume=sample_volume,
+        reserve=reserve or (),
+        retest=marked,
     )
     if plot:
         choose_plates(plan)  # too many for a map are refused before anything is written
     remarks = save_worklist(plan, out, format=format)
     if source_plate is None:
         remarks += _source_plate_warnings(plan, format)
-    renamed = plan.item_labels != design.matrix.item_labels
+    renamed = set(plan.item_labels).isdisjoint(design.matrix.item_labels)
     if renamed:
         remarks.append("The design has none of the sheet's names, so its items took them in order.")
     if plot:
@@ -91,7 +101,11 @@ def command(
         "filled_ul": dict(zip(plan.pool_labels, plan.filled.tolist(), strict=True)),
     }
     closing = [f"Wrote {out}{f' and {plot}' if plot else ''}.", *remarks]
-    if not renamed and file != "-" and not options.spell_flags(read.options):
+    if retest:
+        closing.append(
+            f"Then decode again, adding `--retests RESULTS --retest-worklist {path_argument(out)}`."
+        )
+    elif not renamed and file != "-" and not options.spell_flags(read.options):
         both = f"{path_argument(Path(file))} {path_argument(out)}"
         closing.append(f"After any edit, `gtverify diff {both}` checks it against the design.")
     design.answer(fields, Report([str(plan), "\n".join(closing)]))

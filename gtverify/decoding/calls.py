@@ -1,23 +1,27 @@
 """The one place that calls an item positive or negative, and the calls in words.
 
-Every item starts undecided. Only a proof makes it positive. A proof makes it negative or, if none was asked
-for, the random model does. Either way it stays undecided while any evidence points at it.
+Every item starts undecided. A proof makes it positive or negative. If none was asked for, the random model
+does, and then a positive also needs a positive retest. Either way an item is not negative while any evidence
+points at it, and has no call at all if its retest contradicts the pools.
 """
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 from typing import Literal
 
 from gtverify.core.arguments import option
 from gtverify.core.display import ReadableWith, Report, Table
-from gtverify.core.words import format_count, paragraph
+from gtverify.core.labels import printable
+from gtverify.core.words import format_count, format_percent, paragraph
 from gtverify.decoding.explanations import STATUS, Uniqueness, format_headline, format_no_explanation
-from gtverify.decoding.posterior import Posterior, format_chance
+from gtverify.decoding.posterior import MIN_POSITIVE_CHANCE, Posterior, format_chance
 from gtverify.decoding.proof import Proof
 from gtverify.decoding.run import Run, nonzero
 
-_MAX_RETEST_ROWS = 20
+_MAX_RETEST_ROWS = 400
+_MAX_RETEST_ROWS_IF_SAVED = 20
 
 
 @dataclass(frozen=True)
@@ -28,27 +32,37 @@ class Evidence:
     """With one more pool for each retest."""
     proof: Proof | None
     posterior: Posterior | None
-    retests: Mapping[int, bool]
-    """For each item that was tested alone, whether it was positive."""
-    sources: Iterable[tuple[str, str]]
+    retests: Mapping[int, Sequence[bool]]
+    """For each item that was tested alone, whether it was positive each time, oldest first."""
+    sources: Sequence[tuple[str, str]]
     """The plate and the well of each item, if the design is a worklist."""
+    first_round: "Diagnosis | None" = None
+    """If there are retests, the calls from the pools alone."""
 
     @property
     def timed_out(self) -> bool:
         """Whether time ran out in a search that the calls rest on."""
-        return any(part.timed_out for part in (self.proof, self.posterior) if part)
+        parts = self.proof, self.posterior, self.first_round and self.first_round._context
+        return any(part.timed_out for part in parts if part)
 
-    @property
+    @cached_property
+    def indicated(self) -> set[int]:
+        """The items that are in every explanation, or that the random model makes all but certain."""
+        proved = self.proof.cautious.in_all if self.proof else ()
+        return {*proved, *(self.posterior.likely if self.posterior else ())}
+
+    @cached_property
     def contradicted(self) -> list[int]:
-        """The items with a positive retest that no explanation holds, or a negative one that all do."""
-        proof = self.proof
-        if not (proof and proof.explained):
-            return []
-        return [
-            item
-            for item, positive in sorted(self.retests.items())
-            if (item not in proof.suspected if positive else item in proof.cautious.in_all)
-        ]
+        """The items whose latest retest goes against the pools, or against the pools and other retests."""
+        proof, first, found = self.proof, self.first_round, []
+        if first:
+            cleared, indicated = set(first.negative), first._context.indicated | self.indicated
+            if proof and proof.explained:
+                cleared |= self.retests.keys() - proof.suspected
+            for item, results in sorted(self.retests.items()):
+                if item in (cleared if results[-1] else indicated):
+                    found.append(item)
+        return found
 
 
 @dataclass(frozen=True)
@@ -61,7 +75,7 @@ class Diagnosis(ReadableWith[Evidence], brief="positive undecided basis finished
     """
 
     positive: tuple[int, ...]
-    """The items that are proved positive."""
+    """The items that are called positive, on the `basis`."""
     negative: tuple[int, ...]
     """The items that are cleared, on the `basis`."""
     undecided: tuple[int, ...]
@@ -108,14 +122,21 @@ class Diagnosis(ReadableWith[Evidence], brief="positive undecided basis finished
         if (posterior := evidence.posterior) and not posterior.timed_out:
             notes += posterior.describe(self.positive, self.retest, in_headline=not proof)
             warning = posterior.warn_of_prevalence()
+        if evidence.retests and not proof:
+            notes.append(
+                "An item is called positive if its retest is positive and its chance is "
+                f"{format_percent(MIN_POSITIVE_CHANCE)} or more. These calls are likely, and not proved."
+            )
         if contradicted := evidence.contradicted:
-            items = evidence.run.name_items(contradicted)
-            notes.append(f"The retest contradicts the pools for {items}, so that is left undecided.")
+            warning += (
+                f" The retest contradicts the pools for {evidence.run.name_items(contradicted)}, so that is "
+                "left undecided. Check for a mix-up or contamination. If it happens again, take a new sample."
+            )
         return Report(
             [
                 self._format_headline(evidence),
-                paragraph(warning),
-                self._tabulate(evidence.run, evidence.posterior),
+                paragraph(warning.strip()),
+                self._tabulate(evidence, _MAX_RETEST_ROWS_IF_SAVED if saved_in else _MAX_RETEST_ROWS),
                 *map(paragraph, notes),
                 self._advise(evidence, saved_in),
             ]
@@ -124,8 +145,11 @@ class Diagnosis(ReadableWith[Evidence], brief="positive undecided basis finished
     def _format_headline(self, evidence: Evidence) -> str:
         run, proof, posterior = evidence.run, evidence.proof, evidence.posterior
         undecided = len(self.undecided)
-        if posterior and not proof and not posterior.timed_out:
-            return posterior.format_headline(self.retest)
+        if posterior and not proof and not evidence.timed_out:
+            if not (evidence.retests and posterior.chances):
+                return posterior.format_headline(self.retest)
+            status = "UNCLEAR" if undecided else "MOST LIKELY"
+            return format_headline(status, run, self.positive, undecided, "called")
         if proof and proof.explanations.verdict is Uniqueness.NONE:
             return format_no_explanation(proof.explanations.k)
         if not proof or evidence.timed_out:
@@ -141,25 +165,40 @@ class Diagnosis(ReadableWith[Evidence], brief="positive undecided basis finished
             )
         return format_headline(status, run, self.positive, undecided)
 
-    def _tabulate(self, run: Run, posterior: Posterior | None) -> str:
-        """The positive items, and then the likeliest of those to retest, each with its pools."""
-        chances = posterior and posterior.chances
+    def _tabulate(self, evidence: Evidence, max_retests: int) -> str:
+        """The positive items, and then the likeliest of those to retest, each with its place and results."""
+        run, chances = evidence.run, evidence.posterior and evidence.posterior.chances
         rank = -chances.items if chances else run.negative_counts
-        shown = sorted(self.retest, key=lambda item: rank[item])[:_MAX_RETEST_ROWS]
+        shown = sorted(self.retest, key=lambda item: rank[item])[:max_retests]
         rows = []
         for item in *self.positive, *shown:
+            retests = ["positive" if result else "negative" for result in evidence.retests.get(item, ())]
             pools = run.matrix.by_item[item]
+            pools = pools[: len(pools) - len(retests)]  # the pools of the retests come last
             negative = pools[~run.positive[pools]].tolist()
             seen = f"{len(pools) - len(negative)} of {format_count(len(pools), 'pool')} positive"
             if negative:
                 seen += f", not {run.name_pools(negative, 6)}"
             elif not len(pools):
                 seen = "in no pool with a result"
+            if evidence.retests:
+                seen += f"; retest: {', '.join(retests) or 'no result'}"
+            place = evidence.sources[item] if evidence.sources else ()
             chance = [format_chance(chances.items[item])] if chances else []
-            rows.append([run.name_items([item]), "retest" if item in shown else "positive", *chance, seen])
+            rows.append(
+                [
+                    run.name_items([item]),
+                    "retest" if item in shown else "positive",
+                    *chance,
+                    *map(printable, place),
+                    seen,
+                ]
+            )
         rest = len(self.retest) - len(shown)
         table = Table(rows, align="<<>" if chances else "", headed=False)
-        return Report([table, f"  ... and {rest:,} more to retest" if rest else ""])
+        return Report(
+            [table, f"  ... and {rest:,} more to retest, which -o saves and --json lists" if rest else ""]
+        )
 
     def _advise(self, evidence: Evidence, saved_in: Path | None) -> str:
         run, proof, advice = evidence.run, evidence.proof, []
@@ -167,10 +206,9 @@ class Diagnosis(ReadableWith[Evidence], brief="positive undecided basis finished
             return (
                 f"The search was cut short. Try a longer {option('time_limit')}, or retest what is undecided."
             )
-        if saved_in and len(self.retest) > _MAX_RETEST_ROWS:
-            advice.append(f"Retest one by one the {len(self.retest):,} items that are marked in {saved_in}.")
-        elif self.retest:
-            advice.append(f"Retest one by one: {run.name_items(self.retest)}.")
+        if self.retest:
+            where = f"in {saved_in}, as `gtverify worklist --retest` plans it" if saved_in else "here"
+            advice.append(f"Retest one by one the {format_count(len(self.retest), 'item')} marked {where}.")
         if proof and not proof.by_design:
             if run.failed and proof.explanations.verdict is not Uniqueness.UNIQUE:
                 advice.append(f"Repeat {run.name_pools(run.failed)}, which failed, and decode again.")
@@ -183,18 +221,23 @@ def make_calls(evidence: Evidence, settled: bool) -> Diagnosis:
     """The calls that `evidence` bears out. `settled` is False if more time might give a better proof."""
     proof, posterior, matrix = evidence.proof, evidence.posterior, evidence.run.matrix
     # Whatever points at an item keeps it from being negative, and so does being in no pool with a result.
-    suspected = {item for item, positive in evidence.retests.items() if positive}
+    confirmed = {item for item, results in evidence.retests.items() if results[-1]}
+    suspected = confirmed.union(evidence.contradicted)
     suspected.update(nonzero(matrix.weights == 0))
     if proof:
         suspected |= proof.suspected
     if posterior:
         suspected |= posterior.suspected
+    if evidence.first_round and not proof:
+        # The proved miss rate counts on every retest, so other items' results do not stand in for one.
+        suspected |= set(evidence.first_round.retest).difference(evidence.retests)
 
     everyone, positive, negative = set(range(matrix.items)), set[int](), set[int]()
     if proof and proof.explained:
         positive = set(proof.cautious.in_all).difference(evidence.contradicted)
         negative = everyone - suspected
-    elif posterior and not proof:
+    elif posterior and not proof and not evidence.timed_out:
+        positive = confirmed.intersection(posterior.likely).difference(evidence.contradicted)
         negative = everyone - suspected
     undecided = everyone - positive - negative
     return Diagnosis(

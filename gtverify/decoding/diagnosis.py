@@ -1,6 +1,6 @@
 """`diagnose`, which gathers the evidence that the arguments ask for, and `interpret`, its first step."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from functools import partial
 
 import numpy as np
@@ -18,6 +18,8 @@ from gtverify.decoding.posterior import Posterior
 from gtverify.decoding.proof import explain_decoding, prove
 from gtverify.decoding.run import Run, as_run
 
+Retests = Mapping[str, bool | Sequence[bool]]
+
 _SECONDS_FOR_STR = 1.0
 
 
@@ -34,7 +36,7 @@ def diagnose(
     specificity: float | None = None,
     decoder: DecoderName = "distance",
     failed: Iterable[int] = (),
-    retests: Mapping[str, bool] | None = None,
+    retests: Retests | None = None,
     engine: EngineName = "auto",
     time_limit: float | None = None,
     progress: Progress | None = None,
@@ -42,7 +44,8 @@ def diagnose(
     """Call each item positive, negative or undecided, and list what to retest, as `gtverify decode` does.
 
     For proved calls, give `k` with `e` or `p`. They hold provided that the run kept to those limits. For
-    likely ones, give `prevalence` and `p`. Given both, the calls are proved, and the chances add retests.
+    likely ones, give `prevalence` and `p`: an item is then positive once its retest is positive and its
+    chance is 95% or more. Given both, the calls are proved, and the chances add retests.
 
     Args:
         matrix: The design: a `Matrix`, an array of pools x items, or a path.
@@ -58,8 +61,8 @@ def diagnose(
         specificity: 1 minus the chance that a pool turns positive by itself. The default is 1.
         decoder: "likely" decodes by the random model even without a prevalence, for at most `k` positives.
         failed: The positions of pools to leave out, besides those that `outcome` marks as failed.
-        retests: For each item that was tested alone, by label, whether it was positive. Each is one more
-            pool.
+        retests: For each item that was tested alone, by label, whether it was positive, or a list of such
+            results, oldest first. Each is one more pool. Leave out a retest that gave no clear result.
         engine: What seeks the explanations. "auto" picks "search", and "z3" is a slower second opinion.
         time_limit: The most seconds to take. Without it, the design's guarantee is sought for two seconds,
             and the explanations for ten.
@@ -91,10 +94,8 @@ def diagnose(
             f"A proof takes {option('false_pools')}"
         )
 
-    distance = None
-    if k is not None and (decoder == "distance" or e is not None):
-        # Beside e, p is only for the model.
-        distance = DistanceDecoder(run, k, e, None if model and e is not None else p, failure, progress)
+    wants_proof = k is not None and (decoder == "distance" or e is not None)
+    if wants_proof:
         false_pools = None if false_pools is None else whole_number("the limit on false pools", false_pools)
     elif false_pools is not None or failure is not None or engine != "auto":
         raise InputError(
@@ -102,16 +103,24 @@ def diagnose(
             f"{option('k')} and {option('e')} as well"
         )
 
-    posterior, proof, settled = None, None, True
-    if model:
-        # After retests, e is not used: an item with a negative retest may still be in at most e negative
-        # pools, and would be listed again in every round.
-        retest_e = None if distance or e is None or retested else whole_number("e", e)
-        posterior = Posterior(run, model, retest_e, deadline.share(0.5 if distance else 1))
-    if distance:
-        proof, settled = prove(distance, false_pools, engine, deadline)
-    sources = getattr(first_round.design, "sources", ())
-    return make_calls(Evidence(run, proof, posterior, retested, sources), settled)
+    def call(run: Run, deadline: Deadline, first: Diagnosis | None = None) -> Diagnosis:
+        """The calls for the first round or, given those as `first`, for both rounds."""
+        distance, posterior, proof, settled = None, None, None, True
+        if k is not None and wants_proof:
+            # Beside e, p is only for the model.
+            distance = DistanceDecoder(run, k, e, None if model and e is not None else p, failure, progress)
+        if model:
+            # After retests, e is not used: an item with a negative retest may still be in at most e negative
+            # pools, and would be listed again in every round.
+            retest_e = None if distance or e is None or first else whole_number("e", e)
+            posterior = Posterior(run, model, retest_e, deadline.share(0.5 if distance else 1))
+        if distance:
+            proof, settled = prove(distance, false_pools, engine, deadline)
+        sources = getattr(first_round.design, "sources", ())
+        return make_calls(Evidence(run, proof, posterior, retested if first else {}, sources, first), settled)
+
+    # To see whether a retest contradicts the pools, we need to know what the pools say without it.
+    return call(run, deadline, call(first_round, deadline.share(0.5)) if retested else None)
 
 
 def interpret(
@@ -163,7 +172,7 @@ def _describe_decoding(run: Run, failure: float, decoding: Decoding) -> str:
     return str(make_calls(Evidence(run, proof, None, {}, ()), settled=True))
 
 
-def _add_retests(run: Run, retests: Mapping[str, bool]) -> tuple[Run, dict[int, bool]]:
+def _add_retests(run: Run, retests: Retests) -> tuple[Run, dict[int, list[bool]]]:
     """`run` with one more pool for each retest, and the retests by position."""
     if not isinstance(retests, Mapping):
         raise InputError(f"retests must map the label of an item to True or False, not {retests!r}")
@@ -171,14 +180,18 @@ def _add_retests(run: Run, retests: Mapping[str, bool]) -> tuple[Run, dict[int, 
         return run, {}
     columns = [pools.tolist() for pools in run.design.by_item]
     pool_labels, item_labels = list(run.design.pool_labels), run.design.item_labels
-    positions, results = {label: item for item, label in enumerate(item_labels)}, {}
-    for label, result in retests.items():
+    positions = {label: item for item, label in enumerate(item_labels)}
+    positive, results = run.positive.tolist(), dict[int, list[bool]]()
+    for label, given in retests.items():
         if label not in positions:
             raise InputError(f"retests takes the labels of items, and the design has no item {label!r}")
-        if not np.isscalar(result) or result not in (True, False):
-            raise InputError(f"the retest of {label!r} must be True or False, not {result!r}")
-        results[positions[label]] = bool(result)
-        columns[positions[label]].append(len(pool_labels))
-        pool_labels.append(f"the retest of {label}")
+        for result in given if isinstance(given, list | tuple) else [given]:
+            if not np.isscalar(result) or result not in (True, False):
+                raise InputError(f"the retest of {label!r} must be True or False, not {result!r}")
+            earlier = results.setdefault(positions[label], [])
+            earlier.append(bool(result))
+            positive.append(bool(result))
+            columns[positions[label]].append(len(pool_labels))
+            pool_labels.append(f"retest {len(earlier)} of {label}")
     longer = Matrix.from_items(columns, pool_labels=pool_labels, item_labels=item_labels)
-    return Run(longer, np.append(run.positive, list(results.values())), run.failed), results
+    return Run(longer, np.array(positive), run.failed), results

@@ -229,11 +229,13 @@ class Explainer:
             self._examples.append(example)
 
 
-def format_headline(status: str, run: Run, positive: Sequence[int], undecided: int) -> str:
+def format_headline(
+    status: str, run: Run, positive: Sequence[int], undecided: int, how: str = "proved"
+) -> str:
     """As in "UNKNOWN  S01 is positive; 3 items undecided"."""
     if not undecided:
         return f"{status}  {run.name_positives(positive)}"
-    proved = run.name_positives(positive) if positive else "no item is proved positive"
+    proved = run.name_positives(positive) if positive else f"no item is {how} positive"
     return f"{status}  {proved}; {format_count(undecided, 'item')} undecided"
 
 

@@ -23,6 +23,7 @@ from gtverify.decoding.gibbs import sample_marginals
 from gtverify.decoding.map_search import find_map
 from gtverify.decoding.run import Run, as_run, nonzero
 
+MIN_POSITIVE_CHANCE = 0.95
 _MIN_RETEST_CHANCE = 0.01
 _LOG_SIGNIFICANCE = np.log(0.01)  # of the test that warns of too low a prevalence
 _MAX_ROWS = 10
@@ -144,6 +145,7 @@ class Posterior:
         most_likely: The most probable set. None if the search ended before it found any possible one.
         exact: Whether every other set is proved to be no more probable.
         chances: Each item's chance. None if the model has no prevalence.
+        likely: The items whose chance is high enough for a positive call.
         suspected: The items that are worth a retest: the most probable set, and all others with a fair
             chance. Given `e`, those others are what the distance decoder reports, as the proved error rates
             assume, and any that is likely positive. If time ran out, they are all the items.
@@ -158,6 +160,9 @@ class Posterior:
         chances = _compute_marginals(run, replace(model, prevalence=prevalence), deadline)
         self._marginals, self.chances = chances.items, chances if model.prevalence else None
         self.timed_out = self.most_likely is None or deadline.passed
+        self.likely = (
+            nonzero(chances.items >= MIN_POSITIVE_CHANCE) if self.chances and not self.timed_out else ()
+        )
 
         # In a large positive pool every item has a small chance, but results that raise it do not clear it.
         self._threshold = min(_MIN_RETEST_CHANCE, prevalence)

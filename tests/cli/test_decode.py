@@ -58,9 +58,9 @@ def test_more_than_k_positives_is_the_headline(cli):
 
 def test_every_item_to_retest_is_named_however_long_the_list(cli):
     possible = cli("decode", *CT, "-k", 1, "-e", 4, "--json").json["possible_labels"]
-    table, _, advice = cli("decode", *CT, "-k", 1, "-e", 4).out.partition("Retest one by one:")
+    table = cli("decode", *CT, "-k", 1, "-e", 4).out
     assert len(possible) > 20
-    assert all(label in advice for label in possible)
+    assert all(table.count(f"  {label}  retest") == 1 for label in possible)
     assert table.index("S073") < table.index("S217") < table.index("4 of 7")
 
 
@@ -135,7 +135,7 @@ def test_a_clean_plate_with_a_failed_well_is_proved_clean(cli):
 
 
 def test_an_item_that_was_nearly_reported_is_to_be_retested(cli):
-    assert "\nRetest one by one: S073 and S217.\n" in cli("decode", *CT, "-k", 2, "-e", 0).out
+    assert "\nRetest one by one the 2 items marked here.\n" in cli("decode", *CT, "-k", 2, "-e", 0).out
 
 
 def test_a_retest_that_one_false_pool_calls_for_is_advised(cli):
@@ -196,7 +196,7 @@ def test_a_guess_names_its_false_pools_and_owns_up_to_doubt_and_to_a_wrong_preva
 def test_a_long_retest_list_is_left_to_the_saved_file(cli, tmp_path):
     run = cli("decode", *CT, "--prevalence", 0.01, "-p", 0.95, "-e", 5, "-o", tmp_path / "calls.csv")
     retests = (tmp_path / "calls.csv").read_text().count("undecided")
-    assert f"Retest one by one the {retests} items that are marked in" in prose(run)
+    assert f"Retest one by one the {retests} items marked in" in prose(run)
 
 
 def calls_in(path):

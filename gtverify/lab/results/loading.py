@@ -13,6 +13,7 @@ from gtverify.core.errors import InputError
 from gtverify.core.files import PathLike
 from gtverify.core.labels import printable
 from gtverify.core.matrix import Matrix, MatrixLike, as_matrix
+from gtverify.core.orientation import role_of_label
 from gtverify.core.outcomes import Outcome
 from gtverify.core.words import join_labels
 from gtverify.formats import parsers
@@ -46,10 +47,11 @@ def load_outcome(
     internal_control: str | None = None,
     positive_control: Iterable[str] = (),
     negative_control: Iterable[str] = (),
+    complete: bool = True,
 ) -> Outcome:
     """Read a sheet of results, and match them to the pools of a design.
 
-    A pool whose replicates disagree is doubtful, and the last four arguments give other grounds for doubt. A
+    A pool whose replicates disagree is doubtful, and a late Ct or a failed control can make it so. A
     doubtful pool is neither positive nor negative: it is among the outcome's `failed`. Its `doubtful` says
     why.
 
@@ -70,6 +72,7 @@ def load_outcome(
         internal_control: The target or the column that must be positive for a pool to count as negative.
         positive_control: Names, as in `ignore`. Unless all are positive, the negative pools are doubtful.
         negative_control: Unless all of these are negative, the positive pools are doubtful.
+        complete: Whether every pool must have a result. If not, as with retests, the rest count as failed.
 
     Examples:
         >>> gt.load_outcome("examples/plate_results.csv", "examples/plate.csv", positive_below=36)
@@ -86,7 +89,7 @@ def load_outcome(
         _as_labels("failed", failed),
     )
     calls: dict[int, list[Call]] = defaultdict(list)
-    notes, omitted, dropped, is_whole = list[str](), list[str](), set[int](), len(paths) == 1
+    notes, omitted, dropped, is_whole = list[str](), list[str](), set[int](), complete and len(paths) == 1
     for file in paths:
         remarks: list[str] = []
         with opened(file) as data:
@@ -119,6 +122,11 @@ def load_outcome(
         omitted += readings[0].omitted
         remarks += dict.fromkeys(notes_on(readings[0]))
         notes += remarks if is_whole else [f"{remark} (in {name_of(file)})" for remark in remarks]
+        # A count of the lines would pass for the names of some of the pools, though not for those of all.
+        labels = readings[0].labels
+        complete = complete or not (labels.spelled or role_of_label(labels.heading) or label_column)
+    if not complete:
+        dropped = set(range(design.pools)).difference(calls)
     known = {*calls, *dropped}
     if missing := [name for pool, name in enumerate(design.pool_labels) if pool not in known]:
         cause = f"The sheet marks {shown_all(omitted)} as omitted. " if omitted else ""

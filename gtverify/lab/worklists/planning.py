@@ -1,7 +1,7 @@
-"""Giving every sample and every pool of a design a well."""
+"""Giving every sample and every pool of a design a well, for the first round or for the retests."""
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import compress, count
 from numbers import Real
 
@@ -10,10 +10,12 @@ import numpy as np
 from gtverify.core.arguments import option
 from gtverify.core.errors import InputError
 from gtverify.core.files import PathLike
-from gtverify.core.labels import validate_labels
+from gtverify.core.labels import select_positions, validate_labels
 from gtverify.core.matrix import Matrix, MatrixLike, as_matrix
-from gtverify.formats.cells import shown, shown_all
+from gtverify.formats import parsers
+from gtverify.formats.cells import name_in, plain, shown, shown_all
 from gtverify.formats.limits import MAX_TRANSFERS, check_size
+from gtverify.formats.parsers.source import opened
 from gtverify.lab.plates import RACKS, SHAPES, Place, Samples, smallest_plate, well_in, wells_of
 from gtverify.lab.samples.loading import load_samples
 from gtverify.lab.worklists.transfers import Worklist
@@ -30,6 +32,8 @@ def worklist(
     source_plate: int | None = None,
     well_capacity: float | None = None,
     sample_volume: float | None = None,
+    reserve: Iterable[str] = (),
+    retest: Iterable[int | str] | None = None,
 ) -> Worklist:
     """Plan the pipetting of a design. Wells are filled down each column, and then onto further plates.
 
@@ -45,6 +49,9 @@ def worklist(
             the lesser of 96 and 384 that holds the sheet's wells, or else `plate`.
         well_capacity: Refuse a plan that puts more microlitres than this in one pool.
         sample_volume: Refuse a plan that takes more microlitres than this from one sample.
+        reserve: The wells to keep free for controls on each plate of pools, as in "A1,H12" or a list.
+        retest: Plan the second round: these items, by position or label, each go to a well of their own.
+            If `matrix` is a worklist and there is no sheet, they are drawn from where it drew them.
 
     Returns:
         The design with its wells, for `save_worklist` and `plots.plot_plates`.
@@ -53,20 +60,33 @@ def worklist(
         >>> print(gt.worklist("examples/plate.csv", volume=5, well_capacity=300))
         2,688 transfers of 5 uL
         ...
+        >>> gt.worklist("examples/plate.csv", volume=5, retest=["S073"], reserve=["A1"]).destinations
+        [Place(plate='Retests1', well='B1')]
     """
     design, volume = as_matrix(matrix), _microlitres("volume", volume)
     check_size("the worklist", len(design.by_item.values), MAX_TRANSFERS, "transfers")
-    if untested := list(compress(design.item_labels, design.weights == 0)):
+    if retest is None and (untested := list(compress(design.item_labels, design.weights == 0))):
         raise InputError(f"no pool holds {shown_all(untested)}, so a worklist would leave that untested")
     if samples is None:
-        samples = Samples(tuple(design.item_labels))
+        # The plates of the samples, and their wells.
+        places = (
+            zip(*design.sources, strict=True) if isinstance(design, Worklist) and retest is not None else ()
+        )
+        samples = Samples(tuple(design.item_labels), *places)
     sheet = samples if isinstance(samples, Samples) else load_samples(samples)
     design = _with_names_of(design, sheet)
     plate = _checked_size("plate", plate, SHAPES)
     default = (smallest_plate(sheet.wells) or 384) if sheet.wells else plate
     size = _checked_size("source_plate", source_plate or default, RACKS)
     place_of = _sources(sheet, size)
-    sources, destinations = [place_of[name] for name in design.item_labels], _destinations(design, plate)
+    if retest is not None:
+        design = one_pool_each(
+            [design.item_labels[at] for at in select_positions(retest, design.item_labels, "sample")]
+        )
+    sources = [place_of[name] for name in design.item_labels]
+    destinations = _destinations(
+        design, "Pools" if retest is None else "Retests", plate, _reserved(reserve, plate)
+    )
     sizes = {place.plate: size for place in sources}
     if both := sizes.keys() & {place.plate for place in destinations}:
         raise InputError(
@@ -90,6 +110,48 @@ def worklist(
                 f"{option(name)}. It fits with {option('volume', fitting)}"
             )
     return plan
+
+
+def load_calls(path: PathLike) -> tuple[list[str], Samples | None]:
+    """The samples that `decode -o` marked for a retest, and where all the samples are, if the file says.
+
+    The user may have sorted the rows, added columns, or changed a mark.
+    """
+    with opened(path) as data:
+        rows, marked = parsers.samples_in(data, None, [], [])[0].rows, []
+        columns = {
+            plain(heading): tuple(name_in(row.cell(at)) for row in rows[1:])
+            for header in rows[:1]
+            for at, heading in enumerate(header.cells)
+        }
+        if not {"sample", "retest"} <= set(columns):
+            raise InputError("expected the calls that `decode -o` saves, with the columns sample and retest")
+        for name, mark in zip(columns["sample"], map(plain, columns["retest"]), strict=True):
+            if mark == "yes":
+                marked.append(name)
+            elif mark != "no":
+                raise InputError(f"the retest of {shown(name)} must be yes or no, not {shown(mark)}")
+    return marked, Samples(
+        columns["sample"], columns.get("plate"), columns["well"]
+    ) if "well" in columns else None
+
+
+def one_pool_each(names: Sequence[str]) -> Matrix:
+    """The design that tests these samples alone. Each pool has the name of its sample."""
+    if not names:
+        raise InputError("no sample is marked for a retest, so there is nothing to pipette")
+    return Matrix.from_items([[at] for at in range(len(names))], pool_labels=names, item_labels=names)
+
+
+def _reserved(reserve: Iterable[str], size: int) -> set[str | None]:
+    """The wells in `reserve`, each spelled as A1 is."""
+    text = reserve if isinstance(reserve, str) else ",".join(reserve)
+    wells = {well_in(name.strip()) for name in text.split(",") if name}
+    if not wells < set(wells_of(size)):
+        raise InputError(
+            f"{option('reserve')} takes some of the wells of a plate of {size}, not {shown(text)}"
+        )
+    return wells
 
 
 def _microlitres(name: str, value: object) -> float:
@@ -132,14 +194,19 @@ def _places_in_order(prefix: str, size: int) -> Iterator[Place]:
             yield Place(f"{prefix}{number}", well)
 
 
-def _destinations(design: Matrix, size: int) -> list[Place]:
+def _destinations(design: Matrix, prefix: str, size: int, reserved: set[str | None]) -> list[Place]:
     """Results that go by well would be given to the wrong pools, if a pool A2 were anywhere but in A2."""
     owners = {well: label for label in design.pool_labels if (well := well_in(label)) in wells_of(size)}
     # Most pools must be named after wells. P1, P2, ... are numbers, though a plate of 384 has a row P.
     if 2 * sum(well[0] != "P" for well in owners) <= design.pools:
         owners = {}
-    own_place = {label: Place("Pools1", well) for well, label in owners.items()}
-    free = (place for place in _places_in_order("Pools", size) if place not in own_place.values())
+    if taken := sorted(owners.keys() & reserved):
+        raise InputError(
+            f"cannot reserve {shown_all(taken)}: a pool that is named after a well goes in that well"
+        )
+    own_place = {label: Place(f"{prefix}1", well) for well, label in owners.items()}
+    places = _places_in_order(prefix, size)
+    free = (place for place in places if place.well not in reserved and place not in own_place.values())
     return [own_place.get(label) or next(free) for label in design.pool_labels]
 
 

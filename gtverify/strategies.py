@@ -20,9 +20,17 @@ from gtverify.core.matrix import Matrix, MatrixLike, as_matrix
 from gtverify.core.model import checked_model
 from gtverify.engines.patterns import set_bits
 from gtverify.rates.sampling import draw as draw_runs
-from gtverify.testing import draws
 from gtverify.testing.contracts import ContractName
-from gtverify.testing.draws import Choose, chooser, from_choices, from_draws
+from gtverify.testing.draws import (
+    Choose,
+    chooser,
+    draw_false_pools,
+    draw_flips,
+    draw_positives,
+    from_choices,
+    from_draws,
+    targeted_scenarios,
+)
 from gtverify.testing.small_designs import draw_reed_solomon, make_disjunct, make_near_miss
 from gtverify.testing.targets import Adversary
 from gtverify.testing.tight_covers import find_tight_covers
@@ -59,7 +67,7 @@ def sparse_vectors(n: int, *, k: int) -> st.SearchStrategy[NDArray[np.bool_]]:
         [True, False, False]
     """
     n, k = whole_number("n", n, minimum=1), whole_number("k", k)
-    supports = from_choices(partial(draws.draw_positives, n, k))
+    supports = from_choices(partial(draw_positives, n, k))
     # Hypothesis prints this call, which is short and exact where numpy would print an ellipsis.
     return st.builds(np.isin, st.just(range(n)), supports)
 
@@ -86,15 +94,14 @@ def flip_sets(
     given = None if positives is None else positions("positives", positives, design.items)
 
     def build(choose: Choose) -> tuple[Flip, ...]:
-        items: Collection[int] | None = given
-        if items is None:
-            everyone = design.items * e <= _MAX_FLIPS and choose(3) == 2
-            items = (
-                range(design.items)
-                if everyone
-                else draws.draw_positives(design.items, _MAX_FLIPPED_ITEMS, choose)
-            )
-        return Scenario(design, (), draws.draw_flips(design, items, e, choose)).flips
+        items: Collection[int]
+        if given is not None:
+            items = given
+        elif design.items * e <= _MAX_FLIPS and choose(3) == 2:
+            items = range(design.items)
+        else:
+            items = draw_positives(design.items, _MAX_FLIPPED_ITEMS, choose)
+        return Scenario(design, (), draw_flips(design, items, e, choose)).flips  # which sorts them
 
     return from_choices(build)
 
@@ -116,7 +123,7 @@ def false_pool_sets(
     """
     design, most = as_matrix(matrix), whole_number("false_pools", false_pools)
     items = positions("positives", positives, design.items)
-    return from_choices(lambda choose: tuple(draws.draw_false_pools(design, items, most, choose)))
+    return from_choices(lambda choose: tuple(draw_false_pools(design, items, most, choose)))
 
 
 def sampling_matrices(
@@ -174,16 +181,16 @@ def scenarios(
         design = as_matrix(matrix)
         covers, _ = find_tight_covers(design, limits.k, limits.level, deadline)
         targets = Adversary(design, limits).find_targets(covers)
-        return draws.targeted_scenarios(design, limits, targets, contract)
+        return targeted_scenarios(design, limits, targets, contract)
     designs = disjunct_matrices(k=limits.k, e=limits.level)
 
     def build(draw: st.DrawFn) -> Scenario:
         design = draw(designs)
         cover = CoverFinder(design, limits.k).find_tightest(draw(st.integers(0, design.items - 1)))
         targets = Adversary(design, limits).find_targets([cover])
-        scenario = draw(draws.targeted_scenarios(design, limits, targets, contract))
+        scenario = draw(targeted_scenarios(design, limits, targets, contract))
         if repr(scenario).startswith("Scenario(matrix"):
-            note(f"matrix = {design!r}")  # the user has no other way to get it
+            note(f"matrix = {design!r}")  # it is too large for the scenario to print
         return scenario
 
     return from_draws(build)

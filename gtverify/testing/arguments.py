@@ -18,20 +18,20 @@ def check_callable(name: str, function: object, arguments: Sequence[str], *, by_
     """A function that cannot even be called is a mistake in the test, and not a fault that it found."""
     if not callable(function):
         raise InputError(f"the {name} comes first and must be a function, not a {type(function).__name__}")
-    if signature := signature_of(function):
-        try:
-            signature.bind(**dict.fromkeys(arguments)) if by_name else signature.bind(*arguments)
-        except TypeError as error:
-            advice = "Wrap it in a lambda or functools.partial"
-            raise InputError(f"the {name} must take {join_words(arguments)}: {error}. {advice}") from None
+    bind = signature_of(function).bind
+    try:
+        bind(**dict.fromkeys(arguments)) if by_name else bind(*arguments)
+    except TypeError as error:
+        advice = "Wrap it in a lambda or functools.partial"
+        raise InputError(f"the {name} must take {join_words(arguments)}: {error}. {advice}") from None
 
 
-def signature_of(function: Callable[..., object]) -> inspect.Signature | None:
-    """None for a function that has none to read, as some that are written in C."""
+def signature_of(function: Callable[..., object]) -> inspect.Signature:
+    """A function that has none to read, as some that are written in C, is taken to accept any arguments."""
     try:
         return inspect.signature(function, follow_wrapped=False)
     except (TypeError, ValueError):
-        return None
+        return inspect.signature(lambda *_: None)
 
 
 def read_design(matrix: MatrixLike, rows: Role | None) -> tuple[Matrix, str]:

@@ -2,22 +2,21 @@
 
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
+from textwrap import shorten
 from typing import Any, Literal, get_args
 
 from gtverify.core.arguments import one_of, whole_number
 from gtverify.core.channels import AdversaryLimits
 from gtverify.core.display import Report
 from gtverify.core.errors import InputError
-from gtverify.core.matrix import Matrix, private_pools
+from gtverify.core.matrix import Matrix
 from gtverify.core.sparse import Mask
-from gtverify.core.verdicts import membership_grid
 from gtverify.core.words import format_count, join_labels, paragraph
-from gtverify.testing.calling import BadCall, Reply
+from gtverify.testing.arguments import failure
+from gtverify.testing.calling import NoAnswerError, Reply
 from gtverify.verify.scenario import Scenario, describe_choices, unexplained_pools
 
 ContractName = Literal["exact", "no_misses", "no_false_alarms", "explains"]
-
-_MAX_POSITIONS_SHOWN = 20
 
 
 class DecoderError(AssertionError):
@@ -43,7 +42,7 @@ class Contract:
     """One promise on one design. Only "explains" reads `limits`: the others compare with the positives."""
 
     def __init__(self, name: object, extra: object, matrix: Matrix, limits: AdversaryLimits) -> None:
-        self.name: ContractName = one_of("contract", name, get_args(ContractName))
+        self._name = one_of("contract", name, get_args(ContractName))
         if extra is not None and name not in ("no_misses", "explains"):
             raise InputError(f'extra goes with contract="no_misses" or "explains", not with "{name}"')
         self._extra = None if extra is None else whole_number("extra", extra)
@@ -57,33 +56,34 @@ class Contract:
         )
 
     def is_broken(self, reply: Reply, positives: Collection[int], outcome: Mask) -> bool:
-        return isinstance(reply, BadCall) or any(self._violations(reply, positives, outcome))
+        return isinstance(reply, BaseException) or any(self._violations(reply, positives, outcome))
 
-    def describe_failure(self, reply: Reply, scenario: Scenario, after: Scenario | None = None) -> str:
-        """What went wrong and where, with code that repeats it.
+    def make_error(
+        self, reply: Reply, scenario: Scenario, heading: str, after: Scenario | None = None, preface: str = ""
+    ) -> DecoderError:
+        """It says what went wrong and where, with code that repeats it.
 
         `after` is for a failure that depends on earlier calls: it is the one that may have led to it.
         """
-        matrix, positives = self._matrix, scenario.positives
-        parts = [paragraph(f"Here {describe_choices(replace(scenario, matrix=matrix))}.")]
-        if isinstance(reply, BadCall):
-            headline = reply.text
+        positives, cause = scenario.positives, None
+        parts = [paragraph(f"Here {describe_choices(replace(scenario, matrix=self._matrix))}.")]
+        if isinstance(reply, NoAnswerError):
+            headline = str(reply)
+        elif isinstance(reply, BaseException):
+            headline, cause = f"raised {reply!r}", reply
         else:
-            headline = f"returned {_format_positions(reply)}, "
-            if self.name == "explains":
-                headline += "which is no explanation"
-            else:
-                headline += f"but the positives are {_format_positions(positives)}"
+            headline = (
+                f"returned {_format_positions(reply)} where the positives are {_format_positions(positives)}"
+            )
             parts.append(paragraph(" ".join(self._violations(reply, positives, scenario.outcome))))
-            alarms = [item for item in reply if item not in positives]
-            if alarms and positives and self.name in ("exact", "no_false_alarms"):
-                pools, private = matrix.pools_of(alarms[0]), private_pools(matrix, alarms[0], positives)
-                parts.append(membership_grid(matrix, [alarms[0], *positives], sorted(pools), sorted(private)))
         if after:
             parts.append(
                 "  On the same outcome at another time it did not fail: it keeps state or draws at random."
             )
-        return Report([f"the decoder {headline}", *parts, _code_to_repeat(after, scenario)])
+        text = Report([f"{preface}the decoder {headline}", *parts, _code_to_repeat(after, scenario)])
+        error = DecoderError(str(failure(text, heading)), scenario)
+        error.__cause__ = cause
+        return error
 
     def _violations(self, answer: Sequence[int], positives: Collection[int], outcome: Mask) -> Iterator[str]:
         """A sentence for each part of the promise that `answer` breaks. This is the contracts' definition."""
@@ -93,15 +93,11 @@ class Contract:
             return int((~outcome[matrix.by_item[item]]).sum())
 
         def blame(verb: str, items: list[int]) -> str:
-            which = "which" if len(items) == 1 else "the first of which"
-            pools = (
-                f"{count_negative_pools(items[0])} of its {format_count(matrix.weights[items[0]], 'pool')}"
-            )
-            return (
-                f"It {verb} {join_labels(matrix.item_labels, items, 'item')}, {which} has {pools} negative."
-            )
+            who, first = join_labels(matrix.item_labels, items, "item"), items[0]
+            pools = f"{count_negative_pools(first)} of its {format_count(matrix.weights[first], 'pool')}"
+            return f"It {verb} {who}, {'the first of which' if items[1:] else 'which'} has {pools} negative."
 
-        if self.name == "explains":
+        if self._name == "explains":
             if len(answer) > (allowed := limits.k + (self._extra or 0)):
                 yield f"It reported {format_count(len(answer), 'item')}, but k + extra is {allowed}."
             if cleared := [item for item in answer if count_negative_pools(item) > limits.e]:
@@ -110,21 +106,21 @@ class Contract:
                 yield f"It reported no item of positive {join_labels(matrix.pool_labels, pools, 'pool')}."
             return
         missed, alarms = sorted(set(positives) - set(answer)), sorted(set(answer) - set(positives))
-        if missed and self.name != "no_false_alarms":
+        if missed and self._name != "no_false_alarms":
             yield blame("missed", missed)
-        if alarms and self.name != "no_misses":
+        if alarms and self._name != "no_misses":
             yield blame("wrongly reported", alarms)
         if self._extra is not None and len(alarms) > self._extra:
             yield f"It reported {format_count(len(alarms), 'negative item')}, but extra is {self._extra}."
 
 
 def _replace_numbers(labels: Sequence[str]) -> Sequence[object]:
+    """Positions from 0 if any label is a bare number, and otherwise the labels."""
     return range(len(labels)) if any(map(str.isdigit, labels)) else labels
 
 
 def _format_positions(positions: Sequence[int]) -> str:
-    more = ", ..." if len(positions) > _MAX_POSITIONS_SHOWN else ""
-    return f"[{', '.join(map(str, positions[:_MAX_POSITIONS_SHOWN]))}{more}]"
+    return shorten(str(list(positions)), width=80, placeholder=" ...]")
 
 
 def _code_to_repeat(*scenarios: Scenario | None) -> str:

@@ -15,8 +15,8 @@ from gtverify.core.progress import progress_bar
 from gtverify.core.verdicts import Verdict
 from gtverify.core.words import format_count
 from gtverify.testing.arguments import check_callable, failure, read_design
-from gtverify.testing.calling import BadCall, Decoder, DecoderCaller, Reply
-from gtverify.testing.contracts import Contract, ContractName, DecoderError
+from gtverify.testing.calling import Decoder, DecoderCaller, Reply
+from gtverify.testing.contracts import Contract, ContractName
 from gtverify.testing.plan import ScenarioPlan
 from gtverify.testing.targets import Adversary
 from gtverify.verify.attack import attack, describe_confusable
@@ -127,12 +127,10 @@ def check_decoder(
     design, heading = read_design(matrix, rows)
     promise, caller = Contract(contract, extra, design, limits), DecoderCaller(decoder, design)
     disjunct = contract == "exact" and _rule_out_ambiguity(design, limits, deadline, heading)
-    strict_deadline = deadline if contract == "exact" or time_limit is not None else None
     plan = ScenarioPlan(
         design,
-        heading,
         limits,
-        strict_deadline,
+        deadline if contract == "exact" or time_limit is not None else None,
         pinned,
         examples,
         seed,
@@ -140,35 +138,13 @@ def check_decoder(
         max_calls=max_calls,
         disjunct=disjunct,
     )
-    result = _run_plan(plan, caller, promise, max_calls)
-    if isinstance(result, DecoderReport):
-        return result
-    scenario, reply, after = result
-    if contract == "exact" and not isinstance(reply, BadCall):
-        # With false pools, an ambiguity can escape the search above and show only now.
-        _refuse_if_confusable(scenario, reply, limits, heading)
-    text = failure(promise.describe_failure(reply, scenario, after), f"{heading}; {_describe_limits(limits)}")
-    raise DecoderError(str(text), scenario) from getattr(reply, "error", None)
-
-
-_Fault = tuple[Scenario, Reply, Scenario | None]
-"""A scenario, the reply that broke the contract there, and any earlier call on which that seems to depend."""
-
-
-def _run_plan(
-    plan: ScenarioPlan, caller: DecoderCaller, contract: Contract, max_calls: int
-) -> DecoderReport | _Fault:
-    """The first fault, shrunk, or else a count of what was done.
-
-    Scenarios with the same outcome share one call, but a scenario that comes again gets a new one.
-    """
-    replies: dict[bytes, Reply] = {}
-    passed: set[Scenario] = set()
-    called: list[Scenario] = []
+    replies: dict[bytes, Reply] = {}  # the latest, by outcome
+    passed, called = set[Scenario](), list[Scenario]()
     with progress_bar() as progress:
         for scenario in plan.scenarios:
             outcome, previous = scenario.outcome, called[-1] if called else scenario
             key = outcome.tobytes()
+            # Scenarios with the same outcome share one call, but a scenario that comes again gets a new one.
             if key not in replies or scenario in passed:
                 if len(called) == max_calls:
                     break
@@ -176,39 +152,42 @@ def _run_plan(
                     progress("calling the decoder", len(called), min(max_calls, len(plan.scenarios)))
                 replies[key] = caller.call(outcome)
                 called.append(scenario)
-            reply = replies[key]
-            if not contract.is_broken(reply, scenario.positives, outcome):
-                passed.add(scenario)
-            elif isinstance(getattr(reply, "error", None), TimeoutError):
-                return scenario, reply, None  # each further try would wait as long again
-            elif scenario in passed or not contract.is_broken(
-                caller.call(outcome), scenario.positives, outcome
-            ):
-                return scenario, reply, previous
-            else:
-                smallest, reply = _shrink_fault(scenario, reply, caller, contract)
-                return smallest, reply, scenario if smallest in passed else None
+            if promise.is_broken(replies[key], scenario.positives, outcome):
+                smallest, reply, after = _diagnose(scenario, replies[key], previous, passed, caller, promise)
+                if contract == "exact" and isinstance(reply, tuple):
+                    # With false pools, an ambiguity can escape the search above and show only now.
+                    _refuse_if_confusable(smallest, reply, limits, heading)
+                raise promise.make_error(reply, smallest, f"{heading}; {_describe_limits(limits)}", after)
+            passed.add(scenario)
     untried = len(set(plan.scenarios) - passed)
     exhaustive = plan.exhaustive and not untried
     return DecoderReport(len(passed), exhaustive, plan.timed_out, len(called), len(replies), untried)
 
 
-def _shrink_fault(
-    scenario: Scenario, reply: Reply, caller: DecoderCaller, contract: Contract
-) -> tuple[Scenario, Reply]:
-    def kind(each: Reply) -> object:
-        """Shrinking keeps this the same, so that it does not slide from one bug to another."""
-        return isinstance(each, BadCall) and type(each.error)
+def _diagnose(
+    scenario: Scenario,
+    reply: Reply,
+    previous: Scenario,
+    passed: set[Scenario],
+    caller: DecoderCaller,
+    contract: Contract,
+) -> tuple[Scenario, Reply, Scenario | None]:
+    """The failing scenario shrunk, the reply to it, and any earlier call on which that seems to depend."""
+    replies = {scenario: reply}
 
-    def fails(smaller: Scenario) -> bool:
-        nonlocal reply
-        new = caller.call(smaller.outcome)
-        same_bug = kind(new) == kind(reply) and contract.is_broken(new, smaller.positives, smaller.outcome)
-        reply = new if same_bug else reply
-        return same_bug
+    def fails_again(each: Scenario) -> bool:
+        new = caller.call(each.outcome)
+        if not contract.is_broken(new, each.positives, each.outcome) or type(new) is not type(reply):
+            return False  # a reply of another type is another bug, to which shrinking must not slide
+        replies[each] = new
+        return True
 
-    smallest = shrink_scenario(scenario, fails)
-    return smallest, reply
+    if isinstance(reply, TimeoutError):
+        return scenario, reply, None  # each further try would wait as long again
+    if scenario in passed or not fails_again(scenario):
+        return scenario, reply, previous
+    smallest = shrink_scenario(scenario, fails_again)
+    return smallest, replies[smallest], scenario if smallest in passed else None
 
 
 def _rule_out_ambiguity(matrix: Matrix, limits: AdversaryLimits, deadline: Deadline, heading: str) -> bool:

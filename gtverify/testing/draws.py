@@ -5,7 +5,7 @@ deleting its choices, so values built this way shrink well.
 """
 
 from collections import Counter
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Collection
 from itertools import cycle
 from random import Random
 from typing import TypeVar
@@ -19,7 +19,7 @@ from gtverify.core.matrix import Matrix
 from gtverify.verify.scenario import Flip, Scenario, keep_parts, ones_of, pools_holding
 
 Choose = Callable[[int], int]
-"""Chooses a number from 0 up to the one given, which is left out."""
+"""`choose(n)` is a number from 0 to n - 1, like `random.randrange(n)`."""
 
 _Value = TypeVar("_Value")
 
@@ -44,11 +44,7 @@ _RARELY = 16
 def from_draws(build: Callable[[st.DrawFn], _Value]) -> st.SearchStrategy[_Value]:
     """A strategy whose values Hypothesis prints by their own repr, and not as a call of our functions."""
 
-    @st.composite
-    def group_testing(draw: st.DrawFn) -> _Value:
-        return build(draw)
-
-    return group_testing()
+    return st.composite(build)()
 
 
 def from_choices(build: Callable[[Choose], _Value]) -> st.SearchStrategy[_Value]:
@@ -57,7 +53,10 @@ def from_choices(build: Callable[[Choose], _Value]) -> st.SearchStrategy[_Value]
 
 
 def chooser(draw: st.DrawFn) -> Choose:
-    """Choices that Hypothesis makes and can shrink. Past what its buffer holds, one seed makes the rest."""
+    """Choices that Hypothesis makes and can shrink. Past what its buffer holds, one seed makes the rest.
+
+    If that seed is 0, so are the rest, which keeps the simplest example simple.
+    """
     made, random = 0, None
 
     def choose(count: int) -> int:
@@ -77,25 +76,25 @@ def targeted_scenarios(
 ) -> st.SearchStrategy[Scenario]:
     """Any scenario can come, but most are one of `targets`, in the shares that suit the `contract`.
 
-    A scenario is one draw of bytes: a seed, and then a byte for each part, which a 0 drops. With a draw for
-    each choice, Hypothesis would spend most of its examples on mutations that give the same target again.
+    A scenario is one draw of bytes: a seed that picks it, and then a byte for each of its positives, flips
+    and false pools, which a 0 drops. With a draw for each choice, Hypothesis would spend most of its examples
+    on mutations that give the same target again.
     """
-    targets = targets | {"random": [Scenario(matrix, ())]}
     weights = [
-        weight if targets.get(kind) else 0 for kind, weight in zip(KINDS, WEIGHTS[contract], strict=True)
+        weight if kind == "random" or targets.get(kind) else 0
+        for kind, weight in zip(KINDS, WEIGHTS[contract], strict=True)
     ]
     max_parts = min(limits.k * (1 + limits.e) + limits.false_pools, _MAX_CHOICES)
-    size = _SEED_BYTES + 1 + max_parts
+    size = _SEED_BYTES + max_parts
 
     def build(draw: st.DrawFn) -> Scenario:
         data = draw(st.binary(min_size=size, max_size=size))
         random = Random(data[:_SEED_BYTES])
         (kind,) = random.choices(KINDS, weights)
-        # A quarter of the draws keep to the favourites, and an eighth keep only a target's positives.
-        scenario = random.choice(targets[kind][: FAVOURITES if random.random() < 1 / 4 else None])
-        if kind == "random" or random.random() < 1 / 8:
-            positives = draw_positives(matrix.items, limits.k, random.randrange, scenario.positives)
-            scenario = draw_noise(matrix, limits, positives, random.randrange)
+        if kind == "random":
+            scenario = draw_scenario(matrix, limits, random.randrange)
+        else:  # a quarter of these draws keep to the favourites
+            scenario = random.choice(targets[kind][: FAVOURITES if random.random() < 1 / 4 else None])
         scenario = keep_parts(scenario, cycle(data[_SEED_BYTES:]))
         event("kind of scenario", kind)
         _report_tightness(scenario)
@@ -105,7 +104,7 @@ def targeted_scenarios(
 
 
 def _report_tightness(scenario: Scenario) -> None:
-    """Tell Hypothesis's statistics how near each side came to a threshold on an item's negative pools."""
+    """Tell Hypothesis's statistics the closest calls, for a decoder that counts an item's negative pools."""
     matrix, positives = scenario.matrix, list(scenario.positives)
     negative_pools = matrix.weights - matrix.by_pool.take(np.flatnonzero(scenario.outcome)).counts
     event("positives", len(positives))
@@ -115,61 +114,37 @@ def _report_tightness(scenario: Scenario) -> None:
         event("fewest negative pools of a negative item", int(np.delete(negative_pools, positives).min()))
 
 
-def draw_positives(items: int, k: int, choose: Choose, start: Sequence[int] = ()) -> list[int]:
-    """Most of `start`, then other items: often up to k in all, and often the first or the last."""
-    chosen = [item for item in start if choose(_RARELY)]
-    room, unused = min(k, items) - len(chosen), (item for item in range(items) if item not in chosen)
-    for _ in range(min(room, choose(room + room // 2 + 2))):
+def draw_positives(items: int, k: int, choose: Choose) -> list[int]:
+    """Often k of them, and often the first item or the last."""
+    chosen: list[int] = []
+    unused = (item for item in range(items) if item not in chosen)
+    for _ in range(choose_size(min(k, items), choose)):
         anywhere = choose(items)
         item = {6: 0, 7: items - 1}.get(choose(8), anywhere)  # each end once in eight times
         chosen.append(next(unused) if item in chosen else item)
     return sorted(chosen)
 
 
-def draw_noise(
-    matrix: Matrix,
-    limits: AdversaryLimits,
-    positives: Collection[int],
-    choose: Choose,
-    spared: Collection[int] = (),
-    *,
-    worst: bool = False,
-) -> Scenario:
-    """`positives`, with a draw of flips and one of false pools."""
-    flips = draw_flips(matrix, positives, limits.e, choose, spared, worst=worst)
+def draw_scenario(matrix: Matrix, limits: AdversaryLimits, choose: Choose) -> Scenario:
+    """Any scenario within the limits."""
+    positives = draw_positives(matrix.items, limits.k, choose)
+    flips = draw_flips(matrix, positives, limits.e, choose)
     return Scenario(matrix, positives, flips, draw_false_pools(matrix, positives, limits.false_pools, choose))
 
 
-def draw_flips(
-    matrix: Matrix,
-    items: Collection[int],
-    e: int,
-    choose: Choose,
-    spared: Collection[int] = (),
-    *,
-    worst: bool = False,
-) -> list[Flip]:
-    """At most e flips for each of `items`: often all e, and often on private pools, where they show.
-
-    With `worst`, both of those preferences are rules. Pools in `spared` are flipped last.
-    """
+def draw_flips(matrix: Matrix, items: Collection[int], e: int, choose: Choose) -> list[Flip]:
+    """At most e flips for each of `items`: often all e, and often on private pools, where they show."""
     if not e or not items:
         return []
-    prefer_private, prefer_all = worst or choose(4) > 0, worst or choose(4) > 0
+    prefer_private, odds_of_none = choose(4) > 0, _RARELY if choose(4) else 2
     items_in, flips = Counter(pool for pool, _ in ones_of(matrix, items)), []
+    private = {pool for pool in items_in if items_in[pool] == 1 and prefer_private}
     for item in items:
         pools = matrix.by_item[item].tolist()
         for _ in range(min(e, len(pools))):
-            # One choice for each flip, of which 0 is "none", so that shrinking can drop any flip. Its
-            # remainder says where to start looking for a pool, and its quotient serves as a coin.
-            choice = choose(1 + _RARELY * len(pools))
-            coin, start = divmod(choice - 1, len(pools))
-            if worst or (choice and (prefer_all or coin % 2 == 0)):
-                candidates = pools[start:] + pools[:start]
-                pool = min(
-                    candidates, key=lambda pool: (pool in spared, prefer_private and items_in[pool] > 1)
-                )
-                pools.remove(pool)
+            # Both choices are always made, so that shrinking can drop one flip and leave the others alone.
+            pool = _take_one(pools, private, choose)
+            if choose(odds_of_none):
                 flips.append((pool, item))
     return flips
 
@@ -179,10 +154,19 @@ def draw_false_pools(matrix: Matrix, positives: Collection[int], max_size: int, 
     if not max_size:
         return []
     free = sorted(set(range(matrix.pools)) - pools_holding(matrix, positives))
-    preferred = matrix.pools_of(choose(matrix.items)) if choose(2) else frozenset()
-    room, chosen = min(max_size, len(free)), []
-    for _ in range(min(room, choose(2 * room + 1))):
-        candidates = [pool for pool in free if pool in preferred] or free
-        chosen.append(candidates[choose(len(candidates))])
-        free.remove(chosen[-1])
-    return sorted(chosen)
+    preferred = matrix.pools_of(choose(matrix.items)) if choose(2) else ()
+    size = choose_size(min(max_size, len(free)), choose)
+    return sorted(_take_one(free, preferred, choose) for _ in range(size))
+
+
+def choose_size(room: int, choose: Choose) -> int:
+    """From 0 to `room`, and about half the time `room` itself."""
+    return min(room, choose(2 * room + 1))
+
+
+def _take_one(pools: list[int], preferred: Collection[int], choose: Choose) -> int:
+    """Remove one of `pools` and return it. It is a preferred one if any is left."""
+    candidates = [pool for pool in pools if pool in preferred] or pools
+    pool = candidates[choose(len(candidates))]
+    pools.remove(pool)
+    return pool

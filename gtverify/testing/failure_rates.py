@@ -18,8 +18,8 @@ from gtverify.core.words import format_count, format_percent
 from gtverify.rates.sampling import each_run
 from gtverify.rates.statistics import SequentialTest
 from gtverify.testing.arguments import check_callable, failure, read_design
-from gtverify.testing.calling import BadCall, Decoder, DecoderCaller
-from gtverify.testing.contracts import Contract, DecoderError
+from gtverify.testing.calling import Decoder, DecoderCaller
+from gtverify.testing.contracts import Contract
 from gtverify.verify.scenario import scenario_for_outcome
 
 __tracebackhide__ = __unittest = True
@@ -115,19 +115,18 @@ def check_failure_rate(
 
     test = SequentialTest(limit / 2, limit, wrong_pass=_WRONG_PASS, wrong_reject=_WRONG_REJECT)
     runs = each_run(design, model, np.random.default_rng(seed), _RUNS_PER_BLOCK)
+    # Too few trials for any decoder to pass are not worth running.
     for positives, outcome in islice(runs, max_trials if max_trials >= test.fewest_trials else 0):
         reply = caller.call(outcome)
         test.record(failed=promise.is_broken(reply, positives, outcome))
-        if isinstance(reply, BadCall) or test.rejected:  # only a failed run can tip the test that way
+        if isinstance(reply, BaseException) or test.rejected:  # only a failed run can tip the test that way
+            verdict = (
+                f"MEASURED  {_tally(test)}, too often to pass a limit of {format_percent(limit)}\n\n"
+                "  At half that limit or less, a decoder is rejected on at most 1 seed in "
+                f"{1 / _WRONG_REJECT:,.0f}.\n\nIn the last trial, "
+            )
             scenario = scenario_for_outcome(design, positives, outcome)
-            text = promise.describe_failure(reply, scenario)
-            if not isinstance(reply, BadCall):
-                text = (
-                    f"MEASURED  {_tally(test)}, too often to pass a limit of {format_percent(limit)}\n\n"
-                    "  At half that limit or less, a decoder is rejected on at most 1 seed in "
-                    f"{1 / _WRONG_REJECT:,.0f}.\n\nIn the last trial, {text}"
-                )
-            raise DecoderError(str(failure(text, heading)), scenario) from getattr(reply, "error", None)
+            raise promise.make_error(reply, scenario, heading, preface=verdict if test.rejected else "")
         if test.passed:
             return FailureRateReport(test.trials, test.failures, limit)
     so_far = f"So far {_tally(test)}. " if test.trials else ""

@@ -41,11 +41,12 @@ def maximize_false_alarms(
         return random.sample(causes, min(size, len(causes)))
 
     def measure(causes: list[int]) -> tuple[Mask, Ints]:
-        """The negative pools, and how many of them must turn positive for each item to look positive."""
+        """The negative pools, and each item's shortfall: how many must turn for it to look positive."""
         negative = pools_of_cause[causes].sum(axis=0) == 0
         return negative, pools_of_item @ negative - limits.e
 
     def best_replacement(present: int, others: list[int]) -> int:
+        """The cause, of the same sort as `present`, that scores most together with `others`."""
         some = sample(items if present in items else false_pools, _MAX_CANDIDATES)
         candidates = np.append(present, np.setdiff1d(some, others))  # a tie leaves things as they are
         negative, shortfalls = measure(others)
@@ -53,7 +54,9 @@ def maximize_false_alarms(
         cleared = np.flatnonzero(shortfalls > 0)
         scored = cleared[np.argsort(shortfalls[cleared], kind="stable")[:_MAX_SCORED_ITEMS]]
         gains = pools_of_cause[candidates] @ (matrix.by_item.take(scored).dense() & negative).T
-        left = shortfalls[scored] - gains  # candidates x scored items
+        left = (
+            shortfalls[scored] - gains
+        )  # for each candidate and scored item, the shortfall that would remain
         scores = (left <= 0) + _SCORE_OF_ONE_POOL_SHORT * (left == 1)
         # A candidate item makes itself look positive. That counts once, whether or not it is scored.
         totals = scores.sum(axis=1, where=candidates[:, None] != scored) + np.isin(candidates, cleared)
@@ -65,7 +68,7 @@ def maximize_false_alarms(
     while steps > 0:
         causes = list(dict.fromkeys([*next(starts, ()), *sample(items, limits.k)]))[: limits.k]
         causes += sample(false_pools, limits.false_pools)
-        visited = []
+        visited = []  # the climb ends when a pass over the causes leads nowhere new
         while steps > 0 and set(causes) not in visited:
             visited.append(set(causes))
             for at in range(len(causes))[::-1][:steps]:

@@ -45,7 +45,8 @@ def check_design(
     role = None if rows is None else one_of("rows", rows, ROLES)
     ranges = {"n": _whole_numbers("n", n, minimum=1), "k": _whole_numbers("k", k)}
     ranges |= {} if e is None else {"e": _whole_numbers("e", e)}
-    by_name = _has_keywords(generator, ranges)
+    parameters = signature_of(generator).parameters.values()
+    by_name = {each.name for each in parameters if each.kind is not each.POSITIONAL_ONLY} >= set(ranges)
     check_callable("generator", generator, list(ranges), by_name=by_name)
     cases = [dict(zip(ranges, values, strict=True)) for values in product(*ranges.values())]
     for done, case in enumerate(cases):
@@ -75,11 +76,6 @@ def _read_generated(made: MatrixLike, rows: Role | None, call: str) -> Matrix:
         return as_matrix(made, rows=rows, refuse_tall=True)
     except InputError as error:
         raise InputError(f"{call}: {error}") from None
-
-
-def _has_keywords(function: Callable[..., object], names: Iterable[str]) -> bool:
-    parameters = signature.parameters if (signature := signature_of(function)) else {}
-    return {name for name, each in parameters.items() if each.kind is not each.POSITIONAL_ONLY} >= set(names)
 
 
 def _whole_numbers(name: str, given: int | Iterable[int], minimum: int = 0) -> list[int]:

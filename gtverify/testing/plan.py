@@ -3,6 +3,7 @@
 import math
 import sys
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 from itertools import chain, combinations, islice, product
 from operator import itemgetter
 from random import Random
@@ -11,10 +12,9 @@ from typing import Any
 from gtverify.core.arguments import as_list, whole_number
 from gtverify.core.budget import Deadline
 from gtverify.core.channels import AdversaryLimits
-from gtverify.core.errors import InputError, UndecidedError
+from gtverify.core.errors import InputError
 from gtverify.core.matrix import Matrix
-from gtverify.testing.arguments import failure
-from gtverify.testing.draws import FAVOURITES, KINDS, WEIGHTS, draw_noise, draw_positives
+from gtverify.testing.draws import FAVOURITES, KINDS, WEIGHTS, draw_scenario
 from gtverify.testing.targets import Adversary
 from gtverify.testing.tight_covers import find_tight_covers
 from gtverify.verify.scenario import Scenario, ones_of, pools_holding
@@ -26,8 +26,10 @@ _MAX_EXHAUSTIVE_CELLS = 10**8
 """Scenarios x cells of the matrix, since a decoder is likely to read every cell."""
 _MAX_ITEMS_ALL_TRIED = 20_000
 _MIN_GROUPS = 1000
+"""Of a design with more items than that, this many groups of k are tried."""
 _MAX_REPEATED = 16
 _FIRST_REPEAT = 8
+"""How many scenarios are given again, and after how many the empty one first comes again."""
 
 
 class ScenarioPlan:
@@ -49,7 +51,6 @@ class ScenarioPlan:
     def __init__(
         self,
         matrix: Matrix,
-        heading: str,
         limits: AdversaryLimits,
         deadline: Deadline | None,
         pinned: Scenario | Iterable[Scenario],
@@ -65,17 +66,14 @@ class ScenarioPlan:
         pinned, empty = _validate_pinned(pinned, matrix, limits), Scenario(matrix, ())
         if max_calls <= len(pinned):
             raise InputError(f"max_calls must be {len(pinned) + 1} or more, to reach every pinned scenario")
+        # `chosen` is every scenario if they are few enough, and is otherwise left to the adversary.
         affordable = min(_MAX_EXHAUSTIVE, _MAX_EXHAUSTIVE_CELLS // (matrix.pools * matrix.items))
         chosen = every_scenario(matrix, limits, min(max(affordable, examples), max_calls))
         self.exhaustive, self.timed_out, self.targets = bool(chosen), False, {}
         if not chosen:
-            try:
-                covers, self.timed_out = find_tight_covers(
-                    matrix, limits.k, limits.level, deadline, strict=deadline is not None, disjunct=disjunct
-                )
-            except UndecidedError:
-                reason = "the time limit ended before the design's tightest covers were found"
-                raise failure(f"UNKNOWN  {reason}, so the decoder was not checked", heading) from None
+            covers, self.timed_out = find_tight_covers(
+                matrix, limits.k, limits.level, deadline, strict=deadline is not None, disjunct=disjunct
+            )
             self.targets = adversary.find_targets(covers)
             kinds = self.targets | {"random": _draw_random_scenarios(adversary, examples, contract)}
             chosen = _interleave(kinds, contract, adversary.random)
@@ -89,7 +87,7 @@ class ScenarioPlan:
 
 
 def _interleave(kinds: dict[str, list[Scenario]], contract: str, random: Random) -> list[Scenario]:
-    """One list, any start of which shares its places among the kinds by the contract's weights.
+    """The kinds merged by weighted round robin: each comes up as often as the contract's weights say.
 
     After its favourites, a kind comes in a random order, since neighbours in it tend to find the same bugs.
     """
@@ -126,17 +124,15 @@ def every_scenario(matrix: Matrix, limits: AdversaryLimits, max_count: int) -> l
 
 def _draw_random_scenarios(adversary: Adversary, examples: int, contract: str) -> list[Scenario]:
     """Every item as a positive, k at a time, and `examples` more. A very large design gets only a sample."""
-    matrix, limits, choose = adversary.matrix, adversary.limits, adversary.random.randrange
+    matrix, limits, random = adversary.matrix, adversary.limits, adversary.random
     items, k = matrix.items, limits.k
     count = items if items <= _MAX_ITEMS_ALL_TRIED else min(items, max(_MIN_GROUPS, examples) * k)
-    order = adversary.random.sample(range(items), count) if k else []
-    drawn = [adversary.weaken(order[at : at + k]) for at in range(0, len(order), k or 1)]
+    order = random.sample(range(items), count) if k else []
+    drawn = [adversary.imitate(order[at : at + k]) for at in range(0, len(order), k or 1)]
     if contract == "explains":
         # In a group, other items may explain the pools of one that a decoder never reports.
         drawn += [Scenario(matrix, [item]) for item in order]
-    for _ in range(examples):
-        drawn.append(draw_noise(matrix, limits, draw_positives(items, k, choose), choose))
-    return drawn
+    return drawn + [draw_scenario(matrix, limits, random.randrange) for _ in range(examples)]
 
 
 def _validate_pinned(
@@ -152,5 +148,5 @@ def _validate_pinned(
         if not limits.explains(matrix, each.positives, each.outcome):
             allowed = f"k={limits.k}, e={limits.e} and false_pools={limits.false_pools}"
             raise InputError(f"pinned[{at}] has more positives, flips or false pools than {allowed} allow")
-        found.append(Scenario(matrix, each.positives, each.flips, each.false_pools))
+        found.append(replace(each, matrix=matrix))
     return found

@@ -163,11 +163,7 @@ class _Process:
         with self._stderr as stderr:
             stderr.seek(max(0, stderr.seek(0, os.SEEK_END) - _STDERR_BYTES))
             lines = stderr.read().decode(errors="replace").strip().splitlines()
-        return (
-            "\n\n  Its standard error ends:" + "".join(f"\n    {printable(x)}" for x in lines)
-            if lines
-            else ""
-        )
+        return "\n    ".join(["\n\n  Its standard error ends:", *map(printable, lines)]) if lines else ""
 
     def _descendants(self) -> list[psutil.Process]:
         with suppress(psutil.Error):
@@ -176,6 +172,7 @@ class _Process:
         return []
 
     def _relay(self, stdin: IO[bytes], stdout: IO[bytes]) -> None:
+        """Write each request and read one line in reply, until a request is None."""
         with suppress(OSError), stdout, stdin:
             for request, longest in iter(self._requests.get, None):
                 with suppress(OSError):  # it has ended, and the reply says so by being empty
@@ -185,6 +182,7 @@ class _Process:
 
 
 def _lines(rows: Mask) -> bytes:
+    """A line of 0s and 1s for each row, with spaces between them."""
     text = np.full((len(rows), 2 * rows.shape[1]), ord(" "), np.uint8)
     text[:, ::2], text[:, -1] = rows + np.uint8(ord("0")), ord("\n")
     return text.tobytes()

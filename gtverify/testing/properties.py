@@ -2,7 +2,6 @@
 
 import inspect
 from collections.abc import Callable, Iterable, Sequence
-from contextlib import suppress
 from functools import wraps
 from typing import Any
 
@@ -10,7 +9,7 @@ import hypothesis
 from hypothesis import HealthCheck, Phase, example, given, note, settings
 from hypothesis import strategies as st
 from hypothesis.control import current_build_context
-from hypothesis.errors import UnsatisfiedAssumption
+from hypothesis.errors import Unsatisfiable, UnsatisfiedAssumption
 
 from gtverify.core.budget import Deadline
 from gtverify.core.channels import AdversaryLimits
@@ -31,8 +30,11 @@ _TINY_RUN = settings(
     phases=[Phase.generate, Phase.shrink],
     deadline=None,
     report_multiple_bugs=False,
+    print_blob=False,  # it would not fit the user's test, which also draws a scenario
     suppress_health_check=list(HealthCheck),
 )
+_MAX_REDRAWS = 20
+"""An `assume` may reject the scenario itself, and then no other values would help."""
 
 
 def given_scenarios(
@@ -65,7 +67,8 @@ def given_scenarios(
         time_limit: The most seconds for the analysis of the design, which this call makes. Without it, the
             analysis makes do with greedy covers if the search is too slow.
         **strategies: Strategies for the test's other arguments, by name, as in `@given`. Each explicit
-            example runs with their simplest values, and again with drawn ones.
+            example runs with their simplest values, and again with drawn ones. Values that an `assume`
+            rejects are drawn again, up to 20 times.
 
     Examples:
         >>> @gt.testing.given_scenarios(np.eye(4), k=2)
@@ -78,29 +81,24 @@ def given_scenarios(
             raise InputError(f"{name} is no option of given_scenarios, and {strategy!r} is not a strategy")
     limits = AdversaryLimits.checked(k, e, false_pools)
     deadline = None if time_limit is None else Deadline(time_limit)
-    design, heading = read_design(matrix, rows)
-    plan = ScenarioPlan(design, heading, limits, deadline, pinned, examples, seed)
+    design, _ = read_design(matrix, rows)
+    plan = ScenarioPlan(design, limits, deadline, pinned, examples, seed)
     # The first is an object of its own, so that it marks the start of a run.
     explicit = [Scenario(design, ()), *plan.scenarios[1:]]
 
     def decorate(test: _Test) -> _Test:
         names = [name for name in inspect.signature(test).parameters if name not in strategies]
-        if not names:
-            raise InputError("a test under given_scenarios needs an argument for the scenario")
+        if not names or inspect.iscoroutinefunction(test):
+            raise InputError(
+                "a test under given_scenarios needs an argument for the scenario, and cannot be async"
+            )
         name = "scenario" if "scenario" in names else names[-1]
         decorated = _run_explicit_examples(test, name, explicit, strategies, seed)
         for scenario in reversed(explicit):  # as decorators, which apply from the bottom up
-            decorated = example(**{name: scenario}, **dict.fromkeys(strategies, _ToBeDrawn()))(decorated)
+            decorated = example(**{name: scenario}, **dict.fromkeys(strategies, "<drawn>"))(decorated)
         return given(**{name: targeted_scenarios(design, limits, plan.targets)}, **strategies)(decorated)
 
     return decorate
-
-
-class _ToBeDrawn:
-    """Stands in an explicit example for the value of one of the user's strategies."""
-
-    def __repr__(self) -> str:
-        return "<drawn>"
 
 
 def _run_explicit_examples(
@@ -114,12 +112,19 @@ def _run_explicit_examples(
     `strategies`, each gets a Hypothesis run of its own, of the simplest values and then drawn ones. That run
     has its own seed, so the values vary between scenarios, but stay the same while one shrinks.
     """
-    seeds, failed = {id(scenario): f"{seed} {place}" for place, scenario in enumerate(explicit)}, False
+    # By identity, since a scenario that Hypothesis draws may equal an explicit one.
+    seeds = {id(scenario): f"{seed} {place}" for place, scenario in enumerate(explicit)}
+    failed, redraws = False, 0
 
     @wraps(test, updated=())  # without the user's own examples and settings
     def call(*args: Any, **kwargs: Any) -> None:
-        with suppress(UnsatisfiedAssumption):
+        nonlocal redraws
+        try:
             test(*args, **kwargs)
+        except UnsatisfiedAssumption:
+            redraws += 1
+            if strategies and redraws <= _MAX_REDRAWS:
+                raise
 
     explicit_test = _TINY_RUN(given(**strategies)(call)) if strategies else call
 
@@ -136,15 +141,20 @@ def _run_explicit_examples(
         errors: list[Exception] = []
 
         def fails(candidate: Scenario = scenario) -> bool:
+            nonlocal redraws
+            redraws = 0
             try:
                 seeded_test(*args, **arguments | {name: candidate})
+            except Unsatisfiable:
+                pass  # the strategies have only a few values, and all were rejected
             except Exception as error:
                 if not errors or type(error) is type(errors[0]):  # or it would slide to another bug
                     errors.append(error)
                     return True
             return False
 
-        # The user's deadline is meant for one call, and not for a run. Time inside a draw does not count.
+        # The user's deadline is meant for one call, and not for a whole run. Hypothesis does not count the
+        # time inside a draw, so the run is made inside one. No public function draws in an explicit example.
         failed = current_build_context().data.draw(st.builds(fails)) if strategies else fails()
         if not failed:
             return None

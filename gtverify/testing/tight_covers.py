@@ -17,7 +17,9 @@ from gtverify.core.verdicts import Counterexample, verify_counterexample
 from gtverify.engines.greedy import extend_greedily
 from gtverify.verify.certify import certify
 from gtverify.verify.covers import CoverFinder
-from gtverify.verify.margins import bound_margin
+from gtverify.verify.margins import margin
+
+__tracebackhide__ = __unittest = True
 
 _MAX_SECONDS_PER_STAGE = 10
 _MAX_SECONDS_FOR_LOOSER_COVERS = 2
@@ -32,51 +34,39 @@ def find_tight_covers(
 
     The covers that matter most are those at e, or at e + 1 if the design is (k, e)-disjunct. They are
     searched for until the `deadline`, or without one for a while at each stage. If that time ends, a `strict`
-    search raises `UndecidedError`, and any other makes do with greedy covers. Looser covers are searched for
-    a moment only, since they can be far harder to find. `disjunct` says that none at e exists.
+    search fails the test. Looser covers are searched for a moment only, since they can be far harder to find.
+    Greedy covers stand in for any that were not reached. `disjunct` says that no cover at e exists.
     """
     found: list[Counterexample] = []
 
-    def next_stage() -> Deadline:
-        return deadline or Deadline(_MAX_SECONDS_PER_STAGE)
+    def add_covers(private: int, until: Deadline | None) -> bool:
+        """Whether any cover leaves so few private pools."""
 
-    def find_one(private: int, until: Deadline) -> Counterexample | None:
-        result = certify(matrix, k, private, time_limit=until.time_limit)
-        return None if result else result.counterexample  # an unknown result has no truth value, and raises
+        def next_stage() -> Deadline:
+            return until or Deadline(_MAX_SECONDS_PER_STAGE)
 
-    def add_more(first: Counterexample, private: int, until: Deadline) -> None:
-        # `extend` keeps the covers that it has had when the search raises.
-        found.extend(_covers_for_each_pool(first, CoverFinder(matrix, k, until), private))
+        result = certify(matrix, k, private, time_limit=next_stage().time_limit)
+        if first := result.counterexample:
+            # If the search times out, `extend` has kept the covers that came before.
+            found.extend(_covers_for_each_pool(first, CoverFinder(matrix, k, next_stage()), private))
+        return not result  # which raises `UndecidedError` if the verdict is unknown
 
     try:
-        if refutation := None if disjunct else find_one(e, next_stage()):
-            add_more(refutation, e, next_stage())
-        elif tight := find_one(e + 1, next_stage()):
-            add_more(tight, e + 1, next_stage())
-            return found, False
+        refuted = not disjunct and add_covers(e, deadline)
+        if refuted or not add_covers(e + 1, deadline):
+            strict, moment = False, Deadline(_MAX_SECONDS_FOR_LOOSER_COVERS)
+            add_covers(e + 1 if refuted else margin(matrix, k, time_limit=moment.time_limit), moment)
     except UndecidedError:
+        problem = "the search for the design's tightest covers ran out of time"
         if strict:
-            raise
-        logging.getLogger("gtverify").warning(
-            "the search for the design's tightest covers ran out of time, so greedy covers stand in"
-        )
+            raise AssertionError(f"UNKNOWN  {problem}, so the decoder was not checked") from None
+        logging.getLogger("gtverify").warning("%s, so greedy covers stand in", problem)
         greedy = [
             verify_counterexample(matrix, k, matrix.pools, item, extend_greedily(matrix, item, (), k))
             for item in _spread_evenly(matrix.items, _MAX_COVERED_ITEMS)
         ]
         return found + sorted(greedy, key=lambda each: len(each.private_pools)), True
-
-    moment = Deadline(_MAX_SECONDS_FOR_LOOSER_COVERS)
-    try:
-        if refutation:
-            add_more(refutation, e + 1, moment)
-            return found, False
-        margin = bound_margin(matrix, k, time_limit=_MAX_SECONDS_FOR_LOOSER_COVERS / 2)
-        if loose := find_one(margin.at_most, moment):
-            add_more(loose, margin.at_most, moment)
-    except UndecidedError:
-        return found, True
-    return found, margin.margin is None
+    return found, False
 
 
 def targeted_pools(matrix: Matrix) -> list[int]:
@@ -86,7 +76,7 @@ def targeted_pools(matrix: Matrix) -> list[int]:
 
 def _spread_evenly(count: int, max_size: int) -> list[int]:
     """Positions below `count`. The two ends come first, since that is where off-by-one errors show."""
-    spread = np.linspace(0, count - 1, min(count, max_size)).round().astype(int)
+    spread = np.linspace(0, count - 1, min(count, max_size), dtype=int)
     return list(dict.fromkeys([0, count - 1, *spread.tolist()]))
 
 
@@ -98,7 +88,9 @@ def _covers_for_each_pool(first: Counterexample, covers: CoverFinder, e: int) ->
     matrix, private, others = covers.matrix, set(first.private_pools), []
     yield first
     for pool in targeted_pools(matrix):
-        for covered in covers.find_all([] if pool in private else matrix.by_pool[pool].tolist(), e):
+        if pool in private:
+            continue
+        for covered in covers.find_all(matrix.by_pool[pool].tolist(), e):
             others.append(covered)
             if e == 0:
                 break  # such a cover leaves no pool private

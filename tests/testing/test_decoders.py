@@ -64,7 +64,7 @@ def test_an_answer_may_be_given_as_labels(form):
 
 
 def test_positions_that_look_like_the_right_mask_do_not_pass():
-    with pytest.raises(AssertionError, match=r"returned \[0, 1\], but the positives are \[1\]"):
+    with pytest.raises(AssertionError, match=r"returned \[0, 1\] where the positives are \[1\]"):
         check_decoder(
             lambda cells, outcome: [0, 1] if outcome[1] else positions(cells, outcome), np.eye(2), 1
         )
@@ -79,14 +79,14 @@ def test_positions_that_look_like_the_right_mask_do_not_pass():
         ({}, "neither a flat list"),
         (np.nonzero([0, 0, 0]), "neither a flat list"),
         ([[1], [1, 2]], "neither a flat list"),
-        ([False, False], "a mask of 2 values for 3 items"),
-        ([0.1, 0.0, 0.0], "a mask that holds 0.1 at position 0"),
-        ([1.0], "must be integers"),
-        ([-1], "from 0 to 2"),
-        ([3], "from 0 to 2"),
-        ([2, 2], "repeats a position"),
-        ([0, -1, 1], "a mask that holds -1 at position 1"),
-        ([0, 0, np.nan], "a mask that holds nan at position 2"),
+        ([False, False], "a mask must have 3 values"),
+        ([0.1, 0.0, 0.0], "only 0 or 1, and this has 0.1 at position 0"),
+        ([1.0], "must be a whole number"),
+        ([-1], "0 or more"),
+        ([3], "at most 2"),
+        ([2, 2], "must be distinct"),
+        ([0, -1, 1], "only 0 or 1, and this has -1 at position 1"),
+        ([0, 0, np.nan], "only 0 or 1, and this has nan at position 2"),
         (["S1"], "no item has the label 'S1'"),
         (["1", "1"], "chosen twice"),
     ],

@@ -1,5 +1,6 @@
 from collections import defaultdict
 from itertools import combinations, product
+from random import Random
 
 import numpy as np
 from hypothesis import given, settings
@@ -17,7 +18,7 @@ SMALL = strategies.matrices(max_pools=4, max_items=4)
 
 
 def make_plan(matrix, limits, examples=0):
-    return ScenarioPlan(matrix, "", limits, Deadline(), (), examples, seed=0)
+    return ScenarioPlan(matrix, limits, Deadline(), (), examples, seed=0)
 
 
 @given(SMALL, st.integers(0, 3), st.integers(0, 2))
@@ -69,6 +70,19 @@ def test_ambiguities_have_several_explanations_or_would_with_one_more_flip_and_f
     ]
     assert verdicts.count(("several", "several")) > 20
     assert verdicts.count(("unique", "several")) > 10
+
+
+def test_a_rare_ambiguity_is_found_that_no_cover_gives():
+    """Only the search for swaps finds it. The designs of the wrong decoders have too many to show that."""
+    random = Random(1)
+    design = Matrix.from_items([random.sample(range(60), 5) for _ in range(150)], pools=60)
+    ambiguities = make_plan(design, AdversaryLimits(2, 0)).targets["ambiguities"]
+    assert "several" in {gt.explain(design, each, 2).verdict for each in ambiguities}
+
+
+def test_at_k_0_no_target_has_a_positive():
+    targets = make_plan(Matrix(np.eye(60)), AdversaryLimits(0, 0, 4)).targets
+    assert {each.positives for kind in targets.values() for each in kind} == {()}
 
 
 def test_every_item_of_a_large_design_is_tried_as_a_positive():

@@ -8,6 +8,7 @@ from hypothesis.database import InMemoryExampleDatabase
 
 import gtverify as gt
 from gtverify.testing import check_decoder, given_scenarios
+from gtverify.testing.properties import _TINY_RUN
 from tests.testing.support import THREE, comp, loose
 
 
@@ -63,6 +64,49 @@ def test_an_assumption_does_not_end_the_explicit_examples(strategies):
 
     with pytest.raises(AssertionError):
         test()
+
+
+def test_values_that_an_assumption_rejects_are_drawn_again_so_that_no_scenario_is_lost():
+    @settings(phases=[Phase.explicit])
+    @given_scenarios(THREE, 2, low=st.integers(0, 100), high=st.integers(0, 100), coin=st.booleans())
+    def test(scenario, low, high, coin):
+        assume(low < high and coin)
+        seen.add(scenario)
+
+    seen = set()
+    test()
+    assert len(seen) == 7
+
+
+def test_an_assumption_that_rejects_every_value_fails_nothing():
+    @settings(phases=[Phase.explicit])
+    @given_scenarios(THREE, 0, coin=st.booleans())
+    def test(scenario, coin):
+        seen.add(coin)
+        assume(scenario.positives)
+
+    seen = set()
+    test()
+    assert seen == {False, True}
+
+
+def test_a_failing_explicit_example_offers_no_blob_since_none_would_reproduce_it():
+    @given_scenarios(THREE, 1, load=st.integers())
+    def test(scenario, load):
+        assert not scenario.positives
+
+    with pytest.raises(AssertionError) as failure:
+        test()
+    assert "reproduce_failure" not in str(failure.value.__notes__)
+    assert not _TINY_RUN.print_blob  # whatever the profile
+
+
+def test_an_async_test_is_refused_since_its_explicit_examples_would_never_be_awaited():
+    async def test(scenario):
+        pass
+
+    with pytest.raises(gt.InputError, match="cannot be async"):
+        given_scenarios(THREE, 1)(test)
 
 
 class TestMethods:

@@ -138,7 +138,7 @@ def _run_explicit_examples(
             return None
         seeded_test = hypothesis.seed(seeds[id(scenario)])(explicit_test)
         arguments = {key: value for key, value in kwargs.items() if key not in strategies}
-        errors: list[Exception] = []
+        errors: list[BaseException] = []
 
         def fails(candidate: Scenario = scenario) -> bool:
             nonlocal redraws
@@ -147,7 +147,10 @@ def _run_explicit_examples(
                 seeded_test(*args, **arguments | {name: candidate})
             except Unsatisfiable:
                 pass  # the strategies have only a few values, and all were rejected
-            except Exception as error:
+            except BaseException as error:
+                # What `pytest.fail` raises is no `Exception`, and neither is a skip or an interrupt.
+                if not isinstance(error, Exception) and type(error).__name__ != "Failed":
+                    raise
                 if not errors or type(error) is type(errors[0]):  # or it would slide to another bug
                     errors.append(error)
                     return True

@@ -41,6 +41,20 @@ def test_a_failure_among_the_explicit_examples_is_shrunk_and_reported_once_in_ev
             test()
 
 
+@pytest.mark.parametrize(("stop", "positives"), [(pytest.fail, "6,"), (pytest.skip, "5, 6, 7")])
+def test_pytests_own_failure_is_shrunk_and_its_skip_is_not(stop, positives):
+    @given_scenarios(loose(), 3, pinned=gt.Scenario(loose(), [5, 6, 7]))
+    def test(scenario):
+        if 6 in scenario.positives:
+            seen.append(scenario)
+            stop(str(scenario.positives))
+
+    seen = []
+    with pytest.raises(stop.Exception, match=rf"^\({positives}\)"):
+        test()
+    assert len(seen) <= 3
+
+
 def test_what_hypothesis_draws_is_shrunk_and_comes_back_from_the_database():
     database, seen, decorate = InMemoryExampleDatabase(), [], given_scenarios(loose(), 3, 1)
 

@@ -13,7 +13,7 @@ from gtverify.core.orientation import Role, role_of_word, words_of
 Labels = Literal["none", "top", "left", "both"]
 """Whether the first row (top) and the first column (left) of a table hold labels."""
 
-ENOUGH = 200
+MAX_SNIFFED = 200
 """How many rows, or cells of one row, a guess looks at. Reading looks at all of them."""
 
 # A grid keeps to one of these. Among 0s and 1s, a blank or a dash is a missing value and not a 0.
@@ -63,7 +63,7 @@ _NEEDS_ESCAPE = re.compile(r";|_x[0-9A-Fa-f]{4}|(?<= )#(?= )")
 _ESCAPE = re.compile(r"\\u\{(10[0-9a-f]{4}|[0-9a-f]{1,5})\}")
 
 
-def whole(cell: str) -> int | None:
+def parse_whole(cell: str) -> int | None:
     """The whole number from 0 up that `cell` spells, as in 7, 7.0, 7,0 or 7.0e+00."""
     if match := _WHOLE.fullmatch(cell.lower()):
         return int(match[1])
@@ -80,14 +80,14 @@ def mark_of(cell: str) -> str | None:
 
 
 @lru_cache(maxsize=4096)
-def stem(cell: str) -> str:
+def pattern_of(cell: str) -> str:
     """What the labels of a series share: "s0" for S01, S2 and s384, and "0" for plain numbers."""
-    return "0" if whole(cell) is not None else re.sub(r"\d+", "0", cell.lower())
+    return "0" if parse_whole(cell) is not None else re.sub(r"\d+", "0", cell.lower())
 
 
-def in_series(cells: Sequence[str], *, least: int = 2, every: bool = False) -> bool:
+def numbered_alike(cells: Sequence[str], *, least: int = 2, every: bool = False) -> bool:
     """Whether most of `cells`, or `every` one, are numbered alike, as S1, S2 and S3 are."""
-    stems = Counter(map(stem, cells if every else cells[:ENOUGH]))
+    stems = Counter(map(pattern_of, cells if every else cells[:MAX_SNIFFED]))
     usual, count = stems.most_common(1)[0] if stems else ("", 0)
     return "0" in usual and count >= least and (len(stems) == 1 if every else 2 * count > stems.total())
 
@@ -107,7 +107,7 @@ def is_missing(cell: str) -> bool:
     return cell.lower() in _MISSING or bool(_ERROR.match(cell)) or cell == UNCALCULATED
 
 
-def is_title(cell: str) -> bool:
+def is_id_heading(cell: str) -> bool:
     """Whether `cell` names a kind of thing, as "Pool ID" and "name" do, and not one, as "Pool A" does."""
     if cell in ("#", "Unnamed: 0"):
         return True
@@ -118,9 +118,9 @@ def is_title(cell: str) -> bool:
 
 
 @lru_cache(maxsize=4096)
-def role_of_title(cell: str) -> Role | None:
+def role_of_id_heading(cell: str) -> Role | None:
     """What is listed under a title. In "samples in pool" it is items."""
-    roles = [role for word in words_of(cell) if (role := role_of_word(word))] if is_title(cell) else []
+    roles = [role for word in words_of(cell) if (role := role_of_word(word))] if is_id_heading(cell) else []
     return roles[0] if len(set(roles)) == 1 or (roles and {"in", "of"} & set(words_of(cell))) else None
 
 
@@ -146,16 +146,20 @@ def is_plural(heading: str) -> bool:
 
 def role_of_heading(heading: str) -> Role | None:
     """What is listed under "pools", and also under "pool 2" or "Pool B"."""
-    return None if is_count(heading) else role_of_title(heading) or role_of_title(unnumbered(heading))
+    return (
+        None
+        if is_count(heading)
+        else role_of_id_heading(heading) or role_of_id_heading(strip_number(heading))
+    )
 
 
-def unnumbered(heading: str) -> str:
+def strip_number(heading: str) -> str:
     """`heading` without the number or the letter at its end."""
     return re.sub(r"[\W_]*\d+$|[\W_][A-Za-z]$|(?<=[a-z])[A-Z]$", "", heading)
 
 
 @lru_cache(maxsize=4096)
-def plain(text: str) -> str:
+def normalize(text: str) -> str:
     """`text` in lower case, with one kind of dash and of space. Some exports spell Ct with a Cyrillic t."""
     folded = unicodedata.normalize("NFKC", text.strip("'").removesuffix(":")).casefold()
     folded = re.sub("[\u2010-\u2015\u2212]", "-", folded.replace("\u0442", "t").strip("\u200b\ufeff"))
@@ -167,7 +171,7 @@ def label_of(cell: str) -> str:
     if cell.startswith("'"):
         return _ESCAPE.sub(lambda match: chr(int(match[1], 16)), cell[1:].removesuffix("'"))
     label = cell.removesuffix(":").rstrip()
-    number = None if label.isdigit() or not _FLOAT.fullmatch(label) else whole(label)
+    number = None if label.isdigit() or not _FLOAT.fullmatch(label) else parse_whole(label)
     return label if number is None else str(number)
 
 
@@ -189,7 +193,9 @@ def cell_of(label: str, *, formulas: bool) -> str:
         or label.endswith((":", "*"))
         or _NEEDS_ESCAPE.search(label)
     )
-    reserved = is_title(label) or is_count(label) or is_remark(label) or is_missing(label) or mark_of(label)
+    reserved = (
+        is_id_heading(label) or is_count(label) or is_remark(label) or is_missing(label) or mark_of(label)
+    )
     if label and not (odd or reserved or label.startswith(risky) or label_of(label) != label):
         return label
     cell = "'"
@@ -200,16 +206,16 @@ def cell_of(label: str, *, formulas: bool) -> str:
     return cell
 
 
-def shown(cell: str) -> str:
+def quote(cell: str) -> str:
     """`cell` for a message: quoted, harmless and short."""
     return f"'{printable(cell[:60])}{'...' if cell[60:] else ''}'" if cell else "a blank"
 
 
-def shown_all(cells: Iterable[str], most: int = 12) -> str:
+def quote_all(cells: Iterable[str], most: int = 12) -> str:
     """Several cells for a message."""
-    return some_of(list(map(shown, cells)), most)
+    return join_first(list(map(quote, cells)), most)
 
 
-def some_of(texts: Sequence[str], most: int) -> str:
+def join_first(texts: Sequence[str], most: int) -> str:
     """The first `most` of `texts`, and how many more there are."""
     return ", ".join(texts[:most]) + (f" and {len(texts) - most:,} more" if texts[most:] else "")

@@ -16,18 +16,18 @@ from gtverify.core.matrix import Matrix
 from gtverify.core.orientation import opposite, role_of_label, role_of_labels
 from gtverify.core.sparse import Mask
 from gtverify.formats.cells import (
-    ENOUGH,
-    in_series,
+    MAX_SNIFFED,
     is_count,
+    is_id_heading,
     is_missing,
     is_remark,
-    is_title,
     label_of,
     mark_of,
-    role_of_title,
-    shown,
-    stem,
-    whole,
+    numbered_alike,
+    parse_whole,
+    pattern_of,
+    quote,
+    role_of_id_heading,
 )
 from gtverify.formats.headers import ignored_columns, is_note
 from gtverify.formats.left_out import (
@@ -42,7 +42,7 @@ from gtverify.formats.left_out import (
 from gtverify.formats.limits import MAX_TEXT_CELLS, check_shape, check_size
 from gtverify.formats.list_layouts import has_list_header
 from gtverify.formats.marks import BLANK, ONE, OTHER, ZERO, Notation, holds_marks, split_bit_strings
-from gtverify.formats.numbering import counts_up, oddities
+from gtverify.formats.numbering import counts_up, numbering_notes
 from gtverify.formats.options import Options
 from gtverify.formats.orientation import orient
 from gtverify.formats.table import Frame, NoDesignError, Part, Row
@@ -65,7 +65,7 @@ def read_grid(frame: Frame, options: Options, title: str) -> Matrix | None:
     if not strings and (headed_as_list or not holds_marks(frame)):
         return None
     rows, labelled = strings or (frame.body, False)
-    frame = frame.recut(rows)
+    frame = frame.with_body(rows)
     classifier = _GridRows(frame)
     frame = split_rows(frame, None if strings else header_of(frame, classifier, options), classifier, options)
     if not any(map(classifier.is_data, frame.body)):
@@ -80,7 +80,7 @@ class _GridRows:
         self.notation, self._spaced = Notation(frame.body), frame.table.spaced
         # The typical rows are those of a sample that are mostly marks. They show the width and the labels.
         some = frame.body[:: 1 + len(frame.body) // _MAX_SAMPLED_ROWS]
-        some = [row for row in some if not is_title(row.first)] or frame.body
+        some = [row for row in some if not is_id_heading(row.first)] or frame.body
         codes = {row: [self.notation[cell] for cell in self._entries(row)] for row in some}
         typical = [row for row in some if 2 * codes[row].count(OTHER) < len(codes[row])] or some
         widths = sorted((len(row.cells) for row in typical), reverse=True)
@@ -89,21 +89,23 @@ class _GridRows:
         self.width = widths[0] if self._ragged else max(widths, key=widths.count)
         labels = [row.first for row in typical if self.notation[row.first] > ONE]
         self.labelled = 2 * len(labels) > len(typical)
-        numbered = self.labelled and in_series(labels, least=1)
-        self._stem = stem(labels[len(labels) // 2]) if numbered else None
+        numbered = self.labelled and numbered_alike(labels, least=1)
+        self._stem = pattern_of(labels[len(labels) // 2]) if numbered else None
         """The pattern of the row labels, if they are numbered. It is "0" for plain numbers."""
 
     def _entries(self, row: Row) -> list[str]:
         """The first filled cells of `row`, without its label."""
         start = 1 if self.notation[row.first] == OTHER else 0
-        return list(filter(None, row.cells[start:ENOUGH]))
+        return list(filter(None, row.cells[start:MAX_SNIFFED]))
 
     def is_data(self, row: Row) -> bool:
         first, entries = row.first, self._entries(row)
         others = [cell for cell in entries if self.notation[cell] == OTHER]
         words = [cell for cell in others if not _VALUE.fullmatch(cell)]
-        if stem(first) == self._stem and self._stem != "0":  # P7 among P1, P2, ..., unless it starts a header
-            return not in_series(words)
+        if (
+            pattern_of(first) == self._stem and self._stem != "0"
+        ):  # P7 among P1, P2, ..., unless it starts a header
+            return not numbered_alike(words)
         if not entries:  # a value alone is a broken row, and an apostrophe marks a label
             return bool(_VALUE.fullmatch(first)) or (self.labelled and first.startswith("'"))
         if self._numbers_the_columns(row, entries, len(others)) and not is_count(first):
@@ -121,23 +123,23 @@ class _GridRows:
         first = row.first
         if len(set(entries)) < len(entries) or not row.rest:
             return False
-        if is_title(first):
+        if is_id_heading(first):
             return others > 0 or len(entries) + 1 >= self.width
         if any(map(_BROKEN_MARK.fullmatch, entries)):
             return False
         if not first and (others or entries in (["0"], ["1"], ["0", "1"])):
             return True
         # One number that is no mark is more likely a typo.
-        several = others > 1 or (others == 1 and self._stem == "0" and whole(first) is None)
-        return several and (len(row.cells) > 3 or (whole(first) or 0) < 2)
+        several = others > 1 or (others == 1 and self._stem == "0" and parse_whole(first) is None)
+        return several and (len(row.cells) > 3 or (parse_whole(first) or 0) < 2)
 
     def fits_as_header(self, row: Row) -> bool:
         cells, missing = row.filled, self.width - len(row.cells)
         if len(row.cells) < 2 or self.is_data(row):
             return False
-        if len(cells) <= 3 and row.first and None not in map(whole, cells) and missing > self.labelled:
+        if len(cells) <= 3 and row.first and None not in map(parse_whole, cells) and missing > self.labelled:
             return False  # sizes or parameters
-        if in_series(cells) and (2 * len(cells) >= self.width or role_of_labels(cells)):
+        if numbered_alike(cells) and (2 * len(cells) >= self.width or role_of_labels(cells)):
             return True
         # Other labels must span the grid, though the corner may be missing.
         if self._spaced:
@@ -162,9 +164,9 @@ class _GridReader:
         may_guess = options.left is None and not frame.table.bare
         labels = [0] if labelled or options.left or (may_guess and self._starts_with_labels()) else []
         for at, heading in enumerate(frame.headings if options.left is not False else ()):
-            if at and is_title(heading) and OTHER in self.codes[:, at]:
+            if at and is_id_heading(heading) and OTHER in self.codes[:, at]:
                 labels.append(at)
-        self.label = max(labels, key=lambda at: bool(role_of_title(frame.heading(at))), default=None)
+        self.label = max(labels, key=lambda at: bool(role_of_id_heading(frame.heading(at))), default=None)
         self.unused = {*labels, *self._remark_columns(), *ignored_columns(frame, options)} - {self.label}
         others = sorted(set(range(width)) - self.unused - {self.label})
         self.total_columns = [at for at in others if is_count(frame.heading(at))]
@@ -181,7 +183,9 @@ class _GridReader:
             cells = row.rest
             if not cells or any(self.notation[cell] <= ONE or FAILURE.match(cell) for cell in cells):
                 raise row_in_doubt(frame, row, "may be a remark, or say what is in the pools", self.options)
-        frame = frame.giving(Part.SKIPPED, remarks).giving(Part.TOTALS, compress(body, map(is_count, names)))
+        frame = frame.with_part(Part.SKIPPED, remarks).with_part(
+            Part.TOTALS, compress(body, map(is_count, names))
+        )
         kept = [row not in frame.others for row in body]
         if (
             self.data[1:]
@@ -190,7 +194,7 @@ class _GridReader:
         ):
             self.total_columns.append(self.data.pop())
         if frame.body[2:] and kept[-1] and _are_totals(names, codes[-1, self.data]):
-            frame, kept[-1] = frame.giving(Part.TOTALS, body[-1:]), False
+            frame, kept[-1] = frame.with_part(Part.TOTALS, body[-1:]), False
         self.frame, self.codes = frame, codes if all(kept) else codes[kept]
 
     def read(self, title: str) -> Matrix:
@@ -214,7 +218,7 @@ class _GridReader:
             shift = len(frame.headings) - len(header.cells)  # 1 if a corner was put in
             column_labels = _read_labels(frame, [(header, at - shift) for at in self.data])
         corner = "" if label is None else frame.heading(label)
-        titles = corner if is_title(corner) else self.row_title or title, self.column_title
+        titles = corner if is_id_heading(corner) else self.row_title or title, self.column_title
         cells = Cells(shape, ones, row_labels, column_labels, titles)
         # A corner such as pool\item says outright what the rows are.
         of_rows, _, of_columns = map(role_of_label, corner.partition("\\"))
@@ -227,20 +231,24 @@ class _GridReader:
         )
         for column in unused:
             check_no_failure(frame, column, options)
-        frame.notes.extend(oddities(matrix.pool_labels, "pool") + oddities(matrix.item_labels, "item"))
+        frame.notes.extend(
+            numbering_notes(matrix.pool_labels, "pool") + numbering_notes(matrix.item_labels, "item")
+        )
         return matrix
 
     def _starts_with_labels(self) -> bool:
         """Whether the first column holds labels. Numbers may be typos, so they need more evidence."""
         frame = self.frame
         column, corner = frame.column(0), frame.heading(0)
-        if is_title(corner) or is_count(corner) or is_remark(corner):
-            return is_title(corner)
+        if is_id_heading(corner) or is_count(corner) or is_remark(corner):
+            return is_id_heading(corner)
         others = [cell for cell in column if self.notation[cell] == OTHER]
         words = [cell for cell in others if not is_missing(cell) and not re.fullmatch(r"[-+]?[\d.,]+", cell)]
         numbers_rows = counts_up(cell for cell in column if not is_count(cell))
         blank_corner = bool(frame.headings) and not corner
-        corner_differs = not _DIGIT.search(corner) and in_series(frame.headings[1:ENOUGH], every=True)
+        corner_differs = not _DIGIT.search(corner) and numbered_alike(
+            frame.headings[1:MAX_SNIFFED], every=True
+        )
         if not (
             2 * len(words) > len(column)
             or len(set(others)) > max(2, len(column) / 2)
@@ -248,9 +256,13 @@ class _GridReader:
             or (numbers_rows and (blank_corner or corner_differs or len(others) > 1))
         ):
             return False
-        if _DIGIT.search(corner) and whole(corner) is None and stem(corner) == stem(frame.headings[-1]):
+        if (
+            _DIGIT.search(corner)
+            and parse_whole(corner) is None
+            and pattern_of(corner) == pattern_of(frame.headings[-1])
+        ):
             raise InputError(
-                f"the label {shown(corner)} stands above the row labels: a column may be missing"
+                f"the label {quote(corner)} stands above the row labels: a column may be missing"
             )
         if not frame.headings and not words:
             frame.notes.append("took the numbers in the first column as labels")
@@ -260,13 +272,17 @@ class _GridReader:
         """The columns of remarks, of results, and of nothing, as far as the header shows them."""
         frame, codes, found = self.frame, self.codes, []
         headings = list(map(frame.heading, range(codes.shape[1]))) if frame.headings else []
-        usual = Counter(map(stem, headings[:ENOUGH])).most_common(1)[0][0] if in_series(headings) else None
+        usual = (
+            Counter(map(pattern_of, headings[:MAX_SNIFFED])).most_common(1)[0][0]
+            if numbered_alike(headings)
+            else None
+        )
         unmarked = codes.min(axis=0) > ONE
         for at, heading in enumerate(headings):
             if unmarked[at] and not is_count(heading):
                 cells = set(frame.column(at)) - {""}
                 # It may also be one more pool or item, with its marks lost, or written in another notation.
-                is_text = usual not in (None, stem(heading)) and not all(
+                is_text = usual not in (None, pattern_of(heading)) and not all(
                     is_missing(cell) or mark_of(cell) for cell in cells
                 )
                 if (heading and is_text) or is_remark(heading) or not (heading or cells):
@@ -309,9 +325,9 @@ class _GridReader:
             return table.error(
                 row, None, f"this row has {len(row.cells)} cells, but {others} {usual}. {remedy}"
             )
-        cause = f"expected {self.notation.name}, but found {shown(cell)}"
+        cause = f"expected {self.notation.name}, but found {quote(cell)}"
         at_edge = column == 0 or (row is frame.body[0] and not frame.headings)
-        if at_edge and self.options.labels is None and whole(cell) is not None:
+        if at_edge and self.options.labels is None and parse_whole(cell) is not None:
             cause += f". If the first row or column holds labels, give {option('labels')} top, left or both"
         elif frame.headings and self.codes[:, column].min() > ONE:
             cause += (
@@ -334,7 +350,7 @@ class _GridReader:
         """No title is a second header, and two numbers that give the width give the height too."""
         frame, header = self.frame, self.frame.header
         for row in frame.rows(Part.PROSE, Part.PHRASE):
-            cells, sizes = row.cells, set(map(whole, row.cells))
+            cells, sizes = row.cells, set(map(parse_whole, row.cells))
             if len(cells) == 2 and None not in sizes and shape[1] in sizes and sizes != set(shape):
                 cause = f"looks like the size of the grid, but that is {shape[0]} x {shape[1]}"
                 raise frame.table.error(
@@ -342,7 +358,7 @@ class _GridReader:
                 )
             is_wide = len(cells) > 3 or len(cells) == frame.width
             has_labels = len({*cells[1:]} - {""}) == len(cells) - 1 and (
-                in_series(cells) or not frame.table.spaced
+                numbered_alike(cells) or not frame.table.spaced
             )
             is_rival = header and (is_note(header) or not is_note(row))
             if is_rival and is_wide and has_labels and self.classifier.fits_as_header(row):
@@ -357,17 +373,17 @@ def _align_headings(frame: Frame, classifier: _GridRows) -> tuple[Frame, str, st
     above = [row for row in frame.others if row.line < (header or first).line]
     title = max(above, key=lambda row: row.line, default=Row.of(0, []))  # the nearest row above
     if not header:
-        return frame, title.first if is_title(title.first) and classifier.labelled else "", ""
+        return frame, title.first if is_id_heading(title.first) and classifier.labelled else "", ""
     row_title = column_title = ""
     # pandas prints the name of the rows on a line of its own, and that of the columns in the corner.
-    if len(first.cells) == 1 and is_title(first.first) and not classifier.notation.takes_blanks:
-        frame, row_title = frame.recut(frame.body[1:]), first.first
-    if row_title and is_title(headings[0]) and len(headings) == classifier.width:
+    if len(first.cells) == 1 and is_id_heading(first.first) and not classifier.notation.takes_blanks:
+        frame, row_title = frame.with_body(frame.body[1:]), first.first
+    if row_title and is_id_heading(headings[0]) and len(headings) == classifier.width:
         column_title, headings[0] = headings[0], ""
-    elif headings[0] and not is_title(headings[0]) and len(headings) == classifier.width - 1:
+    elif headings[0] and not is_id_heading(headings[0]) and len(headings) == classifier.width - 1:
         headings.insert(0, "")  # R writes no corner
     across = {*title.rest} - {""} if frame.others.get(title) is Part.PROSE else set()
-    if len(across) == 1 and is_title(word := across.pop()):
+    if len(across) == 1 and is_id_heading(word := across.pop()):
         column_title = word  # one word, such as Pools, across the top
     return replace(frame, headings=headings), row_title, column_title
 
@@ -378,12 +394,12 @@ def _read_labels(frame: Frame, places: list[tuple[Row, int]]) -> list[str]:
     for at, (row, column) in enumerate(places):
         if not (cell := row.cell(column) if column >= 0 else ""):
             raise table.error(row, max(column, 0), "a label is missing")
-        if is_remark(cell) or (row is header and is_title(cell)):
+        if is_remark(cell) or (row is header and is_id_heading(cell)):
             cause = "may be no pool or item. If it is one, put an apostrophe before it; if not, delete it"
-            raise table.error(row, column, f"{shown(cell)} {cause}")
+            raise table.error(row, column, f"{quote(cell)} {cause}")
         if (first := seen.setdefault(label_of(cell), at)) != at:
             cause = f"is a duplicate of that at {table.place(*places[first])}"
-            raise table.error(row, column, f"the label {shown(cell)} {cause}")
+            raise table.error(row, column, f"the label {quote(cell)} {cause}")
     return list(seen)
 
 
@@ -398,5 +414,5 @@ def _are_totals(labels: Sequence[str], codes: NDArray[np.uint8]) -> bool:
 
     One large number is more likely a typo than a total, so it takes two.
     """
-    continues_series = len(labels) > 1 and stem(labels[-1]) == stem(labels[-2])
+    continues_series = len(labels) > 1 and pattern_of(labels[-1]) == pattern_of(labels[-2])
     return bool(np.count_nonzero(codes == OTHER) > 1) and not continues_series

@@ -6,13 +6,14 @@ Each reader supplies two tests: whether a row looks like its data, and whether i
 
 import re
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from itertools import takewhile
 
 from gtverify.core.arguments import option
 from gtverify.core.errors import InputError
 from gtverify.core.labels import printable
 from gtverify.core.orientation import words_of
-from gtverify.formats.cells import ENOUGH, plain, shown_all, whole
+from gtverify.formats.cells import MAX_SNIFFED, normalize, parse_whole, quote_all
 from gtverify.formats.options import Options
 from gtverify.formats.table import Frame, Group, Part, Row, Table
 
@@ -42,7 +43,7 @@ def without_skipped(table: Table, options: Options) -> Frame:
             raise InputError(
                 f"{option('skip_rows')} names {table.line_word} {lines.start}, but the last is {last}"
             )
-        frame = frame.giving(Part.SKIPPED, (row for row in frame.body if row.line in lines))
+        frame = frame.with_part(Part.SKIPPED, (row for row in frame.body if row.line in lines))
     return frame
 
 
@@ -58,9 +59,9 @@ def find_header(
     above = list(takewhile(lambda row: not is_data(row), rows))
     width = len(rows[min(len(above), len(rows) - 1)].filled) if rows else 0
     ranks = {}
-    for row in filter(fits, above[:ENOUGH]):
+    for row in filter(fits, above[:MAX_SNIFFED]):
         spans = fits is not None or len(row.filled) > max(1, width / 2)
-        known = sum(bool(is_heading(cell)) for cell in row.filled[:ENOUGH])
+        known = sum(bool(is_heading(cell)) for cell in row.filled[:MAX_SNIFFED])
         if (spans and known) if row.is_comment else (spans or known):
             ranks[row] = spans, known, row.line
     return max(ranks, key=ranks.__getitem__, default=None)
@@ -69,7 +70,7 @@ def find_header(
 def without_notes(frame: Frame, header: Row | None, is_data: RowTest) -> Frame:
     """`frame` under `header`, without comments, titles and footers."""
     comments = [row for row in frame.body if row.is_comment and row is not header and not is_data(row)]
-    return without_titles_and_footers(frame.giving(Part.COMMENT, comments), header, is_data)
+    return without_titles_and_footers(frame.with_part(Part.COMMENT, comments), header, is_data)
 
 
 def without_titles_and_footers(frame: Frame, header: Row | None, is_data: RowTest) -> Frame:
@@ -79,11 +80,11 @@ def without_titles_and_footers(frame: Frame, header: Row | None, is_data: RowTes
     data or if it `is_note`. Any other row stays in the body, to be read or refused.
     """
     if header:
-        frame = frame.giving(Part.PROSE, takewhile(lambda row: row.line < header.line, frame.body))
-        frame = frame.headed(header)
+        frame = frame.with_part(Part.PROSE, takewhile(lambda row: row.line < header.line, frame.body))
+        frame = replace(frame.with_part(Part.HEADER, [header]), headings=header.cells)
     footers = _notes_at_start(frame.body[::-1], frame.table, is_data)
     titles = [] if header else _notes_at_start(frame.body, frame.table, is_data)
-    return frame.giving(Part.PROSE, titles + footers)
+    return frame.with_part(Part.PROSE, titles + footers)
 
 
 def is_note(row: Row, *, spaced: bool = False) -> bool:
@@ -91,8 +92,8 @@ def is_note(row: Row, *, spaced: bool = False) -> bool:
 
     `spaced` says that each word has a cell. Otherwise cells of one word are names, and make no sentence.
     """
-    text = " ".join(row.filled[:ENOUGH])
-    phrases = " ".join(cell for cell in row.filled[:ENOUGH] if spaced or " " in cell)
+    text = " ".join(row.filled[:MAX_SNIFFED])
+    phrases = " ".join(cell for cell in row.filled[:MAX_SNIFFED] if spaced or " " in cell)
     words = len(re.findall(r"(?<!\S)[^\W\d]+[,.!]?(?!\S)", phrases))
     sentence = words >= _MIN_WORDS_IN_SENTENCE or (words > 2 and text.endswith((".", "!")))
     return sentence or bool(DATE.search(text) or _KEY_AND_VALUE.match(text))
@@ -133,7 +134,7 @@ def ignored_columns(frame: Frame, options: Options) -> list[int]:
     groups = columns_named(frame.headings, options.ignore_column, frame.table.indent)
     if not groups:
         given = option("ignore_column", printable(options.ignore_column))
-        raise InputError(f"{given} does not fit the columns, which are {shown_all(frame.headings, 30)}")
+        raise InputError(f"{given} does not fit the columns, which are {quote_all(frame.headings, 30)}")
     return [column for group in groups for column in group]
 
 
@@ -158,21 +159,21 @@ def columns_named(headings: Sequence[str], choice: str, indent: int = 0) -> list
     """
 
     def find(name: str) -> int:
-        for spelled in (str.strip, plain):
+        for spelled in (str.strip, normalize):
             matches = [
                 at for at, heading in enumerate(headings) if name and spelled(heading) == spelled(name)
             ]
             if matches:
                 return matches[0] if len(matches) == 1 else -1
-        return (whole(name.strip()) or 0) - 1 - indent
+        return (parse_whole(name.strip()) or 0) - 1 - indent
 
-    if plain(choice) in map(plain, headings):
+    if normalize(choice) in map(normalize, headings):
         groups: list[Group] = [(find(choice),)]
     else:
         groups = [tuple(map(find, group.split("+"))) for group in choice.split(",")]
     return groups if min(map(min, groups)) >= 0 else []
 
 
-def title_of(frame: Frame, columns: Group) -> str:
+def column_name(frame: Frame, columns: Group) -> str:
     """`columns` as an option takes them."""
     return "+".join(frame.heading(at) or str(at + 1 + frame.table.indent) for at in columns)

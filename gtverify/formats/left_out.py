@@ -15,30 +15,30 @@ from gtverify.core.errors import InputError
 from gtverify.core.matrix import Matrix
 from gtverify.core.orientation import Role, role_of_label
 from gtverify.formats.cells import (
-    ENOUGH,
+    MAX_SNIFFED,
     UNCALCULATED,
-    in_series,
+    is_id_heading,
     is_missing,
-    is_title,
     mark_of,
     mostly,
+    numbered_alike,
+    parse_whole,
+    pattern_of,
+    quote,
     role_of_heading,
-    role_of_title,
-    shown,
-    stem,
-    whole,
+    role_of_id_heading,
 )
 from gtverify.formats.headers import (
+    column_name,
     find_header,
     is_note,
     refuse_unless_ignored,
-    title_of,
     without_skipped,
     without_titles_and_footers,
 )
 from gtverify.formats.numbering import is_numbering
 from gtverify.formats.options import Options
-from gtverify.formats.table import Frame, NoDesignError, Part, Row, Table, sample
+from gtverify.formats.table import Frame, NoDesignError, Part, Row, Table, sample_rows
 
 ROSTERS: dict[str, Role] = {"# all pools": "pools", "# all items": "items"}
 """A roster names all pools or all items. We write it where a list would lose some, or their order."""
@@ -78,7 +78,7 @@ def frame_of(table: Table, options: Options) -> Frame:
     comments = [row for row in marked if row.first not in ROSTERS]
     if sum(table.text(row).startswith("# name:") for row in comments) > 1:
         raise InputError("this Octave file holds several variables. Save the design alone")
-    frame = frame.giving(Part.ROSTER, marked).giving(Part.COMMENT, comments)
+    frame = frame.with_part(Part.ROSTER, marked).with_part(Part.COMMENT, comments)
     if not any(row.cells for row in frame.body):
         raise NoDesignError("there is no design here, only comments")
     titles = list(takewhile(lambda row: len(row.cells) == 1, frame.body))
@@ -86,13 +86,13 @@ def frame_of(table: Table, options: Options) -> Frame:
     above = [row for row in comments if rows and row.line < rows[0].line]
     if above and options.top is not False and (header := _header_in_comment(above[-1], rows[0], table)):
         del frame.others[above[-1]]
-        return frame.recut(sorted([header, *frame.body], key=lambda row: row.line))
+        return frame.with_body(sorted([header, *frame.body], key=lambda row: row.line))
 
     # A table may stand to the right of its titles, which are then all that the first column holds.
     shifted = Table.of(rows)
     if shifted.indent and not table.bare:
         table = replace(table, indent=table.indent + shifted.indent)
-        return replace(frame.giving(Part.PROSE, titles), table=table, body=shifted.rows)
+        return replace(frame.with_part(Part.PROSE, titles), table=table, body=shifted.rows)
     return frame
 
 
@@ -104,14 +104,19 @@ def _header_in_comment(comment: Row, below: Row, table: Table) -> Row | None:
         del cells[0]
     first = below.first
     # The row below may be the header itself, or the comment a row that was commented out.
-    if len(cells) < 2 or is_title(first) or not first or stem(first) in {*map(stem, cells[:9])} - {"0"}:
+    if (
+        len(cells) < 2
+        or is_id_heading(first)
+        or not first
+        or pattern_of(first) in {*map(pattern_of, cells[:9])} - {"0"}
+    ):
         return None
     # A list's header is all known headings. A grid's has a corner, or numbered labels, and marks below it.
-    of_list = all(is_title(cell) or role_of_heading(cell) for cell in cells if cell)
+    of_list = all(is_id_heading(cell) or role_of_heading(cell) for cell in cells if cell)
     missing = len(below.cells) - len(cells)
-    has_corner = role_of_title(cells[0]) and not missing and not spaced
-    numbered = in_series(cells) and len(set(cells)) == len(cells) > 2 and missing in (0, 1)
-    of_grid = (has_corner or numbered) and mostly(mark_of, below.filled[:ENOUGH])
+    has_corner = role_of_id_heading(cells[0]) and not missing and not spaced
+    numbered = numbered_alike(cells) and len(set(cells)) == len(cells) > 2 and missing in (0, 1)
+    of_grid = (has_corner or numbered) and mostly(mark_of, below.filled[:MAX_SNIFFED])
     return Row.of(comment.line, cells) if of_list or of_grid else None
 
 
@@ -153,7 +158,7 @@ def split_rows(frame: Frame, header: Row | None, classifier: RowClassifier, opti
     ends = [frame.body[::-1]] if header else [frame.body[::-1], frame.body]
     unlike = [row for rows in ends for row in takewhile(lambda row: not is_data(row), rows)]
     # A row of three cells or more is no phrase. It stays, to be read or refused.
-    return frame.giving(Part.PHRASE, [row for row in unlike if frame.table.spaced or not row.cells[2:]])
+    return frame.with_part(Part.PHRASE, [row for row in unlike if frame.table.spaced or not row.cells[2:]])
 
 
 def check_left_out(
@@ -205,20 +210,20 @@ def _is_setting(frame: Frame, row: Row, first: int) -> bool:
 def _was_commented_out(frame: Frame, comment: Row) -> bool:
     """Among S1 to S3, "# S4,P1,P2" was commented out, but "#spare,P1,P2" and "# 4,P1,P2" may be labels."""
     name = comment.first.lstrip("#%/ ")
-    like_the_labels = stem(name) in {stem(row.first) for row in sample(frame.body)} - {"0"}
+    like_the_labels = pattern_of(name) in {pattern_of(row.first) for row in sample_rows(frame.body)} - {"0"}
     no_label = not name or mark_of(name) in ("0", "1") or _is_note(name)
     return no_label or (like_the_labels and f" {name}" in comment.first)
 
 
 def _names_a_label(row: Row, matrix: Matrix) -> bool:
     """Whether a footer may add to the design, as "Added by hand: P1 P2" does."""
-    words = _NUMBERED_LABEL.findall(" ".join(row.filled[:ENOUGH]))
+    words = _NUMBERED_LABEL.findall(" ".join(row.filled[:MAX_SNIFFED]))
     return bool(words) and not {*matrix.pool_labels, *matrix.item_labels}.isdisjoint(words)
 
 
 def _could_be_item(frame: Frame, row: Row, above: bool) -> bool:
     """Whether `row` could be an item in no pool, even if an empty line or a date marks it as a note."""
-    name, labels = row.first, [each.first for each in sample(frame.body)]
+    name, labels = row.first, [each.first for each in sample_rows(frame.body)]
     if row.cells[-1].endswith(":") and labels[0].endswith(":") and not row.is_comment:
         return True
     if row.rest:  # a name may have a remark, under the heading for those
@@ -247,9 +252,9 @@ def _could_be_list(frame: Frame, row: Row, matrix: Matrix) -> bool:
     if frame.body[0].origin:  # lists run down the columns, and any name may end one
         return not is_note(row) and all(len(cell.split()) < 3 for cell in row.filled)
     # Where the labels are not numbered, any word could be one.
-    any_word = not in_series(matrix.item_labels)
+    any_word = not numbered_alike(matrix.item_labels)
     if frame.body[0].first.endswith(":"):
-        return row.first.endswith(":") and (any_word or not in_series(matrix.pool_labels))
+        return row.first.endswith(":") and (any_word or not numbered_alike(matrix.pool_labels))
     has_members = row.cell(1) and not frame.table.spaced and (any_word or "," in row.cell(1))
     return bool(has_members) and not _is_note(f"{row.first} {row.cell(1)}".replace(", ", ","))
 
@@ -262,14 +267,14 @@ def row_in_doubt(frame: Frame, row: Row, cause: str, options: Options, or_else: 
     """The error for a row that may or may not be data. `or_else` is a second way to have it read."""
     keep = " or ".join(filter(None, ["put an apostrophe before its label", or_else]))
     remedy = f"If it is data, {keep}. If not, give {options.skipping(row.line)}"
-    return frame.table.error(row, None, f"{shown(frame.table.text(row))} {cause}. {remedy}")
+    return frame.table.error(row, None, f"{quote(frame.table.text(row))} {cause}. {remedy}")
 
 
 def check_total(frame: Frame, row: Row, column: int, total: int) -> None:
     """A cell that seems to hold a total, and so is no data, holds the right one."""
     cell = row.cell(column)
-    if whole(cell) != total and cell != UNCALCULATED:
-        raise frame.table.error(row, column, f"{shown(cell)} is no data, nor the total, which is {total}")
+    if parse_whole(cell) != total and cell != UNCALCULATED:
+        raise frame.table.error(row, column, f"{quote(cell)} is no data, nor the total, which is {total}")
 
 
 def is_zero(cell: str) -> bool:
@@ -280,7 +285,7 @@ def is_zero(cell: str) -> bool:
 
 def check_no_failure(frame: Frame, column: int, options: Options) -> None:
     """A column that is left out reports no failure and no volume of 0. A pool's result is neither."""
-    heading, cells = title_of(frame, (column,)), frame.column(column)
+    heading, cells = column_name(frame, (column,)), frame.column(column)
     values = set(filterfalse(is_missing, set(cells))) - {""}
     failed = set(filter(FAILURE.match, values))
     # An index may start at 0, and a column that is mostly 0 holds something other than volumes.
@@ -288,10 +293,10 @@ def check_no_failure(frame: Frame, column: int, options: Options) -> None:
         zeros = set(filter(is_zero, values))
         failed = zeros if 2 * sum(map(cells.count, zeros)) <= len(cells) else failed
     if failed and not _RESULT_HEADING.search(heading):
-        rows = [row for row in frame.body if row.cell(column) in failed][:ENOUGH]
+        rows = [row for row in frame.body if row.cell(column) in failed][:MAX_SNIFFED]
         cell, skip = frame.table.cell(rows[0], column), options.skipping(*(row.line for row in rows))
         complaint = (
-            f"{cell.place}: {shown(cell.text)} under {shown(heading)} may mean that this was not pipetted. "
+            f"{cell.place}: {quote(cell.text)} under {quote(heading)} may mean that this was not pipetted. "
             f"If so, give {skip}"
         )
         refuse_unless_ignored(frame, column, complaint, options)

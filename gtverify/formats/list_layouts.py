@@ -14,27 +14,27 @@ from gtverify.core.arguments import option
 from gtverify.core.errors import InputError
 from gtverify.core.orientation import ROLES, Role, opposite, role_of_label, role_of_labels, words_of
 from gtverify.formats.cells import (
-    ENOUGH,
-    in_series,
+    MAX_SNIFFED,
     is_count,
+    is_id_heading,
     is_plural,
     is_remark,
-    is_title,
     is_well,
     mark_of,
+    numbered_alike,
+    parse_whole,
+    pattern_of,
+    quote,
+    quote_all,
     role_of_heading,
-    role_of_title,
-    shown,
-    shown_all,
-    stem,
-    unnumbered,
-    whole,
+    role_of_id_heading,
+    strip_number,
 )
 from gtverify.formats.headers import DATE, columns_named, is_note
 from gtverify.formats.left_out import MAX_TITLES
 from gtverify.formats.numbering import counts_up, is_numbering
 from gtverify.formats.options import Options
-from gtverify.formats.table import Frame, Group, NoDesignError, Row, sample
+from gtverify.formats.table import Frame, Group, NoDesignError, Row, sample_rows
 
 _STAR = re.compile(r"(?<=\d)\*+$")
 _DIGIT = re.compile(r"\d")
@@ -52,19 +52,19 @@ def split_members(cell: str, *, plural: bool = True) -> list[str]:
         return [cell]
     parts = [part for part in map(str.strip, re.split("[,;|]", cell)) if part]
     if len(parts) != 1:
-        return parts if plural or _are_numbered_alike(parts) else [cell]
+        return parts if plural or _all_numbered_alike(parts) else [cell]
     words = parts[0].split()
     letters_or_wells = plural and all(re.fullmatch(r"[^\W\d_]", word) or is_well(word) for word in words)
-    return words if letters_or_wells or _are_numbered_alike(words) else parts
+    return words if letters_or_wells or _all_numbered_alike(words) else parts
 
 
-def _are_numbered_alike(words: list[str]) -> bool:
-    return in_series(list(map(without_star, words)), every=True)
+def _all_numbered_alike(words: list[str]) -> bool:
+    return numbered_alike(list(map(without_star, words)), every=True)
 
 
 def _labels_in(cells: Sequence[str]) -> list[str]:
     """The first labels in `cells`, without brackets, quotes and the like."""
-    parts = chain(*(split_members(cell[:ENOUGH].strip("[]{}()")) for cell in cells[: ENOUGH // 4]))
+    parts = chain(*(split_members(cell[:MAX_SNIFFED].strip("[]{}()")) for cell in cells[: MAX_SNIFFED // 4]))
     return list(filter(None, (part.strip("'\":*") for part in parts)))
 
 
@@ -75,25 +75,27 @@ class ListRows:
         """`named_columns` are the headings that the user has given, which the header must hold."""
         self.named_columns = named_columns
         self._spaced, rows = frame.table.spaced, frame.body
-        self._rows = rows if len(rows) <= ENOUGH else rows[: ENOUGH // 2] + rows[-ENOUGH // 2 :]
+        self._rows = (
+            rows if len(rows) <= MAX_SNIFFED else rows[: MAX_SNIFFED // 2] + rows[-MAX_SNIFFED // 2 :]
+        )
         self._middle = self._rows[len(self._rows) // 2].line
         self._written_by_us = rows[0].cells in _OUR_HEADERS and not frame.table.blank_rows[1:]
 
         # A dated title is no evidence that a dated footer is data, unless most rows have dates.
-        undated = [row for row in self._rows if not DATE.search(" ".join(row.cells[:ENOUGH]))]
+        undated = [row for row in self._rows if not DATE.search(" ".join(row.cells[:MAX_SNIFFED]))]
         self._evidence = set(undated if 2 * len(undated) > len(self._rows) else self._rows)
         self._labels, self._stems, self._first_stems = Counter[str](), Counter[str](), Counter[str]()
         """How many rows have each label, each pattern of label, and each pattern in their first cell."""
         for row in self._evidence:
             labels = _labels_in(row.cells)
             self._labels.update(set(labels))
-            self._stems.update(set(map(stem, labels)))
-            self._first_stems.update(map(stem, labels[:1]))
+            self._stems.update(set(map(pattern_of, labels)))
+            self._first_stems.update(map(pattern_of, labels[:1]))
 
     def _occurs_elsewhere(self, label: str, row: Row) -> bool:
         """Whether another row has `label`, or one numbered alike. Near the top, a number must be equal."""
         exactly = label.isdecimal() and row.line < self._middle
-        rows_with_it = self._labels[label] if exactly else self._stems[stem(label)]
+        rows_with_it = self._labels[label] if exactly else self._stems[pattern_of(label)]
         return rows_with_it > (row in self._evidence)  # the row itself may be among those counted
 
     def has_members(self, row: Row) -> bool:
@@ -113,7 +115,7 @@ class ListRows:
         if not first and row.line > self._middle and not is_note(row):
             return True  # a member with no owner, or the end of a list that runs down its column
         label = "".join(_labels_in([first])[:1])
-        if max(self._labels[label], self._first_stems[stem(label)]) > (row in self._evidence):
+        if max(self._labels[label], self._first_stems[pattern_of(label)]) > (row in self._evidence):
             return not (self._spaced and rest and first.isalpha())  # that would be a sentence
         # We write an item in no pool as its label and a separator.
         in_no_pool = self._written_by_us and row.width > 1 and not (rest and is_note(row))
@@ -123,21 +125,21 @@ class ListRows:
         """Whether `row` has the columns that the user named, or known headings, or words above numbers."""
         if self.named_columns:
             return all(columns_named(row.cells, name) for name in self.named_columns)
-        cells, below = row.cells[:ENOUGH], [each for each in self._rows if each.line > row.line]
+        cells, below = row.cells[:MAX_SNIFFED], [each for each in self._rows if each.line > row.line]
         body = [each for each in below if each.rest] or below  # one cell alone may be a footer
         if len(cells) < 2 or (self._spaced and not _are_headings(cells, body)):
             return False
-        if is_title(cells[0]) or _names_both_roles(cells):
+        if is_id_heading(cells[0]) or _names_both_roles(cells):
             return True
         unique = bool(body) and not any(self._occurs_elsewhere(label, row) for label in _labels_in(cells))
         if _DIGIT.search("".join(cells)):
             return unique and all(map(role_of_heading, cells[1:]))  # as in "pool 1, pool 2"
         above_numbers = all(_DIGIT.search("".join(each.cells[:9])) for each in body)
         wide_enough = is_plural(cells[-1]) or all(len(each.cells) <= len(cells) for each in body)
-        return any(map(is_title, cells)) or (unique and above_numbers and wide_enough)
+        return any(map(is_id_heading, cells)) or (unique and above_numbers and wide_enough)
 
     def is_heading(self, cell: str) -> bool:
-        return is_title(cell) or cell in self.named_columns
+        return is_id_heading(cell) or cell in self.named_columns
 
 
 def has_list_header(frame: Frame) -> bool:
@@ -148,17 +150,17 @@ def has_list_header(frame: Frame) -> bool:
     for row in frame.body[:MAX_TITLES]:
         # Where spaces separate cells, a title may name both as well.
         if _names_both_roles(row.cells) and (not frame.table.spaced or ListRows(frame).fits_as_header(row)):
-            last, headings = frame.body[-1], enumerate(row.cells[:ENOUGH])
+            last, headings = frame.body[-1], enumerate(row.cells[:MAX_SNIFFED])
             above_marks = [
-                cell for at, cell in headings if not is_title(cell) and mark_of(last.cell(at) or "0")
+                cell for at, cell in headings if not is_id_heading(cell) and mark_of(last.cell(at) or "0")
             ]
-            return not in_series(above_marks)
+            return not numbered_alike(above_marks)
     return False
 
 
 def _names_both_roles(cells: Sequence[str]) -> bool:
     """Whether one of `cells` heads pools and another items."""
-    return set(map(role_of_title, cells[:ENOUGH])) >= set(ROLES)
+    return set(map(role_of_id_heading, cells[:MAX_SNIFFED])) >= set(ROLES)
 
 
 def _are_headings(words: Sequence[str], body: list[Row]) -> bool:
@@ -216,7 +218,7 @@ def _could_be_first_row(header: Row, frame: Frame) -> bool:
     """The header "name,P1,P2" may be an item, but "sample,Pool 1,Pool 2" numbers the places for members."""
     cells = header.rest
     numbered = is_numbering(cells) and (all(map(role_of_heading, cells)) or all(map(str.isdecimal, cells)))
-    if not frame.body or is_title(header.cell(1)) or (numbered and frame.width == len(header.cells) > 2):
+    if not frame.body or is_id_heading(header.cell(1)) or (numbered and frame.width == len(header.cells) > 2):
         return False
     return ListRows(frame).has_members(header)
 
@@ -225,7 +227,7 @@ def ask_for_columns(
     frame: Frame, cause: str = "cannot tell which columns hold the pools and the items"
 ) -> InputError:
     """The error that lists the columns to choose from."""
-    columns = f"from {shown_all(filter(None, frame.headings), 30)}" if frame.headings else "by number"
+    columns = f"from {quote_all(filter(None, frame.headings), 30)}" if frame.headings else "by number"
     return NoDesignError(
         f"{cause}. Name the columns with {option('pool_column')} and {option('item_column')}, {columns}"
     )
@@ -238,7 +240,7 @@ def _layout_by_columns(frame: Frame, options: Options) -> ListLayout:
         if given is not None:
             columns[role] = columns_named(frame.headings, given)
             if max(chain(*columns[role]), default=frame.width) >= frame.width:
-                raise ask_for_columns(frame, f"there is no column {shown(given)}")
+                raise ask_for_columns(frame, f"there is no column {quote(given)}")
     taken = [column for groups in columns.values() for column in chain(*groups)]
     if len(set(taken)) < len(taken):
         raise InputError(f"{option('pool_column')} and {option('item_column')} name the same column twice")
@@ -265,10 +267,10 @@ def _columns_headed(frame: Frame, role: Role, taken: list[int]) -> list[Group]:
     runs: dict[str, list[Group]] = {}
     for at, heading in enumerate(frame.headings):
         if at not in taken and role_of_heading(heading) == role:
-            runs.setdefault(unnumbered(heading).lower(), []).append((at,))
+            runs.setdefault(strip_number(heading).lower(), []).append((at,))
     names = list(filter(is_plural, runs)) or list(runs)
     if len(names) > 1:
-        headings = shown_all(frame.heading(run[0][0]) for run in runs.values())
+        headings = quote_all(frame.heading(run[0][0]) for run in runs.values())
         raise InputError(
             f"several columns could hold the {role}. Choose with {option(role[:-1] + '_column')}: {headings}"
         )
@@ -286,7 +288,7 @@ def _other_columns(frame: Frame, known: list[Group], role: Role | None) -> list[
         if not (at in taken or is_count(heading) or is_remark(heading) or describes_known):
             free[at] = heading
     columns = [at for at in free if free[at]] or list(free)
-    if columns[1:] and not in_series([free[at] for at in columns], every=True):
+    if columns[1:] and not numbered_alike([free[at] for at in columns], every=True):
         columns = [at for at in columns if role and {"well", "wells"} & set(words_of(free[at]))]
         if len(columns) != 1:
             raise ask_for_columns(frame)
@@ -304,7 +306,7 @@ def _owner_first_key(frame: Frame, groups: list[Group]) -> tuple[int, ...]:
     if not groups:
         return ()
     column = groups[0][0]
-    several = any(re.search(r"\d[\s,;|]+\D*\d", row.cell(column)) for row in frame.body[:ENOUGH])
+    several = any(re.search(r"\d[\s,;|]+\D*\d", row.cell(column)) for row in frame.body[:MAX_SNIFFED])
     return len(groups), is_plural(frame.heading(column)), several, column
 
 
@@ -314,17 +316,21 @@ def _layout_down_the_page(frame: Frame, header: Row, options: Options) -> ListLa
     The same headings may instead mean "the first pool of this row's item", which is a different design.
     """
     body = frame.body
-    roles = [None if is_title(cell) else role_of_heading(cell) for cell in header.cells]
+    roles = [None if is_id_heading(cell) else role_of_heading(cell) for cell in header.cells]
     if not body or len(roles) < max(2, frame.width) or options.labels not in (None, "top"):
         return None
     # The lists start in the second column if the first has a heading of another kind, and numbers the rows.
-    start = int(roles[0] != roles[1] or (not roles[0] and stem(header.first) != stem(header.cell(1))))
+    start = int(
+        roles[0] != roles[1] or (not roles[0] and pattern_of(header.first) != pattern_of(header.cell(1)))
+    )
     headings, role = header.cells[start:], roles[-1] or (options.rows and opposite(options.rows))
-    alike = len(set(roles[start:])) == 1 and (roles[-1] or (options.top and in_series(headings, every=True)))
-    if not (alike and role and headings[1:]) or (start and not in_series(frame.column(0), every=True)):
+    alike = len(set(roles[start:])) == 1 and (
+        roles[-1] or (options.top and numbered_alike(headings, every=True))
+    )
+    if not (alike and role and headings[1:]) or (start and not numbered_alike(frame.column(0), every=True)):
         return None
 
-    columns = frame.table.turned([header, *body], start)
+    columns = frame.table.transpose([header, *body], start)
     if not options.top:
         down = [column.filled[1:] for column in columns]
         across = [list(filter(None, row.cells[start:])) for row in body]
@@ -371,9 +377,9 @@ def _layout_without_header(frame: Frame, options: Options) -> ListLayout:
 
 def _starts_with_labels(frame: Frame, options: Options) -> bool | None:
     """Whether each row starts with the label of its owner. None if that is in doubt."""
-    body, some = frame.body, sample(frame.body)
+    body, some = frame.body, sample_rows(frame.body)
     firsts = frame.column(0)
-    others = [cell for row in some for cell in row.cells[1:ENOUGH] if cell]
+    others = [cell for row in some for cell in row.cells[1:MAX_SNIFFED] if cell]
     if any(first.endswith(":") for first in firsts):
         for row in body:
             if not row.first.endswith(":"):
@@ -383,14 +389,16 @@ def _starts_with_labels(frame: Frame, options: Options) -> bool | None:
     if not others:
         return False
     lists_in_one_cell = all(len(row.cells) <= 2 for row in some) and any(map(_holds_several, others))
-    if lists_in_one_cell and not any(map(_holds_several, firsts[:ENOUGH])):
+    if lists_in_one_cell and not any(map(_holds_several, firsts[:MAX_SNIFFED])):
         return True
 
-    distinct, stems = len(set(firsts)) == len(firsts), set(map(stem, others))
-    if 4 * sum(stem(row.first) in stems for row in some) < len(some):  # the first column is of another kind
-        said = role_of_labels(firsts[:ENOUGH]) not in (None, role_of_labels(others))
-        numbered = distinct and (in_series(firsts) or in_series(others, least=1))
-        regular = len(others) > len(some) and len(stems) == 1 and in_series(others)
+    distinct, stems = len(set(firsts)) == len(firsts), set(map(pattern_of, others))
+    if 4 * sum(pattern_of(row.first) in stems for row in some) < len(
+        some
+    ):  # the first column is of another kind
+        said = role_of_labels(firsts[:MAX_SNIFFED]) not in (None, role_of_labels(others))
+        numbered = distinct and (numbered_alike(firsts) or numbered_alike(others, least=1))
+        regular = len(others) > len(some) and len(stems) == 1 and numbered_alike(others)
         if said or numbered or regular:
             return True
         return None if distinct or len(others) <= len(some) else False
@@ -400,7 +408,7 @@ def _starts_with_labels(frame: Frame, options: Options) -> bool | None:
     if numbers_rows and any(row.cells[0] in row.rest for row in body):
         frame.notes.append("took the numbers in the first column as labels")
         return True  # no list names a member twice
-    if len(body) > 2 and all(whole(row.first) == len(row.cells) - 1 for row in body):
+    if len(body) > 2 and all(parse_whole(row.first) == len(row.cells) - 1 for row in body):
         raise NoDesignError(
             f"the first column may count the members of each row. If not, give {option('labels', 'none')}"
         )
@@ -408,13 +416,15 @@ def _starts_with_labels(frame: Frame, options: Options) -> bool | None:
     if numbers_rows or (distinct and (len(body) > 7 or seldom_members)):
         return None
     # A first row that is shorter than the others may give the number of rows and the highest member.
-    sizes = {len(body) - 1, max(whole(cell) or 0 for cell in firsts[:ENOUGH] + others)}
+    sizes = {len(body) - 1, max(parse_whole(cell) or 0 for cell in firsts[:MAX_SNIFFED] + others)}
     top = body[0].cells
-    if len(top) < min(5, len(body), *(len(row.cells) for row in body[1:])) and sizes <= set(map(whole, top)):
+    if len(top) < min(5, len(body), *(len(row.cells) for row in body[1:])) and sizes <= set(
+        map(parse_whole, top)
+    ):
         remedy = f"If so give {options.skipping(body[0].line)}, and if not give {option('labels', 'none')}"
         raise frame.table.error(body[0], None, f"this may give the size of the design. {remedy}")
     return False
 
 
 def _holds_several(cell: str) -> bool:
-    return in_series(_labels_in([cell]))
+    return numbered_alike(_labels_in([cell]))

@@ -20,20 +20,20 @@ from gtverify.core.matrix import Matrix
 from gtverify.core.orientation import ROLES, Role, opposite, role_of_label, rows_by_labels, words_of
 from gtverify.core.sparse import CSR, Ints, Mask, Positions
 from gtverify.formats.cells import (
-    ENOUGH,
-    in_series,
+    MAX_SNIFFED,
     is_count,
+    is_id_heading,
     is_missing,
     is_plural,
-    is_title,
     is_well,
     label_of,
     mark_of,
-    shown,
-    stem,
-    whole,
+    numbered_alike,
+    parse_whole,
+    pattern_of,
+    quote,
 )
-from gtverify.formats.headers import ignored_columns, is_incidental, refuse_unless_ignored, title_of
+from gtverify.formats.headers import column_name, ignored_columns, is_incidental, refuse_unless_ignored
 from gtverify.formats.left_out import (
     FAILURE,
     ROSTERS,
@@ -54,7 +54,7 @@ from gtverify.formats.list_layouts import (
     split_members,
     without_star,
 )
-from gtverify.formats.numbering import Series, fill_up, find_series, is_numbering, loosely, natural
+from gtverify.formats.numbering import Series, fill_up, find_series, is_numbering, natural_key, spelling_key
 from gtverify.formats.options import Options
 from gtverify.formats.table import Frame, NoDesignError, Part, Row
 
@@ -91,7 +91,7 @@ def read_list(frame: Frame, options: Options, title: str) -> Matrix:
     matrix = reader.read(role)
     # A name alone on a row could be an item: the owner, or where owners have no labels, a pool's one member.
     names_are_items = (
-        role == "items" if layout.owner else role == "pools" and not in_series(matrix.item_labels)
+        role == "items" if layout.owner else role == "pools" and not numbered_alike(matrix.item_labels)
     )
     check_left_out(reader.frame, classifier, matrix, options, names_are_items=names_are_items, is_list=True)
     return matrix
@@ -103,7 +103,7 @@ class _ListReader:
     def __init__(self, layout: ListLayout, options: Options) -> None:
         frame = layout.frame
         if len(layout.owner) == 1 and frame.body and is_count(frame.body[-1].label(layout.owner)):
-            frame = frame.giving(Part.TOTALS, frame.body[-1:])
+            frame = frame.with_part(Part.TOTALS, frame.body[-1:])
         self.frame, self.layout, self.options = frame, layout, options
         self.table, self.rows, self.notes = frame.table, frame.body, frame.notes
         self.rosters: dict[Role, list[str]] = defaultdict(list)
@@ -113,7 +113,7 @@ class _ListReader:
         member_headings = (frame.heading(group[0]) for group in layout.members)
         self.plural = not frame.headings or any(map(is_plural, member_headings))
         """Whether the header allows several members to a row."""
-        some = [layout.member_cells(row) for row in self.rows[: 5 * ENOUGH]]
+        some = [layout.member_cells(row) for row in self.rows[: 5 * MAX_SNIFFED]]
         decimals = all(re.fullmatch(r"\d+,0+", cell) for cell in chain(*some))  # 3,0 is then one number
         in_roster = layout.rows_are and opposite(layout.rows_are) in self.rosters
         self.share_a_cell = not (decimals or in_roster or any(cells[1:] for cells in some))
@@ -186,8 +186,8 @@ class _ListReader:
             )
         if role := asked or stated:
             return role
-        owners, members = (list(islice(side, 5 * ENOUGH)) for side in (self.owners, self.members))
-        if role := rows_by_labels(owners, members, title if is_title(title) else ""):
+        owners, members = (list(islice(side, 5 * MAX_SNIFFED)) for side in (self.owners, self.members))
+        if role := rows_by_labels(owners, members, title if is_id_heading(title) else ""):
             self.notes.append(f"the labels say that each row is one of the {role}")
             return role
         raise NoDesignError(
@@ -206,7 +206,7 @@ class _ListReader:
         if options.labels is None and not frame.header:
             self._check_without_header(role)
         if layout.guessed and frame.headings and layout.owner:
-            first, second = (shown(title_of(frame, group)) for group in (layout.owner, layout.members[0]))
+            first, second = (quote(column_name(frame, group)) for group in (layout.owner, layout.members[0]))
             self.notes.append(f"took the {role} from {first} and the {opposite(role)} from {second}")
         kept = np.repeat(self._check_other_columns(role), self.lengths)
 
@@ -243,11 +243,11 @@ class _ListReader:
                 rising = [series.by_number[number] for number in sorted(series.by_number)]
             else:
                 self._check_spelling(cells, role[:-1])
-                rising = sorted(labels, key=natural)
+                rising = sorted(labels, key=natural_key)
             labels = self._fill_gaps(labels if in_order else rising, role, series)
         positions = {label: at for at, label in enumerate(labels)}
         for name in set(names) - positions.keys():
-            raise self._error_at_label(name, f"{shown(name)} is not in the row '# all {role}'")
+            raise self._error_at_label(name, f"{quote(name)} is not in the row '# all {role}'")
         return labels, np.array([positions[name] for name in names], np.int64)
 
     def _fill_gaps(self, labels: list[str], role: Role, series: Series | None) -> list[str]:
@@ -269,7 +269,7 @@ class _ListReader:
             last = series.by_number[numbers[-1]]
             raise self._error_at_label(
                 last,
-                f"the numbering of the items runs to {shown(last)}, and skips {series.gaps()}. Give "
+                f"the numbering of the items runs to {quote(last)}, and skips {series.gaps()}. Give "
                 f"{option('items', len(numbers) + len(series.outliers))} if such an item is in no pool, or "
                 f"{option('items', len(labels))} if there is no such item and no label is mistyped",
             )
@@ -277,7 +277,7 @@ class _ListReader:
         if series.has_gaps and are_numbers and min(series.by_number) <= 1 and numbers[-1] <= 2 * len(labels):
             self.notes.append(f"no item is in pool {series.gaps()}")
             return series.labels_of(numbers)
-        self.notes += series.oddities(role[:-1])
+        self.notes += series.notes(role[:-1])
         return labels
 
     def _note_empty_items(self, items: int, listed: int) -> None:
@@ -313,7 +313,7 @@ class _ListReader:
         if self.paired and self.longest > 1:
             same = np.flatnonzero(self.owner_ids == self.owner_ids[repeated.argmax()])
             first = rows[same[0]]
-            cause = f"the label {shown(first.label(owner))} is a duplicate of that at {table.place(first)}"
+            cause = f"the label {quote(first.label(owner))} is a duplicate of that at {table.place(first)}"
             raise table.error(rows[same[1]], owner[0], cause)
         for at in np.flatnonzero(repeated & (self.lengths == 0)):
             raise table.error(rows[at], None, "one of the pair is missing")
@@ -324,11 +324,15 @@ class _ListReader:
         # A word after an item's numbered pools, as in "S1,P1,P4,redo", would pass for a private pool.
         are_inner = np.bincount(np.delete(self.member_ids, ends[self.lengths > 0] - 1)) > 0
         inner = list(compress(cells, are_inner))  # the members that are somewhere not the last of their row
-        no_words = role == "items" and self.options.labels != "none" and in_series(inner, every=True)
+        no_words = role == "items" and self.options.labels != "none" and numbered_alike(inner, every=True)
         for cell in cells:
-            if (cell.isalnum() and cell[-1].isdecimal()) or cell.startswith("'") or whole(cell) is not None:
+            if (
+                (cell.isalnum() and cell[-1].isdecimal())
+                or cell.startswith("'")
+                or parse_whole(cell) is not None
+            ):
                 continue
-            if is_title(cell):
+            if is_id_heading(cell):
                 cause = "is a heading among the data. Delete its row"
             elif no_words and _WORDS.fullmatch(cell):
                 cause = "may be a remark or a pool. Move remarks to a column with a heading"
@@ -337,7 +341,7 @@ class _ListReader:
             else:
                 continue
             raise self._error_at_label(
-                cell, f"{shown(cell)} {cause}. If it is one label, put an apostrophe before it"
+                cell, f"{quote(cell)} {cause}. If it is one label, put an apostrophe before it"
             )
         # Zeros may pad the rows to one length. A member 0 would somewhere stand before another member.
         zeros = np.flatnonzero(self.member_ids == self.members.get("0", -1))
@@ -346,16 +350,20 @@ class _ListReader:
             cause = "0 comes only at the ends of rows. Delete it if it is padding, and otherwise put it first"
             raise self.table.error(self._row_of(zeros[leading.argmin()]), None, cause)
         # A label swallows a member when "P1 S1;S2" is cut at the semicolon.
-        stems = {stem(cell) for cell in cells[:ENOUGH] if not cell.isalpha()}
+        stems = {pattern_of(cell) for cell in cells[:MAX_SNIFFED] if not cell.isalpha()}
         swallowed = {}
-        for cell in (owners := list(islice(self.owners, ENOUGH))):
+        for cell in (owners := list(islice(self.owners, MAX_SNIFFED))):
             first, *rest = cell.split()
-            if rest and not cell.endswith(":") and (rest[-1] in self.members or stem(rest[-1]) in stems):
+            if (
+                rest
+                and not cell.endswith(":")
+                and (rest[-1] in self.members or pattern_of(rest[-1]) in stems)
+            ):
                 swallowed[first] = cell
         if 2 * len(swallowed) > max(2, len(owners)):
             cell = next(iter(swallowed.values()))
             cause = "may be a label and its first member. Put a colon after each label"
-            raise self._error_at_label(cell, f"{shown(cell)} {cause}")
+            raise self._error_at_label(cell, f"{quote(cell)} {cause}")
 
     def _check_no_padding(self, cells: Collection[str], noun: str) -> None:
         """A cell such as NA, or a word among numbers, would pass for one more pool or item."""
@@ -363,11 +371,11 @@ class _ListReader:
         words = [
             cell
             for cell in filterfalse(str.isdecimal, unquoted)
-            if cell[0].isalpha() or whole(cell.removesuffix(":")) is None
+            if cell[0].isalpha() or parse_whole(cell.removesuffix(":")) is None
         ]
         for cell in filter(is_missing, words):
             raise self._error_at_label(
-                cell, f"{shown(cell)} names no {noun}. Leave the cell blank if there is none"
+                cell, f"{quote(cell)} names no {noun}. Leave the cell blank if there is none"
             )
         odd = [word for word in words if self.options.labels != "none" or not word.isalnum()]
         if odd and 2 * len(words) <= len(unquoted):
@@ -380,7 +388,7 @@ class _ListReader:
                 return
             raise self._error_at_label(
                 odd[0],
-                f"the other {noun}s are numbers, but {shown(odd[0])} is not. If it is a label, put an "
+                f"the other {noun}s are numbers, but {quote(odd[0])} is not. If it is a label, put an "
                 f"apostrophe before it, or give {option('labels', 'none')} if every cell is a member",
             )
 
@@ -389,16 +397,16 @@ class _ListReader:
         spellings: dict[str, str] = {}
         for cell in cells:
             name = label_of(cell)
-            if cell[0] != "'" and (other := spellings.setdefault(loosely(name), name)) != name:
+            if cell[0] != "'" and (other := spellings.setdefault(spelling_key(name), name)) != name:
                 cause = f"may be the same {noun}. Spell them alike"
-                raise self._error_at_label(cell, f"{shown(cell)} and {shown(other)} {cause}")
+                raise self._error_at_label(cell, f"{quote(cell)} and {quote(other)} {cause}")
 
     def _check_is_a_design(self, role: Role) -> None:
         """A sample sheet, or lists that were not cut into their members, would read as individual testing."""
         frame, cells = self.frame, list(self.members)
         single = self.longest == 1 and not self.paired
         if single and self.plural and not is_numbering(cells):
-            cause = f"every row lists just one, as in {shown(cells[0])}. Separate several with commas"
+            cause = f"every row lists just one, as in {quote(cells[0])}. Separate several with commas"
             raise ask_for_columns(frame, f"{cause}, unless each row is one pair")
         unpooled = len(self.member_ids) == len(cells) if role == "pools" else single
         bare = not (self.layout.owner or frame.headings)
@@ -411,13 +419,13 @@ class _ListReader:
         by_role = {role_of_label(cell): cell for cell in cells if bare and not cell.startswith("'")}
         if role in by_role and opposite(role) in by_role:
             cause = f"is among the {opposite(role)}. Put each list on one row"
-            raise self._error_at_label(by_role[role], f"{shown(by_role[role])} {cause}")
+            raise self._error_at_label(by_role[role], f"{quote(by_role[role])} {cause}")
 
     def _check_without_header(self, role: Role) -> None:
         """With no header, a setting may pass for the first row, and pairs for lists of two members."""
         if self.layout.owner:
             first = self.rows[0]
-            unlike = not self.paired and ((self.lengths[1:] > 1).all() or in_series(list(self.owners)))
+            unlike = not self.paired and ((self.lengths[1:] > 1).all() or numbered_alike(list(self.owners)))
             if unlike and len(first.cells) == 2 and first.cells[0].isalpha() and first.cells[1].isdecimal():
                 or_else = f"give {option('labels', 'left')}"
                 raise row_in_doubt(self.frame, first, "may be a setting or a row", self.options, or_else)
@@ -438,7 +446,7 @@ class _ListReader:
         rising = np.sort(pairs)
         for twice in rising[1:][rising[1:] == rising[:-1]]:
             first, second, *_ = np.flatnonzero(pairs == twice).tolist()
-            cause = f"{shown(list(self.members)[self.member_ids[second]])} is listed twice"
+            cause = f"{quote(list(self.members)[self.member_ids[second]])} is listed twice"
             cause += f" for one label, here and at {self.table.place(self._row_of(first))}"
             if not self.layout.owner and self.longest == 2:
                 cause += (
@@ -452,7 +460,7 @@ class _ListReader:
         for row in self.frame.rows(Part.TOTALS):
             cells = self._members_of(row)
             could_be_data = row.first in self.owners or cells[1:] or not row.filled[1:]
-            if could_be_data or any(whole(cell.split()[0]) not in sums for cell in cells):
+            if could_be_data or any(parse_whole(cell.split()[0]) not in sums for cell in cells):
                 raise row_in_doubt(self.frame, row, "is no total of the rows above", self.options)
             self.notes += self.frame.skipped([row])
 
@@ -485,7 +493,7 @@ class _ListReader:
 
     def _pairs_with_an_amount(self, column: int, cells: list[str]) -> Mask:
         """False for each pair whose amount is 0. Either every pair has its amount, or none has."""
-        heading, values = shown(title_of(self.frame, (column,))), set(cells)
+        heading, values = quote(column_name(self.frame, (column,))), set(cells)
         zero = {cell for cell in values if is_zero(cell) or _ABSENT.fullmatch(cell)}
         unknown = {cell for cell in values - zero if not cell or is_missing(cell) or FAILURE.match(cell)}
         if any(map(str.isdigit, "".join(values))):  # among numbers, a word such as "skip" is no amount
@@ -493,7 +501,7 @@ class _ListReader:
         if unknown and unknown != values:
             at = min(map(cells.index, unknown))
             cause = "here may or may not mean that the item is in the pool. Write 0 if it is not"
-            raise self.table.error(self.rows[at], column, f"{shown(cells[at])} {cause}")
+            raise self.table.error(self.rows[at], column, f"{quote(cells[at])} {cause}")
         kept = np.array([cell not in zero for cell in cells], bool)
         if not kept.any():
             complaint = f"{heading} is 0 on every row, so the pools may be empty"
@@ -529,9 +537,9 @@ class _ListReader:
             on_plates = side == "items" or "plate" in words_of(heading)
             are_wells = on_plates and all(map(is_well, labels)) and min(labels)[0] in "Aa"
             if are_wells or (divided == 2 and not is_incidental(heading, cells)):
-                joined = printable(title_of(self.frame, (column, *label_columns)))
+                joined = printable(column_name(self.frame, (column, *label_columns)))
                 complaint = (
-                    f"the same {side} occur under several values of {shown(heading or str(column + 1))}. "
+                    f"the same {side} occur under several values of {quote(heading or str(column + 1))}. "
                     f"If they are different {side}, give {option(side[:-1] + '_column', joined)}"
                 )
                 refuse_unless_ignored(self.frame, column, complaint, self.options)
@@ -539,5 +547,5 @@ class _ListReader:
 
 def _is_several(cell: str) -> bool:
     """Whether `cell` is a range, or holds two labels that are numbered alike."""
-    stems = Counter(map(stem, re.split(r"[\s,;|]+", cell)))
+    stems = Counter(map(pattern_of, re.split(r"[\s,;|]+", cell)))
     return bool(_RANGE.fullmatch(cell)) or any("0" in each and times > 1 for each, times in stems.items())

@@ -12,10 +12,10 @@ from gtverify.core.errors import InputError
 from gtverify.core.matrix import Matrix
 from gtverify.core.orientation import role_of_label
 from gtverify.formats import grids, lists, parsers, variables
-from gtverify.formats.cells import is_title, shown, shown_all
+from gtverify.formats.cells import is_id_heading, quote, quote_all
 from gtverify.formats.left_out import frame_of
 from gtverify.formats.limits import check_shape
-from gtverify.formats.numbering import oddities
+from gtverify.formats.numbering import numbering_notes
 from gtverify.formats.options import Options
 from gtverify.formats.orientation import orient
 from gtverify.formats.table import NoDesignError, Part, Table
@@ -46,7 +46,7 @@ def read_design(
     if options.items not in (None, matrix.items):
         cause = f"{option('items', options.items)} was given, but the file holds {matrix.pools} pools"
         raise InputError(
-            "; ".join([f"{cause} x {matrix.items} items", *oddities(matrix.item_labels, "item")])
+            "; ".join([f"{cause} x {matrix.items} items", *numbering_notes(matrix.item_labels, "item")])
         )
     return matrix, (*notes, *find_typos(matrix))
 
@@ -92,14 +92,14 @@ def _among_sheets(tables: Sequence[Table], options: Options, notes: list[str], r
     candidates = [*designs, *faulty]
     if candidates[1:] and (faulty or len({_unordered(matrix) for matrix, _ in designs.values()}) > 1):
         raise InputError(
-            f"several sheets look like designs. Choose one with {option('sheet')}: {shown_all(candidates)}"
+            f"several sheets look like designs. Choose one with {option('sheet')}: {quote_all(candidates)}"
         )
     name, *_ = candidates or errors
     if name in errors:
-        others = f". The sheets, for {option('sheet')}, are {shown_all(errors)}" if tables[1:] else ""
-        raise InputError(f"sheet {shown(name)}: {errors[name]}{others}")
+        others = f". The sheets, for {option('sheet')}, are {quote_all(errors)}" if tables[1:] else ""
+        raise InputError(f"sheet {quote(name)}: {errors[name]}{others}")
     if tables[1:]:
-        notes.insert(0, f"read the sheet {shown(name)}; no other sheet holds a different design")
+        notes.insert(0, f"read the sheet {quote(name)}; no other sheet holds a different design")
     matrix, sheet_notes = designs[name]
     notes += sheet_notes
     return matrix
@@ -130,7 +130,7 @@ def _among_variables(
     else:
         if len(value.shape) == 2:
             check_shape(*value.shape)
-        cells = replace(cells_of(value), titles=(title if is_title(title) else "", ""))
+        cells = replace(cells_of(value), titles=(title if is_id_heading(title) else "", ""))
         matrix, _ = orient(cells, options.rows, metadata.rows_in(cells.shape), notes)
     labels = metadata.labels
     if options.rows and any(len(labels[role]) != getattr(matrix, role) for role in labels):

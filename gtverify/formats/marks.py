@@ -7,8 +7,8 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from gtverify.formats.cells import ENOUGH, NOTATIONS, is_title, mark_of, stem, whole
-from gtverify.formats.table import Frame, Packed, Row, sample
+from gtverify.formats.cells import MAX_SNIFFED, NOTATIONS, is_id_heading, mark_of, parse_whole, pattern_of
+from gtverify.formats.table import Frame, Packed, Row, sample_rows
 
 ZERO, ONE, BLANK, OTHER = range(4)
 """What a cell of a grid may be."""
@@ -22,8 +22,8 @@ class Notation(dict[str, int]):
 
     def __init__(self, rows: Sequence[Row]) -> None:
         cells = Counter[str]()
-        for row in sample(rows):
-            cells.update(row.cells[1:ENOUGH] or row.cells)  # the first of several may be a label
+        for row in sample_rows(rows):
+            cells.update(row.cells[1:MAX_SNIFFED] or row.cells)  # the first of several may be a label
         self.name = max(
             NOTATIONS, key=lambda name: sum(cells[cell] for cell in cells if mark_of(cell) in NOTATIONS[name])
         )
@@ -53,8 +53,8 @@ def split_bit_strings(rows: Sequence[Row], *, could_be_numbers: bool) -> tuple[l
 
     `could_be_numbers` asks for more evidence, where 1000 and 1001 could as well be numbers in a list.
     """
-    strings = list(filter(_is_string, sample(rows)))
-    if len(strings) <= sum(map(_ends_in_numbers, sample(rows))):
+    strings = list(filter(_is_string, sample_rows(rows)))
+    if len(strings) <= sum(map(_ends_in_numbers, sample_rows(rows))):
         return None
     shapes = Counter((len(row.cells), len(row.cells[-1])) for row in strings)
     (cells, length), _ = shapes.most_common(1)[0]
@@ -97,22 +97,26 @@ def holds_marks(frame: Frame) -> bool:
     """
     # Pass over titles and headers, up to the first row that has values or is labelled like the last.
     rows, start, has_corner = frame.body, 0, False
-    for row in [] if frame.table.bare else rows[: min(ENOUGH, len(rows) - 1)]:
-        first, rest = row.first, row.cells[1:ENOUGH]
-        is_header = (not first or is_title(first)) and len(set(rest)) == len(rest)
+    for row in [] if frame.table.bare else rows[: min(MAX_SNIFFED, len(rows) - 1)]:
+        first, rest = row.first, row.cells[1:MAX_SNIFFED]
+        is_header = (not first or is_id_heading(first)) and len(set(rest)) == len(rest)
         has_values = any(
-            mark_of(cell) or whole(cell) is not None or _NUMBERS.fullmatch(cell) for cell in rest
+            mark_of(cell) or parse_whole(cell) is not None or _NUMBERS.fullmatch(cell) for cell in rest
         )
-        if not is_header and (has_values or mark_of(first) or stem(first) == stem(rows[-1].first)):
+        if not is_header and (
+            has_values or mark_of(first) or pattern_of(first) == pattern_of(rows[-1].first)
+        ):
             break
         start += 1
         has_corner |= is_header and bool(rest)
 
     marks = others = rows_with_repeats = 0
-    for row in (some := sample(rows[start:])):
+    for row in (some := sample_rows(rows[start:])):
         first = row.first
-        labelled = has_corner or (len(row.cells) > 1 and mark_of(first) is None and whole(first) is None)
-        cells = list(filter(None, row.cells[int(labelled) : ENOUGH]))
+        labelled = has_corner or (
+            len(row.cells) > 1 and mark_of(first) is None and parse_whole(first) is None
+        )
+        cells = list(filter(None, row.cells[int(labelled) : MAX_SNIFFED]))
         for cell, times in Counter(cells).items():
             if mark_of(cell) or re.match("[01]{3,}$", cell):
                 marks += times

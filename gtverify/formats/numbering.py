@@ -13,7 +13,7 @@ from typing import NamedTuple
 from gtverify.core.arguments import option
 from gtverify.core.errors import InputError
 from gtverify.core.labels import Numbering
-from gtverify.formats.cells import is_well, shown, shown_all, stem, whole
+from gtverify.formats.cells import is_well, parse_whole, pattern_of, quote, quote_all
 
 _LAST_NUMBER = re.compile(r"(.*\D|)([0-9]{1,18})(\D*)", re.DOTALL)
 _SPELLING = re.compile(r"\s+(?!\d)|(?<!\d)(?:[\s_]+0*|0+)(?=\d)")  # how S1 differs from S 1, S_1 and S01
@@ -47,16 +47,16 @@ class Series(NamedTuple):
         """The missing labels, for a message."""
         first = list(islice((n for n in self.numbers if n not in self.by_number), _MAX_GAPS_SHOWN))
         more = len(self.numbers) - len(self.by_number) - len(first)
-        return shown_all(self.labels_of(first)) + (f" and {more:,} more" if more else "")
+        return quote_all(self.labels_of(first)) + (f" and {more:,} more" if more else "")
 
-    def oddities(self, noun: str) -> list[str]:
+    def notes(self, noun: str) -> list[str]:
         """Notes on the gaps, unless they outnumber the labels, and on the outliers."""
         notes = []
         if self.has_gaps and len(self.numbers) <= 2 * (len(self.by_number) + len(self.outliers)):
             notes.append(f"the {noun} labels skip {self.gaps()}")
         if self.outliers:
             notes.append(
-                f"counted among the {noun}s, though unlike the other labels: {shown_all(self.outliers)}"
+                f"counted among the {noun}s, though unlike the other labels: {quote_all(self.outliers)}"
             )
         return notes
 
@@ -74,7 +74,9 @@ def find_series(labels: Collection[str]) -> Series | None:
     outliers = [label for label in labels if label not in members]
     # B1 after A12, or 2-A1 after 1-A12, starts a second series and is no outlier.
     few = len(outliers) <= min(_MAX_OUTLIERS, len(members) - 1)
-    if outliers and (not few or all(map(is_well, labels)) or stem(min(members)) in map(stem, outliers)):
+    if outliers and (
+        not few or all(map(is_well, labels)) or pattern_of(min(members)) in map(pattern_of, outliers)
+    ):
         return None
     low, high = min(by_number), max(by_number)
     numbers = range(min(low, 1) if high <= 2 * len(by_number) else low, high + 1)
@@ -97,15 +99,15 @@ def is_plain_series(labels: Sequence[str]) -> bool:
     )
 
 
-def oddities(labels: Sequence[str], noun: str) -> list[str]:
+def numbering_notes(labels: Sequence[str], noun: str) -> list[str]:
     """Notes on labels that hint at a pool or an item too few, or too many."""
     series = None if isinstance(labels, Numbering) else find_series(labels)
-    return series.oddities(noun) if series else []
+    return series.notes(noun) if series else []
 
 
 def counts_up(cells: Iterable[str]) -> bool:
     """Whether `cells` are the numbers 0, 1, 2, ... or 1, 2, 3, ..."""
-    numbers = list(map(whole, cells))
+    numbers = list(map(parse_whole, cells))
     return any(numbers == list(range(start, start + len(numbers))) for start in (0, 1))
 
 
@@ -117,17 +119,15 @@ def fill_up(labels: list[str], items: int) -> list[str]:
         numbers = range(first, first + items - len(series.outliers))
         if last in numbers:
             return series.labels_of(numbers) + series.outliers
-        complaint = "; ".join(
-            [f"{complaint}, up to {shown(series.by_number[last])}", *series.oddities("item")]
-        )
+        complaint = "; ".join([f"{complaint}, up to {quote(series.by_number[last])}", *series.notes("item")])
     raise InputError(complaint)
 
 
-def loosely(label: str) -> str:
+def spelling_key(label: str) -> str:
     """What S1 has in common with s1, S 1, S_1 and S01."""
     return _SPELLING.sub("", unicodedata.normalize("NFKC", label).lower())
 
 
-def natural(label: str) -> tuple[list[str | int], str]:
+def natural_key(label: str) -> tuple[list[str | int], str]:
     """A key that sorts S2 before S10."""
     return [int(part) if at % 2 else part for at, part in enumerate(_DIGITS.split(label.lower()))], label

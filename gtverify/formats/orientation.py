@@ -10,7 +10,7 @@ from gtverify.core.arrays import Cells
 from gtverify.core.errors import InputError
 from gtverify.core.matrix import Matrix, matrix_from_cells
 from gtverify.core.orientation import Role
-from gtverify.formats.cells import shown
+from gtverify.formats.cells import quote
 
 
 def orient(cells: Cells, asked: Role | None, stated: Role | None, notes: list[str]) -> tuple[Matrix, Role]:
@@ -47,7 +47,7 @@ def _guess_rows(cells: Cells) -> Role | None:
         without_corner = replace(cells, titles=("", column_title))
         if without_corner.rows_by_labels() or not all(map(numbered.fullmatch, cells.column_labels or ())):
             return rows
-        cause = f"{shown(title)} would make more pools than items, and may name either side"
+        cause = f"{quote(title)} would make more pools than items, and may name either side"
     raise InputError(
         f"{cause}. Say what one row is: {option('rows', 'pools')} reads {height} pools x {width} items, "
         f"and {option('rows', 'items')} reads {width} pools x {height} items"

@@ -8,7 +8,7 @@ from itertools import chain
 from typing import NamedTuple, Self, overload
 
 from gtverify.core.errors import InputError
-from gtverify.formats.cells import ENOUGH, Labels, is_missing, shown, shown_all
+from gtverify.formats.cells import MAX_SNIFFED, Labels, is_missing, quote, quote_all
 
 Group = tuple[int, ...]
 """One column, or several that make one label."""
@@ -86,7 +86,7 @@ class Row:
         return cls(line, tuple(kept), width, origin)
 
     @classmethod
-    def gathered(cls, cells: Sequence[Cell]) -> Self:
+    def from_cells(cls, cells: Sequence[Cell]) -> Self:
         """A new row of `cells`, which keep their places."""
         return cls.of(cells[0].line, (cell.text for cell in cells), cells.__getitem__)
 
@@ -168,7 +168,7 @@ class Table:
             return row.origin(min(column, row.width - 1))._replace(text=row.cell(column))
         return Cell(row.cell(column), self, row.line, column)
 
-    def turned(self, rows: Sequence[Row], first: int = 0) -> list[Row]:
+    def transpose(self, rows: Sequence[Row], first: int = 0) -> list[Row]:
         """A row for each column of `rows`, from the column `first` on."""
 
         def origin(column: int, at: int) -> Cell:
@@ -227,17 +227,13 @@ class Frame:
     notes: list[str] = field(default_factory=list)
     """What was assumed."""
 
-    def giving(self, part: Part, rows: Iterable[Row]) -> Self:
+    def with_part(self, part: Part, rows: Iterable[Row]) -> Self:
         """With `rows` in the role `part`."""
         given = dict.fromkeys(rows, part)
         body = [row for row in self.body if row not in given] if given else self.body
         return replace(self, body=body, others=self.others | given)
 
-    def headed(self, header: Row, headings: Sequence[str] | None = None) -> Self:
-        """With `header` as the header."""
-        return replace(self.giving(Part.HEADER, [header]), headings=headings or header.cells)
-
-    def recut(self, rows: list[Row]) -> Self:
+    def with_body(self, rows: list[Row]) -> Self:
         """With the cells of the body put into other rows, as when it is turned round."""
         return replace(self, body=rows)
 
@@ -271,24 +267,24 @@ class Frame:
     def skipped(self, rows: Sequence[Row]) -> list[str]:
         """Notes that say that `rows` were left out."""
         notes = [
-            f"skipped {self.table.place(row)}: {shown(self.table.text(row))}" for row in rows[:_MAX_SHOWN]
+            f"skipped {self.table.place(row)}: {quote(self.table.text(row))}" for row in rows[:_MAX_SHOWN]
         ]
         return [*notes, f"skipped {len(rows) - _MAX_SHOWN:,} more like these"] if rows[_MAX_SHOWN:] else notes
 
     def left_out(self, columns: Sequence[int]) -> list[str]:
         """The note that says that `columns` were left out, if there are any."""
-        names = shown_all(self.heading(at) or str(at + 1) for at in columns)
+        names = quote_all(self.heading(at) or str(at + 1) for at in columns)
         return [f"left out the column{'s' if columns[1:] else ''} {names}"] if columns else []
 
 
-def numbered(rows: Iterable[Iterable[str]]) -> list[Row]:
+def number_rows(rows: Iterable[Iterable[str]]) -> list[Row]:
     """`rows` of cells, as lines 1, 2, 3, ..."""
     return [Row.of(*each) for each in enumerate(rows, 1)]
 
 
-def sample(rows: Sequence[Row]) -> Sequence[Row]:
+def sample_rows(rows: Sequence[Row]) -> Sequence[Row]:
     """A few hundred rows, spread evenly: enough to guess from, whatever the size of the file."""
-    return rows[:: max(1, len(rows) // ENOUGH)]
+    return rows[:: max(1, len(rows) // MAX_SNIFFED)]
 
 
 def _letters(number: int) -> str:

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from gtverify.core.matrix import Matrix
-from gtverify.formats.cells import shown, shown_all
+from gtverify.formats.cells import quote, quote_all
 
 _MAX_TYPOS = 6
 _MIN_ITEMS_PER_TYPO = 20
@@ -24,7 +24,7 @@ def find_typos(matrix: Matrix) -> Iterator[str]:
     usual = np.bincount(weights).argmax()
     odd = np.flatnonzero(weights != usual).tolist()
     if 0 < len(odd) <= min(_MAX_TYPOS, matrix.items // _MIN_ITEMS_PER_TYPO):
-        names = ", ".join(f"{shown(matrix.item_labels[item])} is in {weights[item]:,}" for item in odd)
+        names = ", ".join(f"{quote(matrix.item_labels[item])} is in {weights[item]:,}" for item in odd)
         yield f"nearly every item is in {usual:,} pool{'' if usual == 1 else 's'}, but {names}"
 
     # A mistyped pool reads as a new one, and gives its item a private pool that nobody has pipetted.
@@ -36,8 +36,8 @@ def find_typos(matrix: Matrix) -> Iterator[str]:
         for pool in np.flatnonzero(is_tiny).tolist():
             items = matrix.by_pool[pool]
             if not is_tiny[matrix.by_item.take(items).values].all():  # or its items are just tested alone
-                names = shown_all(matrix.item_labels[item] for item in items)
-                suspects.append(f"pool {shown(matrix.pool_labels[pool])} holds only {names}")
+                names = quote_all(matrix.item_labels[item] for item in items)
+                suspects.append(f"pool {quote(matrix.pool_labels[pool])} holds only {names}")
         if suspects:
             yield (
                 f"warning: {'; '.join(suspects)}. Most pools hold {others.min():,} items or more, "

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 from gtverify.core.arguments import option
 from gtverify.core.errors import InputError
 from gtverify.core.orientation import ROLES, Role, role_of_label, words_of
-from gtverify.formats.cells import is_count, is_title, role_of_title, shown, shown_all
+from gtverify.formats.cells import is_count, is_id_heading, quote, quote_all, role_of_id_heading
 from gtverify.formats.options import Options
 
 
@@ -39,15 +39,15 @@ def choose_design(variables: Mapping[str, Any], options: Options, notes: list[st
             elif hasattr(value, "shape"):
                 ranks[name] = len(value.shape) != 2, min(value.shape, default=0) < 2
     if not ranks:
-        named = f" called {shown(options.variable)}" if options.variable else ""
-        raise InputError(f"found no matrix of numbers{named} among {shown_all(variables) or 'its variables'}")
+        named = f" called {quote(options.variable)}" if options.variable else ""
+        raise InputError(f"found no matrix of numbers{named} among {quote_all(variables) or 'its variables'}")
     lowest = min(ranks.values())
     best = [name for name in ranks if ranks[name] == lowest]
     if len(best) > 1:
-        names = shown_all(best)
+        names = quote_all(best)
         raise InputError(f"several variables could be the design. Choose with {option('variable')}: {names}")
     if len(ranks) > 1 and options.variable is None:
-        notes.append(f"read the variable {shown(best[0])}")
+        notes.append(f"read the variable {quote(best[0])}")
     return best[0]
 
 
@@ -58,7 +58,7 @@ def metadata_of(name: str, variables: Mapping[str, Any]) -> Metadata:
     near = {key: value for key, value in near.items() if "." not in key}
     texts = {key: value for key, value in near.items() if isinstance(value, list)}
     return Metadata(
-        labels={role: value for key, value in texts.items() if (role := role_of_title(key))},
+        labels={role: value for key, value in texts.items() if (role := role_of_id_heading(key))},
         rows=next((role for role in ROLES if texts.get("rows") == [role]), None),
         items=next(filter(None, map(_count_of_items, near, near.values())), None),
     )
@@ -68,6 +68,6 @@ def _count_of_items(key: str, value: Any) -> int | None:
     """The number of items, if `key` gives it, as "n_items" does, or lists them all."""
     if role_of_label(key) != "items" or "per" in words_of(key):
         return None
-    if type(value) is int and (is_count(key) or is_title(key)):
+    if type(value) is int and (is_count(key) or is_id_heading(key)):
         return value
-    return len(value) if isinstance(value, list) and is_title(key) else None
+    return len(value) if isinstance(value, list) and is_id_heading(key) else None

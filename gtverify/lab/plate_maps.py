@@ -6,7 +6,7 @@ from dataclasses import replace
 from itertools import zip_longest
 from typing import NamedTuple
 
-from gtverify.formats.cells import is_count, shown_all, whole
+from gtverify.formats.cells import is_count, parse_whole, quote_all
 from gtverify.formats.headers import is_note
 from gtverify.formats.table import Frame, Part, Row
 
@@ -33,16 +33,16 @@ def as_wells(frame: Frame, heading: str, expected: Callable[[str, str], bool] = 
         # A number past the last column may have been pushed there by a decimal comma.
         is_pushed = frame.table.separator == "," and first.cell(columns.stop).isdecimal()
         if is_pushed or list(lines) != fields:
-            cause = f"{shown_all(lines)} in row {letter} stands under no column number"
+            cause = f"{quote_all(lines)} in row {letter} stands under no column number"
             raise frame.table.error(first, None, f"{cause}, and the rows of a plate must be laid out alike")
         for number, at in enumerate(columns, 1):
             well, cells = f"{letter}{number}", [frame.table.cell(line, at) for line in lines.values()]
             if any(cell.text for cell in cells) or expected(well, f"{plate}-{well}"):
                 place = [cells[0]._replace(text=text) for text in (plate, well)]
-                wells.append(Row.gathered(place + cells))
+                wells.append(Row.from_cells(place + cells))
     used = {line for row in rows for line in row.lines.values()}
-    frame = frame.giving(Part.COMMENT, filter(_numbered_columns, frame.body))
-    frame = frame.giving(Part.PROSE, [row for row in frame.body if row not in used])
+    frame = frame.with_part(Part.COMMENT, filter(_numbered_columns, frame.body))
+    frame = frame.with_part(Part.PROSE, [row for row in frame.body if row not in used])
     return replace(frame, body=wells, headings=["Plate", "Well", *(field or heading for field in fields)])
 
 
@@ -53,7 +53,7 @@ def _plate_rows(frame: Frame) -> list[_PlateRow]:
     plate, title, letter, columns, last_line = "", "", "", range(0), 0
     hangs_below = False  # whether a line of text has followed a plate that an empty line parts from the next
     for row, below in zip_longest(frame.body, frame.body[1:]):
-        first, is_adjoining = row.cell(0), found and row.line == last_line + 1
+        first, is_adjoining = row.first, found and row.line == last_line + 1
         has_letter = columns and re.fullmatch("[A-Pa-p]", first)
         if not has_letter and (numbered := _numbered_columns(row)):
             titles.append(title)
@@ -84,11 +84,11 @@ def _plate_rows(frame: Frame) -> list[_PlateRow]:
 
 def _numbered_columns(row: Row) -> range:
     """Where `row` counts 1, 2, 3, ..., if it holds no more than that and a corner."""
-    count = whole(row.cells[-1]) or 0
+    count = parse_whole(row.cells[-1]) or 0
     start = len(row.cells) - count
     if count < 2 or start < 0 or any(row.cells[1:start]):
         return range(0)
-    if any(whole(cell) != number for number, cell in enumerate(row.cells[start:], 1)):
+    if any(parse_whole(cell) != number for number, cell in enumerate(row.cells[start:], 1)):
         return range(0)
     start = max(start, 1)  # R writes no corner
     return range(start, start + count)
@@ -96,7 +96,7 @@ def _numbered_columns(row: Row) -> range:
 
 def _continues_plate(row: Row, below: Row | None) -> bool:
     """Whether a line with no letter, directly under a plate, could hold wells."""
-    is_remark = row.is_comment or is_count(row.cell(0)) or (row.cell(0)[2:] and is_note(row))
+    is_remark = row.is_comment or is_count(row.first) or (row.first[2:] and is_note(row))
     is_title = below and _numbered_columns(below)
     return len(row.cells) > 1 and _has_text(row) and not (is_remark or is_title)
 

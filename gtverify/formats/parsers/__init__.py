@@ -6,11 +6,11 @@ from typing import Any
 from gtverify.core.arguments import option
 from gtverify.core.errors import InputError
 from gtverify.core.matrix import Matrix
-from gtverify.formats.cells import shown, shown_all
+from gtverify.formats.cells import quote, quote_all
 from gtverify.formats.options import TABLE_OPTIONS, Options
 from gtverify.formats.parsers import delimited, gwl, json_tables, matrices, own_formats, printouts, sandbox
 from gtverify.formats.parsers.source import lines_of
-from gtverify.formats.table import Table, numbered
+from gtverify.formats.table import Table, number_rows
 
 Variables = dict[str, Any]
 """Named values: arrays, functions that give a table, lists of texts, numbers, and None for anything else."""
@@ -105,17 +105,17 @@ def _sheets(data: bytes, wanted: str | None, flag: str, notes: list[str]) -> lis
     tables = []
     for number, (name, (hidden, rows)) in enumerate(found.items(), 1):
         if wanted is None and hidden:
-            notes.append(f"skipped the hidden sheet {shown(name)}")
+            notes.append(f"skipped the hidden sheet {quote(name)}")
         # A number from 1 is a position, unless some sheet has it as its name.
         elif (
             wanted is None
             or wanted.lower() == name.lower()
             or (wanted == str(number) and wanted not in found)
         ):
-            tables.append(Table.of(numbered(rows), sheet=name))
+            tables.append(Table.of(number_rows(rows), sheet=name))
     if filled := [table for table in tables if table.rows]:
         return filled
     cause = (
-        "every visible sheet is empty" if wanted is None else f"there is no sheet {shown(wanted)} with data"
+        "every visible sheet is empty" if wanted is None else f"there is no sheet {quote(wanted)} with data"
     )
-    raise InputError(f"{cause}. The sheets, for {chooser}, are {shown_all(found)}")
+    raise InputError(f"{cause}. The sheets, for {chooser}, are {quote_all(found)}")

@@ -8,7 +8,7 @@ from itertools import chain, pairwise
 
 from gtverify.core.errors import InputError
 from gtverify.core.orientation import role_of_label
-from gtverify.formats.cells import ENOUGH, mostly
+from gtverify.formats.cells import MAX_SNIFFED, mostly
 from gtverify.formats.table import Packed, Row, Table
 
 OUR_HEADER = re.compile(r"(?:pool|item|pool\\item|sample(?=.source_plate)|Source Plate Name)([\t,])")
@@ -61,8 +61,8 @@ def table_of(lines: list[str], skipped: Sequence[range] = (), *, names: bool = F
 def _sample(lines: list[str]) -> list[str]:
     """The start of some lines from both ends, without comments unless there is nothing else."""
     data = list(filter(_DATA_LINE.match, lines)) or list(filter(str.strip, lines))
-    del data[ENOUGH // 2 : -ENOUGH // 2]
-    return [line[: 10 * ENOUGH] for line in data]
+    del data[MAX_SNIFFED // 2 : -MAX_SNIFFED // 2]
+    return [line[: 10 * MAX_SNIFFED] for line in data]
 
 
 def _guess_separator(sample: list[str], labelled: bool, names: bool) -> str:

@@ -8,9 +8,9 @@ from functools import partial
 from typing import Any
 
 from gtverify.core.errors import InputError
-from gtverify.formats.cells import Labels, cell_of, is_title, shown, whole
+from gtverify.formats.cells import Labels, cell_of, is_id_heading, parse_whole, quote
 from gtverify.formats.limits import blame_file
-from gtverify.formats.table import Table, numbered
+from gtverify.formats.table import Table, number_rows
 
 _MAX_DEPTH = 3
 
@@ -38,7 +38,7 @@ def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     found = dict(pairs)
     if len(found) < len(pairs):
         [(key, _)] = Counter(key for key, _ in pairs).most_common(1)
-        raise ValueError(f"the key {shown(key)} is a duplicate")
+        raise ValueError(f"the key {quote(key)} is a duplicate")
     return found
 
 
@@ -104,7 +104,7 @@ def _table(value: Any) -> Table:
         header, *rows = _records(rows)
     elif not all(map(_is_flat, rows)):
         raise InputError("some keys have a list under them, and others a record")
-    if len(value) > 1 and any(map(is_title, value)):  # columns, as in {"pool": [...], "sample": [...]}
+    if len(value) > 1 and any(map(is_id_heading, value)):  # columns, as in {"pool": [...], "sample": [...]}
         if len(set(map(len, rows))) > 1:
             raise InputError("the lists under these keys are not equally long, so they are not columns")
         return _table_of([list(value), *map(list, zip(*rows, strict=True))], "top")
@@ -126,7 +126,7 @@ def _is_bare(value: list[Any]) -> bool:
     if not all(map(_is_flat, value)):
         return False
     kinds = {type(cell) for row in value for cell in row}
-    return str not in kinds or (kinds == {str} and all(cell and not is_title(cell) for cell in value[0]))
+    return str not in kinds or (kinds == {str} and all(cell and not is_id_heading(cell) for cell in value[0]))
 
 
 def _records(records: list[Any], null: str = "") -> list[list[Any]]:
@@ -147,7 +147,7 @@ def _records(records: list[Any], null: str = "") -> list[list[Any]]:
 
 def _table_of(rows: Iterable[Any], labels: Labels | None = None, *, bare: bool = False) -> Table:
     cells = (map(_cell, _row(row)) for row in rows)
-    return Table(numbered(cells), separator=",", line_word="row", bare=bare, labels=labels)
+    return Table(number_rows(cells), separator=",", line_word="row", bare=bare, labels=labels)
 
 
 def _row(value: Any) -> list[Any]:
@@ -162,6 +162,6 @@ def _cell(value: Any) -> str:
     """A text is always a label in JSON, so one that a table would take for something else is quoted."""
     if not isinstance(value, str):
         return "null" if value is None else str(value)
-    padded = value != value.strip() and whole(value) is None
+    padded = value != value.strip() and parse_whole(value) is None
     special = value.startswith(("#", "%", "//", "'", "(", "[", "{"))
     return cell_of(value, formulas=False) if padded or special else value

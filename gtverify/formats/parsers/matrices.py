@@ -14,7 +14,7 @@ import numpy as np
 from gtverify.core.arrays import Entries
 from gtverify.core.errors import InputError
 from gtverify.core.sparse import Ints
-from gtverify.formats.cells import label_of, shown
+from gtverify.formats.cells import label_of, quote
 from gtverify.formats.limits import MAX_UNPACKED, blame_file, check_shape, open_zip
 
 _PART_OF_SPARSE = re.compile("format|shape|data|indices|indptr|row|col|coords|offsets|_is_array")
@@ -133,7 +133,7 @@ def _whole_numbers(text: str) -> Ints:
     text = _COMMENT_OR_ZERO_FRACTION.sub("", text)
     if bad := _NOT_A_DIGIT.search(text):
         line = text.count("\n", 0, bad.start()) + 1
-        raise InputError(f"line {line}: expected whole numbers from 0 up, but found {shown(bad[0])}")
+        raise InputError(f"line {line}: expected whole numbers from 0 up, but found {quote(bad[0])}")
     return np.fromstring(text, np.int64, sep=" ")
 
 

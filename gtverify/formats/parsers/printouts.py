@@ -5,9 +5,9 @@ from collections.abc import Iterable, Iterator
 from itertools import islice
 
 from gtverify.core.errors import InputError
-from gtverify.formats.cells import ENOUGH, shown
+from gtverify.formats.cells import MAX_SNIFFED, quote
 from gtverify.formats.parsers.delimited import OUR_HEADER
-from gtverify.formats.table import Table, numbered
+from gtverify.formats.table import Table, number_rows
 
 # A matrix in brackets, as in `>>> A = np.array([[1, 0], [0, 1]], dtype=int)`.
 _OPENING = r"(?:>+ *)?(?:[A-Za-z_][\w.]* *(?::?=|<-)\s*)?(?:[A-Za-z_][\w.]*\(\s*)*(?=[\[{](?!,|\d+,\]))"
@@ -46,10 +46,10 @@ def table_of(lines: list[str], notes: list[str]) -> Table | None:
         if _BRACKETS_START.match(text):
             notes += titles
             return _table(_rows_in_brackets(lines, number))
-        if _TABLE_OR_RECORD.search(text[:ENOUGH]):
+        if _TABLE_OR_RECORD.search(text[:MAX_SNIFFED]):
             break  # any brackets are within it
         if not _VARIABLE.fullmatch(text):
-            titles.append(f"skipped line {number}: {shown(text)}")
+            titles.append(f"skipped line {number}: {quote(text)}")
     for number, text in head:
         if _SPARSE_ENTRY_OR_FIELD.match(text):
             raise InputError(
@@ -72,7 +72,7 @@ def _filled_lines(lines: list[str]) -> Iterator[tuple[int, str]]:
 def _table(rows: list[list[str]]) -> Table:
     if any("..." in row or "⋮" in row for row in rows):
         raise InputError("the printout is cut short with '...'. Print the whole matrix, or save it to a file")
-    return Table(numbered(rows), separator=" ", line_word="row", bare=True)
+    return Table(number_rows(rows), separator=" ", line_word="row", bare=True)
 
 
 def _cells(text: str) -> list[str]:
@@ -109,7 +109,7 @@ def _rows_in_blocks(lines: Iterable[tuple[int, str]]) -> list[list[str]]:
             size = _SIZE.match(text) or size
         elif text.strip(">"):  # more than a prompt
             if heading or "=" in text or width not in (None, len(cells)):
-                raise InputError(f"line {number}: {shown(text)} does not continue the matrix above it")
+                raise InputError(f"line {number}: {quote(text)} does not continue the matrix above it")
             blocks = blocks or [[]]
             blocks[-1].append(cells)
     if len(set(map(len, blocks))) > 1:

@@ -12,10 +12,10 @@ from gtverify.core.orientation import ROLES, role_of_labels
 from gtverify.formats.cells import cell_of
 from gtverify.formats.left_out import ROSTERS
 from gtverify.formats.loading import design_of
-from gtverify.formats.numbering import is_plain_series, natural
+from gtverify.formats.numbering import is_plain_series, natural_key
 from gtverify.formats.options import Options
 from gtverify.formats.parsers.own_formats import Layout
-from gtverify.formats.table import Table, numbered
+from gtverify.formats.table import Table, number_rows
 
 _MAX_LABELS_IN_ROSTER_ROW = 1000
 
@@ -67,13 +67,13 @@ def _list(matrix: Matrix, layout: Layout, workbook: bool) -> _Rows:
 
 def _reads_back(rows: _Rows, matrix: Matrix) -> bool:
     try:
-        return design_of(Table.of(numbered(rows), separator=","), Options(), [], lambda *_: None) == matrix
+        return design_of(Table.of(number_rows(rows), separator=","), Options(), [], lambda *_: None) == matrix
     except InputError:
         return False
 
 
 def _is_sorted(labels: Sequence[str]) -> bool:
-    return isinstance(labels, Numbering) or list(labels) == sorted(labels, key=natural)
+    return isinstance(labels, Numbering) or list(labels) == sorted(labels, key=natural_key)
 
 
 def _cells(labels: Sequence[str], workbook: bool) -> list[str]:

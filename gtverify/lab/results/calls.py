@@ -7,7 +7,7 @@ from itertools import filterfalse
 from typing import NamedTuple
 
 from gtverify.core.arguments import option
-from gtverify.formats.cells import NOTATIONS, mark_of, plain, shown
+from gtverify.formats.cells import NOTATIONS, mark_of, normalize, quote
 
 
 def _notation(positive: str, negative: str) -> dict[str, bool]:
@@ -75,7 +75,7 @@ class Caller:
         self._has_positives = any(map(self._notation.get, marks))
         # The numbers that leave no doubt show what starts the decimals. No Ct value runs to thousands.
         numbers = " ".join(
-            filterfalse(_WITH_THOUSANDS.fullmatch, filter(_NUMBER.fullmatch, map(plain, results)))
+            filterfalse(_WITH_THOUSANDS.fullmatch, filter(_NUMBER.fullmatch, map(normalize, results)))
         )
         self._decimal_points = ".," if heads_cycles(heading) else re.findall("[.,]", numbers) or "."
         # Plate readers write errors as counts such as -2. Only a negative fraction shows that a baseline was
@@ -86,12 +86,12 @@ class Caller:
         if self.options.blank_negative and not text:
             return False
         if self.options.threshold is not None:
-            return self._call_reading(plain(text), self.options.threshold)
+            return self._call_reading(normalize(text), self.options.threshold)
         mark = _mark(text)
         if mark not in self._notation or not (mark or self._has_positives):
             return Unclear(advice_on_thresholds() if is_reading(text) and not is_call(text) else "")
-        if mark not in WORDS and _HEADS_NEGATIVES.search(plain(self.heading)):
-            return Unclear(f"Under {shown(self.heading)}, it is unclear which mark means positive")
+        if mark not in WORDS and _HEADS_NEGATIVES.search(normalize(self.heading)):
+            return Unclear(f"Under {quote(self.heading)}, it is unclear which mark means positive")
         return self._notation[mark]
 
     def _call_reading(self, word: str, threshold: float) -> bool | Unclear:
@@ -144,7 +144,7 @@ def is_no(text: str) -> bool:
 
 def is_reading(text: str) -> bool:
     """Whether `text` is a number, or stands where a Ct value or a count would."""
-    word = plain(text)
+    word = normalize(text)
     return word == _TOO_NUMEROUS_TO_COUNT or any(
         pattern.fullmatch(word) for pattern in (_NUMBER, _WITH_THOUSANDS, _NO_CT)
     )
@@ -157,7 +157,7 @@ def is_result(text: str) -> bool:
 
 def heads_cycles(heading: str) -> bool:
     """Whether `heading` speaks of Ct values, under any of their names."""
-    return bool(re.search(r"\b(c ?\(?[tqp]|crt)(?![a-z])", plain(heading)))
+    return bool(re.search(r"\b(c ?\(?[tqp]|crt)(?![a-z])", normalize(heading)))
 
 
 def advice_on_thresholds() -> str:
@@ -170,5 +170,5 @@ def advice_on_thresholds() -> str:
 
 def _mark(text: str) -> str:
     """`text` as the notations spell it, such as "1" for 1.0 and "neg" for "Neg."."""
-    word = plain(text)
+    word = normalize(text)
     return mark_of(word) or re.sub(r"(?<=[a-z]{2})\.$", "", word)

@@ -13,9 +13,17 @@ from gtverify.core.arguments import option
 from gtverify.core.errors import InputError
 from gtverify.core.labels import printable
 from gtverify.core.orientation import role_of_label
-from gtverify.formats.cells import is_count, is_title, plain, role_of_title, shown, shown_all, whole
-from gtverify.formats.headers import columns_named, title_of
-from gtverify.formats.table import Frame, Group, Row, sample
+from gtverify.formats.cells import (
+    is_count,
+    is_id_heading,
+    normalize,
+    parse_whole,
+    quote,
+    quote_all,
+    role_of_id_heading,
+)
+from gtverify.formats.headers import column_name, columns_named
+from gtverify.formats.table import Frame, Group, Row, sample_rows
 from gtverify.lab.results.calls import (
     WORDS,
     ResultOptions,
@@ -55,14 +63,14 @@ class LabelColumn:
     def __init__(self, frame: Frame, pools: PoolNames, at: Group) -> None:
         self.frame, self.pools, self.at = frame, pools, at
         self.heading = frame.heading(at[-1])
-        self.title = title_of(frame, at)
+        self.title = column_name(frame, at)
         """What an option can call it."""
         self.cells = {row: row.label(at) for row in frame.body}
         self.found = {row: pool for row, cell in self.cells.items() if (pool := pools.find(cell)) is not None}
         """The pool of each row that names one."""
         self.count = len(set(self.found.values()))
         """How many pools it names."""
-        self.spelled = [row for row in self.found if whole(self.cells[row]) is None]
+        self.spelled = [row for row in self.found if parse_whole(self.cells[row]) is None]
         """The rows that name a pool by more than a bare number, which could be anything."""
 
     def has_only_wells(self) -> bool:
@@ -76,7 +84,7 @@ class LabelColumn:
 
 def heads_labels(text: str) -> bool:
     """Whether `text` may head a column of labels, as "Pool ID" and "Well" do."""
-    return is_title(text.lstrip("#% ") or text) or _heads_places(text)
+    return is_id_heading(text.lstrip("#% ") or text) or _heads_places(text)
 
 
 def chosen_column(frame: Frame, name: str | None, keyword: str) -> Group:
@@ -86,7 +94,7 @@ def chosen_column(frame: Frame, name: str | None, keyword: str) -> Group:
     groups = columns_named(frame.headings, name, frame.table.indent)
     if len(groups) != 1 or max(groups[0]) >= frame.width:
         raise InputError(
-            f"{option(keyword)}: there is no column {shown(name)}, or there are several. "
+            f"{option(keyword)}: there is no column {quote(name)}, or there are several. "
             f"The columns are {_titles(frame, range(frame.width))}; or give a number"
         )
     return groups[0]
@@ -99,7 +107,7 @@ def possible_labels(frame: Frame, namings: list[PoolNames]) -> Iterator[LabelCol
         yield from singles
         if not any(column.found for column in singles):
             for at in permutations(range(min(frame.width, _MAX_COLUMNS_TO_PAIR)), 2):
-                if pools.among(row.label(at) for row in sample(frame.body)):
+                if pools.among(row.label(at) for row in sample_rows(frame.body)):
                     yield LabelColumn(frame, pools, at)
 
 
@@ -114,10 +122,12 @@ def label_columns(frame: Frame, namings: list[PoolNames], chosen: Group, result:
     most = max((each.count for each in rivals), default=0)
     rivals = [each for each in rivals if 2 * each.count > most]  # a few stray names make no column of labels
     # Of the pairs of columns that make labels such as 2-A1, one that starts with the plate is meant.
-    rivals = [each for each in rivals if re.match(r"[^+]*plate.*\+", plain(each.title))] or rivals
+    rivals = [each for each in rivals if re.match(r"[^+]*plate.*\+", normalize(each.title))] or rivals
     if sure := [each for each in rivals if chosen or each.spelled or _heads_pools(each)]:
         return sorted(sure, key=_heads_pools, reverse=True)
-    return _numbered_labels(frame, namings[0], [each for each in rivals if is_title(each.heading)] or rivals)
+    return _numbered_labels(
+        frame, namings[0], [each for each in rivals if is_id_heading(each.heading)] or rivals
+    )
 
 
 def _numbered_labels(frame: Frame, pools: PoolNames, columns: list[LabelColumn]) -> list[LabelColumn]:
@@ -126,7 +136,7 @@ def _numbered_labels(frame: Frame, pools: PoolNames, columns: list[LabelColumn])
         first = columns[0]
         # A column of results names pool 1 whenever it holds a 1.
         are_results = _heads_results(first.heading) or (first.count == 1 < len(pools) and not first.heading)
-        titled = {(at,) for at, heading in enumerate(frame.headings) if role_of_title(heading)}
+        titled = {(at,) for at, heading in enumerate(frame.headings) if role_of_id_heading(heading)}
         names_elsewhere = any(_filled(frame.body, *at) for at in titled - {each.at for each in columns})
         if not (are_results or names_elsewhere or _heads_places(first.heading)):
             return columns
@@ -168,7 +178,7 @@ def _most_like_results(columns: list[_Column], options: ResultOptions) -> list[_
     """Ct values or other readings if there is a threshold, and otherwise calls. Empty if in doubt."""
     cycles = [each for each in columns if heads_cycles(each.heading)]
     if cycles and options.below:
-        return [each for each in cycles if not _MEAN.search(plain(each.heading))] or cycles
+        return [each for each in cycles if not _MEAN.search(normalize(each.heading))] or cycles
     readings = [each for each in columns if any(map(is_reading, each.cells - {"-"}))]
     if options.threshold is not None:
         return readings
@@ -177,7 +187,10 @@ def _most_like_results(columns: list[_Column], options: ResultOptions) -> list[_
         return calls
     # No heading says "result", and 0s and 1s may count anything. So the column must have no rival and hold
     # both calls. Calls in words need only have no rival, or no heading.
-    marks, has_rival = set(map(plain, calls[0].cells)), any(each not in calls for each in cycles + readings)
+    marks, has_rival = (
+        set(map(normalize, calls[0].cells)),
+        any(each not in calls for each in cycles + readings),
+    )
     if marks <= {*WORDS, "+", "-"}:
         return [] if has_rival and calls[0].heading else calls
     return [] if has_rival or len(marks) == 1 else calls
@@ -192,7 +205,7 @@ def _may_hold_calls(column: _Column) -> bool:
 
 
 def _titles(frame: Frame, columns: Iterable[int]) -> str:
-    return shown_all((title_of(frame, (at,)) for at in columns), 40)
+    return quote_all((column_name(frame, (at,)) for at in columns), 40)
 
 
 def _filled(rows: Iterable[Row], at: int) -> set[str]:
@@ -201,7 +214,7 @@ def _filled(rows: Iterable[Row], at: int) -> set[str]:
 
 def is_bookkeeping(heading: str) -> bool:
     """Whether `heading` shows that its column holds no results, whatever numbers are in it."""
-    words = plain(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", heading))
+    words = normalize(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", heading))
     counts_items = is_count(heading) and role_of_label(heading)
     seldom = heads_labels(heading) or counts_items or _SELDOM_RESULTS.search(words)
     return bool(_NEVER_RESULTS.search(words) or (seldom and not _heads_results(heading)))
@@ -212,8 +225,8 @@ def _heads_pools(column: LabelColumn) -> bool:
 
 
 def _heads_places(heading: str) -> bool:
-    return bool(_PLACES.fullmatch(plain(heading)))
+    return bool(_PLACES.fullmatch(normalize(heading)))
 
 
 def _heads_results(heading: str) -> bool:
-    return heads_cycles(heading) or bool(_RESULTS.search(plain(heading)))
+    return heads_cycles(heading) or bool(_RESULTS.search(normalize(heading)))

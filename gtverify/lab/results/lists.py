@@ -6,7 +6,7 @@ from itertools import takewhile
 
 from gtverify.core.errors import InputError
 from gtverify.core.orientation import role_of_label
-from gtverify.formats.cells import cell_of, is_count, is_title, plain, shown, whole
+from gtverify.formats.cells import cell_of, is_count, is_id_heading, normalize, parse_whole, quote
 from gtverify.formats.table import Cell, Frame, Part, Row
 from gtverify.lab.results.calls import WORDS, advice_on_thresholds, is_call, is_result
 from gtverify.lab.results.columns import is_bookkeeping
@@ -30,12 +30,14 @@ def list_as_table(frame: Frame, pools: PoolNames, has_threshold: bool) -> Frame 
     rows, titles = frame.body[len(above) :], [" ".join(row.filled) for row in above]
     header = above[-1].filled if above and not frame.table.spaced else []
     # A header such as "Pool,Ct" makes a table, unless all that follows is one row that is longer than it.
-    has_header = len(header) > 1 and is_title(header[0]) and (rows[1:] or len(header) >= len(rows[0].filled))
+    has_header = (
+        len(header) > 1 and is_id_heading(header[0]) and (rows[1:] or len(header) >= len(rows[0].filled))
+    )
     if has_header or _hold_data(above, pools):
         return None
     # For a design of one pool, ",1" and "Total,2" are as long as a list of results after its title.
     if len(pools) == len(rows) == 1 and rows[0].cells[1:]:
-        start = rows[0].cell(0)
+        start = rows[0].first
         if not start or is_count(start) or is_bookkeeping(start):
             return None
     cells = _entries_in(rows, frame, pools, titles)
@@ -48,8 +50,8 @@ def list_as_table(frame: Frame, pools: PoolNames, has_threshold: bool) -> Frame 
     if len(pools.among(names)) == len(pools) and not all(map(is_call, names)):
         raise InputError("every pool is listed, with no results. If all are positive, give each a result")
 
-    is_none = list(map(plain, names)) == ["none"] and _POSITIVE.search(" ".join(titles))
-    are_numbers = None not in map(whole, names) and len(set(names)) == len(names) > 0
+    is_none = list(map(normalize, names)) == ["none"] and _POSITIVE.search(" ".join(titles))
+    are_numbers = None not in map(parse_whole, names) and len(set(names)) == len(names) > 0
     if len(cells) == len(pools) and not any(spelled):
         frame.notes.append("one result per pool with no labels, taken in the order of the design")
     # A list of wells is too little to show the size of a plate, so nothing may have been assumed about that.
@@ -67,10 +69,10 @@ def list_as_table(frame: Frame, pools: PoolNames, has_threshold: bool) -> Frame 
             "count. If no pool is positive, write 'Positive pools: none'"
         )
     pairs = [
-        Row.gathered([cell._replace(text=cell_of(label, formulas=False)), cell])
+        Row.from_cells([cell._replace(text=cell_of(label, formulas=False)), cell])
         for label, cell in zip(pools.labels, cells, strict=True)
     ]
-    return replace(frame.giving(Part.COMMENT, above), body=pairs, headings=["", *titles[-1:]])
+    return replace(frame.with_part(Part.COMMENT, above), body=pairs, headings=["", *titles[-1:]])
 
 
 def _entries_in(rows: list[Row], frame: Frame, pools: PoolNames, titles: list[str]) -> list[Cell]:
@@ -89,7 +91,7 @@ def _entries_in(rows: list[Row], frame: Frame, pools: PoolNames, titles: list[st
 
 def _is_name(text: str, pools: PoolNames) -> bool:
     """Whether `text` is spelled like a pool, and could not be a number."""
-    return whole(text) is None and (pools.find(text) is not None or pools.resembles(text))
+    return parse_whole(text) is None and (pools.find(text) is not None or pools.resembles(text))
 
 
 def _is_entry(text: str, pools: PoolNames) -> bool:
@@ -101,12 +103,12 @@ def _is_entry(text: str, pools: PoolNames) -> bool:
 def _starts_list(row: Row, pools: PoolNames) -> bool:
     """Whether `row` starts with an entry, perhaps after a title such as "y:" or "Positive"."""
     first, *rest = row.filled
-    return _is_entry(rest[0] if rest and (first.endswith(":") or plain(first) in WORDS) else first, pools)
+    return _is_entry(rest[0] if rest and (first.endswith(":") or normalize(first) in WORDS) else first, pools)
 
 
 def _starts_with_title(cells: list[Cell], pools: PoolNames) -> bool:
     """Whether the first cell is a title. "Positive" is one, unless it is a call among others in words."""
-    first, *rest = (plain(cell.text) for cell in cells)
+    first, *rest = (normalize(cell.text) for cell in cells)
     is_announcement = first == "positive" and len(rest) > 0 and WORDS.keys().isdisjoint(rest)
     return is_announcement or not _is_entry(cells[0].text, pools)
 
@@ -124,15 +126,15 @@ def _hold_data(rows: list[Row], pools: PoolNames) -> bool:
 def _check_titles(titles: list[str], comments: list[Row], pools: PoolNames) -> None:
     """Refuse a list of pools, unless the text above it leaves no doubt that it has all the positive ones."""
     for text in [*(" ".join(row.cells) for row in comments), *titles]:
-        if _OTHER_THAN_POSITIVE.search(plain(text)):
-            raise InputError(f"only the positive pools can be listed, but this list says {shown(text)}")
+        if _OTHER_THAN_POSITIVE.search(normalize(text)):
+            raise InputError(f"only the positive pools can be listed, but this list says {quote(text)}")
     announcements = list(filter(_POSITIVE.search, titles))
     for title in announcements:
         if pools.among(_NAME_IN_TITLE.findall(title)):
-            raise InputError(f"the title {shown(title)} names a pool. Put the title on a line of its own")
+            raise InputError(f"the title {quote(title)} names a pool. Put the title on a line of its own")
     # A mistyped first name looks like a title, so the last title must say what the list is.
     for title in titles[-1:]:
-        heads_pools = is_title(title) and (announcements or role_of_label(title) == "pools")
+        heads_pools = is_id_heading(title) and (announcements or role_of_label(title) == "pools")
         if not (title in announcements or heads_pools):
             advice = f"If it is a title, make it 'Positive pools'. {advice_on_thresholds()}"
-            raise InputError(f"{shown(title)} is not a pool. {advice}")
+            raise InputError(f"{quote(title)} is not a pool. {advice}")

@@ -12,7 +12,7 @@ from gtverify.core.files import PathLike
 from gtverify.core.matrix import Matrix, MatrixLike, as_matrix
 from gtverify.core.outcomes import Outcome
 from gtverify.formats import parsers
-from gtverify.formats.cells import plain, shown, shown_all
+from gtverify.formats.cells import normalize, quote, quote_all
 from gtverify.formats.limits import MAX_RESULT_CELLS, check_size
 from gtverify.formats.parsers.source import opened
 from gtverify.formats.table import Table
@@ -68,7 +68,7 @@ def load_outcome(
             positive_below is not None,
             blank_negative,
             _pools_in_option(namings, "failed", failed),
-            list(filter(None, map(plain, ",".join(_as_labels("ignore", ignore)).split(",")))),
+            list(filter(None, map(normalize, ",".join(_as_labels("ignore", ignore)).split(",")))),
             _as_text(label_column),
             _as_text(result_column),
             {str(name): str(value) for name, value in (where or {}).items()},
@@ -77,7 +77,7 @@ def load_outcome(
         positive, *others = (reading.positive_pools() for reading in readings)
         if any(other != positive for other in others):
             raise InputError(
-                f"the columns {shown_all(each.labels.title for each in readings)} name the pools in "
+                f"the columns {quote_all(each.labels.title for each in readings)} name the pools in "
                 f"different ways, which give different results. Choose with {option('label_column')}"
             )
     return _outcome(design, positive, options.failed, [*notes, *dict.fromkeys(notes_on(readings[0]))])
@@ -86,11 +86,11 @@ def load_outcome(
 def listed_outcome(matrix: Matrix, positive: Iterable[str], failed: Iterable[str]) -> Outcome:
     """From the labels of the positive pools. "none" is the empty list."""
     namings = namings_of(matrix)
-    names = [name for name in positive if plain(name) != "none" or namings[0].among([name])]
+    names = [name for name in positive if normalize(name) != "none" or namings[0].among([name])]
     listed = _pools_in_option(namings, "positive", names)
     dropped = _pools_in_option(namings, "failed", failed)
     if both := listed & dropped:
-        raise InputError(f"pool {shown(matrix.pool_labels[min(both)])} is given as both positive and failed")
+        raise InputError(f"pool {quote(matrix.pool_labels[min(both)])} is given as both positive and failed")
     return _outcome(matrix, listed, dropped, [])
 
 
@@ -118,15 +118,15 @@ def _sheet_among(sheets: list[Table], design: Matrix, notes: list[str]) -> Table
     if len(sheets) == 1:
         return sheets[0]
     namings = namings_of(design)
-    titled = [each for each in sheets if "result" in plain(each.sheet or "")]
-    exact = [each for each in titled if plain(each.sheet or "") in ("result", "results")]
+    titled = [each for each in sheets if "result" in normalize(each.sheet or "")]
+    exact = [each for each in titled if normalize(each.sheet or "") in ("result", "results")]
     naming = [each for each in sheets if any(2 * _count_named(each, pools) > len(pools) for pools in namings)]
     # A sheet that names most pools is not meant if the name of another speaks of results.
     choices = exact or (naming if titled in ([], naming) else [])
     if len(choices) == 1:
-        notes.append(f"from the sheet {shown(choices[0].sheet or '')}")
+        notes.append(f"from the sheet {quote(choices[0].sheet or '')}")
         return choices[0]
-    names, chooser = shown_all(each.sheet or "" for each in sheets), option("sheet", flag="--result-sheet")
+    names, chooser = quote_all(each.sheet or "" for each in sheets), option("sheet", flag="--result-sheet")
     raise InputError(f"cannot tell which sheet holds the results: {names}. Choose with {chooser}")
 
 

@@ -7,8 +7,8 @@ import re
 from collections.abc import Iterator
 
 from gtverify.core.arguments import option
-from gtverify.formats.cells import plain, shown, shown_all, some_of
-from gtverify.formats.headers import title_of
+from gtverify.formats.cells import join_first, normalize, quote, quote_all
+from gtverify.formats.headers import column_name
 from gtverify.formats.table import Part
 from gtverify.lab.results.calls import MAX_CYCLES, WORDS, heads_cycles, is_no
 from gtverify.lab.results.pool_names import are_wells
@@ -40,38 +40,38 @@ def notes_on(reading: Reading) -> Iterator[str]:
     frame = reading.frame
     yield from [*frame.notes, *reading.pools.notes]
     if frame.header or reading.labels.heading:
-        results = title_of(frame, (reading.result,))
-        yield f"pools from {shown(reading.labels.title)}, results from {shown(results)}"
+        results = column_name(frame, (reading.result,))
+        yield f"pools from {quote(reading.labels.title)}, results from {quote(results)}"
     yield from _on_other_rows(reading)
     if reading.options.threshold is not None:
         yield from _on_threshold(reading, reading.options.threshold)
     if len(reading.rows) > len(reading.replicates):
         yield f"{len(reading.rows):,} results for {len(reading.replicates):,} pools; the repeats agree"
     if doubts := list(_doubted_pools(reading)):
-        yield f"warning: other cells cast doubt on {some_of(doubts, 6)}; {option('failed')} drops a pool"
+        yield f"warning: other cells cast doubt on {join_first(doubts, 6)}; {option('failed')} drops a pool"
     yield from _on_other_targets(reading)
     for at, heading in enumerate(frame.headings):
         plates = sorted({row.cell(at) for row in reading.rows})
-        if "plate" in plain(heading) and plates[1:] and are_wells(reading.pools.labels):
-            yield f"warning: the wells are on the plates {shown_all(plates)}, read as one"
+        if "plate" in normalize(heading) and plates[1:] and are_wells(reading.pools.labels):
+            yield f"warning: the wells are on the plates {quote_all(plates)}, read as one"
 
 
 def _on_other_rows(reading: Reading) -> Iterator[str]:
     if ignored := [
-        f"{shown(name)} ({shown(row.cell(reading.result))})" for row, name in reading.controls.items()
+        f"{quote(name)} ({quote(row.cell(reading.result))})" for row, name in reading.controls.items()
     ]:
-        yield f"ignored {some_of(ignored, 8)}"
+        yield f"ignored {join_first(ignored, 8)}"
     for row in reading.controls:
         call = reading.call(row)
         for name in other_cells(row, reading.result).values():
-            if call is True and _NEGATIVE_CONTROL.fullmatch(plain(name)):
-                yield f"warning: the control {shown(name)} is positive, so pools may be contaminated"
-            if call is False and _POSITIVE_CONTROL.fullmatch(plain(name)):
-                yield f"warning: the control {shown(name)} is negative, so the run may have failed"
+            if call is True and _NEGATIVE_CONTROL.fullmatch(normalize(name)):
+                yield f"warning: the control {quote(name)} is positive, so pools may be contaminated"
+            if call is False and _POSITIVE_CONTROL.fullmatch(normalize(name)):
+                yield f"warning: the control {quote(name)} is negative, so the run may have failed"
     if skipped := [reading.table.place(row) for row in reading.outside if row in reading.labels.cells]:
-        yield f"skipped what names no pool, at {some_of(skipped, 1)}"
+        yield f"skipped what names no pool, at {join_first(skipped, 1)}"
     if reading.omitted:
-        yield f"left out the wells that the sheet marks as omitted: {shown_all(reading.omitted)}"
+        yield f"left out the wells that the sheet marks as omitted: {quote_all(reading.omitted)}"
 
 
 def _on_threshold(reading: Reading, threshold: float) -> Iterator[str]:
@@ -81,7 +81,7 @@ def _on_threshold(reading: Reading, threshold: float) -> Iterator[str]:
     silent = []  # what stands in the wells with no signal, such as 0 or Undetermined
     for row in reading.rows:
         text = row.cell(reading.result)
-        values = reading.caller.values(plain(text))
+        values = reading.caller.values(normalize(text))
         if len(values) == 1 and not (below and values[0] <= 0):
             readings[reading.call(row) is True].append((values[0], reading.labels.cells[row]))
         elif text and not (values[1:] or reading.call(row)):
@@ -90,16 +90,16 @@ def _on_threshold(reading: Reading, threshold: float) -> Iterator[str]:
     for call, name in (True, "weakest positive"), (False, "nearest negative"):
         if readings[call]:
             value, pool = min(readings[call], key=lambda each: abs(each[0] - threshold))
-            note += f"; {name} {value:g} in {shown(pool)}"
-    yield f"{note}; {shown_all(dict.fromkeys(silent), 4)} taken as negative" if silent else note
+            note += f"; {name} {value:g} in {quote(pool)}"
+    yield f"{note}; {quote_all(dict.fromkeys(silent), 4)} taken as negative" if silent else note
     if heads_cycles(heading) and not below:
-        yield f"warning: {shown(heading)} looks like Ct values, for which lower means more positive"
+        yield f"warning: {quote(heading)} looks like Ct values, for which lower means more positive"
     past = [(ct, pool) for ct, pool in readings[False] if below and ct <= MAX_CYCLES]
     # An instrument with no word for a silent well gives it the number of the last cycle: the highest Ct, and
     # a whole number. That is no signal.
     if late := [pool for ct, pool in past if silent or ct % 1 or ct < max(past)[0]]:
         yield (
-            f"warning: a Ct past the threshold counts as negative in {shown_all(dict.fromkeys(late), 8)}, "
+            f"warning: a Ct past the threshold counts as negative in {quote_all(dict.fromkeys(late), 8)}, "
             f"but may be a weak positive. {option('failed')} drops a pool"
         )
 
@@ -110,17 +110,17 @@ def _doubted_pools(reading: Reading) -> Iterator[str]:
     for row in reading.rows:
         call = reading.call(row) is True
         signs = [
-            shown(f"{frame.heading(at)}: {cell}".removeprefix(": "))
+            quote(f"{frame.heading(at)}: {cell}".removeprefix(": "))
             for at, cell in other_cells(row, reading.result, *labels.at).items()
-            if _speaks_against(call, plain(frame.heading(at)), plain(cell))
+            if _speaks_against(call, normalize(frame.heading(at)), normalize(cell))
         ]
         if signs:
-            yield f"{shown(labels.cells[row])} ({some_of(signs, 3)})"
+            yield f"{quote(labels.cells[row])} ({join_first(signs, 3)})"
     for row in frame.rows(Part.COMMENT) + reading.outside:
-        text = plain(" ".join(row.cells))
+        text = normalize(" ".join(row.cells))
         if _TROUBLE.search(text):
             for pool in sorted(labels.pools.among(_NAMES.findall(text))):
-                yield f"{shown(labels.pools.labels[pool])} ({frame.table.place(row)})"
+                yield f"{quote(labels.pools.labels[pool])} ({frame.table.place(row)})"
 
 
 def _speaks_against(call: bool, heading: str, word: str) -> bool:
@@ -141,7 +141,7 @@ def _on_other_targets(reading: Reading) -> Iterator[str]:
     names = [pools.labels[pool] for pool in reading.replicates if pool in silent]
     if names and (reading.options.below or reading.options.threshold is None):
         yield (
-            f"warning: nothing amplified in {shown_all(names)}, not even on the lines that "
+            f"warning: nothing amplified in {quote_all(names)}, not even on the lines that "
             f"{option('where')} left out. If those are an internal control, the test failed; "
             f"{option('failed')} drops a pool"
         )

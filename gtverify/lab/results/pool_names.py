@@ -8,7 +8,7 @@ from functools import cache
 
 from gtverify.core.errors import InputError
 from gtverify.core.matrix import Matrix
-from gtverify.formats.cells import label_of, shown, shown_all, whole
+from gtverify.formats.cells import label_of, parse_whole, quote, quote_all
 from gtverify.lab.plates import RACKS, SHAPES, well_in, wells_of
 from gtverify.lab.worklists.transfers import Worklist
 
@@ -34,7 +34,7 @@ class PoolNames:
         self.labels, self.are_positions, self.notes = labels, are_positions, notes
         self.are_wells = are_wells(label.rpartition("-")[2] for label in labels)
         """Whether the names are wells, such as A1 or 2-A1, so that every other well is unused."""
-        self.examples = shown_all(labels, 4)
+        self.examples = quote_all(labels, 4)
         """A few names, to show how they are spelled."""
         self.find = cache(self._find)
         """The position of the pool that a cell names, if any."""
@@ -79,13 +79,13 @@ class PoolNames:
             if (pool := self.find(name)) is None:
                 raise InputError(f"{source}: {self.describe_unknown([name])}")
             if pool in found:
-                raise InputError(f"{source} names pool {shown(self.labels[pool])} twice")
+                raise InputError(f"{source} names pool {quote(self.labels[pool])} twice")
             found.add(pool)
         return found
 
     def describe_unknown(self, names: Iterable[str]) -> str:
         """The message for names that are no pool's."""
-        return f"the design has no pool {shown_all(dict.fromkeys(names))}. Its pools are {self.examples}"
+        return f"the design has no pool {quote_all(dict.fromkeys(names))}. Its pools are {self.examples}"
 
     def _find(self, cell: str) -> int | None:
         for spelling in cell, label_of(cell):
@@ -102,7 +102,7 @@ class PoolNames:
 def _split(name: str) -> tuple[str, str]:
     """("pool", "7") for "Pool_07", ("", "7") for "7.0", and ("2 a", "1") for "2-A1" and "Plate 2:A01"."""
     text = unicodedata.normalize("NFKC", name).casefold().strip("\u200b\ufeff ")
-    parts = _PART.findall(_JOINT.sub(" ", text)) if whole(text) is None else [str(whole(text))]
+    parts = _PART.findall(_JOINT.sub(" ", text)) if parse_whole(text) is None else [str(parse_whole(text))]
     return " ".join(parts[:-1]), "".join(parts[-1:])
 
 

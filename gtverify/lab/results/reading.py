@@ -6,7 +6,7 @@ from fnmatch import fnmatchcase
 
 from gtverify.core.arguments import option
 from gtverify.core.errors import InputError
-from gtverify.formats.cells import is_count, is_missing, plain, shown, shown_all
+from gtverify.formats.cells import is_count, is_missing, normalize, quote, quote_all
 from gtverify.formats.headers import without_notes
 from gtverify.formats.table import Part, Row
 from gtverify.lab.plates import well_in
@@ -67,10 +67,10 @@ class Reading:
         self._check_aligned()
         known = {*self.replicates, *self.options.failed}
         if missing := [name for pool, name in enumerate(self.pools.labels) if pool not in known]:
-            omitted = f"The sheet marks {shown_all(self.omitted)} as omitted. " if self.omitted else ""
+            omitted = f"The sheet marks {quote_all(self.omitted)} as omitted. " if self.omitted else ""
             raise InputError(
                 f"there is no result for {len(missing):,} of the {len(self.pools):,} pools: "
-                f"{shown_all(missing)}. {omitted}Name any whose test failed with {option('failed')}"
+                f"{quote_all(missing)}. {omitted}Name any whose test failed with {option('failed')}"
             )
         positive = {pool for pool, rows in self.replicates.items() if self._call_pool(rows)}
         self._check_outside(self.replicates.keys() - positive)
@@ -80,18 +80,18 @@ class Reading:
         """Whether a pool is positive. No other code decides this. Its results must be clear and agree."""
         first = replicates[0]
         for row in replicates:
-            pool, text, call = shown(self.labels.cells[row]), row.cell(self.result), self.call(row)
+            pool, text, call = quote(self.labels.cells[row]), row.cell(self.result), self.call(row)
             if isinstance(call, Unclear):
                 advice = (
                     call.advice if text else f"If blanks are negative, add {option('blank_negative', True)}"
                 )
                 raise self._refusal(
-                    row, f"cannot tell whether {shown(text)} makes pool {pool} positive", advice
+                    row, f"cannot tell whether {quote(text)} makes pool {pool} positive", advice
                 )
             if call != self.call(first):
-                there = f"{shown(first.cell(self.result))} at {self.table.place(first, self.result)}"
+                there = f"{quote(first.cell(self.result))} at {self.table.place(first, self.result)}"
                 advice = advice_to_select(self.frame, first, row)
-                raise self._refusal(row, f"pool {pool} has {shown(text)} here but {there}", advice)
+                raise self._refusal(row, f"pool {pool} has {quote(text)} here but {there}", advice)
         return call is True
 
     def _is_data(self, row: Row) -> bool:
@@ -99,20 +99,22 @@ class Reading:
 
         A short line with no digit in its first cell, such as "Confidence,95", may be a setting of the run.
         """
-        return len(row.cells) > min(2, self.result) or bool(row.origin or re.search(r"\d", row.cell(0)))
+        return len(row.cells) > min(2, self.result) or bool(row.origin or re.search(r"\d", row.first))
 
     def _is_omitted(self, row: Row) -> bool:
         """Whether a cell says "omitted", says no under Include, or says anything else under Omit."""
         for at, cell in other_cells(row, *self.labels.at).items():
             flag = _INCLUDED if is_no(cell) else _OMITTED
-            if _OMITTED.fullmatch(plain(cell)) or flag.fullmatch(plain(self.frame.heading(at))):
+            if _OMITTED.fullmatch(normalize(cell)) or flag.fullmatch(normalize(self.frame.heading(at))):
                 return True
         return False
 
     def _control_in(self, row: Row) -> str:
         """The first cell of `row` that the user has named as a control, or a blank."""
         patterns = self.options.ignore
-        return next((cell for cell in row.cells for each in patterns if fnmatchcase(plain(cell), each)), "")
+        return next(
+            (cell for cell in row.cells for each in patterns if fnmatchcase(normalize(cell), each)), ""
+        )
 
     def _check_unmatched(self) -> None:
         """Refuse the rows of the table that name no pool, unless they cannot change the answer."""
@@ -121,7 +123,7 @@ class Reading:
             cause = (
                 self.pools.describe_unknown(names)
                 if names[0]
-                else f"{shown(refused[0].cell(self.result))} has no label"
+                else f"{quote(refused[0].cell(self.result))} has no label"
             )
             doubt = "Is this the design that was pipetted? " if self.pools.resembles(names[0]) else ""
             remedy = f"Name any controls with {option('ignore')}"
@@ -138,7 +140,7 @@ class Reading:
             return is_result(text)
         # A well that is in no pool matters only if it may be positive. With no label, other text is a remark.
         is_empty = is_missing(text) or not text.strip("-")
-        is_remark = not (label or is_result(text) or "pos" in plain(text))
+        is_remark = not (label or is_result(text) or "pos" in normalize(text))
         return not (is_empty or is_remark or self.call(row) is False)
 
     def _check_aligned(self) -> None:
@@ -157,7 +159,7 @@ class Reading:
             above, counted = heading_above(results, self.frame, self.pools), self.caller.heading
             is_wrong = counted not in above if counted else is_bookkeeping(above)
             if above and is_wrong and not self.rows[0].origin:
-                raise results[0].error(f"the results seem to be here, but under {shown(above)}. {advice}")
+                raise results[0].error(f"the results seem to be here, but under {quote(above)}. {advice}")
         for row in self.rows:
             cell, after = table.cell(row, self.result), next(filter(None, row.cells[self.result + 1 :]), "")
             if not table.spaced:
@@ -186,7 +188,7 @@ class Reading:
                     calls = set(map(self.caller.call, filter(None, row.cells[at + 1 :])))
                     if True in calls and False not in calls:
                         cause = (
-                            f"this line is outside the table, but may say that pool {shown(name)} is positive"
+                            f"this line is outside the table, but may say that pool {quote(name)} is positive"
                         )
                         advice = (
                             f"To read a table in place of a plate map, give {option('result_column')}. "

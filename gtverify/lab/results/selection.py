@@ -5,7 +5,7 @@ from dataclasses import replace
 from gtverify.core.arguments import option
 from gtverify.core.errors import InputError
 from gtverify.core.labels import printable
-from gtverify.formats.cells import plain, shown, shown_all
+from gtverify.formats.cells import normalize, quote, quote_all
 from gtverify.formats.table import Frame, Part, Row
 from gtverify.lab.results.calls import is_result
 from gtverify.lab.results.columns import chosen_column, heads_labels
@@ -15,7 +15,7 @@ def select_rows(frame: Frame, where: dict[str, str]) -> Frame:
     """The rows that `where` asks for. The block comes first, since its header says where the columns are."""
     headers, conditions = frame.rows(Part.HEADER), dict(where)
     others = [header for header in headers if _layout(header) != _layout(headers[0])]
-    block = next((name for name in where if plain(name) == "block" and len(headers) > 1), None)
+    block = next((name for name in where if normalize(name) == "block" and len(headers) > 1), None)
     if block:
         numbers = {row: str(sum(header.line < row.line for header in headers)) for row in frame.body}
         frame = _keep(frame, numbers, block, conditions.pop(block))
@@ -32,15 +32,15 @@ def select_rows(frame: Frame, where: dict[str, str]) -> Frame:
 
 def _layout(header: Row) -> list[str]:
     """The headings, whatever word each has for the labels."""
-    return ["" if heads_labels(cell) else plain(cell) for cell in header.cells]
+    return ["" if heads_labels(cell) else normalize(cell) for cell in header.cells]
 
 
 def _keep(frame: Frame, cells: dict[Row, str], name: str, value: str) -> Frame:
     """The rows whose cell under `name` holds `value`."""
-    frame = frame.giving(Part.SKIPPED, (row for row in cells if plain(cells[row]) != plain(value)))
+    frame = frame.with_part(Part.SKIPPED, (row for row in cells if normalize(cells[row]) != normalize(value)))
     if not frame.body:
-        held = shown_all(dict.fromkeys(cells.values()))
-        raise InputError(f"{option('where')}: {shown(name)} never holds {shown(value)}, only {held}")
+        held = quote_all(dict.fromkeys(cells.values()))
+        raise InputError(f"{option('where')}: {quote(name)} never holds {quote(value)}, only {held}")
     return frame
 
 
@@ -50,16 +50,16 @@ def advice_to_select(frame: Frame, first: Row, second: Row) -> str:
         # A column that tells the two rows apart, with a few words in all, likely names the target or plate.
         values = list(dict.fromkeys(row.cell(at) for row in frame.body))
         are_few = 2 * len(values) <= len(frame.body)
-        are_words = "plate" in plain(heading) or not any(map(is_result, values))
+        are_words = "plate" in normalize(heading) or not any(map(is_result, values))
         if heading and first.cell(at) != second.cell(at) and are_few and are_words:
             choice = option("where", {printable(heading): printable(values[0])})
-            return f"Choose one {shown(heading)}, as in {choice} (here {shown_all(values)})"
+            return f"Choose one {quote(heading)}, as in {choice} (here {quote_all(values)})"
     return _advice_on_blocks(frame) if frame.rows(Part.HEADER)[1:] else ""
 
 
 def _advice_on_blocks(frame: Frame) -> str:
     table, blocks = frame.table, []
     for number, header in enumerate(frame.rows(Part.HEADER)[:12], 1):
-        titles = [f", after {shown(table.text(row))}" for row in table.rows if row.line < header.line]
+        titles = [f", after {quote(table.text(row))}" for row in table.rows if row.line < header.line]
         blocks.append(f"{number} at {table.place(header)}{''.join(titles[-1:])}")
     return f"Choose one block, as in {option('where', {'Block': '1'})} (here {'; '.join(blocks)})"

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import pairwise, takewhile, zip_longest
 
-from gtverify.formats.cells import is_well, stem
+from gtverify.formats.cells import is_well, pattern_of
 from gtverify.formats.headers import find_header
 from gtverify.formats.table import Cell, Frame, Part, Row, Table
 from gtverify.lab.plate_maps import as_wells
@@ -28,7 +28,7 @@ _CT_WITHOUT_COMMA = re.compile(r"(?i)(c\(?[tqp]\b|undet)[^,]*|n/a|0")
 
 def frame_of(table: Table, pools: PoolNames) -> Frame:
     """The rows of `table` without comments and other sections, and with no value cut in two."""
-    has_sections = any(row.cell(0).lower() == "[results]" for row in table.rows)
+    has_sections = any(row.first.lower() == "[results]" for row in table.rows)
     rows, comments, section = [], [], ""
     for row in table.rows:
         text = " ".join(row.cells)
@@ -40,7 +40,7 @@ def frame_of(table: Table, pools: PoolNames) -> Frame:
             continue
         cut = Row.of(row.line, _join_phrases(row.cells, pools)) if table.spaced and not table.bare else row
         # What looks like a comment may be a pool called #1, or a header such as "# pool,result".
-        is_header = cut.cells[1:] and heads_labels(cut.cell(0)) and not (table.spaced and cut.cell(0) == "#")
+        is_header = cut.cells[1:] and heads_labels(cut.first) and not (table.spaced and cut.first == "#")
         if row.is_comment and not (is_header or pools.among(cut.cells[:1])):
             comments.append(cut)
         else:
@@ -50,7 +50,7 @@ def frame_of(table: Table, pools: PoolNames) -> Frame:
     if table.separator == "," and is_one_column and len(rows) > 2:
         rows = [Row.of(row.line, [",".join(row.cells)]) for row in rows]
     notes = ["only the [Results] section was read"] if has_sections else []
-    return Frame(table, rows, notes=notes).giving(Part.COMMENT, comments)
+    return Frame(table, rows, notes=notes).with_part(Part.COMMENT, comments)
 
 
 def _join_phrases(cells: Sequence[str], pools: PoolNames) -> Iterator[str]:
@@ -135,20 +135,22 @@ def by_well(frame: Frame, namings: list[PoolNames], result_column: str | None) -
 
     # A comment such as "# Plate 2" is the title of the plate under it.
     titles = [row for row in frame.rows(Part.COMMENT) if _PLATE_TITLE.fullmatch(" ".join(row.cells))]
-    plates = as_wells(frame.recut(sorted(frame.body + titles, key=lambda row: row.line)), "Result", is_pool)
+    plates = as_wells(
+        frame.with_body(sorted(frame.body + titles, key=lambda row: row.line)), "Result", is_pool
+    )
     # Rows such as "Pool,1,2,3" over "A,0,1,0" are a plate only if its wells are pools, or may be: the design
     # has Tecan's positions, or each well has a second line that may name its pool.
     may_be_pools = namings[0].are_positions or plates.width > 3
     is_map = any(may_be_pools or is_pool(row.cell(1), row.label((0, 1))) for row in plates.body)
-    other_headings = {cell for row in plates.rows(Part.PROSE) for cell in row.cells[1:]} - {*plates.headings}
+    other_headings = {cell for row in plates.rows(Part.PROSE) for cell in row.rest} - {*plates.headings}
     if is_map and result_column not in other_headings:
         return plates
 
     choices = list(possible_labels(frame, namings))
     if any(len(pools.among(row.cells)) >= min(2, len(pools)) for pools in namings for row in frame.body):
         too_short = takewhile(lambda row: 2 * len(row.filled) <= len(namings[0]), frame.body[:-1])
-        across = frame.giving(Part.COMMENT, too_short)
-        choices += possible_labels(across.recut(frame.table.turned(across.body)), namings)
+        across = frame.with_part(Part.COMMENT, too_short)
+        choices += possible_labels(across.with_body(frame.table.transpose(across.body)), namings)
     labels = max(choices, key=_label_score)
     return _under_header(labels) if labels.found else frame
 
@@ -174,7 +176,9 @@ def _under_header(labels: LabelColumn) -> Frame:
         """Whether `row` has a label like the first pool's, or has a pool or a result and no heading."""
         label, words = row.cell(at), row.filled
         # Alike are two wells, or two of one series such as P1 and P9, but not two bare numbers.
-        is_alike = (is_well(label) and is_well(first_label)) or stem(label) == stem(first_label) != "0"
+        is_alike = (is_well(label) and is_well(first_label)) or pattern_of(label) == pattern_of(
+            first_label
+        ) != "0"
         has_heading = words[1:] and any(map(heads_labels, words)) and not is_reading(words[0])
         return row is first or is_alike or ((row in found or any(map(is_result, words))) and not has_heading)
 
@@ -187,9 +191,9 @@ def _under_header(labels: LabelColumn) -> Frame:
         return frame
     headers = [header]
     for row in rows[start:end]:
-        if row.filled == header.filled or (row.cells[1:] and heads_labels(row.cell(at)) and not is_data(row)):
+        if row.filled == header.filled or (row.rest and heads_labels(row.cell(at)) and not is_data(row)):
             headers.append(row)
-    frame = frame.giving(Part.PROSE, rows[: rows.index(header)]).giving(Part.HEADER, headers)
+    frame = frame.with_part(Part.PROSE, rows[: rows.index(header)]).with_part(Part.HEADER, headers)
     return replace(frame, headings=_aligned(header, first, at, frame.table.spaced))
 
 
@@ -201,5 +205,5 @@ def _aligned(header: Row, first: Row, labels_at: int, spaced: bool) -> Sequence[
         return shifted.cells
     # Between spaces, a heading of two words or a blank cell leaves it open which heading is whose.
     if spaced and missing:
-        return shifted.cells if missing == 1 and not heads_labels(header.cell(0)) else ()
+        return shifted.cells if missing == 1 and not heads_labels(header.first) else ()
     return [header.cell(at) for at in range(max(len(header.cells), labels_at + 1))]

@@ -12,8 +12,8 @@ from typing import NamedTuple
 from gtverify.core.arguments import option
 from gtverify.core.errors import InputError
 from gtverify.core.orientation import role_of_label, words_of
-from gtverify.formats.cells import ENOUGH, is_title, shown, shown_all
-from gtverify.formats.headers import columns_named, title_of
+from gtverify.formats.cells import MAX_SNIFFED, is_id_heading, quote, quote_all
+from gtverify.formats.headers import column_name, columns_named
 from gtverify.formats.table import Frame, Group
 
 # Patterns for values.
@@ -56,7 +56,7 @@ class _Candidate:
 
     def holds(self, pattern: str) -> bool:
         """Whether half of the values or more match. A fault in the rest is then refused, not passed over."""
-        some = self.cells[:ENOUGH]
+        some = self.cells[:MAX_SNIFFED]
         return 2 * sum(bool(re.fullmatch(pattern, cell, re.IGNORECASE)) for cell in some) >= len(some) > 0
 
     def is_headed(self, pattern: str) -> bool:
@@ -78,14 +78,14 @@ def find_columns(frame: Frame, names: str | None, wells: str | None, plates: str
             case [group] if max(group) < frame.width:
                 return group
         cause = (
-            f"there is no column {shown(choice)}" if choice else f"cannot tell which column holds the {noun}s"
+            f"there is no column {quote(choice)}" if choice else f"cannot tell which column holds the {noun}s"
         )
-        titles = [title_of(frame, each.at) for each in (every if choice else found[:1] + rivals)]
+        titles = [column_name(frame, each.at) for each in (every if choice else found[:1] + rivals)]
         chooser = option(f"{noun}_column") if none else option("column", flag="--sample-column")
-        raise InputError(f"{cause}. Choose with {chooser}, from {shown_all(titles + none)}")
+        raise InputError(f"{cause}. Choose with {chooser}, from {quote_all(titles + none)}")
 
     # Names: under a heading such as Sample, or else one such as Name or ID, or else in the only column.
-    titled = [each for each in every if is_title(each.heading) and not is_place_heading(each.heading)]
+    titled = [each for each in every if is_id_heading(each.heading) and not is_place_heading(each.heading)]
     found = [each for each in titled if role_of_label(each.heading) == "items"]
     found = found or [each for each in titled if each.heading != "#"] or every
     name_at = choose("name", names, found, found[1:])

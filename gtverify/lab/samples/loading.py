@@ -10,27 +10,27 @@ from gtverify.core.files import PathLike
 from gtverify.core.orientation import role_of_label
 from gtverify.formats import parsers
 from gtverify.formats.cells import (
-    ENOUGH,
-    in_series,
+    MAX_SNIFFED,
+    is_id_heading,
     is_missing,
-    is_title,
     name_in,
-    role_of_title,
-    shown,
-    shown_all,
-    stem,
+    numbered_alike,
+    pattern_of,
+    quote,
+    quote_all,
+    role_of_id_heading,
 )
 from gtverify.formats.headers import (
+    column_name,
     columns_named,
     is_note,
-    title_of,
     without_notes,
     without_skipped,
 )
-from gtverify.formats.numbering import loosely, oddities
+from gtverify.formats.numbering import numbering_notes, spelling_key
 from gtverify.formats.options import Options
 from gtverify.formats.parsers.source import opened
-from gtverify.formats.table import Frame, Group, Part, Row, Table, sample
+from gtverify.formats.table import Frame, Group, Part, Row, Table, sample_rows
 from gtverify.lab.plate_maps import as_wells
 from gtverify.lab.plates import Samples
 from gtverify.lab.samples.columns import Columns, find_columns, is_place_heading, parse_well
@@ -86,18 +86,18 @@ def load_samples(
 def _choose_sheet(tables: list[Table], notes: list[str]) -> Table:
     """The only sheet whose name or whose header speaks of samples, unless another may hold a second rack."""
     named = [each for each in tables if role_of_label(each.sheet or "") == "items"]
-    headed = [each for each in tables if "items" in map(role_of_title, _cells_of(each))]
+    headed = [each for each in tables if "items" in map(role_of_id_heading, _cells_of(each))]
     chosen, *rivals = named or headed or tables
     # A second rack has the same header, or new names of the same series. The stem of S12 is "s0".
     cells, rows = _cells_of(chosen), {row.cells for row in chosen.rows}
     other_rows = {row.cells for other in tables if other is not chosen for row in other.rows}
-    new_stems = {stem(cell) for row in other_rows for cell in row if cell not in cells}
-    shared_stems = new_stems.intersection(map(stem, cells))
+    new_stems = {pattern_of(cell) for row in other_rows for cell in row if cell not in cells}
+    shared_stems = new_stems.intersection(map(pattern_of, cells))
     if rivals or rows & other_rows or any(re.search("[a-z].*0", each) for each in shared_stems):
-        names = shown_all(each.sheet or "" for each in tables)
+        names = quote_all(each.sheet or "" for each in tables)
         chooser = option("sheet", flag="--sample-sheet")
         raise InputError(f"cannot tell which sheet holds the samples: {names}. Choose with {chooser}")
-    notes.append(f"from the sheet {shown(chosen.sheet or '')}")
+    notes.append(f"from the sheet {quote(chosen.sheet or '')}")
     return chosen
 
 
@@ -119,14 +119,14 @@ def _read_samples(table: Table, options: Options, choices: list[str | None], not
     if not rows:
         raise InputError("every well is empty")
     names, wells, plates = (tuple(name_in(row.label(at)) for row in rows) for at in columns)
-    notes += frame.skipped(frame.rows(Part.PROSE)) + oddities(names, "sample")
+    notes += frame.skipped(frame.rows(Part.PROSE)) + numbering_notes(names, "sample")
     if len(rows) < len(frame.body):
         notes.append(f"{len(frame.body) - len(rows):,} of the wells hold no tube")
     if not frame.headings:
-        notes.append(f"there is no header, so the first sample is {shown(names[0])}")
+        notes.append(f"there is no header, so the first sample is {quote(names[0])}")
     if frame.width > 1:
         used = columns._asdict().items()
-        notes.append(", ".join(f"{what} from {shown(title_of(frame, at))}" for what, at in used if at))
+        notes.append(", ".join(f"{what} from {quote(column_name(frame, at))}" for what, at in used if at))
     wells = tuple(filter(None, map(parse_well, wells)))
     return Samples(names, plates if columns.plates else None, wells or None, tuple(notes))
 
@@ -135,34 +135,34 @@ def _under_header(frame: Frame, choices: list[str | None]) -> Frame:
     """`frame` with a row for each well of its plates, or else without its header and what is above that."""
     if choices[0] is None and (plates := as_wells(frame, "Sample")).body:
         return plates
-    frame = frame.recut([row for row in frame.body if row.cells[1:] or not re.match("#( |$)", row.cells[0])])
+    frame = frame.with_body([row for row in frame.body if row.rest or not re.match("#( |$)", row.cells[0])])
     chosen_headings = [each for each in choices if each and not re.match(r"\d|none$", each)]
     width = frame.width
 
     def may_be_header(row: Row) -> bool:
         """Any words can name a sample, so a header needs a heading that we know. In a list, Box is a name."""
-        is_known = any(is_title(cell) or (width > 1 and is_place_heading(cell)) for cell in row.cells)
+        is_known = any(is_id_heading(cell) or (width > 1 and is_place_heading(cell)) for cell in row.cells)
         is_chosen = any(columns_named(row.cells, each) for each in chosen_headings)
         return (is_known or is_chosen) and not any(map(parse_well, row.cells))
 
     def rank(row: Row) -> tuple[bool, bool]:
         """A title such as "Samples" is narrow, and one such as "Rack ID,R9" has no heading for names."""
-        return 2 * len(row.cells) > width, any(map(is_title, row.cells))
+        return 2 * len(row.cells) > width, any(map(is_id_heading, row.cells))
 
     # Of equals, `max` takes the first. A later one is a sample, such as "Ann,patient".
-    header = max(filter(may_be_header, frame.body[:ENOUGH]), key=rank, default=None)
+    header = max(filter(may_be_header, frame.body[:MAX_SNIFFED]), key=rank, default=None)
     frame = without_notes(frame, header, is_data=lambda _: True)
     # Where most lines have one cell, the comma in "Lee,Ann" is a part of the name.
     cut = sum(len(row.cells) > 1 for row in frame.body)
     if frame.table.separator == "," and not frame.headings[1:] and 0 < 2 * cut <= len(frame.body):
-        return frame.recut([Row.of(row.line, [",".join(row.cells)]) for row in frame.body])
+        return frame.with_body([Row.of(row.line, [",".join(row.cells)]) for row in frame.body])
     return frame
 
 
 def _without_footers(frame: Frame, columns: Columns, by_number: bool) -> Frame:
     """A footer has one cell, which is unlike the others in its column and is not the name of a sample."""
     first = frame.body[0]
-    any_words = frame.width == 1 and not in_series([row.cells[0] for row in frame.body])
+    any_words = frame.width == 1 and not numbered_alike([row.cells[0] for row in frame.body])
     after_gap = {row.line + 1 for row in frame.table.blank_rows}
 
     def is_data(row: Row) -> bool:
@@ -170,7 +170,8 @@ def _without_footers(frame: Frame, columns: Columns, by_number: bool) -> Frame:
             return True
         at, name = len(row.cells) - 1, row.label(columns.names)
         if any(
-            other is not row and stem(other.cell(at)) == stem(row.cell(at)) for other in sample(frame.body)
+            other is not row and pattern_of(other.cell(at)) == pattern_of(row.cell(at))
+            for other in sample_rows(frame.body)
         ):
             return True
         # A sample with no well is only its name. "Operator: Ann" is a footer, unless the first name has that
@@ -188,19 +189,19 @@ def _doubts(frame: Frame, columns: Columns, options: Options, by_number: bool) -
     In a sheet with no wells, one line too few or too many would move every later sample.
     """
     names = [row.label(columns.names) for row in frame.body]
-    stems, is_numbered = Counter(map(stem, names)), in_series(names)
+    stems, is_numbered = Counter(map(pattern_of, names)), numbered_alike(names)
     header, first, last = frame.header, frame.body[0], frame.body[-1]
     for row in *frame.rows(Part.PROSE), *frame.rows(Part.HEADER):
         name = row.label(columns.names)
         if first.origin:  # the sheet is a map of plates, which has no column of names
             is_alike = len(row.filled) > 2
         elif row is header:  # such as "Ann,patient", in a sheet that has no header
-            is_alike = by_number and not (is_title(name) or any(map(is_place_heading, row.cells)))
-        elif "0" in stem(name):  # a numbered name, though "Count,96" is a setting
-            is_alike = stem(name) in stems and not (row.cells[1:] and name.isdecimal())
+            is_alike = by_number and not (is_id_heading(name) or any(map(is_place_heading, row.cells)))
+        elif "0" in pattern_of(name):  # a numbered name, though "Count,96" is a setting
+            is_alike = pattern_of(name) in stems and not (row.rest and name.isdecimal())
         elif header and row.line + 1 == header.line:  # such as Ann, above a sample that is called "patient"
             is_alike = not (
-                is_numbered or is_title(name) or is_note(row) or len(row.cells) < len(header.cells)
+                is_numbered or is_id_heading(name) or is_note(row) or len(row.cells) < len(header.cells)
             )
         else:
             is_alike = False
@@ -221,10 +222,10 @@ def _doubts(frame: Frame, columns: Columns, options: Options, by_number: bool) -
         name = row.label(columns.names)
         is_phrase = name.count(" ") > max_spaces or is_note(row)
         stands_out = is_phrase or (row is first and is_numbered) or (not is_list and row.line - 1 in gaps)
-        if stands_out and row.filled == [name] and name[0] != "'" and stems[stem(name)] == 1:
+        if stands_out and row.filled == [name] and name[0] != "'" and stems[pattern_of(name)] == 1:
             number = option("column", columns.names[0] + 1 + frame.table.indent, flag="--sample-column")
             remedy = "it needs an apostrophe before it" if by_number else f"give {number}"
-            yield row, (), f"{shown(name)} may be a heading or a footer. If it is a sample, {remedy}"
+            yield row, (), f"{quote(name)} may be a heading or a footer. If it is a sample, {remedy}"
 
 
 def _is_empty(row: Row, columns: Columns) -> bool:
@@ -242,12 +243,12 @@ def _faults(frame: Frame, columns: Columns) -> Iterator[_Fault]:
     for row in frame.body:
         name, cell, plate = map(row.label, columns)
         well = parse_well(cell)
-        if well and (first := seen.setdefault((loosely(plate), well), row)) is not row:
+        if well and (first := seen.setdefault((spelling_key(plate), well), row)) is not row:
             remedy = f"If a column tells their plates apart, give {option('plate_column')}"
             yield (
                 row,
                 columns.wells,
-                f"the well {shown(cell)} is a duplicate of that at {table.place(first)}. {remedy}",
+                f"the well {quote(cell)} is a duplicate of that at {table.place(first)}. {remedy}",
             )
         elif _is_empty(row, columns):
             continue
@@ -255,18 +256,18 @@ def _faults(frame: Frame, columns: Columns) -> Iterator[_Fault]:
             yield row, (), "this row has more cells than the header. A name with a separator needs quotes"
         elif columns.wells and not well:
             remedy = f"If the sheet has none, give {option('well_column', 'none')}"
-            yield row, columns.wells, f"expected a well from A1 to P24, but found {shown(cell)}. {remedy}"
+            yield row, columns.wells, f"expected a well from A1 to P24, but found {quote(cell)}. {remedy}"
         elif mark := next(filter(_NOT_SCANNED.fullmatch, row.cells), None):
-            cause = f"the scanner wrote {shown(mark)} for {well or 'this place'}"
+            cause = f"the scanner wrote {quote(mark)} for {well or 'this place'}"
             yield row, columns.names, f"{cause}. If a tube is there, scan the rack again"
         elif not name_in(name).strip():
             yield row, columns.names, "a name is blank"
-        elif is_missing(name) or is_title(name) or _NO_BARCODE.fullmatch(name):
-            yield row, columns.names, f"{shown(name)} may be no name. If it is, put an apostrophe before it"
+        elif is_missing(name) or is_id_heading(name) or _NO_BARCODE.fullmatch(name):
+            yield row, columns.names, f"{quote(name)} may be no name. If it is, put an apostrophe before it"
         elif columns.plates and (not plate or is_missing(plate)):
-            yield row, columns.plates, f"expected a plate on every row, but found {shown(plate)}"
-        elif (first := seen.setdefault(loosely(name_in(name)), row)) is not row:
-            yield row, columns.names, f"the name {shown(name)} is a duplicate of that at {table.place(first)}"
+            yield row, columns.plates, f"expected a plate on every row, but found {quote(plate)}"
+        elif (first := seen.setdefault(spelling_key(name_in(name)), row)) is not row:
+            yield row, columns.names, f"the name {quote(name)} is a duplicate of that at {table.place(first)}"
 
 
 def _refusal(table: Table, faults: list[_Fault], options: Options, columns: Columns) -> InputError:

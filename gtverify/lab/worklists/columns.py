@@ -10,7 +10,7 @@ from functools import lru_cache
 from statistics import mode
 
 from gtverify.core.orientation import words_of
-from gtverify.formats.cells import is_missing, plain
+from gtverify.formats.cells import is_missing, normalize
 from gtverify.formats.headers import is_incidental
 from gtverify.formats.table import Group, Row
 from gtverify.lab.plates import Place
@@ -64,7 +64,7 @@ def find_roles(headings: Sequence[str]) -> dict[str, Group]:
 @lru_cache
 def units_per_microlitre(heading: str) -> float:
     """By the unit in the heading of a volume. An Echo's two headings give none, and mean nanolitres."""
-    if unit := _UNIT.search(plain(heading)):
+    if unit := _UNIT.search(normalize(heading)):
         return {"n": 1000, "m": 0.001}.get(unit[1], 1)
     return 1000 if _normalize(heading) in ("transfer volume", "actual volume") else 1
 

@@ -14,8 +14,8 @@ from gtverify.core.arguments import option
 from gtverify.core.errors import InputError
 from gtverify.core.matrix import Matrix
 from gtverify.core.sparse import CSR
-from gtverify.formats.cells import shown, shown_all, some_of
-from gtverify.formats.numbering import loosely, natural
+from gtverify.formats.cells import join_first, quote, quote_all
+from gtverify.formats.numbering import natural_key, spelling_key
 from gtverify.formats.table import NoDesignError, Row, Table
 from gtverify.lab.plates import Place
 from gtverify.lab.worklists.transfers import Worklist
@@ -62,11 +62,11 @@ class Deck:
             # A well that another row calls by another name may hold a sample.
             by_name -= {place for place, name in sources if name not in ("", choice)}
             found = by_plate | by_well | by_name
-            listed = shown_all(map(str, sorted(found)), 4) or "no source"
+            listed = quote_all(map(str, sorted(found)), 4) or "no source"
             if len(by_well) > 1 or any(each and each != found for each in (by_plate, by_well, by_name)):
                 raise InputError(f"{option('ignore_source', choice)} could be any of {listed}. Choose one")
             self.ignored |= found
-            self.notes.append(f"ignored {listed} as {shown(choice)}")
+            self.notes.append(f"ignored {listed} as {quote(choice)}")
 
     def take(self, row: Row, vessel: Liquid, volume: float, what: str) -> Liquid:
         """Remove `volume` from a well or a tip, whose content is evenly mixed. `what` says which it is."""
@@ -93,7 +93,7 @@ class Deck:
         if place not in self._samples:
             pour(liquid, self._filled.setdefault(place, {}))
         elif liquid.keys() - {place, REAGENT}:  # a sample's well may take buffer, or its own liquid back
-            raise self.contamination(row, f"this adds to {shown(str(place))}, a sample's well")
+            raise self.contamination(row, f"this adds to {quote(str(place))}, a sample's well")
         for origin in origins:
             if origin != place and self._holds_sample(origin):
                 self._intermediates[origin] = row
@@ -113,7 +113,7 @@ class Deck:
         sources, destinations = list(self._samples), self._pools()
         if sort:
             for places in sources, destinations:
-                places.sort(key=lambda place: natural(str(place)))
+                places.sort(key=lambda place: natural_key(str(place)))
         item_of = {place: at for at, place in enumerate(sources)}
         transfers = sorted(
             (item_of[sample], at, rounded)
@@ -141,13 +141,13 @@ class Deck:
         names, by_name, by_barcode = {}, dict[str, Plate](), dict[str, Plate]()
         for plate, row in plates.items():
             name, barcode = plate
-            spelling = loosely(name).removesuffix(".0").strip(".,;:# ")
+            spelling = spelling_key(name).removesuffix(".0").strip(".,;:# ")
             other = by_name.setdefault(spelling, plate) if name else plate
             # Plates of one name are apart if each has a barcode, and no barcode is on two plates.
             if barcode and other[1] and other[0] == name:
                 other = by_barcode.setdefault(barcode.lower(), plate)
             if other != plate:
-                both = f"{shown(' '.join(plate).strip())} and {shown(' '.join(other).strip())}"
+                both = f"{quote(' '.join(plate).strip())} and {quote(' '.join(other).strip())}"
                 raise self.table.error(row, None, f"{both} may be the same plate. Spell them alike")
             names[plate] = name if name and uses[name] == 1 else f"{name} {barcode}".strip()
         return names
@@ -168,11 +168,11 @@ class Deck:
             # that buffer. The signs are a well beside other samples, or several wells with the same content.
             if place.plate in sample_plates or contents[frozenset(self._filled[place])] > 1:
                 raise self.contamination(
-                    row, f"{shown(str(place))} was filled, and may hold a sample of its own"
+                    row, f"{quote(str(place))} was filled, and may hold a sample of its own"
                 )
         if feeding := self._intermediate_plates:
             self.notes.append(
-                f"the wells of {shown_all(sorted(feeding))} feed another plate, so they are no pools"
+                f"the wells of {quote_all(sorted(feeding))} feed another plate, so they are no pools"
             )
         pools = [
             place
@@ -193,14 +193,14 @@ class Deck:
             if not rival:
                 labels[place], wells[name] = name, place
                 continue
-            this = f"{self.table.place(rows[place, name])} puts {shown(name)} in {shown(str(place))}"
-            slips.append(f"{this}, but another puts {shown(labels[rival])} in {shown(str(rival))}")
+            this = f"{self.table.place(rows[place, name])} puts {quote(name)} in {quote(str(place))}"
+            slips.append(f"{this}, but another puts {quote(labels[rival])} in {quote(str(rival))}")
             # Only a stray name in another's well passes for a typo. Not so a name with a second well of its
             # own, a name on several rows that gets no well (a lost sample), or a tie.
             if rival != place or (count > 1 and name not in wells) or votes[place, labels[place]] == count:
                 raise InputError(slips[-1])
         if slips:
-            self.notes.append(f"warning: {some_of(slips, 3)}. The wells were followed, as a robot would")
+            self.notes.append(f"warning: {join_first(slips, 3)}. The wells were followed, as a robot would")
         is_one_plate = not votes and len({place.plate for place in places}) == 1
         return [name or (place.well if is_one_plate else str(place)) for place, name in labels.items()]
 
@@ -219,5 +219,5 @@ def pour(liquid: Liquid, vessel: Liquid) -> None:
 
 def _down_each_column(place: Place) -> tuple[object, object]:
     """A key that sorts by plate, then by the well's number, then by its letter."""
-    letter_and_number, _ = natural(place.well)
-    return natural(place.plate), letter_and_number[::-1]
+    letter_and_number, _ = natural_key(place.well)
+    return natural_key(place.plate), letter_and_number[::-1]

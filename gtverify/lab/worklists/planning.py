@@ -12,7 +12,7 @@ from gtverify.core.errors import InputError
 from gtverify.core.files import PathLike
 from gtverify.core.labels import validate_labels
 from gtverify.core.matrix import Matrix, MatrixLike, as_matrix
-from gtverify.formats.cells import shown, shown_all
+from gtverify.formats.cells import quote, quote_all
 from gtverify.formats.limits import MAX_TRANSFERS, check_size
 from gtverify.lab.plates import RACKS, SHAPES, Place, Samples, smallest_plate, well_in, wells_of
 from gtverify.lab.samples.loading import load_samples
@@ -57,7 +57,7 @@ def worklist(
     design, volume = as_matrix(matrix), _microlitres("volume", volume)
     check_size("the worklist", len(design.by_item.values), MAX_TRANSFERS, "transfers")
     if untested := list(compress(design.item_labels, design.weights == 0)):
-        raise InputError(f"no pool holds {shown_all(untested)}, so a worklist would leave that untested")
+        raise InputError(f"no pool holds {quote_all(untested)}, so a worklist would leave that untested")
     if samples is None:
         samples = Samples(tuple(design.item_labels))
     sheet = samples if isinstance(samples, Samples) else load_samples(samples)
@@ -70,7 +70,7 @@ def worklist(
     sizes = {place.plate: size for place in sources}
     if both := sizes.keys() & {place.plate for place in destinations}:
         raise InputError(
-            f"the sample sheet has a plate {shown(min(both))}, which is the name of a plate of pools"
+            f"the sample sheet has a plate {quote(min(both))}, which is the name of a plate of pools"
         )
     sizes |= {place.plate: plate for place in destinations}
     volumes = np.full(len(design.by_item.values), volume)
@@ -82,7 +82,7 @@ def worklist(
         ("sample_volume", sample_volume, plan.drawn, plan.item_labels, "sample", "give"),
     ):
         if limit is not None and totals.max() > _microlitres(name, limit):
-            label = shown(labels[int(totals.argmax())])
+            label = quote(labels[int(totals.argmax())])
             # The greatest volume that fits, rounded down to 0.01 uL.
             fitting = math.floor(round(100 * volume * limit / totals.max(), 6)) / 100
             raise InputError(
@@ -117,10 +117,10 @@ def _with_names_of(design: Matrix, sheet: Samples) -> Matrix:
         return Matrix(design, item_labels=sheet.names)
     if lacking := [label for label in design.item_labels if label not in names]:
         counts = f"It has {len(names):,} samples, and the design {design.items:,}"
-        raise InputError(f"the sample sheet lacks {shown_all(lacking, 6)}. {counts}")
+        raise InputError(f"the sample sheet lacks {quote_all(lacking, 6)}. {counts}")
     if extra := [name for name in sheet.names if name not in labels]:
         raise InputError(
-            f"the design lacks {shown_all(extra, 6)} of the sample sheet, which would go untested"
+            f"the design lacks {quote_all(extra, 6)} of the sample sheet, which would go untested"
         )
     return design
 
@@ -157,10 +157,10 @@ def _sources(sheet: Samples, size: int) -> dict[str, Place]:
     for name, plate, well in zip(names, plates, map(well_in, wells), strict=True):
         if well not in wells_of(size):
             raise InputError(
-                f"sample {shown(name)} has no well on a plate of {size}. See {option('source_plate')}"
+                f"sample {quote(name)} has no well on a plate of {size}. See {option('source_plate')}"
             )
         if (other := owners.setdefault(Place(plate, well), name)) != name:
             raise InputError(
-                f"samples {shown(other)} and {shown(name)} are both in {shown(f'{plate}-{well}')}"
+                f"samples {quote(other)} and {quote(name)} are both in {quote(f'{plate}-{well}')}"
             )
     return dict(zip(names, owners, strict=True))

@@ -7,8 +7,8 @@ from itertools import compress
 import numpy as np
 
 from gtverify.core.arguments import option
-from gtverify.formats.cells import shown, shown_all
-from gtverify.formats.numbering import natural, oddities
+from gtverify.formats.cells import quote, quote_all
+from gtverify.formats.numbering import natural_key, numbering_notes
 from gtverify.formats.options import Options
 from gtverify.formats.parsers.gwl import Records
 from gtverify.formats.table import Table
@@ -33,28 +33,28 @@ def read_worklist(table: Table, options: Options, notes: list[str]) -> Worklist 
         ("pool", plan.destinations, plan.pool_labels, "destination", plan.pool_sizes),
     ):
         if idle := [*compress(labels, uses == 0), *_skipped_wells(places)]:
-            notes.append(f"warning: no transfer has {shown_all(idle)} as its {side}")
-        notes += oddities(labels, noun)
+            notes.append(f"warning: no transfer has {quote_all(idle)} as its {side}")
+        notes += numbering_notes(labels, noun)
     # An archive looks like a plate of pools of one, which make any proof easy.
     pooled = {place.plate for place in compress(plan.destinations, plan.pool_sizes > 1)}
     if pooled and (single := {place.plate for place in plan.destinations} - pooled):
         remedy = f"If that is an archive, and is not tested, leave it out with {option('skip_rows')}"
-        notes.append(f"warning: no well of {shown_all(sorted(single))} holds two samples. {remedy}")
+        notes.append(f"warning: no well of {quote_all(sorted(single))} holds two samples. {remedy}")
     # A reagent is named like one, or goes into every pool, of two or more.
     names = [place.plate for place in plan.sources] + list(plan.item_labels)
     in_every_pool = compress(plan.item_labels, plan.weights == max(plan.pools, 2))
     reagents = [*filter(_REAGENT.search, names), *in_every_pool]
     for name in reagents[:1]:
-        notes.append(f"warning: if {shown(name)} is no sample, give {option('ignore_source', name)}")
+        notes.append(f"warning: if {quote(name)} is no sample, give {option('ignore_source', name)}")
     return plan
 
 
 def _skipped_wells(places: Sequence[Place]) -> list[str]:
     """The few wells that are passed over, where the rest fill their plates in order, down or across."""
-    plates, used = sorted({place.plate for place in places}, key=natural), set(places)
+    plates, used = sorted({place.plate for place in places}, key=natural_key), set(places)
     found = []
     for size in SHAPES:
-        for wells in wells_of(size), sorted(wells_of(size), key=natural):
+        for wells in wells_of(size), sorted(wells_of(size), key=natural_key):
             order = [Place(plate, well) for plate in plates for well in wells]
             # If more than a few are passed over, some well that is used lies beyond this start.
             start = order[: len(used) + _MAX_SKIPPED_WELLS]

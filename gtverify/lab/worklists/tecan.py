@@ -11,7 +11,7 @@ import re
 from collections import defaultdict
 
 from gtverify.core.arguments import option
-from gtverify.formats.cells import shown, whole
+from gtverify.formats.cells import parse_whole, quote
 from gtverify.formats.headers import without_skipped
 from gtverify.formats.options import Options
 from gtverify.formats.table import Row, Table
@@ -88,7 +88,7 @@ def replay_gwl(table: Table, options: Options, notes: list[str]) -> Worklist:
                 tip.update(dict.fromkeys(tip, 0))
         elif not _IDLE.fullmatch(text):
             remedy = f"If it moves no sample, give {options.skipping(row.line)}"
-            raise table.error(row, None, f"{shown(text)} is no record that gtverify can follow. {remedy}")
+            raise table.error(row, None, f"{quote(text)} is no record that gtverify can follow. {remedy}")
     return deck.worklist(samples, pools)
 
 
@@ -117,23 +117,23 @@ class _TecanDeck(Deck):
         # Two types for one label are two racks, and so are two tubes in one well.
         for at, key in () if is_reagent else ((3, places[0].plate), (5, places[0])):
             if (cell := row.cell(at)) and self._known.setdefault(key, cell) != cell:
-                cause = f"another line has {shown(self._known[key])} for {shown(str(key))}"
+                cause = f"another line has {quote(self._known[key])} for {quote(str(key))}"
                 raise self.table.error(row, at, f"{cause}. Two racks need two labels")
         at = 11 if is_reagent else 6
         if (volume := parse_volume(row.cell(at))) is None:
-            raise self.table.error(row, at, f"expected a volume, but found {shown(row.cell(at))}")
+            raise self.table.error(row, at, f"expected a volume, but found {quote(row.cell(at))}")
         return places, volume
 
     def wells_in(self, row: Row, at: int) -> list[Place]:
         """From field `at` come a rack's label, ID and type, a position and, after R, the last position."""
         plate = self.plate_names[self._completed[row.cell(at), row.cell(at + 1)]]
         size = self._sizes.get(plate)
-        first = whole(row.cell(at + 3))
-        last = whole(row.cell(at + 4)) if row.cells[0] == "R" else first
+        first = parse_whole(row.cell(at + 3))
+        last = parse_whole(row.cell(at + 4)) if row.cells[0] == "R" else first
         if not (plate and first and last and first <= last <= (size or _MAX_POSITION)):
-            raise self.table.error(row, at + 3, f"this is no position in the rack {shown(plate)}")
+            raise self.table.error(row, at + 3, f"this is no position in the rack {quote(plate)}")
         # The fields at the end of an R record are destinations to pass over.
-        excluded = set(map(whole, row.cells[16:] if at > 1 else ()))
+        excluded = set(map(parse_whole, row.cells[16:] if at > 1 else ()))
         return [
             Place(plate, wells_of(size)[position - 1] if size else str(position))
             for position in range(first, last + 1)

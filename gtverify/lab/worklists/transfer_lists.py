@@ -8,7 +8,7 @@ from itertools import pairwise
 
 from gtverify.core.arguments import option
 from gtverify.core.errors import InputError
-from gtverify.formats.cells import ENOUGH, is_missing, name_in, shown, stem, whole
+from gtverify.formats.cells import MAX_SNIFFED, is_missing, name_in, parse_whole, pattern_of, quote
 from gtverify.formats.headers import columns_named, refuse_unless_ignored, without_notes, without_skipped
 from gtverify.formats.options import Options
 from gtverify.formats.table import Frame, Group, Part, Row, Table
@@ -34,8 +34,10 @@ _Ends = dict[Row, tuple[Plate, str | None, str]]
 
 def replay_table(table: Table, options: Options, notes: list[str]) -> Worklist | None:
     """The worklist in `table`, or None if it is for the readers of grids and lists."""
-    for header in table.rows[:ENOUGH]:
-        if re.search("(?i)source|src", "".join(header.cells[:ENOUGH])):  # spares a wide grid the slower test
+    for header in table.rows[:MAX_SNIFFED]:
+        if re.search(
+            "(?i)source|src", "".join(header.cells[:MAX_SNIFFED])
+        ):  # spares a wide grid the slower test
             roles = find_roles(header.cells)
             if roles["source well"] and roles["destination well"]:
                 return _TransferList(without_skipped(table, options), header, roles, options).read(notes)
@@ -57,7 +59,9 @@ class _TransferList:
         self._check_pools_are_no_samples(*ends)
         if not self._goes_by_wells():
             # The list reader sees to volumes of 0, but knows less of how a robot reports a failure.
-            self._check_unread([row for row in frame.body if whole(self._cell(row, "delivered")) != 0], {})
+            self._check_unread(
+                [row for row in frame.body if parse_whole(self._cell(row, "delivered")) != 0], {}
+            )
             return None
         if self.options.names_columns:  # the chosen columns have now taken the roles of names and plates
             ends = list(map(self._ends, _SIDES))
@@ -84,7 +88,7 @@ class _TransferList:
         """Leave only the transfers in the body of the frame. Gives the rows under [EXCEPTIONS]."""
         rows, exceptions, section = list[Row](), set(), ""
         for before, row in pairwise([self.header, *self.frame.body]):
-            if row.cells[0].upper() in _SECTIONS and not row.cells[1:]:
+            if row.cells[0].upper() in _SECTIONS and not row.rest:
                 section = row.cells[0].upper()
             # The header may come again only under the name of a section. Elsewhere it stays, to be refused.
             elif row.cells != self.header.cells or before in rows[-1:]:
@@ -93,15 +97,17 @@ class _TransferList:
                     exceptions.add(row)
         # Sorting a sheet can leave transfers above its header, and those are no titles.
         above = [row for row in rows if row.line < self.header.line and self._is_transfer(row)]
-        frame = self.frame.recut(rows).giving(Part.HEADER, above)
+        frame = self.frame.with_body(rows).with_part(Part.HEADER, above)
         frame = without_notes(frame, self.header, self._is_transfer)
-        self.frame = frame.recut(above + frame.body)
+        self.frame = frame.with_body(above + frame.body)
         return exceptions
 
     def _is_transfer(self, row: Row) -> bool:
         """Whether `row` has a well where one belongs, numbers for both, or two wells in other columns."""
         wells = [self._cell(row, f"{side} well") for side in _SIDES]
-        return any(map(well_in, wells)) or all(map(whole, wells)) or len([*filter(well_in, row.cells)]) > 1
+        return (
+            any(map(well_in, wells)) or all(map(parse_whole, wells)) or len([*filter(well_in, row.cells)]) > 1
+        )
 
     def _goes_by_wells(self) -> bool:
         """False for a table that is better read as a list of pairs, by the names of its samples and pools.
@@ -127,7 +133,7 @@ class _TransferList:
         return row.label(self.roles[role])
 
     def _refusal(self, row: Row, role: str, expected: str) -> InputError:
-        cause = f"expected {expected}, but found {shown(self._cell(row, role))}"
+        cause = f"expected {expected}, but found {quote(self._cell(row, role))}"
         remedy = (
             f"If this row moved no sample and starts no other table, give {self.options.skipping(row.line)}"
         )
@@ -200,10 +206,10 @@ class _TransferList:
         for row, (plate, well, name) in sources.items():
             if plates.get((well, name), plate) != plate:
                 first = self._cell(self.frame.body[0], "source name")
-                if len(early) > 1 or stem(first) in map(stem, early):
+                if len(early) > 1 or pattern_of(first) in map(pattern_of, early):
                     return
                 remedy = "To follow a pool of pools, give its plate the same name on both sides"
-                raise self.frame.table.error(row, None, f"{shown(name)} is also a pool. {remedy}")
+                raise self.frame.table.error(row, None, f"{quote(name)} is also a pool. {remedy}")
 
     def _check_unread(self, in_full: list[Row], made: dict[Row, tuple[Place, Place]]) -> list[str]:
         """Refuse a column that may report a failure of a transfer that we take to be delivered `in_full`,
@@ -223,7 +229,7 @@ class _TransferList:
                 cause = f"may tell two plates apart. If so, give {choices}"
             else:
                 continue
-            complaint = f"{frame.table.place(rows[0], column)}: {shown(rows[0].cell(column))} {cause}"
+            complaint = f"{frame.table.place(rows[0], column)}: {quote(rows[0].cell(column))} {cause}"
             refuse_unless_ignored(frame, column, complaint, self.options)
         return frame.left_out(unread)
 
@@ -237,4 +243,4 @@ def _parse_plate(name: str, barcode: str) -> Plate:
 @lru_cache(maxsize=4096)
 def _parse_well(cell: str) -> str | None:
     """A well's number from 1, or its name."""
-    return str(number) if (number := whole(cell)) else well_in(cell)
+    return str(number) if (number := parse_whole(cell)) else well_in(cell)

@@ -11,7 +11,7 @@ from typing import Literal
 from gtverify.core.arguments import one_of, option
 from gtverify.core.errors import InputError
 from gtverify.core.files import PathLike, atomic_write, check_writable
-from gtverify.formats.cells import shown, shown_all
+from gtverify.formats.cells import quote, quote_all
 from gtverify.formats.options import Options
 from gtverify.formats.write.spreadsheets import REPORT_SUFFIXES, write_report
 from gtverify.lab.loading import parse
@@ -67,7 +67,7 @@ def save_worklist(plan: Worklist, path: PathLike, *, format: WorklistFormat | No
     with atomic_write(path) as file:
         file.write(stream.getvalue())
     empty = list(compress(plan.pool_labels, plan.pool_sizes == 0))
-    lost = f"No transfer goes to {shown_all(empty)}, so the file does not show that pool."
+    lost = f"No transfer goes to {quote_all(empty)}, so the file does not show that pool."
     return [lost] if empty and format != "tecan" else []
 
 
@@ -134,7 +134,7 @@ def _tecan_lines(plan: Worklist) -> Iterator[str]:
 def _check_names(names: Iterable[str], unfit: str, rule: str) -> None:
     for name in names:
         if re.search(unfit, name):
-            raise InputError(f"this format cannot hold the name {shown(name)}. It takes {rule}")
+            raise InputError(f"this format cannot hold the name {quote(name)}. It takes {rule}")
 
 
 def _in_steps(volume: float, step: str, rule: str) -> Decimal:

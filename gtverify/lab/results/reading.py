@@ -6,7 +6,7 @@ from fnmatch import fnmatchcase
 
 from gtverify.core.arguments import option
 from gtverify.core.errors import InputError
-from gtverify.formats.cells import is_count, is_missing, plain, shown, shown_all
+from gtverify.formats.cells import is_count, is_missing, normalize, quote, quote_all
 from gtverify.formats.headers import without_notes
 from gtverify.formats.table import Part, Row
 from gtverify.lab.plates import well_in
@@ -57,13 +57,13 @@ class Reading:
             pool = labels.found.get(row)
             if self._is_omitted(row):
                 self.omitted.append(labels.cells[row])
-            elif options.internal_control in map(plain, row.cells):
+            elif options.internal_control in map(normalize, row.cells):
                 self.internal_controls[pool].append(row.cell(result))
             elif pool is not None:
                 if pool not in options.failed:
                     self.replicates[pool].append(row)
                 for at, heading in enumerate(self.frame.headings):  # the control may have a column instead
-                    if plain(heading) == options.internal_control and at != result:
+                    if normalize(heading) == options.internal_control and at != result:
                         self.internal_controls[pool].append(row.cell(at))
             elif name := _named_in(row, options.ignore):
                 self.controls[row] = name
@@ -99,13 +99,13 @@ class Reading:
         """
         self._check_replicates(replicates)
         call, *others = set(map(self.call, replicates))
-        results = shown_all(row.cell(self.result) for row in replicates)
+        results = quote_all(row.cell(self.result) for row in replicates)
         if others:
             return f"the replicates disagree ({results})"
         if call is None:
             return f"the Ct is late ({results})"
         if name := self.failed_controls.get(not call):
-            return Invalid(f"the control {shown(name)} failed")
+            return Invalid(f"the control {quote(name)} failed")
         amplified = set(map(self.caller.call, self.internal_controls[pool])) == {True}
         if self.options.internal_control and not (call or amplified):
             return Invalid("the internal control failed")
@@ -115,38 +115,38 @@ class Reading:
         """Refuse a result that cannot be read, and results that disagree because they are not replicates."""
         first = replicates[0]
         for row in replicates:
-            pool, text, call = shown(self.labels.cells[row]), row.cell(self.result), self.call(row)
+            pool, text, call = quote(self.labels.cells[row]), row.cell(self.result), self.call(row)
             if isinstance(call, Unclear):
                 advice = (
                     call.advice if text else f"If blanks are negative, add {option('blank_negative', True)}"
                 )
                 raise self._refusal(
-                    row, f"cannot tell whether {shown(text)} makes pool {pool} positive", advice
+                    row, f"cannot tell whether {quote(text)} makes pool {pool} positive", advice
                 )
             if call != self.call(first) and (advice := advice_to_select(self.frame, first, row)):
-                there = f"{shown(first.cell(self.result))} at {self.table.place(first, self.result)}"
-                raise self._refusal(row, f"pool {pool} has {shown(text)} here but {there}", advice)
+                there = f"{quote(first.cell(self.result))} at {self.table.place(first, self.result)}"
+                raise self._refusal(row, f"pool {pool} has {quote(text)} here but {there}", advice)
 
     def _check_controls(self) -> None:
         """Refuse a sheet that lacks a control which the user has asked to have judged."""
         for name in self.options.controls[True] + self.options.controls[False]:
             if not any(_named_in(row, [name]) for row in self.controls):
-                raise InputError(f"there is no result for the control {shown(name)}, outside the pools")
+                raise InputError(f"there is no result for the control {quote(name)}, outside the pools")
         if (target := self.options.internal_control) and not any(self.internal_controls.values()):
-            raise InputError(f"no line or column has results for the internal control {shown(target)}")
+            raise InputError(f"no line or column has results for the internal control {quote(target)}")
 
     def _is_data(self, row: Row) -> bool:
         """Whether `row` cannot be a title or a footer.
 
         A short line with no digit in its first cell, such as "Confidence,95", may be a setting of the run.
         """
-        return len(row.cells) > min(2, self.result) or bool(row.origin or re.search(r"\d", row.cell(0)))
+        return len(row.cells) > min(2, self.result) or bool(row.origin or re.search(r"\d", row.first))
 
     def _is_omitted(self, row: Row) -> bool:
         """Whether a cell says "omitted", says no under Include, or says anything else under Omit."""
         for at, cell in other_cells(row, *self.labels.at).items():
             flag = _INCLUDED if is_no(cell) else _OMITTED
-            if _OMITTED.fullmatch(plain(cell)) or flag.fullmatch(plain(self.frame.heading(at))):
+            if _OMITTED.fullmatch(normalize(cell)) or flag.fullmatch(normalize(self.frame.heading(at))):
                 return True
         return False
 
@@ -157,7 +157,7 @@ class Reading:
             cause = (
                 self.pools.describe_unknown(names)
                 if names[0]
-                else f"{shown(refused[0].cell(self.result))} has no label"
+                else f"{quote(refused[0].cell(self.result))} has no label"
             )
             doubt = "Is this the design that was pipetted? " if self.pools.resembles(names[0]) else ""
             remedy = f"Name any controls with {option('ignore')}, or as positive or negative controls"
@@ -174,7 +174,7 @@ class Reading:
             return is_result(text)
         # A well that is in no pool matters only if it may be positive. With no label, other text is a remark.
         is_empty = is_missing(text) or not text.strip("-")
-        is_remark = not (label or is_result(text) or "pos" in plain(text))
+        is_remark = not (label or is_result(text) or "pos" in normalize(text))
         return not (is_empty or is_remark or self.call(row) is False)
 
     def _check_aligned(self) -> None:
@@ -193,7 +193,7 @@ class Reading:
             above, counted = heading_above(results, self.frame, self.pools), self.caller.heading
             is_wrong = counted not in above if counted else is_bookkeeping(above)
             if above and is_wrong and not self.rows[0].origin:
-                raise results[0].error(f"the results seem to be here, but under {shown(above)}. {advice}")
+                raise results[0].error(f"the results seem to be here, but under {quote(above)}. {advice}")
         for row in self.rows:
             cell, after = table.cell(row, self.result), next(filter(None, row.cells[self.result + 1 :]), "")
             if not table.spaced:
@@ -224,7 +224,7 @@ class Reading:
                     calls = set(map(self.caller.call, filter(None, row.cells[at + 1 :])))
                     if calls & {True, None} and False not in calls:
                         cause = (
-                            f"this line is outside the table, but may say that pool {shown(name)} is positive"
+                            f"this line is outside the table, but may say that pool {quote(name)} is positive"
                         )
                         advice = (
                             f"To read a table in place of a plate map, give {option('result_column')}. "
@@ -239,7 +239,7 @@ class Reading:
 
 def _named_in(row: Row, patterns: list[str]) -> str:
     """The first cell of `row` that one of `patterns` names, or a blank."""
-    return next((cell for cell in row.cells for each in patterns if fnmatchcase(plain(cell), each)), "")
+    return next((cell for cell in row.cells for each in patterns if fnmatchcase(normalize(cell), each)), "")
 
 
 def combine_calls(calls: list[Call]) -> Call:

@@ -13,7 +13,7 @@ from gtverify.core.files import PathLike
 from gtverify.core.labels import select_positions, validate_labels
 from gtverify.core.matrix import Matrix, MatrixLike, as_matrix
 from gtverify.formats import parsers
-from gtverify.formats.cells import name_in, plain, shown, shown_all
+from gtverify.formats.cells import name_in, normalize, quote, quote_all
 from gtverify.formats.limits import MAX_TRANSFERS, check_size
 from gtverify.formats.parsers.source import opened
 from gtverify.lab.plates import RACKS, SHAPES, Place, Samples, smallest_plate, well_in, wells_of
@@ -66,7 +66,7 @@ def worklist(
     design, volume = as_matrix(matrix), _microlitres("volume", volume)
     check_size("the worklist", len(design.by_item.values), MAX_TRANSFERS, "transfers")
     if retest is None and (untested := list(compress(design.item_labels, design.weights == 0))):
-        raise InputError(f"no pool holds {shown_all(untested)}, so a worklist would leave that untested")
+        raise InputError(f"no pool holds {quote_all(untested)}, so a worklist would leave that untested")
     if samples is None:
         # The plates of the samples, and their wells.
         places = (
@@ -90,7 +90,7 @@ def worklist(
     sizes = {place.plate: size for place in sources}
     if both := sizes.keys() & {place.plate for place in destinations}:
         raise InputError(
-            f"the sample sheet has a plate {shown(min(both))}, which is the name of a plate of pools"
+            f"the sample sheet has a plate {quote(min(both))}, which is the name of a plate of pools"
         )
     sizes |= {place.plate: plate for place in destinations}
     volumes = np.full(len(design.by_item.values), volume)
@@ -102,7 +102,7 @@ def worklist(
         ("sample_volume", sample_volume, plan.drawn, plan.item_labels, "sample", "give"),
     ):
         if limit is not None and totals.max() > _microlitres(name, limit):
-            label = shown(labels[int(totals.argmax())])
+            label = quote(labels[int(totals.argmax())])
             # The greatest volume that fits, rounded down to 0.01 uL.
             fitting = math.floor(round(100 * volume * limit / totals.max(), 6)) / 100
             raise InputError(
@@ -120,17 +120,17 @@ def load_calls(path: PathLike) -> tuple[list[str], Samples | None]:
     with opened(path) as data:
         rows, marked = parsers.samples_in(data, None, [], [])[0].rows, []
         columns = {
-            plain(heading): tuple(name_in(row.cell(at)) for row in rows[1:])
+            normalize(heading): tuple(name_in(row.cell(at)) for row in rows[1:])
             for header in rows[:1]
             for at, heading in enumerate(header.cells)
         }
         if not {"sample", "retest"} <= set(columns):
             raise InputError("expected the calls that `decode -o` saves, with the columns sample and retest")
-        for name, mark in zip(columns["sample"], map(plain, columns["retest"]), strict=True):
+        for name, mark in zip(columns["sample"], map(normalize, columns["retest"]), strict=True):
             if mark == "yes":
                 marked.append(name)
             elif mark != "no":
-                raise InputError(f"the retest of {shown(name)} must be yes or no, not {shown(mark)}")
+                raise InputError(f"the retest of {quote(name)} must be yes or no, not {quote(mark)}")
     return marked, Samples(
         columns["sample"], columns.get("plate"), columns["well"]
     ) if "well" in columns else None
@@ -149,7 +149,7 @@ def _reserved(reserve: Iterable[str], size: int) -> set[str | None]:
     wells = {well_in(name.strip()) for name in text.split(",") if name}
     if not wells < set(wells_of(size)):
         raise InputError(
-            f"{option('reserve')} takes some of the wells of a plate of {size}, not {shown(text)}"
+            f"{option('reserve')} takes some of the wells of a plate of {size}, not {quote(text)}"
         )
     return wells
 
@@ -179,10 +179,10 @@ def _with_names_of(design: Matrix, sheet: Samples) -> Matrix:
         return Matrix(design, item_labels=sheet.names)
     if lacking := [label for label in design.item_labels if label not in names]:
         counts = f"It has {len(names):,} samples, and the design {design.items:,}"
-        raise InputError(f"the sample sheet lacks {shown_all(lacking, 6)}. {counts}")
+        raise InputError(f"the sample sheet lacks {quote_all(lacking, 6)}. {counts}")
     if extra := [name for name in sheet.names if name not in labels]:
         raise InputError(
-            f"the design lacks {shown_all(extra, 6)} of the sample sheet, which would go untested"
+            f"the design lacks {quote_all(extra, 6)} of the sample sheet, which would go untested"
         )
     return design
 
@@ -202,7 +202,7 @@ def _destinations(design: Matrix, prefix: str, size: int, reserved: set[str | No
         owners = {}
     if taken := sorted(owners.keys() & reserved):
         raise InputError(
-            f"cannot reserve {shown_all(taken)}: a pool that is named after a well goes in that well"
+            f"cannot reserve {quote_all(taken)}: a pool that is named after a well goes in that well"
         )
     own_place = {label: Place(f"{prefix}1", well) for well, label in owners.items()}
     places = _places_in_order(prefix, size)
@@ -224,10 +224,10 @@ def _sources(sheet: Samples, size: int) -> dict[str, Place]:
     for name, plate, well in zip(names, plates, map(well_in, wells), strict=True):
         if well not in wells_of(size):
             raise InputError(
-                f"sample {shown(name)} has no well on a plate of {size}. See {option('source_plate')}"
+                f"sample {quote(name)} has no well on a plate of {size}. See {option('source_plate')}"
             )
         if (other := owners.setdefault(Place(plate, well), name)) != name:
             raise InputError(
-                f"samples {shown(other)} and {shown(name)} are both in {shown(f'{plate}-{well}')}"
+                f"samples {quote(other)} and {quote(name)} are both in {quote(f'{plate}-{well}')}"
             )
     return dict(zip(names, owners, strict=True))

@@ -1,10 +1,12 @@
 """The list of commands, and what each kind of failure prints and returns."""
 
+from collections import defaultdict
 from functools import cache
 from importlib import import_module
 from typing import Annotated, Any
 
 import typer
+from typer.core import TyperCommand
 
 from gtverify.cli.options import expand_groups, flag
 from gtverify.cli.output import Exit, describe_failure, emit, note
@@ -27,6 +29,37 @@ COMMANDS = (
     "diff",
     "proofs",
 )
+
+# The headings of --help, with their flags in any command. Other flags stand under "Options".
+HEADINGS = {
+    "The model": "-k -e -p --prevalence --specificity --failure --false-pools --missed --weak-share",
+    "Limits on the design": "--max-pools --max-pool-size --max-pools-per-item",
+    "Plates and volumes": "--volume --plate --source-plate --reserve --well-capacity --sample-volume",
+    "Results": "--positive --positive-below --positive-above --blank-negative --ignore --where "
+    "--result-sheet --label-column --result-column",
+    "Second round": "--retest --retests --retest-worklist",
+    "Doubtful pools": "--failed --negative-above --internal-control --positive-control --negative-control",
+    "Reading the sample sheet": "--samples --sample-column --sample-sheet --well-column --plate-column "
+    "--sample-skip-rows",
+    "Search": "--method --decoder --engine --cross-check --seed --effort --time-limit --jobs --checkpoint "
+    "--scheduler",
+    "Output": "-o --format --layout --certificate --plot --junit --json --verbose",
+    "Reading the design": "--rows --items --labels --sheet --variable --pool-column --item-column "
+    "--skip-rows --ignore-source --ignore-column",
+}
+
+
+class _Command(TyperCommand):
+    """A command whose --help lists its options under headings."""
+
+    def format_options(self, ctx: Any, formatter: Any) -> None:
+        sections = defaultdict(list)
+        for each in self.get_params(ctx):
+            headings = (heading for heading, flags in HEADINGS.items() if each.opts[0] in flags.split())
+            sections[next(headings, f"{each.param_type_name.title()}s")].append(each.get_help_record(ctx))
+        for heading, entries in sections.items():
+            with formatter.section(heading):
+                formatter.write_dl(entries)
 
 
 def dispatch(arguments: list[str]) -> int:
@@ -59,7 +92,7 @@ def _build_parser(only: str) -> Any:
     app.callback()(_overview)
     for name in [only] if only else COMMANDS:
         command = import_module(f"gtverify.cli.{name}").command
-        app.command(name, short_help=command.__doc__.partition("\n")[0])(expand_groups(command))
+        app.command(name, cls=_Command, short_help=command.__doc__.partition("\n")[0])(expand_groups(command))
     return typer.main.get_command(app)
 
 

@@ -40,7 +40,7 @@ def command(
     outcome: Annotated[
         list[str] | None,
         options.argument(
-            "[OUTCOME]...", "The results of the pools, in one file or several, or - for standard input."
+            "OUTCOME", "The results of the pools, in one file or several, or - for standard input."
         ),
     ] = None,
     *,
@@ -139,10 +139,7 @@ def command(
         if read.json and remark.startswith("warning"):
             note(remark)
     fields = {"k": k, "e": e, "output": out and str(out)} | _to_json(found) | {"notes": notes}
-    fields["doubtful_pools"] = [
-        {"pool": pool, "label": matrix.pool_labels[pool], "reason": reason}
-        for pool, reason in results.doubtful.items()
-    ]
+    fields["doubtful"] = {matrix.pool_labels[pool]: reason for pool, reason in results.doubtful.items()}
     source = printable(", ".join(map(name_of, outcome))) or "--positive"
     parts = ["\n  ".join([f"{source}: {results}", *retest_notes]), found._describe(found._context, out)]
     if found.basis and (retests or (prevalence and not found.undecided)):

@@ -291,3 +291,24 @@ def test_a_hard_guarantee_is_sought_briefly_unless_time_is_given(cli, monkeypatc
     run = full_run(lambda: cli("decode", *CT, "-k", 2, "-e", 1, "--json", *more))
     assert (run.code, run.json["guaranteed"], run.json["positive"]) == (code, None, [72, 216])
     assert max(limits) == pytest.approx(seconds, rel=0.01)
+
+
+def test_a_doubtful_pool_clears_nobody_in_the_words_the_json_or_the_file(cli, tmp_path):
+    sheets = {
+        "design.csv": "pool,Ann,Bob,Cat\nP1,1,0,0\nP2,0,1,0\nP3,0,0,1",
+        "monday.csv": "Pool,Target,Ct\nP1,N,37.2\nP1,IC,25\nNTC,N,0\nPC,N,20",
+        "tuesday.csv": "Pool,Target,Ct\nP2,N,0\nP2,IC,0\nP3,N,0\nP3,IC,25\nNTC,N,0\nPC,N,20",
+    }
+    for name, text in sheets.items():
+        (tmp_path / name).write_text(text)
+    flags = "-k 1 -e 0 --positive-below 36 --negative-above 40 --internal-control IC --positive-control PC"
+    command = "decode", *(tmp_path / name for name in sheets), *flags.split(), "--negative-control", "NTC"
+    assert "'P1', since the Ct is late ('37.2')" in cli(*command, "-o", tmp_path / "calls.csv").out
+    lines = (tmp_path / "calls.csv").read_text().splitlines()[1:]
+    assert [",negative," in line for line in lines] == [False, False, True]
+    answer = cli(*command, "--json").json
+    assert (answer["negative_labels"], answer["failed_pools_labels"]) == (["Cat"], ["P1", "P2"])
+    assert answer["doubtful"] == {
+        "P1": "the Ct is late ('37.2')",
+        "P2": "the internal control failed or is missing",
+    }

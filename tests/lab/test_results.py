@@ -390,6 +390,10 @@ BAD = [
     (NAMED, "01001", {"positive_below": float("nan")}, "must be a number"),
     (NAMED, "01001", {"positive_below": 0}, "above 0"),
     (NAMED, "01001", {"failed": ["P09"]}, "--failed: the design has no pool 'P09'"),
+    (NAMED, "01001", {"negative_above": 40}, "--negative-above needs --positive-below"),
+    (NAMED, "01001", CT | {"negative_above": 30}, "cannot be less"),
+    (NAMED, "01001", CT | {"negative_above": float("nan")}, "must be a number"),
+    (WELLS, PLATE + "\n\nRerun\nA1,37", CT | {"negative_above": 40}, "outside the table.*'A1'"),
     (NAMED, "01001", {"failed": [2]}, "labels, which are text"),
 ]
 
@@ -627,10 +631,11 @@ def flagged(heading, usual, odd):
     ],
     ids=str,
 )
-def test_an_omitted_well_stops_the_reading_until_it_is_called_failed(read, column):
-    with pytest.raises(InputError, match=r"pools: 'P03'\. The sheet marks 'P03' as omitted.*--failed"):
-        read(NAMED, flagged(*column), **CT)
-    assert lit(read(NAMED, flagged(*column), **CT, failed=["P03"])) == [1, 4]
+def test_an_omitted_well_makes_its_pool_doubtful(read, column):
+    outcome = read(NAMED, flagged(*column), **CT)
+    assert (lit(outcome), outcome.failed) == ([1, 4], (2,))
+    assert outcome.doubtful == {2: "the sheet marks the well as omitted"}
+    assert read(NAMED, flagged(*column), **CT, failed=["P03"]).doubtful == {}
 
 
 @pytest.mark.parametrize(

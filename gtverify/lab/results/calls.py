@@ -54,7 +54,7 @@ class ResultOptions(NamedTuple):
     ignore: list[str]
     controls: dict[bool, list[str]]
     """The names of the controls, by whether they should be positive."""
-    internal_control: str | None
+    internal_control: str
     label_column: str | None
     result_column: str | None
     where: dict[str, str]

@@ -1,21 +1,19 @@
 """From a path to the results of a design's pools: the driver that tries each layout and each naming."""
 
 import math
+import os
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
-from functools import partial
 from numbers import Real
 
 import numpy as np
 
-from gtverify.core.arguments import option
+from gtverify.core.arguments import as_list, option
 from gtverify.core.errors import InputError
 from gtverify.core.files import PathLike
-from gtverify.core.labels import printable
 from gtverify.core.matrix import Matrix, MatrixLike, as_matrix
 from gtverify.core.orientation import role_of_label
 from gtverify.core.outcomes import Outcome
-from gtverify.core.words import join_labels
 from gtverify.formats import parsers
 from gtverify.formats.cells import normalize, quote, quote_all
 from gtverify.formats.limits import MAX_RESULT_CELLS, check_size
@@ -69,7 +67,7 @@ def load_outcome(
             Where a header comes again, "Block" is the number of the block under it, from 1.
         ignore: The names of lines that are not pools, in which * stands for any text.
         negative_above: A Ct from `positive_below` up to this is doubtful.
-        internal_control: The target or the column that must be positive for a pool to count as negative.
+        internal_control: The target that must be positive for a pool to count as negative.
         positive_control: Names, as in `ignore`. Unless all are positive, the negative pools are doubtful.
         negative_control: Unless all of these are negative, the positive pools are doubtful.
         complete: Whether every pool must have a result. If not, as with retests, the rest count as failed.
@@ -79,33 +77,31 @@ def load_outcome(
         <Outcome of 56 pools: 11 positive, 0 failed>
     """
     design, threshold = as_matrix(matrix), _threshold(positive_below, positive_above, negative_above)
-    paths = list(path) if isinstance(path, Iterable) and not isinstance(path, str | bytes) else [path]
+    paths = [path] if isinstance(path, str | os.PathLike) else as_list("path", path) or [path]
     controls = {
-        True: _as_patterns("positive_control", positive_control),
-        False: _as_patterns("negative_control", negative_control),
+        True: _as_names("positive_control", positive_control),
+        False: _as_names("negative_control", negative_control),
     }
-    ignored, failed = (
-        _as_patterns("ignore", ignore) + controls[True] + controls[False],
-        _as_labels("failed", failed),
-    )
+    ignore = _as_names("ignore", ignore) + controls[True] + controls[False]
+    failed, is_whole = _as_labels("failed", failed), complete and len(paths) == 1
     calls: dict[int, list[Call]] = defaultdict(list)
-    notes, omitted, dropped, is_whole = list[str](), list[str](), set[int](), complete and len(paths) == 1
+    notes: list[str] = []
     for file in paths:
-        remarks: list[str] = []
         with opened(file) as data:
-            table = _sheet_among(parsers.results_in(data, _as_text(sheet), remarks), design, remarks)
+            if not is_whole:
+                notes.append(f"in {name_of(file)}:")
+            table = _sheet_among(parsers.results_in(data, _as_text(sheet), notes), design, notes)
             # A part of the results does not show how many rows the plate has.
-            namings = namings_of(design, partial(tables.plate_height, table) if is_whole else int)
-            dropped = _pools_in_option(namings, "failed", failed)
+            namings = namings_of(design, tables.plate_height(table) if is_whole else 0)
             options = ResultOptions(
                 threshold,
                 positive_below is not None,
                 negative_above,
                 blank_negative,
-                dropped,
-                ignored,
+                _pools_in_option(namings, "failed", failed),
+                ignore,
                 controls,
-                normalize(str(internal_control or "")) or None,
+                normalize(str(internal_control or "")),
                 _as_text(label_column),
                 _as_text(result_column),
                 {str(name): str(value) for name, value in (where or {}).items()},
@@ -119,23 +115,20 @@ def load_outcome(
                 )
         for pool, call in found.items():
             calls[pool].append(call)
-        omitted += readings[0].omitted
-        remarks += dict.fromkeys(notes_on(readings[0]))
-        notes += remarks if is_whole else [f"{remark} (in {name_of(file)})" for remark in remarks]
+        notes += dict.fromkeys(notes_on(readings[0]))
         # A count of the lines would pass for the names of some of the pools, though not for those of all.
         labels = readings[0].labels
         complete = complete or not (labels.spelled or role_of_label(labels.heading) or label_column)
-    if not complete:
-        dropped = set(range(design.pools)).difference(calls)
-    known = {*calls, *dropped}
-    if missing := [name for pool, name in enumerate(design.pool_labels) if pool not in known]:
-        cause = f"The sheet marks {quote_all(omitted)} as omitted. " if omitted else ""
+    untested = set(range(design.pools)).difference(calls)
+    if complete and (missing := sorted(untested - options.failed)):
+        names = quote_all(design.pool_labels[pool] for pool in missing)
         raise InputError(
-            f"{printable(', '.join(map(name_of, paths)))}: there is no result for {len(missing):,} of the "
-            f"{design.pools:,} pools: {quote_all(missing)}. {cause}Name any whose test failed with "
-            f"{option('failed')}"
+            f"{', '.join(map(name_of, paths))}: there is no result for {len(missing):,} of the "
+            f"{design.pools:,} pools: {names}. Name any that failed with {option('failed')}"
         )
-    return _outcome(design, {pool: combine_calls(calls[pool]) for pool in sorted(calls)}, dropped, notes)
+    return _outcome(
+        design, {pool: combine_calls(calls[pool]) for pool in sorted(calls)}, untested | options.failed, notes
+    )
 
 
 def listed_outcome(matrix: Matrix, positive: Iterable[str], failed: Iterable[str]) -> Outcome:
@@ -231,9 +224,7 @@ def _outcome(matrix: Matrix, calls: Mapping[int, Call], failed: set[int], notes:
     positive = np.array([calls.get(pool) is True for pool in range(matrix.pools)])
     doubtful = {pool: str(call) for pool, call in calls.items() if isinstance(call, str)}
     for reason in dict.fromkeys(doubtful.values()):
-        pools = join_labels(
-            matrix.pool_labels, (pool for pool in doubtful if doubtful[pool] == reason), "pool"
-        )
+        pools = quote_all(matrix.pool_labels[pool] for pool in doubtful if doubtful[pool] == reason)
         notes.append(f"warning: doubtful, so neither positive nor negative: {pools}, since {reason}")
     left_out = tuple(sorted({*failed, *doubtful}))
     if 1 < positive.sum() == matrix.pools - len(failed):
@@ -241,8 +232,8 @@ def _outcome(matrix: Matrix, calls: Mapping[int, Call], failed: set[int], notes:
     return Outcome(positive, left_out, tuple(notes), doubtful)._with_context(matrix)
 
 
-def _as_patterns(name: str, values: Iterable[str]) -> list[str]:
-    return list(filter(None, map(normalize, ",".join(_as_labels(name, values)).split(","))))
+def _as_names(name: str, values: Iterable[str]) -> list[str]:
+    return list(filter(normalize, ",".join(_as_labels(name, values)).split(",")))
 
 
 def _as_text(value: object) -> str | None:

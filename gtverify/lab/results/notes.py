@@ -29,14 +29,10 @@ _PASSES = re.compile(r"\b(qc|pass(ed)?|ok|confirmed)\b")
 _FINE = re.compile(r"ok|pass(ed)?|n/?a|.*\d[.,]\d*[1-9].*")
 # What may name a pool in a sentence. A number alone may be anything.
 _NAMES = re.compile(r"pool \d+|(?<=well )\d+|[^\W\d]\w*")
-# The usual names of controls, and what it means if one fails, by whether it should be positive.
+# The usual names of controls, by whether they should be positive.
 _CONTROLS = {
     False: re.compile(r"(ntc|nc|neg(ative)?( ?(control|ctrl))?|no template control|water|h2o|blank)[ -]?\d*"),
     True: re.compile(r"(ptc|pc|pos(itive)?( ?(control|ctrl))?)[ -]?\d*"),
-}
-_FAILURES = {
-    False: "not negative, so pools may be contaminated",
-    True: "not positive, so the run may have failed",
 }
 
 
@@ -50,12 +46,9 @@ def notes_on(reading: Reading) -> Iterator[str]:
     yield from _on_other_rows(reading)
     if reading.options.threshold is not None:
         yield from _on_threshold(reading, reading.options.threshold)
-    if len(reading.rows) > len(reading.replicates):
-        yield f"{len(reading.rows):,} results for {len(reading.replicates):,} pools"
     if doubts := list(_doubted_pools(reading)):
         yield f"warning: other cells cast doubt on {join_first(doubts, 6)}; {option('failed')} drops a pool"
-    if not reading.options.internal_control:
-        yield from _on_other_targets(reading)
+    yield from _on_other_targets(reading)
     for at, heading in enumerate(frame.headings):
         plates = sorted({row.cell(at) for row in reading.rows})
         if "plate" in normalize(heading) and plates[1:] and are_wells(reading.pools.labels):
@@ -67,18 +60,20 @@ def _on_other_rows(reading: Reading) -> Iterator[str]:
         f"{quote(name)} ({quote(row.cell(reading.result))})" for row, name in reading.controls.items()
     ]:
         yield f"controls: {join_first(ignored, 8)}"
-    failed = dict(reading.failed_controls)
-    for row in reading.controls:
-        for name in other_cells(row, reading.result).values():
-            for expected, usual in _CONTROLS.items():
-                if usual.fullmatch(normalize(name)) and reading.call(row) is (not expected):
-                    failed.setdefault(expected, name)
+    failed = reading.failed_controls | {
+        expected: name
+        for row in reading.controls
+        for name in other_cells(row, reading.result).values()
+        for expected, usual in _CONTROLS.items()
+        if usual.fullmatch(normalize(name)) and reading.call(row) is (not expected)
+    }
     for expected, name in failed.items():
-        yield f"warning: the control {quote(name)} is {_FAILURES[expected]}"
+        fault = (
+            "positive, so the run may have failed" if expected else "negative, so pools may be contaminated"
+        )
+        yield f"warning: the control {quote(name)} is not {fault}"
     if skipped := [reading.table.place(row) for row in reading.outside if row in reading.labels.cells]:
         yield f"skipped what names no pool, at {join_first(skipped, 1)}"
-    if reading.omitted:
-        yield f"left out the wells that the sheet marks as omitted: {quote_all(reading.omitted)}"
 
 
 def _on_threshold(reading: Reading, threshold: float) -> Iterator[str]:
@@ -144,14 +139,13 @@ def _speaks_against(call: bool, heading: str, word: str) -> bool:
 
 def _on_other_targets(reading: Reading) -> Iterator[str]:
     """A warning on the pools that are negative even in the rows left out, as for an internal control."""
+    options, pools, at = reading.options, reading.pools, reading.labels.at
     others = reading.frame.rows(Part.SKIPPED)
-    amplified = [row for row in others + reading.rows if reading.call(row) is True]
-    pools, at = reading.pools, reading.labels.at
-    silent = pools.among(row.label(at) for row in others) - pools.among(row.label(at) for row in amplified)
-    names = [pools.labels[pool] for pool in reading.replicates if pool in silent]
-    if names and (reading.options.below or reading.options.threshold is None):
+    amplified = pools.among(row.label(at) for row in others + reading.rows if reading.call(row) is True)
+    silent = pools.among(row.label(at) for row in others) - amplified
+    names = quote_all(pools.labels[pool] for pool in reading.replicates if pool in silent)
+    if names and (options.below or options.threshold is None) and not options.internal_control:
         yield (
-            f"warning: nothing amplified in {quote_all(names)}, not even on the lines that "
-            f"{option('where')} left out. If those are an internal control, the test failed: "
-            f"name it with {option('internal_control')}"
+            f"warning: nothing amplified in {names}, not even on the lines that were left out. If those are "
+            f"an internal control, the test failed: name it with {option('internal_control')}"
         )

@@ -3,7 +3,7 @@
 import re
 import unicodedata
 from collections import Counter
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from functools import cache
 
 from gtverify.core.errors import InputError
@@ -112,10 +112,10 @@ def are_wells(cells: Iterable[str]) -> bool:
     return rows <= set("ABCDEFGHIJKLMNOP") and bool(rows - {"P"})
 
 
-def namings_of(matrix: Matrix, sheet_height: Callable[[], int] = lambda: 0) -> list[PoolNames]:
+def namings_of(matrix: Matrix, sheet_height: int = 0) -> list[PoolNames]:
     """The ways to name the pools: first by label and then, for a worklist, by well.
 
-    On several plates, a well goes with the name or the number of its plate. `sheet_height` finds how many
+    On several plates, a well goes with the name or the number of its plate. `sheet_height` is how many
     rows of a plate the result sheet reaches.
     """
     labels = tuple(matrix.pool_labels)
@@ -126,7 +126,7 @@ def namings_of(matrix: Matrix, sheet_height: Callable[[], int] = lambda: 0) -> l
     are_positions = "".join(wells).isdecimal() and labels in (wells, tuple(map(str, matrix.destinations)))
     notes = []
     if positions := [int(well) for well in wells if well.isdecimal()]:
-        if not (size := _tecan_plate_size(positions, sheet_height())):
+        if not (size := _tecan_plate_size(positions, sheet_height)):
             return [PoolNames(labels, are_positions)]
         wells = tuple(wells_of(size)[int(well) - 1] if well.isdecimal() else well for well in wells)
         if max(positions) > SHAPES[96][0]:  # the top of the first column is the same on every plate

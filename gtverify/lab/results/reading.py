@@ -35,10 +35,10 @@ class Reading:
 
     Attributes:
         replicates: The rows of each pool that did not fail.
-        omitted: The names in the rows that the operator excluded in the instrument's software.
-        internal_controls: The result of the internal control in each well, by the pool, if any.
+        omitted: The pools with a row that the operator excluded in the instrument's software.
+        internal_controls: The rows of the internal control, by the pool that they name, if any.
         controls: The rows that the user has named as controls, with the cell that was named.
-        failed_controls: The name of a control that failed, by the call that it should have had.
+        failed_controls: The name of a control that failed or is missing, by the call that it should have had.
         unmatched: The other rows of the table that name no pool.
         outside: Those, and the titles and footers.
         rows: All the rows of `replicates`.
@@ -49,22 +49,18 @@ class Reading:
         self.frame = without_notes(labels.frame, None, self._is_data)
         self.table = self.frame.table
         self.replicates: dict[int, list[Row]] = defaultdict(list)
-        self.omitted: list[str] = []
-        self.internal_controls: dict[int | None, list[str]] = defaultdict(list)
+        self.omitted: set[int] = set()
+        self.internal_controls: dict[int | None, list[Row]] = defaultdict(list)
         self.controls: dict[Row, str] = {}
         self.unmatched: list[Row] = []
         for row in self.frame.body:
-            pool = labels.found.get(row)
             if self._is_omitted(row):
-                self.omitted.append(labels.cells[row])
-            elif options.internal_control in map(normalize, row.cells):
-                self.internal_controls[pool].append(row.cell(result))
-            elif pool is not None:
-                if pool not in options.failed:
-                    self.replicates[pool].append(row)
-                for at, heading in enumerate(self.frame.headings):  # the control may have a column instead
-                    if normalize(heading) == options.internal_control and at != result:
-                        self.internal_controls[pool].append(row.cell(at))
+                self.omitted |= self.pools.among([labels.cells[row]]) - options.failed
+            elif options.internal_control and options.internal_control in map(normalize, row.cells):
+                self.internal_controls[labels.found.get(row)].append(row)
+            elif row in labels.found:
+                if labels.found[row] not in options.failed:
+                    self.replicates[labels.found[row]].append(row)
             elif name := _named_in(row, options.ignore):
                 self.controls[row] = name
             else:
@@ -74,9 +70,9 @@ class Reading:
         self.caller = Caller(options, self.frame.heading(result), [row.cell(result) for row in self.rows])
         self.failed_controls = {
             expected: name
-            for row, name in self.controls.items()
-            for expected, patterns in options.controls.items()
-            if _named_in(row, patterns) and self.call(row) is not expected
+            for expected, names in options.controls.items()
+            for name in names
+            if {self.call(row) for row in self.controls if _named_in(row, [name])} != {expected}
         }
 
     def call(self, row: Row) -> bool | Unclear | None:
@@ -85,62 +81,49 @@ class Reading:
 
     def call_pools(self) -> dict[int, Call]:
         """The call of each pool in the table, once every row is accounted for."""
-        self._check_controls()
         self._check_unmatched()
         self._check_aligned()
-        calls = {pool: self._call_pool(pool, rows) for pool, rows in self.replicates.items()}
+        calls = {pool: self._call_pool(pool) for pool in [*self.replicates, *self.omitted]}
         self._check_outside({pool for pool in calls if calls[pool] is False})
         return calls
 
-    def _call_pool(self, pool: int, replicates: list[Row]) -> Call:
+    def _call_pool(self, pool: int) -> Call:
         """No other code calls a pool. It is doubtful unless its results agree and its controls bear them out.
 
         A positive rests on the negative controls. A negative rests on the positive and internal controls.
         """
-        self._check_replicates(replicates)
-        call, *others = set(map(self.call, replicates))
-        results = quote_all(row.cell(self.result) for row in replicates)
-        if others:
-            return f"the replicates disagree ({results})"
-        if call is None:
-            return f"the Ct is late ({results})"
-        if name := self.failed_controls.get(not call):
-            return Invalid(f"the control {quote(name)} failed")
-        amplified = set(map(self.caller.call, self.internal_controls[pool])) == {True}
-        if self.options.internal_control and not (call or amplified):
-            return Invalid("the internal control failed")
-        return call is True
-
-    def _check_replicates(self, replicates: list[Row]) -> None:
-        """Refuse a result that cannot be read, and results that disagree because they are not replicates."""
+        if not (replicates := self.replicates.get(pool)):
+            return Invalid("the sheet marks the well as omitted")
         first = replicates[0]
         for row in replicates:
-            pool, text, call = quote(self.labels.cells[row]), row.cell(self.result), self.call(row)
+            label, text, call = quote(self.labels.cells[row]), row.cell(self.result), self.call(row)
             if isinstance(call, Unclear):
                 advice = (
                     call.advice if text else f"If blanks are negative, add {option('blank_negative', True)}"
                 )
                 raise self._refusal(
-                    row, f"cannot tell whether {quote(text)} makes pool {pool} positive", advice
+                    row, f"cannot tell whether {quote(text)} makes pool {label} positive", advice
                 )
             if call != self.call(first) and (advice := advice_to_select(self.frame, first, row)):
-                there = f"{quote(first.cell(self.result))} at {self.table.place(first, self.result)}"
-                raise self._refusal(row, f"pool {pool} has {quote(text)} here but {there}", advice)
-
-    def _check_controls(self) -> None:
-        """Refuse a sheet that lacks a control which the user has asked to have judged."""
-        for name in self.options.controls[True] + self.options.controls[False]:
-            if not any(_named_in(row, [name]) for row in self.controls):
-                raise InputError(f"there is no result for the control {quote(name)}, outside the pools")
-        if (target := self.options.internal_control) and not any(self.internal_controls.values()):
-            raise InputError(f"no line or column has results for the internal control {quote(target)}")
+                raise self._refusal(row, f"pool {label} has results of several kinds", advice)
+        results = quote_all(row.cell(self.result) for row in replicates)
+        if set(map(self.call, replicates)) != {call}:
+            return f"the replicates disagree ({results})"
+        if call is None:
+            return f"the Ct is late ({results})"
+        if name := self.failed_controls.get(not call):
+            return Invalid(f"the control {quote(name)} failed or is missing")
+        amplified = set(map(self.call, self.internal_controls[pool])) == {True}
+        if self.options.internal_control and not (call or amplified):
+            return Invalid("the internal control failed or is missing")
+        return call is True
 
     def _is_data(self, row: Row) -> bool:
         """Whether `row` cannot be a title or a footer.
 
         A short line with no digit in its first cell, such as "Confidence,95", may be a setting of the run.
         """
-        return len(row.cells) > min(2, self.result) or bool(row.origin or re.search(r"\d", row.first))
+        return len(row.cells) > min(2, self.result) or bool(row.origin or re.search(r"\d", row.cell(0)))
 
     def _is_omitted(self, row: Row) -> bool:
         """Whether a cell says "omitted", says no under Include, or says anything else under Omit."""
@@ -201,7 +184,7 @@ class Reading:
                 is_short = (
                     self.options.blank_negative and table.separator != "" and cell.column >= widths[cell.line]
                 )
-            elif row.origin:  # gathered from a map or a line across, where a lost cell shows at the end
+            elif row.origin:  # from_cells from a map or a line across, where a lost cell shows at the end
                 is_short = not cell.text
             else:
                 # A blank that was typed may leave no trace at all, and the numbers after it move up.
@@ -239,13 +222,19 @@ class Reading:
 
 def _named_in(row: Row, patterns: list[str]) -> str:
     """The first cell of `row` that one of `patterns` names, or a blank."""
-    return next((cell for cell in row.cells for each in patterns if fnmatchcase(normalize(cell), each)), "")
+    return next(
+        (cell for cell in row.cells for each in patterns if fnmatchcase(normalize(cell), normalize(each))), ""
+    )
 
 
 def combine_calls(calls: list[Call]) -> Call:
-    """The call of a pool from its calls in several files. It is doubtful unless the valid ones agree."""
-    first, *others = dict.fromkeys([call for call in calls if not isinstance(call, Invalid)] or calls[:1])
-    return "the files disagree" if others else first
+    """The call of a pool from its calls in several files.
+
+    A positive repeat settles any doubt. A negative one replaces an invalid test, but cannot undo a signal.
+    """
+    settled = str if True in calls else Invalid
+    first, *others = {call for call in calls if not isinstance(call, settled)} or calls[:1]
+    return "the files give different results" if others else first
 
 
 def other_cells(row: Row, *columns: int) -> dict[int, str]:

@@ -1,0 +1,20 @@
+import re
+
+import pytest
+
+from gtverify.cli.app import COMMANDS, HEADINGS
+
+
+@pytest.mark.parametrize("command", COMMANDS)
+def test_help_lists_each_option_once_and_no_list_is_long(cli, command):
+    sections = re.split(r"^[A-Z][\w ]+:$", cli(command, "--help").out, flags=re.MULTILINE)[1:]
+    flags = [re.findall(r"^  (-[\w-]+)", section, flags=re.MULTILINE) for section in sections]
+    listed = [flag for section in flags for flag in section]
+    assert "--json" in listed
+    assert len(listed) == len(set(listed))
+    assert max(map(len, flags)) <= 10
+
+
+def test_no_flag_has_two_headings():
+    flags = " ".join(HEADINGS.values()).split()
+    assert len(flags) == len(set(flags))

@@ -373,7 +373,7 @@ def test_a_control_is_judged_by_its_name_though_the_pools_go_by_well(reading, tm
         read = gt.load_outcome(
             tmp_path / "run.csv", reading(TABLE).matrix, positive_below=36, ignore=[control]
         )
-        assert "warning: the control 'NTC' is positive, so pools may be contaminated" in read.notes
+        assert "warning: the control 'NTC' is not negative, so pools may be contaminated" in read.notes
 
 
 def test_results_by_well_for_a_plain_design_point_to_the_worklist(tmp_path):

@@ -143,7 +143,10 @@ class Reading:
                 else f"{quote(refused[0].cell(self.result))} has no label"
             )
             doubt = "Is this the design that was pipetted? " if self.pools.resembles(names[0]) else ""
-            remedy = f"Name any controls with {option('ignore')}, or as positive or negative controls"
+            remedy = (
+                f"Name any controls with {option('positive_control')} or {option('negative_control')}, and "
+                f"other lines with {option('ignore')}"
+            )
             raise self.table.error(refused[0], self.labels.at[-1], f"{cause}. {doubt}{remedy}")
 
     def _can_matter(self, row: Row) -> bool:

@@ -24,17 +24,21 @@ from gtverify.core.verdicts import Verdict
 from gtverify.core.words import format_percent, paragraph
 from gtverify.designs.measured import MAX_ITEMS, MAX_POSITIVES, estimate_pools
 from gtverify.designs.planner import METHODS, Method
+from gtverify.designs.plans import describe_method
 from gtverify.formats.write import check_target, possible_layouts
+from gtverify.rates.sampling import count_retests
 
 _DEFAULT_SECONDS = 60.0
 """The time limit of the methods that might never end by themselves."""
+_MAX_RUNS, _MAX_WORK = 500, 10**6
+"""The trials of a screen's retests, and their number times the ones of its matrix."""
 _MIN_PLAUSIBLE_P = 0.25
 """Below this, -p is likely to be a prevalence. A real p may be as low, so it is not refused."""
 
 _OPTIONS_BY_KIND = {
     "a worst-case design": "p k e pools failure method effort certificate",
     "--decoder likely": "p k decoder failure specificity",
-    "--prevalence": "p missed specificity",
+    "--prevalence": "p missed specificity weak_share max_pools",
 }
 """Each kind of design, with the options that it takes out of those that depend on the kind."""
 
@@ -49,6 +53,8 @@ class _Summary(NamedTuple):
     advice: str = ""
     timed_out: bool = False
     """The time limit ended the search for the design, or its proof."""
+    details: str = ""
+    """What --verbose adds."""
 
 
 def command(
@@ -65,6 +71,7 @@ def command(
     ] = None,
     p: options.P = None,
     specificity: options.Specificity = None,
+    weak_share: options.WeakShare = None,
     failure: options.Failure = None,
     missed: Annotated[
         float | None,
@@ -85,6 +92,7 @@ def command(
             f"One of {', '.join(METHODS)}. auto compares the constructions, and z3 then seeks fewer pools.",
         ),
     ] = "auto",
+    max_pools: Annotated[int | None, flag("--max-pools M", "With --prevalence: the most pools.")] = None,
     max_pool_size: Annotated[int | None, flag("--max-pool-size S", "The most items in one pool.")] = None,
     max_pools_per_item: Annotated[
         int | None, flag("--max-pools-per-item W", "The most pools that one item is in.")
@@ -112,6 +120,7 @@ def command(
     ] = None,
     layout: LayoutOption = None,
     certificate: options.Certificate = None,
+    verbose: Annotated[bool, flag("--verbose", "Also show the construction and the runners-up.")] = False,
     json: options.Json = False,
 ) -> Exit:
     """Make a certified design with as few pools as can be found.
@@ -130,7 +139,15 @@ def command(
             "give either -k, the most positive items, or --prevalence, the chance that each is one"
         )
     request = _drop_defaults(
-        k=k, e=e, p=p, specificity=specificity, failure=failure, missed=missed, method=method
+        k=k,
+        e=e,
+        p=p,
+        specificity=specificity,
+        failure=failure,
+        missed=missed,
+        method=method,
+        weak_share=weak_share,
+        max_pools=max_pools,
     )
     others = _drop_defaults(pools=pools, effort=effort, certificate=certificate, decoder=decoder)
     kind = "--decoder likely" if decoder == "likely" else "a worst-case design"
@@ -182,7 +199,7 @@ def command(
             say(f"UNKNOWN  no design was made: {ended}")
         return Exit.UNKNOWN
 
-    fields, next_steps, advice, timed_out = summary
+    fields, next_steps, advice, timed_out, details = summary
     remarks = save_design(design, out, layout, sheet.names if sheet else None) if out else []
     written_certificate = None
     if certificate and isinstance(design, designs.Design):
@@ -219,7 +236,7 @@ def command(
         remarks.append(
             "\n  ".join(["Next, with the results of your pools in results.csv:", *commands.values()])
         )
-        say(Report([str(design), paragraph(advice), "\n".join(remarks)]))
+        say(Report([str(design), details if verbose else "", paragraph(advice), "\n".join(remarks)]))
     # The end of our own time limit is no failure, so long as the design is proved or measured.
     return Exit.UNKNOWN if timed_out and (time_limit or not fields["assurance"]) else Exit.OK
 
@@ -253,7 +270,7 @@ def _summarize_worst_case(design: designs.Design, p: float | None) -> _Summary:
         flags["simulate"] = f"{claim} -p {p!r}"
     flags["decode"] = f"results.csv {claim}"
     timed_out = not proved or (design.method == "z3" and not design.optimal)
-    return _Summary(fields, flags, _suggest_other_kinds(design), timed_out)
+    return _Summary(fields, flags, _suggest_other_kinds(design), timed_out, describe_method(design))
 
 
 def _suggest_other_kinds(design: designs.Design) -> str:
@@ -271,18 +288,26 @@ def _suggest_other_kinds(design: designs.Design) -> str:
 
 def _summarize_screen(screen: designs.Screen) -> _Summary:
     model = screen._model
-    fields = vars(model) | {
+    names = "e", "expected_tests", "missed_share", "found_share", "recommended"
+    fields = vars(model) | {name: getattr(screen, name) for name in names}
+    fields |= {
         "assurance": "proved",
         "verdict": None,
-        "e": screen.e,
-        "expected_tests": screen.expected_tests,
-        "missed_share": screen.missed_share,
-        "recommended": screen.recommended,
         "choices": list(map(vars, screen.choices)),
         "dorfman": vars(screen.dorfman),
     }
     flags = f"--prevalence {model.prevalence!r} {_assay_flags(model)} -e {screen.e}"
-    return _Summary(fields, {"rates": flags, "decode": f"results.csv {flags}"}, timed_out=screen.timed_out)
+    weak = f" --weak-share {model.weak_share!r}" if model.weak_share else ""
+    next_steps = {"rates": flags + weak, "decode": f"results.csv {flags}"}
+    runs = min(_MAX_RUNS, 1 + _MAX_WORK // len(screen.by_item.values))
+    retests, missed, positives = count_retests(screen, model, runs)
+    advice = (
+        f"In `decode`, -e {screen.e} gives the proved figures, with about "
+        f"{screen.expected_tests - screen.pools:,.1f} retests on average. Without -e, each item's chance "
+        f"decides. That is only MEASURED: in {runs} trials with estimated chances, it took "
+        f"{retests / runs:,.1f} retests on average, and missed {missed:,} of {positives:,} positives."
+    )
+    return _Summary(fields, next_steps, advice, screen.timed_out, screen._describe_runners_up())
 
 
 def _summarize_measured(design: designs.MeasuredDesign, request: dict[str, Any]) -> _Summary:

@@ -77,6 +77,15 @@ Prevalence = Annotated[
     float | None,
     flag("--prevalence R", "In place of -k: the chance that each item is positive.", parser=chance),
 ]
+WeakShare = Annotated[
+    float | None,
+    flag(
+        "--weak-share W",
+        "With --prevalence: the share of the assay's misses that come from samples too weak to show in any "
+        "pool. Default: 0.",
+        parser=chance,
+    ),
+]
 Failure = Annotated[
     float | None,
     flag("--failure F", "With -p: how often decoding may be wrong. Default: 0.01.", parser=chance),

@@ -22,6 +22,7 @@ def command(
     prevalence: options.Prevalence = None,
     p: options.P = None,
     specificity: options.Specificity = None,
+    weak_share: options.WeakShare = None,
     e: Annotated[
         int | None, flag("-e E", "Report items with at most E negative pools. Default: compare each.")
     ] = None,
@@ -38,10 +39,10 @@ def command(
 ) -> Exit:
     """Prove how often decoding is wrong, for any design.
 
-    Give -k or --prevalence. Without -p, a positive shows in all of its pools. With --at-most, exit 0 means
-    that the chance of any error is proved to be within the limit, 1 that it is proved to be more, and 3 that
-    neither is proved. Without it, exit 3 means that the time limit left the intervals wider. --plot draws the
-    rates against prevalence.
+    Give -k or --prevalence. Without -p, a positive shows in all of its pools. Where the proved chance of any
+    error is a wide range, a measured figure stands beside it. With --at-most, exit 0 means that the chance
+    is proved to be within the limit, 1 that it is proved to be more, and 3 that neither is proved. Without
+    it, exit 3 means that the time limit left the intervals wider. --plot draws the rates against prevalence.
     """
     check_outputs(plot=plot, inputs=[file])
     if at_most is not None:
@@ -56,6 +57,7 @@ def command(
             e=e,
             prevalence=prevalence,
             specificity=1.0 if specificity is None else specificity,
+            weak_share=weak_share or 0,
             time_limit=deadline.time_limit,
             progress=progress,
         )

@@ -1,5 +1,6 @@
 """`gtverify simulate`: how often decoding fails when positives show only by chance."""
 
+from dataclasses import asdict
 from typing import Annotated
 
 from gtverify.cli import options
@@ -23,6 +24,7 @@ def command(
     ] = None,
     prevalence: options.Prevalence = None,
     specificity: options.Specificity = None,
+    weak_share: options.WeakShare = None,
     decoder: Annotated[
         DecoderName, flag("--decoder", "The distance decoder, or the likeliest set.")
     ] = "distance",
@@ -53,6 +55,7 @@ def command(
             e=e,
             prevalence=prevalence,
             specificity=1 if specificity is None else specificity,
+            weak_share=weak_share or 0,
             decoder=decoder,
             trials=trials,
             seed=seed,
@@ -63,6 +66,6 @@ def command(
             with saving_picture(plot):
                 ax = plot_simulations(matrix, sweep_p(matrix, run, seed, progress))
                 ax.axvline(run.p, color="black", linewidth=0.6, linestyle=":")
-    fields = vars(run) | {"rate": run.rate, "interval": run.interval, "seed": seed}
+    fields = asdict(run) | {"rate": run.rate, "interval": run.interval, "seed": seed}
     design.answer(fields, run, plot)
     return Exit.UNKNOWN if run.timed_out and time_limit else Exit.OK

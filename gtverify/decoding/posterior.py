@@ -24,7 +24,7 @@ from gtverify.decoding.map_search import find_map
 from gtverify.decoding.run import Run, as_run, nonzero
 
 MIN_POSITIVE_CHANCE = 0.95
-_MIN_RETEST_CHANCE = 0.01
+MIN_RETEST_CHANCE = 0.01
 _LOG_SIGNIFICANCE = np.log(0.01)  # of the test that warns of too low a prevalence
 _MAX_ROWS = 10
 
@@ -165,7 +165,7 @@ class Posterior:
         )
 
         # In a large positive pool every item has a small chance, but results that raise it do not clear it.
-        self._threshold = min(_MIN_RETEST_CHANCE, prevalence)
+        self._threshold = min(MIN_RETEST_CHANCE, prevalence)
         others = self._marginals >= self._threshold
         if e is not None:
             others = (run.negative_counts <= e) | (self._marginals >= 0.5)

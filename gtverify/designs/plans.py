@@ -8,6 +8,7 @@ from gtverify.core.budget import Deadline, Progress
 from gtverify.core.display import Readable, Report, Table
 from gtverify.core.errors import InternalError
 from gtverify.core.matrix import Matrix, matrix_summary
+from gtverify.core.model import describe_weak_samples
 from gtverify.core.probability import failure_bound, least_e
 from gtverify.core.recipes import MAX_SIDE
 from gtverify.core.verdicts import Result, Verdict
@@ -89,7 +90,7 @@ class Design(Matrix, brief="pools items k e verdict"):
 
     def __str__(self) -> str:
         opening = f"{describe_shape(self)}\n{self.result._describe(self)}"
-        return Report([opening, *map(paragraph, self._remarks()), _tabulate_runners_up(self.runners_up)])
+        return Report([opening, *map(paragraph, self._remarks())])
 
     def _remarks(self) -> Iterator[str]:
         claim = f"({self.k}, {self.e})-disjunct"
@@ -103,7 +104,7 @@ class Design(Matrix, brief="pools items k e verdict"):
                 f"If a positive shows in each of its pools with probability {self._request.p!r}, "
                 f"decoding at e = {self.e} is {errs}{proviso}."
             )
-        yield f"Method {self.method}: {self.construction}."
+            yield describe_weak_samples(self._request.p or 1)
 
         alone = self._individual_pools
         if self.method == "individual":
@@ -209,8 +210,7 @@ class Plan(Readable, brief="pools items k e method"):
             [
                 f"A plan for a ({self.k}, {self.e})-disjunct design of {format_count(self.pools, 'pool')} x "
                 f"{format_count(self.items, 'item')}. Nothing is proved until it is built.",
-                paragraph(f"Method {self.method}: {self.construction}."),
-                _tabulate_runners_up(self.runners_up),
+                describe_method(self),
             ]
         )
 
@@ -221,7 +221,9 @@ def describe_shape(matrix: Matrix) -> str:
     return f"{matrix_summary(matrix)}, each pool of {sizes}"
 
 
-def _tabulate_runners_up(runners_up: tuple[RunnerUp, ...]) -> str:
-    shown = runners_up[:_MAX_RUNNERS_UP_SHOWN]
+def describe_method(design: Design | Plan) -> str:
+    """How the design is made, and the best of the other methods."""
+    shown = design.runners_up[:_MAX_RUNNERS_UP_SHOWN]
     rows = [[f"{other.pools:,} pools", other.method, other.construction] for other in shown]
-    return Table(rows, headed=False, drawn="Runners-up:\n" + Table(rows, align=">")) if rows else ""
+    table = Table(rows, headed=False, drawn="Runners-up:\n" + Table(rows, align=">")) if rows else ""
+    return Report([paragraph(f"Method {design.method}: {design.construction}."), table])

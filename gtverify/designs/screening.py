@@ -16,18 +16,20 @@ from gtverify.core.arguments import option, whole_number
 from gtverify.core.budget import Deadline, Progress
 from gtverify.core.display import Report, Table
 from gtverify.core.errors import InputError
+from gtverify.core.intervals import as_typed
 from gtverify.core.matrix import Matrix
-from gtverify.core.model import Model, checked_model
+from gtverify.core.model import Model, checked_model, describe_weak_samples
 from gtverify.core.probability import chance
 from gtverify.core.sparse import CSR, Floats
 from gtverify.core.words import format_count, format_rounded, format_upper_bound, paragraph
 from gtverify.designs.balanced import make_balanced
 from gtverify.designs.plans import describe_shape
 from gtverify.designs.request import DesignRequest
-from gtverify.rates.error_rates import ErrorAnalysis, describe_model
+from gtverify.rates.error_rates import ErrorAnalysis, describe_model, format_found
 from gtverify.rates.masking import MAX_CO_OCCURRENCES
 
 DEFAULT_MISSED = 0.01
+_HEADINGS = "", "pools", "per item", "largest pool", "e", "tests", "missed", "found"
 _MAX_ITEMS = 10**6
 _MAX_WEIGHT = 16
 _MAX_SUBSETS = 2**25
@@ -49,6 +51,7 @@ class ScreenCost:
         e: Items with at most this many negative pools are retested.
         expected_tests: At most the expected number of pools and retests.
         missed_share: At most the share of positive items that are not retested.
+        found_share: At least the share of positive items that are retested and then test positive.
 
     Examples:
         >>> dorfman = gt.designs.screen(100, 0.01).dorfman
@@ -62,6 +65,7 @@ class ScreenCost:
     e: int
     expected_tests: float
     missed_share: float
+    found_share: float = 0.0
 
 
 class Screen(Matrix, brief="pools items e expected_tests missed_share"):
@@ -79,6 +83,8 @@ class Screen(Matrix, brief="pools items e expected_tests missed_share"):
     """At most the expected number of pools and retests."""
     missed_share: float
     """At most the share of positive items that are not retested."""
+    found_share: float
+    """At least the share of positive items that are retested and then test positive."""
     choices: tuple[ScreenCost, ...]
     """This screen, and then the best with other numbers of pools per item. All keep to the limits."""
     dorfman: ScreenCost
@@ -96,14 +102,13 @@ class Screen(Matrix, brief="pools items e expected_tests missed_share"):
 
     def __str__(self) -> str:
         own = _format_row("this screen", self.choices[0])
-        *_, tests, missed = own
+        *_, tests, missed, found = own
         negative = f"at most {format_count(self.e, 'negative pool')}" if self.e else "no negative pool"
         rows = [
-            ["", "pools", "per item", "largest pool", "e", "tests", "missed"],
+            _HEADINGS,
             own,
-            *(_format_row("another screen", other) for other in self.choices[1:] if other != self.dorfman),
             _format_row("Dorfman's pooling", self.dorfman),
-            ["every item alone", "", "", "", "", f"{self.items:,}", ""],
+            ["every item alone", "", "", "", "", f"{self.items:,}", "", format_found(self._model.p)],
         ]
         cut_short = (
             "The time limit ended the search. The figures hold, but more time may find a cheaper screen."
@@ -114,15 +119,20 @@ class Screen(Matrix, brief="pools items e expected_tests missed_share"):
                 f"PROVED  at most {tests} tests on average, with at most {missed} of positives missed",
                 paragraph(
                     f"Test the pools, and then retest alone each item that has {negative}. The tests count "
-                    "both rounds. A positive is missed if it gets no retest; errors in the retests are not "
-                    "counted."
+                    "both rounds. A positive is missed if it gets no retest. Retests err too, so at least "
+                    f"{found} of positives are found in the end."
                 ),
                 paragraph(f"The figures hold when {describe_model(self._model)}"),
-                Table(rows, align="<>>>>>>"),
+                paragraph(describe_weak_samples(self._model.p, self._model.weak_share)),
+                Table(rows, align="<>>>>>>>"),
                 paragraph(self._advise()),
                 paragraph(cut_short if self.timed_out else ""),
             ]
         )
+
+    def _describe_runners_up(self) -> str:
+        rows = [_format_row("runner-up", other) for other in self.choices[1:]]
+        return Table([_HEADINGS, *rows], align="<>>>>>>>") if rows else ""
 
     def _advise(self) -> str:
         if self.recommended == "individual":
@@ -142,7 +152,7 @@ class Screen(Matrix, brief="pools items e expected_tests missed_share"):
 def _format_row(name: str, cost: ScreenCost) -> list[str]:
     counts = (f"{count:,}" for count in (cost.pools, cost.pools_per_item, cost.pool_size, cost.e))
     tests = format_rounded(cost.expected_tests, 4, ROUND_CEILING)
-    return [name, *counts, tests, format_upper_bound(cost.missed_share)]
+    return [name, *counts, tests, format_upper_bound(cost.missed_share), format_found(cost.found_share)]
 
 
 def screen(
@@ -151,7 +161,9 @@ def screen(
     p: float = 1.0,
     *,
     specificity: float = 1.0,
+    weak_share: float = 0.0,
     missed: float = DEFAULT_MISSED,
+    max_pools: int | None = None,
     max_pool_size: int | None = None,
     max_pools_per_item: int | None = None,
     seed: int = 0,
@@ -165,7 +177,9 @@ def screen(
         prevalence: The chance that each item is positive.
         p: The chance that a positive shows in each of its pools.
         specificity: The chance that a pool does not turn positive by itself.
+        weak_share: The share of the assay's misses that come from positives too weak to show in any pool.
         missed: The largest share of positive items that may go without a retest.
+        max_pools: The most pools in the first round.
         max_pool_size: The most items in one pool.
         max_pools_per_item: The most pools that one item is in.
         seed: Seeds the choice of pools.
@@ -181,32 +195,45 @@ def screen(
         (True, True)
     """
     n = whole_number("n", n, minimum=1, maximum=_MAX_ITEMS)
-    model = checked_model(
-        n, k=None, prevalence=chance("prevalence", prevalence, one=False), p=p, specificity=specificity
-    )
+    model = checked_model(n, None, chance("prevalence", prevalence, one=False), p, specificity, weak_share)
     missed = chance("missed", missed, zero=True, one=False)
+    # A design could miss fewer only by retesting so many negative items that it takes in weak ones too.
+    if as_typed(missed) < model.weak:
+        raise InputError(
+            f"{format_upper_bound(float(model.weak))} of the positives are too weak to show in any pool, and "
+            "get a retest only by luck. So that is the best possible share of misses to plan for. Allow at "
+            f"least that with {option('missed')}, or test every item alone"
+        )
     # Only the limits of this request are used, since a screen has no k.
     limits = DesignRequest.from_arguments(
         n, 1, max_pool_size=max_pool_size, max_pools_per_item=max_pools_per_item
     )
+    most_pools = n * _MAX_WEIGHT if max_pools is None else whole_number("max_pools", max_pools, minimum=1)
     search = _ScreenSearch(
-        n, model, limits.pool_limit, whole_number("seed", seed), Deadline(time_limit), progress
+        n, model, limits.pool_limit, most_pools, whole_number("seed", seed), Deadline(time_limit), progress
     )
     max_weight = int(min(limits.weight_limit, math.log2(_MAX_SUBSETS / n), _MAX_WEIGHT))
+    weights = [weight for weight in range(1, max_weight + 1) if search.sizes(weight)]
+    within = f" in at most {format_count(max_pools, 'pool')}" if max_pools else ""
+    request = f"n = {n:,}{within}{limits.describe_limits()}"
+    if not weights:
+        raise InputError(f"there is no room for {request}. That takes {search.sizes(1).start:,} pools")
 
     # First make sure of a few screens that miss few enough, on half of the work. Then refine the best first.
     allowed: list[ScreenCost] = []
-    for tests, weight, pools in sorted(search.propose(weight, missed) for weight in range(1, max_weight + 1)):
-        if math.isinf(tests):
+    refused: list[ScreenCost] = []
+    for share, _, weight, pools in sorted(search.propose(weight, missed) for weight in weights):
+        if share > missed and (allowed or refused):
             break
         if not allowed or (len(allowed) < _MAX_CHOICES and search.can_afford(weight, pools, share=0.5)):
             found = search.climb(weight, pools, missed, refine=False)
-            if found.missed_share <= missed:
-                allowed.append(found)
+            (allowed if found.missed_share <= missed else refused).append(found)
     if not allowed:
+        closest = min(refused, key=attrgetter("missed_share"))
         raise InputError(
-            f"no screen of n = {n:,}{limits.describe_limits()} misses at most {missed:g} of the positives at "
-            f"p = {model.p:g}. Allow more with {option('missed')}"
+            f"no screen of {request} was found that misses at most {missed:g} of the positives at "
+            f"p = {model.p:g}. The best share found is {format_upper_bound(closest.missed_share)}, with "
+            f"about {closest.expected_tests:,.0f} tests. Allow more with {option('missed')}"
         )
     by_tests = attrgetter("expected_tests")
     refined = (
@@ -214,7 +241,7 @@ def screen(
     )
     choices = sorted(refined, key=by_tests)
     # Dorfman's pooling is the weight 1. It is shown whatever share it misses.
-    _, weight, pools = search.propose(weight=1, missed=1)
+    *_, weight, pools = search.propose(weight=1, missed=1)
     dorfman = search.climb(weight, pools, missed=1)
     if dorfman.missed_share <= missed and dorfman.expected_tests < choices[0].expected_tests:
         choices.insert(0, dorfman)  # the search was cut short before it came to this
@@ -224,6 +251,7 @@ def screen(
         e=best.e,
         expected_tests=best.expected_tests,
         missed_share=best.missed_share,
+        found_share=best.found_share,
         choices=tuple(choices),
         dorfman=dorfman,
         timed_out=search.timed_out,
@@ -238,6 +266,7 @@ class _ScreenSearch:
     n: int
     model: Model
     pool_limit: int
+    max_pools: int
     seed: int
     deadline: Deadline
     progress: Progress | None
@@ -253,13 +282,14 @@ class _ScreenSearch:
         self.timed_out = self.deadline.passed
         return not self.timed_out
 
-    def propose(self, weight: int, missed: float) -> tuple[float, int, int]:
-        """The estimated tests, weight and pools of the cheapest size. If all miss too many, tests is inf."""
-        sizes = self._sizes(weight)
+    def propose(self, weight: int, missed: float) -> tuple[float, float, int, int]:
+        """The estimated share missed, tests, weight and pools of the best size, ranked as in `climb`."""
+        sizes = self.sizes(weight)
         pools = np.unique(np.geomspace(sizes[0], sizes[-1], _SIZES_ESTIMATED).round())
-        tests, missed_shares = _estimate_costs(self.n, self.model, weight, pools)
-        tests = np.where(missed_shares <= missed, tests, np.inf).min(axis=0)
-        return tests.min(), weight, int(pools[tests.argmin()])
+        tests, shares = _estimate_costs(self.n, self.model, weight, pools)
+        share = max(shares.min(), missed)
+        tests = np.where(shares <= share, tests, np.inf).min(axis=0)
+        return share, tests.min(), weight, int(pools[tests.argmin()])
 
     def climb(self, weight: int, pools: int, missed: float, *, refine: bool = True) -> ScreenCost:
         """Hill climbing in shrinking steps: first to miss few enough, then, if `refine`, to save tests."""
@@ -272,7 +302,7 @@ class _ScreenSearch:
         while step and (best.missed_share > missed or (refine and self.can_afford(weight, pools))):
             start = best
             for size in start.pools + step, start.pools - step:
-                if size in self._sizes(weight):
+                if size in self.sizes(weight):
                     best = min(best, *self._prove_costs(weight, size), key=rank)
             if best is start:
                 step //= 2
@@ -283,11 +313,11 @@ class _ScreenSearch:
             return Matrix.from_lists(CSR.from_table(np.arange(self.n)[:, None] * pools // self.n, pools))
         return make_balanced(self.n, pools, weight, np.random.default_rng([self.seed, weight, pools]))
 
-    def _sizes(self, weight: int) -> range:
-        """The numbers of pools at which none is empty, over the limit, or too full for sharp bounds."""
+    def sizes(self, weight: int) -> range:
+        """The allowed numbers of pools at which none is empty, too large, or too full for sharp bounds."""
         ones = self.n * weight
         largest_pool = self.pool_limit if weight == 1 else min(self.pool_limit, MAX_CO_OCCURRENCES // ones)
-        return range(-(-ones // largest_pool), ones + 1)
+        return range(-(-ones // largest_pool), min(ones, self.max_pools) + 1)
 
     def _work_to_prove(self, weight: int, pools: int) -> int:
         return self.n * ((1 << weight) + weight * (200 + self.n * weight // pools // 8))
@@ -314,7 +344,8 @@ def _estimate_costs(n: int, model: Model, weight: int, pools: Floats) -> tuple[F
     """
     from scipy.special import bdtr, gammaln, softmax, xlogy
 
-    rate, density, e = model.prevalence or 0.0, weight / pools, np.arange(weight)[:, None, None]
+    rate, p, weak = float(model.strong_prevalence), float(model.strong_p), float(model.weak)
+    density, e = weight / pools, np.arange(weight)[:, None, None]
     pool_mates = np.maximum(n * density - 1, 0)  # rounding can take it below 0
     # The items that share two given pools with this one, if the design spreads its pairs of pools evenly.
     in_two_pools = np.maximum(n * density * (weight - 1) / np.maximum(pools - 1, 1) - 1, 0)
@@ -323,11 +354,10 @@ def _estimate_costs(n: int, model: Model, weight: int, pools: Floats) -> tuple[F
     counts = np.maximum(mean - 5 * mean**0.5, 0) // 1 + np.arange(24)[:, None] * (1 + mean**0.5 // 2)
     chances = softmax(xlogy(counts, mean) - gammaln(counts + 1), axis=0)
     # The chance that no other item shows in a pool, and that the pool is then negative but for this item.
-    none_shows = (1 - rate * model.p) ** (pool_mates - mean * density / rate) * (
-        1 - density * model.p
-    ) ** counts
+    none_shows = (1 - rate * p) ** (pool_mates - mean * density / rate) * (1 - density * p) ** counts
     negative = np.minimum(model.specificity * none_shows, 1)
     # An item is retested if e of its pools or fewer are negative. `own` is the chance that it does not show
-    # in a pool itself: 1 - p if it is positive, and else 1.
-    found, alarms = ((bdtr(e, weight, negative * own) * chances).sum(axis=1) for own in (1 - model.p, 1))
-    return pools + n * (rate * found + (1 - rate) * alarms), np.maximum(1 - found - 1e-12, 0)
+    # in a pool itself: 1 - p if it is positive and not weak, and else 1.
+    found, alarms = ((bdtr(e, weight, negative * own) * chances).sum(axis=1) for own in (1 - p, 1))
+    missed = 1 - (1 - weak) * found - weak * alarms
+    return pools + n * (rate * found + (1 - rate) * alarms), np.maximum(missed - 1e-12, 0)

@@ -1,9 +1,10 @@
-"""Proved intervals for how often the distance decoder errs, on any matrix and with no sampling.
+"""Proved intervals for how often the distance decoder errs, on any matrix.
 
 An item is reported unless more than e of its pools are negative, and only its unmasked pools can be: those in
 which no other item shows. Each of them is negative independently, with one chance if the item is positive and
 another if it is not. So both kinds of error are sums, with no negative term, over the distribution that
 `masking.py` bounds. The chance of any error then lies between a Bonferroni bound and a union bound.
+Where those two are far apart, it is also measured. No proved figure rests on that.
 """
 
 import math
@@ -18,6 +19,7 @@ import numpy as np
 
 from gtverify.core.arguments import whole_number
 from gtverify.core.budget import Deadline, Progress
+from gtverify.core.decoder import batch_decoder
 from gtverify.core.display import ReadableWith, Report, Table
 from gtverify.core.intervals import (
     TINY,
@@ -32,12 +34,21 @@ from gtverify.core.intervals import (
     round_outward,
 )
 from gtverify.core.matrix import Matrix, MatrixLike, as_matrix
-from gtverify.core.model import Model, checked_model
+from gtverify.core.model import Model, checked_model, describe_weak_samples
 from gtverify.core.probability import failure_bound, uniform_failure_bound
 from gtverify.core.sparse import Floats
 from gtverify.core.verdicts import Verdict
-from gtverify.core.words import format_count, format_rounded, format_upper_bound, join_labels, paragraph
+from gtverify.core.words import (
+    format_count,
+    format_percent,
+    format_rounded,
+    format_upper_bound,
+    join_labels,
+    paragraph,
+)
 from gtverify.rates.masking import bound_masking
+from gtverify.rates.sampling import block_size, draw
+from gtverify.rates.statistics import Measurement, clopper_pearson
 from gtverify.verify.certify import certify
 
 _SECONDS_TO_CERTIFY = 5.0
@@ -45,6 +56,8 @@ _MAX_CERTIFIED_K = 64
 _MAX_VALUES_OF_E = 256
 _ROWS_EACH_SIDE = 4  # of the chosen e, in the table that compares values of e
 _CURVE_POINTS = 11
+_MAX_TRIALS = 10_000
+_MAX_WORK_TO_MEASURE = 10**9  # trials times the ones of the matrix
 
 _ItemChance = tuple[Any, tuple[int, Interval]]
 """(mean, worst) of a chance that differs from item to item. The mean is an array of two exact fractions, a
@@ -75,6 +88,10 @@ class ErrorRates(ReadableWith[Matrix]):
         by_e: If no `e` was given, the rates at each e that was compared.
         timed_out: The time limit ended, or the five seconds for proving the matrix disjunct. The intervals
             hold, but more time might narrow them and favour another e.
+        weak_share: The share of the assay's misses that come from positives too weak to show in any pool.
+        found_share: At least the share of positive items that are reported and then test positive alone.
+        measured: The `trials`, `failures` and 95% `interval` of a simulation of the chance of any error.
+            It is None if `failure` is narrow, if the time limit ended first, and in `by_e`.
 
     Examples:
         >>> rates = gt.error_rates("examples/plate.csv", k=2, p=0.95)
@@ -98,14 +115,28 @@ class ErrorRates(ReadableWith[Matrix]):
     worst_case: float | None
     by_e: tuple["ErrorRates", ...] = ()
     timed_out: bool = False
+    weak_share: float = 0.0
+    found_share: float = 0.0
+    measured: Measurement | None = None
 
     def __repr__(self) -> str:
         return f"<ErrorRates e={self.e}, failure={self.failure}>"
 
     def _describe(self, matrix: Matrix) -> str:
         """The figures at one e, what they assume, and the other values of e if they were compared."""
+        beside, notes = (
+            "",
+            [f"These hold when {describe_model(self)}", describe_weak_samples(self.p, self.weak_share)],
+        )
+        if measured := self.measured:
+            low, high = map(format_percent, measured.interval)
+            beside = f"MEASURED {format_percent(measured.failures / measured.trials)}"
+            notes.append(
+                f"The measured figure is not proved. It is from {measured.trials:,} trials, and its 95% "
+                f"interval is {low} to {high}."
+            )
         rows = [
-            ["chance of any error", format_interval(self.failure, 3, percent=True), ""],
+            ["chance of any error", format_interval(self.failure, 3, percent=True), beside],
             ["missed positives", format_interval(self.missed), "on average"],
             ["false alarms", format_interval(self.false_alarms), "on average"],
             ["items reported, to retest", format_interval(self.retests), "on average"],
@@ -114,6 +145,7 @@ class ErrorRates(ReadableWith[Matrix]):
                 format_interval(self.item_sensitivity, percent=True),
                 "of positive items are reported",
             ],
+            ["  with a positive retest", f"at least {format_found(self.found_share)}", "of positive items"],
             [
                 "specificity",
                 format_interval(self.item_specificity, percent=True),
@@ -130,7 +162,6 @@ class ErrorRates(ReadableWith[Matrix]):
                     [heading, format_interval(chance, 3, percent=True), f"for {who}, when it is {state}"]
                 )
 
-        notes = [f"These hold when {describe_model(self)}"]
         if self.worst_case is not None:
             errs = f"wrong at most {format_upper_bound(self.worst_case)} of the time"
             notes.append(
@@ -142,7 +173,7 @@ class ErrorRates(ReadableWith[Matrix]):
                 "Time ran out before the work was done. The bounds hold, but may be wider than need be."
                 f"{' Another e may be better.' if self.by_e else ''}"
             )
-        if any(each.at_most > 1.1 * each.at_least + 1e-4 for each in (self.missed, self.false_alarms)):
+        if _is_wide(self.missed) or _is_wide(self.false_alarms):
             notes.append(
                 "The ranges are wide because the exact sums would take too long. A long --time-limit may "
                 "narrow them for a large design, and `gtverify simulate` can measure where the figures lie."
@@ -177,6 +208,7 @@ def error_rates(
     e: int | None = None,
     prevalence: float | None = None,
     specificity: float = 1.0,
+    weak_share: float = 0.0,
     time_limit: float | None = None,
     progress: Progress | None = None,
 ) -> ErrorRates:
@@ -190,11 +222,14 @@ def error_rates(
             the lowest bound on the chance of any error, and then on the number of errors.
         prevalence: Each item is positive with this chance.
         specificity: Each pool also turns positive by itself, with 1 minus this chance.
+        weak_share: With `prevalence`, the share of the assay's misses that come from positives too weak to
+            show in any pool.
         time_limit: Seconds after which the remaining items get wide bounds. The intervals hold all the same.
         progress: Called with what is being done, how much is done and how much there is.
 
     Returns:
-        Intervals that hold the true figures, rounding included.
+        Intervals that hold the true figures, rounding included. If that for the chance of any error is wide,
+        `measured` estimates it, always from the same seed.
 
     Examples:
         >>> rates = gt.error_rates("examples/plate.csv", prevalence=0.01, p=0.95, specificity=0.99, e=1)
@@ -202,14 +237,33 @@ def error_rates(
         (0.075, 11.7)
     """
     design, deadline = as_matrix(matrix), Deadline(time_limit)
-    model = checked_model(design.items, k, prevalence, p, specificity)
+    model = checked_model(design.items, k, prevalence, p, specificity, weak_share)
     e = None if e is None else whole_number("e", e)
     analysis = ErrorAnalysis(design, model, deadline, progress)
-    if e is not None:
-        return analysis.at(e)
-    table = tuple(analysis.at_each_e())
-    best = min(table, key=lambda at: (at.failure.at_most, at.missed.at_most + at.false_alarms.at_most))
-    return replace(best, by_e=table, timed_out=analysis.timed_out)._with_context(design)
+    table = tuple(analysis.at_each_e()) if e is None else ()
+    best = min(
+        table or [analysis.at(e or 0)],
+        key=lambda at: (at.failure.at_most, at.missed.at_most + at.false_alarms.at_most),
+    )
+    measured = _measure_failure(design, model, best.e, deadline) if _is_wide(best.failure) else None
+    return replace(best, by_e=table, timed_out=analysis.timed_out, measured=measured)._with_context(design)
+
+
+def _is_wide(interval: Interval) -> bool:
+    return interval.at_most > 1.1 * interval.at_least + 1e-4
+
+
+def _measure_failure(matrix: Matrix, model: Model, e: int, deadline: Deadline) -> Measurement | None:
+    """None if time runs out, since the interval holds only for a number of trials fixed beforehand."""
+    trials = min(_MAX_TRIALS, _MAX_WORK_TO_MEASURE // (matrix.items + len(matrix.by_item.values)))
+    decode, step, random = batch_decoder(matrix, e), block_size(matrix, model), np.random.default_rng(0)
+    failures = 0
+    for done in range(0, trials, step):
+        if deadline.passed:
+            return None
+        truth, outcomes = draw(matrix, model, min(step, trials - done), random)
+        failures += int((decode(outcomes) != truth).any(axis=0).sum())
+    return Measurement(trials, failures, clopper_pearson(trials, failures))
 
 
 def sweep_prevalence(
@@ -218,7 +272,10 @@ def sweep_prevalence(
     """The rates with the same assay and e, from an eighth of the prevalence of `rates` to four times it."""
     middle = rates.prevalence or (rates.k or 0) / matrix.items
     prevalences = np.geomspace(middle / 8, min(4 * middle, (1 + middle) / 2, 0.999), _CURVE_POINTS).tolist()
-    models = (Model(p=rates.p, specificity=rates.specificity, prevalence=each) for each in prevalences)
+    models = (
+        Model(p=rates.p, specificity=rates.specificity, prevalence=each, weak_share=rates.weak_share)
+        for each in prevalences
+    )
     return [ErrorAnalysis(matrix, model, deadline, progress).at(rates.e) for model in models]
 
 
@@ -252,7 +309,8 @@ class ErrorAnalysis:
         """The rates of the decoder that reports the items with at most e negative pools."""
         k, p, weights, n = self._model.k, self._model.p, self._matrix.weights, self._matrix.items
         positives, negatives = self._positives, self._negatives
-        (miss, worst_miss), (alarm, worst_alarm) = self._miss_chance(e), self._alarm_chance(e)
+        weak = self._model.weak
+        (miss, worst_miss), (alarm, worst_alarm) = self._miss_chance(e, weak), self._alarm_chance(e)
 
         # `any_alarm` and `any_miss` are upper bounds on the chance of at least one error of that kind.
         # With no false pools, a (k, e)-disjunct design gives a false alarm only if over k items are positive.
@@ -267,7 +325,8 @@ class ErrorAnalysis:
 
         # Only a positive that fails to show in over e pools can be missed, and items do so independently. So
         # the expected number of pairs that do is at most half the square of the expected number that do.
-        expected_lost = (positives / n) * sum(
+        # Every weak positive may, and any other shows in each pool with chance p or more.
+        expected_lost = positives * Fraction(weak) + (positives / n) * sum(
             items * Fraction(uniform_failure_bound(weight, 1, e, p))
             for weight, items in enumerate(np.bincount(weights).tolist())
             if items
@@ -299,20 +358,31 @@ class ErrorAnalysis:
             worst_false_alarm=worst_alarm,
             worst_case=float_above(any_miss) if k and not any_alarm else None,
             timed_out=self.timed_out,
+            found_share=self._bound_found_share(e),
         )._with_context(self._matrix)
 
-    def bound_screen_cost(self, e: int) -> tuple[float, float]:
-        """Upper bounds on the expected tests of both rounds, and on the share of positives missed."""
-        miss, alarm = self._miss_chance(e)[0], self._alarm_chance(e)[0]
+    def bound_screen_cost(self, e: int) -> tuple[float, float, float]:
+        """At most the expected tests of both rounds and the share missed, and at least the share found."""
+        miss, alarm = self._miss_chance(e, self._model.weak)[0], self._alarm_chance(e)[0]
         reported = self._positives * (1 - miss[0]) + self._negatives * alarm[1]
-        return float_above(self._matrix.pools + reported), float_above(miss[1])
+        return float_above(self._matrix.pools + reported), float_above(miss[1]), self._bound_found_share(e)
 
-    def _miss_chance(self, e: int) -> _ItemChance:
-        """The chance that an item is not reported, given that it is positive.
+    def _bound_found_share(self, e: int) -> float:
+        """At least the chance that a positive is reported, and then shows in a retest, as in one more pool.
+
+        It must not be weak, and must show in that pool, which together have chance p.
+        """
+        miss = self._miss_chance(e, weak=Decimal(0))[0]
+        return 0 - float_above(Fraction(as_typed(self._model.p)) * (miss[1] - 1))
+
+    def _miss_chance(self, e: int, weak: Decimal) -> _ItemChance:
+        """The chance that an item is not reported, given that it is positive, and weak with chance `weak`.
 
         Take its unmasked pools in turn. It is missed if the one that makes e + 1 negative ones exists.
         """
-        waiting = self._negative_binomial(e, self._model.p)
+        if_strong, if_weak = self._negative_binomial(e, self._model.strong_p), self._negative_binomial(e)
+        with precisely():
+            waiting = enclose([(1 - weak) * a + weak * b for a, b in zip(if_strong, if_weak, strict=True)])
         # 1 - cdf is the chance of more than d unmasked pools. The last state is that the item is positive.
         return self._summarise([_dot(1 - block.cdf[::-1, -1], waiting) for block in self._blocks])
 
@@ -321,7 +391,7 @@ class ErrorAnalysis:
 
         Either at most e of its pools would be negative even if none were masked, or too few are unmasked.
         """
-        waiting = self._negative_binomial(e, 0)
+        waiting = enclose(self._negative_binomial(e))
         with precisely():
             specificity = as_typed(self._model.specificity)
             by_false_pools = {
@@ -332,19 +402,19 @@ class ErrorAnalysis:
             [by_false_pools[block.cdf.shape[-1]] + _dot(block.cdf[:, 0], waiting) for block in self._blocks]
         )
 
-    def _negative_binomial(self, e: int, p: float) -> Floats:
-        """For d = 1, 2, ..., bounds on the chance that unmasked pool number d is negative pool number e + 1.
+    def _negative_binomial(self, e: int, shows: Decimal = Decimal(0)) -> list[Decimal]:
+        """For d = 1, 2, ..., the chance that unmasked pool number d is negative pool number e + 1.
 
-        The item shows in each pool with chance `p`, which is 0 if the item is negative.
+        The item shows in each pool with chance `shows`, which is 0 if the item is negative or weak.
         """
         weight = self._max_weight
         with precisely():
-            specificity, shows = as_typed(self._model.specificity), as_typed(p)
+            specificity = as_typed(self._model.specificity)
             negative, positive = specificity * (1 - shows), 1 - specificity + specificity * shows
             chances = [Decimal(0)] * min(e, weight) + [negative ** (min(e, weight) + 1)]
             for d in range(e + 1, weight):
                 chances.append(chances[-1] * positive * d / (d - e))
-            return enclose(chances[:weight])
+            return chances[:weight]
 
     def _summarise(self, by_block: list[Floats]) -> _ItemChance:
         """The mean and the worst, from a lower and an upper bound for each class of items in each block."""
@@ -372,7 +442,7 @@ class ErrorAnalysis:
                 break
             k += 1
         with precisely():
-            prevalence, n = as_typed(self._model.prevalence or 0), self._matrix.items
+            prevalence, n = self._model.strong_prevalence, self._matrix.items
             return Fraction(chance_above(lower_tail(n, 1 - prevalence, prevalence, n - k - 1)) if k else 1)
 
 
@@ -397,7 +467,7 @@ def judge(rates: ErrorRates, limit: float) -> tuple[Verdict, str]:
     # An e that was chosen from unfinished bounds may miss a limit that the best e meets.
     if rates.failure.at_least > limit and not (rates.by_e and rates.timed_out):
         return Verdict.REFUTED, f"REFUTED  {claim} more than {limit!r}"
-    return Verdict.UNKNOWN, f"UNKNOWN  whether {claim} at most {limit!r}. `gtverify simulate` can measure it."
+    return Verdict.UNKNOWN, f"UNKNOWN  whether {claim} at most {limit!r}"
 
 
 def describe_model(model: Model | ErrorRates) -> str:
@@ -414,8 +484,16 @@ def describe_model(model: Model | ErrorRates) -> str:
     return f"{who}. A positive shows in {shows}, and a pool in which none shows is {clean}."
 
 
+def format_found(share: float) -> str:
+    """A lower bound on a share, as a percentage that is still one."""
+    return format_rounded(share, 3, ROUND_FLOOR, percent=True)
+
+
 def format_interval(interval: Interval, digits: int = 6, *, percent: bool = False) -> str:
-    """One number if both bounds round to it, and otherwise the range, rounded outward so that it holds."""
+    """One number if both bounds round to it, and otherwise the range, rounded outward so that it holds.
+
+    An end of 0% or 100% says nothing, and is left out.
+    """
 
     def rounded(bound: float, rounding: str) -> str:
         return format_rounded(bound, digits, rounding, percent=percent)
@@ -426,4 +504,7 @@ def format_interval(interval: Interval, digits: int = 6, *, percent: bool = Fals
         return nearest
     if low <= 0.99 * high:
         digits = 3  # more would only clutter a wide range
-    return f"{rounded(low, ROUND_FLOOR)} to {rounded(high, ROUND_CEILING)}"
+    least, most = rounded(low, ROUND_FLOOR), rounded(high, ROUND_CEILING)
+    if most == "100%":
+        return f"at least {least}" if low else "no bound"
+    return f"{least} to {most}" if low else f"at most {most}"

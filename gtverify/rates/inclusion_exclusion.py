@@ -158,8 +158,8 @@ def _chance_all_unmasked(tallies: _Array, model: Model, number: _Number) -> tupl
 def _chance_none_shows(model: Model, shared: int, count: int, digits: int) -> Decimal:
     """The chance that none of `count` items shows in any of the `shared` pools that each is in."""
     with precisely(digits):
-        prevalence = as_typed(model.prevalence or 0)
-        return power(1 - prevalence + prevalence * power(1 - as_typed(model.p), shared), count)
+        prevalence = model.strong_prevalence
+        return power(1 - prevalence + prevalence * power(1 - model.strong_p, shared), count)
 
 
 def _sum_by_size(chances: Floats) -> Floats:

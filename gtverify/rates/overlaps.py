@@ -4,6 +4,7 @@ They hold however the other items lie, given only the sizes of the item's pools,
 each other item shares. `model` is that of the other items, and d runs from 0 to the item's weight less one.
 """
 
+from decimal import Decimal
 from functools import lru_cache
 
 import numpy as np
@@ -19,7 +20,7 @@ def bound_from_pool_sizes(weight: int, smallest: int, largest: int, items: int, 
         p, k = as_typed(model.p), model.k
         # One pool is unmasked with a chance between `low` and `high`.
         if k is None:
-            absent = 1 - as_typed(model.prevalence or 0) * p
+            absent = 1 - as_typed(model.prevalence or 0) * p  # the same with weak positives as without
             low, high = power(absent, largest - 1), power(absent, smallest - 1)
         else:
             # Draw the k positives in turn. Whatever was drawn before, the chance that the next one is in the
@@ -66,20 +67,24 @@ def bound_from_overlaps(histogram: Positions, model: Model) -> Floats:
 @lru_cache(maxsize=64)
 def _hits_by_overlap(p: float, rows: int, weight: int) -> Floats:
     """Row a is the pmf for one positive item that shares a pools."""
-    return np.array([np.pad(_hits_of_one(p, 1, shared), (0, weight - shared)) for shared in range(rows)])
+    return np.array(
+        [
+            np.pad(_hits_of_one(as_typed(p), Decimal(1), shared), (0, weight - shared))
+            for shared in range(rows)
+        ]
+    )
 
 
 @lru_cache(maxsize=4096)
 def _hits_by_prevalence(model: Model, shared: int, count: int, weight: int) -> Floats:
     """The pmf for `count` items that each share `shared` pools."""
-    return _convolution_power(_hits_of_one(model.p, model.prevalence, shared), count, weight)
+    return _convolution_power(_hits_of_one(model.strong_p, model.strong_prevalence, shared), count, weight)
 
 
 @lru_cache(maxsize=1024)
-def _hits_of_one(p: float, prevalence: float, shared: int) -> Floats:
-    """The pmf for one item that shares `shared` pools, and is positive with chance `prevalence`."""
+def _hits_of_one(shows: Decimal, positive: Decimal, shared: int) -> Floats:
+    """The pmf for one item that shares `shared` pools, and has these chances to be positive and to show."""
     with precisely():
-        shows, positive = as_typed(p), as_typed(prevalence)
         # Each binomial term from the one above it, since p may be 1 but is never 0.
         pmf, odds_against = [positive * shows**shared], (1 - shows) / shows
         for hits in range(shared, 0, -1):

@@ -1,4 +1,4 @@
-"""Random runs of a design under the random model, and how the MAP decoder fares on them."""
+"""Random runs of a design under the random model, and how the Bayesian decoders fare on them."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -10,7 +10,9 @@ from gtverify.core.decoder import trials_per_block
 from gtverify.core.matrix import Matrix
 from gtverify.core.model import Model
 from gtverify.core.sparse import Ints, Mask
+from gtverify.decoding.factor_graph import build_graph, logistic, propagate_beliefs
 from gtverify.decoding.map_search import find_map
+from gtverify.decoding.posterior import MIN_RETEST_CHANCE
 from gtverify.decoding.run import Run, nonzero
 
 _MAX_DRAWS_PER_BLOCK = 1 << 21
@@ -33,9 +35,12 @@ def draw(matrix: Matrix, model: Model, runs: int, random: np.random.Generator) -
     else:
         truth = random.random((matrix.items, runs)) < model.prevalence
         items, run_of = np.nonzero(truth)
+        if model.weak_share:
+            strong = random.random(len(items)) >= float(model.weak)
+            items, run_of = items[strong], run_of[strong]
     # Draw whether each positive item shows in each of its pools. No other item can affect the outcome.
     contacts = matrix.by_item.take(items)
-    shows = random.random(len(contacts.values)) < model.p
+    shows = random.random(len(contacts.values)) < float(model.strong_p)
     positive = np.zeros((matrix.pools, runs), bool)
     positive[contacts.values[shows], run_of[contacts.owners()[shows]]] = True
     if model.specificity < 1:
@@ -61,6 +66,20 @@ def likely_failures(
     """
     for truth, outcome in each_run(matrix, replace(model, k=positives), random, MAX_MAP_BLOCK):
         yield find_map(Run(matrix, outcome), model, Deadline())[0] != truth
+
+
+def count_retests(matrix: Matrix, model: Model, runs: int) -> tuple[int, int, int]:
+    """The retests, missed positives and positives of so many runs, if the items' chances choose the retests.
+
+    The chances come from belief propagation alone, which is far quicker than those of `decode`.
+    """
+    truth, outcomes = draw(matrix, model, runs, np.random.default_rng(0))
+    chances = np.zeros(truth.shape)
+    for run in range(runs):
+        graph = build_graph(Run(matrix, outcomes[:, run]), model)
+        chances[graph.items, run] = logistic(propagate_beliefs(graph))
+    listed = chances >= min(MIN_RETEST_CHANCE, model.prevalence or 0)
+    return listed.sum(), (truth & ~listed).sum(), truth.sum()
 
 
 def _draw_subsets(items: int, size: int, runs: int, random: np.random.Generator) -> tuple[Ints, Mask]:

@@ -12,21 +12,21 @@ from gtverify.core.channels import AdversaryLimits, generator
 from gtverify.core.decoder import batch_decoder
 from gtverify.core.display import ReadableWith, Report, Table
 from gtverify.core.errors import UndecidedError
+from gtverify.core.intervals import Interval
 from gtverify.core.matrix import Matrix, MatrixLike, as_matrix
-from gtverify.core.model import DecoderName, Model, checked_model, decoding_model
+from gtverify.core.model import DecoderName, Model, checked_model, decoding_model, describe_weak_samples
 from gtverify.core.probability import failure_bound
 from gtverify.core.verdicts import Verdict
 from gtverify.core.words import format_count, format_percent, format_upper_bound, paragraph
 from gtverify.decoding.explanations import Explainer
 from gtverify.decoding.map_search import find_map
 from gtverify.decoding.run import Run, nonzero
-from gtverify.rates.error_rates import describe_model
+from gtverify.rates.error_rates import ErrorAnalysis, describe_model, format_interval
 from gtverify.rates.sampling import MAX_MAP_BLOCK, block_size, draw
 from gtverify.rates.statistics import clopper_pearson
 from gtverify.verify.certify import certify
 from gtverify.verify.margins import bound_margin
 
-CONFIDENCE = 0.95
 _MAX_EXPLAINED = 500
 _WORK_TO_EXPLAIN = 3_000_000
 _ONES_PER_WORK = 100  # reading this many ones of the matrix takes as long as visiting one candidate
@@ -71,7 +71,11 @@ class Simulation(ReadableWith[Model], brief="decoder p trials failures"):
     unique: int = 0
     """Those of them in which the positives were the only explanation at e, with no false pool."""
     timed_out: bool = False
-    """The time limit ended before `verdict` was settled, or before the largest e was found."""
+    """The time limit ended before `verdict` was settled, the largest e was found, or `failure` was sharp."""
+    weak_share: float = 0.0
+    """The share of the assay's misses that came from positives too weak to show in any pool."""
+    failure: Interval | None = None
+    """What `error_rates` proves of the chance that a trial fails. None for the likeliest answer."""
 
     @property
     def rate(self) -> float:
@@ -81,7 +85,7 @@ class Simulation(ReadableWith[Model], brief="decoder p trials failures"):
     @property
     def interval(self) -> tuple[float, float]:
         """The 95% Clopper-Pearson interval for the chance of failure. It holds even with no failures."""
-        return clopper_pearson(self.trials, self.failures, (1 - CONFIDENCE) / 2)
+        return clopper_pearson(self.trials, self.failures)
 
     def _describe(self, model: Model) -> str:
         """`model` is what the trials were drawn from."""
@@ -92,14 +96,19 @@ class Simulation(ReadableWith[Model], brief="decoder p trials failures"):
         rows = [
             [name, f"{count:,}", format_percent(count / self.trials) + remark]
             for name, count, remark in [
-                ("failures", self.failures, f", {CONFIDENCE:.0%} interval {low} to {high}"),
+                ("failures", self.failures, f", 95% interval {low} to {high}"),
                 ("  with a positive missed", self.misses, ""),
                 ("  with a false alarm", self.false_alarms, ""),
             ]
         ]
-        rows.append(["proved bound", "", "none" if self.bound is None else format_upper_bound(self.bound)])
+        proved = format_interval(self.failure, 3, percent=True) if self.failure else "none"
+        rows.append(["proved bound", "", proved])
 
-        notes = [f"In each trial, {describe_model(model)}", self._describe_bound()]
+        notes = [
+            f"In each trial, {describe_model(model)}",
+            describe_weak_samples(self.p, self.weak_share),
+            self._describe_bound(),
+        ]
         if self.explained:
             notes.append(
                 f"The positives were the only explanation in {format_percent(self.unique / self.explained)} "
@@ -115,14 +124,18 @@ class Simulation(ReadableWith[Model], brief="decoder p trials failures"):
     def _describe_bound(self) -> str:
         claim = f"({self.k}, {self.e})-disjunct"
         if not self._can_be_bounded:
-            text = "The bound is only for the distance decoder, a fixed k and no false pools."
-        elif self.verdict is Verdict.PROVED:
-            text = f"The design is {claim}. The bound holds whichever items are positive."
+            text = "The bound is that of `gtverify rates`, which covers only the distance decoder."
+        elif self.bound is not None:
+            text = (
+                f"The design is {claim}. So whichever items are positive, the chance of failure is at most "
+                f"{format_upper_bound(self.bound)}."
+            )
         elif self.verdict is Verdict.REFUTED:
-            text = f"The design is not {claim}, so the bound does not apply."
+            text = f"The design is not {claim}, so the bound is only for positives that fall at random."
         else:
             text = (
-                f"The bound needs the design to be {claim}, and the time limit ended before that was settled."
+                f"A bound for any positives needs the design to be {claim}, and the time limit ended before "
+                "that was settled."
             )
         in_time = " within the time limit" if self.timed_out else ""
         return f"{text} Unless e is given, it is the largest that is proved{in_time}, or else 0."
@@ -136,6 +149,7 @@ def simulate(
     e: int | None = None,
     prevalence: float | None = None,
     specificity: float = 1.0,
+    weak_share: float = 0.0,
     decoder: DecoderName = "distance",
     trials: int = 10_000,
     seed: int | np.random.Generator | None = None,
@@ -152,6 +166,8 @@ def simulate(
             matrix is proved (k, e)-disjunct, or 0 if there is none.
         prevalence: The chance that each item is positive. Proofs then take the expected count for k.
         specificity: 1 minus the chance that a pool turns positive by itself.
+        weak_share: With `prevalence`, the share of the assay's misses that come from positives too weak to
+            show in any pool.
         decoder: "distance" runs `decode`, and "likely" runs `most_likely`.
         trials: How many trials to run. They always run to the end.
         seed: A number or a numpy generator. Without it, runs differ.
@@ -167,11 +183,12 @@ def simulate(
     """
     design, decoder = as_matrix(matrix), one_of("decoder", decoder, ("distance", "likely"))
     if prevalence is None:
-        model = decoding_model(k, None, p, specificity)  # which lets k pass the number of items
+        model = decoding_model(k, None, p, specificity, weak_share)  # k may pass the number of items
     else:
-        model = checked_model(design.items, k, prevalence, p, specificity)
+        model = checked_model(design.items, k, prevalence, p, specificity, weak_share)
     trials, random = whole_number("trials", trials, minimum=1), generator(seed)
     k = math.ceil(model.prevalence * design.items) if model.prevalence else model.k or 0
+    deadline = Deadline(time_limit)
     if e is None:
         margin = bound_margin(design, k, time_limit=time_limit, progress=progress)
         unproved = Verdict.UNKNOWN if margin.at_most else Verdict.REFUTED
@@ -181,8 +198,14 @@ def simulate(
         e = whole_number("e", e)
         verdict = certify(design, k, e, time_limit=time_limit, progress=progress).verdict
         timed_out = verdict is Verdict.UNKNOWN
+    drawn, failure = replace(model, k=model.k and min(k, design.items)), None
+    if decoder == "distance" and k:
+        rates = ErrorAnalysis(design, drawn, deadline, progress).at(e)
+        failure = rates.failure
+        timed_out |= rates.timed_out and deadline.passed
     setting = Simulation(
         **vars(model),
+        failure=failure,
         e=e,
         verdict=verdict,
         decoder=decoder,
@@ -193,7 +216,6 @@ def simulate(
         misses=0,
         false_alarms=0,
     )
-    drawn = replace(model, k=model.k and min(k, design.items))
     return _run_trials(design, drawn, setting, random, progress, _MAX_EXPLAINED)
 
 
@@ -202,10 +224,10 @@ def sweep_p(matrix: Matrix, middle: Simulation, seed: int, progress: Progress | 
     # The curve ends at p = 1. It starts at three times the chance of a miss, but between p / 4 and 0.8.
     lowest = max(middle.p / 4, min(0.8, 1 - 3 * (1 - middle.p)))
     values, gap = np.linspace(lowest, 1, _CURVE_POINTS, retstep=True)
-    curve, random = [middle], generator(seed).spawn(1)[0]
+    curve, random, setting = [middle], generator(seed).spawn(1)[0], replace(middle, failure=None)
     for p in values.tolist():
         if abs(p - middle.p) > gap / 3:
-            curve.append(_run_trials(matrix, replace(middle._context, p=p), middle, random, progress, 0))
+            curve.append(_run_trials(matrix, replace(middle._context, p=p), setting, random, progress, 0))
     return curve
 
 

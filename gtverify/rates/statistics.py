@@ -1,13 +1,23 @@
 """What a count of failures in independent trials says about the chance of failure."""
 
 import math
+from dataclasses import dataclass
 
 
-def clopper_pearson(trials: int, failures: int, alpha: float) -> tuple[float, float]:
+@dataclass(frozen=True)
+class Measurement:
+    """How many trials failed, and the 95% Clopper-Pearson interval for the chance that one does."""
+
+    trials: int
+    failures: int
+    interval: tuple[float, float]
+
+
+def clopper_pearson(trials: int, failures: int, alpha: float = 0.025) -> tuple[float, float]:
     """The lower and the upper Clopper-Pearson confidence limit. Each is wrong with chance `alpha` at most.
 
     They invert the binomial tails exactly, so they hold even with no failures. The number of trials must be
-    fixed beforehand.
+    fixed beforehand. By default they make a 95% interval.
     """
     from scipy.special import betainccinv, betaincinv
 

@@ -33,6 +33,8 @@ class ExactRates:
     """For each item, the chance that it is negative and reported."""
     failure: Fraction
     worst_case: Fraction
+    found_share: Fraction
+    """The share of positives that are reported, and then show in one more pool of their own."""
 
     @property
     def retests(self) -> Fraction:
@@ -42,7 +44,9 @@ class ExactRates:
 def exact_rates(matrix: Matrix, model: Model, e: int) -> ExactRates:
     """The rates by their definition. It shares no code with `gtverify.rates` or the decoder."""
     cells, n, k = np.asarray(matrix).astype(int), matrix.items, model.k
-    miss_chance, specificity = 1 - Fraction(repr(model.p)), Fraction(repr(model.specificity))
+    p, specificity = Fraction(repr(model.p)), Fraction(repr(model.specificity))
+    weak = Fraction(repr(model.weak_share)) * (1 - p)
+    shows = p / (1 - weak)
     rate = Fraction(k, n) if k else Fraction(repr(model.prevalence))
     # Each outcome, as a 1 for each negative pool, with the items that the distance decoder reports for it.
     outcomes = [
@@ -50,24 +54,35 @@ def exact_rates(matrix: Matrix, model: Model, e: int) -> ExactRates:
         for negative in product([0, 1], repeat=matrix.pools)
     ]
     missed, alarms, failure, worst = [Fraction(0)] * n, [Fraction(0)] * n, Fraction(0), Fraction(0)
-    for size in range((k or n) + 1):
+    found = Fraction(0)
+    for positives, strong in _positives_and_strong(n, k or n, any_weak=weak > 0):
+        size = len(positives)
         weight = Fraction(size == k, comb(n, k)) if k else rate**size * (1 - rate) ** (n - size)
-        for positives in map(set, combinations(range(n), size)):
-            stays_negative = [
-                specificity * miss_chance**count for count in cells[:, list(positives)].sum(axis=1).tolist()
-            ]
-            wrong = Fraction(0)
-            for negative, reported in outcomes:
-                if reported != positives:
-                    chance = prod(
-                        x if is_negative else 1 - x
-                        for x, is_negative in zip(stays_negative, negative, strict=True)
-                    )
-                    wrong += chance
-                    for item in reported ^ positives:
-                        (missed if item in positives else alarms)[item] += weight * chance
-            failure, worst = failure + weight * wrong, max(worst, wrong)
-    return ExactRates(rate, missed, alarms, failure, worst)
+        weight *= (1 - weak) ** len(strong) * weak ** (size - len(strong))
+        stays_negative = [
+            specificity * (1 - shows) ** count for count in cells[:, list(strong)].sum(axis=1).tolist()
+        ]
+        wrong = Fraction(0)
+        for negative, reported in outcomes:
+            chance = prod(
+                x if is_negative else 1 - x for x, is_negative in zip(stays_negative, negative, strict=True)
+            )
+            found += weight * chance * len(reported & strong)
+            if reported != positives:
+                wrong += chance
+                for item in reported ^ positives:
+                    (missed if item in positives else alarms)[item] += weight * chance
+        failure, worst = failure + weight * wrong, max(worst, wrong)
+    return ExactRates(rate, missed, alarms, failure, worst, found * shows / (rate * n))
+
+
+def _positives_and_strong(n: int, most: int, any_weak: bool) -> Iterator[tuple[set[int], set[int]]]:
+    """Each set of up to `most` positives, with each choice of those of them that are not weak."""
+    for size in range(most + 1):
+        for positives in combinations(range(n), size):
+            for strong_size in range(size + 1) if any_weak else [size]:
+                for strong in combinations(positives, strong_size):
+                    yield set(positives), set(strong)
 
 
 def rates_by_each_method(matrix: Matrix, model: Model, e: int) -> Iterator[ErrorRates]:
@@ -89,6 +104,7 @@ def wrong_figures(rates: ErrorRates, exact: ExactRates) -> list[str]:
         "failure": (rates.failure, exact.failure),
         "retests": (rates.retests, exact.retests),
         "item_sensitivity": (rates.item_sensitivity, 1 - sum(exact.missed) / (share * n)),
+        "found_share": (Interval(rates.found_share, 1), exact.found_share),
     }
     worst_items = {"worst_miss": (rates.worst_miss, exact.missed, share)}
     if share < 1:
@@ -121,6 +137,7 @@ def rates() -> None:
         Model(k=2, p=0.3, specificity=0.95),
         Model(prevalence=0.1, p=1.0),
         Model(prevalence=1e-4, p=0.999999999, specificity=0.2),
+        Model(prevalence=0.2, p=0.9, weak_share=0.3),
     )
     for matrix, model, e in product(designs, models, range(3)):
         exact = exact_rates(matrix, model, e)
@@ -131,12 +148,14 @@ def rates() -> None:
 
 @check("A screen's tests and misses are within its bounds and its limit: every outcome, up to 6 items")
 def screens() -> None:
-    assays = (1.0, 1.0, 0.0), (0.95, 0.99, 0.1), (0.9, 1.0, 0.02)
+    assays = (1.0, 1.0, 0.0, 0.0), (0.95, 0.99, 0.0, 0.1), (0.9, 1.0, 0.0, 0.02), (0.9, 0.99, 0.7, 0.1)
     sizes = (2, 0.01, 2), (5, 0.2, 3), (6, 0.01, 4)
-    for (n, prevalence, pool_size), (p, specificity, limit) in product(sizes, assays):
-        found = screen(n, prevalence, p, specificity=specificity, missed=limit, max_pool_size=pool_size)
-        model = Model(prevalence=prevalence, p=p, specificity=specificity)
+    for (n, prevalence, pool_size), (p, specificity, weak_share, limit) in product(sizes, assays):
+        assay: dict[str, Any] = {"p": p, "specificity": specificity, "weak_share": weak_share}
+        found = screen(n, prevalence, **assay, missed=limit, max_pool_size=pool_size)
+        model = Model(prevalence=prevalence, **assay)
         exact, case = exact_rates(found, model, found.e), f"n = {n}, {model}"
         missed = sum(exact.missed) / (exact.prevalence * n)
         require(_holds(Interval(0, found.expected_tests), found.pools + exact.retests), case)
         require(_holds(Interval(0, found.missed_share), missed) and _holds(Interval(0, limit), missed), case)
+        require(_holds(Interval(found.found_share, 1), exact.found_share), case)

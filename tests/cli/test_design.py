@@ -77,6 +77,10 @@ def test_the_printed_commands_of_a_measured_design_use_the_likely_decoder(cli, t
         ("--pools 30 --prevalence 0.1", "--pools does not go with --prevalence"),
         ("-n 30 -k 2 --decoder likely --certificate c", "--certificate does not go with --decoder likely"),
         ("-n 30 -k 2 -p 0.9 --specificity 0.9", "It is for --decoder likely or --prevalence"),
+        ("-n 30 -k 2 --max-pools 9", "It is for --prevalence"),
+        ("-n 30 -k 2 -p 0.9 --weak-share 0.5", "It is for --prevalence"),
+        ("-n 30 --prevalence 0.1 --max-pools 2 --max-pool-size 8", "That takes 4 pools"),
+        ("-n 30 --prevalence 0.1 -p 0.95 --weak-share 0.8", "4% of the positives are too weak"),
         ("-n 30 -k 2 --missed 0.1", "It is for --prevalence"),
     ],
 )
@@ -117,7 +121,7 @@ def test_json_describes_the_file_that_was_written(cli):
         ("-n 5 -k 1 -e 1 --method z3", "Optimal: z3 proves that no (1, 1)-disjunct design of 5 items"),
         ("-n 12 -k 2 -p 1", "decoding at e = 0 is never wrong"),
         ("-n 100 -k 2", "has fewer than 19 pools. This one is 2 above that bound"),
-        ("-n 100 -k 2", "Runners-up: 21 pools"),
+        ("-n 100 -k 2 --verbose", "Runners-up: 21 pools"),
         ("-n 8 -k 3", "No pooled design that was tried needs fewer tests than testing every item alone"),
         ("-n 8 -k 3 --method kautz-singleton", "Testing every item alone takes only 8 tests"),
     ],
@@ -248,3 +252,21 @@ def test_the_printed_certify_command_notices_that_the_last_item_is_gone(cli, tmp
     run = cli(*printed_commands(made.out)[0])
     assert run.code == 1
     assert "1 of the 30 items is in no pool" in run.out
+
+
+@pytest.mark.parametrize(
+    ("request_", "words"),
+    [("-n 100 -k 2", "Method "), ("-n 100 -k 2", "Runners-up"), ("-n 30 --prevalence 0.02", "runner-up")],
+)
+def test_only_verbose_shows_constructions_and_runners_up(cli, request_, words):
+    shown = [words in cli("design", *request_.split(), *extra).out for extra in ([], ["--verbose"])]
+    assert shown == [False, True]
+
+
+def test_a_screen_hands_its_weak_share_on_to_rates(cli):
+    request = "-n 40 --prevalence 0.03 -p 0.9 --weak-share 0.5 --missed 0.06 --max-pools 15 -o a.csv --json"
+    answer = cli("design", *request.split()).json
+    rates = cli(*shlex.split(answer["commands"]["rates"])[1:], "--json").json
+    assert (answer["pools"] <= 15, rates["weak_share"]) == (True, 0.5)
+    assert answer["missed_share"] == pytest.approx(1 - rates["item_sensitivity"]["at_least"])
+    assert answer["found_share"] == rates["found_share"]

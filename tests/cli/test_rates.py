@@ -55,6 +55,8 @@ def test_wide_ranges_are_explained(cli):
     [
         ("-p 0.9", "give either -k"),
         ("-k 2 --prevalence 0.1", "give either -k"),
+        ("-k 2 -p 0.9 --weak-share 0.5", "--weak-share needs --prevalence"),
+        ("--prevalence 0.1 --weak-share 50", "weak share must be a probability"),
         ("-k 385", "at most 384"),
         ("-k 2 --specificity 0", "specificity must be a probability"),
         ("-k 2 --at-most 5", "--at-most must be a probability"),
@@ -86,3 +88,39 @@ def test_a_chance_may_be_typed_as_a_percentage(cli, tmp_path):
     )
     assert (percent.code, percent.json) == (0, plain.json)
     assert "such as 0.01 or 1%" in cli("rates", design, "--prevalence", "few").err
+
+
+def test_a_wide_chance_of_error_is_measured_but_not_judged_by_that(cli):
+    asked = "rates", PLATE, "-k", 5, "-e", 0, "--at-most", 0.1
+    run, out = cli(*asked, "--json"), cli(*asked).out
+    measured = run.json["measured"]
+    low, high = measured["interval"]
+    assert (run.code, measured["trials"]) == (3, 10_000)
+    assert 0.1 < low < measured["failures"] / 10_000 < high
+    assert low - 0.02 < gt.simulate(PLATE, 5, 1, e=0, seed=1).rate < high + 0.02
+    assert re.search(r"any error +at least [\d.]+% +MEASURED [\d.]+%", out)
+    assert "to 100%" not in out
+
+
+@pytest.mark.parametrize("question", ["-k 2 -p 0.95 -e 2", "-k 5 -e 0 --time-limit 1e-9"])
+def test_nothing_is_measured_for_a_narrow_interval_or_after_the_time_limit(cli, question):
+    assert cli("rates", PLATE, *question.split(), "--json").json["measured"] is None
+
+
+@pytest.mark.parametrize(
+    ("low", "high", "words"),
+    [(0, 1, "no bound"), (0.25, 1, "at least 25%"), (0.25, 0.99999, "at least 25%"), (0, 0.5, "at most 50%")],
+)
+def test_a_bound_that_says_nothing_is_left_out(low, high, words):
+    assert format_interval(gt.Interval(low, high), percent=True) == words
+
+
+@pytest.mark.parametrize(
+    "question", ["-k 3 -p 0.95 -e 2", "--prevalence 0.01 -p 0.95 --specificity 0.99 --weak-share 0.5 -e 1"]
+)
+def test_simulate_gives_the_same_proved_bound(cli, question):
+    asked = PLATE, *question.split()
+    proved = cli("rates", *asked, "--json").json["failure"]
+    assert cli("simulate", *asked, "--trials", 10, "--json").json["failure"] == proved
+    words = format_interval(gt.Interval(**proved), 3, percent=True)
+    assert f"proved bound {words}" in " ".join(cli("simulate", *asked, "--trials", 10).out.split())

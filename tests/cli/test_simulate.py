@@ -26,9 +26,12 @@ def test_json_has_the_counts_the_interval_and_the_bound(cli):
     ("arguments", "words"),
     [
         (("-k", 2, "-p", 1), "failed in 0% of 2,000 trials"),
-        (("-k", 2, "-p", 0.95), "proved bound 0.75%"),
-        (("-k", 2, "-p", 0.95, "-e", 3), "not (2, 3)-disjunct, so the bound does not apply."),
-        (("-k", 4, "-p", 0.95), "(4, 0)-disjunct, so the bound does not apply. Unless e is given"),
+        (("-k", 2, "-p", 0.95), "whichever items are positive, the chance of failure is at most 0.75%"),
+        (
+            ("-k", 2, "-p", 0.95, "-e", 3),
+            "not (2, 3)-disjunct, so the bound is only for positives that fall at random",
+        ),
+        (("-k", 4, "-p", 0.95), "that fall at random. Unless e is given"),
         (("-k", 999, "-p", 0.95, "--trials", 1), "the positives are exactly 384 items"),
         (("-k", 2, "-p", 0.95, "--time-limit", 1e-9), "the time limit ended before that was settled"),
     ],

@@ -1,9 +1,13 @@
+import re
+
+import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import gtverify as gt
 from gtverify import designs
+from gtverify.rates.sampling import count_retests, draw
 
 
 @settings(max_examples=settings().max_examples // 2)
@@ -71,3 +75,37 @@ def test_a_search_cut_short_does_not_pass_over_dorfmans_pooling():
 def test_pools_of_one_item_are_estimated_in_spite_of_rounding():
     assert 49 * (1 / 49) < 1
     assert designs.screen(49, 0.01, max_pool_size=1).pools == 49
+
+
+def test_a_screen_keeps_within_a_number_of_pools():
+    free = designs.screen(100, 0.02, 0.95, max_pool_size=16)
+    held = designs.screen(100, 0.02, 0.95, max_pool_size=16, max_pools=free.pools - 3)
+    assert max(each.pools for each in (*held.choices, held.dorfman)) <= free.pools - 3
+    assert (held.missed_share <= 0.01, held.expected_tests >= free.expected_tests) == (True, True)
+
+
+@pytest.mark.parametrize("limits", [{"max_pools": 10}, {"max_pools": 16}, {"max_pools_per_item": 2}])
+def test_the_share_that_a_refusal_names_can_be_had(limits):
+    request = {"n": 60, "prevalence": 0.02, "p": 0.8, "max_pool_size": 8, **limits}
+    with pytest.raises(gt.InputError, match="best share found") as refusal:
+        designs.screen(**request, missed=0.001)
+    share = float(re.search(r"is ([\d.]+)%", str(refusal.value))[1]) / 100
+    assert designs.screen(**request, missed=share).missed_share <= share
+    with pytest.raises(gt.InputError):
+        designs.screen(**request, missed=0.98 * share)
+
+
+def test_the_share_of_weak_positives_is_the_least_that_may_be_asked_for():
+    assert designs.screen(60, 0.02, 0.95, weak_share=1, missed=0.05).missed_share <= 0.05
+    with pytest.raises(gt.InputError, match=r"5% of the positives .* best possible share"):
+        designs.screen(60, 0.02, 0.95, weak_share=1, missed=0.049)
+
+
+def test_the_measured_retests_are_about_those_that_decode_lists():
+    assay = {"prevalence": 0.02, "p": 0.95, "specificity": 0.99}
+    screen = designs.screen(96, **assay)
+    truth, outcomes = draw(screen, screen._model, 60, np.random.default_rng(0))
+    listed = sum(len(gt.diagnose(screen, outcome, **assay).retest) for outcome in outcomes.T)
+    retests, missed, positives = count_retests(screen, screen._model, 60)
+    assert (retests, positives) == (pytest.approx(listed, rel=0.2), truth.sum())
+    assert missed < 0.1 * positives

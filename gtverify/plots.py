@@ -25,7 +25,7 @@ from gtverify.core.words import format_count
 from gtverify.lab.plates import RACKS, Place, smallest_plate, wells_of
 from gtverify.lab.worklists.transfers import Worklist
 from gtverify.rates.error_rates import ErrorRates
-from gtverify.rates.simulation import CONFIDENCE, Simulation
+from gtverify.rates.simulation import Simulation
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -289,7 +289,7 @@ def plot_simulations(matrix: MatrixLike, runs: Iterable[Simulation], *, ax: "Axe
         ax.plot(grid, bounds, color=_GREY, label="proved bound")
     # The log scale leaves out each point at 0.
     ps, rates, low, high = np.transpose([(run.p, run.rate, *run.interval) for run in runs])
-    label = f"failures, with {CONFIDENCE:.0%} interval"
+    label = "failures, with 95% interval"
     ax.errorbar(ps, rates, abs([low, high] - rates), fmt="o", color=_BLUE, capsize=3, label=label)
     missed, alarmed = np.transpose([(run.misses, run.false_alarms) for run in runs]) / first.trials
     if any(alarmed):

@@ -60,7 +60,7 @@ def describe_weak_samples(p: float, weak_share: float = 0) -> str:
     if p == 1:
         return ""
     if weak_share:
-        return f"Samples too weak for any pool are taken to cause {format_percent(weak_share)} of the assay's misses."
+        return f"Samples too weak for any pool cause {format_percent(weak_share)} of the assay's misses."
     share = format_upper_bound(float(1 - as_typed(p)))
     return (
         f"If all misses came from samples too weak for any pool, up to {share} of positives would be missed."

@@ -106,7 +106,7 @@ class Simulation(ReadableWith[Model], brief="decoder p trials failures"):
 
         notes = [
             f"In each trial, {describe_model(model)}",
-            describe_weak_samples(self.p, self.weak_share),
+            describe_weak_samples(self.p, self.weak_share) if self.failure or self.weak_share else "",
             self._describe_bound(),
         ]
         if self.explained:

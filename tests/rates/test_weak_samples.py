@@ -87,10 +87,10 @@ def test_large_designs_agree_with_an_independent_simulation(kind, weak_share):
 
 def test_simulate_draws_weak_samples_too():
     matrix = cases.constant_weight(60, 100, 5)
-    ours = gt.simulate(matrix, e=1, weak_share=0.7, seed=0, **ASSAY)
+    ours = gt.simulate(matrix, e=2, weak_share=0.7, seed=0, **ASSAY)
     share, slack = ours.misses / ours.trials, 0.01
-    assert meets(run_screens(matrix, 1, 0.7, 20_000)["missed"] > 0, share - slack, share + slack)
-    assert not meets(run_screens(matrix, 1, 0, 20_000)["missed"] > 0, share - slack, share + slack)
+    assert meets(run_screens(matrix, 2, 0.7, 20_000)["missed"] > 0, share - slack, share + slack)
+    assert not meets(run_screens(matrix, 2, 0, 20_000)["missed"] > 0, share - slack, share + slack)
 
 
 @pytest.mark.parametrize("p", [0.95, 0.7])

@@ -231,6 +231,8 @@ def command(
             }
         )
     else:
+        if isinstance(design, designs.Screen) and not timed_out:
+            advice = _compare_retest_rules(design)
         if not out:
             remarks.append(f"The design was not saved. Add -o {file} to keep it.")
         remarks.append(
@@ -299,15 +301,19 @@ def _summarize_screen(screen: designs.Screen) -> _Summary:
     flags = f"--prevalence {model.prevalence!r} {_assay_flags(model)} -e {screen.e}"
     weak = f" --weak-share {model.weak_share!r}" if model.weak_share else ""
     next_steps = {"rates": flags + weak, "decode": f"results.csv {flags}"}
+    return _Summary(fields, next_steps, "", screen.timed_out, screen._describe_runners_up())
+
+
+def _compare_retest_rules(screen: designs.Screen) -> str:
+    """What `decode` costs and misses with -e and without it."""
     runs = min(_MAX_RUNS, 1 + _MAX_WORK // len(screen.by_item.values))
-    retests, missed, positives = count_retests(screen, model, runs)
-    advice = (
-        f"In `decode`, -e {screen.e} gives the proved figures, with about "
+    retests, missed, positives = count_retests(screen, screen._model, runs)
+    return (
+        f"In `decode`, -e {screen.e} gives the proved share of misses, for about "
         f"{screen.expected_tests - screen.pools:,.1f} retests on average. Without -e, each item's chance "
         f"decides. That is only MEASURED: in {runs} trials with estimated chances, it took "
         f"{retests / runs:,.1f} retests on average, and missed {missed:,} of {positives:,} positives."
     )
-    return _Summary(fields, next_steps, advice, screen.timed_out, screen._describe_runners_up())
 
 
 def _summarize_measured(design: designs.MeasuredDesign, request: dict[str, Any]) -> _Summary:

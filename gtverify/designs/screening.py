@@ -214,10 +214,10 @@ def screen(
     )
     max_weight = int(min(limits.weight_limit, math.log2(_MAX_SUBSETS / n), _MAX_WEIGHT))
     weights = [weight for weight in range(1, max_weight + 1) if search.sizes(weight)]
-    within = f" in at most {format_count(max_pools, 'pool')}" if max_pools else ""
-    request = f"n = {n:,}{within}{limits.describe_limits()}"
     if not weights:
-        raise InputError(f"there is no room for {request}. That takes {search.sizes(1).start:,} pools")
+        raise InputError(
+            f"{option('max_pools')} is too low: these items need {search.sizes(1).start:,} pools or more"
+        )
 
     # First make sure of a few screens that miss few enough, on half of the work. Then refine the best first.
     allowed: list[ScreenCost] = []
@@ -231,9 +231,9 @@ def screen(
     if not allowed:
         closest = min(refused, key=attrgetter("missed_share"))
         raise InputError(
-            f"no screen of {request} was found that misses at most {missed:g} of the positives at "
-            f"p = {model.p:g}. The best share found is {format_upper_bound(closest.missed_share)}, with "
-            f"about {closest.expected_tests:,.0f} tests. Allow more with {option('missed')}"
+            f"no screen was found that keeps to the limits and misses at most {missed:g} of the positives. "
+            f"The best share found is {format_upper_bound(closest.missed_share)}, with about "
+            f"{closest.expected_tests:,.0f} tests. Allow more with {option('missed')}"
         )
     by_tests = attrgetter("expected_tests")
     refined = (

@@ -245,8 +245,11 @@ def error_rates(
         table or [analysis.at(e or 0)],
         key=lambda at: (at.failure.at_most, at.missed.at_most + at.false_alarms.at_most),
     )
-    measured = _measure_failure(design, model, best.e, deadline) if _is_wide(best.failure) else None
-    return replace(best, by_e=table, timed_out=analysis.timed_out, measured=measured)._with_context(design)
+    measured, timed_out = None, analysis.timed_out
+    if _is_wide(best.failure):
+        measured = _measure_failure(design, model, best.e, deadline)
+        timed_out |= not measured
+    return replace(best, by_e=table, timed_out=timed_out, measured=measured)._with_context(design)
 
 
 def _is_wide(interval: Interval) -> bool:

@@ -79,7 +79,7 @@ def test_the_printed_commands_of_a_measured_design_use_the_likely_decoder(cli, t
         ("-n 30 -k 2 -p 0.9 --specificity 0.9", "It is for --decoder likely or --prevalence"),
         ("-n 30 -k 2 --max-pools 9", "It is for --prevalence"),
         ("-n 30 -k 2 -p 0.9 --weak-share 0.5", "It is for --prevalence"),
-        ("-n 30 --prevalence 0.1 --max-pools 2 --max-pool-size 8", "That takes 4 pools"),
+        ("-n 30 --prevalence 0.1 --max-pools 2 --max-pool-size 8", "need 4 pools or more"),
         ("-n 30 --prevalence 0.1 -p 0.95 --weak-share 0.8", "4% of the positives are too weak"),
         ("-n 30 -k 2 --missed 0.1", "It is for --prevalence"),
     ],

@@ -291,13 +291,16 @@ def _suggest_other_kinds(design: designs.Design) -> str:
 def _summarize_screen(screen: designs.Screen) -> _Summary:
     model = screen._model
     names = "e", "expected_tests", "missed_share", "found_share", "recommended"
-    fields = vars(model) | {name: getattr(screen, name) for name in names}
-    fields |= {
-        "assurance": "proved",
-        "verdict": None,
-        "choices": list(map(vars, screen.choices)),
-        "dorfman": vars(screen.dorfman),
-    }
+    fields = (
+        vars(model)
+        | {name: getattr(screen, name) for name in names}
+        | {
+            "assurance": "proved",
+            "verdict": None,
+            "choices": list(map(vars, screen.choices)),
+            "dorfman": vars(screen.dorfman),
+        }
+    )
     flags = f"--prevalence {model.prevalence!r} {_assay_flags(model)} -e {screen.e}"
     weak = f" --weak-share {model.weak_share!r}" if model.weak_share else ""
     next_steps = {"rates": flags + weak, "decode": f"results.csv {flags}"}

@@ -110,9 +110,6 @@ class Screen(Matrix, brief="pools items e expected_tests missed_share"):
             _format_row("Dorfman's pooling", self.dorfman),
             ["every item alone", "", "", "", "", f"{self.items:,}", "", format_found(self._model.p)],
         ]
-        cut_short = (
-            "The time limit ended the search. The figures hold, but more time may find a cheaper screen."
-        )
         return Report(
             [
                 f"{describe_shape(self)}\n"
@@ -126,7 +123,12 @@ class Screen(Matrix, brief="pools items e expected_tests missed_share"):
                 paragraph(describe_weak_samples(self._model.p, self._model.weak_share)),
                 Table(rows, align="<>>>>>>>"),
                 paragraph(self._advise()),
-                paragraph(cut_short if self.timed_out else ""),
+                paragraph(
+                    "The time limit ended the search. The figures hold, but more time may find a "
+                    "cheaper screen."
+                    if self.timed_out
+                    else ""
+                ),
             ]
         )
 
@@ -195,7 +197,7 @@ def screen(
         (True, True)
     """
     n = whole_number("n", n, minimum=1, maximum=_MAX_ITEMS)
-    model = checked_model(n, None, chance("prevalence", prevalence, one=False), p, specificity, weak_share)
+    model = checked_model(n, None, prevalence, p, specificity, weak_share)
     missed = chance("missed", missed, zero=True, one=False)
     # A design could miss fewer only by retesting so many negative items that it takes in weak ones too.
     if as_typed(missed) < model.weak:
@@ -208,9 +210,9 @@ def screen(
     limits = DesignRequest.from_arguments(
         n, 1, max_pool_size=max_pool_size, max_pools_per_item=max_pools_per_item
     )
-    most_pools = n * _MAX_WEIGHT if max_pools is None else whole_number("max_pools", max_pools, minimum=1)
+    max_pools = n * _MAX_WEIGHT if max_pools is None else whole_number("max_pools", max_pools, minimum=1)
     search = _ScreenSearch(
-        n, model, limits.pool_limit, most_pools, whole_number("seed", seed), Deadline(time_limit), progress
+        n, model, limits.pool_limit, max_pools, whole_number("seed", seed), Deadline(time_limit), progress
     )
     max_weight = int(min(limits.weight_limit, math.log2(_MAX_SUBSETS / n), _MAX_WEIGHT))
     weights = [weight for weight in range(1, max_weight + 1) if search.sizes(weight)]

@@ -65,7 +65,7 @@ lower and an upper bound. The worst is the item with the highest upper bound, an
 
 
 @dataclass(frozen=True)
-class ErrorRates(ReadableWith[Matrix]):
+class ErrorRates(ReadableWith[Matrix], brief="e failure"):
     """What is proved of one run of the distance decoder at `e`, when the positives fall at random.
 
     Attributes:
@@ -118,9 +118,6 @@ class ErrorRates(ReadableWith[Matrix]):
     weak_share: float = 0.0
     found_share: float = 0.0
     measured: Measurement | None = None
-
-    def __repr__(self) -> str:
-        return f"<ErrorRates e={self.e}, failure={self.failure}>"
 
     def _describe(self, matrix: Matrix) -> str:
         """The figures at one e, what they assume, and the other values of e if they were compared."""

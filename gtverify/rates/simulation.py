@@ -117,28 +117,16 @@ class Simulation(ReadableWith[Model], brief="decoder p trials failures"):
             )
         return Report([headline, Table(rows, align="<>", headed=False), *map(paragraph, notes)])
 
-    @property
-    def _can_be_bounded(self) -> bool:
-        return self.k is not None and self.specificity == 1 and self.decoder == "distance"
-
     def _describe_bound(self) -> str:
-        claim = f"({self.k}, {self.e})-disjunct"
-        if not self._can_be_bounded:
-            text = "The bound is that of `gtverify rates`, which covers only the distance decoder."
-        elif self.bound is not None:
-            text = (
-                f"The design is {claim}. So whichever items are positive, the chance of failure is at most "
-                f"{format_upper_bound(self.bound)}."
+        text = "The bound is that of `gtverify rates`, for the distance decoder and random positives."
+        if self.bound is not None:
+            text += (
+                f" The design is ({self.k}, {self.e})-disjunct. So whichever items are positive, the chance "
+                f"of failure is at most {format_upper_bound(self.bound)}."
             )
-        elif self.verdict is Verdict.REFUTED:
-            text = f"The design is not {claim}, so the bound is only for positives that fall at random."
-        else:
-            text = (
-                f"A bound for any positives needs the design to be {claim}, and the time limit ended before "
-                "that was settled."
-            )
-        in_time = " within the time limit" if self.timed_out else ""
-        return f"{text} Unless e is given, it is the largest that is proved{in_time}, or else 0."
+        if self.timed_out:
+            text += " The time limit ended before the proofs were done."
+        return f"{text} Unless e is given, it is the largest that was proved, or else 0."
 
 
 def simulate(
@@ -269,7 +257,7 @@ def _run_trials(
         if progress:
             progress(f"trials at p = {model.p:.4g}", done + size, trials)
 
-    bounded = setting._can_be_bounded and setting.verdict is Verdict.PROVED
+    bounded = setting.verdict is Verdict.PROVED and not (by_map or model.prevalence or model.specificity < 1)
     failures, misses, false_alarms = counts.tolist()
     return replace(
         setting,

@@ -29,11 +29,11 @@ def test_json_has_the_counts_the_interval_and_the_bound(cli):
         (("-k", 2, "-p", 0.95), "whichever items are positive, the chance of failure is at most 0.75%"),
         (
             ("-k", 2, "-p", 0.95, "-e", 3),
-            "not (2, 3)-disjunct, so the bound is only for positives that fall at random",
+            "random positives. Unless e is given",
         ),
-        (("-k", 4, "-p", 0.95), "that fall at random. Unless e is given"),
+        (("-k", 4, "-p", 0.95), "random positives. Unless e is given"),
         (("-k", 999, "-p", 0.95, "--trials", 1), "the positives are exactly 384 items"),
-        (("-k", 2, "-p", 0.95, "--time-limit", 1e-9), "the time limit ended before that was settled"),
+        (("-k", 2, "-p", 0.95, "--time-limit", 1e-9), "the time limit ended before the proofs were done"),
     ],
 )
 def test_the_text_says_what_the_bound_rests_on(cli, arguments, words):

@@ -218,7 +218,7 @@ def screen(
     weights = [weight for weight in range(1, max_weight + 1) if search.sizes(weight)]
     if not weights:
         raise InputError(
-            f"{option('max_pools')} is too low: these items need {search.sizes(1).start:,} pools or more"
+            f"at this pool size, the items need {search.sizes(1).start:,} pools or more. Allow more pools"
         )
 
     # First make sure of a few screens that miss few enough, on half of the work. Then refine the best first.

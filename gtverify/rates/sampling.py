@@ -79,7 +79,7 @@ def count_retests(matrix: Matrix, model: Model, runs: int) -> tuple[int, int, in
         graph = build_graph(Run(matrix, outcomes[:, run]), model)
         chances[graph.items, run] = logistic(propagate_beliefs(graph))
     listed = chances >= min(MIN_RETEST_CHANCE, model.prevalence or 0)
-    return listed.sum(), (truth & ~listed).sum(), truth.sum()
+    return listed.sum(), truth[~listed].sum(), truth.sum()
 
 
 def _draw_subsets(items: int, size: int, runs: int, random: np.random.Generator) -> tuple[Ints, Mask]:

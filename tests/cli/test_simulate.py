@@ -33,7 +33,7 @@ def test_json_has_the_counts_the_interval_and_the_bound(cli):
         ),
         (("-k", 4, "-p", 0.95), "random positives. Unless e is given"),
         (("-k", 999, "-p", 0.95, "--trials", 1), "the positives are exactly 384 items"),
-        (("-k", 2, "-p", 0.95, "--time-limit", 1e-9), "the time limit ended before the proofs were done"),
+        (("-k", 2, "-p", 0.95, "--time-limit", 1e-9), "The time limit ended before the proofs were done"),
     ],
 )
 def test_the_text_says_what_the_bound_rests_on(cli, arguments, words):

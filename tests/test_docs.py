@@ -136,9 +136,13 @@ def test_the_tutorials_example_files_are_what_their_script_makes(tmp_path, cli):
     design, worklist, runs = tmp_path / "design.gtv", tmp_path / "worklist.csv", ROOT / "examples/runs"
     cli("design", "--samples", ROOT / "examples/samples.csv", *screen, "-o", design)
     cli("worklist", design, "--volume", 5, "-o", worklist)
-    subprocess.run([sys.executable, runs / "make_up.py", worklist, tmp_path], check=True)
-    for name in "usual.csv", "false_pool.csv", "crowded.csv":
-        assert (tmp_path / name).read_text() == (runs / name).read_text()
+    assay = "--where", "Target=N1", "--internal-control", "RNaseP", "--ignore", "PC,NTC", *screen[:6], "-e", 1
+    thresholds, calls = ("--positive-below", 36, "--negative-above", 40), tmp_path / "calls.csv"
+    cli("decode", worklist, runs / "pools.csv", *assay, *thresholds, "-o", calls)
+    cli("worklist", worklist, "--retest", calls, "--volume", 5, "-o", tmp_path / "retest.csv")
+    for run, plan in ("pools", worklist), ("crowded", worklist), ("retests", tmp_path / "retest.csv"):
+        made = subprocess.check_output([sys.executable, runs / "make_up.py", run, plan], text=True)
+        assert made == (runs / f"{run}.csv").read_text()
 
 
 def test_the_picture_of_the_ideas_shows_a_design_with_the_margins_that_the_page_gives(tmp_path, monkeypatch):

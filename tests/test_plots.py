@@ -120,3 +120,10 @@ def test_a_picture_that_cannot_be_saved_is_refused_early(tmp_path, monkeypatch):
     monkeypatch.setitem(sys.modules, "matplotlib", None)
     with pytest.raises(MissingExtraError, match=r'pip install "gtverify\[plot\]"'):
         check_outputs(plot=tmp_path / "plot.png", inputs=[])
+
+
+def test_a_plate_of_results_marks_the_wells_of_its_positive_and_failed_pools():
+    plan, outcome = gt.worklist(np.eye(3), 5, reserve="A1"), gt.Outcome(np.array([1, 0, 0]), (2,), ())
+    [plate] = plots.plot_plates(plan, outcome=outcome, ax=Figure().subplots()).child_axes
+    assert [well.center for well in plate.patches if well.get_facecolor()[3] > 0.5] == [(0, 1), (0, 3)]
+    assert [well.center for well in plate.patches if well.get_hatch()] == [(0, 3)]

@@ -67,7 +67,7 @@ def command(
     ] = None,
     retest_worklist: Annotated[
         list[str] | None,
-        flag("--retest-worklist FILE", "Their worklist, for results by well. One for each --retests."),
+        flag("--retest-worklist FILE", "Their worklist, for results by well. Repeat it likewise."),
     ] = None,
     result_options: ResultOptions,
     plot: options.Plot = None,
@@ -86,8 +86,8 @@ def command(
     To finish a screen, save the calls with -o, pipette `worklist --retest`, and decode again with --retests.
     """
     retests, retest_worklist = retests or [], retest_worklist or []
-    if len(retest_worklist) not in (0, len(retests)):
-        raise InputError("give one --retest-worklist for each --retests, in the same order")
+    if len(retest_worklist) > len(retests):
+        raise InputError("each --retest-worklist goes with one --retests, in the same order")
     outcome = outcome or []
     if bool(outcome) != (positive is None):
         raise InputError("give either a file of results, or the positive pools with --positive LABEL,...")

@@ -2,6 +2,7 @@ import copy
 import pickle
 from collections import Counter
 from dataclasses import asdict
+from functools import partial
 from itertools import product
 
 import numpy as np
@@ -153,18 +154,70 @@ def test_a_retest_is_one_more_pool_of_one_item():
     assert (found.positive, found.negative) == ((1,), (0, 2))
 
 
+@pytest.mark.parametrize("retests", [{"a": False}, {"b": True}, {"a": [True, False]}, {"b": [True, True]}])
 @pytest.mark.parametrize(
-    ("limits", "retests"),
+    "limits",
     [
-        ({"k": 1, "e": 1}, {"a": False}),
-        ({"k": 1, "e": 1, "false_pools": 1}, {"b": True}),
-        ({"prevalence": 0.01, "p": 0.999, "specificity": 0.99}, {"b": True}),
+        {"k": 1, "e": 0},
+        {"k": 1, "e": 1, "false_pools": 1},
+        {"prevalence": 0.01, "p": 0.95},  # at specificity 1, a positive retest alone gives a chance of 1
+        {"prevalence": 0.01, "p": 1, "specificity": 0.99},  # and at p = 1, a negative one gives 0
     ],
 )
-def test_a_retest_that_contradicts_the_pools_leaves_its_item_undecided(limits, retests):
+def test_a_retest_that_contradicts_the_pools_leaves_its_item_undecided_and_says_so(limits, retests):
     matrix = gt.Matrix.from_items([range(4), range(4, 8)], item_labels="ab")
     found = gt.diagnose(matrix, np.arange(8) < 4, **limits, retests=retests)
-    assert matrix.item_labels.index(*retests) in found.undecided
+    assert matrix.item_labels.index(*retests) in found.retest
+    assert f"The retest contradicts the pools for {min(retests)}" in str(found)
+
+
+def retested_cases(how_many):
+    """The arguments of a second round under the random model. Items have up to two retests."""
+    random = np.random.default_rng(2)
+    for _ in range(how_many):
+        matrix, outcome, failed = random_run(random, most_items=5)
+        retests = {label: list(random.random(random.integers(3)) < 0.6) for label in matrix.item_labels}
+        yield matrix, outcome, failed, retests
+
+
+def test_likely_calls_after_retests_agree_with_enumeration():
+    model, seen = {"prevalence": 0.05, "p": 0.9, "specificity": 0.99}, Counter()
+    for matrix, outcome, failed, retests in retested_cases(80):
+        first = gt.diagnose(matrix, outcome, failed=failed, **model)
+        found = gt.diagnose(matrix, outcome, failed=failed, retests=retests, **model)
+        table = weights(matrix, outcome, failed, **model)
+        for chosen, (item, results) in product(table, enumerate(retests.values())):
+            shows = 1 - 0.99 * (0.1 if item in chosen else 1)
+            table[chosen] *= np.prod([shows if result else 1 - shows for result in results])
+        for item, results in enumerate(retests.values()):
+            chance = sum(weight for chosen, weight in table.items() if item in chosen) / sum(table.values())
+            confirmed = results[-1:] == [True]
+            assert (item in found.positive) == (confirmed and chance >= 0.95 and item not in first.negative)
+            if item in found.negative:
+                assert chance < 0.01 and not confirmed and (results or item in first.negative)
+        seen.update(record["call"] for record in found.calls)
+        assert found.retest == found.undecided
+    assert min(seen[call] for call in ("positive", "negative", "undecided")) > 20
+
+
+@pytest.mark.parametrize("limits", [{"prevalence": 0.05, "p": 0.9, "specificity": 0.99}, {"k": 2, "e": 1}])
+def test_a_second_round_that_is_cut_short_makes_no_call_that_the_full_one_does_not(limits):
+    for matrix, outcome, failed, retests in retested_cases(8):
+        run = partial(
+            gt.diagnose, matrix, outcome, **limits, failed=failed, retests=retests, time_limit=LIMIT
+        )
+        full = full_run(run)
+        for found in stopped_runs(run, 2 * LIMIT):
+            assert set(found.positive) <= set(full.positive)
+            assert set(found.negative) <= set(full.negative)
+            assert found == full or not found.finished
+
+
+def test_no_other_retest_stands_in_for_one_that_is_missing():
+    model = {"e": 0, "prevalence": 0.001, "p": 0.999, "specificity": 0.999}
+    retests = {str(item): item == 1 for item in range(1, 10)}
+    found = gt.diagnose(DORFMAN, np.arange(20) == 0, **model, retests=retests)
+    assert (found.positive, found.retest) == ((0,), (9,))
 
 
 @pytest.mark.parametrize(

@@ -1,0 +1,151 @@
+"""The second round of a screen: `worklist --retest`, and `decode --retests`."""
+
+import csv
+from pathlib import Path
+
+import pytest
+from scipy.stats import binomtest
+
+import gtverify as gt
+
+ASSAY = "--prevalence", 0.02, "-p", 0.95, "--specificity", 0.99, "-e", 0, "--positive-below", 36
+NAMES = [f"S{number:02}" for number in range(1, 13)]
+WELLS = [f"{row}{column}" for row in "CD" for column in range(3, 9)]
+CLEAR = "Sample,Ct\nS04,Undetermined\nS05,25.5\nS06,Undetermined\n"
+
+
+@pytest.fixture(autouse=True)
+def _first_round(tmp_path, monkeypatch, cli):
+    """Four pools of three, of which the second is positive."""
+    monkeypatch.chdir(tmp_path)
+    design = gt.Matrix.from_items([[item // 3] for item in range(12)], item_labels=NAMES)
+    gt.save(design, "design.csv")
+    sheet = gt.Samples(tuple(NAMES), ("Rack7",) * 12, tuple(WELLS))
+    gt.save_worklist(gt.worklist(design, 5, samples=sheet), "run.csv")
+    Path("pools.csv").write_text("Well,Ct\nA1,Undetermined\nB1,30.5\nC1,Undetermined\nD1,Undetermined\n")
+    assert cli("decode", "run.csv", "pools.csv", *ASSAY, "-o", "calls.csv").code == 0
+
+
+def finish(cli, results, *more):
+    Path("retests.csv").write_text(results)
+    return cli("decode", "run.csv", "pools.csv", *ASSAY, "--retests", "retests.csv", *more)
+
+
+def plan_retests(cli, *more, design="run.csv", calls="calls.csv", out="second.csv"):
+    return cli("worklist", design, "--retest", calls, "--volume", 5, "-o", out, *more)
+
+
+@pytest.mark.parametrize(
+    ("design", "calls", "out", "format"),
+    [
+        ("run.csv", "calls.csv", "second.xlsx", "table"),
+        ("design.csv", "calls.xlsx", "second.csv", "echo"),
+        ("run.csv", "calls.tsv", "second.gwl", "tecan"),
+    ],
+)
+def test_retests_are_drawn_from_their_racks_and_read_back_by_well(cli, design, calls, out, format):
+    cli("decode", "run.csv", "pools.csv", *ASSAY, "-o", calls)
+    assert (
+        plan_retests(cli, "--format", format, "--reserve", "a01", design=design, calls=calls, out=out).code
+        == 0
+    )
+    assert [(*each[:3], each.destination_well) for each in gt.load(out).transfers] == [
+        ("S04", "Rack7", "C6", "B1"),
+        ("S05", "Rack7", "C7", "C1"),
+        ("S06", "Rack7", "C8", "D1"),
+    ]
+    results = "Well,Ct\nB1,Undetermined\nC1,25.5\nD1,Undetermined\n"
+    answer = finish(cli, results, "--retest-worklist", out, "--json").json
+    assert (answer["positive_labels"], answer["undecided"], answer["basis"]) == (["S05"], [], "likely")
+    assert answer["prevalence_interval"] == pytest.approx(binomtest(1, 12).proportion_ci())
+
+
+def test_each_retest_is_listed_once_with_its_rack_and_well(cli):
+    [line] = [
+        line for line in cli("decode", "run.csv", "pools.csv", *ASSAY).out.splitlines() if "S05" in line
+    ]
+    assert line.split()[3:5] == ["Rack7", "C7"]
+
+
+def test_the_calls_may_be_sorted_and_marked_by_hand(cli):
+    header, *rows = csv.reader(Path("calls.csv").read_text().splitlines())
+    rows[0][header.index("retest")] = "Yes"
+    Path("calls.csv").write_text("\n".join(map(";".join, [header, *reversed(rows)])))
+    plan_retests(cli)
+    assert {each.sample: each.source_well for each in gt.load("second.csv").transfers} == {
+        NAMES[item]: WELLS[item] for item in (0, 3, 4, 5)
+    }
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        ("yes", "no", "nothing to pipette"),
+        ("yes", "maybe", "the retest of 'S04' must be yes or no"),
+        ("retest", "again", "expected the calls that `decode -o` saves"),
+        ("S05", "S55", "lacks 'S05'"),
+    ],
+)
+def test_calls_that_cannot_be_followed_are_refused(cli, old, new, message):
+    Path("calls.csv").write_text(Path("calls.csv").read_text().replace(old, new))
+    run = plan_retests(cli)
+    assert (run.code, message in run.err, Path("second.csv").exists()) == (2, True, False)
+
+
+@pytest.mark.parametrize("line", ["", "S06,38.5\n", "S06,Undetermined\nS06,31.5\n"])
+def test_a_retest_that_is_missing_or_doubtful_settles_nothing(cli, line):
+    answer = finish(cli, CLEAR.replace("S06,Undetermined\n", line), "--negative-above", 40, "--json").json
+    assert (answer["positive_labels"], answer["retest_labels"]) == (["S05"], ["S06"])
+    low, high = binomtest(1, 12).proportion_ci().low, binomtest(2, 12).proportion_ci().high
+    assert answer["prevalence_interval"] == pytest.approx([low, high])
+
+
+def test_a_positive_retest_of_a_cleared_sample_is_a_contradiction(cli):
+    answer = finish(cli, CLEAR + "S12,28.5\n", "--json").json
+    assert answer["contradicted_labels"] == answer["undecided_labels"] == ["S12"]
+
+
+@pytest.mark.parametrize(
+    ("results", "more", "message"),
+    [
+        (CLEAR + "S44,25.5\n", (), "S44"),
+        (CLEAR.replace("25.5", "Invalid"), (), "Delete the line of a failed retest"),
+        ("Well,Ct\nA1,Undetermined\nB1,25.5\nC1,Undetermined\n", (), "give the worklist"),
+        (",Ct\n1,Undetermined\n2,25.5\n3,Undetermined\n", (), "no result for 9"),
+        (CLEAR, ("--retest-worklist", "run.csv"), "run.csv is no worklist of retests"),
+        (CLEAR, ("--retest-worklist", "run.csv") * 2, "goes with one --retests"),
+        (CLEAR, ("-o", "retests.csv"), "also uses that file"),
+    ],
+)
+def test_retests_that_cannot_be_matched_to_samples_are_refused(cli, results, more, message):
+    run = finish(cli, results, *more)
+    assert (run.code, message in run.err) == (2, True), run.err
+
+
+def test_a_list_of_positive_retests_clears_no_other_sample(cli):
+    Path("retests.txt").write_text("S05\n")
+    assert cli("decode", "run.csv", "--positive", 2, *ASSAY[:-2], "--retests", "retests.txt").code == 2
+
+
+def test_reserved_wells_stay_free_on_every_plate():
+    plan = gt.worklist(gt.Matrix.from_items([[item] for item in range(100)]), 5, reserve="A1, H12")
+    assert [str(plan.destinations[pool]) for pool in (0, 93, 94)] == ["Pools1-B1", "Pools1-G12", "Pools2-B1"]
+
+
+@pytest.mark.parametrize(
+    "reserve", ["A13", "corner", "B1", [f"{row}{column}" for row in "ABCDEFGH" for column in range(1, 13)]]
+)
+def test_wells_that_cannot_be_reserved_are_refused(reserve):
+    with pytest.raises(gt.InputError, match="reserve"):
+        gt.worklist(gt.Matrix([[1, 0], [0, 1]], pool_labels=["A1", "B1"]), 5, reserve=reserve)
+
+
+def test_in_python_a_worklist_keeps_its_racks_for_the_retests():
+    assert gt.worklist(gt.load("run.csv"), 5, retest=[4]).sources == [("Rack7", "C7")]
+
+
+def test_the_plot_needs_real_wells(cli):
+    asked = "--positive", 2, *ASSAY[:-2], "--plot", "plate.svg"
+    assert cli("decode", "design.csv", *asked).code == 2
+    assert cli("decode", "run.csv", *asked).code == 0
+    assert "Pools1" in Path("plate.svg").read_text()

@@ -193,5 +193,5 @@ def _add_retests(run: Run, retests: Retests) -> tuple[Run, dict[int, list[bool]]
             positive.append(bool(result))
             columns[positions[label]].append(len(pool_labels))
             pool_labels.append(f"retest {len(earlier)} of {label}")
-    longer = Matrix.from_items(columns, pool_labels=pool_labels, item_labels=item_labels)
+    longer = Matrix.from_items(columns, pools=len(positive), pool_labels=pool_labels, item_labels=item_labels)
     return Run(longer, np.array(positive), run.failed), results

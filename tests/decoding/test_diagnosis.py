@@ -194,7 +194,9 @@ def test_likely_calls_after_retests_agree_with_enumeration():
             confirmed = results[-1:] == [True]
             assert (item in found.positive) == (confirmed and chance >= 0.95 and item not in first.negative)
             if item in found.negative:
-                assert chance < 0.01 and not confirmed and (results or item in first.negative)
+                assert chance < 0.01
+                assert not confirmed
+                assert (results or item in first.negative)
         seen.update(record["call"] for record in found.calls)
         assert found.retest == found.undecided
     assert min(seen[call] for call in ("positive", "negative", "undecided")) > 20

@@ -86,8 +86,9 @@ def command(
     To finish a screen, save the calls with -o, pipette `worklist --retest`, and decode again with --retests.
     """
     retests, retest_worklist = retests or [], retest_worklist or []
-    if len(retest_worklist) > len(retests):
-        raise InputError("each --retest-worklist goes with one --retests, in the same order")
+    # A file that was given twice would count as twice the evidence.
+    if not len(retest_worklist) <= len(retests) == len(set(retests)):
+        raise InputError("give each file of retests once. Each --retest-worklist goes with one --retests")
     outcome = outcome or []
     if bool(outcome) != (positive is None):
         raise InputError("give either a file of results, or the positive pools with --positive LABEL,...")
@@ -165,11 +166,13 @@ def _read_retests(
             results = result_options.load(file, plan, (), complete=False)
         except InputError as error:
             raise InputError(
-                f"{error}. (--failed is for the pools. Delete the line of a failed retest.)"
+                f"{error}\nThese are retests, so their worklist goes in --retest-worklist, and --failed does "
+                "not apply: delete the line of a failed retest."
             ) from error
         for pool in np.delete(range(plan.pools), results.failed):
             retested[plan.item_labels[plan.by_pool.values[pool]]].append(bool(results.positive[pool]))
-        notes += results.notes
+        # It is no cause for alarm if every retest is positive.
+        notes += [remark for remark in results.notes if "every pool is positive" not in remark]
     return retested, notes
 
 

@@ -64,6 +64,8 @@ def command(
 
     Wells are filled down each column: A1, B1, and so on. The file reads back as a design, so certify, rates,
     decode and diff take the very file that the robot ran. --plot draws a map of the plates.
+
+    After --retest, give decode the new results as --retests, and the new file as --retest-worklist.
     """
     format = checked_format(out, format)
     check_outputs(out, plot=plot, inputs=[file, sample_options.samples, retest])
@@ -101,11 +103,7 @@ def command(
         "filled_ul": dict(zip(plan.pool_labels, plan.filled.tolist(), strict=True)),
     }
     closing = [f"Wrote {out}{f' and {plot}' if plot else ''}.", *remarks]
-    if retest:
-        closing.append(
-            f"Then decode again, adding `--retests RESULTS --retest-worklist {path_argument(out)}`."
-        )
-    elif not renamed and file != "-" and not options.spell_flags(read.options):
+    if not (retest or renamed) and file != "-" and not options.spell_flags(read.options):
         both = f"{path_argument(Path(file))} {path_argument(out)}"
         closing.append(f"After any edit, `gtverify diff {both}` checks it against the design.")
     design.answer(fields, Report([str(plan), "\n".join(closing)]))

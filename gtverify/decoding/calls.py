@@ -7,7 +7,6 @@ points at it, and has no call at all if its retest contradicts the pools.
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property
 from pathlib import Path
 from typing import Literal
 
@@ -45,24 +44,19 @@ class Evidence:
         parts = self.proof, self.posterior, self.first_round and self.first_round._context
         return any(part.timed_out for part in parts if part)
 
-    @cached_property
+    @property
     def indicated(self) -> set[int]:
         """The items that are in every explanation, or that the random model makes all but certain."""
         proved = self.proof.cautious.in_all if self.proof else ()
         return {*proved, *(self.posterior.likely if self.posterior else ())}
 
-    @cached_property
+    @property
     def contradicted(self) -> list[int]:
-        """The items whose latest retest goes against the pools, or against the pools and other retests."""
-        proof, first, found = self.proof, self.first_round, []
-        if first:
-            cleared, indicated = set(first.negative), first._context.indicated | self.indicated
-            if proof and proof.explained:
-                cleared |= self.retests.keys() - proof.suspected
-            for item, results in sorted(self.retests.items()):
-                if item in (cleared if results[-1] else indicated):
-                    found.append(item)
-        return found
+        """The items whose latest retest is positive though the pools cleared them, or the other way round."""
+        if not (first := self.first_round):
+            return []
+        against = {True: set(first.negative), False: first._context.indicated | self.indicated}
+        return sorted(item for item, results in self.retests.items() if item in against[results[-1]])
 
 
 @dataclass(frozen=True)

@@ -160,9 +160,7 @@ class Posterior:
         chances = _compute_marginals(run, replace(model, prevalence=prevalence), deadline)
         self._marginals, self.chances = chances.items, chances if model.prevalence else None
         self.timed_out = self.most_likely is None or deadline.passed
-        self.likely = (
-            nonzero(chances.items >= MIN_POSITIVE_CHANCE) if self.chances and not self.timed_out else ()
-        )
+        self.likely = nonzero(chances.items >= MIN_POSITIVE_CHANCE) if self.chances else ()
 
         # In a large positive pool every item has a small chance, but results that raise it do not clear it.
         self._threshold = min(MIN_RETEST_CHANCE, prevalence)

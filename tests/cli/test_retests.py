@@ -100,6 +100,12 @@ def test_a_retest_that_is_missing_or_doubtful_settles_nothing(cli, line):
     assert answer["prevalence_interval"] == pytest.approx([low, high])
 
 
+def test_retests_that_are_all_positive_raise_no_warning(cli):
+    plan_retests(cli)
+    run = finish(cli, CLEAR.replace("Undetermined", "26.5"), "--retest-worklist", "second.csv")
+    assert (run.code, "warning" in run.out) == (0, False)
+
+
 def test_a_positive_retest_of_a_cleared_sample_is_a_contradiction(cli):
     answer = finish(cli, CLEAR + "S12,28.5\n", "--json").json
     assert answer["contradicted_labels"] == answer["undecided_labels"] == ["S12"]
@@ -109,9 +115,11 @@ def test_a_positive_retest_of_a_cleared_sample_is_a_contradiction(cli):
     ("results", "more", "message"),
     [
         (CLEAR + "S44,25.5\n", (), "S44"),
-        (CLEAR.replace("25.5", "Invalid"), (), "Delete the line of a failed retest"),
+        (CLEAR.replace("25.5", "Invalid"), (), "delete the line of a failed retest"),
         ("Well,Ct\nA1,Undetermined\nB1,25.5\nC1,Undetermined\n", (), "give the worklist"),
         (",Ct\n1,Undetermined\n2,25.5\n3,Undetermined\n", (), "no result for 9"),
+        ("Pool,Ct\nPool 4,Undetermined\nPool 5,25.5\n", (), "no result for 10"),
+        (CLEAR, ("--retests", "retests.csv"), "each file of retests once"),
         (CLEAR, ("--retest-worklist", "run.csv"), "run.csv is no worklist of retests"),
         (CLEAR, ("--retest-worklist", "run.csv") * 2, "goes with one --retests"),
         (CLEAR, ("-o", "retests.csv"), "also uses that file"),

@@ -116,9 +116,11 @@ def load_outcome(
         for pool, call in found.items():
             calls[pool].append(call)
         notes += dict.fromkeys(notes_on(readings[0]))
-        # A count of the lines would pass for the names of some of the pools, though not for those of all.
+        # Numbers may count the lines, or the pools of the first round. They would pass for the names of some
+        # retests, though not of all. So results may be missing only where they surely name samples or wells.
         labels = readings[0].labels
-        complete = complete or not (labels.spelled or role_of_label(labels.heading) or label_column)
+        role = role_of_label(labels.heading)
+        complete = complete or not (label_column or role == "items" or (labels.spelled and not role))
     untested = set(range(design.pools)).difference(calls)
     if complete and (missing := sorted(untested - options.failed)):
         names = quote_all(design.pool_labels[pool] for pool in missing)

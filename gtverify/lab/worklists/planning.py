@@ -200,10 +200,8 @@ def _destinations(design: Matrix, prefix: str, size: int, reserved: set[str | No
     # Most pools must be named after wells. P1, P2, ... are numbers, though a plate of 384 has a row P.
     if 2 * sum(well[0] != "P" for well in owners) <= design.pools:
         owners = {}
-    if taken := sorted(owners.keys() & reserved):
-        raise InputError(
-            f"cannot reserve {quote_all(taken)}: a pool that is named after a well goes in that well"
-        )
+    if owners.keys() & reserved:
+        raise InputError("cannot reserve a well that a pool is named after, since the pool must go there")
     own_place = {label: Place(f"{prefix}1", well) for well, label in owners.items()}
     places = _places_in_order(prefix, size)
     free = (place for place in places if place.well not in reserved and place not in own_place.values())

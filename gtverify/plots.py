@@ -316,9 +316,8 @@ def plot_simulations(matrix: MatrixLike, runs: Iterable[Simulation], *, ax: "Axe
 _MAX_PLATES = 24
 _PLATE_WIDTH, _PLATE_HEIGHT = 7.0, 5.0  # inches
 # The hatching keeps the two apart on a print in grey.
-_POSITIVE = {"facecolor": f"{_RED}c0"}
+_POSITIVE = {"facecolor": "#e08640"}
 _DOUBTFUL = {"facecolor": "#f0e442", "edgecolor": "#b8b8b8", "hatch": "///"}
-_KEY = "Orange: positive.   Hatched yellow: doubtful or failed.   Blue: negative."
 
 
 def plot_plates(
@@ -342,7 +341,8 @@ def plot_plates(
     """
     marks, key = {}, ""
     if outcome is not None:
-        results, plates, key = as_outcome(plan, outcome), plates or _plate_names(plan.destinations), _KEY
+        results, plates = as_outcome(plan, outcome), plates or _plate_names(plan.destinations)
+        key = "Orange: positive.   Hatched yellow: doubtful or failed.   Blue: negative."
         marks = dict.fromkeys(compress(plan.destinations, results.positive), _POSITIVE)
         marks |= {plan.destinations[pool]: _DOUBTFUL for pool in results.failed}
     names = choose_plates(plan, plates)

@@ -170,7 +170,7 @@ def _read_retests(
                 "not apply: delete the line of a failed retest."
             ) from error
         for pool in np.delete(range(plan.pools), results.failed):
-            retested[plan.item_labels[plan.by_pool.values[pool]]].append(bool(results.positive[pool]))
+            retested[plan.item_labels[plan.by_pool.values[pool]]].append(results.positive[pool])
         # It is no cause for alarm if every retest is positive.
         notes += [remark for remark in results.notes if "every pool is positive" not in remark]
     return retested, notes
@@ -194,8 +194,11 @@ def _to_json(found: Diagnosis) -> dict[str, object]:
     evidence = found._context
     run, proof, posterior = evidence.run, evidence.proof, evidence.posterior
     labels = run.design.item_labels
-    fields = vars(found) | {"positive_pools": nonzero(run.positive), "failed_pools": run.failed}
-    fields["contradicted"] = evidence.contradicted
+    fields = vars(found) | {
+        "positive_pools": nonzero(run.positive),
+        "failed_pools": run.failed,
+        "contradicted": evidence.contradicted,
+    }
     if proof:
         decoding = proof.decoding
         fields |= vars(decoding) | {"false_pools_allowed": decoding.false_pools_allowed}

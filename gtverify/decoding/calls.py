@@ -13,7 +13,7 @@ from typing import Literal
 from gtverify.core.arguments import option
 from gtverify.core.display import ReadableWith, Report, Table
 from gtverify.core.labels import printable
-from gtverify.core.words import format_count, format_percent, paragraph
+from gtverify.core.words import format_count, paragraph
 from gtverify.decoding.explanations import STATUS, Uniqueness, format_headline, format_no_explanation
 from gtverify.decoding.posterior import MIN_POSITIVE_CHANCE, Posterior, format_chance
 from gtverify.decoding.proof import Proof
@@ -119,17 +119,18 @@ class Diagnosis(ReadableWith[Evidence], brief="positive undecided basis finished
         if evidence.retests and not proof:
             notes.append(
                 "An item is called positive if its retest is positive and its chance is "
-                f"{format_percent(MIN_POSITIVE_CHANCE)} or more. These calls are likely, and not proved."
+                f"{MIN_POSITIVE_CHANCE:.0%} or more. These calls are likely, and not proved."
             )
         if contradicted := evidence.contradicted:
-            warning += (
-                f" The retest contradicts the pools for {evidence.run.name_items(contradicted)}, so that is "
+            warning = (
+                f"The retest contradicts the pools for {evidence.run.name_items(contradicted)}, so that is "
                 "left undecided. Check for a mix-up or contamination. If it happens again, take a new sample."
+                f" {warning}"
             )
         return Report(
             [
                 self._format_headline(evidence),
-                paragraph(warning.strip()),
+                paragraph(warning),
                 self._tabulate(evidence, _MAX_RETEST_ROWS_IF_SAVED if saved_in else _MAX_RETEST_ROWS),
                 *map(paragraph, notes),
                 self._advise(evidence, saved_in),
@@ -177,14 +178,14 @@ class Diagnosis(ReadableWith[Evidence], brief="positive undecided basis finished
                 seen = "in no pool with a result"
             if evidence.retests:
                 seen += f"; retest: {', '.join(retests) or 'no result'}"
-            place = evidence.sources[item] if evidence.sources else ()
+            place = map(printable, evidence.sources[item] if evidence.sources else ())
             chance = [format_chance(chances.items[item])] if chances else []
             rows.append(
                 [
                     run.name_items([item]),
                     "retest" if item in shown else "positive",
                     *chance,
-                    *map(printable, place),
+                    *place,
                     seen,
                 ]
             )

@@ -94,8 +94,8 @@ def diagnose(
             f"A proof takes {option('false_pools')}"
         )
 
-    wants_proof = k is not None and (decoder == "distance" or e is not None)
-    if wants_proof:
+    proof_k = k if decoder == "distance" or e is not None else None
+    if proof_k is not None:
         false_pools = None if false_pools is None else whole_number("the limit on false pools", false_pools)
     elif false_pools is not None or failure is not None or engine != "auto":
         raise InputError(
@@ -106,9 +106,11 @@ def diagnose(
     def call(run: Run, deadline: Deadline, first: Diagnosis | None = None) -> Diagnosis:
         """The calls for the first round or, given those as `first`, for both rounds."""
         distance, posterior, proof, settled = None, None, None, True
-        if k is not None and wants_proof:
+        if proof_k is not None:
             # Beside e, p is only for the model.
-            distance = DistanceDecoder(run, k, e, None if model and e is not None else p, failure, progress)
+            distance = DistanceDecoder(
+                run, proof_k, e, None if model and e is not None else p, failure, progress
+            )
         if model:
             # After retests, e is not used: an item with a negative retest may still be in at most e negative
             # pools, and would be listed again in every round.
@@ -190,8 +192,8 @@ def _add_retests(run: Run, retests: Retests) -> tuple[Run, dict[int, list[bool]]
                 raise InputError(f"the retest of {label!r} must be True or False, not {result!r}")
             earlier = results.setdefault(positions[label], [])
             earlier.append(bool(result))
-            positive.append(bool(result))
+            positive.append(result)
             columns[positions[label]].append(len(pool_labels))
             pool_labels.append(f"retest {len(earlier)} of {label}")
     longer = Matrix.from_items(columns, pools=len(positive), pool_labels=pool_labels, item_labels=item_labels)
-    return Run(longer, np.array(positive), run.failed), results
+    return Run(longer, np.array(positive, bool), run.failed), results

@@ -146,7 +146,7 @@ def one_pool_each(names: Sequence[str]) -> Matrix:
 def _reserved(reserve: Iterable[str], size: int) -> set[str | None]:
     """The wells in `reserve`, each spelled as A1 is."""
     text = reserve if isinstance(reserve, str) else ",".join(reserve)
-    wells = {well_in(name.strip()) for name in text.split(",") if name}
+    wells = set(map(well_in, text.replace(",", " ").split()))
     if not wells < set(wells_of(size)):
         raise InputError(
             f"{option('reserve')} takes some of the wells of a plate of {size}, not {quote(text)}"

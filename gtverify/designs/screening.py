@@ -16,7 +16,6 @@ from gtverify.core.arguments import option, whole_number
 from gtverify.core.budget import Deadline, Progress
 from gtverify.core.display import Report, Table
 from gtverify.core.errors import InputError
-from gtverify.core.intervals import as_typed
 from gtverify.core.matrix import Matrix
 from gtverify.core.model import Model, checked_model, describe_weak_samples
 from gtverify.core.probability import chance
@@ -200,7 +199,7 @@ def screen(
     model = checked_model(n, None, prevalence, p, specificity, weak_share)
     missed = chance("missed", missed, zero=True, one=False)
     # A design could miss fewer only by retesting so many negative items that it takes in weak ones too.
-    if as_typed(missed) < model.weak:
+    if missed < float(model.weak):
         raise InputError(
             f"{format_upper_bound(float(model.weak))} of the positives are too weak to show in any pool, and "
             "get a retest only by luck. So that is the best possible share of misses to plan for. Allow at "

@@ -1,6 +1,5 @@
 """The list of commands, and what each kind of failure prints and returns."""
 
-from collections import defaultdict
 from functools import cache
 from importlib import import_module
 from typing import Annotated, Any
@@ -53,13 +52,14 @@ class _Command(TyperCommand):
     """A command whose --help lists its options under headings."""
 
     def format_options(self, ctx: Any, formatter: Any) -> None:
-        sections = defaultdict(list)
+        sections: dict[str, list[Any]] = {heading: [] for heading in ("Arguments", "Options", *HEADINGS)}
         for each in self.get_params(ctx):
             headings = (heading for heading, flags in HEADINGS.items() if each.opts[0] in flags.split())
             sections[next(headings, f"{each.param_type_name.title()}s")].append(each.get_help_record(ctx))
         for heading, entries in sections.items():
-            with formatter.section(heading):
-                formatter.write_dl(entries)
+            if entries:
+                with formatter.section(heading):
+                    formatter.write_dl(entries)
 
 
 def dispatch(arguments: list[str]) -> int:

@@ -24,7 +24,10 @@ class ResultOptions:
         float | None, flag("--negative-above X", "A Ct from --positive-below up to X is doubtful.")
     ] = None
     internal_control: Annotated[
-        str | None, flag("--internal-control TARGET", "Where this fails, a negative pool is doubtful.")
+        str | None,
+        flag(
+            "--internal-control TARGET", "A target or a column. Where it fails, a negative pool is doubtful."
+        ),
     ] = None
     positive_control: Annotated[
         list[str] | None, flag("--positive-control NAME,...", "If one fails, negative pools are doubtful.")

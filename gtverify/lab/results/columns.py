@@ -163,6 +163,8 @@ def result_column(labels: LabelColumn, options: ResultOptions) -> int:
     ]
     filled = [each for each in columns if each.cells or _heads_results(each.heading)] or columns
     choices = [each for each in filled if not is_bookkeeping(each.heading)]
+    if options.internal_control:
+        choices = [each for each in choices if normalize(each.heading) != normalize(options.internal_control)]
     if len(choices) > 1:
         choices = _most_like_results(choices, options)
     if len(choices) == 1:

@@ -67,7 +67,7 @@ def load_outcome(
             Where a header comes again, "Block" is the number of the block under it, from 1.
         ignore: The names of lines that are not pools, in which * stands for any text.
         negative_above: A Ct from `positive_below` up to this is doubtful.
-        internal_control: The target that must be positive for a pool to count as negative.
+        internal_control: The target, or the column, that must be positive for a pool to count as negative.
         positive_control: Names, as in `ignore`. Unless all are positive, the negative pools are doubtful.
         negative_control: Unless all of these are negative, the positive pools are doubtful.
         complete: Whether every pool must have a result. If not, as with retests, the rest count as failed.
@@ -101,7 +101,7 @@ def load_outcome(
                 _pools_in_option(namings, "failed", failed),
                 ignore,
                 controls,
-                normalize(str(internal_control or "")),
+                str(internal_control or "").strip(),
                 _as_text(label_column),
                 _as_text(result_column),
                 {str(name): str(value) for name, value in (where or {}).items()},

@@ -34,6 +34,10 @@ _CONTROLS = {
     False: re.compile(r"(ntc|nc|neg(ative)?( ?(control|ctrl))?|no template control|water|h2o|blank)[ -]?\d*"),
     True: re.compile(r"(ptc|pc|pos(itive)?( ?(control|ctrl))?)[ -]?\d*"),
 }
+_FAULTS = {
+    False: "is not negative, so pools may be contaminated",
+    True: "is not positive, so the run may have failed",
+}
 
 
 def notes_on(reading: Reading) -> Iterator[str]:
@@ -57,21 +61,28 @@ def notes_on(reading: Reading) -> Iterator[str]:
 
 def _on_other_rows(reading: Reading) -> Iterator[str]:
     if ignored := [
-        f"{quote(name)} ({quote(row.cell(reading.result))})" for row, name in reading.controls.items()
+        f"{quote(name)} ({quote(row.cell(reading.result))})" for row, name in reading.ignored.items()
     ]:
         yield f"controls: {join_first(ignored, 8)}"
-    failed = reading.failed_controls | {
-        expected: name
-        for row in reading.controls
-        for name in other_cells(row, reading.result).values()
-        for expected, usual in _CONTROLS.items()
-        if usual.fullmatch(normalize(name)) and reading.call(row) is (not expected)
-    }
-    for expected, name in failed.items():
-        fault = (
-            "positive, so the run may have failed" if expected else "negative, so pools may be contaminated"
-        )
-        yield f"warning: the control {quote(name)} is not {fault}"
+    for control in reading.controls:
+        if not control.rows:
+            yield f"warning: no line has the control {quote(control.name)}. Is that its name in the sheet?"
+        elif not reading.has_passed(control):
+            yield f"warning: the control {quote(control.name)} {_FAULTS[control.should_be_positive]}"
+    # A control that was only ignored is judged by its name.
+    judged = {row for control in reading.controls for row in control.rows}
+    for row in [row for row in reading.ignored if row not in judged]:
+        for name in other_cells(row, reading.result).values():
+            for expected, usual in _CONTROLS.items():
+                if usual.fullmatch(normalize(name)) and reading.call(row) is (not expected):
+                    yield f"warning: the control {quote(name)} {_FAULTS[expected]}"
+    if hidden := [
+        reading.pools.labels[pool]
+        for pool, rows in reading.omitted.items()
+        if {True, None} & set(map(reading.call, rows))
+        and True not in map(reading.call, reading.replicates.get(pool, ()))
+    ]:
+        yield f"warning: an omitted well has a signal in {quote_all(hidden)}, which does not count"
     if skipped := [reading.table.place(row) for row in reading.outside if row in reading.labels.cells]:
         yield f"skipped what names no pool, at {join_first(skipped, 1)}"
 

@@ -2,7 +2,10 @@
 
 import re
 from collections import defaultdict
+from collections.abc import Iterable
 from fnmatch import fnmatchcase
+from itertools import filterfalse
+from typing import NamedTuple
 
 from gtverify.core.arguments import option
 from gtverify.core.errors import InputError
@@ -12,7 +15,7 @@ from gtverify.formats.table import Part, Row
 from gtverify.lab.plates import well_in
 from gtverify.lab.results.calls import Caller, ResultOptions, Unclear, is_no, is_reading, is_result
 from gtverify.lab.results.columns import LabelColumn, is_bookkeeping
-from gtverify.lab.results.selection import advice_to_select
+from gtverify.lab.results.selection import advice_to_select, column_of_target
 from gtverify.lab.results.tables import heading_above, out_of_line
 
 # A heading such as "Is omitted" or "Exclude from analysis", with a gap for its main word.
@@ -27,7 +30,15 @@ Call = bool | str
 
 
 class Invalid(str):
-    """The doubt of a test whose control failed. It says nothing of the pool, so a repeat replaces it."""
+    """The doubt of a test that says nothing of its pool, so that a repeat replaces it."""
+
+
+class Control(NamedTuple):
+    """A positive or negative control, as the user named it, with its rows."""
+
+    name: str
+    should_be_positive: bool
+    rows: list[Row]
 
 
 class Reading:
@@ -35,10 +46,10 @@ class Reading:
 
     Attributes:
         replicates: The rows of each pool that did not fail.
-        omitted: The pools with a row that the operator excluded in the instrument's software.
-        internal_controls: The rows of the internal control, by the pool that they name, if any.
-        controls: The rows that the user has named as controls, with the cell that was named.
-        failed_controls: The name of a control that failed or is missing, by the call that it should have had.
+        omitted: The rows of each pool that the operator excluded in the instrument's software.
+        internal_controls: The rows of each pool that hold its internal control, in the column `internal_at`.
+        ignored: The rows that the user has named, as controls or to ignore, with the cell that was named.
+        controls: The positive and negative controls.
         unmatched: The other rows of the table that name no pool.
         outside: Those, and the titles and footers.
         rows: All the rows of `replicates`.
@@ -49,31 +60,60 @@ class Reading:
         self.frame = without_notes(labels.frame, None, self._is_data)
         self.table = self.frame.table
         self.replicates: dict[int, list[Row]] = defaultdict(list)
-        self.omitted: set[int] = set()
-        self.internal_controls: dict[int | None, list[Row]] = defaultdict(list)
-        self.controls: dict[Row, str] = {}
+        self.omitted: dict[int, list[Row]] = defaultdict(list)
+        self.internal_controls: dict[int, list[Row]] = defaultdict(list)
+        self.ignored: dict[Row, str] = {}
         self.unmatched: list[Row] = []
+        internal_rows, self.internal_at = self._find_internal_control()
         for row in self.frame.body:
-            if self._is_omitted(row):
-                self.omitted |= self.pools.among([labels.cells[row]]) - options.failed
-            elif options.internal_control and options.internal_control in map(normalize, row.cells):
-                self.internal_controls[labels.found.get(row)].append(row)
-            elif row in labels.found:
-                if labels.found[row] not in options.failed:
-                    self.replicates[labels.found[row]].append(row)
-            elif name := _named_in(row, options.ignore):
-                self.controls[row] = name
+            pool, is_omitted = labels.found.get(row), self._is_omitted(row)
+            if pool in options.failed:
+                continue
+            if row in internal_rows:
+                if pool is not None and not is_omitted:
+                    self.internal_controls[pool].append(row)
+            elif pool is not None:
+                (self.omitted if is_omitted else self.replicates)[pool].append(row)
+            elif is_omitted:
+                continue
+            elif name := _named_in(row.cells, options.ignore):
+                self.ignored[row] = name
             else:
                 self.unmatched.append(row)
+        if self.internal_at != result:
+            self.internal_controls = self.replicates
         self.outside = self.frame.rows(Part.PROSE) + self.unmatched
         self.rows = [row for rows in self.replicates.values() for row in rows]
         self.caller = Caller(options, self.frame.heading(result), [row.cell(result) for row in self.rows])
-        self.failed_controls = {
-            expected: name
+        # A control may be named POS, so a result is never taken for a name.
+        self.controls = [
+            Control(name, expected, [row for row in self.ignored if _named_in(self._names(row), [name])])
             for expected, names in options.controls.items()
             for name in names
-            if {self.call(row) for row in self.controls if _named_in(row, [name])} != {expected}
-        }
+        ]
+
+    def _find_internal_control(self) -> tuple[set[Row], int]:
+        """The rows that it has to itself, if any, and the column of its results."""
+        name, frame = self.options.internal_control, self.frame
+        if not name:
+            return set(), self.result
+        if (at := column_of_target(frame, name)) is not None:
+            return {row for row in frame.body if normalize(row.cell(at)) == normalize(name)}, self.result
+        headings = list(map(normalize, frame.headings))
+        if headings.count(normalize(name)) == 1 and headings.index(normalize(name)) != self.result:
+            return set(), headings.index(normalize(name))
+        among = f" that {option('where')} keeps" if self.options.where else ""
+        raise InputError(
+            f"{option('internal_control')}: {quote(name)} is on no line{among}, and does not head a column "
+            "of its own beside the results"
+        )
+
+    def _names(self, row: Row) -> list[str]:
+        return list(other_cells(row, self.result).values())
+
+    def has_passed(self, control: Control) -> bool:
+        """Whether `control` is in the sheet, and gave the call that it should in each of its rows."""
+        return set(map(self.call, control.rows)) == {control.should_be_positive}
 
     def call(self, row: Row) -> bool | Unclear | None:
         """Whether the result in `row` is positive. None is a late Ct."""
@@ -82,9 +122,13 @@ class Reading:
     def call_pools(self) -> dict[int, Call]:
         """The call of each pool in the table, once every row is accounted for."""
         self._check_unmatched()
+        self._check_controls()
         self._check_aligned()
-        calls = {pool: self._call_pool(pool) for pool in [*self.replicates, *self.omitted]}
-        self._check_outside({pool for pool in calls if calls[pool] is False})
+        calls: dict[int, Call] = dict.fromkeys(self.omitted, Invalid("the sheet marks the well as omitted"))
+        calls |= {pool: self._call_pool(pool) for pool in self.replicates}
+        # A pool that is not in this table may be negative in another file.
+        others = set(range(len(self.pools))) - self.options.failed
+        self._check_outside({pool for pool in others if calls.get(pool, False) is False})
         return calls
 
     def _call_pool(self, pool: int) -> Call:
@@ -92,8 +136,27 @@ class Reading:
 
         A positive rests on the negative controls. A negative rests on the positive and internal controls.
         """
-        if not (replicates := self.replicates.get(pool)):
-            return Invalid("the sheet marks the well as omitted")
+        replicates = self.replicates[pool]
+        self._check_replicates(replicates)
+        call, *other_calls = set(map(self.call, replicates))
+        results = quote_all(row.cell(self.result) for row in replicates)
+        if other_calls:
+            return f"the replicates disagree ({results})"
+        if call is None:
+            return f"the Ct is late ({results})"
+        for control in self.controls:
+            if control.should_be_positive != call and not self.has_passed(control):
+                doubt = f"the control {quote(control.name)} {'failed' if control.rows else 'is missing'}"
+                # A signal may be true even where the run was contaminated, so no negative repeat undoes it.
+                return doubt if call else Invalid(doubt)
+        if self.options.internal_control and not call:
+            internal = {self.caller.call(row.cell(self.internal_at)) for row in self.internal_controls[pool]}
+            if internal != {True}:
+                return Invalid(f"the internal control {'failed' if internal else 'is missing'}")
+        return call is True
+
+    def _check_replicates(self, replicates: list[Row]) -> None:
+        """Refuse a result that cannot be read, and rows that disagree because they are no replicates."""
         first = replicates[0]
         for row in replicates:
             label, text, call = quote(self.labels.cells[row]), row.cell(self.result), self.call(row)
@@ -106,17 +169,16 @@ class Reading:
                 )
             if call != self.call(first) and (advice := advice_to_select(self.frame, first, row)):
                 raise self._refusal(row, f"pool {label} has results of several kinds", advice)
-        results = quote_all(row.cell(self.result) for row in replicates)
-        if set(map(self.call, replicates)) != {call}:
-            return f"the replicates disagree ({results})"
-        if call is None:
-            return f"the Ct is late ({results})"
-        if name := self.failed_controls.get(not call):
-            return Invalid(f"the control {quote(name)} failed or is missing")
-        amplified = set(map(self.call, self.internal_controls[pool])) == {True}
-        if self.options.internal_control and not (call or amplified):
-            return Invalid("the internal control failed or is missing")
-        return call is True
+
+    def _check_controls(self) -> None:
+        """Refuse a control in the place of a pool, where a blank would pass for a negative."""
+        names = [control.name for control in self.controls]
+        for row in self.rows if names else ():
+            if name := _named_in(filterfalse(is_result, row.cells), names):
+                cause = (
+                    f"this line is both the control {quote(name)} and pool {quote(self.labels.cells[row])}"
+                )
+                raise self._refusal(row, cause, "")
 
     def _is_data(self, row: Row) -> bool:
         """Whether `row` cannot be a title or a footer.
@@ -166,28 +228,31 @@ class Reading:
     def _check_aligned(self) -> None:
         """Refuse a row whose cells may have moved or been lost, so that its result is not in its place."""
         table = self.table
-        usual = max((len(row.cells) for row in self.rows if is_reading(row.cells[-1])), default=0)
+        internal = [row for rows in self.internal_controls.values() for row in rows]
+        judged = [*self.rows, *internal, *(row for control in self.controls for row in control.rows)]
+        usual = max((len(row.cells) for row in judged if is_reading(row.cells[-1])), default=0)
         widths = {row.line: row.width for row in table.rows}
         short = "this line is short, so it does not show which cell is blank"
         advice = "Export the sheet again, with a comma or a tab for every cell"
         if table.spaced and any("  " in f" {line}" for line in table.lines):  # some gap is wide
             results = [table.cell(row, self.result) for row in self.rows]
-            labels = [table.cell(row, at) for row in self.rows for at in self.labels.at]
-            for cell in out_of_line(results + labels, self.frame, self.pools):
+            columns = self.result, self.internal_at, *self.labels.at
+            cells = [table.cell(row, at) for at in columns for row in judged]
+            for cell in out_of_line(cells, self.frame, self.pools):
                 raise cell.error(f"{short}. {advice}")
             # Counting words puts a heading over the wrong column if it, or some cell, has two of them.
             above, counted = heading_above(results, self.frame, self.pools), self.caller.heading
             is_wrong = counted not in above if counted else is_bookkeeping(above)
             if above and is_wrong and not self.rows[0].origin:
                 raise results[0].error(f"the results seem to be here, but under {quote(above)}. {advice}")
-        for row in self.rows:
+        for row in judged:
             cell, after = table.cell(row, self.result), next(filter(None, row.cells[self.result + 1 :]), "")
             if not table.spaced:
                 # A blank is an empty cell. A line of text that ends before that cell may have been cut off.
                 is_short = (
                     self.options.blank_negative and table.separator != "" and cell.column >= widths[cell.line]
                 )
-            elif row.origin:  # from_cells from a map or a line across, where a lost cell shows at the end
+            elif row.origin:  # gathered from a map or a line across, where a lost cell shows at the end
                 is_short = not cell.text
             else:
                 # A blank that was typed may leave no trace at all, and the numbers after it move up.
@@ -205,7 +270,7 @@ class Reading:
         for row in self.outside:
             for at, name in enumerate(row.cells):
                 if self.pools.find(name) in negative and not (
-                    is_result(name) or _named_in(row, self.options.ignore)
+                    is_result(name) or _named_in(row.cells, self.options.ignore)
                 ):
                     calls = set(map(self.caller.call, filter(None, row.cells[at + 1 :])))
                     if calls & {True, None} and False not in calls:
@@ -223,10 +288,10 @@ class Reading:
         return self.table.error(row, self.result, ". ".join(filter(None, [cause, advice, drop])))
 
 
-def _named_in(row: Row, patterns: list[str]) -> str:
-    """The first cell of `row` that one of `patterns` names, or a blank."""
+def _named_in(cells: Iterable[str], patterns: list[str]) -> str:
+    """The first of `cells` that one of `patterns` names, or a blank."""
     return next(
-        (cell for cell in row.cells for each in patterns if fnmatchcase(normalize(cell), normalize(each))), ""
+        (cell for cell in cells for each in patterns if fnmatchcase(normalize(cell), normalize(each))), ""
     )
 
 
@@ -235,9 +300,10 @@ def combine_calls(calls: list[Call]) -> Call:
 
     A positive repeat settles any doubt. A negative one replaces an invalid test, but cannot undo a signal.
     """
-    settled = str if True in calls else Invalid
-    first, *others = {call for call in calls if not isinstance(call, settled)} or calls[:1]
-    return "the files give different results" if others else first
+    if True in calls and False not in calls:
+        return True
+    valid = [call for call in calls if not isinstance(call, Invalid)] or calls[:1]
+    return valid[0] if len(set(valid)) == 1 else "the files give different results"
 
 
 def other_cells(row: Row, *columns: int) -> dict[int, str]:

@@ -234,6 +234,8 @@ class Posterior:
 
     def _stands_out(self, retest: Sequence[int]) -> bool:
         """Whether each item of the best set is likely, and under half a positive is expected in the rest."""
+        if not self._run.matrix.weights.all():  # the results say nothing of some item
+            return False
         others = sum(self._marginals[item] for item in retest if item not in self._best)
         return all(self._marginals[item] >= 0.5 for item in self._best) and others < 0.5
 

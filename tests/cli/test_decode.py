@@ -310,5 +310,5 @@ def test_a_doubtful_pool_clears_nobody_in_the_words_the_json_or_the_file(cli, tm
     assert (answer["negative_labels"], answer["failed_pools_labels"]) == (["Cat"], ["P1", "P2"])
     assert answer["doubtful"] == {
         "P1": "the Ct is late ('37.2')",
-        "P2": "the internal control failed or is missing",
+        "P2": "the internal control failed",
     }

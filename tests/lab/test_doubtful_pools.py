@@ -115,6 +115,10 @@ def test_the_controls_of_a_file_speak_only_for_its_pools(load):
         ("38", "30", "+"),
         ("38", "0", "?"),
         ("30|P1,0", "0", "?"),
+        ("30|DMSO,30", "0", "?"),
+        ("30|DMSO,30", "30", "+"),
+        ("Invalid", "0", "-"),
+        ("Invalid", "failed", "?"),
         ("0|PHA,0", "0", "-"),
         ("0|PHA,0", "38", "?"),
         ("0|PHA,0", "0|PHA,0", "?"),
@@ -131,6 +135,7 @@ def test_a_repeat_in_another_file_replaces_an_invalid_test_but_undoes_no_signal(
     [
         (["Pool,Result|P1,0", "Pool,Result|P1,0"], r"run0\.csv, .*run1\.csv: there is no result .*'P2'"),
         (["Pool,Result|P1,0", "Positive pools|P1"], r"run1\.csv: "),
+        (["Pool,Result|P1,0", "Again,P1,pos|Pool,Result|P2,0"], "outside the table.*'P1'"),
         ([], "expected the path of a file"),
     ],
 )
@@ -141,3 +146,64 @@ def test_several_files_must_name_every_pool(load, sheets, message):
 
 def test_an_outcome_that_is_built_by_hand_keeps_its_doubts():
     assert gt.decode(ALONE, gt.Outcome(np.array([False, False]), (), (), {1: "a bubble"})) == [1]
+
+
+@pytest.mark.parametrize(
+    ("sheet", "options", "expected"),
+    [
+        ("Pool,N Ct,MS2|P1,0,25|P2,0,", INTERNAL, "-?"),
+        ("Pool,FAM,MS2|P1,20,0|P2,0,25|P2,0,38", INTERNAL, "+?"),
+        # A remark that names the internal control does not make its line one.
+        ("Pool,Target,Ct,Note|P1,N,30,MS2|P1,N,0,|P1,MS2,25,|P2,N,0,|P2,MS2,25,", INTERNAL, "?-"),
+        ("Pool,Target,Ct|P1,N,30|P1,,0|P2,N,0", CT | {"where": {"Target": "N"}}, "+-"),
+        ("Pool,Ct|P1,30|P1,0|P2,0|Pool,Ct|P1,0|P2,0", CT | {"where": {"Block": "1"}}, "?-"),
+        ("Pool,Result|P1,neg|P2,pos|Standard,pos", {"positive_control": "POS"}, "?+"),
+        ("Pool,P1,P2,PHA,DMSO|Ct,30,0,0,0", CONTROLS, "+?"),
+    ],
+)
+def test_doubts_are_found_in_any_layout(load, sheet, options, expected):
+    assert calls(load(sheet, **options)) == expected
+
+
+@pytest.mark.parametrize(
+    ("sheet", "options", "message"),
+    [
+        ("Pool,Target,Ct|P1,N,20|P1,MS3,25|P2,N,30|P2,MS3,25", INTERNAL, "'ms2' is on no line"),
+        ("Pool,Dye,Target,Ct|P1,a,N,0|P1,b,MS2,25|P2,a,N,0", INTERNAL | {"where": {"Dye": "a"}}, "keeps"),
+        ("30|0", INTERNAL, "'ms2' is on no line"),
+        ("Pool,Primer,Ct|P1,N,0|P1,RP,0|P2,N,0|P2,RP,25", CT, "Choose one 'Primer'"),
+        ("Pool,Target,Ct|P1,,0|P2,N,0", CT | {"where": {"Target": "N"}}, "no result for 1"),
+        ("Pool,Name,Ct|P1,DMSO,0|P2,,0|,DMSO,0|,PHA,20", CONTROLS, "both the control 'DMSO' and pool 'P1'"),
+        # Between spaces, the next number would pass for the Ct of a blank control.
+        ("Pool  Ct  Threshold|P1    0   0.2|PHA       0.2|P2    0   0.2", CONTROLS, "line 3.*short"),
+        (
+            "Pool  Target  Ct  Threshold|P1    N       0   0.2|P1    MS2         0.2|P2    N       20  0.2",
+            INTERNAL,
+            "line 3.*short",
+        ),
+    ],
+)
+def test_a_sheet_that_could_hide_a_doubt_is_refused(load, sheet, options, message):
+    with pytest.raises(gt.InputError, match=message):
+        load(sheet, **options)
+
+
+def test_a_control_may_take_the_well_of_a_pool_that_is_dropped(load):
+    outcome = load("Pool,Name,Ct|P1,PHA,20|P2,,0", **CT, positive_control="PHA", failed="P1")
+    assert (outcome.failed, outcome.doubtful) == ((0,), {})
+
+
+def test_each_control_that_fails_or_is_mistyped_gets_a_warning(load):
+    notes = "".join(load("Pool,Ct|P1,30|P2,30|A,0|B,0", **CT, positive_control="A,B,C").notes)
+    assert all(words in notes for words in ("'A' is not", "'B' is not", "no line has the control 'C'"))
+
+
+@pytest.mark.parametrize(("omitted", "kept", "warns"), [(25, 0, True), (0, 0, False), (25, 26, False)])
+def test_an_omitted_replicate_with_the_only_signal_gets_a_warning(load, omitted, kept, warns):
+    outcome = load(f"Pool,Omit,Ct|P1,true,{omitted}|P1,false,{kept}|P2,false,0", **CT)
+    assert any("an omitted well has a signal in 'P1'" in note for note in outcome.notes) == warns
+
+
+def test_no_answer_is_most_likely_while_an_item_has_no_result(load):
+    found = gt.diagnose(ALONE, load("Pool,Ct|P1,38|P2,38", **LATE), prevalence=0.01, p=0.95)
+    assert str(found).startswith("UNCLEAR")

@@ -58,6 +58,8 @@ class ResultOptions(NamedTuple):
     label_column: str | None
     result_column: str | None
     where: dict[str, str]
+    is_whole: bool
+    """Whether this one file has all the results. It does not if it is one of several, or holds retests."""
 
 
 class Unclear(NamedTuple):

@@ -49,9 +49,8 @@ def load_outcome(
 ) -> Outcome:
     """Read a sheet of results, and match them to the pools of a design.
 
-    A pool whose replicates disagree is doubtful, and a late Ct or a failed control can make it so. A
-    doubtful pool is neither positive nor negative: it is among the outcome's `failed`. Its `doubtful` says
-    why.
+    Replicates that disagree, a late Ct or a failed control make a pool doubtful: neither positive nor
+    negative. The outcome lists such a pool in `failed`, and gives the reason in `doubtful`.
 
     Args:
         path: The file, or "-" for standard input. Or several files, each with its own controls.
@@ -105,8 +104,9 @@ def load_outcome(
                 _as_text(label_column),
                 _as_text(result_column),
                 {str(name): str(value) for name, value in (where or {}).items()},
+                is_whole,
             )
-            readings = _readings(table, namings, options, is_whole)
+            readings = _readings(table, namings, options)
             found, *others = (reading.call_pools() for reading in readings)
             if any(other != found for other in others):
                 raise InputError(
@@ -144,19 +144,17 @@ def listed_outcome(matrix: Matrix, positive: Iterable[str], failed: Iterable[str
     return _outcome(matrix, dict.fromkeys(listed, True), dropped, [])
 
 
-def _readings(
-    table: Table, namings: list[PoolNames], options: ResultOptions, is_whole: bool
-) -> list[Reading]:
+def _readings(table: Table, namings: list[PoolNames], options: ResultOptions) -> list[Reading]:
     """A reading of `table` for each column that has a claim to name the pools.
 
-    A list speaks for every pool of the design, so it is read only if it `is_whole`: the only file.
+    A list speaks for every pool of the design, so it is read only if it is the only file.
     """
     pools = max(namings, key=lambda pools: _count_named(table, pools))
     frame = tables.frame_of(table, pools)
     check_size("the result sheet", frame.width * len(table.rows), MAX_RESULT_CELLS, "cells")
     speaks_of_columns = frame.body and (options.label_column or options.result_column or options.where)
     if (
-        is_whole
+        options.is_whole
         and not speaks_of_columns
         and (listed := list_as_table(frame, pools, options.threshold is not None))
     ):

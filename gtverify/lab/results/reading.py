@@ -24,6 +24,7 @@ _OMITTED = re.compile(
     _FLAG % "omit(ted)?|excluded?|mask(ed)?|ignored?|skip(ped)?|reject(ed)?|discard(ed)?|disabled"
 )
 _INCLUDED = re.compile(_FLAG % "included?|used?|valid|enabled|accepted")
+_INVALID = {"invalid", "failed", "fail", "error"}
 
 Call = bool | str
 """Whether a pool is positive, or else why it is doubtful."""
@@ -67,18 +68,16 @@ class Reading:
         internal_rows, self.internal_at = self._find_internal_control()
         for row in self.frame.body:
             pool, is_omitted = labels.found.get(row), self._is_omitted(row)
-            if pool in options.failed:
-                continue
-            if row in internal_rows:
-                if pool is not None and not is_omitted:
+            if pool is not None and pool not in options.failed:
+                if row not in internal_rows:
+                    (self.omitted if is_omitted else self.replicates)[pool].append(row)
+                elif not is_omitted:
                     self.internal_controls[pool].append(row)
-            elif pool is not None:
-                (self.omitted if is_omitted else self.replicates)[pool].append(row)
-            elif is_omitted:
+            elif is_omitted or row in internal_rows:
                 continue
             elif name := _named_in(row.cells, options.ignore):
                 self.ignored[row] = name
-            else:
+            elif pool is None:
                 self.unmatched.append(row)
         if self.internal_at != result:
             self.internal_controls = self.replicates
@@ -137,6 +136,9 @@ class Reading:
         A positive rests on the negative controls. A negative rests on the positive and internal controls.
         """
         replicates = self.replicates[pool]
+        # `failed` would drop the pool from every file, and so drop its repeat as well.
+        if not self.options.is_whole and {normalize(row.cell(self.result)) for row in replicates} <= _INVALID:
+            return Invalid("the sheet says that the test failed")
         self._check_replicates(replicates)
         call, *other_calls = set(map(self.call, replicates))
         results = quote_all(row.cell(self.result) for row in replicates)

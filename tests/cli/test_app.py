@@ -11,6 +11,7 @@ def test_help_lists_each_option_once_and_no_list_is_long(cli, command):
     flags = [re.findall(r"^  (-[\w-]+)", section, flags=re.MULTILINE) for section in sections]
     listed = [flag for section in flags for flag in section]
     assert "--json" in listed
+    assert "-h" in flags[0] + flags[1]  # the options with no heading come first, after any arguments
     assert len(listed) == len(set(listed))
     assert max(map(len, flags)) <= 10
 

@@ -106,6 +106,13 @@ def test_retests_that_are_all_positive_raise_no_warning(cli):
     assert (run.code, "warning" in run.out) == (0, False)
 
 
+def test_an_invalid_retest_leaves_its_sample_undecided(cli):
+    invalid, absent = (CLEAR.replace("S05,25.5\n", line) for line in ("S05,Invalid\n", ""))
+    undecided = finish(cli, invalid, "--json").json["undecided_labels"]
+    assert "S05" in undecided
+    assert undecided == finish(cli, absent, "--json").json["undecided_labels"]
+
+
 def test_a_positive_retest_of_a_cleared_sample_is_a_contradiction(cli):
     answer = finish(cli, CLEAR + "S12,28.5\n", "--json").json
     assert answer["contradicted_labels"] == answer["undecided_labels"] == ["S12"]
@@ -115,7 +122,7 @@ def test_a_positive_retest_of_a_cleared_sample_is_a_contradiction(cli):
     ("results", "more", "message"),
     [
         (CLEAR + "S44,25.5\n", (), "S44"),
-        (CLEAR.replace("25.5", "Invalid"), (), "delete the line of a failed retest"),
+        (CLEAR.replace("25.5", "#REF!"), (), "delete the line of a failed retest"),
         ("Well,Ct\nA1,Undetermined\nB1,25.5\nC1,Undetermined\n", (), "give the worklist"),
         (",Ct\n1,Undetermined\n2,25.5\n3,Undetermined\n", (), "no result for 9"),
         ("Pool,Ct\nPool 4,Undetermined\nPool 5,25.5\n", (), "no result for 10"),

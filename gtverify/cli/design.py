@@ -15,23 +15,26 @@ from gtverify.cli.output import Exit, check_outputs, emit, note, say
 from gtverify.cli.samples import SampleOptions
 from gtverify.core.arguments import option
 from gtverify.core.budget import Deadline
-from gtverify.core.display import Report
+from gtverify.core.display import Report, Table
 from gtverify.core.errors import InputError, UndecidedError
 from gtverify.core.matrix import Matrix
 from gtverify.core.model import Model
 from gtverify.core.progress import progress_bar
 from gtverify.core.verdicts import Verdict
-from gtverify.core.words import format_percent, paragraph
+from gtverify.core.words import format_percent, format_upper_bound, paragraph
 from gtverify.designs.measured import MAX_ITEMS, MAX_POSITIVES, estimate_pools
 from gtverify.designs.planner import METHODS, Method
 from gtverify.designs.plans import describe_method
 from gtverify.formats.write import check_target, possible_layouts
 from gtverify.rates.sampling import count_retests
+from gtverify.rates.statistics import estimate_mean, estimate_share
 
 _DEFAULT_SECONDS = 60.0
 """The time limit of the methods that might never end by themselves."""
-_MAX_RUNS, _MAX_WORK = 500, 10**6
-"""The trials of a screen's retests, and their number times the ones of its matrix."""
+_MIN_TRIALS, _MAX_TRIALS = 20, 500
+"""Of a screen's retests. Fewer would give no interval to trust."""
+_MAX_WORK = 10**6
+"""Those trials times the ones of the screen's matrix."""
 _MIN_PLAUSIBLE_P = 0.25
 """Below this, -p is likely to be a prevalence. A real p may be as low, so it is not refused."""
 
@@ -169,6 +172,7 @@ def command(
         note("Warning: without -p, the plan assumes that a positive shows in every one of its pools.")
 
     seconds = _DEFAULT_SECONDS if time_limit is None and method in ("bernoulli", "z3") else time_limit
+    deadline = Deadline(seconds)
     design: Matrix
     try:
         with progress_bar() as progress:
@@ -231,14 +235,17 @@ def command(
             }
         )
     else:
-        if isinstance(design, designs.Screen) and not timed_out:
-            advice = _compare_retest_rules(design)
+        advice = (
+            _compare_retest_rules(design, deadline)
+            if isinstance(design, designs.Screen)
+            else paragraph(advice)
+        )
         if not out:
             remarks.append(f"The design was not saved. Add -o {file} to keep it.")
         remarks.append(
             "\n  ".join(["Next, with the results of your pools in results.csv:", *commands.values()])
         )
-        say(Report([str(design), details if verbose else "", paragraph(advice), "\n".join(remarks)]))
+        say(Report([str(design), details if verbose else "", advice, "\n".join(remarks)]))
     # The end of our own time limit is no failure, so long as the design is proved or measured.
     return Exit.UNKNOWN if timed_out and (time_limit or not fields["assurance"]) else Exit.OK
 
@@ -307,16 +314,30 @@ def _summarize_screen(screen: designs.Screen) -> _Summary:
     return _Summary(fields, next_steps, "", screen.timed_out, screen._describe_runners_up())
 
 
-def _compare_retest_rules(screen: designs.Screen) -> str:
-    """What `decode` costs and misses with -e and without it."""
-    runs = min(_MAX_RUNS, 1 + _MAX_WORK // len(screen.by_item.values))
-    retests, missed, positives = count_retests(screen, screen._model, runs)
-    return (
-        f"In `decode`, -e {screen.e} gives the proved share of misses, for about "
-        f"{screen.expected_tests - screen.pools:,.1f} retests on average. Without -e, each item's chance "
-        f"decides. That is only MEASURED: in {runs} trials with estimated chances, it took "
-        f"{retests / runs:,.1f} retests on average, and missed {missed:,} of {positives:,} positives."
-    )
+def _compare_retest_rules(screen: designs.Screen, deadline: Deadline) -> str:
+    """What `decode` costs and misses with -e and, if that can be measured quickly, without it."""
+    rows = [
+        ["decode", "retests on average", "positives missed", ""],
+        [
+            f"with -e {screen.e}",
+            f"about {screen.expected_tests - screen.pools:,.1f}",
+            f"at most {format_upper_bound(screen.missed_share)}",
+            "as proved above",
+        ],
+    ]
+    remark = "Without -e, each item's chance decides whether it is retested, and nothing is proved."
+    trials = min(_MAX_TRIALS, _MAX_WORK // len(screen.by_item.values))
+    counts = count_retests(screen, screen._model, trials, deadline) if trials >= _MIN_TRIALS else None
+    if counts and counts[-1].any():
+        retests, missed, positives = counts
+        cost = "{:,.1f} ({:,.1f} to {:,.1f})".format(*estimate_mean(retests))
+        loss = "{} ({} to {})".format(*map(format_percent, estimate_share(missed, positives)))
+        rows.append(["without -e", cost, loss, "MEASURED"])
+        remark += (
+            f" The brackets are 95% intervals from {trials} trials. Those take a quicker estimate of the "
+            "chances than `decode` does, so its figures may differ."
+        )
+    return Report([Table(rows), paragraph(remark)])
 
 
 def _summarize_measured(design: designs.MeasuredDesign, request: dict[str, Any]) -> _Summary:

@@ -16,6 +16,7 @@ from gtverify.core.arguments import option, whole_number
 from gtverify.core.budget import Deadline, Progress
 from gtverify.core.display import Report, Table
 from gtverify.core.errors import InputError
+from gtverify.core.intervals import TINY
 from gtverify.core.matrix import Matrix
 from gtverify.core.model import Model, checked_model, describe_weak_samples
 from gtverify.core.probability import chance
@@ -115,8 +116,8 @@ class Screen(Matrix, brief="pools items e expected_tests missed_share"):
                 f"PROVED  at most {tests} tests on average, with at most {missed} of positives missed",
                 paragraph(
                     f"Test the pools, and then retest alone each item that has {negative}. The tests count "
-                    "both rounds. A positive is missed if it gets no retest. Retests err too, so at least "
-                    f"{found} of positives are found in the end."
+                    "both rounds. A positive is missed if it gets no retest. Retests err too: at least "
+                    f"{found} of positives are found, with a retest that is positive."
                 ),
                 paragraph(f"The figures hold when {describe_model(self._model)}"),
                 paragraph(describe_weak_samples(self._model.p, self._model.weak_share)),
@@ -201,9 +202,9 @@ def screen(
     # A design could miss fewer only by retesting so many negative items that it takes in weak ones too.
     if missed < float(model.weak):
         raise InputError(
-            f"{format_upper_bound(float(model.weak))} of the positives are too weak to show in any pool, and "
-            "get a retest only by luck. So that is the best possible share of misses to plan for. Allow at "
-            f"least that with {option('missed')}, or test every item alone"
+            f"{format_upper_bound(float(model.weak))} of the positives are too weak to show in any pool, so "
+            "that is about the best possible share of misses. A screen can go below it only by retesting "
+            f"items that the pools give no reason to suspect. Allow at least that with {option('missed')}"
         )
     # Only the limits of this request are used, since a screen has no k.
     limits = DesignRequest.from_arguments(
@@ -217,17 +218,20 @@ def screen(
     weights = [weight for weight in range(1, max_weight + 1) if search.sizes(weight)]
     if not weights:
         raise InputError(
-            f"at this pool size, the items need {search.sizes(1).start:,} pools or more. Allow more pools"
+            f"at this pool size, the items need {search.sizes(1).start:,} pools or more. Allow more with "
+            f"{option('max_pools')} or {option('max_pool_size')}"
         )
 
     # First make sure of a few screens that miss few enough, on half of the work. Then refine the best first.
     allowed: list[ScreenCost] = []
     refused: list[ScreenCost] = []
     for share, _, weight, pools in sorted(search.propose(weight, missed) for weight in weights):
-        if share > missed and (allowed or refused):
+        hopeless = share > missed  # by the estimate, and then so are all that follow
+        if hopeless and (allowed or refused):
             break
         if not allowed or (len(allowed) < _MAX_CHOICES and search.can_afford(weight, pools, share=0.5)):
-            found = search.climb(weight, pools, missed, refine=False)
+            # If all are hopeless, the best is still tried, so that the refusal can name its share.
+            found = search.climb(weight, pools, missed, insist=not hopeless, refine=hopeless)
             (allowed if found.missed_share <= missed else refused).append(found)
     if not allowed:
         closest = min(refused, key=attrgetter("missed_share"))
@@ -292,15 +296,22 @@ class _ScreenSearch:
         tests = np.where(shares <= share, tests, np.inf).min(axis=0)
         return share, tests.min(), weight, int(pools[tests.argmin()])
 
-    def climb(self, weight: int, pools: int, missed: float, *, refine: bool = True) -> ScreenCost:
-        """Hill climbing in shrinking steps: first to miss few enough, then, if `refine`, to save tests."""
+    def climb(
+        self, weight: int, pools: int, missed: float, *, insist: bool = True, refine: bool = True
+    ) -> ScreenCost:
+        """Hill climbing in shrinking steps: first to miss few enough, and then to save tests.
+
+        With `insist` it goes on at any cost while too many are missed, and with `refine` while it can afford to.
+        """
 
         def rank(cost: ScreenCost) -> tuple[float, float]:
             """All screens that miss few enough tie on the first part, so their tests decide."""
             return max(cost.missed_share, missed), cost.expected_tests
 
         best, step = min(self._prove_costs(weight, pools), key=rank), 1 + pools // 12
-        while step and (best.missed_share > missed or (refine and self.can_afford(weight, pools))):
+        while step and (
+            (insist and best.missed_share > missed) or (refine and self.can_afford(weight, pools))
+        ):
             start = best
             for size in start.pools + step, start.pools - step:
                 if size in self.sizes(weight):
@@ -361,4 +372,5 @@ def _estimate_costs(n: int, model: Model, weight: int, pools: Floats) -> tuple[F
     # in a pool itself: 1 - p if it is positive and not weak, and else 1.
     found, alarms = ((bdtr(e, weight, negative * own) * chances).sum(axis=1) for own in (1 - p, 1))
     missed = 1 - (1 - weak) * found - weak * alarms
-    return pools + n * (rate * found + (1 - rate) * alarms), np.maximum(missed - 1e-12, 0)
+    least = 0 if model.p == 1 else TINY  # every screen misses some, unless the assay never does
+    return pools + n * (rate * found + (1 - rate) * alarms), np.maximum(missed - 1e-12, least)

@@ -87,7 +87,7 @@ class ErrorRates(ReadableWith[Matrix], brief="e failure"):
             It is None unless the matrix was proved (k, e)-disjunct and `specificity` is 1.
         by_e: If no `e` was given, the rates at each e that was compared.
         timed_out: The time limit ended, or the five seconds for proving the matrix disjunct. The intervals
-            hold, but more time might narrow them and favour another e.
+            hold, but more time might narrow them, favour another e, or give `measured`.
         weak_share: The share of the assay's misses that come from positives too weak to show in any pool.
         found_share: At least the share of positive items that are reported and then test positive alone.
         measured: The `trials`, `failures` and 95% `interval` of a simulation of the chance of any error.
@@ -119,12 +119,15 @@ class ErrorRates(ReadableWith[Matrix], brief="e failure"):
     found_share: float = 0.0
     measured: Measurement | None = None
 
+    @property
+    def _e_in_doubt(self) -> bool:
+        """Whether e was chosen from unfinished bounds. A measurement that was cut short does not count."""
+        return any(row.timed_out for row in self.by_e)
+
     def _describe(self, matrix: Matrix) -> str:
         """The figures at one e, what they assume, and the other values of e if they were compared."""
-        beside, notes = (
-            "",
-            [f"These hold when {describe_model(self)}", describe_weak_samples(self.p, self.weak_share)],
-        )
+        notes = [f"These hold when {describe_model(self)}", describe_weak_samples(self.p, self.weak_share)]
+        beside = ""
         if measured := self.measured:
             low, high = map(format_percent, measured.interval)
             beside = f"MEASURED {format_percent(measured.failures / measured.trials)}"
@@ -168,7 +171,7 @@ class ErrorRates(ReadableWith[Matrix], brief="e failure"):
         if self.timed_out:
             notes.append(
                 "Time ran out before the work was done. The bounds hold, but may be wider than need be."
-                f"{' Another e may be better.' if self.by_e else ''}"
+                f"{' Another e may be better.' if self._e_in_doubt else ''}"
             )
         if _is_wide(self.missed) or _is_wide(self.false_alarms):
             notes.append(
@@ -237,11 +240,11 @@ def error_rates(
     model = checked_model(design.items, k, prevalence, p, specificity, weak_share)
     e = None if e is None else whole_number("e", e)
     analysis = ErrorAnalysis(design, model, deadline, progress)
-    table = tuple(analysis.at_each_e()) if e is None else ()
-    best = min(
-        table or [analysis.at(e or 0)],
-        key=lambda at: (at.failure.at_most, at.missed.at_most + at.false_alarms.at_most),
-    )
+    if e is None:
+        table = tuple(analysis.at_each_e())
+        best = min(table, key=lambda at: (at.failure.at_most, at.missed.at_most + at.false_alarms.at_most))
+    else:
+        table, best = (), analysis.at(e)
     measured, timed_out = None, analysis.timed_out
     if _is_wide(best.failure):
         measured = _measure_failure(design, model, best.e, deadline)
@@ -370,7 +373,8 @@ class ErrorAnalysis:
     def _bound_found_share(self, e: int) -> float:
         """At least the chance that a positive is reported, and then shows in a retest, as in one more pool.
 
-        It must not be weak, and must show in that pool, which together have chance p.
+        It must not be weak, and must show in that pool, which together have chance p. So the share is p times
+        the chance that a positive that is not weak is reported. Negating it twice rounds it down.
         """
         miss = self._miss_chance(e, weak=Decimal(0))[0]
         return 0 - float_above(Fraction(as_typed(self._model.p)) * (miss[1] - 1))
@@ -465,7 +469,7 @@ def judge(rates: ErrorRates, limit: float) -> tuple[Verdict, str]:
     if rates.failure.at_most <= limit:
         return Verdict.PROVED, f"PROVED  {claim} at most {limit!r}"
     # An e that was chosen from unfinished bounds may miss a limit that the best e meets.
-    if rates.failure.at_least > limit and not (rates.by_e and rates.timed_out):
+    if rates.failure.at_least > limit and not rates._e_in_doubt:
         return Verdict.REFUTED, f"REFUTED  {claim} more than {limit!r}"
     return Verdict.UNKNOWN, f"UNKNOWN  whether {claim} at most {limit!r}"
 

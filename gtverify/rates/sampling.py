@@ -68,18 +68,23 @@ def likely_failures(
         yield find_map(Run(matrix, outcome), model, Deadline())[0] != truth
 
 
-def count_retests(matrix: Matrix, model: Model, runs: int) -> tuple[int, int, int]:
-    """The retests, missed positives and positives of so many runs, if the items' chances choose the retests.
+def count_retests(
+    matrix: Matrix, model: Model, runs: int, deadline: Deadline
+) -> tuple[Ints, Ints, Ints] | None:
+    """The retests, missed positives and positives of each run, if the items' chances choose the retests.
 
-    The chances come from belief propagation alone, which is far quicker than those of `decode`.
+    The chances come from belief propagation alone, which is hundreds of times quicker than `decode`.
+    None if time runs out first.
     """
     truth, outcomes = draw(matrix, model, runs, np.random.default_rng(0))
     chances = np.zeros(truth.shape)
     for run in range(runs):
+        if deadline.passed:
+            return None
         graph = build_graph(Run(matrix, outcomes[:, run]), model)
         chances[graph.items, run] = logistic(propagate_beliefs(graph))
     listed = chances >= min(MIN_RETEST_CHANCE, model.prevalence or 0)
-    return listed.sum(), truth[~listed].sum(), truth.sum()
+    return listed.sum(axis=0), (truth & ~listed).sum(axis=0), truth.sum(axis=0)
 
 
 def _draw_subsets(items: int, size: int, runs: int, random: np.random.Generator) -> tuple[Ints, Mask]:

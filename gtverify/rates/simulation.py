@@ -27,6 +27,7 @@ from gtverify.rates.statistics import clopper_pearson
 from gtverify.verify.certify import certify
 from gtverify.verify.margins import bound_margin
 
+_SECONDS_FOR_RATES = 3
 _MAX_EXPLAINED = 500
 _WORK_TO_EXPLAIN = 3_000_000
 _ONES_PER_WORK = 100  # reading this many ones of the matrix takes as long as visiting one candidate
@@ -71,11 +72,11 @@ class Simulation(ReadableWith[Model], brief="decoder p trials failures"):
     unique: int = 0
     """Those of them in which the positives were the only explanation at e, with no false pool."""
     timed_out: bool = False
-    """The time limit ended before `verdict` was settled, the largest e was found, or `failure` was sharp."""
+    """The time limit ended before `verdict` was settled, or before the largest e was found."""
     weak_share: float = 0.0
     """The share of the assay's misses that came from positives too weak to show in any pool."""
     failure: Interval | None = None
-    """What `error_rates` proves of the chance that a trial fails. None for the likeliest answer."""
+    """What `error_rates` proves, in three seconds, of the chance that a trial fails. None for "likely"."""
 
     @property
     def rate(self) -> float:
@@ -118,7 +119,10 @@ class Simulation(ReadableWith[Model], brief="decoder p trials failures"):
         return Report([headline, Table(rows, align="<>", headed=False), *map(paragraph, notes)])
 
     def _describe_bound(self) -> str:
-        text = "The bound is that of `gtverify rates`, for the distance decoder and random positives."
+        text = (
+            f"The bound is what `gtverify rates` proves within {_SECONDS_FOR_RATES} seconds, for the "
+            "distance decoder and random positives."
+        )
         if self.bound is not None:
             text += (
                 f" The design is ({self.k}, {self.e})-disjunct. So whichever items are positive, the chance "
@@ -188,9 +192,9 @@ def simulate(
         timed_out = verdict is Verdict.UNKNOWN
     drawn, failure = replace(model, k=model.k and min(k, design.items)), None
     if decoder == "distance" and k:
-        rates = ErrorAnalysis(design, drawn, deadline, progress).at(e)
-        failure = rates.failure
-        timed_out |= rates.timed_out and deadline.passed
+        # On a large design, sharp bounds would take far longer than the trials. Wide ones hold too.
+        soon = Deadline(min(_SECONDS_FOR_RATES, deadline.time_limit or math.inf))
+        failure = ErrorAnalysis(design, drawn, soon, progress).at(e).failure
     setting = Simulation(
         **vars(model),
         failure=failure,
@@ -257,12 +261,17 @@ def _run_trials(
         if progress:
             progress(f"trials at p = {model.p:.4g}", done + size, trials)
 
-    bounded = setting.verdict is Verdict.PROVED and not (by_map or model.prevalence or model.specificity < 1)
+    bound, failure = None, setting.failure
+    if setting.verdict is Verdict.PROVED and not (by_map or model.prevalence or model.specificity < 1):
+        bound = failure_bound(matrix.weights, model.k or 0, e, model.p)
+        # The proof of the rates may have had too little time to find again that the matrix is disjunct.
+        failure = Interval(failure.at_least, min(failure.at_most, bound)) if failure else Interval(0.0, bound)
     failures, misses, false_alarms = counts.tolist()
     return replace(
         setting,
         p=model.p,
-        bound=failure_bound(matrix.weights, model.k or 0, e, model.p) if bounded else None,
+        bound=bound,
+        failure=failure,
         failures=failures,
         misses=misses,
         false_alarms=false_alarms,

@@ -3,6 +3,8 @@
 import math
 from dataclasses import dataclass
 
+from gtverify.core.sparse import Ints
+
 
 @dataclass(frozen=True)
 class Measurement:
@@ -13,7 +15,7 @@ class Measurement:
     interval: tuple[float, float]
 
 
-def clopper_pearson(trials: int, failures: int, alpha: float = 0.025) -> tuple[float, float]:
+def clopper_pearson(trials: float, failures: float, alpha: float = 0.025) -> tuple[float, float]:
     """The lower and the upper Clopper-Pearson confidence limit. Each is wrong with chance `alpha` at most.
 
     They invert the binomial tails exactly, so they hold even with no failures. The number of trials must be
@@ -26,6 +28,27 @@ def clopper_pearson(trials: int, failures: int, alpha: float = 0.025) -> tuple[f
         float(betaincinv(failures, successes + 1, alpha)) if failures else 0.0,
         float(betainccinv(failures + 1, successes, alpha)) if successes else 1.0,
     )
+
+
+def estimate_mean(counts: Ints) -> tuple[float, float, float]:
+    """The mean of independent counts, and the ends of its 95% interval by the normal approximation."""
+    mean, margin = counts.mean(), 1.96 * counts.std(ddof=1) / math.sqrt(len(counts))
+    return mean, max(mean - margin, 0), mean + margin
+
+
+def estimate_share(parts: Ints, wholes: Ints) -> tuple[float, float, float]:
+    """The share that the `parts` are of the `wholes`, and the ends of an approximate 95% interval.
+
+    Each trial gives one part and one whole. Trials are independent, but the members of one whole are not. So,
+    after Korn and Graubard, this is the Clopper-Pearson interval for the number of independent members that
+    would give the same variance.
+    """
+    members = wholes.sum()
+    share = parts.sum() / members
+    variance = ((parts - share * wholes) ** 2).sum() / members**2
+    if variance:
+        members = min(members, share * (1 - share) / variance)
+    return share, *clopper_pearson(members, share * members)
 
 
 class SequentialTest:

@@ -1,3 +1,4 @@
+import re
 import shlex
 
 import pytest
@@ -270,3 +271,11 @@ def test_a_screen_hands_its_weak_share_on_to_rates(cli):
     assert (answer["pools"] <= 15, rates["weak_share"]) == (True, 0.5)
     assert answer["missed_share"] == pytest.approx(1 - rates["item_sensitivity"]["at_least"])
     assert answer["found_share"] == rates["found_share"]
+
+
+def test_the_retests_without_e_are_measured_with_intervals_while_there_is_time(cli):
+    request = "design", "-n", 40, "--prevalence", 0.03, "-p", 0.9, "--max-pools-per-item", 3
+    row = r"without -e +[\d.]+ \([\d.]+ to [\d.]+\) +[\d.]+% \([\d.]+% to [\d.]+%\) +MEASURED"
+    assert re.search(row, cli(*request).out)
+    late = cli(*request, "--time-limit", 1e-9).out
+    assert ("with -e" in late, "MEASURED" in late) == (True, False)

@@ -1,4 +1,5 @@
 import re
+import sys
 from pathlib import Path
 
 import pytest
@@ -124,3 +125,9 @@ def test_simulate_gives_the_same_proved_bound(cli, question):
     assert cli("simulate", *asked, "--trials", 10, "--json").json["failure"] == proved
     words = format_interval(gt.Interval(**proved), 3, percent=True)
     assert f"proved bound {words}" in " ".join(cli("simulate", *asked, "--trials", 10).out.split())
+
+
+def test_a_measurement_that_is_cut_short_does_not_undo_a_refutation(cli, monkeypatch):
+    monkeypatch.setattr(sys.modules["gtverify.rates.error_rates"], "_measure_failure", lambda *_: None)
+    run = cli("rates", PLATE, "-k", 5, "-p", 0.9, "--specificity", 0.99, "--at-most", 1e-6, "--json")
+    assert (run.code, run.json["timed_out"], run.json["measured"]) == (1, True, None)

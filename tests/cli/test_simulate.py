@@ -65,3 +65,10 @@ def test_bad_options_exit_2(cli, bad):
 def test_only_certainty_is_rounded_to_none_or_all():
     chances = (0, 1e-12, 2e-6, 0.0075, 0.99999, 1)
     assert list(map(format_percent, chances)) == ["0%", "1e-12", "0.0002%", "0.75%", "over 99.9%", "100%"]
+
+
+def test_rates_that_get_no_time_leave_the_worst_case_bound_and_the_exit_code(cli, monkeypatch):
+    monkeypatch.setattr("gtverify.rates.simulation._SECONDS_FOR_RATES", 1e-9)
+    run = cli("simulate", PLATE, "-k", 2, "-p", 0.95, "--trials", 10, "--time-limit", 60, "--json")
+    assert (run.code, run.json["timed_out"]) == (0, False)
+    assert run.json["failure"]["at_most"] == run.json["bound"] < 0.01

@@ -7,6 +7,7 @@ from hypothesis import strategies as st
 
 import gtverify as gt
 from gtverify import designs
+from gtverify.core.budget import Deadline
 from gtverify.rates.sampling import count_retests, draw
 
 
@@ -106,6 +107,22 @@ def test_the_measured_retests_are_about_those_that_decode_lists():
     screen = designs.screen(96, **assay)
     truth, outcomes = draw(screen, screen._model, 60, np.random.default_rng(0))
     listed = sum(len(gt.diagnose(screen, outcome, **assay).retest) for outcome in outcomes.T)
-    retests, missed, positives = count_retests(screen, screen._model, 60)
+    retests, missed, positives = map(sum, count_retests(screen, screen._model, 60, Deadline()))
     assert (retests, positives) == (pytest.approx(listed, rel=0.2), truth.sum())
     assert missed < 0.1 * positives
+
+
+@pytest.mark.parametrize("limits", [{"missed": 0}, {"missed": 1e-4, "max_pool_size": 8}])
+def test_a_hopeless_search_ends_with_its_time_limit(limits):
+    proofs = []
+    with pytest.raises(gt.InputError, match="best share found"):
+        designs.screen(
+            200,
+            0.01,
+            0.8,
+            max_pools_per_item=3,
+            time_limit=1e-9,
+            progress=lambda *_: proofs.append(1),
+            **limits,
+        )
+    assert len(proofs) == 1

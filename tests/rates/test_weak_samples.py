@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 import gtverify as gt
 from gtverify.core.model import Model
 from gtverify.designs.constructions.reed_solomon import code_recipe
+from gtverify.rates.statistics import estimate_mean, estimate_share
 from proofs.checks.rates import exact_rates, rates_by_each_method, wrong_figures
 from tests import cases
 
@@ -102,3 +103,14 @@ def test_the_warning_bounds_what_is_missed_if_all_misses_are_weak(p):
     rates = gt.error_rates(matrix, prevalence=0.01, p=p, e=0, weak_share=1)
     assert 0.99 * limit < 100 * (1 - rates.item_sensitivity.at_least) <= limit
     assert "If all misses" not in str(rates)
+
+
+@pytest.mark.parametrize("together", [False, True])
+def test_the_intervals_of_a_screens_trials_hold_when_misses_come_together(together):
+    random, held = np.random.default_rng(0), np.zeros(2)
+    for _ in range(400):
+        positives = random.poisson(8, 200)
+        missed = positives * (random.random(200) < 0.1) if together else random.binomial(positives, 0.1)
+        (_, low, high), (_, least, most) = estimate_mean(positives), estimate_share(missed, positives)
+        held += low <= 8 <= high, least <= 0.1 <= most
+    assert held / 400 == pytest.approx([0.95, 0.95], abs=0.03)

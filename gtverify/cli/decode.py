@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from itertools import zip_longest
+from os.path import realpath
 from pathlib import Path
 from typing import Annotated
 
@@ -25,11 +26,12 @@ from gtverify.decoding.calls import Diagnosis
 from gtverify.decoding.diagnosis import diagnose
 from gtverify.decoding.explanations import EngineName, Explanations
 from gtverify.decoding.run import nonzero
+from gtverify.formats.cells import quote_all
 from gtverify.formats.parsers.source import name_of
 from gtverify.formats.write import check_report, save_report
 from gtverify.lab.loading import load_with_notes
 from gtverify.lab.results.loading import listed_outcome
-from gtverify.lab.worklists.planning import one_pool_each
+from gtverify.lab.worklists.planning import moved_samples, one_pool_each
 from gtverify.lab.worklists.transfers import Worklist
 from gtverify.plots import plot_plates
 from gtverify.rates.statistics import clopper_pearson
@@ -86,13 +88,15 @@ def command(
     To finish a screen, save the calls with -o, pipette `worklist --retest`, and decode again with --retests.
     """
     retests, retest_worklist = retests or [], retest_worklist or []
-    # A file that was given twice would count as twice the evidence.
-    if not len(retest_worklist) <= len(retests) == len(set(retests)):
-        raise InputError("give each file of retests once. Each --retest-worklist goes with one --retests")
     outcome = outcome or []
+    if len(retest_worklist) > len(retests):
+        raise InputError("each --retest-worklist goes with one --retests")
+    # A file that was given twice would count as twice the evidence.
+    if len(set(map(realpath, retests)).difference(map(realpath, outcome))) < len(retests):
+        raise InputError("give each file of retests once, and not also as the results of the pools")
     if bool(outcome) != (positive is None):
         raise InputError("give either a file of results, or the positive pools with --positive LABEL,...")
-    if [file, *outcome].count("-") > 1:
+    if [file, *outcome, *retests].count("-") > 1:
         raise InputError("the design and the results cannot both come from standard input")
     if positive is not None and not retests and result_options != ResultOptions():
         raise InputError("--positive lists the positive pools, so the options that read a file do not apply")
@@ -102,6 +106,8 @@ def command(
 
     deadline, design = Deadline(time_limit), read(file)
     matrix = design.matrix
+    if plot and not isinstance(matrix, Worklist):
+        raise InputError("--plot needs the wells of the pools, so give the worklist in place of the design")
     if not outcome:
         results = listed_outcome(matrix, positive or (), failed or ())
     else:
@@ -124,11 +130,7 @@ def command(
             time_limit=deadline.time_limit,
             progress=progress,
         )
-    if plot:
-        if not isinstance(matrix, Worklist):
-            raise InputError(
-                "--plot needs the wells of the pools, so give the worklist in place of the design"
-            )
+    if plot and isinstance(matrix, Worklist):
         with saving_picture(plot):
             plot_plates(matrix, outcome=results)
     if out:
@@ -157,22 +159,26 @@ def _read_retests(
 
     The retests are a design of their own, with one sample to a pool, so they are read as any results are.
     """
-    retested, notes = defaultdict(list), list[str]()
+    retested, notes, samples = defaultdict(list), list[str](), set(design.item_labels)
     for file, worklist_file in zip_longest(files, worklists):
         plan = load_with_notes(worklist_file)[0] if worklist_file else one_pool_each(design.item_labels)
         if set(plan.pool_sizes) != {1}:
             raise InputError(f"{worklist_file} is no worklist of retests, which has one sample to each well")
+        if unknown := [name for name in plan.item_labels if name not in samples]:
+            raise InputError(f"{worklist_file} retests {quote_all(unknown)}, which the design does not have")
         try:
-            results = result_options.load(file, plan, (), complete=False)
+            results = result_options.load(file, plan, (), retests_among=samples)
         except InputError as error:
             raise InputError(
-                f"{error}\nThese are retests, so their worklist goes in --retest-worklist, and --failed does "
-                "not apply: delete the line of a failed retest."
+                f"{error}\nThis file was read as retests: each pool is one sample, results by well need "
+                "--retest-worklist, and --failed does not apply."
             ) from error
         for pool in np.delete(range(plan.pools), results.failed):
             retested[plan.item_labels[plan.by_pool.values[pool]]].append(results.positive[pool])
         # It is no cause for alarm if every retest is positive.
         notes += [remark for remark in results.notes if "every pool is positive" not in remark]
+        if isinstance(plan, Worklist) and (moved := moved_samples(design, plan.item_labels, plan.sources)):
+            notes.append(f"warning: {worklist_file} draws {quote_all(moved)} from other wells than before")
     return retested, notes
 
 

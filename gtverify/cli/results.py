@@ -1,6 +1,6 @@
 """The options that say how to read the results of the pools."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from typing import Annotated
 
@@ -55,11 +55,15 @@ class ResultOptions:
     ] = None
 
     def load(
-        self, files: str | Sequence[str], matrix: Matrix, failed: Sequence[str], complete: bool = True
+        self,
+        files: str | Sequence[str],
+        matrix: Matrix,
+        failed: Sequence[str],
+        retests_among: Collection[str] = (),
     ) -> Outcome:
         given = {name: value for name, value in vars(self).items() if value is not None}
         given["where"] = _parse_conditions(self.where or ())
-        return load_outcome(files, matrix, failed=failed, complete=complete, **given)
+        return load_outcome(files, matrix, failed=failed, _retests_among=retests_among, **given)
 
 
 def _parse_conditions(where: Sequence[str]) -> dict[str, str]:

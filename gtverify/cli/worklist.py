@@ -10,18 +10,40 @@ from gtverify.cli.output import Exit, check_outputs, saving_picture
 from gtverify.cli.reading import Reader
 from gtverify.cli.samples import SampleOptions
 from gtverify.core.display import Report
-from gtverify.lab.plates import wells_of
-from gtverify.lab.worklists.planning import load_calls, worklist
+from gtverify.core.errors import InputError
+from gtverify.core.matrix import Matrix
+from gtverify.formats.cells import quote_all
+from gtverify.lab.plates import Samples, wells_of
+from gtverify.lab.worklists.planning import load_calls, moved_samples, worklist
 from gtverify.lab.worklists.transfers import Worklist
 from gtverify.lab.worklists.writing import WorklistFormat, checked_format, save_worklist
 from gtverify.plots import choose_plates, plot_plates
 
 
-def _source_plate_warnings(plan: Worklist, format: WorklistFormat) -> list[str]:
+def _sheet_for_retests(design: Matrix, calls: Samples) -> Samples | None:
+    """Where the samples are, or None if `design` is a worklist, and so knows that itself."""
+    if not isinstance(design, Worklist):
+        # Without wells, only the design's own order says where the samples are, and the calls may be sorted.
+        return calls if calls.wells else Samples(tuple(design.item_labels))
+    if calls.plates and calls.wells:
+        places = zip(calls.plates, calls.wells, strict=True)
+        if moved := moved_samples(design, calls.names, places):
+            raise InputError(
+                f"the calls and the worklist have {quote_all(moved)} in different wells. Are they of the "
+                "same screen? If samples were moved, give their new wells with --samples"
+            )
+    return None
+
+
+def _source_plate_warnings(plan: Worklist, format: WorklistFormat, is_retest: bool) -> list[str]:
     """Warnings for when the size of the samples' plates was only assumed, and the robot may need another."""
     wells = {place.well for place in plan.sources}
     if format == "echo" and plan._sizes[plan.sources[0].plate] == 96:
         return ["warning: an Echo's source plates seldom have 96 wells. For 384, give --source-plate 384."]
+    # A few retests do not show how large their racks are.
+    if format == "tecan" and is_retest:
+        size = plan._sizes[plan.sources[0].plate]
+        return [f"The samples' wells are numbered as on a plate of {size}. For another, give --source-plate."]
     if format == "tecan" and "A2" in wells and wells <= set(wells_of(48)):
         return ["warning: A2 was numbered as on a full plate. For a rack of 4 x 6, give --source-plate 24."]
     return []
@@ -70,11 +92,14 @@ def command(
     format = checked_format(out, format)
     check_outputs(out, plot=plot, inputs=[file, sample_options.samples, retest])
     design, sheet = read(file), sample_options.load(read.json)
-    marked, places = load_calls(retest) if retest else (None, None)
+    marked = None
+    if retest:
+        calls, marked = load_calls(retest)
+        sheet = sheet or _sheet_for_retests(design.matrix, calls)
     plan = worklist(
         design.matrix,
         volume,
-        samples=sheet or places,
+        samples=sheet,
         plate=plate,
         source_plate=source_plate,
         well_capacity=well_capacity,
@@ -86,7 +111,12 @@ def command(
         choose_plates(plan)  # too many for a map are refused before anything is written
     remarks = save_worklist(plan, out, format=format)
     if source_plate is None:
-        remarks += _source_plate_warnings(plan, format)
+        remarks += _source_plate_warnings(plan, format, bool(retest))
+    if retest and sheet and not sheet.wells:
+        remarks.append(
+            "warning: no file gives the samples' wells, so they are taken to fill their plates in order. "
+            "To be sure of them, give the first round's worklist in place of the design."
+        )
     renamed = set(plan.item_labels).isdisjoint(design.matrix.item_labels)
     if renamed:
         remarks.append("The design has none of the sheet's names, so its items took them in order.")

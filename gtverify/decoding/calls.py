@@ -55,8 +55,26 @@ class Evidence:
         """The items whose latest retest is positive though the pools cleared them, or the other way round."""
         if not (first := self.first_round):
             return []
-        against = {True: set(first.negative), False: first._context.indicated | self.indicated}
-        return sorted(item for item, results in self.retests.items() if item in against[results[-1]])
+        cleared, indicated = set(first.negative), first._context.indicated | self.indicated
+        return sorted(
+            item for item, results in self.retests.items() if item in (cleared if results[-1] else indicated)
+        )
+
+    def describe_results(self, item: int) -> str:
+        """As in "3 of 4 pools positive, not P07; retest: negative"."""
+        run, retests = self.run, self.retests.get(item, ())
+        pools = run.matrix.by_item[item]
+        pools = pools[: len(pools) - len(retests)]  # the pools of the retests come last
+        negative = pools[~run.positive[pools]].tolist()
+        text = f"{len(pools) - len(negative)} of {format_count(len(pools), 'pool')} positive"
+        if negative:
+            text += f", not {run.name_pools(negative, 6)}"
+        elif not len(pools):
+            text = "in no pool with a result"
+        if self.retests:
+            words = ["positive" if result else "negative" for result in retests]
+            text += f"; retest: {', '.join(words) or 'no result'}"
+        return text
 
 
 @dataclass(frozen=True)
@@ -167,28 +185,10 @@ class Diagnosis(ReadableWith[Evidence], brief="positive undecided basis finished
         shown = sorted(self.retest, key=lambda item: rank[item])[:max_retests]
         rows = []
         for item in *self.positive, *shown:
-            retests = ["positive" if result else "negative" for result in evidence.retests.get(item, ())]
-            pools = run.matrix.by_item[item]
-            pools = pools[: len(pools) - len(retests)]  # the pools of the retests come last
-            negative = pools[~run.positive[pools]].tolist()
-            seen = f"{len(pools) - len(negative)} of {format_count(len(pools), 'pool')} positive"
-            if negative:
-                seen += f", not {run.name_pools(negative, 6)}"
-            elif not len(pools):
-                seen = "in no pool with a result"
-            if evidence.retests:
-                seen += f"; retest: {', '.join(retests) or 'no result'}"
-            place = map(printable, evidence.sources[item] if evidence.sources else ())
+            call = "retest" if item in shown else "positive"
             chance = [format_chance(chances.items[item])] if chances else []
-            rows.append(
-                [
-                    run.name_items([item]),
-                    "retest" if item in shown else "positive",
-                    *chance,
-                    *place,
-                    seen,
-                ]
-            )
+            place = map(printable, evidence.sources[item] if evidence.sources else ())
+            rows.append([run.name_items([item]), call, *chance, *place, evidence.describe_results(item)])
         rest = len(self.retest) - len(shown)
         table = Table(rows, align="<<>" if chances else "", headed=False)
         return Report(

@@ -83,7 +83,8 @@ def test_the_calls_may_be_sorted_and_marked_by_hand(cli):
         ("yes", "no", "nothing to pipette"),
         ("yes", "maybe", "the retest of 'S04' must be yes or no"),
         ("retest", "again", "expected the calls that `decode -o` saves"),
-        ("S05", "S55", "lacks 'S05'"),
+        ("S05", "S55", "no sample has the label 'S55'"),
+        ("C7", "H7", "have 'S05' in different wells"),
     ],
 )
 def test_calls_that_cannot_be_followed_are_refused(cli, old, new, message):
@@ -92,7 +93,9 @@ def test_calls_that_cannot_be_followed_are_refused(cli, old, new, message):
     assert (run.code, message in run.err, Path("second.csv").exists()) == (2, True, False)
 
 
-@pytest.mark.parametrize("line", ["", "S06,38.5\n", "S06,Undetermined\nS06,31.5\n"])
+@pytest.mark.parametrize(
+    "line", ["", "S06,\n", "S06,Inconclusive\n", "S06,#REF!\n", "S06,38.5\n", "S06,Undetermined\nS06,31.5\n"]
+)
 def test_a_retest_that_is_missing_or_doubtful_settles_nothing(cli, line):
     answer = finish(cli, CLEAR.replace("S06,Undetermined\n", line), "--negative-above", 40, "--json").json
     assert (answer["positive_labels"], answer["retest_labels"]) == (["S05"], ["S06"])
@@ -122,10 +125,17 @@ def test_a_positive_retest_of_a_cleared_sample_is_a_contradiction(cli):
     ("results", "more", "message"),
     [
         (CLEAR + "S44,25.5\n", (), "S44"),
-        (CLEAR.replace("25.5", "#REF!"), (), "delete the line of a failed retest"),
         ("Well,Ct\nA1,Undetermined\nB1,25.5\nC1,Undetermined\n", (), "give the worklist"),
-        (",Ct\n1,Undetermined\n2,25.5\n3,Undetermined\n", (), "no result for 9"),
-        ("Pool,Ct\nPool 4,Undetermined\nPool 5,25.5\n", (), "no result for 10"),
+        (
+            ",Ct\n1,Undetermined\n2,25.5\n3,Undetermined\n",
+            (),
+            "cannot be sure that '1' means the sample 'S01'",
+        ),
+        ("Pool,Ct\nPool 4,Undetermined\nPool 5,25.5\n", (), "cannot be sure that 'Pool 4'"),
+        ("Sample,Ct\nPool 4,Undetermined\nPool 5,25.5\n", (), "cannot be sure that 'Pool 4'"),
+        ("Well,Ct\n1,Undetermined\n2,25.5\n", ("--label-column", "Well"), "cannot be sure that '1'"),
+        (CLEAR, ("--retests", "./retests.csv"), "each file of retests once"),
+        (CLEAR, ("--retests", "pools.csv"), "not also as the results of the pools"),
         (CLEAR, ("--retests", "retests.csv"), "each file of retests once"),
         (CLEAR, ("--retest-worklist", "run.csv"), "run.csv is no worklist of retests"),
         (CLEAR, ("--retest-worklist", "run.csv") * 2, "goes with one --retests"),
@@ -135,6 +145,74 @@ def test_a_positive_retest_of_a_cleared_sample_is_a_contradiction(cli):
 def test_retests_that_cannot_be_matched_to_samples_are_refused(cli, results, more, message):
     run = finish(cli, results, *more)
     assert (run.code, message in run.err) == (2, True), run.err
+
+
+def screen_named(names):
+    """In place of the fixture's screen, one whose samples have `names`, with its retests in second.csv."""
+    plan = gt.worklist(gt.Matrix.from_items([[item // 3] for item in range(12)], item_labels=names), 5)
+    gt.save_worklist(plan, "run.csv")
+    gt.save_worklist(gt.worklist(plan, 5, retest=[3, 4, 5]), "second.csv")
+
+
+@pytest.mark.parametrize("names", [NAMES, [str(number) for number in range(101, 113)]])
+@pytest.mark.parametrize("items", [(4, 3, 5), (6, 7, 8)], ids=["swapped", "another plate"])
+def test_names_that_disagree_with_the_worklist_are_refused(cli, names, items):
+    screen_named(names)
+    results = "Well,Sample,Ct\nA1,{},25.5\nB1,{},Undetermined\nC1,{},Undetermined\n"
+    results = results.format(*(names[item] for item in items))
+    run = finish(cli, results, "--retest-worklist", "second.csv")
+    assert (run.code, f"the sample '{names[items[0]]}' in 'A1'" in run.err) == (2, True), run.err
+    run = finish(cli, results, "--retest-worklist", "second.csv", "--label-column", "Well", "--json")
+    assert run.json["positive_labels"] == [names[3]]
+    assert "The worklist is believed" in run.err
+
+
+@pytest.mark.parametrize("spelling", ["A{:03}", "{}"])
+@pytest.mark.parametrize(("heading", "code"), [("Well", 2), ("Pool", 2), ("#", 2), ("Sample", 0), ("ID", 0)])
+def test_names_that_could_be_wells_need_a_heading_that_speaks_of_samples(cli, spelling, heading, code):
+    screen_named([spelling.format(number) for number in range(1, 13)])
+    results = f"{heading},Ct\n{spelling.format(4)},25.5\n{spelling.format(5)},Undetermined\n"
+    assert finish(cli, results).code == code
+
+
+def test_samples_that_are_named_after_wells_are_retested_in_those_wells(cli):
+    screen_named(WELLS)
+    results = "Well,Ct\nC6,Undetermined\nC7,25.5\nC8,Undetermined\n"
+    assert finish(cli, results, "--retest-worklist", "second.csv", "--json").json["positive_labels"] == ["C7"]
+
+
+def test_a_retest_from_another_well_or_of_another_screen_is_noticed(cli):
+    gt.save_worklist(gt.worklist(gt.load("design.csv"), 5, retest=[3, 4, 5]), "second.csv")
+    assert "from other wells than before" in finish(cli, CLEAR, "--retest-worklist", "second.csv").out
+    Path("second.csv").write_text(Path("second.csv").read_text().replace("S05", "S55"))
+    assert "retests 'S55', which the design" in finish(cli, CLEAR, "--retest-worklist", "second.csv").err
+
+
+def test_sorted_calls_without_wells_move_no_sample(cli):
+    cli("decode", "design.csv", "--positive", 2, *ASSAY[:-2], "-o", "calls.csv")
+    header, *rows = Path("calls.csv").read_text().splitlines()
+    Path("calls.csv").write_text("\n".join([header, *reversed(rows)]))
+    assert "warning: no file gives the samples' wells" in plan_retests(cli, design="design.csv").out
+    assert dict(each[:3:2] for each in gt.load("second.csv").transfers)["S04"] == "D1"
+
+
+def test_retests_for_tecan_keep_the_size_of_the_racks(cli):
+    cli("worklist", "design.csv", "--volume", 5, "--source-plate", 24, "-o", "run.gwl")
+    cli("decode", "run.gwl", "pools.csv", *ASSAY, "-o", "calls.csv")
+    assert "as on a plate of 24" in plan_retests(cli, design="run.gwl", out="second.gwl").out
+    draws = [line.split(";")[4] for line in Path("second.gwl").read_text().splitlines() if line[0] == "A"]
+    assert draws == ["4", "5", "6"]
+
+
+def test_only_a_lost_pool_draws_a_warning_and_not_a_reserved_well(cli):
+    design = gt.Matrix(gt.load("design.csv"), pool_labels=["P01", "P02", "P03", "P04"])
+    gt.save_worklist(gt.worklist(design, 5, reserve="B1"), "run.csv")
+    cli("decode", "run.csv", "--positive", 2, *ASSAY[:-2], "-o", "calls.csv")
+    plan_retests(cli, "--reserve", "B1")
+    lines = Path("run.csv").read_text().splitlines(keepends=True)
+    Path("lost.csv").write_text("".join(line for line in lines if "Pools1,C1" not in line))
+    runs = [cli("certify", file, "-k", 1, "-e", 0) for file in ("run.csv", "second.csv", "lost.csv")]
+    assert ["as its destination" in run.out + run.err for run in runs] == [False, False, True]
 
 
 def test_a_list_of_positive_retests_clears_no_other_sample(cli):

@@ -60,6 +60,7 @@ class ResultOptions(NamedTuple):
     where: dict[str, str]
     is_whole: bool
     """Whether this one file has all the results. It does not if it is one of several, or holds retests."""
+    are_retests: bool
 
 
 class Unclear(NamedTuple):

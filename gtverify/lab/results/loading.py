@@ -3,7 +3,7 @@
 import math
 import os
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from numbers import Real
 
 import numpy as np
@@ -12,7 +12,6 @@ from gtverify.core.arguments import as_list, option
 from gtverify.core.errors import InputError
 from gtverify.core.files import PathLike
 from gtverify.core.matrix import Matrix, MatrixLike, as_matrix
-from gtverify.core.orientation import role_of_label
 from gtverify.core.outcomes import Outcome
 from gtverify.formats import parsers
 from gtverify.formats.cells import normalize, quote, quote_all
@@ -25,6 +24,7 @@ from gtverify.lab.results.lists import list_as_table
 from gtverify.lab.results.notes import notes_on
 from gtverify.lab.results.pool_names import PoolNames, namings_of
 from gtverify.lab.results.reading import Call, Reading, combine_calls
+from gtverify.lab.results.retests import check_retests
 from gtverify.lab.results.selection import select_rows
 
 
@@ -45,7 +45,7 @@ def load_outcome(
     internal_control: str | None = None,
     positive_control: Iterable[str] = (),
     negative_control: Iterable[str] = (),
-    complete: bool = True,
+    _retests_among: Collection[str] = (),
 ) -> Outcome:
     """Read a sheet of results, and match them to the pools of a design.
 
@@ -69,7 +69,6 @@ def load_outcome(
         internal_control: The target, or the column, that must be positive for a pool to count as negative.
         positive_control: Names, as in `ignore`. Unless all are positive, the negative pools are doubtful.
         negative_control: Unless all of these are negative, the positive pools are doubtful.
-        complete: Whether every pool must have a result. If not, as with retests, the rest count as failed.
 
     Examples:
         >>> gt.load_outcome("examples/plate_results.csv", "examples/plate.csv", positive_below=36)
@@ -82,7 +81,9 @@ def load_outcome(
         False: _as_names("negative_control", negative_control),
     }
     ignore = _as_names("ignore", ignore) + controls[True] + controls[False]
-    failed, is_whole = _as_labels("failed", failed), complete and len(paths) == 1
+    # For a sheet of retests, `decode` gives the names of all the samples. Any retest may lack a result.
+    are_retests = bool(_retests_among)
+    failed, is_whole = _as_labels("failed", failed), not are_retests and len(paths) == 1
     calls: dict[int, list[Call]] = defaultdict(list)
     notes: list[str] = []
     for file in paths:
@@ -105,8 +106,12 @@ def load_outcome(
                 _as_text(result_column),
                 {str(name): str(value) for name, value in (where or {}).items()},
                 is_whole,
+                are_retests,
             )
             readings = _readings(table, namings, options)
+            if are_retests:
+                for reading in readings:
+                    notes += check_retests(reading, design, _retests_among)
             found, *others = (reading.call_pools() for reading in readings)
             if any(other != found for other in others):
                 raise InputError(
@@ -116,13 +121,8 @@ def load_outcome(
         for pool, call in found.items():
             calls[pool].append(call)
         notes += dict.fromkeys(notes_on(readings[0]))
-        # Numbers may count the lines, or the pools of the first round. They would pass for the names of some
-        # retests, though not of all. So results may be missing only where they surely name samples or wells.
-        labels = readings[0].labels
-        role = role_of_label(labels.heading)
-        complete = complete or not (label_column or role == "items" or (labels.spelled and not role))
     untested = set(range(design.pools)).difference(calls)
-    if complete and (missing := sorted(untested - options.failed)):
+    if not are_retests and (missing := sorted(untested - options.failed)):
         names = quote_all(design.pool_labels[pool] for pool in missing)
         raise InputError(
             f"{', '.join(map(name_of, paths))}: there is no result for {len(missing):,} of the "

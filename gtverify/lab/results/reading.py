@@ -139,9 +139,13 @@ class Reading:
         # `failed` would drop the pool from every file, and so drop its repeat as well.
         if not self.options.is_whole and {normalize(row.cell(self.result)) for row in replicates} <= _INVALID:
             return Invalid("the sheet says that the test failed")
+        results = quote_all(row.cell(self.result) for row in replicates)
+        # A retest cannot be named in `failed`, so one that cannot be read just settles nothing.
+        for call in map(self.call, replicates):
+            if self.options.are_retests and isinstance(call, Unclear):
+                return f"the result is unclear ({results}). {call.advice}".removesuffix(". ")
         self._check_replicates(replicates)
         call, *other_calls = set(map(self.call, replicates))
-        results = quote_all(row.cell(self.result) for row in replicates)
         if other_calls:
             return f"the replicates disagree ({results})"
         if call is None:

@@ -67,12 +67,13 @@ def worklist(
     check_size("the worklist", len(design.by_item.values), MAX_TRANSFERS, "transfers")
     if retest is None and (untested := list(compress(design.item_labels, design.weights == 0))):
         raise InputError(f"no pool holds {quote_all(untested)}, so a worklist would leave that untested")
-    if samples is None:
-        # The plates of the samples, and their wells.
-        places = (
-            zip(*design.sources, strict=True) if isinstance(design, Worklist) and retest is not None else ()
-        )
-        samples = Samples(tuple(design.item_labels), *places)
+    # Retests are drawn from the racks of the first round.
+    if samples is None and retest is not None and isinstance(design, Worklist):
+        plates, wells = zip(*design.sources, strict=True)
+        samples = Samples(tuple(design.item_labels), plates, wells)
+        source_plate = source_plate or design._sizes.get(plates[0])
+    elif samples is None:
+        samples = Samples(tuple(design.item_labels))
     sheet = samples if isinstance(samples, Samples) else load_samples(samples)
     design = _with_names_of(design, sheet)
     plate = _checked_size("plate", plate, SHAPES)
@@ -80,13 +81,11 @@ def worklist(
     size = _checked_size("source_plate", source_plate or default, RACKS)
     place_of = _sources(sheet, size)
     if retest is not None:
-        design = one_pool_each(
-            [design.item_labels[at] for at in select_positions(retest, design.item_labels, "sample")]
-        )
+        chosen = select_positions(retest, design.item_labels, "sample")
+        design = one_pool_each([design.item_labels[item] for item in chosen])
     sources = [place_of[name] for name in design.item_labels]
-    destinations = _destinations(
-        design, "Pools" if retest is None else "Retests", plate, _reserved(reserve, plate)
-    )
+    prefix = "Pools" if retest is None else "Retests"
+    destinations = _destinations(design, prefix, plate, _reserved(reserve, plate))
     sizes = {place.plate: size for place in sources}
     if both := sizes.keys() & {place.plate for place in destinations}:
         raise InputError(
@@ -112,28 +111,34 @@ def worklist(
     return plan
 
 
-def load_calls(path: PathLike) -> tuple[list[str], Samples | None]:
-    """The samples that `decode -o` marked for a retest, and where all the samples are, if the file says.
+def load_calls(path: PathLike) -> tuple[Samples, list[str]]:
+    """The samples in a file that `decode -o` saved, and the names of those that are marked for a retest.
 
     The user may have sorted the rows, added columns, or changed a mark.
     """
     with opened(path) as data:
-        rows, marked = parsers.samples_in(data, None, [], [])[0].rows, []
+        rows = parsers.samples_in(data, None, [], [])[0].rows
         columns = {
             normalize(heading): tuple(name_in(row.cell(at)) for row in rows[1:])
-            for header in rows[:1]
-            for at, heading in enumerate(header.cells)
+            for at, heading in enumerate(rows[0].cells if rows else ())
         }
         if not {"sample", "retest"} <= set(columns):
             raise InputError("expected the calls that `decode -o` saves, with the columns sample and retest")
+        marked = []
         for name, mark in zip(columns["sample"], map(normalize, columns["retest"]), strict=True):
             if mark == "yes":
                 marked.append(name)
             elif mark != "no":
                 raise InputError(f"the retest of {quote(name)} must be yes or no, not {quote(mark)}")
-    return marked, Samples(
-        columns["sample"], columns.get("plate"), columns["well"]
-    ) if "well" in columns else None
+    return Samples(columns["sample"], columns.get("plate"), columns.get("well")), marked
+
+
+def moved_samples(design: Matrix, names: Iterable[str], places: Iterable[tuple[str, str]]) -> list[str]:
+    """Those of `names` that `design`, if it is a worklist, drew from elsewhere than their `places`."""
+    if not isinstance(design, Worklist):
+        return []
+    before = dict(zip(design.item_labels, design.sources, strict=True))
+    return [name for name, place in zip(names, places, strict=True) if before.get(name, place) != place]
 
 
 def one_pool_each(names: Sequence[str]) -> Matrix:

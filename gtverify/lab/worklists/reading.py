@@ -8,7 +8,7 @@ import numpy as np
 
 from gtverify.core.arguments import option
 from gtverify.formats.cells import quote, quote_all
-from gtverify.formats.numbering import natural_key, numbering_notes
+from gtverify.formats.numbering import is_numbering, natural_key, numbering_notes
 from gtverify.formats.options import Options
 from gtverify.formats.parsers.gwl import Records
 from gtverify.formats.table import Table
@@ -28,11 +28,15 @@ def read_worklist(table: Table, options: Options, notes: list[str]) -> Worklist 
         return None
     if not np.isclose(least := plan._volumes.min(), most := plan._volumes.max(), atol=0):
         notes.append(f"warning: the volumes differ, from {least:g} to {most:g} uL")
+    is_retest = set(plan.pool_labels) == set(plan.item_labels) and set(plan.pool_sizes) == {1}
     for noun, places, labels, side, uses in (
         ("sample", plan.sources, plan.item_labels, "source", plan.weights),
         ("pool", plan.destinations, plan.pool_labels, "destination", plan.pool_sizes),
     ):
-        if idle := [*compress(labels, uses == 0), *_skipped_wells(places)]:
+        # A well may be kept free for a control. No pool was lost there if the pools are numbered without a
+        # gap. And a lost retest does no harm, since its sample stays undecided.
+        is_intact = is_retest or (noun == "pool" and is_numbering(labels))
+        if idle := [*compress(labels, uses == 0), *([] if is_intact else _skipped_wells(places))]:
             notes.append(f"warning: no transfer has {quote_all(idle)} as its {side}")
         notes += numbering_notes(labels, noun)
     # An archive looks like a plate of pools of one, which make any proof easy.

@@ -41,6 +41,7 @@ class Deck:
     def __init__(self, table: Table, plates: Mapping[Plate, Row], notes: list[str]) -> None:
         self.table, self.notes = table, notes
         self.plate_names = self._name_plates(plates)
+        self._sizes: dict[str, int] = {}  # the wells on each plate, if the file says
         self.ignored: set[Place] = set()
         # The wells that are items, as an ordered set, and the content of every other well that was added to.
         self._samples: dict[Place, None] = {}
@@ -131,8 +132,14 @@ class Deck:
             pool_labels=self._labels(destinations, pools),
         )
         barcodes = {name: barcode for (_, barcode), name in self.plate_names.items()}
+        has_all_sizes = all(place.plate in self._sizes for place in (*sources, *destinations))
         return Worklist._extending(
-            matrix, sources=sources, destinations=destinations, _volumes=np.array(volumes), _barcodes=barcodes
+            matrix,
+            sources=sources,
+            destinations=destinations,
+            _volumes=np.array(volumes),
+            _barcodes=barcodes,
+            _sizes=self._sizes if has_all_sizes else {},
         )
 
     def _name_plates(self, plates: Mapping[Plate, Row]) -> dict[Plate, str]:

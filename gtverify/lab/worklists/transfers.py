@@ -44,7 +44,7 @@ class Worklist(Matrix, brief="pools items"):
     _volumes: NDArray[np.float64]
     """The microlitres of each one of the matrix, item by item."""
     _sizes: Mapping[str, int] = {}
-    """The number of wells of each plate. Only a plan that we made has these."""
+    """The number of wells of each plate. Only a plan that we made, or its gwl file, has these."""
     _barcodes: Mapping[str, str] = {}
     """The barcode of each plate, or a blank. Only a plan that we read has these."""
 

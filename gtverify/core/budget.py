@@ -4,9 +4,11 @@ Work that gives up raises `UndecidedError`. It is an exception, and not a return
 take "I gave up" for "there is nothing to find".
 """
 
+import gc
 import math
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 
 from gtverify.core.arguments import seconds
@@ -55,3 +57,15 @@ class Budget:
         self.work -= work
         if self.work < 0 or self.deadline.passed:
             raise UndecidedError("the limit on time or work was reached")
+
+
+@contextmanager
+def garbage_collector_paused() -> Iterator[None]:
+    """For work that makes many objects and little garbage, where looking for cycles can double the time."""
+    running = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if running:
+            gc.enable()

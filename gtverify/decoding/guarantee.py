@@ -18,8 +18,7 @@ from gtverify.core.probability import DEFAULT_FAILURE, failure_bound, least_e
 from gtverify.core.verdicts import Margin, Verdict
 from gtverify.decoding.run import Run, nonzero
 from gtverify.verify.certify import certify
-from gtverify.verify.margins import bound_margin
-from gtverify.verify.recipes import recipe_margin
+from gtverify.verify.margins import bound_margin, recipe_margin
 
 # The exact margin can cost far more than the guarantee, and only tells how much room is left.
 _SECONDS_FOR_MARGIN = 2.0

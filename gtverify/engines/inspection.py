@@ -1,4 +1,4 @@
-"""The two plainest refutations, which a user most needs named: an item in too few pools, and two alike."""
+"""The two plainest refutations: an item that is in too few pools, and two identical items."""
 
 from hashlib import shake_128
 

@@ -22,7 +22,7 @@ from gtverify.core.matrix import Matrix
 from gtverify.core.sparse import Positions
 from gtverify.engines.question import Cover, Decision, ItemEngine, Stop
 
-# Work is counted in 64-bit words read. Calling numpy at all, a few times for each step, is worth this many.
+# Work is counted in 64-bit words read. Each step is charged this many more, for numpy's overhead.
 _WORK_PER_STEP = 1000
 
 
@@ -51,7 +51,7 @@ class RationedSearch(NumpySearch):
         available = self.reserve + self.allowance
         granted = min(available, self.max_work)
         budget = Budget(stop, granted)
-        self.reserve = -math.inf  # and so it stays, if the search gives up
+        self.reserve = -math.inf  # if the search gives up, it raises and leaves this for every later item
         decision = _search(self.matrix, item, k, e, budget)
         self.reserve = available - granted + budget.work
         return decision

@@ -28,6 +28,7 @@ def maximal_patterns(matrix: Matrix, item: int) -> dict[int, int]:
     maximal: dict[int, int] = {}
     kept_in_pool = defaultdict[int, int](int)  # bit m says that the m-th pattern that was kept has the pool
     for pattern in sorted(first_with, key=int.bit_count, reverse=True):
+        # Intersect over its pools, starting from all ones, to get the kept patterns that contain it.
         bits, supersets = set_bits(pattern), -1
         for bit in bits:
             supersets &= kept_in_pool[bit]

@@ -16,31 +16,34 @@ class Z3(ItemEngine):
 
     def __init__(self, matrix: Matrix) -> None:
         super().__init__(matrix)
-        # In a regular design most items ask the very same question.
+        # In a regular design most items ask the very same question, so each is solved once.
         self._unsatisfiable: set[tuple[tuple[int, ...], int, int]] = set()
 
     def decide(self, item: int, k: int, e: int, stop: Stop) -> Decision:
-        owners = maximal_patterns(self.matrix, item)
-        choices = tuple(sorted(owners))
-        picks, need = min(k, len(choices)), int(self.matrix.weights[item]) - e
-        if (choices, picks, need) in self._unsatisfiable:
+        item_with = maximal_patterns(self.matrix, item)
+        patterns, need = tuple(sorted(item_with)), int(self.matrix.weights[item]) - e
+        question = patterns, min(k, len(patterns)), need
+        if question in self._unsatisfiable:
             return "safe"
 
         solver = Solver(stop)
-        model = solver.model_of(_linear_relaxation(choices, picks, need), arithmetic=True)
+        model = solver.model_of(_linear_relaxation(*question), arithmetic=True)
         if model is not None:
-            model = solver.model_of(cover_formula(dict(enumerate(choices)), picks, need))
+            model = solver.model_of(cover_formula(dict(enumerate(patterns)), k, need))
         if model is None:
             if len(self._unsatisfiable) < _MAX_REMEMBERED:
-                self._unsatisfiable.add((choices, picks, need))
+                self._unsatisfiable.add(question)
             return "safe"
-        return Cover(
-            item, tuple(owners[pattern] for at, pattern in enumerate(choices) if f"pick{at}" in model)
-        )
+        others = tuple(item_with[pattern] for at, pattern in enumerate(patterns) if f"pick{at}" in model)
+        return Cover(item, others)
 
 
 def cover_formula(choices: Mapping[int, int], picks: int, need: int) -> str:
-    """At most `picks` of the patterns cover at least `need` pools. `pick{i}` says that choices[i] is one."""
+    """At most `picks` of the patterns cover at least `need` pools.
+
+    `pick{i}` says that choices[i] is picked, and `taken{p}` that pool p is covered. Each `false` keeps a
+    count well formed if it has no terms.
+    """
     holders: dict[int, list[str]] = {}
     for at, pattern in choices.items():
         for pool in set_bits(pattern):
@@ -59,6 +62,7 @@ def cover_formula(choices: Mapping[int, int], picks: int, need: int) -> str:
 def _linear_relaxation(choices: Sequence[int], picks: int, need: int) -> str:
     """`cover_formula`, as if no two picks overlapped: every cover gives a solution of it.
 
+    `size{s}` is how many of the picks have s pools. The zeros keep a sum well formed if it has no terms.
     Clause learning stalls on counting arguments, and linear arithmetic does them at once.
     """
     available = Counter(pattern.bit_count() for pattern in choices)

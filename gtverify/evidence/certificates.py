@@ -18,7 +18,7 @@ from gtverify.core.words import paragraph
 from gtverify.evidence.trees import grow_trees
 from gtverify.evidence.verified import check_verified
 from gtverify.verify.certify import certify
-from gtverify.verify.recipes import recipe_margin
+from gtverify.verify.margins import recipe_margin
 
 _HOW_IT_WAS_CHECKED = {
     "counterexample": "The counterexample was replayed against the definition.",

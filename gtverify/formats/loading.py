@@ -1,13 +1,12 @@
 """From the content of a file to a design: which sheet, variable and layout hold it."""
 
-import gc
 import re
-from collections.abc import Callable, Hashable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Hashable, Sequence
 from dataclasses import replace
 
 from gtverify.core.arguments import option
 from gtverify.core.arrays import cells_of
+from gtverify.core.budget import garbage_collector_paused
 from gtverify.core.errors import InputError
 from gtverify.core.matrix import Matrix
 from gtverify.core.orientation import role_of_label
@@ -35,7 +34,7 @@ def read_design(
 ) -> tuple[Matrix, tuple[str, ...]]:
     """The design in the content of a file, with notes. `reader` is offered each table first."""
     notes: list[str] = []
-    with _collector_paused():
+    with garbage_collector_paused():
         content = parsers.design_in(data, suffix, options, notes)
         if isinstance(content, dict):
             matrix = _among_variables(content, options, notes, reader)
@@ -137,15 +136,3 @@ def _among_variables(
         notes.append("left out the labels, which do not fit the matrix this way round")
         return matrix
     return Matrix(matrix, pool_labels=labels.get("pools"), item_labels=labels.get("items"))
-
-
-@contextmanager
-def _collector_paused() -> Iterator[None]:
-    """Pause the garbage collector. Its search for cycles among millions of rows doubles the time to read."""
-    running = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if running:
-            gc.enable()

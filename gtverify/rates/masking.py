@@ -23,7 +23,7 @@ from gtverify.core.model import Model
 from gtverify.core.recipes import ReedSolomon
 from gtverify.core.sparse import Floats, Ints
 from gtverify.rates import inclusion_exclusion, overlaps
-from gtverify.verify.recipes import recipe_is_true
+from gtverify.verify.margins import recipe_is_true
 
 MAX_SUBSETS = 2**27
 """The most sets of pools that inclusion-exclusion visits, over all items."""

@@ -14,7 +14,7 @@ from gtverify.core.sparse import Positions
 from gtverify.engines.question import POLL_SECONDS, Answers, Cover, Engine, Stop
 
 _GRACE_SECONDS = 0.3  # how long a batch that was told to stop is waited for
-_MAX_GROWTH = 64  # from one batch to the next
+_MAX_GROWTH = 64  # a batch is at most this many times as large as the last that finished
 
 
 class _Batch(NamedTuple):
@@ -35,7 +35,6 @@ def ask_in_batches(
     record: Callable[[Positions, int], None],
     jobs: int = 1,
     batch_seconds: float = 0.1,
-    first_size: int = 1,
 ) -> Cover | None:
     """The cover of the first of `items` that `engine` finds one for.
 
@@ -45,8 +44,8 @@ def ask_in_batches(
         record: Called on this thread, often, with the newly safe items and how many have been looked at.
         jobs: How many threads to use. With 0, this thread does the work itself, as one batch. That saves
             starting a thread, but compiled code then heeds neither the deadline nor Ctrl-C.
-        batch_seconds: Each batch is sized to take this long, going by the last that finished.
-        first_size: The size of a batch until one has finished.
+        batch_seconds: Each batch is sized to take this long, going by the last that finished. The first
+            batches have one item each.
     """
 
     def ask(batch: Positions, stop: Stop) -> Answers:
@@ -63,11 +62,11 @@ def ask_in_batches(
     running: dict[Future[Answers], _Batch] = {}
     cover, end = None, len(items)  # no item from `end` on is wanted any more
     started = finished = 0
-    size = first_size
-    grace: Deadline | None = None
+    size = 1
+    patience = Deadline(deadline.left + _GRACE_SECONDS)
     threads = ThreadPoolExecutor(jobs, "gtverify")
     try:
-        while not (grace and grace.passed):
+        while not patience.passed:
             while started < end and len(running) < jobs and not deadline.passed:
                 # Guided self-scheduling: near the end batches shrink, so that no thread is left a long tail.
                 fair = size if jobs == 1 else min(size, max((end - started) // (2 * jobs), size // 32, 1))
@@ -86,13 +85,11 @@ def ask_in_batches(
                 if answers.cover and batch.start < end:
                     cover, end = answers.cover, batch.start
             record(np.concatenate(safe), finished)
-            if deadline.passed:
-                grace = grace or Deadline(_GRACE_SECONDS)
             for batch in running.values():
-                if grace or batch.start > end:
+                if deadline.passed or batch.start > end:
                     batch.stop.request()
     finally:
-        # A batch that overruns its grace is not waited for, and is not heard.
+        # A batch that overruns its grace is not waited for, and its answers are dropped.
         for future, batch in running.items():
             threading.Thread(target=batch.stop.insist, args=[future], daemon=True).start()
         threads.shutdown(wait=not wait(running, _GRACE_SECONDS).not_done)

@@ -10,7 +10,7 @@ from gtverify.core.files import PathLike
 from gtverify.core.matrix import MatrixLike, as_matrix
 from gtverify.core.verdicts import Result, Verdict
 from gtverify.verify.checkpoint import checkpointing
-from gtverify.verify.recipes import recipe_margin
+from gtverify.verify.margins import recipe_margin
 from gtverify.verify.scheduler import ENGINES, EngineName, Scheduler
 from gtverify.verify.stages import ProvedBounds
 

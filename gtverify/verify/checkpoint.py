@@ -33,16 +33,16 @@ def checkpointing(path: PathLike, matrix: Matrix, proved: ProvedBounds, e: int) 
     saved_at, saved = 0.0, header
 
     def save(min_seconds: float = _SAVE_SECONDS) -> None:
+        """Write the file if there is news, unless the last save was less than `min_seconds` ago."""
         nonlocal saved_at, saved
         if time.monotonic() - saved_at < min_seconds:
             return
         bits = np.packbits(proved.floors > e).tobytes().hex()
         content = header | {"methods": sorted(proved.methods), "proved": bits}
         if content != saved:
+            text = json.dumps(content | {"checksum": _checksum(content)}, indent=1)
             with atomic_write(path) as stream:
-                stream.write(
-                    json.dumps(content | {"checksum": _checksum(content)}, indent=1).encode() + b"\n"
-                )
+                stream.write(f"{text}\n".encode())
         saved_at, saved = time.monotonic(), content
 
     save(0)

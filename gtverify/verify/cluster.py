@@ -16,7 +16,7 @@ from gtverify.core.budget import Deadline
 from gtverify.core.errors import InputError, import_extra
 from gtverify.core.matrix import Matrix
 from gtverify.core.sparse import CSR, Positions
-from gtverify.engines.factory import Algorithm, EngineFactory
+from gtverify.engines.factory import EngineFactory
 from gtverify.engines.question import POLL_SECONDS, Answers, Stop, run_interruptibly
 
 _PATIENCE_SECONDS = 10.0
@@ -82,13 +82,14 @@ class Cluster:
         """How many batches to keep in flight: one running and one waiting, for each thread."""
         return max(2, 2 * sum(self.client.nthreads().values()))
 
-    def build(self, algorithm: Algorithm, max_nodes: float) -> "_RemoteEngine":
+    def build(self, algorithm: str, max_nodes: float) -> "_RemoteEngine":
         """As `EngineFactory.build`, for an engine that runs on the workers."""
         task = _WorkerState.answer, self._state, algorithm, max_nodes
         return _RemoteEngine(partial(self.client.submit, *task, pure=False))
 
     @cached_property
     def _state(self) -> Any:
+        """Dask's future of the `_WorkerState`. The matrix is sent when an engine is first built."""
         # As a task's argument the matrix stays with the scheduler, and so outlives any worker.
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Sending large graph")
@@ -101,16 +102,15 @@ class _RemoteEngine:
     """Sends items, k and e to a worker, and returns Dask's future of the answers."""
 
     def answer(self, items: Positions, k: int, e: int, stop: Stop) -> Answers:
-        woken = threading.Event()
-        stop.wake = woken.set
+        finished = threading.Event()
         try:
             task = self.submit(items, k, e)
-            task.add_done_callback(lambda _: woken.set())
+            task.add_done_callback(lambda _: finished.set())
             while not task.done():
                 if stop.passed:
                     task.release()
                     return Answers(items[:0])
-                woken.wait(POLL_SECONDS)
+                finished.wait(POLL_SECONDS)
             answers: Answers = task.result()
         except (CancelledError, OSError) as error:
             raise InputError(
@@ -120,7 +120,7 @@ class _RemoteEngine:
 
 
 class _WorkerState:
-    """The matrix as a worker holds it, with the engines built there. Only the bits travel."""
+    """The matrix as a worker holds it, with the engines built there. A pickle of it has only the matrix."""
 
     def __init__(self, by_item: CSR, version: str) -> None:
         self._factory, self._version = EngineFactory(Matrix.from_lists(by_item)), version
@@ -129,7 +129,7 @@ class _WorkerState:
     def __reduce__(self) -> tuple[Any, ...]:
         return type(self), (self._factory.matrix.by_item, self._version)
 
-    def answer(self, algorithm: Algorithm, max_nodes: float, items: Positions, k: int, e: int) -> Answers:
+    def answer(self, algorithm: str, max_nodes: float, items: Positions, k: int, e: int) -> Answers:
         """Runs on a worker. Dask cannot interrupt a task, so this one watches for being no longer wanted."""
         from distributed import get_worker
 

@@ -1,13 +1,15 @@
-"""margin(k): the fewest private pools of any item against at most k others."""
+"""margin(k): the fewest private pools of any item against at most k others, by search or by recipe."""
+
+from collections.abc import Iterable
 
 from gtverify.core.arguments import one_of, whole_number
 from gtverify.core.budget import Deadline, Progress
 from gtverify.core.display import ReadableList, Report, Table
-from gtverify.core.errors import UndecidedError
+from gtverify.core.errors import InputError, UndecidedError
 from gtverify.core.matrix import Matrix, MatrixLike, as_matrix
+from gtverify.core.sparse import CSR
 from gtverify.core.verdicts import Margin, format_guarantee, format_margin
 from gtverify.core.words import format_count
-from gtverify.verify.recipes import recipe_margin, recipe_margins
 from gtverify.verify.scheduler import ENGINES, EngineName, Scheduler
 from gtverify.verify.stages import ProvedBounds
 
@@ -124,7 +126,8 @@ def profile(
             found = scheduler.bound_margin(ProvedBounds(design, k, by_recipe.get(k, 0)), deadline, at_most)
             at_least, at_most = max(at_least, found.at_least), found.at_most
         margins.append(Margin(k, at_least, at_most))
-        if max_k is None and (at_most == final or (at_least < at_most and k + 1 not in by_recipe)):
+        timed_out = at_least < at_most
+        if max_k is None and (at_most == final or (timed_out and k + 1 not in by_recipe)):
             break
     margins._final_margin = final
     return margins
@@ -133,3 +136,38 @@ def profile(
 def final_margin(matrix: Matrix) -> int:
     """The margin against all other items at once: the fewest pools that any item has to itself."""
     return int(matrix.by_item.sums((matrix.pool_sizes == 1)[matrix.by_item.values]).min())
+
+
+# ---- What a recipe proves. It is only a claim until its expansion matches the bits.
+
+
+def recipe_is_true(matrix: Matrix) -> bool:
+    """Whether the matrix has a recipe that builds exactly its bits."""
+    recipe = matrix.recipe
+    try:
+        return recipe is not None and recipe.shape == matrix.shape and recipe.expand() == matrix.by_item
+    except InputError:  # a recipe that cannot be carried out builds no matrix, so not this one
+        return False
+
+
+def recipe_margin(matrix: Matrix, k: int, deadline: Deadline, *, wanted: int = 1) -> int:
+    """A proved lower bound on margin(k), if the recipe is the matrix's own and gives `wanted`; else 0."""
+    return recipe_margins(matrix, [k], deadline, wanted=wanted).get(k, 0)
+
+
+def recipe_margins(matrix: Matrix, ks: Iterable[int], deadline: Deadline, *, wanted: int) -> dict[int, int]:
+    """`recipe_margin` for each of `ks` in turn, as long as it gives `wanted`. The recipe is expanded once."""
+
+    def search_margin(by_item: CSR, k: int) -> int:
+        """For a part of the recipe that is listed cell by cell, and so has no lemma."""
+        return bound_margin(Matrix.from_lists(by_item), k, time_limit=deadline.time_limit).at_least
+
+    if matrix.recipe is None or matrix.recipe.shape != matrix.shape:
+        return {}
+    claims = {}
+    for k in ks:
+        claim = matrix.recipe.margin(k, search_margin)
+        if claim < wanted:
+            break
+        claims[k] = claim
+    return claims if claims and recipe_is_true(matrix) else {}

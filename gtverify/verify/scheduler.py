@@ -19,7 +19,7 @@ from gtverify.core.sparse import Positions
 from gtverify.core.verdicts import Counterexample, Margin, Result, Verdict, verify_counterexample
 from gtverify.engines.compiled import loader
 from gtverify.engines.factory import EngineFactory
-from gtverify.engines.greedy import extend_greedily
+from gtverify.engines.greedy import Greedy, extend_greedily
 from gtverify.engines.inspection import find_obvious_cover
 from gtverify.engines.numpy_search import RationedSearch
 from gtverify.engines.question import Cover
@@ -32,8 +32,7 @@ if TYPE_CHECKING:  # only a run on a cluster needs that file
 EngineName = Literal["auto", "z3", "search"]
 ENGINES: tuple[EngineName, ...] = ("auto", "z3", "search")
 
-_FIRST_BATCH = 32
-_MAX_BRIEF_CELLS = 10**8  # the counting bound reads so many in a few hundredths of a second
+_MAX_BRIEF_CELLS = 10**8  # the counting bound reads this many cells in a few hundredths of a second
 # What the numpy search may spend to save loading the compiled one, in words read. A stage gets about a
 # second, which is a few times what importing numba takes.
 _NUMPY_WORK_PER_STAGE, _NUMPY_WORK_PER_ITEM = 120_000_000, 2_000_000
@@ -53,6 +52,8 @@ class Scheduler:
         self.matrix, self._mode, self._progress, self._cluster = matrix, mode, progress, cluster
         self._jobs = _cores() if jobs is None else whole_number("jobs", jobs, minimum=1, maximum=4096)
         self._factory = EngineFactory(matrix, progress)
+        # These always run on this thread: they hold the GIL, and heed the deadline by themselves.
+        self._python_engines = {"greedy": Greedy(matrix), "numpy search": RationedSearch(matrix)}
 
     def decide(self, proved: ProvedBounds, e: int, deadline: Deadline) -> Result:
         """Prove or refute (proved.k, e), adding to `proved` on the way."""
@@ -82,13 +83,15 @@ class Scheduler:
         # Each phase has a direction, and a share of the time that is left.
         phases = [("down", 0.15), ("up", 0.25)] if math.isfinite(deadline.left) else []
         for direction, share in [*phases, ("down", 1)]:
-            until = deadline.share(share) if share < 1 else deadline
+            until = deadline.share(share)
             while (lower := int(proved.floors.min())) < upper:
+                # From below, the proved bound about doubles, but by at most a third of the gap.
                 e = upper - 1 if direction == "down" else lower + min(lower, (upper - lower) // 3)
                 result = self.decide(proved, e, until)
                 if result.verdict is Verdict.UNKNOWN:
                     break
                 if found := result.counterexample:
+                    # A cover may have picks to spare, which can lower the bound further.
                     cover = extend_greedily(matrix, found.item, found.cover, k)
                     upper = len(private_pools(matrix, found.item, cover))
         lower = int(proved.floors.min())
@@ -130,14 +133,14 @@ class Scheduler:
         """The first cover among `items`, and the method that found it.
 
         If the compiled search is not loaded yet, the stage's shortcuts go first, and may save loading it. No
-        answer may depend on whether they did. So they are always asked about what the stage has left open,
-        with no less to spend on each item. A cover that they would have found first is found then, and wins.
+        answer may depend on whether they did. So they are also asked afterwards, about what the stage has
+        left open, and with at least as much work for each item. Any cover that they would have found by going
+        first is found then, and wins over the stage's own.
         """
 
         def try_shortcuts(until: Deadline, allowance: float) -> tuple[Cover, str] | None:
-            self._factory.numpy_search = RationedSearch(
-                self.matrix, _NUMPY_WORK_PER_ITEM, allowance=allowance
-            )
+            fresh = RationedSearch(self.matrix, _NUMPY_WORK_PER_ITEM, allowance=allowance)
+            self._python_engines["numpy search"] = fresh
             for shortcut in stage.shortcuts:
                 if cover := self._run(shortcut, items, open_items, until):
                     return cover, shortcut.method
@@ -164,26 +167,17 @@ class Scheduler:
             if self._progress:
                 self._progress(f"k = {proved.k}, e = {e}: {stage.doing}", done, len(items))
 
-        counting = stage.engine == "bounds"
-        # Only an engine with no limit may take long over one item.
-        first_size = _FIRST_BATCH if counting or math.isfinite(stage.max_nodes) else 1
-        ask = partial(
-            ask_in_batches,
-            items=items,
-            k=proved.k,
-            e=e,
-            deadline=deadline,
-            record=record,
-            first_size=first_size,
-        )
-        is_python = stage.engine in ("greedy", "numpy search")
-        if self._cluster and not is_python:
-            remote = self._cluster.build(stage.engine, stage.max_nodes)
-            return ask(remote, jobs=self._cluster.slots, batch_seconds=self._cluster.batch_seconds)
+        ask = partial(ask_in_batches, items=items, k=proved.k, e=e, deadline=deadline, record=record)
+        if stage.engine in self._python_engines:
+            return ask(self._python_engines[stage.engine], jobs=0)
+        if cluster := self._cluster:
+            remote = cluster.build(stage.engine, stage.max_nodes)
+            return ask(remote, jobs=cluster.slots, batch_seconds=cluster.batch_seconds)
         engine = self._factory.build(stage.engine, stage.max_nodes, deadline)
-        # Threads gain nothing for Python, which heeds the deadline by itself, or for work that is soon done.
-        is_brief = counting and len(items) * len(self.matrix.by_item.values) <= _MAX_BRIEF_CELLS
-        return ask(engine, jobs=0 if is_python or is_brief else self._jobs) if engine else None
+        is_brief = (
+            stage.engine == "bounds" and len(items) * len(self.matrix.by_item.values) <= _MAX_BRIEF_CELLS
+        )
+        return ask(engine, jobs=0 if is_brief else self._jobs) if engine else None
 
 
 def _cores() -> int:

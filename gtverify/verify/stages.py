@@ -9,17 +9,16 @@ that takes the sample, and a method of `OpenItems` that judges what became of it
 
 import math
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 
 from gtverify.core.matrix import Matrix
 from gtverify.core.sparse import Positions
-from gtverify.engines.factory import Algorithm
 
 _SAMPLE = 2  # a bad design mostly fails at its lightest items, so this many are searched before any long pass
-_PROBES = 32
-_MIN_SHARE_COUNTED = 0.25  # the counting bound costs about this share of the shortest search
+_PROBES = 32  # the counting bound is tried on this many items, to see whether it pays for the rest
+_MIN_SHARE_COUNTED = 0.25  # it must prove this share of them, as it costs this share of the shortest search
 _TINY, _SHORT, _LONG = 48, 2**17, 2**20  # nodes for each item, in the searches that give up on a hard one
 _MAX_SMALL_ITEMS = 500  # a larger design would use up the work of the numpy search to little purpose
 
@@ -36,6 +35,7 @@ class ProvedBounds:
         self.floors = np.full(matrix.items, by_recipe, np.int64)
         self.methods = {"recipe"} if by_recipe else set()
         self.on_record: Callable[[], None] = lambda: None
+        """Called after each `record`. A checkpoint saves itself from here."""
 
     def record(self, items: Positions, floor: int, method: str) -> None:
         """Note that `method` proved `floor` for each of `items`."""
@@ -54,7 +54,8 @@ class ProvedBounds:
 class OpenItems:
     """Those of some items that are not yet proved safe at e, in the order in which they are to be tried.
 
-    Its methods are the selections and the conditions that a stage can name.
+    Its methods are the selections and the conditions that a stage can name. Two small sets of items steer the
+    later stages: the probes show whether the counting bound pays, and the sample whether searching is hard.
     """
 
     def __init__(self, proved: ProvedBounds, e: int, items: Positions) -> None:
@@ -64,6 +65,7 @@ class OpenItems:
         self._sample = items[:0]
 
     def among(self, items: Positions) -> Positions:
+        """Those of `items` that are still open."""
         return items[self.proved.floors[items] <= self.e]
 
     # ---- Selections
@@ -97,6 +99,7 @@ class OpenItems:
         return not len(self._sample)
 
     def sample_was_easy(self) -> bool:
+        """Whether the short search proved all of it."""
         return not len(self.among(self._sample))
 
     def sample_was_hard(self) -> bool:
@@ -109,7 +112,7 @@ class OpenItems:
 class Stage(NamedTuple):
     """One engine's pass over some items, up to the first for which it finds a cover."""
 
-    engine: Algorithm
+    engine: Literal["greedy", "bounds", "numpy search", "search", "z3"]
     items: Callable[[OpenItems], Positions] = OpenItems.all
     only_if: Callable[[OpenItems], bool] = lambda _: True
     max_nodes: float = math.inf
@@ -127,6 +130,16 @@ class Stage(NamedTuple):
 
 _GREEDY, _NUMPY = Stage("greedy"), Stage("numpy search")
 
+_SEARCHES = [
+    # Look for a cover of the lightest open items, unless an earlier stage has taken the sample.
+    Stage("search", OpenItems.sample, OpenItems.has_no_sample, _SHORT, shortcuts=(_GREEDY, _NUMPY)),
+    # So that no hard item hides an easy counterexample, every item first gets a limited search. If the
+    # sample was hard, a tiny one must do. If not, it is long enough that few items are searched twice.
+    Stage("search", only_if=OpenItems.sample_was_hard, max_nodes=_TINY, doing="trying easy cases"),
+    Stage("search", only_if=OpenItems.sample_was_easy, max_nodes=_LONG, shortcuts=(_NUMPY,)),
+    Stage("search"),
+]
+
 STAGES = {
     # The default. Before it, a recipe may have proved the items, or inspection may have refuted the claim.
     "auto": [
@@ -135,21 +148,10 @@ STAGES = {
         Stage("search", OpenItems.early_sample, max_nodes=_SHORT, shortcuts=(_GREEDY, _NUMPY)),
         # Apply the bound to every item, if it proved enough of those few.
         Stage("bounds", only_if=OpenItems.counting_pays, doing="counting overlaps"),
-        # If the bound had proved the lightest items, take the lightest that it has left.
-        Stage("search", OpenItems.sample, OpenItems.has_no_sample, _SHORT, shortcuts=(_GREEDY, _NUMPY)),
-        # So that no hard item hides an easy counterexample, every item first gets a limited search. If the
-        # sample was hard, a tiny one must do. If not, it is long enough that few items are searched twice.
-        Stage("search", only_if=OpenItems.sample_was_hard, max_nodes=_TINY, doing="trying easy cases"),
-        Stage("search", only_if=OpenItems.sample_was_easy, max_nodes=_LONG, shortcuts=(_NUMPY,)),
-        Stage("search"),
+        *_SEARCHES,
     ],
     # Each of these two decides every item alone, so that one can check the other.
-    "search": [
-        Stage("search", OpenItems.sample, max_nodes=_SHORT),
-        Stage("search", only_if=OpenItems.sample_was_hard, max_nodes=_TINY, doing="trying easy cases"),
-        Stage("search", only_if=OpenItems.sample_was_easy, max_nodes=_LONG),
-        Stage("search"),
-    ],
+    "search": [stage._replace(shortcuts=()) for stage in _SEARCHES],
     "z3": [Stage("z3")],
     # For `covers.py`, which starts again from the top after each cover. Greedy is quickest where covers
     # abound, and the others, which take many items at once, where they are rare.

@@ -81,5 +81,5 @@ def test_a_failed_first_call_is_logged_and_nothing_compiled_is_trusted_afterward
     monkeypatch.setattr(loader, "failed", False)
     monkeypatch.setattr(loader, "loaded", {"bitsets"})
     assert not loader.compile_in_time(lambda: 1 / 0, Deadline(), None)
-    assert "(ZeroDivisionError: division by zero)" in caplog.text
+    assert "ZeroDivisionError('division by zero')" in caplog.text
     assert not loader.load({"bitsets"}, Deadline(), None)

@@ -120,7 +120,8 @@ def _sum_bitsets(bitsets: Words, pools: Int32s, first: int, last: int, sums: Wor
         b = row(bitsets, pools[at + 1] if at + 1 < last else rows - 1)
         c = row(bitsets, pools[at + 2] if at + 2 < last else rows - 1)
         d = row(bitsets, pools[at + 3] if at + 3 < last else rows - 1)
-        # Carries pair up as the bits of a counter do: each waits beside its plane for the next.
+        # A carry into plane p waits in sums[p, 1] for a second one, and bit p - 2 of `fours` says whether one
+        # is waiting. So the new carry ripples up to the first plane that has none, as in a binary counter.
         waits = 2 + trailing_zeros(~fours)
         for word in range(0, width, LANES):
             one = _carry_save_add(row(sums, 0, 0), word, load(a, word), load(b, word))
@@ -170,9 +171,8 @@ def _largest_sum_below(sums: Words, planes: int, item: int, k: int, need: int) -
         if k * overlap < need:
             return True
         for word in range(0, width, LANES):
-            counts = popcount_bytes(load(tied, word)) * broadcast(0x01010101) >> broadcast(
-                24
-            )  # for each word
+            # The product sums the four bytes of each word into its top byte.
+            counts = popcount_bytes(load(tied, word)) * broadcast(0x01010101) >> broadcast(24)
             taken = scalar_min(k, reduce_add(counts))
             k, need = k - taken, need - taken * overlap
             store(left, word, load(left, word) ^ load(tied, word))

@@ -48,7 +48,8 @@ def keep_on_disk(compiled: Any, function: Callable[..., Any]) -> None:
                 if not loader.is_abandoned():
                     save_overload(*arguments)
 
-        # Under a new name numba's unsealed files would stay in use, and assigning alone would not notice.
+        # If numba renames this attribute, `del` fails and there is no cache. An assignment alone would
+        # succeed, and leave numba's own unsealed files in use.
         del entries._cache_file
         entries._cache_file = _SealedFiles(Path(entries.cache_path), function)
         entries.load_overload, entries.save_overload = try_loading, try_saving
@@ -65,11 +66,11 @@ def _stamp(home: Path) -> str:
     sources = sorted({home, *(path for folder in folders for path in folder.rglob("*.py"))})
     versions = sys.version, numba.__version__, llvmlite.__version__, np.__version__
     settings = sorted(pair for pair in os.environ.items() if pair[0].startswith("NUMBA_"))
-    return _digest(repr((versions, settings)).encode(), *(path.read_bytes() for path in sources))
+    return _digest(versions, settings, [path.read_bytes() for path in sources])
 
 
-def _digest(*parts: bytes) -> str:
-    return hashlib.sha256(b"".join(hashlib.sha256(part).digest() for part in parts)).hexdigest()
+def _digest(*parts: object) -> str:
+    return hashlib.sha256(repr(parts).encode()).hexdigest()
 
 
 class _SealedFiles:
@@ -90,7 +91,7 @@ class _SealedFiles:
         return pickle.loads(code) if seal == self._seal(key, code) else None
 
     def _path(self, key: object) -> Path:
-        return self._folder / f"{self._name}-{_digest(repr(key).encode())[:16]}.nbc"
+        return self._folder / f"{self._name}-{_digest(key)[:16]}.nbc"
 
     def _seal(self, key: object, code: bytes) -> bytes:
-        return _digest(repr((self._stamp, self._name, key)).encode(), code).encode()
+        return _digest(self._stamp, self._name, key, code).encode()

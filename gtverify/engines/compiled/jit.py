@@ -32,6 +32,7 @@ def _compiler(**options: bool) -> Callable[[_Function], _Function]:
         template = compiled.get_call_template
 
         def compile_for_caller(arguments: Any, keywords: Any) -> Any:
+            """numba calls this when it is compiling another function, and meets a call of this one."""
             misses = compiled.stats.cache_misses.total()
             # numba would compile a further copy for each constant that is passed.
             found = template(tuple(map(numba.types.unliteral, arguments)), keywords)

@@ -4,19 +4,16 @@ numba compiles a function, or reads it from the cache, when it is first called. 
 its `self_test`. LLVM cannot be interrupted, but `jit.py` calls `pause_if_late` between any two functions.
 """
 
-import gc
 import logging
 import threading
 from collections.abc import Callable
-from concurrent.futures import Future, wait
+from concurrent.futures import ThreadPoolExecutor, wait
 from importlib import import_module
-from textwrap import shorten
 
-from gtverify.core.budget import Deadline, Progress
-from gtverify.engines.question import POLL_SECONDS
+from gtverify.core.budget import Deadline, Progress, garbage_collector_paused
+from gtverify.engines.question import POLL_SECONDS, Stop
 
 _GRACE_SECONDS = 1.3  # how long after a deadline the function that is being compiled is waited for
-_MAX_MESSAGE = 200  # characters: numba can fill pages
 
 loaded: set[str] = set()
 """The modules of this folder whose compiled code this process has."""
@@ -30,35 +27,23 @@ class _Unwind(BaseException):
     """Gets the thread out of numba, which would take an `Exception` for an error in the code."""
 
 
-class _CompilerThread(threading.Thread):
-    """Makes the first call of a function. It is no daemon, since Python cannot safely exit under LLVM."""
+class _ThisThread(threading.local):
+    """A compiler thread has a `stop` of its own. Any other sees this one, which never passes."""
 
-    def __init__(self, first_call: Callable[[], None], deadline: Deadline) -> None:
-        super().__init__(name="gtverify-compiler")
-        self._first_call, self.deadline = first_call, deadline
-        self.outcome: Future[None] = Future()
-        self.abandoned = False
+    stop = Stop()
 
-    def run(self) -> None:
-        collecting = gc.isenabled()
-        gc.disable()  # the compiler makes many objects and little garbage
-        try:
-            self.outcome.set_result(self._first_call())
-        except BaseException as error:
-            self.outcome.set_exception(error)
-        if collecting:
-            gc.enable()
+
+_this_thread = _ThisThread()
 
 
 def is_abandoned() -> bool:
     """Whether this is a compiler thread that is no longer waited for."""
-    return getattr(threading.current_thread(), "abandoned", False)
+    return bool(_this_thread.stop.flag)
 
 
 def pause_if_late() -> None:
-    """End the compiling, if this is a compiler thread whose time is over."""
-    thread = threading.current_thread()
-    if isinstance(thread, _CompilerThread) and (thread.deadline.passed or thread.abandoned):
+    """End the compiling, if this is a compiler thread that is out of time or abandoned."""
+    if _this_thread.stop.passed:
         raise _Unwind
 
 
@@ -80,25 +65,34 @@ def compile_in_time(first_call: Callable[[], None], deadline: Deadline, progress
     the cache, so the next run goes on from there. If the call fails, that is logged and `failed` is set.
     """
     global failed
-    thread, patience = _CompilerThread(first_call, deadline), Deadline(deadline.left + _GRACE_SECONDS)
+    stop, patience = Stop(deadline.time_limit), Deadline(deadline.left + _GRACE_SECONDS)
+
+    def run() -> None:
+        _this_thread.stop = stop
+        with garbage_collector_paused():
+            first_call()
+
+    # Python waits for such a thread at exit, as it must: it cannot safely exit while LLVM is at work.
+    thread = ThreadPoolExecutor(1, "gtverify-compiler")
     try:
-        thread.start()
-        while wait([thread.outcome], POLL_SECONDS).not_done:
+        running = thread.submit(run)
+        while wait([running], POLL_SECONDS).not_done:
             if patience.passed:
                 return False
             if progress:
                 progress("compiling, once", 0, 1)
-        thread.join()
+        thread.shutdown()
     finally:
         with saving:
-            thread.abandoned = True
-    error = thread.outcome.exception()
+            stop.request()
+        thread.shutdown(wait=False)
+    error = running.exception()
     if error and not isinstance(error, _Unwind):
         failed = True
         loaded.clear()
         logging.getLogger("gtverify").warning(
-            "warning: the compiled search could not be loaded (%s). The same search runs in numpy, which "
+            "warning: the compiled search could not be loaded: %.200r. The same search runs in numpy, which "
             "is as exact but far slower. Try another version of numba",
-            shorten(f"{type(error).__name__}: {error}", _MAX_MESSAGE),
+            error,  # cut short, since numba can fill pages
         )
     return not error

@@ -14,8 +14,9 @@ def find_cover(space: Workspace, count: int, words: int, k: int, need: int, stop
     of picks in a cover, whose places in level 0 go in `cover`.
     """
     no_unroll()
-    best = stale = turn = 0
+    best = stale = turn = 0  # `stale` counts the turns since `best`, the most pools covered, last rose
     while stale < 2 * k and not atomic_load(stop):
+        # In the first k turns a place is filled, and after that it is filled anew. `held` places are in use.
         place = turn % k
         held: int = scalar_min(turn + 1, k)
         covered = 0

@@ -48,8 +48,9 @@ register_model(_VectorType)(lambda manager, kind: models.PrimitiveModel(manager,
 
 
 def aligned_zeros(*shape: int) -> Words:
-    """Zeros that start on a cache line, so that no vector that is in step with them spans two lines."""
+    """Zeros that start on a cache line, so that a vector at any multiple of LANES lies within one line."""
     words = np.zeros(math.prod(shape) + LANES, np.uint32)
+    # Skip the words before the first address that is a multiple of 64 bytes.
     return words[-words.ctypes.data // 4 % LANES :][: len(words) - LANES].reshape(shape)
 
 
@@ -71,6 +72,7 @@ def _instruction(signature: Any, emit: Callable[..., Any]) -> Callable[[Any], An
     return declare
 
 
+# Give vectors Python's operators, plain and in place. LLVM's builder has another name for these four.
 _OPCODES = {"and": "and_", "or": "or_", "lshift": "shl", "rshift": "lshr"}
 for _name in *_OPCODES, "xor", "add", "sub", "mul":
     _declare = _instruction(_vector(_vector, _vector), getattr(ir.IRBuilder, _OPCODES.get(_name, _name)))

@@ -136,7 +136,7 @@ def test_a_check_and_an_export_print_the_same_once_copied_or_pickled(tmp_path):
     proof = gt.certificate(RING, 1)
     for result, phrase in [
         (gt.check(RING, proof), "VALID  (1, 0)-disjunct"),
-        (gt.check(RING, proof, k=2), "use k=1."),
+        (gt.check(RING, proof, k=2), "use k=1 e=0"),
         (gt.export(RING, tmp_path / "ring.cnf", 1), "ring.cnf: DIMACS"),
     ]:
         assert phrase in " ".join(line.strip() for line in str(result).splitlines())
@@ -152,7 +152,8 @@ def test_a_result_prints_what_the_command_line_does(cli, tmp_path):
         (gt.export(PLATE, out, 1), ["export", "-k", 1, "-o", out]),
     ]:
         assert f"\n{result}\n" in cli(line[0], PLATE, *line[1:]).out
-        assert (len(repr(result)) < 250, "<table>" in result._repr_html_()) == (True, True)
+        assert len(repr(result)) < 250
+        assert ("<table>" in result._repr_html_()) == (line[0] != "export")
 
 
 @given(matrix=cases.matrices(), data=st.data())

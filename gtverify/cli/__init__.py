@@ -2,6 +2,7 @@
 
 import errno
 import gc
+import io
 import os
 import signal
 import sys
@@ -26,7 +27,8 @@ class _GuardedStream:
     def __init__(self, stream: Any) -> None:
         """`stream` is None if it was closed before Python started."""
         self._stream = stream or open(os.devnull, "w", encoding="utf-8")  # noqa: SIM115
-        self._stream.reconfigure(errors="backslashreplace")
+        if isinstance(self._stream, io.TextIOWrapper):  # a StringIO has no encoding to lack a character
+            self._stream.reconfigure(errors="backslashreplace")
         self.failure: OSError | None = None
         """Why text was lost that somebody still wanted."""
 

@@ -1,5 +1,6 @@
 """The command as a process: streams that are closed or full, signals, and wildcards."""
 
+import io
 import os
 import signal
 import subprocess
@@ -9,6 +10,7 @@ from pathlib import Path
 import pytest
 
 from gtverify import cli
+from gtverify.cli import _GuardedStream
 
 PLATE = Path(__file__).parents[2] / "examples" / "plate.csv"
 PROVED, REFUTED = ("certify", PLATE, "-k", "2"), ("certify", PLATE, "-k", "9")
@@ -75,3 +77,9 @@ def test_wildcards_are_expanded_as_on_windows(tmp_path, monkeypatch):
         Path(name).touch()
     assert cli._expand_wildcards(["*.csv", "-k", "", "a?.txt"]) == ["a.csv", "b.csv", "-k", "", "a1.txt"]
     assert cli._expand_wildcards(["*.gtv", "a[1].txt"]) == ["*.gtv", "a[1].txt"]
+
+
+def test_output_may_be_redirected_to_a_string():
+    text = io.StringIO()
+    _GuardedStream(text).write("PROVED")
+    assert text.getvalue() == "PROVED"

@@ -15,14 +15,8 @@ class Greedy(ItemEngine):
     """Finds covers, and leaves every other item open."""
 
     def decide(self, item: int, k: int, e: int, stop: Stop) -> Decision:
-        others = greedy_cover(self.matrix, item, k, e)
-        return "open" if others is None else Cover(item, others)
-
-
-def greedy_cover(matrix: Matrix, item: int, k: int, e: int) -> tuple[int, ...] | None:
-    """The greedy picks, if they leave `item` e private pools or fewer."""
-    cover = extend_greedily(matrix, item, (), k)
-    return cover if len(private_pools(matrix, item, cover)) <= e else None
+        others = extend_greedily(self.matrix, item, (), k)
+        return Cover(item, others) if len(private_pools(self.matrix, item, others)) <= e else "open"
 
 
 def extend_greedily(matrix: Matrix, item: int, cover: Iterable[int], k: int) -> tuple[int, ...]:

@@ -16,7 +16,7 @@ from gtverify.core.sparse import CSR
 from gtverify.core.verdicts import Counterexample, verify_counterexample
 from gtverify.engines.greedy import extend_greedily
 from gtverify.verify.certify import certify
-from gtverify.verify.covers import CoverFinder
+from gtverify.verify.counterexamples import CoverFinder
 from gtverify.verify.margins import margin
 
 __tracebackhide__ = __unittest = True
@@ -94,7 +94,8 @@ def _covers_for_each_pool(first: Counterexample, covers: CoverFinder, e: int) ->
             others.append(covered)
             if e == 0:
                 break  # such a cover leaves no pool private
-            if found := covers.for_matrix(_keep_private(matrix, covered.item, pool)).find(covered.item, e):
+            finder = CoverFinder(_keep_private(matrix, covered.item, pool), covers.k, covers.deadline)
+            if found := finder.find(covered.item, e):
                 found = verify_counterexample(matrix, covers.k, e, covered.item, found.cover)
                 private.update(found.private_pools)
                 yield found

@@ -17,7 +17,7 @@ from gtverify.core.verdicts import Result, Verdict
 from gtverify.engines.swaps import Pair, find_swap
 from gtverify.verify.batches import ask_in_batches
 from gtverify.verify.certify import certify
-from gtverify.verify.covers import CoverFinder
+from gtverify.verify.counterexamples import CoverFinder
 
 AttackEngine = Literal["auto", "z3"]
 

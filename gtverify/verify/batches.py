@@ -20,7 +20,7 @@ _MAX_GROWTH = 64  # a batch is at most this many times as large as the last that
 class _Batch(NamedTuple):
     start: int
     """Its place among all the items."""
-    size: int
+    items: Positions
     stop: Stop
     began: float
 
@@ -50,7 +50,7 @@ def ask_in_batches(
 
     def ask(batch: Positions, stop: Stop) -> Answers:
         answers = engine.answer(batch, k, e, stop)
-        if not (np.array_equal(answers.safe, batch) or np.isin(answers.safe, batch).all()):
+        if not np.isin(answers.safe, batch).all():
             raise InternalError("an engine answered for an item that it was not asked about")
         return answers
 
@@ -70,8 +70,8 @@ def ask_in_batches(
             while started < end and len(running) < jobs and not deadline.passed:
                 # Guided self-scheduling: near the end batches shrink, so that no thread is left a long tail.
                 fair = size if jobs == 1 else min(size, max((end - started) // (2 * jobs), size // 32, 1))
-                batch = _Batch(started, min(fair, end - started), Stop(), time.monotonic())
-                running[threads.submit(ask, items[started : started + fair], batch.stop)] = batch
+                batch = _Batch(started, items[started : started + fair], Stop(), time.monotonic())
+                running[threads.submit(ask, batch.items, batch.stop)] = batch
                 started += fair
             if not running:
                 break
@@ -79,9 +79,9 @@ def ask_in_batches(
             for future in wait(running, POLL_SECONDS, FIRST_COMPLETED).done:
                 batch, answers = running.pop(future), future.result()
                 safe.append(answers.safe)
-                finished += batch.size
+                finished += len(batch.items)
                 seconds = max(time.monotonic() - batch.began, batch_seconds / _MAX_GROWTH)
-                size = max(1, int(batch.size * batch_seconds / seconds))
+                size = max(1, int(len(batch.items) * batch_seconds / seconds))
                 if answers.cover and batch.start < end:
                     cover, end = answers.cover, batch.start
             record(np.concatenate(safe), finished)

@@ -28,8 +28,7 @@ def checkpointing(path: PathLike, matrix: Matrix, proved: ProvedBounds, e: int) 
     Any other error may mean that an engine is wrong, so it saves nothing more.
     """
     header = {"format": _FORMAT, "version": _VERSION, "matrix": matrix.digest, "k": proved.k, "e": e}
-    if Path(path).exists():
-        _resume(path, matrix, proved, e)
+    _resume(path, matrix, proved, e)
     saved_at, saved = 0.0, header
 
     def save(min_seconds: float = _SAVE_SECONDS) -> None:
@@ -56,10 +55,12 @@ def checkpointing(path: PathLike, matrix: Matrix, proved: ProvedBounds, e: int) 
 
 
 def _resume(path: PathLike, matrix: Matrix, proved: ProvedBounds, e: int) -> None:
-    """Raises `InputError` unless the file is whole, and is for this very question."""
+    """Raises `InputError` if there is a file that is not whole, or is not for this very question."""
     damaged = InputError(f"the checkpoint {path} is damaged or was edited. Delete it to start again")
     try:
         content = json.loads(Path(path).read_bytes())
+    except FileNotFoundError:
+        return
     except OSError as error:
         raise InputError(f"cannot read {path}: {error.strerror}") from error
     except (ValueError, RecursionError):

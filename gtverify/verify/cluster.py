@@ -84,8 +84,9 @@ class Cluster:
 
     def build(self, algorithm: str, max_nodes: float) -> "_RemoteEngine":
         """As `EngineFactory.build`, for an engine that runs on the workers."""
-        task = _WorkerState.answer, self._state, algorithm, max_nodes
-        return _RemoteEngine(partial(self.client.submit, *task, pure=False))
+        return _RemoteEngine(
+            partial(self.client.submit, _WorkerState.answer, self._state, algorithm, max_nodes, pure=False)
+        )
 
     @cached_property
     def _state(self) -> Any:

@@ -11,7 +11,6 @@ from gtverify.core.sparse import CSR
 from gtverify.core.verdicts import Margin, format_guarantee, format_margin
 from gtverify.core.words import format_count
 from gtverify.verify.scheduler import ENGINES, EngineName, Scheduler
-from gtverify.verify.stages import ProvedBounds
 
 _MAX_PROFILE_LENGTH = 100_000
 
@@ -80,7 +79,7 @@ def bound_margin(
     deadline, design, k = Deadline(time_limit), as_matrix(matrix), whole_number("k", k)
     scheduler = Scheduler(design, one_of("engine", engine, ENGINES), jobs, progress)
     by_recipe = recipe_margin(design, k, deadline) if engine == "auto" else 0
-    return scheduler.bound_margin(ProvedBounds(design, k, by_recipe), deadline)
+    return scheduler.narrow_margin(Margin(k, by_recipe, int(design.weights.min())), deadline)
 
 
 def profile(
@@ -121,13 +120,13 @@ def profile(
     # A margin never rises with k, so each upper bound holds for the next k too.
     at_most = int(design.weights.min())
     for k in ks:
-        at_least = by_recipe.get(k, final)
-        if at_least != at_most and not deadline.passed:
-            found = scheduler.bound_margin(ProvedBounds(design, k, by_recipe.get(k, 0)), deadline, at_most)
-            at_least, at_most = max(at_least, found.at_least), found.at_most
-        margins.append(Margin(k, at_least, at_most))
-        timed_out = at_least < at_most
-        if max_k is None and (at_most == final or (timed_out and k + 1 not in by_recipe)):
+        found = Margin(k, by_recipe.get(k, final), at_most)
+        if found.margin is None and not deadline.passed:
+            found = scheduler.narrow_margin(found, deadline)
+        margins.append(found)
+        at_most = found.at_most
+        # Without `max_k`, stop once no larger k can lower the margin, or nothing more can be proved in time.
+        if max_k is None and (at_most == final or (found.margin is None and k + 1 not in by_recipe)):
             break
     margins._final_margin = final
     return margins

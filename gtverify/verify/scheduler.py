@@ -16,7 +16,7 @@ from gtverify.core.budget import Deadline, Progress
 from gtverify.core.errors import InternalError
 from gtverify.core.matrix import Matrix, private_pools
 from gtverify.core.sparse import Positions
-from gtverify.core.verdicts import Counterexample, Margin, Result, Verdict, verify_counterexample
+from gtverify.core.verdicts import Margin, Result, Verdict, verify_counterexample
 from gtverify.engines.compiled import loader
 from gtverify.engines.factory import EngineFactory
 from gtverify.engines.greedy import Greedy, extend_greedily
@@ -44,8 +44,8 @@ class Scheduler:
     def __init__(
         self,
         matrix: Matrix,
-        mode: str = "auto",
-        jobs: int | None = None,
+        mode: str,
+        jobs: int | None,
         progress: Progress | None = None,
         cluster: "Cluster | None" = None,
     ) -> None:
@@ -55,31 +55,50 @@ class Scheduler:
         # These always run on this thread: they hold the GIL, and heed the deadline by themselves.
         self._python_engines = {"greedy": Greedy(matrix), "numpy search": RationedSearch(matrix)}
 
-    def decide(self, proved: ProvedBounds, e: int, deadline: Deadline) -> Result:
-        """Prove or refute (proved.k, e), adding to `proved` on the way."""
-        matrix = self.matrix
+    def decide(
+        self, proved: ProvedBounds, e: int, deadline: Deadline, items: Positions | None = None
+    ) -> Result:
+        """Prove or refute (proved.k, e), adding to `proved` on the way.
+
+        If `items` are given, only those are tried, in that order. The verdict is still on the whole matrix.
+        """
+        matrix, k = self.matrix, proved.k
         # The lightest items are the likeliest to have a cover.
-        open_items = OpenItems(proved, e, np.argsort(matrix.weights, kind="stable"))
-        counterexample, method = self.find_counterexample(open_items, deadline)
-        safe = int((proved.floors > e).sum())
-        if counterexample:
+        open_items = OpenItems(
+            proved, e, np.argsort(matrix.weights, kind="stable") if items is None else items
+        )
+        cover, method = None, STAGES[self._mode][0].method
+        if self._mode == "auto" and len(open_items.all()) and (cover := find_obvious_cover(matrix, k, e)):
+            method = "inspection"
+        for stage in STAGES[self._mode]:
+            if cover or deadline.passed:
+                break
+            if stage.only_if(open_items) and len(chosen := stage.items(open_items)):
+                cover, method = self._run_with_shortcuts(stage, chosen, open_items, deadline)
+
+        safe, left = int((proved.floors > e).sum()), open_items.all()
+        verdict, counterexample = Verdict.UNKNOWN, None
+        if cover:
             verdict = Verdict.REFUTED
+            counterexample = verify_counterexample(matrix, k, e, cover.item, cover.others)
+            if cover.item not in left:
+                raise InternalError(f"item {cover.item} was both proved safe and covered")
         elif safe == matrix.items:
             verdict, method = Verdict.PROVED, proved.method
-        else:
-            verdict = Verdict.UNKNOWN
-        return Result(verdict, *matrix.shape, proved.k, e, method, counterexample, safe)
+        elif len(left) and not deadline.passed:
+            raise InternalError(f"an exact engine left item {left[0]} open with time to spare")
+        return Result(verdict, *matrix.shape, k, e, method, counterexample, safe)
 
-    def bound_margin(self, proved: ProvedBounds, deadline: Deadline, at_most: int | None = None) -> Margin:
-        """margin(proved.k), given that it is `at_most` or less; or the range that is proved by the deadline.
+    def narrow_margin(self, known: Margin, deadline: Deadline) -> Margin:
+        """Narrow the `known` range of a margin until its ends meet, or the deadline passes.
 
         This is a linear search from above, as in MaxSAT: each counterexample lowers the upper bound, until
         one e is proved. An item that is safe at e is safe at every smaller e, so the whole search costs about
         one proof. If it is cut short it proves no lower bound at all. So under a time limit, part of the time
         goes to a search from below, in growing steps.
         """
-        matrix, k = self.matrix, proved.k
-        upper = int(matrix.weights.min()) if at_most is None else at_most
+        matrix, k, upper = self.matrix, known.k, known.at_most
+        proved = ProvedBounds(matrix, k, known.at_least)
         # Each phase has a direction, and a share of the time that is left.
         phases = [("down", 0.15), ("up", 0.25)] if math.isfinite(deadline.left) else []
         for direction, share in [*phases, ("down", 1)]:
@@ -98,34 +117,6 @@ class Scheduler:
         if lower > upper:
             raise InternalError(f"margin({k}) was proved at least {lower}, and shown at most {upper}")
         return Margin(k, lower, upper)
-
-    def find_counterexample(
-        self, open_items: OpenItems, deadline: Deadline
-    ) -> tuple[Counterexample | None, str]:
-        """Go through the stages until one finds a cover, and check it. Also returns the last method tried.
-
-        Without a counterexample, either no item is open any more, or the deadline has passed.
-        """
-        k, e = open_items.proved.k, open_items.e
-        cover, method = None, STAGES[self._mode][0].method
-        inspecting = self._mode == "auto" and len(open_items.all())
-        if inspecting and (cover := find_obvious_cover(self.matrix, k, e)):
-            method = "inspection"
-        for stage in STAGES[self._mode]:
-            if cover or deadline.passed:
-                break
-            if stage.only_if(open_items) and len(items := stage.items(open_items)):
-                cover, method = self._run_with_shortcuts(stage, items, open_items, deadline)
-
-        left = open_items.all()
-        if cover is None:
-            if len(left) and not deadline.passed:
-                raise InternalError(f"an exact engine left item {left[0]} open with time to spare")
-            return None, method
-        counterexample = verify_counterexample(self.matrix, k, e, cover.item, cover.others)
-        if cover.item not in left:
-            raise InternalError(f"item {cover.item} was both proved safe and covered")
-        return counterexample, method
 
     def _run_with_shortcuts(
         self, stage: Stage, items: Positions, open_items: OpenItems, deadline: Deadline

@@ -3,8 +3,8 @@
 Stages go from cheap to dear, and each sees only the items that those before it left open. Every choice is
 made by counting work, and never by the clock, so a run gives the same answer on any machine.
 
-To add an engine, give it a name in `engines/factory.py` and a row here. To choose it from a sample, add a row
-that takes the sample, and a method of `OpenItems` that judges what became of it.
+To add an engine, build it in `engines/factory.py` and give it a row here. To choose it from a sample, add a
+row that takes the sample, and a method of `OpenItems` that judges what became of it.
 """
 
 import math
@@ -27,7 +27,8 @@ class ProvedBounds:
     """What has been proved so far about each item of one matrix, at one k.
 
     `floors[item]` is a number of private pools that the item is proved to keep against any k others. So the
-    item is safe at every smaller e, and open at any other.
+    item is safe at every smaller e, and open at any other. All floors start at `by_recipe`, which is what was
+    proved without any engine.
     """
 
     def __init__(self, matrix: Matrix, k: int, by_recipe: int = 0) -> None:
@@ -153,7 +154,7 @@ STAGES = {
     # Each of these two decides every item alone, so that one can check the other.
     "search": [stage._replace(shortcuts=()) for stage in _SEARCHES],
     "z3": [Stage("z3")],
-    # For `covers.py`, which starts again from the top after each cover. Greedy is quickest where covers
+    # For `CoverFinder`, which starts again from the top after each cover. Greedy is quickest where covers
     # abound, and the others, which take many items at once, where they are rare.
     "covers": [
         Stage("greedy", OpenItems.first),

@@ -100,3 +100,11 @@ def test_a_file_that_does_not_fit_is_refused_and_left_alone(tmp_path, length, k,
 def test_a_cross_check_takes_no_checkpoint(tmp_path):
     with pytest.raises(gt.InputError, match="each engine must decide"):
         gt.certify(np.eye(2), 1, cross_check=True, checkpoint=tmp_path / "run.json")
+
+
+@pytest.mark.parametrize(
+    "name", ["x" * 300, ".", "missing/run.json"], ids=["too long", "folder", "no folder"]
+)
+def test_a_path_that_cannot_hold_a_checkpoint_is_bad_input(tmp_path, name):
+    with pytest.raises(gt.InputError, match=r"cannot (read|write)"):
+        gt.certify(np.eye(2), 1, checkpoint=tmp_path / name)

@@ -6,8 +6,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import gtverify as gt
-from gtverify.engines import greedy
-from gtverify.verify import counterexamples, stages
+from gtverify import strategies
+from gtverify.core.budget import Deadline
+from gtverify.engines.greedy import Greedy
+from gtverify.verify import stages
+from gtverify.verify.counterexamples import CoverFinder
 from tests import cases, naive
 
 
@@ -19,8 +22,7 @@ def test_the_items_listed_are_those_that_the_naive_twin_can_cover(engines, matri
     with pytest.MonkeyPatch.context() as patch:
         if engines != "all":
             patch.setattr(stages, "_MAX_SMALL_ITEMS", 0)
-            for module in greedy, counterexamples:
-                patch.setattr(module, "greedy_cover", lambda *_: None)
+            patch.setattr(Greedy, "decide", lambda *_: "open")
         found = gt.counterexamples(matrix, k, e)
     assert [each.item for each in found] == [item for item, margin in enumerate(margins) if margin <= e]
     columns = naive.columns(matrix)
@@ -45,3 +47,34 @@ def test_a_time_limit_raises_rather_than_gives_part_of_the_list(weak):
 def test_a_copy_of_a_list_prints_as_the_original_does(answer, duplicate, own_pools):
     original = answer(gt.Matrix.from_items([[0, *[1 + item] * own_pools] for item in range(32)]), 2)
     assert str(duplicate(original)) == str(original) != repr(original)
+
+
+# Greedy takes the large middle item first, and then needs two more.
+GREEDY_TRAP = gt.Matrix.from_items([range(6), [1, 2, 3, 4], [0, 1, 2], [3, 4, 5]])
+
+
+@given(strategies.matrices(max_items=8), st.integers(0, 3))
+def test_the_tightest_cover_leaves_the_items_margin(matrix, k):
+    finder = CoverFinder(matrix, k)
+    for item in range(matrix.items):
+        assert len(finder.find_tightest(item).private_pools) == naive.item_margin(matrix, item, k)
+
+
+@given(strategies.matrices(max_items=8), st.integers(0, 3), st.integers(0, 2))
+def test_every_item_that_has_a_cover_is_found_in_order(matrix, k, e):
+    items = range(matrix.items)[::-1]
+    covered = [item for item in items if naive.item_margin(matrix, item, k) <= e]
+    assert [found.item for found in CoverFinder(matrix, k).find_all(items, e)] == covered
+
+
+@pytest.mark.parametrize("small", [0, 500])
+def test_either_exact_search_finds_what_greedy_misses(monkeypatch, small):
+    monkeypatch.setattr(stages, "_MAX_SMALL_ITEMS", small)
+    assert CoverFinder(GREEDY_TRAP, 2).find(0, 0) == gt.Counterexample(0, (2, 3), ())
+    overlapping = gt.Matrix.from_items([range(4), [0, 1], [1, 2]])
+    assert CoverFinder(overlapping, 2).find(0, 0) is None
+
+
+def test_a_passed_deadline_is_never_taken_for_no_cover():
+    with pytest.raises(gt.UndecidedError):
+        CoverFinder(GREEDY_TRAP, 1, Deadline(1e-9)).find(0, 0)

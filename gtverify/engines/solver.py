@@ -1,6 +1,7 @@
 """Asking z3 for a model, in a way that another thread can stop. No other file of the package imports z3."""
 
 from contextlib import suppress
+from typing import Any
 
 import z3
 
@@ -31,15 +32,7 @@ class Solver:
         """
         try:
             solver = z3.SimpleSolver(self._context) if arithmetic else z3.SolverFor("QF_FD", self._context)
-            solver.set(ctrl_c=False)  # the main thread handles Ctrl-C, and z3 would swallow it
-            solver.from_string(formula)
-            result = solver.check()
-            if result == z3.unsat:
-                return None
-            if result != z3.sat:
-                raise InternalError(f"z3 gave up: {solver.reason_unknown()}")
-            model = solver.model()
-            return {name.name() for name in model.decls() if z3.is_true(model[name])}
+            return _model_of(formula, solver)
         finally:
             # An interrupt may land while the formula is being read. So after one, neither an answer nor an
             # error is believed.
@@ -50,3 +43,15 @@ def solve_in_time(formula: str, deadline: Deadline) -> set[str] | None:
     """`Solver.model_of`, which also heeds Ctrl-C. Raises `UndecidedError` if the deadline passes first."""
     Budget(deadline).spend()
     return run_interruptibly(lambda stop: Solver(stop).model_of(formula), lambda: deadline.passed)
+
+
+def _model_of(formula: str, solver: Any) -> set[str] | None:
+    solver.set(ctrl_c=False)  # the main thread handles Ctrl-C, and z3 would swallow it
+    solver.from_string(formula)
+    result = solver.check()
+    if result == z3.unsat:
+        return None
+    if result != z3.sat:
+        raise InternalError(f"z3 gave up: {solver.reason_unknown()}")
+    model = solver.model()
+    return {name.name() for name in model.decls() if z3.is_true(model[name])}

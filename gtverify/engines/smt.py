@@ -2,8 +2,8 @@
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 
-from gtverify.core.matrix import Matrix
 from gtverify.engines.patterns import maximal_patterns, set_bits
 from gtverify.engines.question import Cover, Decision, ItemEngine, Stop
 from gtverify.engines.solver import Solver
@@ -11,13 +11,12 @@ from gtverify.engines.solver import Solver
 _MAX_REMEMBERED = 1000
 
 
+@dataclass
 class Z3(ItemEngine):
     """Complete on its own: z3 decides every item, with no help from the bounds or the search."""
 
-    def __init__(self, matrix: Matrix) -> None:
-        super().__init__(matrix)
-        # In a regular design most items ask the very same question, so each is solved once.
-        self._unsatisfiable: set[tuple[tuple[int, ...], int, int]] = set()
+    _unsatisfiable: set[tuple[tuple[int, ...], int, int]] = field(default_factory=set)
+    """The questions that had no model. In a regular design most items ask the very same one."""
 
     def decide(self, item: int, k: int, e: int, stop: Stop) -> Decision:
         item_with = maximal_patterns(self.matrix, item)

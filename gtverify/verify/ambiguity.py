@@ -81,9 +81,7 @@ def _solve_with_z3(
         progress("looking for two explanations", done, len(candidates))
 
     engine = ConfusionSolver(matrix, candidates)
-    found = ask_in_batches(
-        engine, candidates, k, e, jobs=1, batch_seconds=0.1, deadline=deadline, record=record
-    )
+    found = ask_in_batches(engine, candidates, k, e, deadline=deadline, record=record)
     if isinstance(found, Confusion):
         return Ambiguity(Verdict.REFUTED, "z3", (found.rivals, found.others))
     return Ambiguity(Verdict.UNKNOWN if remaining else Verdict.PROVED, "z3")

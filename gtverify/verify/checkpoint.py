@@ -29,7 +29,7 @@ def checkpointing(path: PathLike, matrix: Matrix, proved: ProvedBounds, e: int) 
     """
     header = {"format": _FORMAT, "version": _VERSION, "matrix": matrix.digest, "k": proved.k, "e": e}
     _resume(path, matrix, proved, e)
-    saved_at, saved = 0.0, header
+    saved_at, saved = 0.0, header  # which differs from any content, so that the first save writes
 
     def save(min_seconds: float = _SAVE_SECONDS) -> None:
         """Write the file if there is news, unless the last save was less than `min_seconds` ago."""

@@ -30,7 +30,7 @@ class CoverFinder:
     def __init__(self, matrix: Matrix, k: int, deadline: Deadline | None = None) -> None:
         self.matrix, self.k, self.deadline = matrix, k, deadline or Deadline()
         self._scheduler, self._proved = Scheduler(matrix, "covers", jobs=1), ProvedBounds(matrix, k)
-        self._found: dict[tuple[int, int], Counterexample] = {}  # by item and e
+        self._found: dict[tuple[int, int], Counterexample] = {}  # keyed by item and e
 
     def find(self, item: int, e: int) -> Counterexample | None:
         """At most k others that leave `item` e private pools or fewer, if there are any."""

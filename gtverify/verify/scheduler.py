@@ -4,10 +4,9 @@
 that ends early, for whatever reason, leaves its items open.
 """
 
-import math
 import os
 from functools import partial
-from typing import TYPE_CHECKING, Literal
+from typing import TYPE_CHECKING, Literal, get_args
 
 import numpy as np
 
@@ -30,7 +29,7 @@ if TYPE_CHECKING:  # only a run on a cluster needs that file
     from gtverify.verify.cluster import Cluster
 
 EngineName = Literal["auto", "z3", "search"]
-ENGINES: tuple[EngineName, ...] = ("auto", "z3", "search")
+ENGINES: tuple[EngineName, ...] = get_args(EngineName)
 
 _MAX_BRIEF_CELLS = 10**8  # the counting bound reads this many cells in a few hundredths of a second
 # What the numpy search may spend to save loading the compiled one, in words read. A stage gets about a
@@ -99,8 +98,8 @@ class Scheduler:
         """
         matrix, k, upper = self.matrix, known.k, known.at_most
         proved = ProvedBounds(matrix, k, known.at_least)
-        # Each phase has a direction, and a share of the time that is left.
-        phases = [("down", 0.15), ("up", 0.25)] if math.isfinite(deadline.left) else []
+        # Each phase has a direction, and a share of the time that is then left.
+        phases = [("down", 0.15), ("up", 0.25)] if deadline.time_limit else []
         for direction, share in [*phases, ("down", 1)]:
             until = deadline.share(share)
             while (lower := int(proved.floors.min())) < upper:
@@ -130,22 +129,20 @@ class Scheduler:
         """
 
         def try_shortcuts(until: Deadline, allowance: float) -> tuple[Cover, str] | None:
-            fresh = RationedSearch(self.matrix, _NUMPY_WORK_PER_ITEM, allowance=allowance)
-            self._python_engines["numpy search"] = fresh
-            for shortcut in stage.shortcuts:
+            for shortcut in stage.shortcuts if self._factory.suits_numpy else ():
+                fresh = RationedSearch(self.matrix, _NUMPY_WORK_PER_ITEM, allowance=allowance)
+                self._python_engines["numpy search"] = fresh
                 if cover := self._run(shortcut, items, open_items, until):
                     return cover, shortcut.method
             return None
 
-        has_shortcuts = stage.shortcuts and self._factory.suits_numpy
-        if has_shortcuts and "search" not in loader.loaded:
+        if "search" not in loader.loaded:
             # Half of a time limit is kept for compiling, so that a run that is repeated gets further.
             early = try_shortcuts(deadline.share(0.5), _NUMPY_WORK_PER_STAGE / len(items))
             if early:
                 return early
         cover = self._run(stage, items, open_items, deadline)
-        late = try_shortcuts(deadline, _NUMPY_WORK_PER_ITEM) if has_shortcuts else None
-        return late or (cover, stage.method)
+        return try_shortcuts(deadline, _NUMPY_WORK_PER_ITEM) or (cover, stage.method)
 
     def _run(self, stage: Stage, items: Positions, open_items: OpenItems, deadline: Deadline) -> Cover | None:
         """Ask the stage's engine about those of `items` that are open, and record which of them are safe."""

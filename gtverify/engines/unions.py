@@ -1,0 +1,201 @@
+"""Separability by exhaustive enumeration: every set of positives, with the union of its items' pools.
+
+With no flips, a set's outcome is its union, so two sets are confusable exactly when their unions are equal.
+Sorting all the unions finds such a pair.
+
+With flips, two sets are confusable exactly when each item of one has at most e pools outside the union of the
+other (proofs/decoding/ambiguity.py). So for each set, this lists the items that have at most e pools outside
+its union, as the distance decoder does, and tries every set of those.
+
+The time depends on the number of sets, and not on how the items overlap. z3 is the reverse.
+"""
+
+import math
+from bisect import bisect_right
+from collections.abc import Iterator
+from functools import reduce
+from itertools import combinations
+from operator import or_
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gtverify.core.budget import Budget, Progress
+from gtverify.core.errors import InputError
+from gtverify.core.matrix import Matrix
+from gtverify.engines.swaps import Pair
+
+Bitsets = NDArray[np.uint64]
+"""Sets of pools. Each column is one set, and each row holds the bits of 64 pools."""
+
+# These limits, in 64-bit words, keep the memory under 1 GiB, whatever the number of pools and of sets.
+MAX_MATRIX_WORDS = 2**23
+_MAX_BLOCK_WORDS = 2**18
+_MAX_KEYS = 2**26
+
+_SECONDS_TO_SORT, _SECONDS_PER_WORD = 8e-9, 2e-9
+_MULTIPLIER = np.uint64(0x9E3779B97F4A7C15)  # Knuth's multiplicative hash
+
+
+class _Block(NamedTuple):
+    """The unions of many sets that share their last items, in colexicographic order of their first items."""
+
+    unions: Bitsets
+    first_count: int
+    last_items: tuple[int, ...]
+
+    def items_at(self, rank: int) -> tuple[int, ...]:
+        """The set whose union is in this column. Its rank spells it in the combinatorial number system."""
+        items = self.last_items
+        for size in range(self.first_count, 0, -1):
+            item = bisect_right(range(rank + size + 1), rank, key=lambda each: math.comb(each, size)) - 1
+            items, rank = (item, *items), rank - math.comb(item, size)
+        return items
+
+
+def estimate_seconds(pools: int, items: int, sizes: range, e: int) -> float:
+    """Roughly how long `enumerate_sets` takes to find nothing. It is infinite past the limit on memory."""
+    words, sets = math.ceil(pools / 64), _count_sets(items, sizes)
+    if words * items > MAX_MATRIX_WORDS:
+        return math.inf
+    if e:
+        return sets * items * words * _SECONDS_PER_WORD
+    return sets * (_SECONDS_TO_SORT + math.ceil(sets / _MAX_KEYS) * words * _SECONDS_PER_WORD)
+
+
+def _count_sets(items: int, sizes: range) -> int:
+    """How many sets there are, or 2^64 if there are more."""
+    count = 0
+    for size in sizes:
+        count += math.comb(items, size) if min(size, items - size) < 64 else 2**64
+        if count > 2**64:
+            return 2**64
+    return count
+
+
+def enumerate_sets(matrix: Matrix, sizes: range, e: int, budget: Budget, progress: Progress) -> Pair | None:
+    """Two confusable sets whose sizes are among `sizes`, or None if there are none.
+
+    Raises `UndecidedError` if the budget ends first.
+    """
+    words = math.ceil(matrix.pools / 64)
+    if words * matrix.items > MAX_MATRIX_WORDS:
+        raise InputError(
+            f"the search takes separable designs of up to {MAX_MATRIX_WORDS * 64:,} cells, and this one has "
+            f"{matrix.pools:,} pools x {matrix.items:,} items. Use another engine"
+        )
+    columns, pools = np.zeros((words, matrix.items), np.uint64), matrix.by_item.values.astype(np.uint64)
+    np.bitwise_or.at(columns, (pools // 64, matrix.by_item.owners()), 1 << pools % 64)
+
+    def all_blocks() -> Iterator[_Block]:
+        done, total = 0, _count_sets(matrix.items, sizes)
+        for size in sizes:
+            for block in _enumerate_unions(columns, size):
+                budget.spend()
+                progress("comparing sets of positives", done, total)
+                done += block.unions.shape[1]
+                yield block
+
+    if e:
+        return _find_near_unions(all_blocks(), columns, sizes, e, budget)
+
+    # Keys are sorted one interval at a time. Equal unions have equal keys, so they meet in one interval.
+    total = _count_sets(matrix.items, sizes)
+    width = 2**64 if total <= _MAX_KEYS else int(0.9 * 2**64 * _MAX_KEYS / total)
+    keys, low = np.empty(min(total, _MAX_KEYS), np.uint64), 0
+    while low < 2**64:
+        found = _gather_keys(all_blocks(), keys, low, min(low + width, 2**64) - 1)
+        for key in _repeated_keys(keys[:found]):
+            if pair := _find_equal_unions(all_blocks(), key):
+                return pair
+        if found <= len(keys):
+            low += width
+        else:  # some did not fit, so do this interval again in halves
+            width //= 2
+    return None
+
+
+def _enumerate_unions(columns: Bitsets, size: int) -> Iterator[_Block]:
+    """Every set of `size` items, once.
+
+    In colexicographic order, the sets of j items that all precede item i are the first C(i, j). So one table
+    of the unions of j items serves every choice of the remaining, later items.
+    """
+    words, items = columns.shape
+    spare, table, j = items - size, np.zeros((words, 1), np.uint64), 0
+    while j < size and (j == 0 or words * math.comb(spare + j + 1, j + 1) <= _MAX_BLOCK_WORDS):
+        lasts = range(j, spare + j + 1)  # the later items need room too
+        parts = (table[:, : math.comb(last, j)] | columns[:, last, None] for last in lasts)
+        table = np.hstack(list(parts)) if j else columns[:, lasts]
+        j += 1
+    for later in combinations(range(j, items), size - j):
+        before = table[:, : math.comb(later[0], j)] if later else table
+        yield _Block(before | np.bitwise_or.reduce(columns[:, later], axis=1, keepdims=True), j, later)
+
+
+def _hash(unions: Bitsets) -> NDArray[np.uint64]:
+    """A key for each union."""
+    keys = unions[0] * _MULTIPLIER
+    for word in unions[1:]:
+        keys = (keys ^ (keys >> 32) ^ word) * _MULTIPLIER
+    return keys
+
+
+def _gather_keys(blocks: Iterator[_Block], keys: NDArray[np.uint64], low: int, high: int) -> int:
+    """Fill `keys` with those from `low` to `high`. Returns their number, which is too large if they overflow."""
+    count = 0
+    for block in blocks:
+        found = _hash(block.unions)
+        if high - low < 2**64 - 1:
+            found = np.compress(found - low <= high - low, found)  # a key below `low` wraps round
+        keys[count : count + len(found)] = found[: len(keys) - count]
+        count += len(found)
+        if count > len(keys):
+            break
+    return count
+
+
+def _repeated_keys(keys: NDArray[np.uint64]) -> Iterator[np.uint64]:
+    keys.sort()
+    for start in range(0, len(keys), _MAX_BLOCK_WORDS):
+        part = keys[start : start + _MAX_BLOCK_WORDS + 1]
+        yield from np.unique(part[1:][part[1:] == part[:-1]])
+
+
+def _find_equal_unions(blocks: Iterator[_Block], key: np.uint64) -> Pair | None:
+    """Two sets with this key and the same union. None if the key is shared only by chance."""
+    seen: dict[bytes, tuple[int, ...]] = {}
+    for block in blocks:
+        for rank in np.flatnonzero(_hash(block.unions) == key).tolist():
+            items = block.items_at(rank)
+            if (earlier := seen.setdefault(block.unions[:, rank].tobytes(), items)) != items:
+                return earlier, items
+    return None
+
+
+def _find_near_unions(
+    blocks: Iterator[_Block], columns: Bitsets, sizes: range, e: int, budget: Budget
+) -> Pair | None:
+    """Two sets in which each item has at most e pools outside the union of the other set."""
+
+    def is_near(item_pools: Bitsets, unions: Bitsets) -> NDArray[np.bool_]:
+        return np.asarray(np.bitwise_count(item_pools & ~unions).sum(axis=0, dtype=np.uint32) <= e)
+
+    pools_of = [int.from_bytes(column.tobytes()) for column in columns.T]
+    for block in blocks:
+        near_items = np.zeros(block.unions.shape[1], np.int32)
+        for column in columns.T:
+            budget.spend()
+            near_items += is_near(column[:, None], block.unions)
+        # A set's own items are near it. Of two different sets, one lacks an item of the other, and so has more.
+        for rank in np.flatnonzero(near_items > block.first_count + len(block.last_items)).tolist():
+            first = block.items_at(rank)
+            near = np.flatnonzero(is_near(columns, block.unions[:, rank, None])).tolist()
+            for size in sizes:
+                for second in combinations(near, size):
+                    budget.spend()
+                    union = reduce(or_, (pools_of[item] for item in second), 0)
+                    if second != first and all((pools_of[item] & ~union).bit_count() <= e for item in first):
+                        return first, second
+    return None

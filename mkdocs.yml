@@ -48,6 +48,7 @@ nav:
       - tutorials/researcher.md
   - Is this design always right?:
       - certify.md
+      - separable.md
       - attack.md
       - designs.md
   - How often is it wrong?:

@@ -110,7 +110,7 @@ def plot_result(matrix: MatrixLike, result: Result, *, ax: "Axes | None" = None)
         raise InputError("the result is that of another design")
     panel_height = 0.8 + 0.25 * min(len(found.cover) + 1, _MAX_PANEL_TICKS) if found else 0
     ax = plot_matrix(design, ax=_axes_or_new(ax, (_MATRIX_WIDTH, _MATRIX_HEIGHT + panel_height)))
-    ax.set_title(f"{_TITLES[result.verdict]} ({result.k}, {result.e})-disjunct", fontweight="bold")
+    ax.set_title(f"{_TITLES[result.verdict]} ({result.k}, {result.e})-{result.property}", fontweight="bold")
     if found:
         for item in *found.cover, found.item:
             pools, colour = design.by_item[item], _RED if item == found.item else _BLUE

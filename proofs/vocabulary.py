@@ -208,6 +208,25 @@ unambiguous = define(
 )
 """No outcome comes from two sets of positives: M solves the paper's adversarial problem."""
 
+separable = define(
+    [M, N, k, e],
+    ForAll(
+        [S, T, Y],
+        Implies(
+            And(
+                subset(S, N),
+                subset(T, N),
+                size(S) == k,
+                size(T) == k,
+                can_give(M, S, e, Y),
+                can_give(M, T, e, Y),
+            ),
+            S == T,
+        ),
+    ),
+)
+"""No outcome comes from two sets of exactly k positives."""
+
 explains = define(
     [M, N, k, e, b, F, Y, S],
     And(

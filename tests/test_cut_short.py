@@ -1,6 +1,7 @@
 """Each command is stopped at every look at the clock. Its claims still hold, and it admits what is left."""
 
 import json
+import math
 from functools import cache, partial
 from itertools import chain, combinations
 from pathlib import Path
@@ -17,6 +18,7 @@ from gtverify.designs import measured
 from gtverify.designs.request import DesignRequest
 from gtverify.designs.search.shaving import shave_pools
 from gtverify.engines import solver
+from gtverify.verify import separability
 from tests import cases, naive
 from tests.fake_clock import LIMIT, FakeClock, creeping_runs, fake_clock, full_run, stopped_runs
 
@@ -191,6 +193,17 @@ def is_ambiguous(matrix, k):
     pools = naive.columns(matrix)
     sets = list(chain.from_iterable(combinations(pools, size) for size in range(k + 1)))
     return len({frozenset().union(*each) for each in sets}) < len(sets)
+
+
+@pytest.mark.parametrize("claim", ["unambiguous", "separable"])
+@pytest.mark.parametrize("matrix", [PENTAGON, ONLY_Z3_CONFUSES])
+def test_separability_by_covers_and_z3_gives_the_true_verdict_or_unknown(
+    command, every_stop, monkeypatch, matrix, claim
+):
+    monkeypatch.setattr(separability, "estimate_seconds", lambda *_: math.inf)
+    full, stopped = every_stop(command(f"certify design.gtv -k 2 --property {claim} --json", matrix))
+    assert full.code == is_ambiguous(matrix, 2)  # at these two, both properties agree
+    assert {run.code for run in stopped} - {full.code} == {3}
 
 
 @pytest.mark.parametrize("any_decoder", [False, True])

@@ -9,8 +9,7 @@ from gtverify.cli.reading import Reader
 from gtverify.core.budget import Deadline
 from gtverify.core.matrix import Matrix
 from gtverify.core.progress import progress_bar
-from gtverify.verify.ambiguity import AttackEngine
-from gtverify.verify.attack import Attack, attack
+from gtverify.verify.attack import Attack, AttackEngine, attack
 
 
 def command(

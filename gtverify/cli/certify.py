@@ -1,6 +1,7 @@
 """`gtverify certify`: prove that designs are (k, e)-disjunct, or show the counterexample."""
 
 import os
+import textwrap
 import time
 from pathlib import Path
 from typing import Annotated
@@ -28,15 +29,26 @@ from gtverify.core.files import atomic_write
 from gtverify.core.labels import printable
 from gtverify.core.matrix import Matrix
 from gtverify.core.progress import progress_bar
-from gtverify.core.verdicts import Counterexample, Result, Verdict
+from gtverify.core.verdicts import Counterexample, Property, Result, Verdict
+from gtverify.core.words import LINE_WIDTH
 from gtverify.verify.certify import certify
 from gtverify.verify.counterexamples import collect_counterexamples, describe_counterexamples
+
+_MAX_SECONDS_TO_COMPARE = 2
 
 
 def command(
     files: Annotated[list[str], options.argument("FILE", "One or more designs, or - for standard input.")],
     k: options.K,
     e: options.E = 0,
+    claim: Annotated[
+        Property,
+        flag(
+            "--property",
+            "unambiguous: no two sets of at most k items can give one outcome. "
+            "separable: no two sets of exactly k items can.",
+        ),
+    ] = "disjunct",
     list_all: Annotated[bool, flag("--all", "Give a counterexample for every item that has one.")] = False,
     engine: options.Engine = "auto",
     cross_check: Annotated[
@@ -58,7 +70,7 @@ def command(
     *,
     read: Reader,
 ) -> Exit:
-    """Prove that a design is (k, e)-disjunct, or refute it.
+    """Prove or refute that a design is (k, e)-disjunct, unambiguous or separable.
 
     Exit 0 is proved and 1 refuted. Exit 3 means that the time limit ended before the verdict, or before its
     certificate. With several files, each gets the whole time limit, and the worst result decides the exit
@@ -68,7 +80,11 @@ def command(
     if list_all and (cross_check or engine != "auto"):
         other = "--cross-check" if cross_check else f"--engine {engine}"
         raise InputError(f"--all chooses the engine for each item itself, so it does not go with {other}")
+    if list_all and claim != "disjunct":
+        raise InputError(f"--all is only for disjunctness, and not for --property {claim}")
     for name, path in ("--certificate", certificate), ("--checkpoint", checkpoint), ("--plot", plot):
+        if path and claim != "disjunct":
+            raise InputError(f"{name} is only for disjunctness, and not for --property {claim}")
         if path and len(files) > 1:
             raise InputError(f"{name} names one file, so it takes one design, not {len(files)}")
     check_outputs(certificate, checkpoint, junit, plot=plot, inputs=files)
@@ -81,6 +97,7 @@ def command(
                 matrix,
                 k,
                 e,
+                property=claim,
                 engine=engine,
                 cross_check=cross_check,
                 time_limit=deadline.time_limit,
@@ -92,6 +109,13 @@ def command(
         code, headline = EXIT_OF[result.verdict], str(result).partition("\n")[0]
         fields = vars(result) | {"counterexample": _with_labels(matrix, result.counterexample)}
         remarks, listing = [], ""
+        if claim == "disjunct":
+            del fields["property"], fields["sets"]
+        else:
+            fields["sets_labels"] = result.sets and [
+                [matrix.item_labels[at] for at in each] for each in result.sets
+            ]
+            remarks += [] if read.json else _compare_properties(matrix, result, deadline)
         if certificate:
             written, remark = save_certificate(matrix, result, certificate, deadline, read.json)
             fields["certificate"] = written
@@ -113,7 +137,7 @@ def command(
             with saving_picture(plot):
                 plot_result(matrix, result)
             remarks.append(describe_picture(plot))
-        if len(files) == 1:
+        if len(files) == 1 and claim == "disjunct":
             remarks += _next_steps(
                 result, quoted(printable(file)) + options.spell_flags(read.options), checkpoint
             )
@@ -136,7 +160,7 @@ def command(
         answer.seconds = time.monotonic() - began
         answers.append(answer)
     if junit:
-        save_junit_report(junit, f"({k}, {e})-disjunct", answers)
+        save_junit_report(junit, f"({k}, {e})-{claim}", answers)
     return conclude(answers, read.json)
 
 
@@ -169,6 +193,26 @@ def _with_labels(matrix: Matrix, found: Counterexample | None) -> dict[str, obje
     fields = vars(found) | {"item_label": matrix.item_labels[found.item]}
     fields |= label_positions(fields, matrix.item_labels, "cover")
     return fields | label_positions(fields, matrix.pool_labels, "private_pools")
+
+
+def _compare_properties(matrix: Matrix, result: Result, deadline: Deadline) -> list[str]:
+    """Separable and unambiguous are easily confused. So if `result` leaves the other open, say more."""
+    if (result.property, result.verdict) not in (("separable", "proved"), ("unambiguous", "refuted")):
+        return []
+    k, e, seconds_left = result.k, result.e, deadline.within(_MAX_SECONDS_TO_COMPARE).time_limit
+    other: Property = "unambiguous" if result.property == "separable" else "separable"
+    verdict = certify(matrix, k, e, property=other, time_limit=seconds_left).verdict
+    if verdict is Verdict.UNKNOWN:
+        remark = f"This does not settle whether it is {other}. `--property {other}` asks that."
+    elif verdict is result.verdict:
+        remark = f"It is {'also' if verdict is Verdict.PROVED else 'not even'} ({k}, {e})-{other}."
+    else:
+        remark = (
+            f"It is separable for sets of exactly {k:,}, but not for sets of at most {k:,}. So it "
+            f"identifies the positives only if their number is known to be {k:,}. "
+            f"`--property {other}` shows that."
+        )
+    return [textwrap.fill(remark, LINE_WIDTH)]
 
 
 def _next_steps(result: Result, design: str, checkpoint: Path | None) -> list[str]:

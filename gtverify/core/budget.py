@@ -40,8 +40,12 @@ class Deadline:
 
     def share(self, fraction: float) -> "Deadline":
         """An earlier deadline, after `fraction` of the time that is left."""
+        return self.within(fraction * self.left)
+
+    def within(self, seconds: float) -> "Deadline":
+        """The earlier of this deadline and the one that is so many seconds from now."""
         part = Deadline()
-        part._end = time.monotonic() + fraction * self.left
+        part._end = time.monotonic() + min(seconds, self.left)
         return part
 
 

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike, DTypeLike, NDArray
 
 from gtverify.core import files
-from gtverify.core.arguments import one_of, whole_number
+from gtverify.core.arguments import as_list, one_of, whole_number
 from gtverify.core.arrays import Cells, cells_of
 from gtverify.core.display import Readable, Report, Table
 from gtverify.core.errors import InputError, OrientationWarning, import_extra
@@ -113,6 +113,36 @@ class Matrix(Readable):
             pools = max((column[-1] for column in columns if column), default=0) + 1
         by_item = CSR.from_sequences(columns, pools)
         return cls.from_lists(by_item, pool_labels=pool_labels, item_labels=item_labels)
+
+    @classmethod
+    def from_codewords(cls, words: Iterable[Iterable[object]]) -> Self:
+        """A matrix with an item for each codeword, and a pool for each symbol at each place.
+
+        This is Kautz and Singleton's construction. A code is k-frameproof exactly when its matrix is
+        k-disjunct. The pool "2:a" holds the words whose second symbol is a.
+
+        Args:
+            words: The codewords, all of one length: rows of an array, lists of symbols, or strings with one
+                character for each symbol. Symbols are whole numbers or text.
+
+        Examples:
+            >>> gt.Matrix.from_codewords(["aa", "ab", "bb"]).pool_labels
+            ('1:a', '1:b', '2:a', '2:b')
+        """
+        code = [as_list("a word", word) for word in as_list("words", words)]
+        if not code or not code[0]:
+            raise InputError("a code needs at least one word, of at least one symbol")
+        for at, word in enumerate(code):
+            if len(word) != len(code[0]):
+                raise InputError(f"word {at} has {len(word)} symbols, but word 0 has {len(code[0])}")
+        table = np.array(code)
+        if table.ndim != 2 or table.dtype.kind not in "iubU":
+            raise InputError("the symbols of a code must be whole numbers or text")
+        alphabet, ranks = np.unique(table, return_inverse=True)
+        places = np.arange(table.shape[1])
+        labels = [f"{place + 1}:{symbol}" for place in places for symbol in alphabet]
+        by_item = CSR.from_table(ranks.reshape(table.shape) + len(alphabet) * places, len(labels))
+        return cls.from_lists(by_item, pool_labels=labels)
 
     @classmethod
     def from_lists(

@@ -3,12 +3,18 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from enum import StrEnum
+from typing import Literal
 
 from gtverify.core.display import Readable, ReadableWith, Report, Table
 from gtverify.core.errors import InternalError, UndecidedError
 from gtverify.core.labels import printable
 from gtverify.core.matrix import Matrix, private_pools
 from gtverify.core.words import LINE_WIDTH, format_count, join_labels, paragraph
+
+Property = Literal["disjunct", "unambiguous", "separable"]
+
+Pair = tuple[tuple[int, ...], tuple[int, ...]]
+"""Two sets of positives."""
 
 _MAX_GRID_BANDS = 3
 
@@ -64,16 +70,19 @@ class Counterexample(ReadableWith[tuple[Matrix, int]]):
 
 @dataclass(frozen=True)
 class Result(ReadableWith[Matrix], brief="verdict k e method"):
-    """Whether a matrix is (k, e)-disjunct. Its truth value is the verdict, and raises if that is unknown.
+    """Whether a matrix has a property. Its truth value is the verdict, and raises if that is unknown.
 
     Args:
         verdict: Proved, refuted, or unknown if the time limit ended first.
         pools, items: The size of the design.
         k, e: The claim.
         method: What reached the verdict: inspection, recipe, bounds, greedy, search or z3. Several are
-            joined with "+".
-        counterexample: None unless the claim is refuted.
-        items_proved: How many items were shown to keep more than e private pools.
+            joined with "+". It is "proposition" where disjunctness has settled another property.
+        counterexample: None unless the claim is that the design is disjunct, and is refuted.
+        items_proved: How many items were shown to keep more than e private pools. For the other properties,
+            it is all the items if the claim is proved, and otherwise 0.
+        property: Disjunct, unambiguous or separable.
+        sets: Two sets of items that can give the same outcome, if one of the last two properties is refuted.
 
     Examples:
         >>> result = gt.certify("examples/plate.csv", k=2, e=2)
@@ -92,12 +101,14 @@ class Result(ReadableWith[Matrix], brief="verdict k e method"):
     method: str
     counterexample: Counterexample | None
     items_proved: int
+    property: Property = "disjunct"
+    sets: Pair | None = None
 
     def __bool__(self) -> bool:
         if self.verdict is Verdict.UNKNOWN:
             raise UndecidedError(
-                f"it is unknown whether the matrix is ({self.k}, {self.e})-disjunct: the time limit ended "
-                f"with {self.items_proved} of {self.items} items proved"
+                f"it is unknown whether the matrix is ({self.k}, {self.e})-{self.property}: the time limit "
+                f"ended with {self.items_proved} of {self.items} items proved"
             )
         return self.verdict is Verdict.PROVED
 

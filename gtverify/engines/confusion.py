@@ -26,19 +26,19 @@ class Confusion(Cover):
 class ConfusionSolver(ItemEngine):
     """Asks of an item: is it the first in which two confusable sets differ?
 
-    Every pair has such an item, so there is no pair once all of `suspects` are safe. They must include every
-    item that has a cover, since an item that is in just one of the sets is covered by the other.
+    Every pair has such an item, so there is no pair once all of `candidates` are safe. They must include
+    every item that has a cover, since an item that is in just one of the sets is covered by the other.
     """
 
-    def __init__(self, matrix: Matrix, suspects: Positions) -> None:
+    def __init__(self, matrix: Matrix, candidates: Positions, *, exactly: bool) -> None:
+        """Both sets have `exactly` k items, or else at most k."""
         super().__init__(matrix)
-        self._suspect = np.zeros(matrix.items, bool)
-        self._suspect[suspects] = True
+        self._is_candidate, self._exactly = np.isin(np.arange(matrix.items), candidates), exactly
 
     def decide(self, item: int, k: int, e: int, stop: Stop) -> Decision:
-        may_differ = self._suspect & (np.arange(self.matrix.items) >= item)
+        may_differ = self._is_candidate & (np.arange(self.matrix.items) >= item)
         lines = []
-        for line in _formula(self.matrix, item, may_differ, k, e):
+        for line in _formula(self.matrix, item, may_differ, k, e, exactly=self._exactly):
             Budget(stop).spend()  # a large formula takes long to write
             lines.append(line)
         model = Solver(stop).model_of("\n".join(lines))
@@ -48,18 +48,19 @@ class ConfusionSolver(ItemEngine):
         return Confusion(item, second, first)
 
 
-def _formula(matrix: Matrix, item: int, may_differ: Mask, k: int, e: int) -> Iterator[str]:
+def _formula(matrix: Matrix, item: int, may_differ: Mask, k: int, e: int, *, exactly: bool) -> Iterator[str]:
     """aN and bN say that item N is in the first and in the second set, and yN that pool N is positive."""
-    # The second set covers `item`. If a member shares no pool with it, the rest are a smaller cover C,
-    # and C + item against C is a pair too. So the second set can be kept to the item's neighbours.
-    neighbour = np.zeros(matrix.items, bool)
-    neighbour[matrix.by_pool.take(matrix.by_item[item]).values] = True
-    neighbour[item] = False
+    # The second set covers `item`. If a member shares no pool with it, the rest are a smaller cover C, and
+    # C + item against C is a pair too. So where sets may be smaller, the second can be kept to the item's
+    # neighbours: `neighbours_suffice` in proofs/decoding/separability.py.
+    may_be_second = np.full(matrix.items, exactly)
+    may_be_second[matrix.by_pool.take(matrix.by_item[item]).values] = True
+    may_be_second[item] = False
 
     yield from (f"(declare-const y{pool} Bool)" for pool in range(matrix.pools))
     for at, pools in enumerate(matrix.by_item):
         yield f"(declare-const a{at} Bool) (declare-const b{at} Bool)"
-        if not neighbour[at]:
+        if not may_be_second[at]:
             yield f"(assert (not b{at}))"
         if not may_differ[at]:
             yield f"(assert (= a{at} b{at}))"
@@ -71,4 +72,6 @@ def _formula(matrix: Matrix, item: int, may_differ: Mask, k: int, e: int) -> Ite
             yield f"(assert (or (not y{pool}) false {' '.join(f'{side}{at}' for at in members.tolist())}))"
         everyone = " ".join(f"{side}{at}" for at in range(matrix.items))
         yield f"(assert ((_ at-most {min(k, matrix.items)}) false {everyone}))"
+        if exactly:
+            yield f"(assert ((_ at-least {k}) false {everyone}))"
     yield f"(assert a{item})"

@@ -10,11 +10,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gtverify.core.matrix import Matrix
+from gtverify.core.verdicts import Pair
 
 _MAX_PARTNERS = 48
-
-Pair = tuple[tuple[int, ...], tuple[int, ...]]
-"""Two sets of positives."""
 
 
 def find_swap(matrix: Matrix, item: int, k: int, e: int) -> Pair | None:

@@ -14,7 +14,7 @@ import math
 from bisect import bisect_right
 from collections.abc import Iterator
 from functools import reduce
-from itertools import combinations
+from itertools import combinations, groupby
 from operator import or_
 from typing import NamedTuple
 
@@ -24,14 +24,14 @@ from numpy.typing import NDArray
 from gtverify.core.budget import Budget, Progress
 from gtverify.core.errors import InputError
 from gtverify.core.matrix import Matrix
-from gtverify.engines.swaps import Pair
+from gtverify.core.verdicts import Pair
 
 Bitsets = NDArray[np.uint64]
 """Sets of pools. Each column is one set, and each row holds the bits of 64 pools."""
 
 # These limits, in 64-bit words, keep the memory under 1 GiB, whatever the number of pools and of sets.
 MAX_MATRIX_WORDS = 2**23
-_MAX_BLOCK_WORDS = 2**18
+_MAX_BLOCK_WORDS = 2**22
 _MAX_KEYS = 2**26
 
 _SECONDS_TO_SORT, _SECONDS_PER_WORD = 8e-9, 2e-9
@@ -136,14 +136,14 @@ def _enumerate_unions(columns: Bitsets, size: int) -> Iterator[_Block]:
 
 def _hash(unions: Bitsets) -> NDArray[np.uint64]:
     """A key for each union."""
-    keys = unions[0] * _MULTIPLIER
+    keys: NDArray[np.uint64] = unions[0] * _MULTIPLIER
     for word in unions[1:]:
         keys = (keys ^ (keys >> 32) ^ word) * _MULTIPLIER
     return keys
 
 
 def _gather_keys(blocks: Iterator[_Block], keys: NDArray[np.uint64], low: int, high: int) -> int:
-    """Fill `keys` with those from `low` to `high`. Returns their number, which is too large if they overflow."""
+    """Fill `keys` with those from `low` to `high`. The count exceeds len(keys) if they do not fit."""
     count = 0
     for block in blocks:
         found = _hash(block.unions)
@@ -160,7 +160,7 @@ def _repeated_keys(keys: NDArray[np.uint64]) -> Iterator[np.uint64]:
     keys.sort()
     for start in range(0, len(keys), _MAX_BLOCK_WORDS):
         part = keys[start : start + _MAX_BLOCK_WORDS + 1]
-        yield from np.unique(part[1:][part[1:] == part[:-1]])
+        yield from (key for key, _ in groupby(part[1:][part[1:] == part[:-1]]))
 
 
 def _find_equal_unions(blocks: Iterator[_Block], key: np.uint64) -> Pair | None:
@@ -188,7 +188,8 @@ def _find_near_unions(
         for column in columns.T:
             budget.spend()
             near_items += is_near(column[:, None], block.unions)
-        # A set's own items are near it. Of two different sets, one lacks an item of the other, and so has more.
+        # A set's own items are near it. Of two confusable sets, one lacks an item of the other, which
+        # is near it too. So only the sets with further near items need a look.
         for rank in np.flatnonzero(near_items > block.first_count + len(block.last_items)).tolist():
             first = block.items_at(rank)
             near = np.flatnonzero(is_near(columns, block.unions[:, rank, None])).tolist()

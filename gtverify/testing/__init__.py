@@ -12,6 +12,7 @@ from gtverify.testing.designs import (
     assert_disjunct,
     assert_error_rates,
     assert_not_disjunct,
+    assert_separable,
     assert_unambiguous,
 )
 from gtverify.testing.failure_rates import FailureRateReport, check_failure_rate
@@ -26,6 +27,7 @@ __all__ = [
     "assert_disjunct",
     "assert_error_rates",
     "assert_not_disjunct",
+    "assert_separable",
     "assert_unambiguous",
     "check_decoder",
     "check_design",

@@ -19,8 +19,10 @@ from gtverify.testing.calling import Decoder, DecoderCaller, Reply
 from gtverify.testing.contracts import Contract, ContractName
 from gtverify.testing.plan import ScenarioPlan
 from gtverify.testing.targets import Adversary
-from gtverify.verify.attack import attack, describe_confusable
+from gtverify.verify.attack import attack
+from gtverify.verify.certify import certify
 from gtverify.verify.scenario import Scenario, scenario_for_outcome, shrink_scenario
+from gtverify.verify.separability import describe_confusable
 
 __tracebackhide__ = __unittest = True
 
@@ -202,7 +204,8 @@ def _rule_out_ambiguity(matrix: Matrix, limits: AdversaryLimits, deadline: Deadl
         if result.verdict is Verdict.UNKNOWN:
             raise failure(str(result), heading)
         if not result.attack:
-            return result.method == "proposition" and e == limits.level
+            disjunct = certify(matrix, limits.k, limits.level, time_limit=deadline.time_limit)
+            return disjunct.verdict is Verdict.PROVED
         first, second = (each.positives for each in result.attack.worlds)
         _refuse_if_confusable(Adversary(matrix, limits).imitate(first, second), second, limits, heading)
     return False

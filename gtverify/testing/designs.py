@@ -3,10 +3,9 @@
 from gtverify.core.matrix import MatrixLike
 from gtverify.core.orientation import Role
 from gtverify.core.probability import chance
-from gtverify.core.verdicts import Counterexample, Verdict
+from gtverify.core.verdicts import Counterexample, Property, Verdict
 from gtverify.rates.error_rates import ErrorRates, error_rates, judge
 from gtverify.testing.arguments import failure, read_design
-from gtverify.verify.attack import attack
 from gtverify.verify.certify import certify
 
 __tracebackhide__ = __unittest = True
@@ -27,10 +26,7 @@ def assert_disjunct(
     Examples:
         >>> gt.testing.assert_disjunct("examples/plate.csv", k=2, e=2)
     """
-    design, heading = read_design(matrix, rows)
-    result = certify(design, k, e, time_limit=time_limit)
-    if result.verdict is not Verdict.PROVED:
-        raise failure(str(result), heading, result.counterexample)
+    _assert_proved("disjunct", matrix, k, e, rows, time_limit)
 
 
 def assert_not_disjunct(
@@ -73,10 +69,36 @@ def assert_unambiguous(
     Examples:
         >>> gt.testing.assert_unambiguous(gt.Matrix.from_items([[0, 1], [1, 2], [2, 3], [3, 4], [4, 0]]), k=2)
     """
+    _assert_proved("unambiguous", matrix, k, e, rows, time_limit)
+
+
+def assert_separable(
+    matrix: MatrixLike, k: int, e: int = 0, *, rows: Role | None = None, time_limit: float | None = None
+) -> None:
+    """Fail unless it is proved that no two sets of exactly k positives can give the same outcome.
+
+    That is weaker than `assert_unambiguous`. It says nothing of runs with fewer than k positives.
+
+    Args:
+        matrix: The design: a `Matrix`, an array of pools x items, or a path.
+        k: The number of positive items.
+        e: The most pools that one positive may fail to show in.
+        rows: What one row of the array or file is: "pools" or "items".
+        time_limit: The most seconds to take. The assertion fails if they end first.
+
+    Examples:
+        >>> gt.testing.assert_separable(gt.Matrix.from_items([[0], [1], [0, 1]]), k=1)
+    """
+    _assert_proved("separable", matrix, k, e, rows, time_limit)
+
+
+def _assert_proved(
+    claim: Property, matrix: MatrixLike, k: int, e: int, rows: Role | None, time_limit: float | None
+) -> None:
     design, heading = read_design(matrix, rows)
-    result = attack(design, k, e, any_decoder=True, time_limit=time_limit)
+    result = certify(design, k, e, property=claim, time_limit=time_limit)
     if result.verdict is not Verdict.PROVED:
-        raise failure(str(result), heading)
+        raise failure(str(result), heading, result.counterexample)
 
 
 def assert_error_rates(

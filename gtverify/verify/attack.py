@@ -1,25 +1,25 @@
 """Attacks: positives and flips that fool the distance decoder, or that no decoder can tell apart."""
 
 from dataclasses import dataclass
-from itertools import product
-from typing import get_args
+from typing import Literal, get_args
 
 import numpy as np
 
-from gtverify.core.arguments import one_of, whole_number
-from gtverify.core.budget import Deadline, Progress
-from gtverify.core.channels import adversarial
+from gtverify.core.arguments import one_of
+from gtverify.core.budget import Progress
 from gtverify.core.decoder import decode
 from gtverify.core.display import Readable, ReadableWith, Report
 from gtverify.core.errors import InputError, InternalError, UndecidedError
-from gtverify.core.matrix import Matrix, MatrixLike, as_matrix, private_pools
+from gtverify.core.matrix import MatrixLike, as_matrix, private_pools
 from gtverify.core.outcomes import PositivePools
 from gtverify.core.sparse import Mask
-from gtverify.core.verdicts import Verdict, membership_grid
+from gtverify.core.verdicts import Property, Verdict, membership_grid
 from gtverify.core.words import are_positive, format_count, join_labels, paragraph
-from gtverify.verify.ambiguity import AttackEngine, find_ambiguity
 from gtverify.verify.certify import certify
 from gtverify.verify.scenario import Scenario, describe_choices, shrink_scenario
+from gtverify.verify.separability import confusing_scenarios, describe_confusable
+
+AttackEngine = Literal["auto", "z3"]
 
 
 @dataclass(frozen=True)
@@ -132,7 +132,7 @@ class AttackResult(Readable, brief="verdict k e any_decoder"):
         if self.k == 0:
             return "With no positives allowed, there is only one such set."
         return (
-            f"z3 ruled out every pair of sets of up to {format_count(self.k, 'item')}. "
+            f"Every pair of sets of up to {format_count(self.k, 'item')} was ruled out. "
             "So some decoder is always right, though the distance decoder need not be."
         )
 
@@ -163,72 +163,24 @@ def attack(
         REFUTED  the distance decoder can be fooled at k = 3, e = 1
         ...
     """
-    k, e, deadline = whole_number("k", k), whole_number("e", e), Deadline(time_limit)
-    design, engine, found = as_matrix(matrix), one_of("engine", engine, get_args(AttackEngine)), None
-    if any_decoder:
-        verdict, method, sets = find_ambiguity(design, k, e, engine, deadline, progress or (lambda *_: None))
-        if sets:
-            first, second = _minimize_sets(design, *map(set, sets), e=e)
-            found = _verify_attack(k, e, _hide_in(design, first, second), _hide_in(design, second, first))
-    else:
+    design, engine = as_matrix(matrix), one_of("engine", engine, get_args(AttackEngine))
+    claim: Property = "unambiguous" if any_decoder else "disjunct"
+    result = certify(design, k, e, property=claim, engine=engine, time_limit=time_limit, progress=progress)
+    k, e, scenarios = result.k, result.e, []
+    if result.sets:
+        scenarios = confusing_scenarios(design, result.sets, e)
+    elif result.counterexample:
         # Flips only turn pools negative, and the decoder forgives e of them, so they never help to fool it.
         # That leaves the positives, and it errs exactly when they cover another item.
-        result = certify(design, k, e, engine=engine, time_limit=deadline.time_limit, progress=progress)
-        verdict, method = result.verdict, result.method
-        if result.counterexample:
-            scenario = shrink_scenario(
-                Scenario(design, result.counterexample.cover),
-                lambda each: tuple(decode(design, each, e)) != each.positives,
-            )
-            found = _verify_attack(k, e, scenario)
-    return AttackResult(verdict, *design.shape, k, e, bool(any_decoder), method, found)
+        def fools_decoder(scenario: Scenario) -> bool:
+            return tuple(decode(design, scenario, e)) != scenario.positives
 
-
-def describe_confusable(first: Scenario, second: Scenario) -> str:
-    """Two scenarios that give the same outcome."""
-    seen = are_positive(first.matrix.pool_labels, np.flatnonzero(first.outcome).tolist(), "pool")
-    either, other = (
-        paragraph(f"Either {describe_choices(first)}."),
-        paragraph(f"Or {describe_choices(second)}."),
-    )
-    return Report([f"{either}\n{other}", paragraph(f"Both ways {seen}, so no decoder can tell which.")])
-
-
-def _minimize_sets(matrix: Matrix, first: set[int], second: set[int], *, e: int) -> list[set[int]]:
-    """Two confusable sets from which no item can go, whether from one of them or from both."""
-
-    def is_smaller_and_confusable(pair: tuple[set[int], set[int]]) -> bool:
-        a, b = pair
-        hidden = (len(private_pools(matrix, item, b if item in a else a)) <= e for item in a ^ b)
-        return a != b and pair != (first, second) and all(hidden)
-
-    while True:
-        pairs = (
-            pair
-            for item in sorted(first | second, reverse=True)
-            for pair in product([first - {item}, first], [second - {item}, second])
-        )
-        if not (smaller := next(filter(is_smaller_and_confusable, pairs), None)):
-            return sorted([first, second], key=lambda items: (len(items), sorted(items)))
-        first, second = smaller
-
-
-def _hide_in(matrix: Matrix, positives: set[int], others: set[int]) -> Scenario:
-    """The scenario in which `positives` show only in pools that `others` could make positive."""
-    flips = [(pool, item) for item in positives for pool in private_pools(matrix, item, others)]
-    return Scenario(matrix, positives, flips)
-
-
-def _verify_attack(k: int, e: int, *scenarios: Scenario) -> Attack:
-    """The attack, once the real channel and the real decoder have borne it out."""
-    matrix, sets = scenarios[0].matrix, [each.positives for each in scenarios]
-    try:
-        outcomes = [adversarial(matrix, each.positives, each.flips, e=e).outcome for each in scenarios]
-    except InputError as error:
-        raise InternalError(f"an attack broke the adversary's rules: {error}") from error
-    decoded = tuple(decode(matrix, outcomes[0], e))
-    mistaken_for = sets[1] if len(sets) > 1 else decoded
-    if max(map(len, sets)) > k or mistaken_for == sets[0] or not np.array_equal(outcomes[0], outcomes[-1]):
-        raise InternalError(f"the attack with positives {sets} does not replay")
-    positive = PositivePools(np.flatnonzero(outcomes[0]).tolist(), matrix.pools)
-    return Attack(positive, scenarios, decoded)._with_context(e)
+        scenarios = [shrink_scenario(Scenario(design, result.counterexample.cover), fools_decoder)]
+        if not fools_decoder(scenarios[0]):
+            raise InternalError(f"the attack with positives {scenarios[0].positives} does not replay")
+    found = None
+    if scenarios:
+        outcome = scenarios[0].outcome
+        positive = PositivePools(np.flatnonzero(outcome).tolist(), design.pools)
+        found = Attack(positive, tuple(scenarios), tuple(decode(design, outcome, e)))._with_context(e)
+    return AttackResult(result.verdict, *design.shape, k, e, bool(any_decoder), result.method, found)

@@ -1,17 +1,19 @@
-"""Is this matrix (k, e)-disjunct?"""
+"""Is this matrix (k, e)-disjunct, or unambiguous, or separable?"""
 
 from contextlib import ExitStack
 from dataclasses import replace
+from typing import get_args
 
-from gtverify.core.arguments import one_of, whole_number
+from gtverify.core.arguments import one_of, option, whole_number
 from gtverify.core.budget import Deadline, Progress
 from gtverify.core.errors import InputError, InternalError
 from gtverify.core.files import PathLike
 from gtverify.core.matrix import MatrixLike, as_matrix
-from gtverify.core.verdicts import Result, Verdict
+from gtverify.core.verdicts import Property, Result, Verdict
 from gtverify.verify.checkpoint import checkpointing
 from gtverify.verify.margins import recipe_margin
 from gtverify.verify.scheduler import ENGINES, EngineName, Scheduler
+from gtverify.verify.separability import SeparabilityChecker
 from gtverify.verify.stages import ProvedBounds
 
 
@@ -20,6 +22,7 @@ def certify(
     k: int,
     e: int = 0,
     *,
+    property: Property = "disjunct",
     engine: EngineName = "auto",
     cross_check: bool = False,
     time_limit: float | None = None,
@@ -34,12 +37,14 @@ def certify(
         matrix: The design: a `Matrix`, an array of pools x items, or a path.
         k: The most positive items.
         e: The most pools that one positive may fail to show in.
-        engine: "auto" tries cheap arguments first. "search" and "z3" each decide every item alone.
+        property: "disjunct" is the claim above. "unambiguous" claims instead that no two sets of at most k
+            items can give the same outcome, and "separable" that no two sets of exactly k items can.
+        engine: "auto" tries cheap arguments first. "search" and "z3" each decide alone.
         cross_check: Have the search and z3 each decide alone, and raise `InternalError` if they disagree.
         time_limit: The most seconds to take. The verdict is unknown if they end first.
         jobs: How many threads to use. The default is one for each core.
-        checkpoint: A file to save progress in and to resume from.
-        scheduler: The address of a Dask cluster to spread the search over.
+        checkpoint: A file to save progress in and to resume from. Only for disjunctness.
+        scheduler: The address of a Dask cluster to spread the search over. Only for disjunctness.
         progress: Called now and then with what is being done, how much is done and how much there is.
 
     Examples:
@@ -47,9 +52,17 @@ def certify(
         True
         >>> gt.certify("examples/plate.csv", k=4).counterexample.item
         0
+        >>> gt.certify([[1, 0, 1], [0, 1, 1]], k=2, property="separable").sets
+        ((0, 1), (0, 2))
     """
     k, e, deadline = whole_number("k", k), whole_number("e", e), Deadline(time_limit)
     engine, design = one_of("engine", engine, ENGINES), as_matrix(matrix)
+    claim = one_of("property", property, get_args(Property))
+    for name, given in ("checkpoint", checkpoint), ("scheduler", scheduler):
+        if given is not None and claim != "disjunct":
+            raise InputError(
+                f"{option(name)} is only for disjunctness, and not for {option('property', claim)}"
+            )
     if cross_check and checkpoint is not None:
         raise InputError(
             "a cross-check cannot use a checkpoint, since each engine must decide every item itself"
@@ -63,7 +76,10 @@ def certify(
             cluster = stack.enter_context(connect(scheduler, design, deadline))
 
         def decide(name: EngineName) -> Result:
-            runner = Scheduler(design, name, jobs, progress, cluster)
+            runner = Scheduler(design, name, jobs, progress, cluster)  # which checks `jobs`
+            if claim != "disjunct":
+                checker = SeparabilityChecker(design, k, e, claim, jobs, progress or (lambda *_: None))
+                return checker.decide(name, deadline)
             by_recipe = recipe_margin(design, k, deadline, wanted=e + 1) if name == "auto" else 0
             proved = ProvedBounds(design, k, by_recipe)
             if checkpoint is not None:

@@ -59,7 +59,7 @@ def test_the_json_replays_and_the_story_uses_the_same_labels(cli):
             "Or item 1 is positive, and item 1 fails to show in pool 1.",
         ),
         ([[0], [0]], ["--any-decoder"], "Either item 1 is positive. Or item 2 is positive."),
-        ([[0, 1], [1]], ["--any-decoder"], "z3 ruled out every pair"),
+        ([[0, 1], [1]], ["--any-decoder"], "Every pair of sets of up to 1 item was ruled out"),
     ],
 )
 def test_the_story_reads_well_at_the_edges(cli, saved, columns, options, told):

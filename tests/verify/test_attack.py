@@ -7,10 +7,6 @@ from hypothesis import strategies as st
 
 import gtverify as gt
 from gtverify import Matrix, designs, strategies
-from gtverify.engines.confusion import ConfusionSolver
-from gtverify.engines.question import Answers, Stop
-from gtverify.verify import ambiguity
-from gtverify.verify import attack as attacks
 from tests import naive
 from tests.verify.test_scenario import explanations
 
@@ -80,25 +76,18 @@ def test_every_decoder_is_attacked_exactly_when_an_outcome_has_two_explanations(
         assert not any(pool in result.attack.outcome for pool, _ in world.flips)
 
 
-@given(cases())
-def test_the_formula_alone_agrees_with_enumeration(case):
-    matrix, k, e = case
-    everyone = np.arange(matrix.items)
-    found = ConfusionSolver(matrix, everyone).answer(everyone, k, e, Stop()).cover
-    assert bool(found) == any(len(sets) > 1 for sets in explanations(matrix, k, e).values())
-
-
 @pytest.mark.parametrize("times", [1, 2])
 def test_a_design_can_fool_the_distance_decoder_but_not_every_decoder(times):
     matrix = Matrix(np.repeat(np.asarray(PENTAGON), times, axis=0), rows="pools")
     result = gt.attack(matrix, 2, times - 1, any_decoder=True)
-    assert (result.verdict, result.method) == ("proved", "z3")
+    assert (result.verdict, result.method) == ("proved", "search")
     assert gt.attack(matrix, 2, times - 1).verdict == "refuted"
 
 
-def test_sets_that_share_no_item_are_found_by_z3():
-    result = gt.attack(SQUARE, 2, any_decoder=True)
-    assert (result.method, [world.positives for world in result.attack.worlds]) == ("z3", [(0, 2), (1, 3)])
+@ENGINES
+def test_sets_that_share_no_item_are_found(engine):
+    result = gt.attack(SQUARE, 2, any_decoder=True, engine=engine)
+    assert [world.positives for world in result.attack.worlds] == [(0, 2), (1, 3)]
 
 
 def test_a_large_dense_design_is_settled_by_a_swap():
@@ -112,28 +101,6 @@ def test_a_time_limit_gives_unknown_which_has_no_truth_value(any_decoder):
     assert (result.verdict, result.attack) == ("unknown", None)
     with pytest.raises(gt.UndecidedError):
         bool(result)
-
-
-def test_a_limit_that_ends_while_covered_items_are_sought_is_not_a_proof(monkeypatch):
-    def gives_up(*_):
-        raise gt.UndecidedError
-        yield
-
-    monkeypatch.setattr(ambiguity.CoverFinder, "find_all", gives_up)
-    assert gt.attack(PENTAGON, 2, any_decoder=True).verdict == "unknown"
-
-
-def test_a_solver_that_skips_an_item_has_proved_nothing(monkeypatch):
-    monkeypatch.setattr(ConfusionSolver, "answer", lambda _, items, *rest: Answers(items[items != 3]))
-    assert gt.attack(PENTAGON, 2, any_decoder=True).verdict == "unknown"
-
-
-@pytest.mark.parametrize("lie", [((0, 1), (1, 2)), ((0, 1, 2), (0, 2, 3)), ((0,), (0,))])
-def test_an_attack_that_does_not_replay_is_our_fault(monkeypatch, lie):
-    monkeypatch.setattr(ambiguity, "find_swap", lambda *_: lie)
-    monkeypatch.setattr(attacks, "_minimize_sets", lambda _, first, second, e: [first, second])
-    with pytest.raises(gt.InternalError):
-        gt.attack(SQUARE, 2, any_decoder=True)
 
 
 @pytest.mark.parametrize("options", [{"k": -1}, {"k": 1, "e": 0.5}, {"k": 1, "engine": "search"}])

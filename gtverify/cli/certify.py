@@ -115,7 +115,7 @@ def command(
             fields["sets_labels"] = result.sets and [
                 [matrix.item_labels[at] for at in each] for each in result.sets
             ]
-            remarks += [] if read.json else _compare_properties(matrix, result, deadline)
+            remarks += [] if read.json else _compare_properties(matrix, result, deadline, jobs)
         if certificate:
             written, remark = save_certificate(matrix, result, certificate, deadline, read.json)
             fields["certificate"] = written
@@ -195,22 +195,23 @@ def _with_labels(matrix: Matrix, found: Counterexample | None) -> dict[str, obje
     return fields | label_positions(fields, matrix.pool_labels, "private_pools")
 
 
-def _compare_properties(matrix: Matrix, result: Result, deadline: Deadline) -> list[str]:
+def _compare_properties(matrix: Matrix, result: Result, deadline: Deadline, jobs: int | None) -> list[str]:
     """Separable and unambiguous are easily confused. So if `result` leaves the other open, say more."""
     if (result.property, result.verdict) not in (("separable", "proved"), ("unambiguous", "refuted")):
         return []
+    if result.k >= matrix.items:  # every design is then separable, so there is nothing to compare
+        return []
     k, e, seconds_left = result.k, result.e, deadline.within(_MAX_SECONDS_TO_COMPARE).time_limit
     other: Property = "unambiguous" if result.property == "separable" else "separable"
-    verdict = certify(matrix, k, e, property=other, time_limit=seconds_left).verdict
+    verdict = certify(matrix, k, e, property=other, time_limit=seconds_left, jobs=jobs).verdict
     if verdict is Verdict.UNKNOWN:
         remark = f"This does not settle whether it is {other}. `--property {other}` asks that."
     elif verdict is result.verdict:
         remark = f"It is {'also' if verdict is Verdict.PROVED else 'not even'} ({k}, {e})-{other}."
     else:
         remark = (
-            f"It is separable for sets of exactly {k:,}, but not for sets of at most {k:,}. So it "
-            f"identifies the positives only if their number is known to be {k:,}. "
-            f"`--property {other}` shows that."
+            f"It is separable for sets of exactly {k:,}, but not for sets of at most {k:,}. So to identify "
+            f"the positives, you must know how many there are. `--property {other}` gives the other verdict."
         )
     return [textwrap.fill(remark, LINE_WIDTH)]
 

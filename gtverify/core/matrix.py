@@ -4,7 +4,7 @@ import hashlib
 import os
 import sys
 import warnings
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, NoReturn, Protocol, Self, TypeAlias
 
@@ -123,25 +123,34 @@ class Matrix(Readable):
 
         Args:
             words: The codewords, all of one length: rows of an array, lists of symbols, or strings with one
-                character for each symbol. Symbols are whole numbers or text.
+                character for each symbol. The symbols are all whole numbers, or all text.
 
         Examples:
             >>> gt.Matrix.from_codewords(["aa", "ab", "bb"]).pool_labels
             ('1:a', '1:b', '2:a', '2:b')
         """
-        code = [as_list("a word", word) for word in as_list("words", words)]
+        if isinstance(words, str | Mapping):
+            raise InputError(f"words must be a list of codewords, not a {type(words).__name__}")
+        # A data frame would otherwise give the names of its columns.
+        rows = np.asarray(words, object).tolist() if hasattr(words, "__array__") else words
+        code = [as_list("a word", word) for word in as_list("words", rows)]
         if not code or not code[0]:
             raise InputError("a code needs at least one word, of at least one symbol")
+        length, kind = len(code[0]), str if isinstance(code[0][0], str) else (int, np.integer, np.bool_)
         for at, word in enumerate(code):
-            if len(word) != len(code[0]):
-                raise InputError(f"word {at} has {len(word)} symbols, but word 0 has {len(code[0])}")
-        table = np.array(code)
-        if table.ndim != 2 or table.dtype.kind not in "iubU":
-            raise InputError("the symbols of a code must be whole numbers or text")
-        alphabet, ranks = np.unique(table, return_inverse=True)
-        places = np.arange(table.shape[1])
-        labels = [f"{place + 1}:{symbol}" for place in places for symbol in alphabet]
-        by_item = CSR.from_table(ranks.reshape(table.shape) + len(alphabet) * places, len(labels))
+            if len(word) != length:
+                raise InputError(
+                    f"word {at} has {format_count(len(word), 'symbol')}, but word 0 has {length}"
+                )
+            if odd := [symbol for symbol in word if not isinstance(symbol, kind)]:
+                raise InputError(
+                    f"word {at} has {odd[0]!r}, but symbols must be all whole numbers or all text"
+                )
+        alphabet = sorted(set().union(*code))
+        rank_of = {symbol: rank for rank, symbol in enumerate(alphabet)}
+        ranks = np.array([[rank_of[symbol] for symbol in word] for word in code])
+        labels = [f"{place + 1}:{symbol}" for place in range(length) for symbol in alphabet]
+        by_item = CSR.from_table(ranks + len(alphabet) * np.arange(length), len(labels))
         return cls.from_lists(by_item, pool_labels=labels)
 
     @classmethod

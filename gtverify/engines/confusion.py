@@ -50,12 +50,14 @@ class ConfusionSolver(ItemEngine):
 
 def _formula(matrix: Matrix, item: int, may_differ: Mask, k: int, e: int, *, exactly: bool) -> Iterator[str]:
     """aN and bN say that item N is in the first and in the second set, and yN that pool N is positive."""
-    # The second set covers `item`. If a member shares no pool with it, the rest are a smaller cover C, and
-    # C + item against C is a pair too. So where sets may be smaller, the second can be kept to the item's
-    # neighbours: `neighbours_suffice` in proofs/decoding/separability.py.
-    may_be_second = np.full(matrix.items, exactly)
-    may_be_second[matrix.by_pool.take(matrix.by_item[item]).values] = True
-    may_be_second[item] = False
+    # By symmetry, `item` is in the first set and not in the second, which therefore covers it.
+    may_be_second = np.arange(matrix.items) != item
+    if not exactly:
+        # If a member of that cover shares no pool with `item`, the rest are a smaller cover C, and C + item
+        # against C is a pair too. So where sets may be smaller, the second needs only items that do share
+        # one: `neighbours_suffice` in proofs/decoding/separability.py.
+        neighbours = matrix.by_pool.take(matrix.by_item[item]).values
+        may_be_second &= np.bincount(neighbours, minlength=matrix.items) > 0
 
     yield from (f"(declare-const y{pool} Bool)" for pool in range(matrix.pools))
     for at, pools in enumerate(matrix.by_item):
@@ -65,9 +67,12 @@ def _formula(matrix: Matrix, item: int, may_differ: Mask, k: int, e: int, *, exa
         if not may_differ[at]:
             yield f"(assert (= a{at} b{at}))"
         if (need := len(pools) - e) > 0:
+            # A positive is in `need` positive pools. In this weighted sum, "in neither set" alone is worth
+            # `need`, and each positive pool is worth 1.
             shown = " ".join(f"y{pool}" for pool in pools.tolist())
             yield f"(assert ((_ pbge {need} {need}{' 1' * len(pools)}) (not (or a{at} b{at})) {shown}))"
     for side in "ab":
+        # Each positive pool holds an item of this set. The `false` keeps a list from being empty.
         for pool, members in enumerate(matrix.by_pool):
             yield f"(assert (or (not y{pool}) false {' '.join(f'{side}{at}' for at in members.tolist())}))"
         everyone = " ".join(f"{side}{at}" for at in range(matrix.items))

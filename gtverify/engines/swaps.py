@@ -9,28 +9,32 @@ from collections.abc import Iterable
 import numpy as np
 from numpy.typing import NDArray
 
+from gtverify.core.budget import Budget
 from gtverify.core.matrix import Matrix
 from gtverify.core.verdicts import Pair
 
 _MAX_PARTNERS = 48
 
 
-def find_swap(matrix: Matrix, item: int, k: int, e: int) -> Pair | None:
+def find_swap(matrix: Matrix, item: int, k: int, e: int, budget: Budget) -> Pair | None:
     """Two confusable sets, of which only the first holds `item`. None shows nothing."""
+    # The partner is the item to swap with. Those that share the most pools with `item` come first.
     overlaps = _gains(matrix, matrix.pools_of(item))
     overlaps[item] = 0
     partners = np.argsort(-overlaps, kind="stable")[: np.count_nonzero(overlaps)]
     for partner in partners[:_MAX_PARTNERS].tolist():
         own, theirs = matrix.pools_of(item), matrix.pools_of(partner)
-        sides, companions = [own - theirs, theirs - own], list[int]()
-        while (short := [side for side in sides if len(side) > e]) and len(companions) < k - 1:
-            gains = np.sum([np.minimum(_gains(matrix, side), len(side) - e) for side in short], axis=0)
+        # For each of the two, the pools that tell it from the other and that no companion is in yet.
+        telling, companions = [own - theirs, theirs - own], list[int]()
+        while (too_many := [pools for pools in telling if len(pools) > e]) and len(companions) < k - 1:
+            budget.spend()
+            gains = np.sum([np.minimum(_gains(matrix, pools), len(pools) - e) for pools in too_many], axis=0)
             gains[[item, partner]] = 0
             if not gains.any():
                 break
             companions.append(int(gains.argmax()))
-            sides = [side - matrix.pools_of(companions[-1]) for side in sides]
-        if not short:
+            telling = [pools - matrix.pools_of(companions[-1]) for pools in telling]
+        if not too_many:
             return (item, *companions), (partner, *companions)
     return None
 

@@ -204,6 +204,8 @@ def _rule_out_ambiguity(matrix: Matrix, limits: AdversaryLimits, deadline: Deadl
         if result.verdict is Verdict.UNKNOWN:
             raise failure(str(result), heading)
         if not result.attack:
+            if result.method != "search":  # the search is the one method that does not ask this first
+                return result.method == "proposition" and e == limits.level
             disjunct = certify(matrix, limits.k, limits.level, time_limit=deadline.time_limit)
             return disjunct.verdict is Verdict.PROVED
         first, second = (each.positives for each in result.attack.worlds)

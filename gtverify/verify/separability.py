@@ -4,6 +4,7 @@ Such sets are confusable. A design is unambiguous if no two sets of at most k it
 two sets of exactly k items are. In proofs/decoding/, ambiguity.py and separability.py prove each shortcut.
 """
 
+from contextlib import suppress
 from dataclasses import dataclass
 from itertools import chain, islice, product
 
@@ -22,7 +23,7 @@ from gtverify.engines.unions import enumerate_sets, estimate_seconds
 from gtverify.verify.batches import ask_in_batches
 from gtverify.verify.covers import CoverFinder
 from gtverify.verify.recipes import recipe_margin
-from gtverify.verify.scenario import Scenario, describe_choices
+from gtverify.verify.scenario import Scenario, describe_choices, ones_of, pools_holding
 from gtverify.verify.scheduler import EngineName, Scheduler
 from gtverify.verify.stages import ProvedBounds
 
@@ -104,10 +105,11 @@ class SeparabilityChecker:
             return self._by_covers(engine, deadline)
 
         def seconds_for(count: int) -> float:
+            """To enumerate the sets of so many items."""
             return estimate_seconds(pools, count, self._sizes(count), self.e)
 
         seconds = seconds_for(items)
-        if engine == "auto" and seconds > _QUICK_SECONDS:
+        if seconds > _QUICK_SECONDS:
             # Where confusable sets abound, the first few items have some.
             few = items
             while few > 1 and seconds_for(few) > _QUICK_SECONDS / 10:
@@ -116,9 +118,9 @@ class SeparabilityChecker:
                 return "search", sets
             # z3 is far quicker on sparse designs and far slower on dense ones, and nothing tells which for
             # sure. So it gets as long as enumeration would take, which at worst doubles the time.
-            try:
-                return self._by_covers(engine, deadline.within(seconds))
-            except UndecidedError:
+            if engine == "auto":
+                with suppress(UndecidedError):
+                    return self._by_covers(engine, deadline.within(seconds))
                 Budget(deadline).spend()
         return "search", self._by_enumeration(self.matrix, deadline)
 
@@ -136,8 +138,8 @@ class SeparabilityChecker:
 
         # The paper's proposition: (k, e)-disjunct is enough. For sets of at most k, and only for those,
         # (k - 1, e)-disjunct is needed. That is the easier question, but it must leave time for the other.
-        is_needed = engine == "auto" and not self._exactly
-        if is_needed and (found := check_disjunct(k - 1, deadline.share(0.5)).counterexample):
+        tries_smaller = engine == "auto" and not self._exactly
+        if tries_smaller and (found := check_disjunct(k - 1, deadline.share(0.5)).counterexample):
             return "proposition", ((found.item, *found.cover), found.cover)
         result = check_disjunct(k, deadline)
         if result.verdict is Verdict.PROVED:
@@ -147,19 +149,21 @@ class SeparabilityChecker:
         if engine == "z3":
             return "z3", self._by_z3(np.arange(matrix.items), deadline)
 
+        # The proposition is silent. List the items that have a cover, since the sets differ in no others.
         first, covered = result.counterexample.item, []
         others = CoverFinder(matrix, k, deadline).find_all(sorted(set(range(matrix.items)) - {first}), e)
         for item in chain([first], (each.item for each in others)):
             Budget(deadline).spend()
             covered.append(item)
             self.progress("finding the items that have a cover", item, matrix.items)
-            if len(covered) <= _MAX_SWAP_TRIES and (sets := find_swap(matrix, item, k, e)):
+            if len(covered) <= _MAX_SWAP_TRIES and (sets := find_swap(matrix, item, k, e, Budget(deadline))):
                 return "greedy", self._pad(*sets) if self._exactly else sets
         return "z3", self._by_z3(np.sort(covered), deadline)
 
     def _pad(self, first: tuple[int, ...], second: tuple[int, ...]) -> Pair:
         """Two sets that differ by a swap, with the same items added to both until they have k."""
-        unused = (item for item in range(self.matrix.items) if item not in first + second)
+        used = {*first, *second}
+        unused = (item for item in range(self.matrix.items) if item not in used)
         added = tuple(islice(unused, self.k - len(first)))
         return first + added, second + added
 
@@ -207,7 +211,8 @@ def confusing_scenarios(matrix: Matrix, sets: Pair, e: int) -> list[Scenario]:
     """
     scenarios = []
     for positives, others in sets, sets[::-1]:
-        flips = [(pool, item) for item in positives for pool in private_pools(matrix, item, others)]
+        reached = pools_holding(matrix, others)
+        flips = [(pool, item) for pool, item in ones_of(matrix, positives) if pool not in reached]
         scenarios.append(Scenario(matrix, positives, flips))
     try:
         outcomes = [adversarial(matrix, each.positives, each.flips, e=e).outcome for each in scenarios]

@@ -17,6 +17,11 @@ def test_either_question_says_that_the_two_answers_differ(cli, design, claim, co
     assert "separable for sets of exactly 2, but not for sets of at most 2" in run.out
 
 
+@pytest.mark.parametrize("claim", ["separable", "unambiguous"])
+def test_the_answers_are_not_compared_where_separable_means_nothing(cli, design, claim):
+    assert "It is separable" not in cli("certify", design, "-k", 9, "--property", claim).out
+
+
 def test_json_adds_the_property_and_the_sets_only_for_the_new_properties(cli, design):
     usual = cli("certify", design, "-k", 2, "--json").json
     fields = cli("certify", design, "-k", 2, "--property", "unambiguous", "--json").json

@@ -1,4 +1,5 @@
 import math
+import tracemalloc
 from itertools import combinations, product
 
 import numpy as np
@@ -8,9 +9,11 @@ from hypothesis import strategies as st
 
 import gtverify as gt
 from gtverify import Matrix, testing
+from gtverify.core.budget import Budget, Deadline
 from gtverify.engines import unions
 from gtverify.engines.confusion import ConfusionSolver
 from gtverify.engines.question import Answers
+from gtverify.engines.swaps import find_swap
 from gtverify.verify import separability
 from tests import cases, naive
 
@@ -135,6 +138,44 @@ def test_sets_of_nearly_all_items_are_few_and_quick():
     assert gt.certify(np.eye(100), 98, property="separable", engine="search")
 
 
+def test_sets_of_nearly_all_of_many_items_are_not_enumerated():
+    twins = Matrix.from_items([[item % 60] for item in range(5000)])
+    result = gt.certify(twins, 4998, property="separable", time_limit=60)
+    assert (result.verdict, result.method) == ("refuted", "greedy")
+
+
+def test_the_table_of_unions_heeds_the_deadline():
+    with pytest.raises(gt.UndecidedError):
+        next(unions._enumerate_unions(np.ones((1, 100), np.uint64), 99, Budget(Deadline(1e-9))))
+
+
+def test_the_search_for_a_swap_heeds_the_deadline():
+    with pytest.raises(gt.UndecidedError):
+        find_swap(PENTAGON, 0, 2, 0, Budget(Deadline(1e-9)))
+
+
+def test_the_unions_of_a_sparse_design_of_many_pools_have_different_keys():
+    columns = unions._pack_columns(Matrix(np.eye(192)), Budget(Deadline()))
+    blocks = (
+        block for size in range(3) for block in unions._enumerate_unions(columns, size, Budget(Deadline()))
+    )
+    keys = np.concatenate([unions._hash(block.unions) for block in blocks])
+    assert len(set(keys.tolist())) == 1 + 192 + math.comb(192, 2)
+
+
+def test_packing_a_dense_design_takes_less_than_a_word_for_each_one(monkeypatch):
+    monkeypatch.setattr(unions, "_MAX_BLOCK_WORDS", 1000)
+    matrix = Matrix(np.ones((256, 400)))
+    tracemalloc.start()
+    try:
+        columns = unions._pack_columns(matrix, Budget(Deadline()))
+        peak = tracemalloc.get_traced_memory()[1]
+    finally:
+        tracemalloc.stop()
+    assert (columns == 2**64 - 1).all()
+    assert peak < 8 * 256 * 400
+
+
 def test_a_swap_is_filled_up_to_k_items(by_covers):
     twins = Matrix.from_items([[0], [0], [1], [2], [3]])
     assert assert_right(twins, 3, 0, "separable").method == "greedy"
@@ -145,14 +186,16 @@ def test_z3_is_followed_by_enumeration_once_it_has_had_its_time(monkeypatch):
     assert assert_right(PENTAGON, 2, 0, "separable").method == "search"
 
 
-def test_a_dense_design_with_too_many_sets_is_refuted_among_its_first_items():
-    result = gt.certify(cases.bernoulli(30, 3000, 0.3, 1), 4, property="separable")
+@pytest.mark.parametrize("engine", ["auto", "search"])
+def test_a_dense_design_with_too_many_sets_is_refuted_among_its_first_items(engine):
+    matrix = cases.bernoulli(30, 3000, 0.3, 1)
+    result = gt.certify(matrix, 8, property="separable", engine=engine, time_limit=60)
     assert (result.verdict, result.method) == ("refuted", "search")
 
 
 def test_the_search_refuses_a_design_past_its_limit_and_auto_does_not(monkeypatch):
     monkeypatch.setattr(unions, "MAX_MATRIX_WORDS", 4)
-    with pytest.raises(gt.InputError, match="up to 256 cells"):
+    with pytest.raises(gt.InputError, match="at most 4 items"):
         gt.certify(PENTAGON, 2, property="separable", engine="search")
     assert gt.certify(PENTAGON, 2, property="separable").method == "z3"
 
@@ -205,7 +248,26 @@ def test_a_code_is_frameproof_exactly_when_its_matrix_is_disjunct(words, k):
     assert bool(gt.certify(Matrix.from_codewords(words), k)) != framed
 
 
-@pytest.mark.parametrize("words", [[], [[]], ["ab", "a"], [[0.5, 1]], [1, 2], [[[0], [1]]], [[None]]])
+@pytest.mark.parametrize(
+    "words",
+    [
+        [],
+        [[]],
+        ["ab", "a"],
+        [[0.5, 1]],
+        [1, 2],
+        [[[0], [1, 2]]],
+        [[None]],
+        [[1], ["1"]],
+        "code.txt",
+        {"ab": 1},
+    ],
+)
 def test_a_code_must_be_a_table_of_symbols(words):
     with pytest.raises(gt.InputError):
         Matrix.from_codewords(words)
+
+
+def test_the_words_of_a_data_frame_are_its_rows():
+    frame = pytest.importorskip("pandas").DataFrame({"x1": [0, 0], "x2": [1, 1]})
+    assert Matrix.from_codewords(frame) == Matrix.from_codewords([[0, 1], [0, 1]])

@@ -14,6 +14,7 @@ from random import Random
 
 import numpy as np
 
+from gtverify.core.budget import Budget, Deadline
 from gtverify.core.channels import AdversaryLimits
 from gtverify.core.decoder import decode
 from gtverify.core.matrix import Matrix
@@ -117,6 +118,7 @@ class Adversary:
         count = min(_MAX_REFUTATIONS, 1 + _MAX_SWAP_WORK // self.matrix.items)
         items = list(dict.fromkeys(each.item for each in refutations))[:count]
         for item, slack in product(items, [0, 1]):
-            if pair := find_swap(self.matrix, item, self.limits.k, self.limits.level + slack):
+            k, e = self.limits.k, self.limits.level + slack
+            if pair := find_swap(self.matrix, item, k, e, Budget(Deadline())):
                 yield self.imitate(*pair)
                 yield self.imitate(*reversed(pair))

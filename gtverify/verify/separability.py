@@ -14,15 +14,15 @@ from gtverify.core.budget import Budget, Deadline, Progress
 from gtverify.core.channels import adversarial
 from gtverify.core.display import Report
 from gtverify.core.errors import InputError, InternalError, UndecidedError
-from gtverify.core.matrix import Matrix, private_pools
+from gtverify.core.matrix import Matrix
 from gtverify.core.sparse import Positions
 from gtverify.core.verdicts import Pair, Property, Result, Verdict
 from gtverify.core.words import are_positive, format_count, paragraph
 from gtverify.engines.swaps import find_swap
 from gtverify.engines.unions import enumerate_sets, estimate_seconds
 from gtverify.verify.batches import ask_in_batches
-from gtverify.verify.covers import CoverFinder
-from gtverify.verify.recipes import recipe_margin
+from gtverify.verify.counterexamples import CoverFinder
+from gtverify.verify.margins import recipe_margin
 from gtverify.verify.scenario import Scenario, describe_choices, ones_of, pools_holding
 from gtverify.verify.scheduler import EngineName, Scheduler
 from gtverify.verify.stages import ProvedBounds
@@ -192,7 +192,7 @@ class SeparabilityChecker:
             raise InternalError(f"the sets {sets} are not two different ones of the right size")
         confusing_scenarios(self.matrix, sets, self.e)
         if not self._exactly:
-            first, second = _minimize_sets(self.matrix, first, second, self.e)
+            _minimize_sets(self.matrix, first, second, self.e)
         first_items, second_items = sorted(
             [sorted(first), sorted(second)], key=lambda items: (len(items), items)
         )
@@ -233,20 +233,30 @@ def describe_confusable(first: Scenario, second: Scenario) -> str:
     return Report([f"{either}\n{other}", paragraph(f"Both ways {seen}, so no decoder can tell which.")])
 
 
-def _minimize_sets(matrix: Matrix, first: set[int], second: set[int], e: int) -> tuple[set[int], set[int]]:
-    """Two confusable sets from which no item can go, whether from one of them or from both."""
+def _minimize_sets(matrix: Matrix, first: set[int], second: set[int], e: int) -> None:
+    """Drop items from two confusable sets until no more can go, whether from one of them or from both."""
+    sets = first, second
+    # For each set, how many of its items are in each pool. With these, a try need not read the whole set.
+    counts = [np.bincount(matrix.by_item.take(list(each)).values, minlength=matrix.pools) for each in sets]
+    differing = first ^ second
 
-    def is_smaller_and_confusable(pair: tuple[set[int], set[int]]) -> bool:
-        a, b = pair
-        hidden = (len(private_pools(matrix, item, b if item in a else a)) <= e for item in a ^ b)
-        return a != b and pair != (first, second) and all(hidden)
+    def toggle(item: int, sides: tuple[int, ...]) -> None:
+        for side in sides:
+            counts[side][matrix.by_item[item]] += -1 if item in sets[side] else 1
+            sets[side].symmetric_difference_update([item])
+            differing.symmetric_difference_update([item])
 
-    while True:
-        pairs = (
-            pair
-            for item in sorted(first | second, reverse=True)
-            for pair in product([first - {item}, first], [second - {item}, second])
-        )
-        if not (smaller := next(filter(is_smaller_and_confusable, pairs), None)):
-            return first, second
-        first, second = smaller
+    def is_hidden(item: int) -> bool:
+        other_counts = counts[1] if item in first else counts[0]
+        return int(np.count_nonzero(other_counts[matrix.by_item[item]] == 0)) <= e
+
+    dropped = True
+    while dropped:
+        dropped = False
+        for item, sides in product(sorted(first | second, reverse=True), [(0, 1), (0,), (1,)]):
+            if all(item in sets[side] for side in sides):
+                toggle(item, sides)
+                if differing and all(map(is_hidden, differing)):
+                    dropped = True
+                else:
+                    toggle(item, sides)  # put it back

@@ -176,6 +176,14 @@ def test_packing_a_dense_design_takes_less_than_a_word_for_each_one(monkeypatch)
     assert peak < 8 * 256 * 400
 
 
+def test_large_sets_are_minimized_without_reading_them_for_each_item(monkeypatch):
+    matrix = Matrix.from_items([*([item, 300 + item] for item in range(300)), range(300), [600]])
+    first, second = set(range(302)), {*range(300), 301}
+    monkeypatch.delattr(Matrix, "pools_of")
+    separability._minimize_sets(matrix, first, second, 0)
+    assert (first, second) == (set(range(301)), set(range(300)))
+
+
 def test_a_swap_is_filled_up_to_k_items(by_covers):
     twins = Matrix.from_items([[0], [0], [1], [2], [3]])
     assert assert_right(twins, 3, 0, "separable").method == "greedy"
@@ -271,3 +279,8 @@ def test_a_code_must_be_a_table_of_symbols(words):
 def test_the_words_of_a_data_frame_are_its_rows():
     frame = pytest.importorskip("pandas").DataFrame({"x1": [0, 0], "x2": [1, 1]})
     assert Matrix.from_codewords(frame) == Matrix.from_codewords([[0, 1], [0, 1]])
+
+
+def test_checking_a_decoder_does_not_prove_a_design_disjunct_twice(by_covers, monkeypatch):
+    monkeypatch.delattr("gtverify.testing.decoders.certify")
+    assert testing.check_decoder(lambda _, outcome: np.flatnonzero(outcome).tolist(), np.eye(4), 2).exhaustive

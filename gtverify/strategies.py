@@ -34,7 +34,7 @@ from gtverify.testing.draws import (
 from gtverify.testing.small_designs import draw_reed_solomon, make_disjunct, make_near_miss
 from gtverify.testing.targets import Adversary
 from gtverify.testing.tight_covers import find_tight_covers
-from gtverify.verify.counterexamples import CoverFinder
+from gtverify.verify.covers import CoverFinder
 from gtverify.verify.scenario import Flip, Scenario, keep_parts, scenario_for_outcome
 
 __all__ = [

@@ -12,7 +12,7 @@ from gtverify.core.matrix import Matrix
 from gtverify.core.sparse import Mask
 from gtverify.designs import reed_solomon
 from gtverify.testing.draws import Choose, choose_size
-from gtverify.verify.counterexamples import CoverFinder
+from gtverify.verify.covers import CoverFinder
 
 _SEEDS = 2**32
 _RARELY = 64

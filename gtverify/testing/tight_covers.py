@@ -16,7 +16,7 @@ from gtverify.core.sparse import CSR
 from gtverify.core.verdicts import Counterexample, verify_counterexample
 from gtverify.engines.greedy import extend_greedily
 from gtverify.verify.certify import certify
-from gtverify.verify.counterexamples import CoverFinder
+from gtverify.verify.covers import CoverFinder
 from gtverify.verify.margins import margin
 
 __tracebackhide__ = __unittest = True

@@ -21,7 +21,7 @@ from gtverify.core.words import are_positive, format_count, paragraph
 from gtverify.engines.swaps import find_swap
 from gtverify.engines.unions import enumerate_sets, estimate_seconds
 from gtverify.verify.batches import ask_in_batches
-from gtverify.verify.counterexamples import CoverFinder
+from gtverify.verify.covers import CoverFinder
 from gtverify.verify.margins import recipe_margin
 from gtverify.verify.scenario import Scenario, describe_choices, ones_of, pools_holding
 from gtverify.verify.scheduler import EngineName, Scheduler

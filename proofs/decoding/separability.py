@@ -1,6 +1,5 @@
 """The shortcuts of `verify/separability.py`, and which of them hold only for sets of at most k items."""
 
-
 from ..finite_models import FiniteModel
 from ..kernel import Given, Theorem
 from ..lemmas import outcomes, sets

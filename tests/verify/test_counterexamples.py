@@ -10,7 +10,7 @@ from gtverify import strategies
 from gtverify.core.budget import Deadline
 from gtverify.engines.greedy import Greedy
 from gtverify.verify import stages
-from gtverify.verify.counterexamples import CoverFinder
+from gtverify.verify.covers import CoverFinder
 from tests import cases, naive
 
 

@@ -21,7 +21,8 @@ class Solver:
             with suppress(z3.Z3Exception):
                 context.interrupt()
 
-        self._context, self._stop, stop.wake = context, stop, wake
+        self._context, self._stop = context, stop
+        stop.wake = wake
 
     def model_of(self, formula: str, *, arithmetic: bool = False) -> set[str] | None:
         """The names that are true in a model of `formula`, or None if z3 shows that it has none.

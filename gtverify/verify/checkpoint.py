@@ -28,21 +28,20 @@ def checkpointing(path: PathLike, matrix: Matrix, proved: ProvedBounds, e: int) 
     Any other error may mean that an engine is wrong, so it saves nothing more.
     """
     header = {"format": _FORMAT, "version": _VERSION, "matrix": matrix.digest, "k": proved.k, "e": e}
-    if Path(path).exists():
-        _resume(path, matrix, proved, e)
-    saved_at, saved = 0.0, header
+    _resume(path, matrix, proved, e)
+    saved_at, saved = 0.0, header  # which differs from any content, so that the first save writes
 
     def save(min_seconds: float = _SAVE_SECONDS) -> None:
+        """Write the file if there is news, unless the last save was less than `min_seconds` ago."""
         nonlocal saved_at, saved
         if time.monotonic() - saved_at < min_seconds:
             return
         bits = np.packbits(proved.floors > e).tobytes().hex()
         content = header | {"methods": sorted(proved.methods), "proved": bits}
         if content != saved:
+            text = json.dumps(content | {"checksum": _checksum(content)}, indent=1)
             with atomic_write(path) as stream:
-                stream.write(
-                    json.dumps(content | {"checksum": _checksum(content)}, indent=1).encode() + b"\n"
-                )
+                stream.write(f"{text}\n".encode())
         saved_at, saved = time.monotonic(), content
 
     save(0)
@@ -56,10 +55,12 @@ def checkpointing(path: PathLike, matrix: Matrix, proved: ProvedBounds, e: int) 
 
 
 def _resume(path: PathLike, matrix: Matrix, proved: ProvedBounds, e: int) -> None:
-    """Raises `InputError` unless the file is whole, and is for this very question."""
+    """Raises `InputError` if there is a file that is not whole, or is not for this very question."""
     damaged = InputError(f"the checkpoint {path} is damaged or was edited. Delete it to start again")
     try:
         content = json.loads(Path(path).read_bytes())
+    except FileNotFoundError:
+        return
     except OSError as error:
         raise InputError(f"cannot read {path}: {error.strerror}") from error
     except (ValueError, RecursionError):

@@ -1,4 +1,4 @@
-"""A counterexample for every item that has one, where `certify` stops at the first."""
+"""A counterexample for each item that has one, where `certify` stops at the first."""
 
 from collections.abc import Sequence
 
@@ -9,7 +9,8 @@ from gtverify.core.labels import printable
 from gtverify.core.matrix import Matrix, MatrixLike, as_matrix
 from gtverify.core.verdicts import Counterexample, Result, Verdict, verify_counterexample
 from gtverify.core.words import format_count, join_labels
-from gtverify.engines.greedy import greedy_cover
+from gtverify.engines.greedy import Greedy
+from gtverify.engines.question import Cover, Stop
 from gtverify.verify.certify import certify
 from gtverify.verify.covers import CoverFinder
 
@@ -83,8 +84,8 @@ def collect_counterexamples(
             Budget(deadline).spend()
             if progress:
                 progress("trying every item greedily", item, matrix.items)
-            if (cover := greedy_cover(matrix, item, k, e)) is not None:
-                found[item] = verify_counterexample(matrix, k, e, item, cover)
+            if isinstance(cover := Greedy(matrix).decide(item, k, e, Stop()), Cover):
+                found[item] = verify_counterexample(matrix, k, e, item, cover.others)
         rest = [item for item in range(matrix.items) if item not in found]
         for each in CoverFinder(matrix, k, deadline).find_all(rest, e, progress):
             found[each.item] = each

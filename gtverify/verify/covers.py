@@ -8,9 +8,9 @@ from gtverify.core.budget import Budget, Deadline, Progress
 from gtverify.core.matrix import Matrix
 from gtverify.core.verdicts import Counterexample, verify_counterexample
 from gtverify.verify.scheduler import Scheduler
-from gtverify.verify.stages import OpenItems, ProvedBounds
+from gtverify.verify.stages import ProvedBounds
 
-_LOOK_AHEAD = 32  # items for the scheduler at once. Those that stay open are asked about again
+_LOOK_AHEAD = 32  # how many items the scheduler is given at once. Those that stay open are asked about again
 
 
 class CoverFinder:
@@ -20,14 +20,9 @@ class CoverFinder:
     """
 
     def __init__(self, matrix: Matrix, k: int, deadline: Deadline | None = None) -> None:
-        self.matrix, self.k = matrix, k
-        self._deadline = deadline or Deadline()
+        self.matrix, self.k, self.deadline = matrix, k, deadline or Deadline()
         self._scheduler, self._proved = Scheduler(matrix, "covers", jobs=1), ProvedBounds(matrix, k)
-        self._found: dict[tuple[int, int], Counterexample] = {}  # by item and e
-
-    def for_matrix(self, matrix: Matrix) -> "CoverFinder":
-        """The same for another matrix, within the same deadline."""
-        return CoverFinder(matrix, self.k, self._deadline)
+        self._found: dict[tuple[int, int], Counterexample] = {}  # keyed by item and e
 
     def find(self, item: int, e: int) -> Counterexample | None:
         """At most k others that leave `item` e private pools or fewer, if there are any."""
@@ -40,12 +35,12 @@ class CoverFinder:
         waiting = list(items)
         for at, item in enumerate(waiting):
             while self._proved.floors[item] <= e and (item, e) not in self._found:
-                Budget(self._deadline).spend()
+                Budget(self.deadline).spend()
                 if progress:
                     progress("searching item by item", at, len(waiting))
                 ahead = [each for each in waiting[at : at + _LOOK_AHEAD] if (each, e) not in self._found]
-                open_items = OpenItems(self._proved, e, np.array(ahead))
-                if found := self._scheduler.find_counterexample(open_items, self._deadline)[0]:
+                result = self._scheduler.decide(self._proved, e, self.deadline, np.array(ahead))
+                if found := result.counterexample:
                     self._found[found.item, e] = found
             if found := self._found.get((item, e)):
                 yield found

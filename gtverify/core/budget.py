@@ -4,9 +4,11 @@ Work that gives up raises `UndecidedError`. It is an exception, and not a return
 take "I gave up" for "there is nothing to find".
 """
 
+import gc
 import math
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 
 from gtverify.core.arguments import seconds
@@ -38,8 +40,12 @@ class Deadline:
 
     def share(self, fraction: float) -> "Deadline":
         """An earlier deadline, after `fraction` of the time that is left."""
+        return self.within(fraction * self.left)
+
+    def within(self, seconds: float) -> "Deadline":
+        """The earlier of this deadline and the one that is so many seconds from now."""
         part = Deadline()
-        part._end = time.monotonic() + fraction * self.left
+        part._end = time.monotonic() + min(seconds, self.left)
         return part
 
 
@@ -55,3 +61,15 @@ class Budget:
         self.work -= work
         if self.work < 0 or self.deadline.passed:
             raise UndecidedError("the limit on time or work was reached")
+
+
+@contextmanager
+def garbage_collector_paused() -> Iterator[None]:
+    """For work that makes many objects and little garbage, where looking for cycles can double the time."""
+    running = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if running:
+            gc.enable()

@@ -94,7 +94,8 @@ def _covers_for_each_pool(first: Counterexample, covers: CoverFinder, e: int) ->
             others.append(covered)
             if e == 0:
                 break  # such a cover leaves no pool private
-            if found := covers.for_matrix(_keep_private(matrix, covered.item, pool)).find(covered.item, e):
+            finder = CoverFinder(_keep_private(matrix, covered.item, pool), covers.k, covers.deadline)
+            if found := finder.find(covered.item, e):
                 found = verify_counterexample(matrix, covers.k, e, covered.item, found.cover)
                 private.update(found.private_pools)
                 yield found

@@ -4,10 +4,9 @@
 that ends early, for whatever reason, leaves its items open.
 """
 
-import math
 import os
 from functools import partial
-from typing import TYPE_CHECKING, Literal
+from typing import TYPE_CHECKING, Literal, get_args
 
 import numpy as np
 
@@ -16,10 +15,10 @@ from gtverify.core.budget import Deadline, Progress
 from gtverify.core.errors import InternalError
 from gtverify.core.matrix import Matrix, private_pools
 from gtverify.core.sparse import Positions
-from gtverify.core.verdicts import Counterexample, Margin, Result, Verdict, verify_counterexample
+from gtverify.core.verdicts import Margin, Result, Verdict, verify_counterexample
 from gtverify.engines.compiled import loader
 from gtverify.engines.factory import EngineFactory
-from gtverify.engines.greedy import extend_greedily
+from gtverify.engines.greedy import Greedy, extend_greedily
 from gtverify.engines.inspection import find_obvious_cover
 from gtverify.engines.numpy_search import RationedSearch
 from gtverify.engines.question import Cover
@@ -30,10 +29,9 @@ if TYPE_CHECKING:  # only a run on a cluster needs that file
     from gtverify.verify.cluster import Cluster
 
 EngineName = Literal["auto", "z3", "search"]
-ENGINES: tuple[EngineName, ...] = ("auto", "z3", "search")
+ENGINES: tuple[EngineName, ...] = get_args(EngineName)
 
-_FIRST_BATCH = 32
-_MAX_BRIEF_CELLS = 10**8  # the counting bound reads so many in a few hundredths of a second
+_MAX_BRIEF_CELLS = 10**8  # the counting bound reads this many cells in a few hundredths of a second
 # What the numpy search may spend to save loading the compiled one, in words read. A stage gets about a
 # second, which is a few times what importing numba takes.
 _NUMPY_WORK_PER_STAGE, _NUMPY_WORK_PER_ITEM = 120_000_000, 2_000_000
@@ -45,50 +43,73 @@ class Scheduler:
     def __init__(
         self,
         matrix: Matrix,
-        mode: str = "auto",
-        jobs: int | None = None,
+        mode: str,
+        jobs: int | None,
         progress: Progress | None = None,
         cluster: "Cluster | None" = None,
     ) -> None:
         self.matrix, self._mode, self._progress, self._cluster = matrix, mode, progress, cluster
         self._jobs = _cores() if jobs is None else whole_number("jobs", jobs, minimum=1, maximum=4096)
         self._factory = EngineFactory(matrix, progress)
+        # These always run on this thread: they hold the GIL, and heed the deadline by themselves.
+        self._python_engines = {"greedy": Greedy(matrix), "numpy search": RationedSearch(matrix)}
 
-    def decide(self, proved: ProvedBounds, e: int, deadline: Deadline) -> Result:
-        """Prove or refute (proved.k, e), adding to `proved` on the way."""
-        matrix = self.matrix
+    def decide(
+        self, proved: ProvedBounds, e: int, deadline: Deadline, items: Positions | None = None
+    ) -> Result:
+        """Prove or refute (proved.k, e), adding to `proved` on the way.
+
+        If `items` are given, only those are tried, in that order. The verdict is still on the whole matrix.
+        """
+        matrix, k = self.matrix, proved.k
         # The lightest items are the likeliest to have a cover.
-        open_items = OpenItems(proved, e, np.argsort(matrix.weights, kind="stable"))
-        counterexample, method = self.find_counterexample(open_items, deadline)
-        safe = int((proved.floors > e).sum())
-        if counterexample:
+        open_items = OpenItems(
+            proved, e, np.argsort(matrix.weights, kind="stable") if items is None else items
+        )
+        cover, method = None, STAGES[self._mode][0].method
+        if self._mode == "auto" and len(open_items.all()) and (cover := find_obvious_cover(matrix, k, e)):
+            method = "inspection"
+        for stage in STAGES[self._mode]:
+            if cover or deadline.passed:
+                break
+            if stage.only_if(open_items) and len(chosen := stage.items(open_items)):
+                cover, method = self._run_with_shortcuts(stage, chosen, open_items, deadline)
+
+        safe, left = int((proved.floors > e).sum()), open_items.all()
+        verdict, counterexample = Verdict.UNKNOWN, None
+        if cover:
             verdict = Verdict.REFUTED
+            counterexample = verify_counterexample(matrix, k, e, cover.item, cover.others)
+            if cover.item not in left:
+                raise InternalError(f"item {cover.item} was both proved safe and covered")
         elif safe == matrix.items:
             verdict, method = Verdict.PROVED, proved.method
-        else:
-            verdict = Verdict.UNKNOWN
-        return Result(verdict, *matrix.shape, proved.k, e, method, counterexample, safe)
+        elif len(left) and not deadline.passed:
+            raise InternalError(f"an exact engine left item {left[0]} open with time to spare")
+        return Result(verdict, *matrix.shape, k, e, method, counterexample, safe)
 
-    def bound_margin(self, proved: ProvedBounds, deadline: Deadline, at_most: int | None = None) -> Margin:
-        """margin(proved.k), given that it is `at_most` or less; or the range that is proved by the deadline.
+    def narrow_margin(self, known: Margin, deadline: Deadline) -> Margin:
+        """Narrow the `known` range of a margin until its ends meet, or the deadline passes.
 
         This is a linear search from above, as in MaxSAT: each counterexample lowers the upper bound, until
         one e is proved. An item that is safe at e is safe at every smaller e, so the whole search costs about
         one proof. If it is cut short it proves no lower bound at all. So under a time limit, part of the time
         goes to a search from below, in growing steps.
         """
-        matrix, k = self.matrix, proved.k
-        upper = int(matrix.weights.min()) if at_most is None else at_most
-        # Each phase has a direction, and a share of the time that is left.
-        phases = [("down", 0.15), ("up", 0.25)] if math.isfinite(deadline.left) else []
+        matrix, k, upper = self.matrix, known.k, known.at_most
+        proved = ProvedBounds(matrix, k, known.at_least)
+        # Each phase has a direction, and a share of the time that is then left.
+        phases = [("down", 0.15), ("up", 0.25)] if deadline.time_limit else []
         for direction, share in [*phases, ("down", 1)]:
-            until = deadline.share(share) if share < 1 else deadline
+            until = deadline.share(share)
             while (lower := int(proved.floors.min())) < upper:
+                # From below, the proved bound about doubles, but by at most a third of the gap.
                 e = upper - 1 if direction == "down" else lower + min(lower, (upper - lower) // 3)
                 result = self.decide(proved, e, until)
                 if result.verdict is Verdict.UNKNOWN:
                     break
                 if found := result.counterexample:
+                    # A cover may have picks to spare, which can lower the bound further.
                     cover = extend_greedily(matrix, found.item, found.cover, k)
                     upper = len(private_pools(matrix, found.item, cover))
         lower = int(proved.floors.min())
@@ -96,62 +117,32 @@ class Scheduler:
             raise InternalError(f"margin({k}) was proved at least {lower}, and shown at most {upper}")
         return Margin(k, lower, upper)
 
-    def find_counterexample(
-        self, open_items: OpenItems, deadline: Deadline
-    ) -> tuple[Counterexample | None, str]:
-        """Go through the stages until one finds a cover, and check it. Also returns the last method tried.
-
-        Without a counterexample, either no item is open any more, or the deadline has passed.
-        """
-        k, e = open_items.proved.k, open_items.e
-        cover, method = None, STAGES[self._mode][0].method
-        inspecting = self._mode == "auto" and len(open_items.all())
-        if inspecting and (cover := find_obvious_cover(self.matrix, k, e)):
-            method = "inspection"
-        for stage in STAGES[self._mode]:
-            if cover or deadline.passed:
-                break
-            if stage.only_if(open_items) and len(items := stage.items(open_items)):
-                cover, method = self._run_with_shortcuts(stage, items, open_items, deadline)
-
-        left = open_items.all()
-        if cover is None:
-            if len(left) and not deadline.passed:
-                raise InternalError(f"an exact engine left item {left[0]} open with time to spare")
-            return None, method
-        counterexample = verify_counterexample(self.matrix, k, e, cover.item, cover.others)
-        if cover.item not in left:
-            raise InternalError(f"item {cover.item} was both proved safe and covered")
-        return counterexample, method
-
     def _run_with_shortcuts(
         self, stage: Stage, items: Positions, open_items: OpenItems, deadline: Deadline
     ) -> tuple[Cover | None, str]:
         """The first cover among `items`, and the method that found it.
 
         If the compiled search is not loaded yet, the stage's shortcuts go first, and may save loading it. No
-        answer may depend on whether they did. So they are always asked about what the stage has left open,
-        with no less to spend on each item. A cover that they would have found first is found then, and wins.
+        answer may depend on whether they did. So they are also asked afterwards, about what the stage has
+        left open, and with at least as much work for each item. Any cover that they would have found by going
+        first is found then, and wins over the stage's own.
         """
 
         def try_shortcuts(until: Deadline, allowance: float) -> tuple[Cover, str] | None:
-            self._factory.numpy_search = RationedSearch(
-                self.matrix, _NUMPY_WORK_PER_ITEM, allowance=allowance
-            )
-            for shortcut in stage.shortcuts:
+            for shortcut in stage.shortcuts if self._factory.suits_numpy else ():
+                fresh = RationedSearch(self.matrix, _NUMPY_WORK_PER_ITEM, allowance=allowance)
+                self._python_engines["numpy search"] = fresh
                 if cover := self._run(shortcut, items, open_items, until):
                     return cover, shortcut.method
             return None
 
-        has_shortcuts = stage.shortcuts and self._factory.suits_numpy
-        if has_shortcuts and "search" not in loader.loaded:
+        if "search" not in loader.loaded:
             # Half of a time limit is kept for compiling, so that a run that is repeated gets further.
             early = try_shortcuts(deadline.share(0.5), _NUMPY_WORK_PER_STAGE / len(items))
             if early:
                 return early
         cover = self._run(stage, items, open_items, deadline)
-        late = try_shortcuts(deadline, _NUMPY_WORK_PER_ITEM) if has_shortcuts else None
-        return late or (cover, stage.method)
+        return try_shortcuts(deadline, _NUMPY_WORK_PER_ITEM) or (cover, stage.method)
 
     def _run(self, stage: Stage, items: Positions, open_items: OpenItems, deadline: Deadline) -> Cover | None:
         """Ask the stage's engine about those of `items` that are open, and record which of them are safe."""
@@ -164,26 +155,17 @@ class Scheduler:
             if self._progress:
                 self._progress(f"k = {proved.k}, e = {e}: {stage.doing}", done, len(items))
 
-        counting = stage.engine == "bounds"
-        # Only an engine with no limit may take long over one item.
-        first_size = _FIRST_BATCH if counting or math.isfinite(stage.max_nodes) else 1
-        ask = partial(
-            ask_in_batches,
-            items=items,
-            k=proved.k,
-            e=e,
-            deadline=deadline,
-            record=record,
-            first_size=first_size,
-        )
-        is_python = stage.engine in ("greedy", "numpy search")
-        if self._cluster and not is_python:
-            remote = self._cluster.build(stage.engine, stage.max_nodes)
-            return ask(remote, jobs=self._cluster.slots, batch_seconds=self._cluster.batch_seconds)
+        ask = partial(ask_in_batches, items=items, k=proved.k, e=e, deadline=deadline, record=record)
+        if stage.engine in self._python_engines:
+            return ask(self._python_engines[stage.engine], jobs=0)
+        if cluster := self._cluster:
+            remote = cluster.build(stage.engine, stage.max_nodes)
+            return ask(remote, jobs=cluster.slots, batch_seconds=cluster.batch_seconds)
         engine = self._factory.build(stage.engine, stage.max_nodes, deadline)
-        # Threads gain nothing for Python, which heeds the deadline by itself, or for work that is soon done.
-        is_brief = counting and len(items) * len(self.matrix.by_item.values) <= _MAX_BRIEF_CELLS
-        return ask(engine, jobs=0 if is_python or is_brief else self._jobs) if engine else None
+        is_brief = (
+            stage.engine == "bounds" and len(items) * len(self.matrix.by_item.values) <= _MAX_BRIEF_CELLS
+        )
+        return ask(engine, jobs=0 if is_brief else self._jobs) if engine else None
 
 
 def _cores() -> int:

@@ -4,9 +4,11 @@ An item that shares no pool with it may be left out, or kept with an empty patte
 theorem search/idle_candidate.
 """
 
+from typing import NamedTuple
+
 from gtverify.core.sparse import Ints
 from gtverify.engines.compiled.index import transpose
-from gtverify.engines.compiled.jit import internal
+from gtverify.engines.compiled.jit import inlined, internal
 from gtverify.engines.compiled.kernel import Workspace
 from gtverify.engines.compiled.simd import (
     LANES,
@@ -19,6 +21,34 @@ from gtverify.engines.compiled.simd import (
     row,
     store,
 )
+
+
+class MatrixArrays(NamedTuple):
+    """A matrix, as the pools of each item, and the items of each pool either as lists or as bitsets."""
+
+    item_starts: Ints
+    item_pools: Int32s
+    pool_starts: Ints
+    pool_items: Int32s
+    bitsets: Words
+
+
+@inlined
+def project(matrix: MatrixArrays, item: int, pools: Int32s, words: int, space: Workspace) -> int:
+    """Fill level 0 of `space` with patterns over the `pools` of `item`, and return how many they are."""
+    if len(matrix.bitsets):
+        project_dense(matrix.bitsets, item, pools, words, space)
+        return len(matrix.item_starts) - 1
+    return project_sparse(matrix.pool_starts, matrix.pool_items, item, pools, words, space)
+
+
+@inlined
+def places_to_items(matrix: MatrixArrays, space: Workspace, cover: Ints, picks: int) -> None:
+    """Turn the first `picks` of `cover` from places in level 0 into the items that stand there."""
+    no_unroll()
+    if not len(matrix.bitsets):  # the dense projection keeps every item in its own place
+        for pick in range(picks):
+            cover[pick] = row(space.origins, 0)[cover[pick]]
 
 
 @internal

@@ -1,7 +1,6 @@
 """The compiled search as an engine: for each item it projects, searches, and falls back on local search."""
 
 import math
-from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,7 +10,7 @@ from gtverify.core.matrix import Matrix
 from gtverify.core.sparse import Ints, Positions
 from gtverify.engines.compiled import kernel, local_search, projection
 from gtverify.engines.compiled.jit import entry_point
-from gtverify.engines.compiled.simd import WORD_BITS, Int32s, Words, atomic_load, no_unroll, row
+from gtverify.engines.compiled.simd import WORD_BITS, Words, atomic_load, no_unroll, row
 from gtverify.engines.question import Answers, Cover, Stop
 
 
@@ -33,7 +32,7 @@ class CompiledSearch:
         else:
             pools = by_item.values, bitsets
         pool_starts = np.append(0, matrix.pool_sizes.cumsum())
-        self._arrays = _MatrixArrays(by_item.starts, by_item.values, pool_starts, *pools)
+        self._arrays = projection.MatrixArrays(by_item.starts, by_item.values, pool_starts, *pools)
 
     def answer(self, items: Positions, k: int, e: int, stop: Stop) -> Answers:
         max_weight = int(self._matrix.weights[items].max())
@@ -55,19 +54,9 @@ def self_test() -> None:
         raise InternalError("the compiled search failed its self-test")
 
 
-class _MatrixArrays(NamedTuple):
-    """A matrix, as the pools of each item, and the items of each pool either as lists or as bitsets."""
-
-    item_starts: Ints
-    item_pools: Int32s
-    pool_starts: Ints
-    pool_items: Int32s
-    bitsets: Words
-
-
 @entry_point
 def _search_items(
-    matrix: _MatrixArrays,
+    matrix: projection.MatrixArrays,
     items: Ints,
     k: int,
     e: int,
@@ -83,7 +72,7 @@ def _search_items(
     item and the size of its cover, or else -1 and 0.
     """
     no_unroll()
-    flag, picks, dense = row(stop), row(cover), len(matrix.bitsets) > 0
+    flag, picks = row(stop), row(cover)
     for at in range(len(items)):
         if atomic_load(flag):
             break
@@ -95,20 +84,12 @@ def _search_items(
         found = kernel.SAFE
         coverable = projection.mark_coverable(matrix.pool_starts, pools, row(space.uncovered, 1)) if k else 0
         if coverable >= need:  # theorem search/uncoverable_pools
-            if dense:
-                count = len(matrix.item_starts) - 1
-                projection.project_dense(matrix.bitsets, item, pools, words, space)
-            else:
-                count = projection.project_sparse(
-                    matrix.pool_starts, matrix.pool_items, item, pools, words, space
-                )
+            count = projection.project(matrix, item, pools, words, space)
             found = kernel.search(space, count, words, coverable, k, need, max_nodes, flag, picks)
             if found == kernel.OPEN:
                 found = local_search.find_cover(space, count, words, k, need, flag, picks)
         if found > 0:
-            # The picks are places in level 0. In the dense projection, those are the items themselves.
-            for pick in range(0 if dense else found):
-                picks[pick] = row(space.origins, 0)[picks[pick]]
+            projection.places_to_items(matrix, space, picks, found)
             return item, found
         safe[at] = found == kernel.SAFE
     return -1, 0

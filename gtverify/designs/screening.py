@@ -301,7 +301,8 @@ class _ScreenSearch:
     ) -> ScreenCost:
         """Hill climbing in shrinking steps: first to miss few enough, and then to save tests.
 
-        With `insist` it goes on at any cost while too many are missed, and with `refine` while it can afford to.
+        With `insist`, it goes on at any cost while too many are missed. With `refine`, it also goes on while
+        it can afford to.
         """
 
         def rank(cost: ScreenCost) -> tuple[float, float]:

@@ -196,7 +196,7 @@ def test_likely_calls_after_retests_agree_with_enumeration():
             if item in found.negative:
                 assert chance < 0.01
                 assert not confirmed
-                assert (results or item in first.negative)
+                assert results or item in first.negative
         seen.update(record["call"] for record in found.calls)
         assert found.retest == found.undecided
     assert min(seen[call] for call in ("positive", "negative", "undecided")) > 20

@@ -6,8 +6,8 @@ The gain of an item is how many pools of R it is in. The items of S are called p
 from z3 import And, Exists, If
 
 from ..finite_models import FiniteModel
-from ..kernel import Given, Obtain, Theorem
-from ..variables import M, R, S, T, X, a, f, j, p, v, x
+from ..kernel import Arithmetic, Given, Obtain, Theorem
+from ..variables import M, R, S, T, X, a, d, f, j, p, v, x
 from ..vocabulary import (
     EMPTY,
     column,
@@ -85,7 +85,7 @@ small_subcover = Theorem(
 )
 
 
-# `union_bound` with a weight f on each pool. The value v of an item is at least the weight of its pools in R.
+# `union_bound` with a weight f on each pool. The score v of an item is at least the weight of its pools in R.
 WEIGHTED_EXAMPLE = FiniteModel(M=[{0, 1}, {1, 2}], R={0, 1, 2, 3}, S={0, 1}, f=[1, 0, 1, 1], v=[1, 1])
 WEIGHTED_HYPOTHESES = [
     Given(for_all(p, R, weight(f, p) >= 0), countermodel=FiniteModel(f=[1, -1, 1, 1], v=[0, 0])),
@@ -96,7 +96,7 @@ WEIGHTED_HYPOTHESES = [
 ]
 
 weighted_union_bound = Theorem(
-    says="The values of picks add up to at least the weight of the pools that they cover",
+    says="The scores of picks add up to at least the weight of the pools that they cover",
     given=WEIGHTED_HYPOTHESES,
     conclusion=sum_over(f, intersection(pools(M, S), R)) <= sum_over(v, S),
     example=WEIGHTED_EXAMPLE,
@@ -111,24 +111,23 @@ weighted_union_bound = Theorem(
 )
 
 
-# Each pool of X counts 1, which is f + (1 - f). Adding 1 - f for the other pools of R can only raise the sum.
-COVERED = intersection(X, R)
+# Each pool of X counts d, which is f + (d - f). Adding d - f for the other pools of R can only raise the sum.
+COVERED, COVERED_AFTER = intersection(X, R), intersection(X, insert(R, x))
 
 size_by_multipliers = Theorem(
-    says="If no multiplier f is above 1, |X| <= the sum of f over X + the sum of 1 - f over all pools",
-    given=[Given(for_all(p, R, weight(f, p) <= 1), countermodel=FiniteModel(f=[1, 2]))],
-    conclusion=size(COVERED) <= sum_over(f, COVERED) + size(R) - sum_over(f, R),
-    example=FiniteModel(f=[1, 0], R={0, 1}, X={0}),
+    says="If no multiplier f is above d, d |X| <= the sum of f over X + the sum of d - f over all pools",
+    given=[Given(for_all(p, R, weight(f, p) <= d), countermodel=FiniteModel(f=[2, 3]))],
+    conclusion=d * size(COVERED) <= sum_over(f, COVERED) + d * size(R) - sum_over(f, R),
+    example=FiniteModel(f=[2, 0], R={0, 1}, X={0}, d=2),
     induction=R,
     base=[equal_sets(intersection(X, EMPTY), EMPTY)],
     steps=[
         subset(R, insert(R, x)),
         sets.size_of_insert.instance(S=R),
         sets.size_of_insert.instance(S=COVERED),
-        If(
-            member(x, X),
-            equal_sets(intersection(X, insert(R, x)), insert(COVERED, x)),
-            equal_sets(intersection(X, insert(R, x)), COVERED),
-        ),
+        If(member(x, X), equal_sets(COVERED_AFTER, insert(COVERED, x)), equal_sets(COVERED_AFTER, COVERED)),
+        size(COVERED_AFTER) == size(COVERED) + If(member(x, X), 1, 0),
+        Arithmetic(d * size(COVERED_AFTER) == d * size(COVERED) + If(member(x, X), d, 0)),
+        Arithmetic(d * size(insert(R, x)) == d * size(R) + d),
     ],
 )

@@ -8,7 +8,7 @@ from z3 import And, If, Not, Or
 from ..finite_models import FiniteModel
 from ..kernel import Arithmetic, Given, Obtain, Theorem
 from ..lemmas import coverage, sums
-from ..variables import C, M, N, R, S, T, a, e, f, i, j, k, p, r, t, v, w, y
+from ..variables import C, M, N, R, S, T, a, e, i, j, k, r, t, w, y
 from ..vocabulary import (
     EMPTY,
     column,
@@ -137,18 +137,4 @@ uncoverable_pools = Theorem(
         Obtain(S, covers(M, R, C, r, e, S)),
         subset(difference(R, pools(M, C)), difference(R, pools(M, S))),
     ],
-)
-
-
-# Lagrangian relaxation, which `explain` prunes with. Each pool of R has a multiplier f, and the value v of a
-# pick is at least the sum of the multipliers of its pools. Any multipliers from 0 to 1 give a true bound.
-lagrangian_bound = Theorem(
-    says="With multipliers f from 0 to 1, picks cover at most their values plus the sum of 1 - f",
-    given=[
-        *coverage.WEIGHTED_HYPOTHESES,
-        Given(for_all(p, R, weight(f, p) <= 1), countermodel=FiniteModel(f=[1, 0, 1, 2])),
-    ],
-    conclusion=size(intersection(pools(M, S), R)) <= sum_over(v, S) + size(R) - sum_over(f, R),
-    example=coverage.WEIGHTED_EXAMPLE,
-    steps=[coverage.weighted_union_bound.instance(), coverage.size_by_multipliers.instance(X=pools(M, S))],
 )

@@ -92,6 +92,8 @@ def test_a_profile_shows_what_is_proved_apart_from_what_is_open():
     solid, hatched = (bars.get_xy()[1:16:4, 1].tolist() for bars in axes.patches)
     assert (solid, hatched, axes.patches[1].get_hatch()) == ([5, 1, 0, 0], [5, 3, 2, 0], "//")
     assert labels(axes.texts) == ["e ≤ 4", "e = 0", "?", "none"]
+    (late,) = drawn(plots.plot_profile, [Margin(7, 2, 2), Margin(8, 0, 1)])
+    assert late.get_xticks().tolist() == [text.get_position()[0] for text in late.texts] == [7, 8]
     (long,) = drawn(plots.plot_profile, [Margin(k, 1, 1) for k in range(1, 500)])
     assert (len(long.patches), len(long.texts), long.get_legend()) == (1, 0, None)
 

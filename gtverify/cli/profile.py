@@ -14,6 +14,7 @@ from gtverify.verify.margins import profile
 def command(
     file: options.File,
     max_k: Annotated[int | None, flag("--max-k K", "Stop at K. Default: at the first margin of 0.")] = None,
+    min_k: Annotated[int, flag("--min-k K", "Start at K, and spend no time on a smaller k.")] = 1,
     engine: options.Engine = "auto",
     time_limit: options.TimeLimit = None,
     jobs: options.Jobs = None,
@@ -30,7 +31,13 @@ def command(
     deadline, design = Deadline(time_limit), read(file)
     with progress_bar() as progress:
         margins = profile(
-            design.matrix, max_k, engine=engine, time_limit=deadline.time_limit, jobs=jobs, progress=progress
+            design.matrix,
+            max_k,
+            min_k=min_k,
+            engine=engine,
+            time_limit=deadline.time_limit,
+            jobs=jobs,
+            progress=progress,
         )
     if plot:
         from gtverify.plots import plot_profile

@@ -16,7 +16,7 @@ _MAX_PROFILE_LENGTH = 100_000
 
 
 class Profile(ReadableList[Margin]):
-    """The margins for k = 1, 2, 3, ..."""
+    """The margins for consecutive values of k."""
 
     _final_margin = 0
 
@@ -86,18 +86,20 @@ def profile(
     matrix: MatrixLike,
     max_k: int | None = None,
     *,
+    min_k: int = 1,
     engine: EngineName = "auto",
     time_limit: float | None = None,
     jobs: int | None = None,
     progress: Progress | None = None,
 ) -> list[Margin]:
-    """The margin at each k from 1 on.
+    """The margin at each k from `min_k` on.
 
     Args:
         matrix: The design: a `Matrix`, an array of pools x items, or a path.
         max_k: The last k. Without it, the list ends at the first margin that no larger k can lower, which
             is 0 unless every item has a pool to itself. If the time limit ends first, it goes on only as
             far as the design's recipe proves something.
+        min_k: The first k. None of the time limit is spent on a smaller one.
         engine: "auto" tries cheap arguments first. "search" and "z3" each decide every item alone.
         time_limit: The most seconds to take. A margin that is not settled by then is a range.
         jobs: How many threads to use. The default is one for each core.
@@ -106,15 +108,18 @@ def profile(
     Examples:
         >>> [each.margin for each in gt.profile("examples/plate.csv")]
         [5, 3, 1, 0]
+        >>> gt.profile("examples/plate.csv", max_k=3, min_k=3)
+        [Margin(k=3, at_least=1, at_most=1)]
     """
     deadline, design = Deadline(time_limit), as_matrix(matrix)
     scheduler = Scheduler(design, one_of("engine", engine, ENGINES), jobs, progress)
-    last = design.items
+    first = whole_number("min_k", min_k, minimum=1, maximum=_MAX_PROFILE_LENGTH)
+    last = max(first, design.items)
     if max_k is not None:
-        last = whole_number("max_k", max_k, minimum=1, maximum=_MAX_PROFILE_LENGTH)
+        last = whole_number("max_k", max_k, minimum=first, maximum=_MAX_PROFILE_LENGTH)
     final = final_margin(design)
     # What the recipe proves comes first, for every k, so that no search for an exact margin can starve it.
-    ks = range(1, last + 1)
+    ks = range(first, last + 1)
     by_recipe = recipe_margins(design, ks if engine == "auto" else [], deadline.share(0.5), wanted=final + 1)
     margins = Profile()
     # A margin never rises with k, so each upper bound holds for the next k too.

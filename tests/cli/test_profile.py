@@ -24,6 +24,15 @@ def test_max_k_sets_the_last_row(cli):
     assert cli("profile", PLATE, "--max-k", 0).code == 2
 
 
+def test_min_k_sets_the_first_row_of_the_text_and_the_json(cli):
+    rows = cli("profile", PLATE, "--min-k", 3, "--json").json["profile"]
+    assert [(row["k"], row["margin"]) for row in rows] == [(3, 1), (4, 0)]
+    heading, row = cli("profile", PLATE, "--min-k", 2, "--max-k", 2).out.splitlines()[-2:]
+    assert (heading.split()[:2], row.split()[:2]) == (["k", "margin"], ["2", "3"])
+    assert cli("profile", PLATE, "--min-k", 0).code == 2
+    assert cli("profile", PLATE, "--min-k", 3, "--max-k", 2).code == 2
+
+
 def test_a_margin_that_never_reaches_0_is_explained(cli, tmp_path):
     np.save(tmp_path / "alone.npy", np.eye(5))
     assert "no larger k lowers the margin" in cli("profile", tmp_path / "alone.npy").out

@@ -21,11 +21,13 @@ def test_the_stages_for_lists_of_covers_are_no_engine_to_choose(function):
         function(np.eye(2), 1, engine="covers")
 
 
-@given(matrix=cases.matrices(most_items=7), max_k=st.none() | st.integers(1, 9))
-def test_a_profile_lists_the_margins_until_no_larger_k_changes_them(matrix, max_k):
-    margins = [naive.margin(matrix, k) for k in range(1, 10)]
-    last = max_k or margins.index(margins[-1]) + 1
-    assert [(each.k, each.margin) for each in gt.profile(matrix, max_k)] == list(enumerate(margins[:last], 1))
+@given(matrix=cases.matrices(most_items=7), min_k=st.just(1) | st.integers(1, 9), data=st.data())
+def test_a_profile_lists_the_margins_until_no_larger_k_changes_them(matrix, min_k, data):
+    max_k = data.draw(st.none() | st.integers(min_k, 9))
+    margins = {k: naive.margin(matrix, k) for k in range(min_k, 10)}
+    last = max_k or min(k for k in margins if margins[k] == margins[9])
+    found = [(each.k, each.margin) for each in gt.profile(matrix, max_k, min_k=min_k)]
+    assert found == [(k, margins[k]) for k in range(min_k, last + 1)]
 
 
 @given(matrix=cases.matrices(most_items=7), time_limit=st.sampled_from([1e-9, 1e-4, 1e-3, 3e-3]))
@@ -48,6 +50,7 @@ def test_a_profile_keeps_what_the_recipe_proves_when_there_is_no_time_to_search(
     design = gt.designs.design(300, 3, 1, method="reed-solomon")
     proved = [each.at_least for each in gt.profile(design, time_limit=1e-9)]
     assert len(proved) >= 3
+    assert [each.at_least for each in gt.profile(design, min_k=2, time_limit=1e-9)] == proved[1:]
     for k, at_least in enumerate(proved, 1):
         assert gt.certify(design, k, at_least - 1, time_limit=1e-9).method == "recipe"
     assert {each.at_least for each in gt.profile(design, 3, engine="search", time_limit=1e-9)} == {0}

@@ -85,6 +85,8 @@ def command(
     even once. For each item's chance, give --prevalence and -p. Exit 0 is an answer, proved or not. Exit 3
     means that time ran out, and then whatever was not settled is undecided.
 
+    FILE may be the worklist or, better, the robot's report, in which a failed transfer does not count.
+
     To finish a screen, save the calls with -o, pipette `worklist --retest`, and decode again with --retests.
     """
     retests, retest_worklist = retests or [], retest_worklist or []

@@ -19,7 +19,8 @@ def command(
     """Say whether two files hold the same design, and name each transfer that differs.
 
     Pools and items are matched by label, in any order. If both files are worklists, wells and volumes are
-    compared too. Exit 0 is the same and exit 1 is different. The options for reading apply to both files.
+    compared too, so give the worklist as A to check a robot's report. Exit 0 is the same and exit 1 is
+    different. The options for reading apply to both files.
     """
     if first == second == "-":
         raise InputError("the two designs cannot both come from standard input")

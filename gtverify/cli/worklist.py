@@ -38,11 +38,11 @@ def _sheet_for_retests(design: Matrix, calls: Samples) -> Samples | None:
 def _source_plate_warnings(plan: Worklist, format: WorklistFormat, is_retest: bool) -> list[str]:
     """Warnings for when the size of the samples' plates was only assumed, and the robot may need another."""
     wells = {place.well for place in plan.sources}
-    if format == "echo" and plan._sizes[plan.sources[0].plate] == 96:
+    size = plan._sizes[plan.sources[0].plate]
+    if format == "echo" and size == 96:
         return ["warning: an Echo's source plates seldom have 96 wells. For 384, give --source-plate 384."]
     # A few retests do not show how large their racks are.
     if format == "tecan" and is_retest:
-        size = plan._sizes[plan.sources[0].plate]
         return [f"The samples' wells are numbered as on a plate of {size}. For another, give --source-plate."]
     if format == "tecan" and "A2" in wells and wells <= set(wells_of(48)):
         return ["warning: A2 was numbered as on a full plate. For a rack of 4 x 6, give --source-plate 24."]
@@ -119,7 +119,10 @@ def command(
         )
     renamed = set(plan.item_labels).isdisjoint(design.matrix.item_labels)
     if renamed:
-        remarks.append("The design has none of the sheet's names, so its items took them in order.")
+        remarks.append(
+            "The design has none of the sheet's names, so its items took them in order, "
+            "or by well if it is a worklist with the sheet's wells."
+        )
     if plot:
         with saving_picture(plot):
             plot_plates(plan)
@@ -136,5 +139,9 @@ def command(
     if not (retest or renamed) and file != "-" and not options.spell_flags(read.options):
         both = f"{path_argument(Path(file))} {path_argument(out)}"
         closing.append(f"After any edit, `gtverify diff {both}` checks it against the design.")
+    if retest:
+        closing.append(
+            f"Then decode as before, adding --retests RESULTS --retest-worklist {path_argument(out)}"
+        )
     design.answer(fields, Report([str(plan), "\n".join(closing)]))
     return Exit.OK

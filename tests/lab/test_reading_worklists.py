@@ -5,6 +5,7 @@ import openpyxl
 import pytest
 
 import gtverify as gt
+from gtverify.lab.plates import RACKS
 
 TABLE = """sample,source_plate,source_well,pool,destination_plate,destination_well,volume_ul
 a,R,A1,P1,D,A1,5
@@ -339,6 +340,53 @@ def test_a_sample_whose_transfers_were_deleted_does_not_vanish_unnoticed(reading
     gt.save_worklist(gt.worklist(reading(TABLE).matrix, 5), tmp_path / "run.gwl")
     lines = (tmp_path / "run.gwl").read_text().splitlines(True)
     assert reading("".join(lines[:-6])).matrix.weights.tolist() == [2, 2, 0]
+
+
+@pytest.mark.parametrize("size", [6, 12, 24, 48])
+@pytest.mark.parametrize("across", [False, True])
+def test_a_gap_in_a_small_rack_gets_a_warning_only_if_there_is_one(reading, size, across):
+    height, width = RACKS[size]
+    wells = [f"{row}{column + 1}" for row in "ABCDEF"[:height] for column in range(width)]
+    wells = wells if across else sorted(wells, key=lambda well: well[1])
+
+    def warnings(used):
+        notes = reading(f"{HEADER}\n" + "".join(f"R,{well},D,A1,25\n" for well in used)).notes
+        return [note for note in notes if "no transfer has" in note]
+
+    assert not any(warnings(wells[:count]) for count in range(1, min(size, 16) + 1))
+    assert warnings(wells[:2] + wells[3:]) == [f"warning: no transfer has 'R-{wells[2]}' as its source"]
+
+
+def test_a_transfer_that_failed_is_named_and_one_of_no_volume_is_not(reading):
+    notes = reading(DETAILS + "R,A1,D,A3,25,0,dry\nR,A2,D,A2,0,0,\n").notes
+    assert "warning: left out each transfer that delivered nothing: line 9" in notes
+    assert not any("delivered nothing" in note for note in reading(DETAILS).notes)
+
+
+def test_diff_matches_a_report_without_names_by_its_wells(reading):
+    plan = reading(TABLE).matrix
+    lines = [f"R,{each.source_well},D,{each.destination_well},5000,5000,\n" for each in plan.transfers]
+    report = reading(REPORT_HEADER + "".join(lines[::-1])).matrix
+    assert gt.diff(plan, report).same
+    assert gt.diff(report, plan).same
+    failed = reading(REPORT_HEADER + "".join(lines).replace("5000,\n", "0,dry\n", 1)).matrix
+    assert gt.diff(plan, failed).only_first.transfers == (("a", "P1"),)
+    assert gt.diff(plan, failed).only_second.transfers == ()
+
+
+@pytest.mark.parametrize("names", [("abc", "xyz"), (["A1", "B1", "C1"], ["B1", "A1", "C1"])])
+def test_diff_does_not_match_samples_by_well_if_both_files_name_them(names):
+    one, other = (gt.worklist(gt.Matrix(BITS, item_labels=each), 5) for each in names)
+    assert one.sources == other.sources
+    assert not gt.diff(one, other).same
+
+
+def test_a_report_without_names_takes_those_of_a_sample_sheet_by_well(reading):
+    report = reading(HEADER + "\n" + rows("R,A{item},D,A{pool},25", STEPS[::-1])).matrix
+    plan = gt.worklist(report, 5, samples=gt.Samples(tuple("abc"), ("R",) * 3, ("A1", "A2", "A3")))
+    assert {(each.sample, each.pool) for each in plan.transfers} == {
+        ("abc"[item - 1], f"A{pool}") for item, pool in STEPS
+    }
 
 
 def results(tmp_path, plan, text, **options):

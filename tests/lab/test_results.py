@@ -371,6 +371,7 @@ BAD = [
     (NAMED, '[0, 1, "", 0, 1]', {}, "pool 'P03'"),
     (NAMED, "P01\n#,,P01", {}, "."),
     (NAMED, table("[Setup]\nPool,Quantity", CTS) + "\n[Results]", CT, "no results"),
+    (NAMED, "Well,Target,Ct\nA1,N1,30", CT | {"where": {"Target": "N1"}}, "by well, give the worklist"),
     (NAMED, "0,P01", {"result_column": "2"}, "no column holds the labels"),
     (NUMBERED, "0001", {}, "4 results"),
     (NAMED, table("Pool,Ct", "0|29881|0|0|33"), CT, "lost its decimal point"),

@@ -48,6 +48,7 @@ _SELDOM_RESULTS = re.compile(
     r"dilution|colou?r|(run|rep|replicate)(?! \d))\b"
 )
 _MEAN = re.compile(r"\b(mean|avg|average|median)\b")
+_BY_WELL = "For results by well, give the worklist in place of the design: it knows the wells"
 _MAX_COLUMNS_TO_PAIR = 30
 
 
@@ -93,9 +94,11 @@ def chosen_column(frame: Frame, name: str | None, keyword: str) -> Group:
         return ()
     groups = columns_named(frame.headings, name, frame.table.indent)
     if len(groups) != 1 or max(groups[0]) >= frame.width:
+        # The header is found from the first line that names a pool.
+        advice = "" if frame.headings else f". No header was found above a pool's name. {_BY_WELL}"
         raise InputError(
             f"{option(keyword)}: there is no column {quote(name)}, or there are several. "
-            f"The columns are {_titles(frame, range(frame.width))}; or give a number"
+            f"The columns are {_titles(frame, range(frame.width))}; or give a number{advice}"
         )
     return groups[0]
 
@@ -146,7 +149,7 @@ def _numbered_labels(frame: Frame, pools: PoolNames, columns: list[LabelColumn])
         "along each row. A column of wells such as B1 finds them, if the size of the plate follows from the "
         f"sheet. Otherwise {HOW_TO_STATE_SIZE}"
         if pools.are_positions
-        else "For results by well, give the worklist in place of the design: it knows the wells"
+        else _BY_WELL
     )
     raise InputError(
         f"no column holds the labels of the design's pools, which are {pools.examples}. If a column holds "

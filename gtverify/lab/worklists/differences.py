@@ -85,7 +85,8 @@ def diff(first: MatrixLike, second: MatrixLike) -> Difference:
     """Compare two designs by label, in whatever order they have their pools and items.
 
     That finds the slips which leave a design disjunct, such as two samples that have traded places.
-    If both are worklists, their plates, wells and volumes are compared too.
+    If both are worklists, their plates, wells and volumes are compared too. If only one of them names its
+    samples or its pools, those are matched by plate and well.
 
     Args:
         first, second: The designs, such as the one that was certified and the worklist that was run.
@@ -97,6 +98,8 @@ def diff(first: MatrixLike, second: MatrixLike) -> Difference:
     one, other = as_matrix(first), as_matrix(second)
     wells, volumes = [], []
     if isinstance(one, Worklist) and isinstance(other, Worklist):
+        other = _with_names_from(other, one)
+        one = _with_names_from(one, other)
         their_places = _places(other)
         for key, ours in _places(one).items():
             theirs = their_places.get(key, ours)
@@ -108,6 +111,23 @@ def diff(first: MatrixLike, second: MatrixLike) -> Difference:
             if not math.isclose(volume, amount := their_volumes.get((item, pool), volume), rel_tol=1e-6):
                 volumes.append((item, pool, volume, amount))
     return Difference(_only(one, other), _only(other, one), tuple(wells), tuple(volumes))
+
+
+def _with_names_from(plan: Worklist, other: Worklist) -> Worklist:
+    """`plan`, in which each unnamed well, as in a robot's report, takes the name that `other` gives it."""
+    ours = _places(plan)
+    # A name that both files use is never moved, since that would hide two samples that traded places.
+    name_at = {
+        (noun, plate, well): label
+        for (noun, label), (plate, _, well) in _places(other).items()
+        if (noun, label) not in ours
+    }
+    labels = [
+        name_at.get((noun, plate, well), label) if label in (well, f"{plate}-{well}") else label
+        for (noun, label), (plate, _, well) in ours.items()
+    ]
+    named = Matrix(plan, item_labels=labels[: plan.items], pool_labels=labels[plan.items :])
+    return Worklist._extending(plan, **vars(plan) | vars(named))
 
 
 def _places(plan: Worklist) -> dict[tuple[str, str], tuple[str, str, str]]:

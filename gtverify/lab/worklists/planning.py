@@ -43,7 +43,8 @@ def worklist(
         matrix: The design.
         volume: The microlitres in one transfer.
         samples: The sample sheet or its path, for the wells of the samples. They are matched by name. If the
-            design has none of the names but as many items, its items take the names in order.
+            design has none of the names but as many items, its items take the names in order, or by well
+            if it is a worklist that draws from the sheet's wells.
         plate: The wells on each plate of pools: 96 or 384.
         source_plate: The same for the samples, which may also be in racks of 6, 12, 24 or 48. The default is
             the lesser of 96 and 384 that holds the sheet's wells, or else `plate`.
@@ -75,11 +76,11 @@ def worklist(
     elif samples is None:
         samples = Samples(tuple(design.item_labels))
     sheet = samples if isinstance(samples, Samples) else load_samples(samples)
-    design = _with_names_of(design, sheet)
     plate = _checked_size("plate", plate, SHAPES)
     default = (smallest_plate(sheet.wells) or 384) if sheet.wells else plate
     size = _checked_size("source_plate", source_plate or default, RACKS)
     place_of = _sources(sheet, size)
+    design = _with_names_of(design, sheet, {place: name for name, place in place_of.items()})
     if retest is not None:
         chosen = select_positions(retest, design.item_labels, "sample")
         design = one_pool_each([design.item_labels[item] for item in chosen])
@@ -123,7 +124,9 @@ def load_calls(path: PathLike) -> tuple[Samples, list[str]]:
             for at, heading in enumerate(rows[0].cells if rows else ())
         }
         if not {"sample", "retest"} <= set(columns):
-            raise InputError("expected the calls that `decode -o` saves, with the columns sample and retest")
+            raise InputError(
+                "expected the calls that `decode -o` saves, with the columns sample and retest in the first line"
+            )
         marked = []
         for name, mark in zip(columns["sample"], map(normalize, columns["retest"]), strict=True):
             if mark == "yes":
@@ -177,10 +180,13 @@ def _checked_size(name: str, value: int, sizes: Iterable[int]) -> int:
     return value
 
 
-def _with_names_of(design: Matrix, sheet: Samples) -> Matrix:
+def _with_names_of(design: Matrix, sheet: Samples, name_at: dict[Place, str]) -> Matrix:
     """The design, with the sheet's names as the labels of its items."""
     names, labels = set(validate_labels(sheet.names, len(sheet.names), "sample")), set(design.item_labels)
     if names.isdisjoint(labels) and len(names) == design.items:
+        # A robot's report may draw from the sheet's wells in another order.
+        if isinstance(design, Worklist) and name_at.keys() == set(design.sources):
+            return Matrix(design, item_labels=map(name_at.get, design.sources))
         return Matrix(design, item_labels=sheet.names)
     if lacking := [label for label in design.item_labels if label not in names]:
         counts = f"It has {len(names):,} samples, and the design {design.items:,}"

@@ -12,7 +12,7 @@ from gtverify.formats.numbering import is_numbering, natural_key, numbering_note
 from gtverify.formats.options import Options
 from gtverify.formats.parsers.gwl import Records
 from gtverify.formats.table import Table
-from gtverify.lab.plates import SHAPES, Place, wells_of
+from gtverify.lab.plates import RACKS, Place, wells_of
 from gtverify.lab.worklists.tecan import replay_gwl
 from gtverify.lab.worklists.transfer_lists import replay_table
 from gtverify.lab.worklists.transfers import Worklist
@@ -57,7 +57,7 @@ def _skipped_wells(places: Sequence[Place]) -> list[str]:
     """The few wells that are passed over, where the rest fill their plates in order, down or across."""
     plates, used = sorted({place.plate for place in places}, key=natural_key), set(places)
     found = []
-    for size in SHAPES:
+    for size in RACKS:
         for wells in wells_of(size), sorted(wells_of(size), key=natural_key):
             order = [Place(plate, well) for plate in plates for well in wells]
             # If more than a few are passed over, some well that is used lies beyond this start.

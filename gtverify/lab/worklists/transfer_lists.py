@@ -8,7 +8,15 @@ from itertools import pairwise
 
 from gtverify.core.arguments import option
 from gtverify.core.errors import InputError
-from gtverify.formats.cells import MAX_SNIFFED, is_missing, name_in, parse_whole, pattern_of, quote
+from gtverify.formats.cells import (
+    MAX_SNIFFED,
+    is_missing,
+    join_first,
+    name_in,
+    parse_whole,
+    pattern_of,
+    quote,
+)
 from gtverify.formats.headers import columns_named, refuse_unless_ignored, without_notes, without_skipped
 from gtverify.formats.options import Options
 from gtverify.formats.table import Frame, Group, Part, Row, Table
@@ -78,6 +86,12 @@ class _TransferList:
                 deck.dispense(row, pool, liquid, origins)
             if volume and origins[0] not in deck.ignored:
                 made[row] = origins[0], pool
+        if failed := [
+            frame.table.place(row)
+            for row in volumes
+            if not volumes[row] and parse_volume(self._cell(row, "volume"))
+        ]:
+            notes.append(f"warning: left out each transfer that delivered nothing: {join_first(failed, 6)}")
         # Where a report gives less than was asked for, its remark on the fault is accounted for.
         has_both = self.roles["volume"] and self.roles["delivered"]
         in_full = [row for row in made if not has_both or volumes[row] >= self._microlitres(row, "volume")]

@@ -125,7 +125,7 @@ def load_calls(path: PathLike) -> tuple[Samples, list[str]]:
         }
         if not {"sample", "retest"} <= set(columns):
             raise InputError(
-                "expected the calls that `decode -o` saves, with the columns sample and retest in the first line"
+                "expected the calls that `decode -o` saves, with the columns sample and retest in line 1"
             )
         marked = []
         for name, mark in zip(columns["sample"], map(normalize, columns["retest"]), strict=True):

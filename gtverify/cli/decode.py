@@ -151,7 +151,7 @@ def command(
         fields["prevalence_interval"], summary = _measure_prevalence(found, matrix.items)
         parts.append(summary)
     design.answer(fields, Report([*parts, f"Wrote {out}." if out else ""]), plot)
-    return Exit.OK if found.finished else Exit.UNKNOWN
+    return Exit.UNKNOWN if found.timed_out else Exit.OK
 
 
 def _read_retests(

@@ -114,8 +114,8 @@ class Matrix(Readable):
         by_item = CSR.from_sequences(columns, pools)
         return cls.from_lists(by_item, pool_labels=pool_labels, item_labels=item_labels)
 
-    @classmethod
-    def from_codewords(cls, words: Iterable[Iterable[object]]) -> Self:
+    @staticmethod
+    def from_codewords(words: Iterable[Iterable[object]]) -> "Matrix":
         """A matrix with an item for each codeword, and a pool for each symbol at each place.
 
         This is Kautz and Singleton's construction. A code is k-frameproof exactly when its matrix is
@@ -151,7 +151,7 @@ class Matrix(Readable):
         ranks = np.array([[rank_of[symbol] for symbol in word] for word in code])
         labels = [f"{place + 1}:{symbol}" for place in range(length) for symbol in alphabet]
         by_item = CSR.from_table(ranks + len(alphabet) * np.arange(length), len(labels))
-        return cls.from_lists(by_item, pool_labels=labels)
+        return Matrix.from_lists(by_item, pool_labels=labels)
 
     @classmethod
     def from_lists(

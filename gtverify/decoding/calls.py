@@ -78,12 +78,12 @@ class Evidence:
 
 
 @dataclass(frozen=True)
-class Diagnosis(ReadableWith[Evidence], brief="positive undecided basis finished"):
+class Diagnosis(ReadableWith[Evidence], brief="positive undecided basis timed_out"):
     """A call for each item. Items are positions from 0, in rising order, and each has exactly one call.
 
     Examples:
         >>> gt.diagnose(gt.Matrix.from_items([[0, 1], [1, 2], [3, 4]]), [1, 1, 0, 0, 0], k=1, e=0)
-        <Diagnosis positive=(0,), undecided=(), basis=proved, finished=True>
+        <Diagnosis positive=(0,), undecided=(), basis=proved, timed_out=False>
     """
 
     positive: tuple[int, ...]
@@ -96,8 +96,8 @@ class Diagnosis(ReadableWith[Evidence], brief="positive undecided basis finished
     """The undecided items to test alone next. If the time for the calls ran out, that is all of them."""
     basis: Literal["proved", "likely"] | None
     """The calls are "proved" under the limits, or "likely" under the random model. None if there are none."""
-    finished: bool
-    """False if time ran out. The calls that were made still hold, and more time may give more."""
+    timed_out: bool
+    """Whether time ran out. The calls that were made still hold, and more time may give more."""
 
     @property
     def calls(self) -> list[dict[str, str | float | None]]:
@@ -241,5 +241,5 @@ def make_calls(evidence: Evidence, settled: bool) -> Diagnosis:
         undecided=tuple(sorted(undecided)),
         retest=tuple(sorted(undecided if evidence.timed_out else undecided & suspected)),
         basis=None if undecided == everyone else "proved" if proof else "likely",
-        finished=settled and not evidence.timed_out,
+        timed_out=not settled or evidence.timed_out,
     )._with_context(evidence)

@@ -259,7 +259,7 @@ def test_wherever_time_runs_out_the_headline_the_json_the_file_and_the_exit_code
             codes.add(stopped.code)
             if more:
                 assert {key: stopped.json[key] for key in calls} == calls
-                assert stopped.json["finished"] == (stopped.code == 0)
+                assert stopped.json["timed_out"] == (stopped.code == 3)
             elif not (headline := stopped.out.split("\n\n")[1]).startswith("MOST LIKELY"):
                 counts = re.findall(r"(\d+) items? (?:undecided|to retest)", headline)
                 assert int(*counts) == len(calls["undecided"])

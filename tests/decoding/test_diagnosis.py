@@ -49,7 +49,7 @@ def test_calls_survival_and_repairs_agree_with_enumeration():
         proof, failed = found._context.proof, limits["failed"]
         asked = np.array([proof.explanations.k, proof.explanations.e, proof.explanations.false_pools])
         kinds["guaranteed" if proof.by_design else proof.explanations.verdict] += 1
-        assert found.finished
+        assert not found.timed_out
         if fitting := check_calls(found, matrix, outcome, failed):
             tested = {item for item in range(matrix.items) if matrix.pools_of(item) - set(failed)}
             assert set(found.positive) == set.intersection(*map(set, fitting))
@@ -84,8 +84,8 @@ def test_wherever_time_runs_out_each_call_is_true_and_is_made_by_the_full_run(ti
             assert set(found.positive) <= set(full.positive)
             assert set(found.negative) <= set(full.negative)
             same_e = found._context.proof.decoding.e == full._context.proof.decoding.e
-            assert found == full or not found.finished or (time_limit is None and not same_e)
-            unfinished += not found.finished
+            assert found == full or found.timed_out or (time_limit is None and not same_e)
+            unfinished += found.timed_out
     assert unfinished or jump == 3
 
 
@@ -129,7 +129,7 @@ def test_a_large_positive_pool_clears_none_of_its_items(model):
 
 def test_limits_with_no_explanation_clear_nothing_even_beside_the_chances():
     found = gt.diagnose(PAIRS, [1, 0, 0, 0], k=1, e=0, prevalence=0.01, p=0.95, specificity=0.99)
-    assert (len(found.undecided), found.retest, found.finished) == (6, (0, 1, 2), True)
+    assert (len(found.undecided), found.retest, found.timed_out) == (6, (0, 1, 2), False)
 
 
 def test_an_item_that_no_pool_tested_is_never_negative():
@@ -212,7 +212,7 @@ def test_a_second_round_that_is_cut_short_makes_no_call_that_the_full_one_does_n
         for found in stopped_runs(run, 2 * LIMIT):
             assert set(found.positive) <= set(full.positive)
             assert set(found.negative) <= set(full.negative)
-            assert found == full or not found.finished
+            assert found == full or found.timed_out
 
 
 def test_no_other_retest_stands_in_for_one_that_is_missing():
@@ -244,7 +244,7 @@ def test_bad_arguments_are_refused(arguments, message):
 
 def test_a_diagnosis_has_only_the_calls_as_fields():
     found = gt.diagnose(PAIRS, [1, 1, 0, 0], k=1, e=0)
-    assert list(asdict(found)) == ["positive", "negative", "undecided", "retest", "basis", "finished"]
+    assert list(asdict(found)) == ["positive", "negative", "undecided", "retest", "basis", "timed_out"]
 
 
 def test_the_records_are_the_saved_file_and_survive_a_pickle(cli, tmp_path):

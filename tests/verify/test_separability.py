@@ -276,6 +276,10 @@ def test_a_code_must_be_a_table_of_symbols(words):
         Matrix.from_codewords(words)
 
 
+def test_a_code_gives_a_plain_matrix_and_never_a_design_without_its_claim():
+    assert type(gt.designs.Design.from_codewords(["aa", "ab"])) is Matrix
+
+
 def test_the_words_of_a_data_frame_are_its_rows():
     frame = pytest.importorskip("pandas").DataFrame({"x1": [0, 0], "x2": [1, 1]})
     assert Matrix.from_codewords(frame) == Matrix.from_codewords([[0, 1], [0, 1]])

@@ -1,6 +1,14 @@
-"""Prove that a group testing design is (k, e)-disjunct, or find the counterexample.
+"""A verification kit for group testing: designs, a decoder, Hypothesis strategies and a z3 checker.
 
-The public API is the names below and the modules `designs`, `plots`, `strategies` and `testing`.
+Where to start:
+
+- Make a design with `designs.design`, or read one with `load`.
+- Prove that it is (k, e)-disjunct, or find the counterexample, with `certify`.
+- Find how often it is wrong with `error_rates` and `simulate`.
+- Call each item positive, negative or undecided with `diagnose`.
+- Test your own decoder with `strategies.scenarios` and `testing.check_decoder`.
+
+The public API is the names in `__all__` and the modules `designs`, `plots`, `strategies` and `testing`.
 Every other module is internal.
 """
 

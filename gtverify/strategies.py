@@ -1,5 +1,7 @@
 """Hypothesis strategies for group testing, aimed by the exact checker at the cases where decoders break.
 
+Start with `scenarios`, which draws whole runs. The others draw the parts of a run, or designs.
+
 They build their values and filter nothing. Options are checked at once, and a bad one raises `InputError`.
 """
 
@@ -171,9 +173,13 @@ def scenarios(
         time_limit: The most seconds to search for tight covers. Those found by then are aimed at.
 
     Examples:
-        >>> from hypothesis import find
-        >>> find(gt.strategies.scenarios(np.eye(2), k=1), lambda each: each.outcome[1]).positives
-        (1,)
+        >>> from hypothesis import given
+        >>> @given(gt.strategies.scenarios(np.eye(3), k=2))
+        ... def test_decoder(scenario):
+        ...     cells = np.asarray(scenario.matrix)
+        ...     decoded = np.flatnonzero(~cells[~scenario.outcome].any(axis=0))
+        ...     assert tuple(decoded) == scenario.positives
+        >>> test_decoder()
     """
     limits, deadline = AdversaryLimits.checked(k, e, false_pools), Deadline(time_limit)
     one_of("contract", contract, get_args(ContractName))

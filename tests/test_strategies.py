@@ -277,6 +277,7 @@ def test_what_hypothesis_prints_can_be_pasted(strategy, wanted):
         (lambda: strategies.scenarios(k=1, contract="sound"), "contract must be one of"),
         (lambda: strategies.matrices(min_items=5, max_items=4), "max_items must be 5 or more"),
         (lambda: strategies.near_misses(k=st.just(1)), "k must be a whole number"),
+        (lambda: strategies.sparse_vectors(design(), k=1), "^n must be a whole number, not .{1,40}$"),
     ],
 )
 def test_options_are_checked_at_once(make, message):

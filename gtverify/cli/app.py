@@ -55,7 +55,11 @@ class _Command(TyperCommand):
         sections: dict[str, list[Any]] = {heading: [] for heading in ("Arguments", "Options", *HEADINGS)}
         for each in self.get_params(ctx):
             headings = (heading for heading, flags in HEADINGS.items() if each.opts[0] in flags.split())
-            sections[next(headings, f"{each.param_type_name.title()}s")].append(each.get_help_record(ctx))
+            name, text = each.get_help_record(ctx) or ("", "")
+            if each.param_type_name == "argument":
+                sections["Arguments"].append((name.split()[0], text))  # without the type, as in <list[str]>
+            else:
+                sections[next(headings, "Options")].append((name, text))
         for heading, entries in sections.items():
             if entries:
                 with formatter.section(heading):

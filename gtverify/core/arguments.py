@@ -8,6 +8,7 @@ import json
 import math
 import os
 import re
+import reprlib
 import shlex
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
@@ -25,7 +26,7 @@ _ON_COMMAND_LINE = ContextVar("on_command_line", default=False)
 def whole_number(name: str, value: object, *, minimum: int = 0, maximum: int | None = None) -> int:
     """`value` as a Python int in minimum..maximum."""
     if isinstance(value, bool) or not isinstance(value, Integral):
-        raise InputError(f"{name} must be a whole number, not {value!r}")
+        raise InputError(f"{name} must be a whole number, not {reprlib.repr(value)}")
     number = int(value)
     if number < minimum:
         raise InputError(f"{name} must be {minimum} or more, not {number}")

@@ -1,10 +1,13 @@
 """Assertions for the tests of a design, a decoder or a design generator, under pytest and unittest alike.
 
+Start with `check_decoder` for a decoder, and `assert_disjunct` for a design. For a Hypothesis test of your
+own, use `given_scenarios` or `gtverify.strategies`.
+
 A failure is an `AssertionError` that shows the counterexample. An answer that a time limit cut short fails
 too. A bad argument is an `InputError`, so that a test which expects a failure cannot pass on a mistake.
-
-Each file here sets `__tracebackhide__` and `__unittest`, which hide its frames from those two runners.
 """
+
+# Each file here sets `__tracebackhide__` and `__unittest`, which hide its frames from those two runners.
 
 from gtverify.testing.contracts import DecoderError
 from gtverify.testing.decoders import DecoderReport, check_decoder

@@ -125,7 +125,7 @@ def _format_positions(positions: Sequence[int]) -> str:
 
 def _code_to_repeat(*scenarios: Scenario | None) -> str:
     lines = [
-        "  To repeat it, run this code, which counts from 0. The scenario can also go into pinned=.\n",
+        "  This code repeats it, with positions from 0. For a regression test, pass pinned=[scenario].\n",
         "import numpy as np",
         "from gtverify import Matrix, Scenario  # any `matrix` below stands for your design, or its path",
     ]

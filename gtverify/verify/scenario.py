@@ -24,6 +24,9 @@ _MAX_PRINTED_SIZE = 100
 class Scenario(Readable):
     """A design, its positive items and their flips, with the outcome that they give.
 
+    For a decoder that takes arrays, pass `np.asarray(scenario.matrix)` and `scenario.outcome`. To keep a
+    scenario as a regression test, give it to Hypothesis's `@example`, or to `check_decoder` in `pinned=`.
+
     Args:
         matrix: The design: a `Matrix`, an array of pools x items, or a path.
         positives: The positions of the positive items, from 0.

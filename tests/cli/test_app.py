@@ -16,6 +16,11 @@ def test_help_lists_each_option_once_and_no_list_is_long(cli, command):
     assert max(map(len, flags)) <= 10
 
 
+@pytest.mark.parametrize("command", COMMANDS)
+def test_help_shows_no_python_type(cli, command):
+    assert not re.search(r"<(str|path|list)\b", cli(command, "--help").out)
+
+
 def test_no_flag_has_two_headings():
     flags = " ".join(HEADINGS.values()).split()
     assert len(flags) == len(set(flags))

@@ -49,7 +49,11 @@ HEADINGS = {
 
 
 class _Command(TyperCommand):
-    """A command whose --help lists its options under headings."""
+    """A command whose --help lists its options under headings, and its arguments with no Python types."""
+
+    def collect_usage_pieces(self, ctx: Any) -> list[str]:
+        arguments = (each for each in self.get_params(ctx) if each.param_type_name == "argument")
+        return ["[OPTIONS]", *(str(each.metavar) for each in arguments)]
 
     def format_options(self, ctx: Any, formatter: Any) -> None:
         sections: dict[str, list[Any]] = {heading: [] for heading in ("Arguments", "Options", *HEADINGS)}
@@ -78,7 +82,8 @@ def dispatch(arguments: list[str]) -> int:
         return finished.exit_code
     except typer.TyperException as error:
         help_command = f"gtverify {name} --help" if name else "gtverify --help"
-        code, message = Exit.BAD_INPUT, f"{error.format_message().rstrip('.')} (see `{help_command}`)"
+        reason = error.format_message().replace("Value error, ", "").rstrip(".")
+        code, message = Exit.BAD_INPUT, f"{reason} (see `{help_command}`)"
     except Exception as error:
         code, message = describe_failure(error)
     note(f"error: {message}")

@@ -38,14 +38,15 @@ _MAX_SECONDS_TO_COMPARE = 2
 
 
 def command(
-    files: Annotated[list[str], options.argument("FILE", "One or more designs, or - for standard input.")],
+    files: Annotated[list[str], options.argument("FILE...", "Designs, or - for standard input.")],
     k: options.K,
     e: options.E = 0,
     claim: Annotated[
         Property,
         flag(
             "--property",
-            "unambiguous: no two sets of at most k items can give one outcome. "
+            "disjunct: the items are a cover-free family, or superimposed code. "
+            "unambiguous (union-free): no two sets of at most k items can give one outcome. "
             "separable: no two sets of exactly k items can.",
         ),
     ] = "disjunct",
@@ -75,6 +76,9 @@ def command(
     Exit 0 is proved and 1 refuted. Exit 3 means that the time limit ended before the verdict, or before its
     certificate. With several files, each gets the whole time limit, and the worst result decides the exit
     code: 4, then 2, 1, 3, 0.
+
+    --certificate, --checkpoint, --scheduler, --all and --plot are only for disjunctness. To confirm another
+    property, use --cross-check.
     """
     whole_number("k", k), whole_number("e", e), seconds("the time limit", time_limit)
     if list_all and (cross_check or engine != "auto"):
@@ -137,6 +141,8 @@ def command(
             with saving_picture(plot):
                 plot_result(matrix, result)
             remarks.append(describe_picture(plot))
+        if result.verdict is Verdict.UNKNOWN and engine == "z3":
+            remarks.append("z3 is slow on large or dense designs. Try it without `--engine z3`.")
         if len(files) == 1 and claim == "disjunct":
             remarks += _next_steps(
                 result, quoted(printable(file)) + options.spell_flags(read.options), checkpoint

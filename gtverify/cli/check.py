@@ -16,13 +16,13 @@ def command(
     certificate: Annotated[
         Path | None, argument("[CERTIFICATE]", "As written by --certificate.", readable=False)
     ] = None,
-    k: Annotated[int | None, flag("-k K", "Accept only a certificate for K.")] = None,
-    e: Annotated[int | None, flag("-e E", "Accept only a certificate for E.")] = None,
+    k: Annotated[int | None, flag("-k K", "The most positive items. A certificate must be for K.")] = None,
+    e: Annotated[int | None, flag("-e E", "The most flips of each. A certificate must be for E.")] = None,
     expect: Annotated[
         Literal["proved", "refuted"], flag("--expect", "The verdict that it must establish.")
     ] = "proved",
     verified: Annotated[
-        bool, flag("--verified", "Use the checker that is verified in Lean. It needs Lean.")
+        bool, flag("--verified", "Use the checker that is verified in Lean. It is built on first use.")
     ] = False,
     *,
     read: Reader,
@@ -30,7 +30,9 @@ def command(
     """Replay a certificate with the independent checker.
 
     Exit 0 only if the certificate establishes the expected verdict for this design, and otherwise 1.
-    With --verified the certificate may be left out, and the checker then decides -k and -e itself.
+
+    --verified needs Lean, and says how to install it. The certificate may then be left out, and the checker
+    itself decides whether the design is (k, e)-disjunct.
     """
     text = None
     if certificate:

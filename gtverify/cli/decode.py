@@ -42,7 +42,7 @@ def command(
     outcome: Annotated[
         list[str] | None,
         options.argument(
-            "OUTCOME", "The results of the pools, in one file or several, or - for standard input."
+            "[OUTCOME]...", "The results of the pools, in one file or several, or - for standard input."
         ),
     ] = None,
     *,

@@ -23,7 +23,7 @@ _METHOD_IN_WORDS = {
     "bounds": "counting how many pools each item shares with the others",
     "search": "an exhaustive search",
     "z3": "z3, item by item",
-    "search+z3": "exhaustive search and by z3",
+    "search+z3": "an exhaustive search, and by z3",
 }
 
 
@@ -186,7 +186,9 @@ def membership_grid(
     matrix: Matrix, items: Sequence[int], pools: Sequence[int], private: Sequence[int] = ()
 ) -> str:
     """A grid with an x where one of `items` is in one of `pools`, and a mark under each pool in `private`."""
-    names = ["", *(printable(matrix.item_labels[item]) for item in items)]
+    # Bare numbers would not say which side is the pools, and which the items.
+    corner = "pool" if all(matrix.pool_labels[pool].isdigit() for pool in pools) else ""
+    names = [corner, *(join_labels(matrix.item_labels, [item], "item") for item in items)]
     pools_of_items = list(map(matrix.pools_of, items))
     columns = [
         [printable(matrix.pool_labels[pool]), *("x" if pool in each else "." for each in pools_of_items)]

@@ -52,6 +52,8 @@ class Check(checker.Check, ReadableWith[tuple[bool, bool]], brief="valid verdict
             how = _HOW_IT_WAS_CHECKED[self.evidence]
             if verified:
                 how += " The checker that did so is verified in Lean."
+            if self.verdict == "refuted" and not had_certificate:
+                how += " `certify` shows a counterexample."
             return f"{word}  {checker.claim(self.verdict, self.k, self.e)}\n\n{paragraph(how)}"
         advice = "This says nothing about the design itself."
         if self.verdict:
@@ -118,9 +120,8 @@ def check(
     elif verified and (text is not None or k is not None):
         found = check_verified(design, text, k, e, expect)
     else:
-        raise InputError(
-            f"give a certificate, or {option('verified', True)} and {option('k')} to decide with none"
-        )
+        missing = option("k") if verified else f"{option('verified', True)} and {option('k')}"
+        raise InputError(f"give a certificate, or {missing} to have the verified checker decide without one")
     return Check(**vars(found))._with_context((verified, text is not None))
 
 

@@ -27,7 +27,7 @@ def orient(cells: Cells, asked: Role | None, stated: Role | None, notes: list[st
         if np.ptp(matrix.weights) and not np.ptp(matrix.pool_sizes):
             notes.append(
                 f"warning: every row has {matrix.pool_sizes[0]:,} ones but the columns differ, "
-                "which is usual where each row is an item"
+                f"as if each row were an item. If each is a pool, give {option('rows', 'pools')}"
             )
     elif rows == "items" and not asked:
         notes.append("the labels say that each row is an item")

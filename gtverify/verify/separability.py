@@ -48,7 +48,7 @@ class SeparabilityResult(Result, brief="verdict property k e method"):
             scenarios = confusing_scenarios(matrix, self.sets, self.e)
             return Report([f"REFUTED  not {claim}", describe_confusable(*scenarios)])
         if self.verdict is Verdict.UNKNOWN:
-            reason = "The time limit ended before two sets with one outcome were found. That is not a proof."
+            reason = "The time limit ended with no two sets found that share an outcome. That is not a proof."
             return Report([f"UNKNOWN  whether {claim}", paragraph(reason)])
         size = f"{'exactly' if self.property == 'separable' else 'at most'} {format_count(self.k, 'item')}"
         if _has_no_two_sets(self.items, self.k, self.property):

@@ -24,3 +24,14 @@ def test_help_shows_no_python_type(cli, command):
 def test_no_flag_has_two_headings():
     flags = " ".join(HEADINGS.values()).split()
     assert len(flags) == len(set(flags))
+
+
+@pytest.mark.parametrize("command", COMMANDS)
+def test_help_names_arguments_without_python_types_or_doubled_brackets(cli, command):
+    assert re.findall(r"<(?:str|path|list)\b|[{}]|\[\[", cli(command, "--help").out) == []
+
+
+def test_a_wrong_choice_is_answered_with_the_right_ones(cli):
+    run = cli("certify", "design.csv", "-k", 2, "--property", "cover-free")
+    assert run.code == 2
+    assert "'--property': 'cover-free' is not one of 'disjunct'" in run.err

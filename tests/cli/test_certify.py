@@ -256,3 +256,8 @@ def test_a_refutation_points_to_the_error_rates(cli):
     assert re.search(
         r"`gtverify rates .*plate.* -k 3 -e 1 -p P`", cli("certify", PLATE, "-k", 3, "-e", 1).out
     )
+
+
+def test_a_grid_says_which_of_its_bare_numbers_are_pools_and_which_are_items(cli, tmp_path):
+    gt.save(gt.Matrix.from_items([[0, 1], [0, 2], [1, 2]]), tmp_path / "triangle.gtv")
+    assert "  pool     1 2\n  item 1   x x\n" in cli("certify", tmp_path / "triangle.gtv", "-k", 2).out

@@ -106,3 +106,8 @@ def test_the_verified_checker_replays_a_certificate_or_decides_with_none(cli, k,
     run = cli("check", "m.gtv", "--verified", "-k", k, "--expect", verdict)
     assert run.code == 0
     assert f"\n{verdict.upper()}  " in run.out
+
+
+def test_with_neither_a_certificate_nor_k_the_error_asks_only_for_what_is_missing(cli):
+    assert "or --verified and -k to" in cli("check", "m.gtv").err
+    assert "or -k to" in cli("check", "m.gtv", "--verified").err

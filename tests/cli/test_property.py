@@ -45,3 +45,10 @@ def test_an_option_that_is_only_for_disjunctness_is_refused(cli, design, tmp_pat
 def test_a_junit_report_names_the_property(cli, design, tmp_path):
     cli("certify", design, "-k", 2, "--property", "separable", "--junit", tmp_path / "report.xml")
     assert "(2, 0)-separable" in (tmp_path / "report.xml").read_text()
+
+
+@pytest.mark.parametrize("engine", ["z3", "search"])
+def test_a_run_of_z3_that_ends_unknown_suggests_the_other_engines(cli, design, engine):
+    run = cli("certify", design, "-k", 2, "--property", "separable", "--engine", engine, "--time-limit", 1e-9)
+    assert run.code == 3
+    assert ("without `--engine z3`" in run.out) == (engine == "z3")

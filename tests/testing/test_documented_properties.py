@@ -21,8 +21,7 @@ def make_short_plan(*arguments):
 
 
 @pytest.mark.parametrize(
-    ("page", "passing", "failing"),
-    [("README.md", 0, 1), ("docs/tutorials/engineer.md", 2, 2), ("docs/testing.md", 1, 0)],
+    ("page", "passing", "failing"), [("README.md", 0, 1), ("docs/tutorials/engineer.md", 3, 2)]
 )
 def test_each_property_ends_as_its_page_says(page, passing, failing, monkeypatch):
     monkeypatch.chdir(ROOT)

@@ -47,15 +47,11 @@ def test_only_a_middling_density_is_disjunct(example):
     assert (share["0.02"], share["0.30"], share["0.90"]) == (0, 100, 0)
 
 
-def test_the_page_on_the_paper_cites_code_tests_and_proofs_that_exist():
+def test_the_page_on_the_paper_cites_code_and_proofs_that_exist():
     root = EXAMPLES.parent
     rows = [line.split("|")[1:-1] for line in (root / "docs/paper.md").read_text("utf-8").splitlines()]
-    cited = [[re.findall("`(.+?)`", cell) for cell in row[-3:]] for row in rows if len(row) > 3]
-    code, tests, proofs = ([name for cell in column for name in cell] for column in zip(*cited, strict=True))
-    test_names = " ".join(
-        re.findall(r"def (test_\w+)", (root / "tests/test_paper_claims.py").read_text("utf-8"))
-    )
+    cited = [[re.findall("`(.+?)`", cell) for cell in row[-2:]] for row in rows if len(row) > 3]
+    code, proofs = ([name for cell in column for name in cell] for column in zip(*cited, strict=True))
     source = "".join(path.read_text("utf-8") for path in (root / "proofs").rglob("*.py"))
     assert [x for x in code if not (hasattr(gt, x) or hasattr(designs, x) or (root / x).exists())] == []
-    assert [x for x in tests if x not in test_names] == []
     assert [x for x in proofs if f"def {x}(" not in source and f"\n{x} = Theorem(" not in source] == []

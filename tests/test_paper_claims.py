@@ -66,6 +66,7 @@ def test_the_toy_example_has_two_explanations():
 
 @given(st.data(), st.integers(1, 2), st.integers(0, 1))
 def test_a_disjunct_matrix_solves_the_adversarial_problem(data, k, e):
+    # The paper's proof writes x' once where it means x.
     matrix = data.draw(strategies.disjunct_matrices(k=k, e=e, max_items=9))
     assert all(len(sets) == 1 for sets in explanations(matrix, k, e).values())
 

@@ -50,7 +50,7 @@ def command(
             "separable: no two sets of exactly k items can.",
         ),
     ] = "disjunct",
-    list_all: Annotated[bool, flag("--all", "Give a counterexample for every item that has one.")] = False,
+    list_all: Annotated[bool, flag("--all", "List every item that has a cover, using one thread.")] = False,
     engine: options.Engine = "auto",
     cross_check: Annotated[
         bool, flag("--cross-check", "Have the search and z3 each decide; exit 4 if they disagree.")

@@ -9,6 +9,8 @@ decimal that it prints as. No exp, log or tail is ever taken in floats, so three
    what it could come to. A bound is 0 only where the true value is.
 3. Constants come from decimals of 60 digits or more, with no limit on the exponent that could be reached.
    They are right to 22 digits or more, so making a float of one counts as two roundings.
+
+This trusts Python's `decimal` and `fractions`, and numpy's IEEE 754 sums, products and quotients.
 """
 
 import decimal

@@ -123,6 +123,9 @@ def failure_bound(weights: ArrayLike, k: int, e: int, p: float) -> float:
 def least_e(weights: ArrayLike, k: int, p: float, failure: float) -> int:
     """The least e at which `failure_bound` is `failure` or less. It may be more than the matrix tolerates.
 
+    An exact tie counts, unless the float of `p` or of `failure` is below the decimal that was typed, as for
+    0.95 and 1e-6. Then e is one higher.
+
     Args:
         weights: How many pools each item is in, as `Matrix.weights` gives it.
         k: The most positive items.

@@ -2,6 +2,7 @@
 
 For each weight, an approximate formula proposes a number of pools. Hill climbing then tries sizes near the
 best few. It builds each design, and only the proved rates of a built design are compared or shown.
+So the figures hold, though a cheaper screen may exist. A tie with the limit on misses fails, except at 0.
 """
 
 import math

@@ -8,6 +8,7 @@ other (proofs/decoding/ambiguity.py). So for each set, this lists the items that
 its union, as the distance decoder does, and tries every set of those.
 
 The time depends on the number of sets, and not on how the items overlap. z3 is the reverse.
+More than `_MAX_KEYS` unions are sorted in several passes, so the time then grows faster than their number.
 """
 
 import math

@@ -1,4 +1,7 @@
-"""Checkpoints: the items proved so far, in a file that survives a kill. docs/certify.md has the format."""
+"""Checkpoints: the items proved so far, in a file that survives a kill. docs/certify.md has the format.
+
+Work on an unfinished item is not saved, so a resumed run starts that item afresh.
+"""
 
 import hashlib
 import json

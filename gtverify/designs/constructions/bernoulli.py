@@ -2,6 +2,7 @@
 
 A pool is private to an item against k given others with probability q(1 - q)^k, so their number is binomial,
 and a union bound over every item and set of others bounds the chance that a draw is not (k, e)-disjunct.
+That bound takes numpy's random numbers for independent.
 """
 
 import math

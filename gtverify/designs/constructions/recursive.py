@@ -1,6 +1,6 @@
 """The recursive constructions, which make a larger or stronger design from the best direct one.
 
-docs/recipes.md has the lemma behind repetition, doubling and concatenation.
+core/recipes.py has the lemma behind repetition, doubling and concatenation.
 """
 
 import math

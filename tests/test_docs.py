@@ -143,6 +143,11 @@ def test_the_tutorials_example_files_are_what_their_script_makes(tmp_path, cli):
     for run, plan in ("pools", worklist), ("crowded", worklist), ("retests", tmp_path / "retest.csv"):
         made = subprocess.check_output([sys.executable, runs / "make_up.py", run, plan], text=True)
         assert made == (runs / f"{run}.csv").read_text()
+    crowded = cli("decode", worklist, runs / "crowded.csv", *assay, *thresholds).out
+    assert "Warning: the likeliest answer has 11 positives" in crowded
+    limits = "-k", 3, "-e", 0, "--false-pools", 1
+    proved = cli("decode", worklist, runs / "pools.csv", *assay[:6], *thresholds, *limits).out
+    assert "ONLY EXPLANATION  W12-0042, W12-0171 and W12-0305 are positive" in proved
 
 
 def test_the_picture_of_the_ideas_shows_a_design_with_the_margins_that_the_page_gives(tmp_path, monkeypatch):

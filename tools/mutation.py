@@ -10,7 +10,7 @@ a refutation into a proof. Exits with 1 if one is not, or if a listed mutant no 
 With a journal, a run that was interrupted goes on where it stopped. What the journal says of a target is used
 only while that target, its tests and this program are unchanged.
 
-The local search is no target, since all that it can give is a cover, which is checked against the definition.
+The tabu search is no target, since all that it can give is a cover, which is checked against the definition.
 """
 
 import argparse

@@ -45,8 +45,9 @@ class EngineFactory:
         self._suits_transposes = self._suits_bitsets and words_transposed < _MEMBER_COST * members_visited
 
     def build(self, algorithm: str, max_nodes: float, deadline: Deadline) -> Engine | None:
-        """The engine for "z3", "bounds" or "search". The last gives up on an item after `max_nodes` nodes.
+        """The engine for "z3", "bounds", "search" or "tabu".
 
+        The search gives up on an item after `max_nodes` nodes, and tabu search after so many moves per pick.
         None means that `deadline` passed while it was being compiled, or that the counting bound is not worth
         a pass of its own. The search applies that bound in any case.
         """
@@ -64,7 +65,8 @@ class EngineFactory:
         if loader.load({"bitsets", "search"}, deadline, self._progress):
             from gtverify.engines.compiled.search import CompiledSearch
 
-            return CompiledSearch(self.matrix, self._bitsets if self._suits_transposes else None, max_nodes)
+            limits = (0, int(max_nodes)) if algorithm == "tabu" else (max_nodes,)
+            return CompiledSearch(self.matrix, self._bitsets if self._suits_transposes else None, *limits)
         # The numpy search counts words read, and a node reads about one word for each item.
         return NumpySearch(self.matrix, max_nodes * self.matrix.items) if loader.failed else None
 

@@ -10,6 +10,7 @@ from gtverify.core.matrix import Matrix, MatrixLike, as_matrix
 from gtverify.core.sparse import CSR
 from gtverify.core.verdicts import Margin, format_guarantee, format_margin
 from gtverify.core.words import format_count
+from gtverify.verify.narrowing import narrow_margin
 from gtverify.verify.scheduler import ENGINES, EngineName, Scheduler
 
 _MAX_PROFILE_LENGTH = 100_000
@@ -79,7 +80,7 @@ def bound_margin(
     deadline, design, k = Deadline(time_limit), as_matrix(matrix), whole_number("k", k)
     scheduler = Scheduler(design, one_of("engine", engine, ENGINES), jobs, progress)
     by_recipe = recipe_margin(design, k, deadline) if engine == "auto" else 0
-    return scheduler.narrow_margin(Margin(k, by_recipe, int(design.weights.min())), deadline)
+    return narrow_margin(scheduler, Margin(k, by_recipe, int(design.weights.min())), deadline)
 
 
 def profile(
@@ -127,7 +128,7 @@ def profile(
     for k in ks:
         found = Margin(k, by_recipe.get(k, final), at_most)
         if found.margin is None and not deadline.passed:
-            found = scheduler.narrow_margin(found, deadline)
+            found = narrow_margin(scheduler, found, deadline)
         margins.append(found)
         at_most = found.at_most
         # Without `max_k`, stop once no larger k can lower the margin, or nothing more can be proved in time.

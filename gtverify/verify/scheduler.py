@@ -1,4 +1,4 @@
-"""Runs the table of `stages.py` on one matrix, and turns what the engines prove into verdicts and margins.
+"""Runs the table of `stages.py` on one matrix, and turns what the engines prove into verdicts.
 
 "Proved" is decided in one place, `Scheduler.decide`, and only when every item has been reported safe. A stage
 that ends early, for whatever reason, leaves its items open.
@@ -13,12 +13,12 @@ import numpy as np
 from gtverify.core.arguments import whole_number
 from gtverify.core.budget import Deadline, Progress
 from gtverify.core.errors import InternalError
-from gtverify.core.matrix import Matrix, private_pools
+from gtverify.core.matrix import Matrix
 from gtverify.core.sparse import Positions
-from gtverify.core.verdicts import Margin, Result, Verdict, verify_counterexample
+from gtverify.core.verdicts import Counterexample, Result, Verdict, verify_counterexample
 from gtverify.engines.compiled import loader
 from gtverify.engines.factory import EngineFactory
-from gtverify.engines.greedy import Greedy, extend_greedily
+from gtverify.engines.greedy import Greedy
 from gtverify.engines.inspection import find_obvious_cover
 from gtverify.engines.numpy_search import RationedSearch
 from gtverify.engines.question import Cover
@@ -48,7 +48,7 @@ class Scheduler:
         progress: Progress | None = None,
         cluster: "Cluster | None" = None,
     ) -> None:
-        self.matrix, self._mode, self._progress, self._cluster = matrix, mode, progress, cluster
+        self.matrix, self.mode, self._progress, self._cluster = matrix, mode, progress, cluster
         self._jobs = _cores() if jobs is None else whole_number("jobs", jobs, minimum=1, maximum=4096)
         self._factory = EngineFactory(matrix, progress)
         # These always run on this thread: they hold the GIL, and heed the deadline by themselves.
@@ -66,10 +66,10 @@ class Scheduler:
         open_items = OpenItems(
             proved, e, np.argsort(matrix.weights, kind="stable") if items is None else items
         )
-        cover, method = None, STAGES[self._mode][0].method
-        if self._mode == "auto" and len(open_items.all()) and (cover := find_obvious_cover(matrix, k, e)):
+        cover, method = None, STAGES[self.mode][0].method
+        if self.mode == "auto" and len(open_items.all()) and (cover := find_obvious_cover(matrix, k, e)):
             method = "inspection"
-        for stage in STAGES[self._mode]:
+        for stage in STAGES[self.mode]:
             if cover or deadline.passed:
                 break
             if stage.only_if(open_items) and len(chosen := stage.items(open_items)):
@@ -88,34 +88,13 @@ class Scheduler:
             raise InternalError(f"an exact engine left item {left[0]} open with time to spare")
         return Result(verdict, *matrix.shape, k, e, method, counterexample, safe)
 
-    def narrow_margin(self, known: Margin, deadline: Deadline) -> Margin:
-        """Narrow the `known` range of a margin until its ends meet, or the deadline passes.
-
-        This is a linear search from above, as in MaxSAT: each counterexample lowers the upper bound, until
-        one e is proved. An item that is safe at e is safe at every smaller e, so the whole search costs about
-        one proof. If it is cut short it proves no lower bound at all. So under a time limit, part of the time
-        goes to a search from below, in growing steps.
-        """
-        matrix, k, upper = self.matrix, known.k, known.at_most
-        proved = ProvedBounds(matrix, k, known.at_least)
-        # Each phase has a direction, and a share of the time that is then left.
-        phases = [("down", 0.15), ("up", 0.25)] if deadline.time_limit else []
-        for direction, share in [*phases, ("down", 1)]:
-            until = deadline.share(share)
-            while (lower := int(proved.floors.min())) < upper:
-                # From below, the proved bound about doubles, but by at most a third of the gap.
-                e = upper - 1 if direction == "down" else lower + min(lower, (upper - lower) // 3)
-                result = self.decide(proved, e, until)
-                if result.verdict is Verdict.UNKNOWN:
-                    break
-                if found := result.counterexample:
-                    # A cover may have picks to spare, which can lower the bound further.
-                    cover = extend_greedily(matrix, found.item, found.cover, k)
-                    upper = len(private_pools(matrix, found.item, cover))
-        lower = int(proved.floors.min())
-        if lower > upper:
-            raise InternalError(f"margin({k}) was proved at least {lower}, and shown at most {upper}")
-        return Margin(k, lower, upper)
+    def search_by_tabu(
+        self, proved: ProvedBounds, e: int, deadline: Deadline, items: Positions, moves_per_pick: int
+    ) -> Counterexample | None:
+        """A counterexample for the first of `items` for which tabu search finds one. None proves nothing."""
+        stage = Stage("tabu", max_nodes=moves_per_pick, doing="looking for covers")
+        cover = self._run(stage, items, OpenItems(proved, e, items), deadline)
+        return verify_counterexample(self.matrix, proved.k, e, cover.item, cover.others) if cover else None
 
     def _run_with_shortcuts(
         self, stage: Stage, items: Positions, open_items: OpenItems, deadline: Deadline

@@ -113,7 +113,7 @@ class OpenItems:
 class Stage(NamedTuple):
     """One engine's pass over some items, up to the first for which it finds a cover."""
 
-    engine: Literal["greedy", "bounds", "numpy search", "search", "z3"]
+    engine: Literal["greedy", "bounds", "numpy search", "search", "tabu", "z3"]
     items: Callable[[OpenItems], Positions] = OpenItems.all
     only_if: Callable[[OpenItems], bool] = lambda _: True
     max_nodes: float = math.inf

@@ -24,8 +24,8 @@ PARTIAL = {
     "bounds": CountingBound,
     "bitset bounds": lambda matrix: BitsetCountingBound(matrix, bitsets_of(matrix)),
     "greedy": Greedy,
-    "local search by lists": lambda matrix: by_lists(matrix, 0),
-    "local search by transposes": lambda matrix: by_transposes(matrix, 1),
+    "tabu search by lists": lambda matrix: by_lists(matrix, 0),
+    "tabu search by transposes": lambda matrix: by_transposes(matrix, 1),
     "numpy search on a budget": lambda matrix: RationedSearch(matrix, reserve=6000),
 }
 

@@ -73,9 +73,9 @@ COMPILED = (
     "bitsets",
     "index",
     "kernel",
-    "local_search",
     "projection",
     "search",
+    "tabu",
 )
 DESIGN = cases.constant_weight(60, 12, 14, seed=1)
 MARGIN = min(naive.item_margin(DESIGN, item, 3) for item in range(DESIGN.items))

@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 from gtverify import InputError, InternalError, Matrix
-from gtverify.engines.compiled import index, kernel, local_search, projection, search
+from gtverify.engines.compiled import index, kernel, projection, search, tabu
 from gtverify.engines.compiled.simd import LANES, TILE, WORD_BITS
 from gtverify.engines.question import Stop
 from tests.engines.support import (
@@ -29,7 +29,7 @@ RUBBISH = [(0, 1), (-2, 4), (2**20, 2**30), (-(2**30), -(2**20))]
 
 @pytest.fixture(autouse=True)
 def uncompiled(monkeypatch):
-    for module in search, index, kernel, local_search, projection:
+    for module in search, index, kernel, projection, tabu:
         uncompile(monkeypatch, module)
     monkeypatch.setattr(kernel, "_MIN_INDEXED", 3)
     workspace, random = kernel.make_workspace, np.random.default_rng(0)
@@ -252,7 +252,7 @@ def test_a_search_that_is_stopped_at_any_node_calls_no_covered_item_safe(monkeyp
     margin, answers = 30 - best_cover(matrix, item, 4), []
     while "covered" not in answers:
         polls = iter([False] * len(answers))
-        for module in search, kernel, local_search:
+        for module in search, kernel, tabu:
             monkeypatch.setattr(module, "atomic_load", lambda flag, polls=polls: next(polls, True))
         answers.append(ask(by_lists(matrix), matrix, item, 4, margin))
     assert set(answers[:-1]) == {"open"}

@@ -1,4 +1,4 @@
-"""The compiled search as an engine: for each item it projects, searches, and falls back on local search."""
+"""The compiled search as an engine: for each item it projects, searches, and falls back on tabu search."""
 
 import math
 
@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from gtverify.core.errors import InputError, InternalError
 from gtverify.core.matrix import Matrix
 from gtverify.core.sparse import Ints, Positions
-from gtverify.engines.compiled import kernel, local_search, projection
+from gtverify.engines.compiled import kernel, projection, tabu
 from gtverify.engines.compiled.jit import entry_point
 from gtverify.engines.compiled.simd import WORD_BITS, Words, atomic_load, no_unroll, row
 from gtverify.engines.question import Answers, Cover, Stop
@@ -17,15 +17,19 @@ from gtverify.engines.question import Answers, Cover, Stop
 class CompiledSearch:
     """Exact branch and bound. It releases the GIL, so threads run side by side."""
 
-    def __init__(self, matrix: Matrix, bitsets: Words | None, max_nodes: float = math.inf) -> None:
+    def __init__(
+        self, matrix: Matrix, bitsets: Words | None, max_nodes: float = math.inf, moves_per_pick: int = 3
+    ) -> None:
         """Items are projected from `bitsets`, or without them from the members of each pool.
 
-        An item is left open after `max_nodes` nodes, unless a quick local search then finds a cover.
+        An item is left open after `max_nodes` nodes, unless a tabu search then finds a cover. That makes
+        k times `moves_per_pick` moves.
         """
         by_item = matrix.by_item
         if len(by_item.values) >= 2**WORD_BITS:  # the kernel adds gains up in a word
             raise InputError(f"the search takes a matrix of fewer than {2**WORD_BITS:,} ones")
         self._matrix, self._max_nodes = matrix, int(min(max_nodes, kernel.UNLIMITED))
+        self._moves_per_pick = moves_per_pick
         # Of the two forms of the pools, one is not read. Any array of the right type can take its place.
         if bitsets is None:
             pools = matrix.by_pool.values, np.zeros((0, 0), np.uint32)
@@ -41,8 +45,9 @@ class CompiledSearch:
         k, e = min(k, max_weight, self._matrix.items - 1), min(e, max_weight)
         space = kernel.make_workspace(self._matrix.items, max_weight, k)
         safe, cover = np.zeros(len(items), bool), np.empty(k, np.int64)
+        moves = k * self._moves_per_pick
         item, picks = _search_items(
-            self._arrays, items.astype(np.int64), k, e, self._max_nodes, stop.flag, space, safe, cover
+            self._arrays, items.astype(np.int64), k, e, self._max_nodes, moves, stop.flag, space, safe, cover
         )
         return Answers(items[safe], None if item < 0 else Cover(item, tuple(cover[:picks].tolist())))
 
@@ -61,6 +66,7 @@ def _search_items(
     k: int,
     e: int,
     max_nodes: int,
+    moves: int,
     stop: Ints,
     space: kernel.Workspace,
     safe: NDArray[np.bool_],
@@ -87,7 +93,7 @@ def _search_items(
             count = projection.project(matrix, item, pools, words, space)
             found = kernel.search(space, count, words, coverable, k, need, max_nodes, flag, picks)
             if found == kernel.OPEN:
-                found = local_search.find_cover(space, count, words, k, need, flag, picks)
+                found = tabu.find_cover(space, count, words, k, need, moves, flag, picks)
         if found > 0:
             projection.places_to_items(matrix, space, picks, found)
             return item, found

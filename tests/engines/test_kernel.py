@@ -274,12 +274,12 @@ def test_k_and_e_are_cut_down_to_what_can_matter(monkeypatch):
     """The workspace grows with k, and compiled code takes no number past 64 bits."""
     asked, search_items = [], search._search_items
     monkeypatch.setattr(
-        search, "_search_items", lambda *given: asked.append(given[2:5]) or search_items(*given)
+        search, "_search_items", lambda *given: asked.append(given[2:6]) or search_items(*given)
     )
     for items in [[0, 1], [0], [1], [2], [3]], [range(5), [0], [1]]:
         matrix = Matrix.from_items(items)
         assert ask(by_lists(matrix), matrix, 0, 10**30, 10**30) == "covered"
-    assert asked == [(2, 2, 2**62), (2, 5, 2**62)]
+    assert asked == [(2, 2, 2**62, 6), (2, 5, 2**62, 6)]  # k, e, nodes, and moves of tabu search
     assert {type(number) for numbers in asked for number in numbers} == {int}
     assert type(by_lists(matrix, 3.0)._max_nodes) is int
 

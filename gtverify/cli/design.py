@@ -325,7 +325,7 @@ def _compare_retest_rules(screen: designs.Screen, deadline: Deadline) -> str:
             "as proved above",
         ],
     ]
-    remark = "Without -e, each item's chance decides whether it is retested, and nothing is proved."
+    remark = "Without -e, each item's chance of being positive decides its retest, and nothing is proved."
     trials = min(_MAX_TRIALS, _MAX_WORK // len(screen.by_item.values))
     counts = count_retests(screen, screen._model, trials, deadline) if trials >= _MIN_TRIALS else None
     if counts and counts[-1].any():
@@ -334,9 +334,11 @@ def _compare_retest_rules(screen: designs.Screen, deadline: Deadline) -> str:
         loss = "{} ({} to {})".format(*map(format_percent, estimate_share(missed, positives)))
         rows.append(["without -e", cost, loss, "MEASURED"])
         remark += (
-            f" The brackets are 95% intervals from {trials} trials. Those take a quicker estimate of the "
-            "chances than `decode` does, so its figures may differ."
+            f" The brackets are approximate 95% intervals from {trials} trials. The trials estimate the "
+            "chances more roughly than `decode` does, so its figures may differ."
         )
+    elif deadline.passed:
+        remark += " The time limit ended before that could be measured."
     return Report([Table(rows), paragraph(remark)])
 
 

@@ -7,6 +7,7 @@ A command takes the whole group as one keyword-only parameter.
 import functools
 from collections.abc import Callable, Mapping
 from dataclasses import is_dataclass
+from decimal import Decimal
 from inspect import Signature, signature
 from pathlib import Path
 from typing import Annotated, Any, Literal
@@ -58,8 +59,8 @@ def spell_flags(values: Mapping[str, object]) -> str:
 def chance(text: str) -> float:
     """A probability, typed as 0.01 or as 1%."""
     try:
-        return float(f"{text[:-1].strip()}e-2" if text.endswith("%") else text)
-    except ValueError:
+        return float(Decimal(text[:-1]).scaleb(-2) if text.endswith("%") else text)
+    except (ValueError, ArithmeticError):
         raise typer.BadParameter(f"{text!r} is not a probability such as 0.01 or 1%.") from None
 
 

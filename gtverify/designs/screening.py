@@ -203,9 +203,9 @@ def screen(
     # A design could miss fewer only by retesting so many negative items that it takes in weak ones too.
     if missed < float(model.weak):
         raise InputError(
-            f"{format_upper_bound(float(model.weak))} of the positives are too weak to show in any pool, so "
-            "that is about the best possible share of misses. A screen can go below it only by retesting "
-            f"items that the pools give no reason to suspect. Allow at least that with {option('missed')}"
+            f"{format_upper_bound(float(model.weak))} of the positives are too weak to show in any pool. "
+            "They get a retest only by luck, as negative items do, so that is the best possible share of "
+            f"misses to plan for. Allow at least that with {option('missed')}"
         )
     # Only the limits of this request are used, since a screen has no k.
     limits = DesignRequest.from_arguments(
@@ -236,9 +236,10 @@ def screen(
             (allowed if found.missed_share <= missed else refused).append(found)
     if not allowed:
         closest = min(refused, key=attrgetter("missed_share"))
+        when = " before the time limit ended" if search.timed_out else ""
         raise InputError(
             f"no screen was found that keeps to the limits and misses at most {missed:g} of the positives. "
-            f"The best share found is {format_upper_bound(closest.missed_share)}, with about "
+            f"The best share found{when} is {format_upper_bound(closest.missed_share)}, with about "
             f"{closest.expected_tests:,.0f} tests. Allow more with {option('missed')}"
         )
     by_tests = attrgetter("expected_tests")

@@ -296,7 +296,7 @@ class ErrorAnalysis:
             if progress:
                 progress("bounding each item's errors", done, matrix.items)
         self.timed_out = any(block.timed_out for block in self._blocks)
-        self._certify_by = Deadline(min(_SECONDS_TO_CERTIFY, deadline.time_limit or math.inf))
+        self._certify_by = deadline.within(_SECONDS_TO_CERTIFY)
         # The expected numbers of positive and of negative items.
         self._positives = Fraction(model.k) if model.k else Fraction(repr(model.prevalence)) * matrix.items
         self._negatives = matrix.items - self._positives
@@ -308,8 +308,11 @@ class ErrorAnalysis:
             if rates.missed.at_most == 0 or rates.false_alarms.at_most > self._negatives / 2:
                 return
 
-    def at(self, e: int) -> ErrorRates:
-        """The rates of the decoder that reports the items with at most e negative pools."""
+    def at(self, e: int, verdict: Verdict | None = None) -> ErrorRates:
+        """The rates of the decoder that reports the items with at most e negative pools.
+
+        With a fixed k, `verdict` is whether the matrix is (k, e)-disjunct, if the caller already knows.
+        """
         k, p, weights, n = self._model.k, self._model.p, self._matrix.weights, self._matrix.items
         positives, negatives = self._positives, self._negatives
         weak = self._model.weak
@@ -322,7 +325,7 @@ class ErrorAnalysis:
             if not k:
                 any_alarm = self._chance_of_too_many_positives(e)
             # A false alarm that is proved possible is a counterexample, and saves the search for a proof.
-            elif not alarm[0] and self._is_disjunct(k, e):
+            elif not alarm[0] and (verdict or self._certify(k, e)) is Verdict.PROVED:
                 any_alarm, alarm, worst_alarm = Fraction(0), 0 * alarm, (0, Interval(0.0, 0.0))
         missed, false_alarms = miss * positives, alarm * negatives
 
@@ -432,17 +435,17 @@ class ErrorAnalysis:
         worst = chances[1].argmax()
         return mean, (int(items[worst]), round_outward(*map(Fraction, chances[:, worst])))
 
-    def _is_disjunct(self, k: int, e: int) -> bool:
+    def _certify(self, k: int, e: int) -> Verdict:
         verdict = certify(self._matrix, k, e, time_limit=self._certify_by.time_limit).verdict
         self.timed_out |= verdict is Verdict.UNKNOWN
-        return verdict is Verdict.PROVED
+        return verdict
 
     def _chance_of_too_many_positives(self, e: int) -> Fraction:
         """At most the chance of more positives than the largest k at which the matrix is proved disjunct."""
         k = 0
         while k < _MAX_CERTIFIED_K:
             self.timed_out |= (late := self._certify_by.passed)
-            if late or not self._is_disjunct(k + 1, e):
+            if late or self._certify(k + 1, e) is not Verdict.PROVED:
                 break
             k += 1
         with precisely():

@@ -76,7 +76,9 @@ class Simulation(ReadableWith[Model], brief="decoder p trials failures"):
     weak_share: float = 0.0
     """The share of the assay's misses that came from positives too weak to show in any pool."""
     failure: Interval | None = None
-    """What `error_rates` proves, in three seconds, of the chance that a trial fails. None for "likely"."""
+    """What `error_rates` proves of the chance that a trial fails. None for the decoder "likely"."""
+    failure_timed_out: bool = False
+    """The proof of `failure` reached its three seconds, or the time limit. It holds, but may be wider."""
 
     @property
     def rate(self) -> float:
@@ -119,10 +121,11 @@ class Simulation(ReadableWith[Model], brief="decoder p trials failures"):
         return Report([headline, Table(rows, align="<>", headed=False), *map(paragraph, notes)])
 
     def _describe_bound(self) -> str:
-        text = (
-            f"The bound is what `gtverify rates` proves within {_SECONDS_FOR_RATES} seconds, for the "
-            "distance decoder and random positives."
-        )
+        text = "The bound is that of `gtverify rates`."
+        if self.decoder == "likely":
+            text = "Bounds are proved only for the distance decoder."
+        if self.failure_timed_out:
+            text = "Time ran out for the bound. It holds, but `gtverify rates` may prove a narrower one."
         if self.bound is not None:
             text += (
                 f" The design is ({self.k}, {self.e})-disjunct. So whichever items are positive, the chance "
@@ -190,14 +193,14 @@ def simulate(
         e = whole_number("e", e)
         verdict = certify(design, k, e, time_limit=time_limit, progress=progress).verdict
         timed_out = verdict is Verdict.UNKNOWN
-    drawn, failure = replace(model, k=model.k and min(k, design.items)), None
+    drawn, rates = replace(model, k=model.k and min(k, design.items)), None
     if decoder == "distance" and k:
         # On a large design, sharp bounds would take far longer than the trials. Wide ones hold too.
-        soon = Deadline(min(_SECONDS_FOR_RATES, deadline.time_limit or math.inf))
-        failure = ErrorAnalysis(design, drawn, soon, progress).at(e).failure
+        rates = ErrorAnalysis(design, drawn, deadline.within(_SECONDS_FOR_RATES), progress).at(e, verdict)
     setting = Simulation(
         **vars(model),
-        failure=failure,
+        failure=rates.failure if rates else None,
+        failure_timed_out=rates.timed_out if rates else False,
         e=e,
         verdict=verdict,
         decoder=decoder,
@@ -264,8 +267,7 @@ def _run_trials(
     bound, failure = None, setting.failure
     if setting.verdict is Verdict.PROVED and not (by_map or model.prevalence or model.specificity < 1):
         bound = failure_bound(matrix.weights, model.k or 0, e, model.p)
-        # The proof of the rates may have had too little time to find again that the matrix is disjunct.
-        failure = Interval(failure.at_least, min(failure.at_most, bound)) if failure else Interval(0.0, bound)
+        failure = failure or Interval(0.0, bound)
     failures, misses, false_alarms = counts.tolist()
     return replace(
         setting,

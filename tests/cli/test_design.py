@@ -279,3 +279,4 @@ def test_the_retests_without_e_are_measured_with_intervals_while_there_is_time(c
     assert re.search(row, cli(*request).out)
     late = cli(*request, "--time-limit", 1e-9).out
     assert ("with -e" in late, "MEASURED" in late) == (True, False)
+    assert "ended before that could be measured" in " ".join(late.split())

@@ -85,7 +85,7 @@ def test_a_chance_may_be_typed_as_a_percentage(cli, tmp_path):
     (design := tmp_path / "design.csv").write_text("pool,a,b,c\nP1,1,1,0\nP2,0,1,1")
     plain, percent = (
         cli("rates", design, "--prevalence", prevalence, "-p", p, "--at-most", limit, "--json")
-        for prevalence, p, limit in [("0.011", "0.95", "0.5"), ("1.1%", "95 %", "50%")]
+        for prevalence, p, limit in [("0.011", "0.95", "0.5"), ("1.1%", "95 %", "5e1%")]
     )
     assert (percent.code, percent.json) == (0, plain.json)
     assert "such as 0.01 or 1%" in cli("rates", design, "--prevalence", "few").err

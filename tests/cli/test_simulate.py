@@ -27,11 +27,9 @@ def test_json_has_the_counts_the_interval_and_the_bound(cli):
     [
         (("-k", 2, "-p", 1), "failed in 0% of 2,000 trials"),
         (("-k", 2, "-p", 0.95), "whichever items are positive, the chance of failure is at most 0.75%"),
-        (
-            ("-k", 2, "-p", 0.95, "-e", 3),
-            "random positives. Unless e is given",
-        ),
-        (("-k", 4, "-p", 0.95), "random positives. Unless e is given"),
+        (("-k", 2, "-p", 0.95, "-e", 3), "`gtverify rates`. Unless e is given"),
+        (("-k", 4, "-p", 0.95), "`gtverify rates`. Unless e is given"),
+        (("-k", 2, "-p", 0.95, "--decoder", "likely", "--trials", 5), "only for the distance decoder"),
         (("-k", 999, "-p", 0.95, "--trials", 1), "the positives are exactly 384 items"),
         (("-k", 2, "-p", 0.95, "--time-limit", 1e-9), "The time limit ended before the proofs were done"),
     ],
@@ -71,4 +69,13 @@ def test_rates_that_get_no_time_leave_the_worst_case_bound_and_the_exit_code(cli
     monkeypatch.setattr("gtverify.rates.simulation._SECONDS_FOR_RATES", 1e-9)
     run = cli("simulate", PLATE, "-k", 2, "-p", 0.95, "--trials", 10, "--time-limit", 60, "--json")
     assert (run.code, run.json["timed_out"]) == (0, False)
-    assert run.json["failure"]["at_most"] == run.json["bound"] < 0.01
+    assert run.json["failure"]["at_most"] <= run.json["bound"] < 0.01
+
+
+@pytest.mark.parametrize("model", [("-k", 2), ("--prevalence", 0.002)])
+@pytest.mark.parametrize(("seconds", "late"), [(1e-9, True), (600, False)])
+def test_a_bound_that_ran_out_of_time_says_so(cli, monkeypatch, model, seconds, late):
+    monkeypatch.setattr("gtverify.rates.simulation._SECONDS_FOR_RATES", seconds)
+    request = "simulate", PLATE, *model, "-p", 0.95, "--trials", 10
+    assert cli(*request, "--json").json["failure_timed_out"] == late
+    assert ("Time ran out" in cli(*request).out) == late

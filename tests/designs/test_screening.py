@@ -115,7 +115,7 @@ def test_the_measured_retests_are_about_those_that_decode_lists():
 @pytest.mark.parametrize("limits", [{"missed": 0}, {"missed": 1e-4, "max_pool_size": 8}])
 def test_a_hopeless_search_ends_with_its_time_limit(limits):
     proofs = []
-    with pytest.raises(gt.InputError, match="best share found"):
+    with pytest.raises(gt.InputError, match="best share found before the time limit ended"):
         designs.screen(
             200,
             0.01,

@@ -43,7 +43,8 @@ def test_the_trials_that_are_explained_depend_on_work_and_never_on_the_clock(mon
     monkeypatch.setattr(simulation, "_WORK_TO_EXPLAIN", 100)
     first = simulate(np.eye(6), 2, 0.9, e=0, trials=20, seed=0)
     monkeypatch.setattr("time.monotonic", map(float, range(0, 10**9, 100)).__next__)
-    assert simulate(np.eye(6), 2, 0.9, e=0, trials=20, seed=0) == first
+    slow = simulate(np.eye(6), 2, 0.9, e=0, trials=20, seed=0)
+    assert (slow.failures, slow.explained, slow.unique) == (first.failures, first.explained, first.unique)
     assert 0 < first.explained < 20
 
 

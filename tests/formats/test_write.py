@@ -242,7 +242,7 @@ def test_ordinary_names_are_written_as_typed_and_with_no_roster(tmp_path, suffix
     if suffix == ".csv":
         rows = list(csv.reader(io.StringIO(path.read_text())))
     else:
-        rows = CalamineWorkbook.from_path(path).get_sheet_by_index(0).to_python()
+        rows = CalamineWorkbook.from_path(path).get_sheet_by_index(0, load_merged_cells=False).to_python()
     assert rows[1:] == [["A1", *names[:2]], ["A2", *names[::2]], ["B1", *names[1:]]]
 
 

@@ -31,10 +31,6 @@ _XLSX_TYPE = re.compile(rb"""\st=["'](\w+)["']""")
 _XLSX_FORMULA_OR_ERROR = re.compile(rb"""f(?<=[<:]f)[\s>/]|t(?<=\st)=["']e["']""")
 _ODS_CELL = re.compile(rb"<table:table-cell\b([^<>]*?)(?:/>|>(.*?)</table:table-cell>)", re.DOTALL)
 _ODS_TEXT_CELL = b'<table:table-cell%s office:value-type="string"><text:p>%s</text:p></table:table-cell>'
-_XLSB_TYPE_AND_SIZE = re.compile(rb"([\x80-\xff]?[\x00-\x7f])([\x80-\xff]{0,3}[\x00-\x7f])")
-_XLSB_ERROR_TYPES = b"\x03", b"\x0b"
-_XLSB_ERROR_TEXT = b"\x06\x1c%s\x08\0\0\0" + "(error )".encode("utf-16-le")
-"""A record of type 6 and of 28 bytes: the place of a cell, and then a text of 8 characters."""
 _UNCALCULATED = b"(formula not calculated yet)"
 
 
@@ -129,17 +125,24 @@ def _xls_sheets(data: bytes) -> _Sheets:
 
 def _zipped_sheets(data: bytes) -> _Sheets:
     """An xlsx, xlsb or ods file, by calamine."""
-    from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
+    from python_calamine import CalamineWorkbook, CellError, SheetTypeEnum, SheetVisibleEnum
+
+    def value(cell: object) -> object:
+        return f"(error {cell.value})" if isinstance(cell, CellError) else cell
 
     book = CalamineWorkbook.from_filelike(_prepare_for_calamine(open_zip(data, MAX_SHEET_BYTES)))
     for about in book.sheets_metadata:
         if about.typ == SheetTypeEnum.WorkSheet:
-            rows = book.get_sheet_by_name(about.name).to_python(skip_empty_area=False)
-            yield about.name, about.visible != SheetVisibleEnum.Visible, sum(map(len, rows)), rows
+            sheet = book.get_sheet_by_name(about.name, load_merged_cells=False)
+            rows = sheet.to_python(skip_empty_area=False, preserve_errors=True)
+            hidden = about.visible != SheetVisibleEnum.Visible
+            yield about.name, hidden, sum(map(len, rows)), (map(value, row) for row in rows)
 
 
 def _prepare_for_calamine(archive: ZipFile) -> io.BytesIO:
-    """The workbook with text in place of each error and uncalculated formula, which calamine gives as blanks.
+    """The workbook with text in the cells that calamine would give as blanks, though they are not.
+
+    Those are uncalculated formulas, errors in an ods file, and errors with no value in an xlsx file.
 
     calamine also sets memory aside for the whole rectangle of a sheet, however few cells are in it, and only
     Linux enforces our limit on memory. So a sheet of an xlsx file is measured first.
@@ -152,8 +155,6 @@ def _prepare_for_calamine(archive: ZipFile) -> io.BytesIO:
         for name, part in parts.items():
             if name == "content.xml" and re.search(rb"""table:formula|type=["']error""", part):
                 part = _ODS_CELL.sub(_ods_cell, part)
-            elif re.search(r"worksheets/(?!binaryIndex)[^/]*\.bin$", name):
-                part = b"".join(_xlsb_records(part))
             elif b"sheetData" in part:
                 _check_cells(_xlsx_extent(part))
                 if _XLSX_FORMULA_OR_ERROR.search(part):
@@ -197,15 +198,6 @@ def _ods_cell(cell: re.Match[bytes]) -> bytes:
     else:
         return cell[0]
     return _ODS_TEXT_CELL % (b"".join(re.findall(rb"""\s\S+-repeated=["']\d+["']""", attributes)), text)
-
-
-def _xlsb_records(sheet: bytes) -> Iterator[bytes]:
-    """A record is its type, its size in groups of 7 bits, and its content. A cell's starts with its place."""
-    end = 0
-    while head := _XLSB_TYPE_AND_SIZE.match(sheet, end):
-        end = head.end() + sum((byte & 0x7F) << 7 * place for place, byte in enumerate(head[2]))
-        content = sheet[head.end() : end]
-        yield _XLSB_ERROR_TEXT % content[:8] if head[1] in _XLSB_ERROR_TYPES else head[0] + content
 
 
 if __name__ == "__main__":

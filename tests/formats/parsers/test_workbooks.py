@@ -90,7 +90,7 @@ def xlsb(rows):
         {
             "xl/workbook.bin": record(156, bytes(8) + text("r") + text("a")) + record(144) + record(132),
             "xl/_rels/workbook.bin.rels": link,
-            "xl/worksheets/sheet1.bin": size + record(145) + cells + record(146),
+            "xl/worksheets/sheet1.bin": size + record(145) + cells + record(146) + record(130),
         }
     )
 
@@ -117,6 +117,17 @@ def with_an_error(suffix, folder):
 def test_an_error_is_never_a_blank(reading, tmp_path, suffix):
     with pytest.raises(gt.InputError, match=r"cell C2.*found '\(error"):
         reading(with_an_error(suffix, tmp_path), suffix)
+
+
+def test_an_error_with_no_value_is_not_a_blank(reading, tmp_path):
+    with pytest.raises(gt.InputError, match=r"cell C2.*found '\(error"):
+        reading(edited(with_an_error(".xlsx", tmp_path), (b"<v>#N/A</v>", b"")), ".xlsx")
+
+
+def test_merged_cells_have_their_value_in_the_first_and_blanks_in_the_rest():
+    merge = b'</sheetData><mergeCells count="1"><mergeCell ref="A1:B2"/></mergeCells>'
+    content = edited(book(a=[["x", "", "y"], ["", "", "z"]]), (b"</sheetData>", merge))
+    assert sandbox.parse_workbook(content) == {"a": (False, [["x", "", "y"], ["", "", "z"]])}
 
 
 def test_a_binary_workbook_gives_its_design(reading):
@@ -171,7 +182,8 @@ ROWS = st.lists(st.lists(st.sampled_from(["", "", "x"]), min_size=1, max_size=30
 @given(ROWS)
 def test_the_cells_that_are_counted_in_advance_are_those_that_calamine_would_set_aside(rows):
     content = book(a=rows)
-    end = CalamineWorkbook.from_filelike(io.BytesIO(content)).get_sheet_by_name("a").end
+    workbook = CalamineWorkbook.from_filelike(io.BytesIO(content))
+    end = workbook.get_sheet_by_name("a", load_merged_cells=False).end
     cells = (end[0] + 1) * (end[1] + 1) if end else 0
     with mock.patch.object(sandbox, "MAX_SHEET_CELLS", cells):
         assert list(sandbox.parse_workbook(content)) == ["a"]

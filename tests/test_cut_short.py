@@ -306,8 +306,11 @@ def test_a_design_is_measured_in_full_or_not_made(command, every_stop, monkeypat
     few_trials = measured._FINE._replace(final_failures=4)
     monkeypatch.setattr(measured, "_FINE", few_trials)
     line = "design -n 2 -k 1 --decoder likely --failure 0.9 -o made.csv --json"
-    full, stopped = every_stop(command(line))
+    full, (early, *stopped) = every_stop(command(line))
     assert (full.code, list(full.files)) == (0, ["made.csv"])
+    # The command looks at the clock once before the search, whose own limit has not begun by then.
+    assert (early.code, early.json, early.files) == (0, full.json, full.files)
+    assert stopped
     for run in stopped:
         assert (run.code, run.json["verdict"], run.files) == (3, "unknown", {})
 

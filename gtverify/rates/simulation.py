@@ -72,7 +72,7 @@ class Simulation(ReadableWith[Model], brief="decoder p trials failures"):
     unique: int = 0
     """Those of them in which the positives were the only explanation at e, with no false pool."""
     timed_out: bool = False
-    """The time limit ended before `verdict` was settled, or before the largest e was found."""
+    """The time limit ended before `verdict` was settled, the largest e was found, or `failure` was proved."""
     weak_share: float = 0.0
     """The share of the assay's misses that came from positives too weak to show in any pool."""
     failure: Interval | None = None
@@ -197,6 +197,7 @@ def simulate(
     if decoder == "distance" and k:
         # On a large design, sharp bounds would take far longer than the trials. Wide ones hold too.
         rates = ErrorAnalysis(design, drawn, deadline.within(_SECONDS_FOR_RATES), progress).at(e, verdict)
+        timed_out |= rates.timed_out and deadline.passed
     setting = Simulation(
         **vars(model),
         failure=rates.failure if rates else None,

@@ -131,4 +131,5 @@ def test_no_certificate_needs_both_verified_and_k(cli, lean, options):
     lean(HEADING, PROVED)
     run = cli("check", "m.gtv", *options)
     assert (run.code, run.out) == (2, "")
-    assert "--verified and -k" in run.err
+    missing = "-k" if "--verified" in options else "--verified and -k"
+    assert f"give a certificate, or {missing} to" in run.err

@@ -214,7 +214,7 @@ def command(
             next_steps["check"] = f"{path_argument(certificate)} {next_steps['certify']}"
         elif deadline.passed:
             timed_out = True
-    if sheet:
+    if sheet or prevalence:
         worklist_flags = f"{options.spell_flags(vars(sample_options))} --volume 10 -o worklist.csv".lstrip()
         next_steps = {"worklist": worklist_flags} | next_steps
     file = out or suggest_file(design)
@@ -243,7 +243,7 @@ def command(
         if not out:
             remarks.append(f"The design was not saved. Add -o {file} to keep it.")
         remarks.append(
-            "\n  ".join(["Next, with the results of your pools in results.csv:", *commands.values()])
+            "\n  ".join(["Next, where results.csv will hold the results of your pools:", *commands.values()])
         )
         say(Report([str(design), details if verbose else "", advice, "\n".join(remarks)]))
     # The end of our own time limit is no failure, so long as the design is proved or measured.
@@ -310,7 +310,7 @@ def _summarize_screen(screen: designs.Screen) -> _Summary:
     )
     flags = f"--prevalence {model.prevalence!r} {_assay_flags(model)} -e {screen.e}"
     weak = f" --weak-share {model.weak_share!r}" if model.weak_share else ""
-    next_steps = {"rates": flags + weak, "decode": f"results.csv {flags}"}
+    next_steps = {"rates": flags + weak, "decode": f"results.csv {flags} -o calls.csv"}
     return _Summary(fields, next_steps, "", screen.timed_out, screen._describe_runners_up())
 
 

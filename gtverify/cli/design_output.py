@@ -25,7 +25,7 @@ def suggest_file(design: Matrix) -> Path:
 def spell_command(name: str, arguments: str, design: Matrix, out: Path) -> str:
     """The whole line to type, to run a command on the design that is saved as `out`."""
     line, suffix = f"gtverify {name} {path_argument(out)} {arguments}", out.suffix.lower()
-    if name != "worklist" and design.pools > design.items and suffix in BITS_ONLY:
+    if design.pools > design.items and suffix in BITS_ONLY:
         line += " --rows pools"
     # Only the count reveals that the last item has been deleted from a file that people edit.
     if name in ("certify", "decode") and suffix in EDITABLE:

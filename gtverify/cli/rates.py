@@ -42,7 +42,7 @@ def command(
     Give -k or --prevalence. Without -p, a positive shows in all of its pools. Where the proved chance of any
     error is a wide range, a measured figure stands beside it. With --at-most, exit 0 means that the chance
     is proved to be within the limit, 1 that it is proved to be more, and 3 that neither is proved. Without
-    it, exit 3 means that the time limit left the intervals wider. --plot draws the rates against prevalence.
+    it, exit 3 means that the time limit cut the work short. --plot draws the rates against prevalence.
     """
     check_outputs(plot=plot, inputs=[file])
     if at_most is not None:

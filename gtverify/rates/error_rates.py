@@ -48,7 +48,7 @@ from gtverify.core.words import (
 )
 from gtverify.rates.masking import bound_masking
 from gtverify.rates.sampling import block_size, draw
-from gtverify.rates.statistics import Measurement, clopper_pearson
+from gtverify.rates.statistics import FailureEstimate, clopper_pearson
 from gtverify.verify.certify import certify
 
 _SECONDS_TO_CERTIFY = 5.0
@@ -117,7 +117,7 @@ class ErrorRates(ReadableWith[Matrix], brief="e failure"):
     timed_out: bool = False
     weak_share: float = 0.0
     found_share: float = 0.0
-    measured: Measurement | None = None
+    measured: FailureEstimate | None = None
 
     @property
     def _e_in_doubt(self) -> bool:
@@ -256,7 +256,7 @@ def _is_wide(interval: Interval) -> bool:
     return interval.at_most > 1.1 * interval.at_least + 1e-4
 
 
-def _measure_failure(matrix: Matrix, model: Model, e: int, deadline: Deadline) -> Measurement | None:
+def _measure_failure(matrix: Matrix, model: Model, e: int, deadline: Deadline) -> FailureEstimate | None:
     """None if time runs out, since the interval holds only for a number of trials fixed beforehand."""
     trials = min(_MAX_TRIALS, _MAX_WORK_TO_MEASURE // (matrix.items + len(matrix.by_item.values)))
     decode, step, random = batch_decoder(matrix, e), block_size(matrix, model), np.random.default_rng(0)
@@ -266,7 +266,7 @@ def _measure_failure(matrix: Matrix, model: Model, e: int, deadline: Deadline) -
             return None
         truth, outcomes = draw(matrix, model, min(step, trials - done), random)
         failures += int((decode(outcomes) != truth).any(axis=0).sum())
-    return Measurement(trials, failures, clopper_pearson(trials, failures))
+    return FailureEstimate(trials, failures, clopper_pearson(trials, failures))
 
 
 def sweep_prevalence(

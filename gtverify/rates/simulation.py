@@ -121,7 +121,7 @@ class Simulation(ReadableWith[Model], brief="decoder p trials failures"):
         return Report([headline, Table(rows, align="<>", headed=False), *map(paragraph, notes)])
 
     def _describe_bound(self) -> str:
-        text = "The bound is that of `gtverify rates`."
+        text = f"The bound is that of `gtverify rates -e {self.e}`."
         if self.decoder == "likely":
             text = "Bounds are proved only for the distance decoder."
         if self.failure_timed_out:
@@ -133,7 +133,7 @@ class Simulation(ReadableWith[Model], brief="decoder p trials failures"):
             )
         if self.timed_out:
             text += " The time limit ended before the proofs were done."
-        return f"{text} Unless e is given, it is the largest that was proved, or else 0."
+        return f"{text} By default, e is the largest for which the design was proved disjunct, or else 0."
 
 
 def simulate(

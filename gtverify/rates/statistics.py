@@ -7,7 +7,7 @@ from gtverify.core.sparse import Ints
 
 
 @dataclass(frozen=True)
-class Measurement:
+class FailureEstimate:
     """How many trials failed, and the 95% Clopper-Pearson interval for the chance that one does."""
 
     trials: int

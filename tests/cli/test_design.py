@@ -56,6 +56,17 @@ def test_the_printed_commands_of_a_screen_give_the_retests_that_its_figures_coun
         assert cli(*commands["decode"], "--json").json["retest"] == gt.decode(matrix, outcome, answer["e"])
 
 
+@pytest.mark.parametrize(("items", "out"), [(30, "a.csv"), (3, "tall.npy")])
+def test_the_printed_commands_of_a_screen_lead_to_a_worklist_and_to_calls(cli, tmp_path, items, out):
+    made = cli("design", "-n", items, "--prevalence", 0.02, "-p", 0.6, "--max-pools-per-item", 6, "-o", out)
+    matrix = gt.load(out, rows="pools")
+    write_results(tmp_path / "results.csv", matrix, gt.noiseless(matrix, [1]).outcome)
+    codes = {words[0]: cli(*words).code for words in printed_commands(made.out)}
+    assert codes == {"worklist": 0, "rates": 0, "decode": 0}
+    assert gt.load("worklist.csv").digest == matrix.digest
+    assert cli("worklist", "worklist.csv", "--retest", "calls.csv", "--volume", 5, "-o", "b.csv").code == 0
+
+
 def test_the_printed_commands_of_a_measured_design_use_the_likely_decoder(cli, tmp_path):
     request = "-n 60 -k 2 -p 0.95 --failure 0.2 --decoder likely -o a.csv --json"
     answer, matrix = cli("design", *request.split()).json, gt.load("a.csv")

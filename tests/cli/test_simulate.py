@@ -27,8 +27,8 @@ def test_json_has_the_counts_the_interval_and_the_bound(cli):
     [
         (("-k", 2, "-p", 1), "failed in 0% of 2,000 trials"),
         (("-k", 2, "-p", 0.95), "whichever items are positive, the chance of failure is at most 0.75%"),
-        (("-k", 2, "-p", 0.95, "-e", 3), "`gtverify rates`. Unless e is given"),
-        (("-k", 4, "-p", 0.95), "`gtverify rates`. Unless e is given"),
+        (("-k", 2, "-p", 0.95, "-e", 3), "`gtverify rates -e 3`. By default"),
+        (("-k", 4, "-p", 0.95), "`gtverify rates -e 0`. By default"),
         (("-k", 2, "-p", 0.95, "--decoder", "likely", "--trials", 5), "only for the distance decoder"),
         (("-k", 999, "-p", 0.95, "--trials", 1), "the positives are exactly 384 items"),
         (("-k", 2, "-p", 0.95, "--time-limit", 1e-9), "The time limit ended before the proofs were done"),

@@ -2,7 +2,12 @@
 
     python -m benchmarks.code_searches
 
-It takes about a minute and a half, and gives the figures under "The catalogue" in docs/designs.md.
+It takes about a minute and a half. Both searches look for a code that is a union of orbits of a group.
+
+- The short one, in `design`, takes any overlap and up to 64 pools. Without it, 13 of 35 requests outside the
+  catalogue took more pools, by up to 5. Twelve of those have k = 1, where overlaps are large.
+- The long one, in `tools/catalogue`, is compiled, and takes overlaps up to 3 and up to 128 pools. With the
+  same group and one second each, it found more words in 6 of 8 cases, by up to 27%, and never fewer.
 """
 
 import math

@@ -44,7 +44,7 @@ class Tables:
         self.seconds: list[float] = []
 
     def records(self) -> None:
-        header("k, e", "Sizes", "We need fewer", "As many", "More", "Pools lost", "Most lost")
+        header("k, e", "Sizes", "We need fewer", "As many", "More", "Extra pools in all", "Most at one size")
         lists = []
         for claim, steps in tomllib.loads(RECORDS.read_text("utf-8")).items():
             k, e = map(int, claim.split(","))

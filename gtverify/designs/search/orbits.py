@@ -4,7 +4,7 @@ Such a code is a union of orbits, so one choice places many words. Finding the l
 clique problem on the orbits. `OrbitSearch` attacks it for one group, and `list_targets` chooses the groups.
 
 This is the short search, for requests that the catalogue was not made for. It takes any overlap, and needs no
-compiler. `tools/catalogue` has the long one, and docs/designs.md compares the two.
+compiler. `tools/catalogue` has the long one, and benchmarks/code_searches.py compares the two.
 """
 
 import math

@@ -83,15 +83,14 @@ class Matrix(Readable):
         )
         vars(self).update(vars(relabelled))
 
-    @classmethod
+    @staticmethod
     def from_items(
-        cls,
         items: Iterable[Iterable[int]],
         *,
         pools: int | None = None,
         pool_labels: Iterable[object] | None = None,
         item_labels: Iterable[object] | None = None,
-    ) -> Self:
+    ) -> "Matrix":
         """A matrix from the pools of each item.
 
         Args:
@@ -112,7 +111,7 @@ class Matrix(Readable):
         if pools is None:
             pools = max((column[-1] for column in columns if column), default=0) + 1
         by_item = CSR.from_sequences(columns, pools)
-        return cls.from_lists(by_item, pool_labels=pool_labels, item_labels=item_labels)
+        return Matrix.from_lists(by_item, pool_labels=pool_labels, item_labels=item_labels)
 
     @staticmethod
     def from_codewords(words: Iterable[Iterable[object]]) -> "Matrix":
@@ -153,20 +152,19 @@ class Matrix(Readable):
         by_item = CSR.from_table(ranks + len(alphabet) * np.arange(length), len(labels))
         return Matrix.from_lists(by_item, pool_labels=labels)
 
-    @classmethod
+    @staticmethod
     def from_lists(
-        cls,
         by_item: CSR,
         *,
         pool_labels: Iterable[object] | None = None,
         item_labels: Iterable[object] | None = None,
         recipe: "Recipe | None" = None,
-    ) -> Self:
+    ) -> "Matrix":
         """Internal: from the sparse form itself, without a copy."""
         pools, items = by_item.bound, len(by_item)
         if not pools or not items:
             raise InputError(f"the matrix is empty: {pools} pools x {items} items")
-        matrix = cls.__new__(cls)
+        matrix = Matrix.__new__(Matrix)
         vars(matrix).update(  # since `__setattr__` refuses
             by_item=by_item,
             pool_labels=validate_labels(pool_labels, pools, "pool"),

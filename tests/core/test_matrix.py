@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from hypothesis.extra.numpy import array_shapes, arrays
 
-from gtverify import InputError, InternalError, Matrix
+from gtverify import InputError, InternalError, Matrix, Worklist, designs
 from gtverify.core.sparse import CSR
 
 grids = arrays(bool, array_shapes(min_dims=2, max_dims=2, max_side=9))
@@ -92,3 +92,8 @@ def test_labels_must_be_one_each(labels):
 def test_lists_that_would_mislead_an_engine_cannot_be_built(starts, values):
     with pytest.raises(InternalError):
         CSR(np.array(starts), np.array(values), 3)
+
+
+@pytest.mark.parametrize("kind", [Worklist, designs.Design, designs.MeasuredDesign, designs.Screen])
+def test_the_constructors_that_a_subclass_inherits_give_a_plain_matrix(kind):
+    assert type(kind.from_items([[0], [1]])) is type(kind.from_codewords(["ab", "ba"])) is Matrix

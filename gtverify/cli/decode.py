@@ -216,6 +216,7 @@ def _to_json(found: Diagnosis) -> dict[str, object]:
         fields["explanations"] = _explanations_to_json(proof.explanations, labels) | extras
     if posterior:
         fields |= vars(posterior.model)
+        del fields["weak_share"]  # no decoder takes account of it
         fields |= {"most_likely": posterior.most_likely, "most_likely_exact": posterior.exact}
         if chances := posterior.chances:
             ranked = np.argsort(-chances.items, kind="stable").tolist()

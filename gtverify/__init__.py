@@ -35,7 +35,7 @@ _files.load_design = _load_design
 
 # Names load on first use, so that the command line is already guarding its exit code when numpy is imported.
 _NAMES_IN_MODULE = {
-    "core.channels": "Measurement adversarial noiseless stochastic",
+    "core.channels": "Measurement Scenario adversarial noiseless stochastic",
     "core.decoder": "decode decode_batch",
     "core.errors": "InputError InternalError OrientationWarning UndecidedError",
     "core.intervals": "Interval",
@@ -64,7 +64,6 @@ _NAMES_IN_MODULE = {
     "verify.certify": "certify",
     "verify.counterexamples": "counterexamples",
     "verify.margins": "margin profile",
-    "verify.scenario": "Scenario",
 }
 _HOMES = {name: module for module, names in _NAMES_IN_MODULE.items() for name in names.split()}
 _MODULES = ("designs", "plots", "strategies", "testing")
@@ -73,6 +72,7 @@ if _TYPE_CHECKING:  # type checkers and editors cannot follow `__getattr__`, so 
     # isort: off
     from gtverify.core.channels import (
         Measurement as Measurement,
+        Scenario as Scenario,
         adversarial as adversarial,
         noiseless as noiseless,
         stochastic as stochastic,
@@ -115,7 +115,6 @@ if _TYPE_CHECKING:  # type checkers and editors cannot follow `__getattr__`, so 
     from gtverify.verify.certify import certify as certify
     from gtverify.verify.counterexamples import counterexamples as counterexamples
     from gtverify.verify.margins import margin as margin, profile as profile
-    from gtverify.verify.scenario import Scenario as Scenario
 else:
     __all__ = sorted(_HOMES)
 

@@ -17,7 +17,14 @@ from numpy.typing import NDArray
 
 from gtverify.core.arguments import one_of, positions, whole_number
 from gtverify.core.budget import Deadline
-from gtverify.core.channels import AdversaryLimits, adversarial
+from gtverify.core.channels import (
+    AdversaryLimits,
+    Flip,
+    Scenario,
+    adversarial,
+    keep_parts,
+    scenario_for_outcome,
+)
 from gtverify.core.matrix import Matrix, MatrixLike, as_matrix
 from gtverify.core.model import checked_model
 from gtverify.engines.patterns import set_bits
@@ -37,7 +44,6 @@ from gtverify.testing.small_designs import draw_reed_solomon, make_disjunct, mak
 from gtverify.testing.targets import Adversary
 from gtverify.testing.tight_covers import find_tight_covers
 from gtverify.verify.covers import CoverFinder
-from gtverify.verify.scenario import Flip, Scenario, keep_parts, scenario_for_outcome
 
 __all__ = [
     "disjunct_matrices",
@@ -145,7 +151,13 @@ def sampling_matrices(
     """
     design = as_matrix(matrix)
     flips = flip_sets(design, e=e, positives=positives)
-    return from_draws(lambda draw: _SamplingMatrix(design, e, draw(flips)))
+
+    def build(draw: st.DrawFn) -> Matrix:
+        drawn = draw(flips)
+        code = f"adversarial(matrix, (), {drawn}, e={e}).sampling"
+        return _SamplingMatrix._extending(adversarial(design, (), drawn, e=e).sampling, _code=code)
+
+    return from_draws(build)
 
 
 def scenarios(
@@ -327,10 +339,6 @@ class _SamplingMatrix(Matrix):
     """It prints as the code that makes it from `matrix`, which is short and shows the flips."""
 
     _code: str
-
-    def __init__(self, matrix: Matrix, e: int, flips: tuple[Flip, ...]) -> None:
-        super().__init__(adversarial(matrix, (), flips, e=e).sampling)
-        object.__setattr__(self, "_code", f"adversarial(matrix, (), {flips}, e={e}).sampling")
 
     def __repr__(self) -> str:
         return self._code

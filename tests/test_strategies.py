@@ -159,7 +159,7 @@ def test_scenarios_tell_the_statistics_of_hypothesis_how_tight_they_were(monkeyp
 
 
 def test_a_drawn_design_is_printed_even_where_the_scenario_leaves_it_out(monkeypatch):
-    monkeypatch.setattr("gtverify.verify.scenario._MAX_PRINTED_SIZE", 0)
+    monkeypatch.setattr("gtverify.core.channels._MAX_PRINTED_SIZE", 0)
 
     @PINNED
     @given(strategies.scenarios(k=1))

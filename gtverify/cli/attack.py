@@ -4,7 +4,7 @@ from typing import Annotated
 
 from gtverify.cli import options
 from gtverify.cli.options import flag
-from gtverify.cli.output import EXIT_OF, Exit, label_positions
+from gtverify.cli.output import EXIT_OF, Exit, with_labels
 from gtverify.cli.reading import Reader
 from gtverify.core.budget import Deadline
 from gtverify.core.matrix import Matrix
@@ -45,15 +45,9 @@ def command(
 
 
 def _to_json(matrix: Matrix, found: Attack) -> dict[str, object]:
-    pools, items = matrix.pool_labels, matrix.item_labels
-    worlds = [
-        {
-            "positives": world.positives,
-            "positives_labels": [items[item] for item in world.positives],
-            "flips": world.flips,
-            "flips_labels": [(pools[pool], items[item]) for pool, item in world.flips],
-        }
-        for world in found.worlds
-    ]
-    fields = vars(found) | {"worlds": worlds}
-    return fields | label_positions(fields, pools, "outcome") | label_positions(fields, items, "decoded")
+    worlds = []
+    for world in found.worlds:
+        flips = [(matrix.pool_labels[pool], matrix.item_labels[item]) for pool, item in world.flips]
+        fields = {"positives": world.positives, "flips": world.flips, "flips_labels": flips}
+        worlds.append(with_labels(fields, matrix))
+    return with_labels(vars(found) | {"worlds": worlds}, matrix)

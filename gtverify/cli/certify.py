@@ -15,10 +15,10 @@ from gtverify.cli.output import (
     check_outputs,
     describe_failure,
     describe_picture,
-    label_positions,
     note,
     saving_picture,
     say,
+    with_labels,
 )
 from gtverify.cli.reading import Reader
 from gtverify.core.arguments import quoted, seconds, whole_number
@@ -111,14 +111,13 @@ def command(
                 progress=progress,
             )
         code, headline = EXIT_OF[result.verdict], str(result).partition("\n")[0]
-        fields = vars(result) | {"counterexample": _with_labels(matrix, result.counterexample)}
+        fields = with_labels(vars(result), matrix)
+        fields["counterexample"] = result.counterexample and _to_json(matrix, result.counterexample)
         remarks, listing = [], ""
         if claim == "disjunct":
             del fields["property"], fields["sets"]
         else:
-            fields["sets_labels"] = result.sets and [
-                [matrix.item_labels[at] for at in each] for each in result.sets
-            ]
+            fields.setdefault("sets_labels")
             remarks += [] if read.json else _compare_properties(matrix, result, deadline, jobs)
         if certificate:
             written, remark = save_certificate(matrix, result, certificate, deadline, read.json)
@@ -134,7 +133,7 @@ def command(
             # Part of the list goes under a key of its own, so that it cannot pass for the whole.
             key = "counterexamples" if complete else "counterexamples_so_far"
             fields["counterexamples"] = None
-            fields[key] = [_with_labels(matrix, each) for each in found]
+            fields[key] = [_to_json(matrix, each) for each in found]
         if plot:
             from gtverify.plots import plot_result
 
@@ -193,12 +192,8 @@ def save_certificate(
     return str(path), f"Wrote the certificate to {path} ({len(text):,} bytes)."
 
 
-def _with_labels(matrix: Matrix, found: Counterexample | None) -> dict[str, object] | None:
-    if found is None:
-        return None
-    fields = vars(found) | {"item_label": matrix.item_labels[found.item]}
-    fields |= label_positions(fields, matrix.item_labels, "cover")
-    return fields | label_positions(fields, matrix.pool_labels, "private_pools")
+def _to_json(matrix: Matrix, found: Counterexample) -> dict[str, object]:
+    return with_labels(vars(found), matrix) | {"item_label": matrix.item_labels[found.item]}
 
 
 def _compare_properties(matrix: Matrix, result: Result, deadline: Deadline, jobs: int | None) -> list[str]:

@@ -11,7 +11,7 @@ import numpy as np
 
 from gtverify.cli import options
 from gtverify.cli.options import flag
-from gtverify.cli.output import Exit, check_outputs, label_positions, note, saving_picture
+from gtverify.cli.output import Exit, check_outputs, note, saving_picture, with_labels
 from gtverify.cli.reading import Reader
 from gtverify.cli.results import ResultOptions
 from gtverify.core.budget import Deadline
@@ -24,7 +24,7 @@ from gtverify.core.progress import progress_bar
 from gtverify.core.words import format_percent
 from gtverify.decoding.calls import Diagnosis
 from gtverify.decoding.diagnosis import diagnose
-from gtverify.decoding.explanations import EngineName, Explanations
+from gtverify.decoding.explanations import EngineName
 from gtverify.decoding.run import nonzero
 from gtverify.formats.cells import quote_all
 from gtverify.formats.parsers.source import name_of
@@ -211,9 +211,9 @@ def _to_json(found: Diagnosis) -> dict[str, object]:
         decoding = proof.decoding
         fields |= vars(decoding) | {"false_pools_allowed": decoding.false_pools_allowed}
         fields["margin"] = {"margin": decoding.margin.margin} | vars(decoding.margin)
-        repairs = [_explanations_to_json(repair, labels) for repair in proof.repairs if repair.examples]
+        repairs = [with_labels(vars(repair), run.design) for repair in proof.repairs if repair.examples]
         extras = {"survives": proof.survives, "repairs": repairs}
-        fields["explanations"] = _explanations_to_json(proof.explanations, labels) | extras
+        fields["explanations"] = with_labels(vars(proof.explanations), run.design) | extras
     if posterior:
         fields |= vars(posterior.model)
         del fields["weak_share"]  # no decoder takes account of it
@@ -222,13 +222,4 @@ def _to_json(found: Diagnosis) -> dict[str, object]:
             ranked = np.argsort(-chances.items, kind="stable").tolist()
             fields["chances"] = [{"item": i, "label": labels[i], "chance": chances.items[i]} for i in ranked]
             fields["chances_exact"] = chances.exact
-    fields |= label_positions(fields, labels, "positive", "negative", "undecided", "retest", "contradicted")
-    fields |= label_positions(fields, labels, "positives", "sure", "possible", "near_misses", "most_likely")
-    return fields | label_positions(
-        fields, run.design.pool_labels, "unexplained_pools", "failed_pools", "positive_pools"
-    )
-
-
-def _explanations_to_json(found: Explanations, labels: Sequence[str]) -> dict[str, object]:
-    fields = vars(found) | {"examples_labels": [[labels[item] for item in each] for each in found.examples]}
-    return fields | label_positions(fields, labels, "in_all", "in_some")
+    return with_labels(fields, run.design)

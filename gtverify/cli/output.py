@@ -15,6 +15,7 @@ from typing import Any
 from gtverify.core.errors import InputError, InternalError, MissingExtraError, import_extra
 from gtverify.core.files import PathLike, atomic_write, check_writable
 from gtverify.core.labels import printable
+from gtverify.core.matrix import Matrix
 from gtverify.core.verdicts import Verdict
 
 # The ANSI codes of green, red and yellow, each with a pattern for its verdicts.
@@ -23,6 +24,13 @@ _COLOURS = {
     31: "REFUTED|INVALID|DIFFERENT|NO EXPLANATION",
     33: "UNKNOWN|MEASURED|SEVERAL EXPLANATIONS|MOST LIKELY|UNCLEAR",
 }
+
+# The JSON keys that have positions, in any command.
+_KEYS_OF_ITEMS = (
+    "cover sets decoded positive negative undecided retest contradicted positives sure possible near_misses "
+    "most_likely in_all in_some examples"
+)
+_KEYS_OF_POOLS = "private_pools outcome unexplained_pools failed_pools positive_pools"
 
 
 class Exit(IntEnum):
@@ -57,11 +65,18 @@ def emit(answer: Mapping[str, object]) -> None:
     print(json.dumps(answer, allow_nan=False))
 
 
-def label_positions(fields: Mapping[str, Any], labels: Sequence[str], *keys: str) -> dict[str, object]:
-    """For each of `keys` that has positions in `fields`, their labels under the JSON key KEY_labels."""
-    return {
-        f"{key}_labels": [labels[at] for at in fields[key]] for key in keys if fields.get(key) is not None
-    }
+def with_labels(fields: Mapping[str, Any], matrix: Matrix) -> dict[str, Any]:
+    """`fields` and, for each KEY there that has positions in `matrix`, their labels under KEY_labels."""
+
+    def label(at: Any, labels: Sequence[str]) -> object:
+        return [label(each, labels) for each in at] if isinstance(at, Sequence) else labels[at]
+
+    labelled = dict(fields)
+    for keys, labels in (_KEYS_OF_ITEMS, matrix.item_labels), (_KEYS_OF_POOLS, matrix.pool_labels):
+        for key in keys.split():
+            if fields.get(key) is not None:
+                labelled[f"{key}_labels"] = label(fields[key], labels)
+    return labelled
 
 
 def check_outputs(*paths: Path | None, plot: Path | None = None, inputs: Sequence[PathLike | None]) -> None:

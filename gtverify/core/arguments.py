@@ -15,7 +15,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
 from numbers import Integral, Real
-from typing import Any, TypeVar
+from typing import Any, TypeGuard, TypeVar
 
 from gtverify.core.errors import InputError
 
@@ -35,11 +35,21 @@ def whole_number(name: str, value: object, *, minimum: int = 0, maximum: int | N
     return number
 
 
+def is_number(value: object) -> TypeGuard[float]:
+    """Whether `value` is a real number. True and False are none."""
+    return isinstance(value, Real) and not isinstance(value, bool)
+
+
+def optional_text(value: object) -> str | None:
+    """An argument that may be a name or a number, as the command line would give it."""
+    return None if value is None else str(value)
+
+
 def seconds(name: str, value: object) -> float:
     """`value` as a length of time above zero. None is no limit."""
     if value is None:
         return math.inf
-    if isinstance(value, bool) or not isinstance(value, Real) or not float(value) > 0:
+    if not (is_number(value) and value > 0):
         raise InputError(f"{name} must be a number of seconds above 0, not {value!r}")
     return float(value)
 

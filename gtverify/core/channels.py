@@ -2,12 +2,15 @@
 
 Each channel turns some ones of the matrix into zeros, which gives the paper's sampling matrix. A pool is
 positive when the sampling matrix has a positive item in it.
+
+A `Scenario` is what the adversary chooses: the positive items, their flips, and the false pools.
 """
 
 from collections import Counter
-from collections.abc import Collection, Iterable, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Collection, Iterable, Iterator
+from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import compress
 from typing import Any, Self
 
 import numpy as np
@@ -20,6 +23,12 @@ from gtverify.core.matrix import Matrix, MatrixLike, as_matrix
 from gtverify.core.probability import chance
 from gtverify.core.sparse import CSR, Mask
 from gtverify.core.words import are_positive, join_labels, paragraph
+
+Flip = tuple[int, int]
+"""(pool, item): that item fails to show in that pool."""
+
+_MAX_PRINTED_SIZE = 100
+"""Items plus ones. The code of a larger matrix would bury the positives and flips that follow it."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,7 +62,7 @@ class Measurement(Readable, brief="positives"):
         return outcome
 
     @cached_property
-    def flips(self) -> tuple[tuple[int, int], ...]:
+    def flips(self) -> tuple[Flip, ...]:
         """The (pool, item) pairs that turned from 1 to 0, by item and then by pool."""
         lists = self.matrix.by_item
         pools, items = lists.values[self._flipped], lists.owners()[self._flipped]
@@ -65,7 +74,8 @@ class Measurement(Readable, brief="positives"):
         return keep_ones(self.matrix, ~self._flipped)
 
     def __str__(self) -> str:
-        return describe_run(self.matrix, self.positives, self.flips, (), self.outcome)
+        flips = [flip for flip in self.flips if flip[1] in self.positives]  # no other changes the outcome
+        return str(Scenario(self.matrix, self.positives, flips))
 
     def __array__(self, dtype: DTypeLike | None = None, copy: bool | None = None) -> NDArray[Any]:
         return np.array(self.outcome, dtype, copy=copy)
@@ -86,7 +96,7 @@ def noiseless(matrix: MatrixLike, positives: Iterable[int]) -> Measurement:
 
 
 def adversarial(
-    matrix: MatrixLike, positives: Iterable[int], flips: Iterable[tuple[int, int]], *, e: int
+    matrix: MatrixLike, positives: Iterable[int], flips: Iterable[Flip], *, e: int
 ) -> Measurement:
     """The run in which chosen items fail to show in chosen pools.
 
@@ -138,14 +148,11 @@ class AdversaryLimits:
 
     def explains(self, matrix: Matrix, items: Collection[int], outcome: Mask) -> bool:
         """Whether `items`, as the positives, could have given `outcome`."""
-        if len(items) > self.k:
-            return False
-        unexplained = outcome.copy()
-        for item in items:
-            if np.count_nonzero(~outcome[matrix.by_item[item]]) > self.e:
-                return False
-            unexplained[matrix.by_item[item]] = False
-        return bool(np.count_nonzero(unexplained) <= self.false_pools)
+        return (
+            len(items) <= self.k
+            and all(np.count_nonzero(~outcome[matrix.by_item[item]]) <= self.e for item in items)
+            and len(unexplained_pools(matrix, items, outcome)) <= self.false_pools
+        )
 
 
 def stochastic(
@@ -169,32 +176,6 @@ def stochastic(
     return Measurement(design, items, generator(seed).random(len(design.by_item.values)) >= p)
 
 
-def describe_run(
-    matrix: Matrix,
-    positives: Sequence[int],
-    flips: Sequence[tuple[int, int]],
-    false_pools: Sequence[int],
-    outcome: Mask,
-) -> str:
-    """What happens in one run, and the outcome that it gives."""
-    seen = are_positive(matrix.pool_labels, np.flatnonzero(outcome).tolist(), "pool")
-    return paragraph(f"Here {describe_events(matrix, positives, flips, false_pools)}. So {seen}.")
-
-
-def describe_events(
-    matrix: Matrix, positives: Sequence[int], flips: Sequence[tuple[int, int]], false_pools: Sequence[int]
-) -> str:
-    """As in "S01 and S07 are positive, and S07 fails to show in P03"."""
-    clauses = [are_positive(matrix.item_labels, positives, "item")]
-    for item in positives:
-        if pools := [pool for pool, owner in flips if owner == item]:
-            missed = join_labels(matrix.pool_labels, pools, "pool")
-            clauses.append(f"{join_labels(matrix.item_labels, [item], 'item')} fails to show in {missed}")
-    if false_pools:
-        clauses.append(f"{are_positive(matrix.pool_labels, false_pools, 'pool')} in error")
-    return ", and ".join(clauses) if len(clauses) <= 2 else "; ".join(clauses)
-
-
 def keep_ones(matrix: Matrix, kept: Mask) -> Matrix:
     """`matrix` with only the ones marked in `kept`, which runs along `matrix.by_item.values`."""
     lists = CSR.from_lengths(matrix.by_item.sums(kept), matrix.by_item.values[kept], matrix.pools)
@@ -208,7 +189,7 @@ def generator(seed: int | np.random.Generator | None) -> np.random.Generator:
     return np.random.default_rng(seed)
 
 
-def _check_flip(matrix: Matrix, flip: Any) -> tuple[int, int]:
+def _check_flip(matrix: Matrix, flip: Any) -> Flip:
     """`flip` as a pair (pool, item) that is a 1 of the matrix."""
     pair = as_list("each flip", flip)
     if len(pair) != 2:
@@ -218,3 +199,137 @@ def _check_flip(matrix: Matrix, flip: Any) -> tuple[int, int]:
     if pool not in matrix.by_item[item]:
         raise InputError(f"the flip ({pool}, {item}) is not a 1 of the matrix: that pool lacks that item")
     return pool, item
+
+
+@dataclass(frozen=True, init=False, repr=False)
+class Scenario(Readable):
+    """A design, its positive items and their flips, with the outcome that they give.
+
+    For a decoder that takes arrays, pass `np.asarray(scenario.matrix)` and `scenario.outcome`. To keep a
+    scenario as a regression test, give it to Hypothesis's `@example`, or to `check_decoder` in `pinned=`.
+
+    Args:
+        matrix: The design: a `Matrix`, an array of pools x items, or a path.
+        positives: The positions of the positive items, from 0.
+        flips: The (pool, item) pairs that fail to show. Each must be a 1 of the matrix.
+        false_pools: The positions of the pools that turn positive by themselves.
+
+    Examples:
+        >>> gt.Scenario([[1, 0], [1, 1]], positives=[0], flips=[(1, 0)]).outcome.tolist()
+        [True, False]
+    """
+
+    matrix: Matrix
+    positives: tuple[int, ...]
+    """In rising order."""
+    flips: tuple[Flip, ...]
+    """(pool, item) pairs, by item and then by pool."""
+    false_pools: tuple[int, ...] = ()
+    """In rising order."""
+
+    def __init__(
+        self,
+        matrix: MatrixLike,
+        positives: Iterable[int],
+        flips: Iterable[Flip] = (),
+        false_pools: Iterable[int] = (),
+    ) -> None:
+        pairs = as_list("flips", flips)
+        run = adversarial(matrix, positives, pairs, e=len(pairs))  # which checks all three
+        ordered = sorted({(int(pool), int(item)) for pool, item in pairs}, key=lambda flip: flip[::-1])
+        vars(self).update(
+            matrix=run.matrix,
+            positives=run.positives,
+            flips=tuple(ordered),
+            false_pools=positions("false_pools", false_pools, run.matrix.pools),
+        )
+
+    @property
+    def outcome(self) -> Mask:
+        """For each pool, whether it is positive. It is a new array each time."""
+        shown = set(ones_of(self.matrix, self.positives)).difference(self.flips)
+        outcome = np.zeros(self.matrix.pools, bool)
+        outcome[[*(pool for pool, _ in shown), *self.false_pools]] = True
+        return outcome
+
+    def _observed(self) -> Mask:
+        return self.outcome
+
+    def __str__(self) -> str:
+        return paragraph(f"Here {describe_choices(self)}. So {describe_outcome(self)}.")
+
+    def __repr__(self) -> str:
+        """Code that rebuilds it. A matrix that is too large to print is called `matrix`."""
+        small = self.matrix.items + len(self.matrix.by_item.values) <= _MAX_PRINTED_SIZE
+        matrix = Matrix.__repr__(self.matrix) if small else "matrix"  # a subclass's repr may not be code
+        false_pools = f", false_pools={self.false_pools}" if self.false_pools else ""
+        return f"Scenario({matrix}, positives={self.positives}, flips={self.flips}{false_pools})"
+
+    def _repr_pretty_(self, printer: Any, cycle: bool) -> None:
+        printer.text(repr(self))  # Hypothesis would otherwise print the fields
+
+
+def describe_choices(scenario: Scenario) -> str:
+    """As in "S01 and S07 are positive, and S07 fails to show in P03"."""
+    item_labels, pool_labels = scenario.matrix.item_labels, scenario.matrix.pool_labels
+    clauses = [are_positive(item_labels, scenario.positives, "item")]
+    for item in scenario.positives:
+        if pools := [pool for pool, owner in scenario.flips if owner == item]:
+            missed = join_labels(pool_labels, pools, "pool")
+            clauses.append(f"{join_labels(item_labels, [item], 'item')} fails to show in {missed}")
+    if scenario.false_pools:
+        clauses.append(f"{are_positive(pool_labels, scenario.false_pools, 'pool')} in error")
+    return ", and ".join(clauses) if len(clauses) <= 2 else "; ".join(clauses)
+
+
+def describe_outcome(scenario: Scenario) -> str:
+    """As in "P01 and P09 are positive"."""
+    return are_positive(scenario.matrix.pool_labels, np.flatnonzero(scenario.outcome).tolist(), "pool")
+
+
+def ones_of(matrix: Matrix, items: Iterable[int]) -> list[Flip]:
+    """The ones in the columns of `items`, as (pool, item) pairs. They are all that could be flipped."""
+    return [(pool, item) for item in items for pool in matrix.by_item[item].tolist()]
+
+
+def pools_holding(matrix: Matrix, items: Iterable[int]) -> set[int]:
+    """The pools that hold any of `items`."""
+    return {pool for pool, _ in ones_of(matrix, items)}
+
+
+def unexplained_pools(matrix: Matrix, items: Iterable[int], outcome: Mask) -> list[int]:
+    """The positive pools that hold none of `items`."""
+    return sorted(set(np.flatnonzero(outcome).tolist()) - pools_holding(matrix, items))
+
+
+def scenario_for_outcome(matrix: Matrix, items: Collection[int], outcome: Mask) -> Scenario:
+    """The scenario in which `items` give `outcome` with the fewest flips and false pools."""
+    flips = [(pool, item) for pool, item in ones_of(matrix, items) if not outcome[pool]]
+    return Scenario(matrix, items, flips, unexplained_pools(matrix, items, outcome))
+
+
+def keep_parts(scenario: Scenario, selectors: Iterator[object]) -> Scenario:
+    """Only those false pools, flips and positives, in that order, whose selector is true.
+
+    A positive that is dropped takes its flips with it.
+    """
+    false_pools = list(compress(scenario.false_pools, selectors))
+    flips = list(compress(scenario.flips, selectors))
+    positives = list(compress(scenario.positives, selectors))
+    return Scenario(scenario.matrix, positives, [flip for flip in flips if flip[1] in positives], false_pools)
+
+
+def shrink_scenario(scenario: Scenario, fails: Callable[[Scenario], bool]) -> Scenario:
+    """A scenario that fails, and would not with any one part less (1-minimal, as in delta debugging)."""
+    while smaller := next(filter(fails, _smaller_scenarios(scenario)), None):
+        scenario = smaller
+    return scenario
+
+
+def _smaller_scenarios(scenario: Scenario) -> Iterator[Scenario]:
+    """Those that drop the most come first: every flip, and then a positive with its flips."""
+    if scenario.flips:
+        yield replace(scenario, flips=())
+    parts = range(len(scenario.false_pools + scenario.flips + scenario.positives))
+    for dropped in reversed(parts):
+        yield keep_parts(scenario, (part != dropped for part in parts))

@@ -19,6 +19,11 @@ load_design: Callable[[PathLike, Any], Any]
 """
 
 
+def suffix_of(path: PathLike) -> str:
+    """The suffix that names the format of a file, such as ".csv", in whatever case it was typed."""
+    return Path(path).suffix.lower()
+
+
 def check_writable(path: PathLike, *, sparing: Iterable[PathLike] = ()) -> None:
     """Refuse a path that cannot be written, or is one of the files in `sparing`, before long work is done."""
     target = Path(os.path.realpath(path))

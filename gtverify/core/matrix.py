@@ -18,7 +18,7 @@ from gtverify.core.display import Readable, Report, Table
 from gtverify.core.errors import InputError, OrientationWarning, import_extra
 from gtverify.core.labels import printable, select_positions, validate_labels
 from gtverify.core.orientation import ROLES, Role
-from gtverify.core.sparse import CSR
+from gtverify.core.sparse import CSR, Ints
 from gtverify.core.words import format_count, format_range
 
 if TYPE_CHECKING:
@@ -196,12 +196,12 @@ class Matrix(Readable):
         return self.pools, self.items
 
     @property
-    def weights(self) -> NDArray[np.int64]:
+    def weights(self) -> Ints:
         """How many pools each item is in."""
         return self.by_item.lengths
 
     @property
-    def pool_sizes(self) -> NDArray[np.int64]:
+    def pool_sizes(self) -> Ints:
         """How many items each pool holds."""
         return self.by_item.counts
 

@@ -9,12 +9,11 @@ from bisect import bisect_left
 from collections import Counter
 from decimal import Decimal
 from functools import lru_cache
-from numbers import Real
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from gtverify.core.arguments import whole_number
+from gtverify.core.arguments import is_number, whole_number
 from gtverify.core.errors import InputError
 from gtverify.core.intervals import MAX_TRIALS, as_typed, chance_above, lower_tail, precisely
 
@@ -26,7 +25,7 @@ _NEAR_UNDERFLOW = 1e-280
 
 def chance(name: str, value: object, *, zero: bool = False, one: bool = True) -> float:
     """`value` as a probability. `zero` and `one` say whether those ends are allowed."""
-    if isinstance(value, Real) and not isinstance(value, bool):
+    if is_number(value):
         number = float(value)
         if 0 < number < 1 or (zero and number == 0) or (one and number == 1):
             return number

@@ -32,7 +32,7 @@ class CSR:
     so every instance is validated. It takes over the arrays that it is given, and freezes them.
     """
 
-    starts: NDArray[np.int64]
+    starts: Ints
     values: NDArray[np.int32]
     bound: int
 
@@ -117,12 +117,12 @@ class CSR:
         return type(self), (self.starts, self.values, self.bound)
 
     @cached_property
-    def lengths(self) -> NDArray[np.int64]:
+    def lengths(self) -> Ints:
         """The length of each list."""
         return _freeze(np.diff(self.starts))
 
     @cached_property
-    def counts(self) -> NDArray[np.int64]:
+    def counts(self) -> Ints:
         """How many lists hold each position."""
         counts = np.zeros(self.bound, np.int64)
         np.add.at(counts, self.values, 1)  # bincount would first copy the values into 64 bits

@@ -4,12 +4,11 @@ import os
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import chain
-from pathlib import Path
 
 from gtverify.core.arguments import option, whole_number
 from gtverify.core.display import Readable
 from gtverify.core.errors import InputError
-from gtverify.core.files import PathLike, atomic_write
+from gtverify.core.files import PathLike, atomic_write, suffix_of
 from gtverify.core.labels import printable
 from gtverify.core.matrix import Matrix, MatrixLike, as_matrix
 from gtverify.evidence.encodings import Formula, encode_by_item, encode_compact
@@ -85,7 +84,7 @@ def export(
         >>> gt.export(np.eye(3), "question.cnf", k=2).format
         'DIMACS'
     """
-    format = _FORMATS.get(Path(path).suffix.lower())
+    format = _FORMATS.get(suffix_of(path))
     if format is None:
         raise InputError(
             f"cannot tell what to write to {path}. "

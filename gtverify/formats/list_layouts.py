@@ -405,7 +405,7 @@ def _starts_with_labels(frame: Frame, options: Options) -> bool | None:
 
     # The first column looks like the others, but it may number the rows, or count their members.
     numbers_rows = len(body) > 1 and counts_up(firsts)
-    if numbers_rows and any(row.cells[0] in row.rest for row in body):
+    if numbers_rows and any(row.first in row.rest for row in body):
         frame.notes.append("took the numbers in the first column as labels")
         return True  # no list names a member twice
     if len(body) > 2 and all(parse_whole(row.first) == len(row.cells) - 1 for row in body):

@@ -61,7 +61,7 @@ def split_bit_strings(rows: Sequence[Row], *, could_be_numbers: bool) -> tuple[l
     if could_be_numbers and (cells == 1 or length < 4 or len(shapes) > 1 or any(map(_ends_in_numbers, rows))):
         return None
     # Two strings of bits on every row are two numbers, and no label and its bits.
-    if cells == 2 and all(_BITS.fullmatch(row.cells[0]) for row in strings):
+    if cells == 2 and all(_BITS.fullmatch(row.first) for row in strings):
         return None
     return [_split_bits(row, cells, length) for row in rows], cells == 2
 
@@ -82,7 +82,7 @@ def _split_bits(row: Row, cells: int, length: int) -> Row:
     text = "".join(row.cells[cells - 1 :])
     bits = text.count("0") + text.count("1")
     if bits == len(text) > 0:
-        packed = Packed(row.cells[0], text) if cells == 2 else Packed(text[0], text[1:])
+        packed = Packed(row.first, text) if cells == 2 else Packed(text[0], text[1:])
         return Row(row.line, packed, len(packed))
     wordless = len(text) == length and len(row.cells) == cells and not re.search(r"[^\W\dx]{2}", text)
     if wordless or _BITS.fullmatch(text) or 2 * bits > max(len(text), length - 1):

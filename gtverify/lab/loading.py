@@ -2,9 +2,9 @@
 
 import logging
 from collections.abc import Iterable
-from pathlib import Path
 
-from gtverify.core.files import PathLike
+from gtverify.core.arguments import optional_text
+from gtverify.core.files import PathLike, suffix_of
 from gtverify.core.labels import printable
 from gtverify.core.matrix import Matrix
 from gtverify.core.orientation import Role
@@ -57,7 +57,7 @@ def load(
     """
     # `Options` takes a number as text, as the command line gives it.
     named = sheet, variable, pool_column, item_column, ignore_column
-    sheet, variable, pools, samples, ignored = (None if each is None else str(each) for each in named)
+    sheet, variable, pools, samples, ignored = map(optional_text, named)
     options = Options(rows, items, labels, sheet, variable, pools, samples, skip_rows, ignore_source, ignored)
     matrix, notes = load_with_notes(path, options)
     # Not `warnings`: an ordinary file with a title must still load where those are errors.
@@ -69,7 +69,7 @@ def load(
 def load_with_notes(path: PathLike, options: Options | None = None) -> tuple[Matrix, tuple[str, ...]]:
     """The design in a file, with what was skipped or assumed and what looks like a slip."""
     with opened(path) as data:
-        return parse(data, Path(path).suffix.lower(), options or Options())
+        return parse(data, suffix_of(path), options or Options())
 
 
 def parse(data: bytes, suffix: str, options: Options) -> tuple[Matrix, tuple[str, ...]]:

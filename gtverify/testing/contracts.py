@@ -6,7 +6,7 @@ from textwrap import shorten
 from typing import Any, Literal, get_args
 
 from gtverify.core.arguments import one_of, whole_number
-from gtverify.core.channels import AdversaryLimits
+from gtverify.core.channels import AdversaryLimits, Scenario, describe_choices, unexplained_pools
 from gtverify.core.display import Report
 from gtverify.core.errors import InputError
 from gtverify.core.matrix import Matrix
@@ -14,7 +14,6 @@ from gtverify.core.sparse import Mask
 from gtverify.core.words import format_count, join_labels, paragraph
 from gtverify.testing.arguments import failure
 from gtverify.testing.calling import NoAnswerError, Reply
-from gtverify.verify.scenario import Scenario, describe_choices, unexplained_pools
 
 ContractName = Literal["exact", "no_misses", "no_false_alarms", "explains"]
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 from gtverify.core.arguments import whole_number
 from gtverify.core.budget import Deadline
-from gtverify.core.channels import AdversaryLimits
+from gtverify.core.channels import AdversaryLimits, Scenario, scenario_for_outcome, shrink_scenario
 from gtverify.core.display import Readable
 from gtverify.core.errors import InputError
 from gtverify.core.matrix import Matrix, MatrixLike
@@ -21,7 +21,6 @@ from gtverify.testing.plan import ScenarioPlan
 from gtverify.testing.targets import Adversary
 from gtverify.verify.attack import attack
 from gtverify.verify.certify import certify
-from gtverify.verify.scenario import Scenario, scenario_for_outcome, shrink_scenario
 from gtverify.verify.separability import describe_confusable
 
 __tracebackhide__ = __unittest = True

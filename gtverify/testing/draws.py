@@ -14,9 +14,8 @@ import numpy as np
 from hypothesis import event
 from hypothesis import strategies as st
 
-from gtverify.core.channels import AdversaryLimits
+from gtverify.core.channels import AdversaryLimits, Flip, Scenario, keep_parts, ones_of, pools_holding
 from gtverify.core.matrix import Matrix
-from gtverify.verify.scenario import Flip, Scenario, keep_parts, ones_of, pools_holding
 
 Choose = Callable[[int], int]
 """`choose(n)` is a number from 0 to n - 1, like `random.randrange(n)`."""

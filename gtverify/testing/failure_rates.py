@@ -7,7 +7,7 @@ from typing import Literal
 import numpy as np
 
 from gtverify.core.arguments import whole_number
-from gtverify.core.channels import AdversaryLimits
+from gtverify.core.channels import AdversaryLimits, scenario_for_outcome
 from gtverify.core.display import Readable
 from gtverify.core.errors import InputError
 from gtverify.core.matrix import MatrixLike
@@ -20,7 +20,6 @@ from gtverify.rates.statistics import SequentialTest
 from gtverify.testing.arguments import check_callable, failure, read_design
 from gtverify.testing.calling import Decoder, DecoderCaller
 from gtverify.testing.contracts import Contract
-from gtverify.verify.scenario import scenario_for_outcome
 
 __tracebackhide__ = __unittest = True
 

@@ -14,10 +14,9 @@ from random import Random
 import numpy as np
 from scipy.sparse import eye_array, vstack
 
-from gtverify.core.channels import AdversaryLimits
+from gtverify.core.channels import AdversaryLimits, Scenario
 from gtverify.core.matrix import Matrix
 from gtverify.core.sparse import Ints, Mask
-from gtverify.verify.scenario import Scenario
 
 _MIN_STEPS, _MAX_STEPS = 60, 600
 _MAX_STEPS_PER_ITEM = 4

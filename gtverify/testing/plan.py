@@ -11,13 +11,12 @@ from typing import Any
 
 from gtverify.core.arguments import as_list, whole_number
 from gtverify.core.budget import Deadline
-from gtverify.core.channels import AdversaryLimits
+from gtverify.core.channels import AdversaryLimits, Scenario, ones_of, pools_holding
 from gtverify.core.errors import InputError
 from gtverify.core.matrix import Matrix
 from gtverify.testing.draws import FAVOURITES, KINDS, WEIGHTS, draw_scenario
 from gtverify.testing.targets import Adversary
 from gtverify.testing.tight_covers import find_tight_covers
-from gtverify.verify.scenario import Scenario, ones_of, pools_holding
 
 __tracebackhide__ = __unittest = True
 

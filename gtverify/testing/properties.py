@@ -12,14 +12,13 @@ from hypothesis.control import current_build_context
 from hypothesis.errors import Unsatisfiable, UnsatisfiedAssumption
 
 from gtverify.core.budget import Deadline
-from gtverify.core.channels import AdversaryLimits
+from gtverify.core.channels import AdversaryLimits, Scenario, shrink_scenario
 from gtverify.core.errors import InputError
 from gtverify.core.matrix import MatrixLike
 from gtverify.core.orientation import Role
 from gtverify.testing.arguments import read_design
 from gtverify.testing.draws import targeted_scenarios
 from gtverify.testing.plan import ScenarioPlan
-from gtverify.verify.scenario import Scenario, shrink_scenario
 
 __tracebackhide__ = __unittest = True
 

@@ -15,7 +15,7 @@ from random import Random
 import numpy as np
 
 from gtverify.core.budget import Budget, Deadline
-from gtverify.core.channels import AdversaryLimits
+from gtverify.core.channels import AdversaryLimits, Scenario, ones_of, pools_holding
 from gtverify.core.decoder import decode
 from gtverify.core.matrix import Matrix
 from gtverify.core.verdicts import Counterexample
@@ -23,7 +23,6 @@ from gtverify.engines.greedy import extend_greedily
 from gtverify.engines.swaps import find_swap
 from gtverify.testing.false_alarm_search import maximize_false_alarms
 from gtverify.testing.tight_covers import targeted_pools
-from gtverify.verify.scenario import Scenario, ones_of, pools_holding
 
 # Every cover is a scenario, but only so many are the start of further ones. A refutation is a cover that
 # shows the design not to be disjunct.

@@ -7,6 +7,7 @@ import numpy as np
 
 from gtverify.core.arguments import one_of
 from gtverify.core.budget import Progress
+from gtverify.core.channels import Scenario, describe_choices, describe_outcome, shrink_scenario
 from gtverify.core.decoder import decode
 from gtverify.core.display import Readable, ReadableWith, Report
 from gtverify.core.errors import InputError, InternalError, UndecidedError
@@ -14,9 +15,8 @@ from gtverify.core.matrix import MatrixLike, as_matrix, private_pools
 from gtverify.core.outcomes import PositivePools
 from gtverify.core.sparse import Mask
 from gtverify.core.verdicts import Property, Verdict, membership_grid
-from gtverify.core.words import are_positive, format_count, join_labels, paragraph
+from gtverify.core.words import format_count, join_labels, paragraph
 from gtverify.verify.certify import certify
-from gtverify.verify.scenario import Scenario, describe_choices, shrink_scenario
 from gtverify.verify.separability import confusing_scenarios, describe_confusable
 
 AttackEngine = Literal["auto", "z3"]
@@ -63,7 +63,7 @@ class Attack(ReadableWith[int], brief="outcome decoded"):
             reason = "all its pools are positive" if pools else "it is in no pool"
         text = (
             f"Suppose that {describe_choices(scenario)}. "
-            f"Then {are_positive(matrix.pool_labels, self.outcome, 'pool')}. "
+            f"Then {describe_outcome(scenario)}. "
             f"The decoder wrongly reports {join_labels(matrix.item_labels, [item], 'item')}, "
             f"because {reason}."
         )

@@ -77,14 +77,18 @@ def certify(
 
         def decide(name: EngineName) -> Result:
             runner = Scheduler(design, name, jobs, progress, cluster)  # which checks `jobs`
-            if claim != "disjunct":
-                checker = SeparabilityChecker(design, k, e, claim, jobs, progress or (lambda *_: None))
-                return checker.decide(name, deadline)
-            by_recipe = recipe_margin(design, k, deadline, wanted=e + 1) if name == "auto" else 0
-            proved = ProvedBounds(design, k, by_recipe)
-            if checkpoint is not None:
-                stack.enter_context(checkpointing(checkpoint, design, proved, e))
-            return runner.decide(proved, e, deadline)
+
+            def check_disjunct(size: int, until: Deadline) -> Result:
+                by_recipe = recipe_margin(design, size, until, wanted=e + 1) if name == "auto" else 0
+                proved = ProvedBounds(design, size, by_recipe)
+                if checkpoint is not None:
+                    stack.enter_context(checkpointing(checkpoint, design, proved, e))
+                return runner.decide(proved, e, until)
+
+            if claim == "disjunct":
+                return check_disjunct(k, deadline)
+            checker = SeparabilityChecker(design, k, e, claim, check_disjunct, progress or (lambda *_: None))
+            return checker.decide(name, deadline)
 
         result = _combine_verdicts(decide("search"), decide("z3")) if cross_check else decide(engine)
     return result._with_context(design)

@@ -4,6 +4,8 @@ Such sets are confusable. A design is unambiguous if no two sets of at most k it
 two sets of exactly k items are. In proofs/decoding/, ambiguity.py and separability.py prove each shortcut.
 """
 
+from collections import defaultdict
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
 from itertools import chain, islice, product
@@ -11,21 +13,26 @@ from itertools import chain, islice, product
 import numpy as np
 
 from gtverify.core.budget import Budget, Deadline, Progress
-from gtverify.core.channels import adversarial
+from gtverify.core.channels import (
+    AdversaryLimits,
+    Scenario,
+    describe_choices,
+    describe_outcome,
+    ones_of,
+    pools_holding,
+    scenario_for_outcome,
+)
 from gtverify.core.display import Report
-from gtverify.core.errors import InputError, InternalError, UndecidedError
+from gtverify.core.errors import InternalError, UndecidedError
 from gtverify.core.matrix import Matrix
 from gtverify.core.sparse import Positions
 from gtverify.core.verdicts import Pair, Property, Result, Verdict
-from gtverify.core.words import are_positive, format_count, paragraph
+from gtverify.core.words import format_count, paragraph
 from gtverify.engines.swaps import find_swap
 from gtverify.engines.unions import enumerate_sets, estimate_seconds
 from gtverify.verify.batches import ask_in_batches
 from gtverify.verify.covers import CoverFinder
-from gtverify.verify.margins import recipe_margin
-from gtverify.verify.scenario import Scenario, describe_choices, ones_of, pools_holding
-from gtverify.verify.scheduler import EngineName, Scheduler
-from gtverify.verify.stages import ProvedBounds
+from gtverify.verify.scheduler import EngineName
 
 _MAX_SWAP_TRIES = 32
 _QUICK_SECONDS = 0.2
@@ -72,7 +79,8 @@ class SeparabilityChecker:
     k: int
     e: int
     claim: Property
-    jobs: int | None
+    check_disjunct: Callable[[int, Deadline], Result]
+    """Decides whether the design is disjunct at e, for any k."""
     progress: Progress
 
     def decide(self, engine: EngineName, deadline: Deadline) -> Result:
@@ -131,17 +139,12 @@ class SeparabilityChecker:
         """An item that is in just one of two confusable sets is covered by the other. So start there."""
         matrix, k, e = self.matrix, self.k, self.e
 
-        def check_disjunct(size: int, until: Deadline) -> Result:
-            by_recipe = recipe_margin(matrix, size, until, wanted=e + 1) if engine == "auto" else 0
-            scheduler = Scheduler(matrix, engine, self.jobs, self.progress)
-            return scheduler.decide(ProvedBounds(matrix, size, by_recipe), e, until)
-
         # The paper's proposition: (k, e)-disjunct is enough. For sets of at most k, and only for those,
         # (k - 1, e)-disjunct is needed. That is the easier question, but it must leave time for the other.
         tries_smaller = engine == "auto" and not self._exactly
-        if tries_smaller and (found := check_disjunct(k - 1, deadline.share(0.5)).counterexample):
+        if tries_smaller and (found := self.check_disjunct(k - 1, deadline.share(0.5)).counterexample):
             return "proposition", ((found.item, *found.cover), found.cover)
-        result = check_disjunct(k, deadline)
+        result = self.check_disjunct(k, deadline)
         if result.verdict is Verdict.PROVED:
             return "proposition", None
         if not result.counterexample:
@@ -192,11 +195,9 @@ class SeparabilityChecker:
             raise InternalError(f"the sets {sets} are not two different ones of the right size")
         confusing_scenarios(self.matrix, sets, self.e)
         if not self._exactly:
-            _minimize_sets(self.matrix, first, second, self.e)
-        first_items, second_items = sorted(
-            [sorted(first), sorted(second)], key=lambda items: (len(items), items)
-        )
-        return tuple(first_items), tuple(second_items)
+            first, second = _minimize_sets(self.matrix, first, second, self.e)
+        smaller, larger = sorted([sorted(first), sorted(second)], key=lambda items: (len(items), items))
+        return tuple(smaller), tuple(larger)
 
 
 def _has_no_two_sets(items: int, k: int, claim: Property) -> bool:
@@ -205,58 +206,46 @@ def _has_no_two_sets(items: int, k: int, claim: Property) -> bool:
 
 
 def confusing_scenarios(matrix: Matrix, sets: Pair, e: int) -> list[Scenario]:
-    """A scenario for each set, once the real channel has shown that they give the same outcome.
+    """A scenario for each set, once the definition has shown that both can give the same outcome.
 
-    Each positive fails to show in just those pools that the other set cannot make positive.
+    In that outcome, just those pools are positive that both sets reach.
     """
-    scenarios = []
-    for positives, others in sets, sets[::-1]:
-        reached = pools_holding(matrix, others)
-        flips = [(pool, item) for pool, item in ones_of(matrix, positives) if pool not in reached]
-        scenarios.append(Scenario(matrix, positives, flips))
-    try:
-        outcomes = [adversarial(matrix, each.positives, each.flips, e=e).outcome for each in scenarios]
-    except InputError as error:
-        raise InternalError(f"the sets {sets} do not give the same outcome: {error}") from error
-    if not np.array_equal(outcomes[0], outcomes[1]):
+    first, second = (pools_holding(matrix, items) for items in sets)
+    outcome = np.isin(range(matrix.pools), list(first & second))
+    if not all(AdversaryLimits(len(items), e).explains(matrix, items, outcome) for items in sets):
         raise InternalError(f"the sets {sets} do not give the same outcome")
-    return scenarios
+    return [scenario_for_outcome(matrix, items, outcome) for items in sets]
 
 
 def describe_confusable(first: Scenario, second: Scenario) -> str:
     """Two scenarios that give the same outcome."""
-    seen = are_positive(first.matrix.pool_labels, np.flatnonzero(first.outcome).tolist(), "pool")
-    either, other = (
-        paragraph(f"Either {describe_choices(first)}."),
-        paragraph(f"Or {describe_choices(second)}."),
-    )
-    return Report([f"{either}\n{other}", paragraph(f"Both ways {seen}, so no decoder can tell which.")])
+    either = paragraph(f"Either {describe_choices(first)}.")
+    other = paragraph(f"Or {describe_choices(second)}.")
+    conclusion = paragraph(f"Both ways {describe_outcome(first)}, so no decoder can tell which.")
+    return Report([f"{either}\n{other}", conclusion])
 
 
-def _minimize_sets(matrix: Matrix, first: set[int], second: set[int], e: int) -> None:
-    """Drop items from two confusable sets until no more can go, whether from one of them or from both."""
-    sets = first, second
-    # For each set, how many of its items are in each pool. With these, a try need not read the whole set.
-    counts = [np.bincount(matrix.by_item.take(list(each)).values, minlength=matrix.pools) for each in sets]
-    differing = first ^ second
+def _minimize_sets(matrix: Matrix, first: set[int], second: set[int], e: int) -> tuple[set[int], set[int]]:
+    """Two confusable sets, less items until no more can go, whether from one of them or from both."""
+    # With the few items that matter in each pool, a try need not read the pools of a whole set.
+    holders = defaultdict(set)
+    for pool, item in ones_of(matrix, first | second):
+        holders[pool].add(item)
 
-    def toggle(item: int, sides: tuple[int, ...]) -> None:
-        for side in sides:
-            counts[side][matrix.by_item[item]] += -1 if item in sets[side] else 1
-            sets[side].symmetric_difference_update([item])
-            differing.symmetric_difference_update([item])
+    def are_confusable(one: set[int], other: set[int]) -> bool:
+        for item in one ^ other:
+            rivals = other if item in one else one
+            if sum(rivals.isdisjoint(holders[pool]) for pool in matrix.by_item[item]) > e:
+                return False
+        return one != other
 
-    def is_hidden(item: int) -> bool:
-        other_counts = counts[1] if item in first else counts[0]
-        return int(np.count_nonzero(other_counts[matrix.by_item[item]] == 0)) <= e
-
-    dropped = True
-    while dropped:
-        dropped = False
-        for item, sides in product(sorted(first | second, reverse=True), [(0, 1), (0,), (1,)]):
-            if all(item in sets[side] for side in sides):
-                toggle(item, sides)
-                if differing and all(map(is_hidden, differing)):
-                    dropped = True
-                else:
-                    toggle(item, sides)  # put it back
+    before = None
+    while before != (first, second):
+        before = first, second
+        for item in sorted(first | second, reverse=True):
+            # It leaves both sets, or else one of them, or else neither.
+            for pair in product([first - {item}, first], [second - {item}, second]):
+                if are_confusable(*pair):
+                    first, second = pair
+                    break
+    return first, second

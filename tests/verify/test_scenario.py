@@ -6,7 +6,7 @@ import pytest
 
 import gtverify as gt
 from gtverify import Matrix, Scenario
-from gtverify.verify.scenario import shrink_scenario
+from gtverify.core.channels import shrink_scenario
 from tests import naive
 
 

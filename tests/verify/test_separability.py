@@ -180,8 +180,7 @@ def test_large_sets_are_minimized_without_reading_them_for_each_item(monkeypatch
     matrix = Matrix.from_items([*([item, 300 + item] for item in range(300)), range(300), [600]])
     first, second = set(range(302)), {*range(300), 301}
     monkeypatch.delattr(Matrix, "pools_of")
-    separability._minimize_sets(matrix, first, second, 0)
-    assert (first, second) == (set(range(301)), set(range(300)))
+    assert separability._minimize_sets(matrix, first, second, 0) == (set(range(301)), set(range(300)))
 
 
 def test_a_swap_is_filled_up_to_k_items(by_covers):

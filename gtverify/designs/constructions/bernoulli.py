@@ -9,11 +9,10 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from decimal import Decimal
-from numbers import Real
 
 import numpy as np
 
-from gtverify.core.arguments import whole_number
+from gtverify.core.arguments import is_number, whole_number
 from gtverify.core.budget import Deadline
 from gtverify.core.errors import InputError, UndecidedError
 from gtverify.core.intervals import chance_above, choose, lower_tail, power, precisely
@@ -213,7 +212,7 @@ def _draw(pools: int, items: int, density: float, rng: np.random.Generator, dead
 
 
 def _validate_alpha(alpha: object, k: int) -> float:
-    if isinstance(alpha, bool) or not isinstance(alpha, Real) or not 0 < float(alpha) < k:
+    if not (is_number(alpha) and 0 < alpha < k):
         raise InputError(
             f"alpha must be above 0 and below k = {k}, since alpha / k is a density, not {alpha!r}"
         )

@@ -3,11 +3,10 @@
 import io
 import math
 from collections.abc import Collection
-from pathlib import Path
 
 from gtverify.core.arguments import one_of, option
 from gtverify.core.errors import InputError
-from gtverify.core.files import PathLike, atomic_write, check_writable
+from gtverify.core.files import PathLike, atomic_write, check_writable, suffix_of
 from gtverify.core.matrix import MatrixLike, as_matrix
 from gtverify.formats.limits import (
     MAX_BYTES,
@@ -49,7 +48,7 @@ def possible_layouts(path: PathLike, layout: Layout | None, pools: int, items: i
 
     It refuses a design that `save` is sure to refuse in each. One that passes may still have too many ones.
     """
-    suffix = Path(path).suffix.lower()
+    suffix = suffix_of(path)
     possible, refusals = [], {}
     for each in LAYOUTS[:1] if suffix in _MATRIX_WRITERS else LAYOUTS:
         try:
@@ -84,7 +83,7 @@ def save(matrix: MatrixLike, path: PathLike, *, layout: Layout | None = None) ->
         >>> gt.load("pipetting.xlsx") == plate
         True
     """
-    design, suffix, layout = as_matrix(matrix), Path(path).suffix.lower(), layout or "grid"
+    design, suffix, layout = as_matrix(matrix), suffix_of(path), layout or "grid"
     check_target(path, layout)
     content, workbook = io.BytesIO(), suffix in spreadsheets.WORKBOOKS
     try:
@@ -121,13 +120,13 @@ def check_report(path: PathLike) -> None:
 def save_report(rows: spreadsheets.Rows, path: PathLike) -> None:
     """Write a table for a spreadsheet."""
     content = io.BytesIO()
-    spreadsheets.write_report(rows, content, Path(path).suffix.lower())
+    spreadsheets.write_report(rows, content, suffix_of(path))
     with atomic_write(path) as stream:
         stream.write(content.getbuffer())
 
 
 def _suffix(path: PathLike, known: Collection[str]) -> str:
-    if (suffix := Path(path).suffix.lower()) not in known:
+    if (suffix := suffix_of(path)) not in known:
         raise InputError(f"cannot write {path}: the suffix must be one of {', '.join(known)}")
     return suffix
 

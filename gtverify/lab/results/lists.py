@@ -36,7 +36,7 @@ def list_as_table(frame: Frame, pools: PoolNames, has_threshold: bool) -> Frame 
     if has_header or _hold_data(above, pools):
         return None
     # For a design of one pool, ",1" and "Total,2" are as long as a list of results after its title.
-    if len(pools) == len(rows) == 1 and rows[0].cells[1:]:
+    if len(pools) == len(rows) == 1 and rows[0].rest:
         start = rows[0].first
         if not start or is_count(start) or is_bookkeeping(start):
             return None

@@ -4,11 +4,10 @@ import math
 import os
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Mapping
-from numbers import Real
 
 import numpy as np
 
-from gtverify.core.arguments import as_list, option
+from gtverify.core.arguments import as_list, is_number, option, optional_text
 from gtverify.core.errors import InputError
 from gtverify.core.files import PathLike
 from gtverify.core.matrix import Matrix, MatrixLike, as_matrix
@@ -90,7 +89,7 @@ def load_outcome(
         with opened(file) as data:
             if not is_whole:
                 notes.append(f"in {name_of(file)}:")
-            table = _sheet_among(parsers.results_in(data, _as_text(sheet), notes), design, notes)
+            table = _sheet_among(parsers.results_in(data, optional_text(sheet), notes), design, notes)
             # A part of the results does not show how many rows the plate has.
             namings = namings_of(design, tables.plate_height(table) if is_whole else 0)
             options = ResultOptions(
@@ -102,8 +101,8 @@ def load_outcome(
                 ignore,
                 controls,
                 str(internal_control or "").strip(),
-                _as_text(label_column),
-                _as_text(result_column),
+                optional_text(label_column),
+                optional_text(result_column),
                 {str(name): str(value) for name, value in (where or {}).items()},
                 is_whole,
                 are_retests,
@@ -198,9 +197,7 @@ def _threshold(below: float | None, above: float | None, negative_above: float |
     if below is not None and above is not None:
         raise InputError(f"give {option('positive_below')} or {option('positive_above')}, not both")
     for value in below, above, negative_above:
-        if value is not None and (
-            isinstance(value, bool) or not isinstance(value, Real) or not math.isfinite(value)
-        ):
+        if value is not None and not (is_number(value) and math.isfinite(value)):
             raise InputError(f"the threshold must be a number, not {value!r}")
     if negative_above is not None and negative_above < (below or math.inf):
         raise InputError(f"{option('negative_above')} needs {option('positive_below')}, and cannot be less")
@@ -234,10 +231,6 @@ def _outcome(matrix: Matrix, calls: Mapping[int, Call], failed: set[int], notes:
 
 def _as_names(name: str, values: Iterable[str]) -> list[str]:
     return list(filter(normalize, ",".join(_as_labels(name, values)).split(",")))
-
-
-def _as_text(value: object) -> str | None:
-    return None if value is None else str(value)
 
 
 def _as_labels(name: str, values: Iterable[str]) -> list[str]:

@@ -40,7 +40,7 @@ def frame_of(table: Table, pools: PoolNames) -> Frame:
             continue
         cut = Row.of(row.line, _join_phrases(row.cells, pools)) if table.spaced and not table.bare else row
         # What looks like a comment may be a pool called #1, or a header such as "# pool,result".
-        is_header = cut.cells[1:] and heads_labels(cut.first) and not (table.spaced and cut.first == "#")
+        is_header = cut.rest and heads_labels(cut.first) and not (table.spaced and cut.first == "#")
         if row.is_comment and not (is_header or pools.among(cut.cells[:1])):
             comments.append(cut)
         else:

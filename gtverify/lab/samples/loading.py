@@ -4,7 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Iterable, Iterator
 
-from gtverify.core.arguments import option
+from gtverify.core.arguments import option, optional_text
 from gtverify.core.errors import InputError
 from gtverify.core.files import PathLike
 from gtverify.core.orientation import role_of_label
@@ -74,8 +74,7 @@ def load_samples(
         >>> named.item_labels[1], samples.wells[1]
         ('W12-0002', 'B1')
     """
-    given = sheet, column, well_column, plate_column
-    sheet, *choices = (None if each is None else str(each) for each in given)
+    sheet, *choices = map(optional_text, [sheet, column, well_column, plate_column])
     options, notes = Options(skip_rows=skip_rows), list[str]()
     with opened(path) as data:
         tables = parsers.samples_in(data, sheet, options.lines_to_skip(), notes)
@@ -135,7 +134,7 @@ def _under_header(frame: Frame, choices: list[str | None]) -> Frame:
     """`frame` with a row for each well of its plates, or else without its header and what is above that."""
     if choices[0] is None and (plates := as_wells(frame, "Sample")).body:
         return plates
-    frame = frame.with_body([row for row in frame.body if row.rest or not re.match("#( |$)", row.cells[0])])
+    frame = frame.with_body([row for row in frame.body if row.rest or not re.match("#( |$)", row.first)])
     chosen_headings = [each for each in choices if each and not re.match(r"\d|none$", each)]
     width = frame.width
 
@@ -162,7 +161,7 @@ def _under_header(frame: Frame, choices: list[str | None]) -> Frame:
 def _without_footers(frame: Frame, columns: Columns, by_number: bool) -> Frame:
     """A footer has one cell, which is unlike the others in its column and is not the name of a sample."""
     first = frame.body[0]
-    any_words = frame.width == 1 and not numbered_alike([row.cells[0] for row in frame.body])
+    any_words = frame.width == 1 and not numbered_alike(frame.column(0))
     after_gap = {row.line + 1 for row in frame.table.blank_rows}
 
     def is_data(row: Row) -> bool:
@@ -209,7 +208,7 @@ def _doubts(frame: Frame, columns: Columns, options: Options, by_number: bool) -
             yield row, (), "this may be a sample. A name that passes for a heading needs an apostrophe first"
 
     is_list = frame.width == 1
-    gaps = {row.line: row for row in frame.table.blank_rows if first.line < row.line < last.line}
+    gaps = {row.line: row for row in frame.inner_blank_rows}
     for line, row in gaps.items():
         if is_list and not any(line in skipped for skipped in options.lines_to_skip()):
             yield row, (), "a name is blank"

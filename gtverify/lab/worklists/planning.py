@@ -3,11 +3,10 @@
 import math
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import compress, count
-from numbers import Real
 
 import numpy as np
 
-from gtverify.core.arguments import option
+from gtverify.core.arguments import is_number, option
 from gtverify.core.errors import InputError
 from gtverify.core.files import PathLike
 from gtverify.core.labels import select_positions, validate_labels
@@ -163,11 +162,7 @@ def _reserved(reserve: Iterable[str], size: int) -> set[str | None]:
 
 
 def _microlitres(name: str, value: object) -> float:
-    if (
-        isinstance(value, bool)
-        or not isinstance(value, Real)
-        or not _MIN_VOLUME <= float(value) <= _MAX_VOLUME
-    ):
+    if not (is_number(value) and _MIN_VOLUME <= value <= _MAX_VOLUME):
         raise InputError(
             f"{option(name)} takes microlitres, from {_MIN_VOLUME} to {_MAX_VOLUME:,.0f}, not {value!r}"
         )

@@ -40,7 +40,7 @@ def replay_gwl(table: Table, options: Options, notes: list[str]) -> Worklist:
         if found := _NAME.fullmatch(text):
             noun, well, plate, name = found.groups()
             (samples if noun == "sample" else pools)[row] = Place(plate, well), name
-        elif row.cells[0] in _RACK_FIELDS:
+        elif row.first in _RACK_FIELDS:
             steps[text] = deck.parse(row)
     sources = [(place, "") for text, (places, _) in steps.items() if text[0] != "D" for place in places]
     deck.ignore(options.ignored_sources, [*samples.values(), *sources])
@@ -54,7 +54,7 @@ def replay_gwl(table: Table, options: Options, notes: list[str]) -> Worklist:
     tips, origins = defaultdict[str, Liquid](dict), defaultdict[str, set[Place]](set)
     mask = ""
     for row, text in texts.items():
-        kind = row.cells[0]
+        kind = row.first
         if kind in ("A", "D"):
             [place], volume = steps[text]
             mask = row.cell(9) or mask  # a record with no mask uses the tip of the one before
@@ -99,7 +99,7 @@ class _TecanDeck(Deck):
         racks = {
             (row.cell(at), row.cell(at + 1)): row
             for row in records.values()
-            for at in _RACK_FIELDS.get(row.cells[0], ())
+            for at in _RACK_FIELDS.get(row.first, ())
         }
         # A record may give only the label, or only the ID, of a rack for which others give both.
         full, self._completed = list(filter(all, racks)), {}
@@ -113,7 +113,7 @@ class _TecanDeck(Deck):
 
     def parse(self, row: Row) -> tuple[list[Place], float]:
         """The wells at the start of an A, D or R record, and its volume."""
-        places, is_reagent = self.wells_in(row, 1), row.cells[0] == "R"
+        places, is_reagent = self.wells_in(row, 1), row.first == "R"
         # Two types for one label are two racks, and so are two tubes in one well.
         for at, key in () if is_reagent else ((3, places[0].plate), (5, places[0])):
             if (cell := row.cell(at)) and self._known.setdefault(key, cell) != cell:
@@ -129,7 +129,7 @@ class _TecanDeck(Deck):
         plate = self.plate_names[self._completed[row.cell(at), row.cell(at + 1)]]
         size = self._sizes.get(plate)
         first = parse_whole(row.cell(at + 3))
-        last = parse_whole(row.cell(at + 4)) if row.cells[0] == "R" else first
+        last = parse_whole(row.cell(at + 4)) if row.first == "R" else first
         if not (plate and first and last and first <= last <= (size or _MAX_POSITION)):
             raise self.table.error(row, at + 3, f"this is no position in the rack {quote(plate)}")
         # The fields at the end of an R record are destinations to pass over.

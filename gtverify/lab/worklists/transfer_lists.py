@@ -102,8 +102,8 @@ class _TransferList:
         """Leave only the transfers in the body of the frame. Gives the rows under [EXCEPTIONS]."""
         rows, exceptions, section = list[Row](), set(), ""
         for before, row in pairwise([self.header, *self.frame.body]):
-            if row.cells[0].upper() in _SECTIONS and not row.rest:
-                section = row.cells[0].upper()
+            if row.first.upper() in _SECTIONS and not row.rest:
+                section = row.first.upper()
             # The header may come again only under the name of a section. Elsewhere it stays, to be refused.
             elif row.cells != self.header.cells or before in rows[-1:]:
                 rows.append(row)

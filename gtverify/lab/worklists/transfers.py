@@ -4,11 +4,11 @@ from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from gtverify.core.display import Report, Table
 from gtverify.core.labels import printable
 from gtverify.core.matrix import Matrix
+from gtverify.core.sparse import Floats
 from gtverify.core.words import format_count, join_words
 from gtverify.lab.plates import Place
 
@@ -41,7 +41,7 @@ class Worklist(Matrix, brief="pools items"):
     """The plate and the well of each item."""
     destinations: Sequence[Place]
     """The plate and the well of each pool."""
-    _volumes: NDArray[np.float64]
+    _volumes: Floats
     """The microlitres of each one of the matrix, item by item."""
     _sizes: Mapping[str, int] = {}
     """The number of wells of each plate. Only a plan that we made, or its gwl file, has these."""
@@ -61,13 +61,13 @@ class Worklist(Matrix, brief="pools items"):
         ]
 
     @property
-    def drawn(self) -> NDArray[np.float64]:
+    def drawn(self) -> Floats:
         """The microlitres taken from each sample."""
         # Rounded to a picolitre, so that three times 0.1 is no more than 0.3.
         return np.bincount(self.by_item.owners(), self._volumes, self.items).astype(float).round(6)
 
     @property
-    def filled(self) -> NDArray[np.float64]:
+    def filled(self) -> Floats:
         """The microlitres put in each pool."""
         return np.bincount(self.by_item.values, self._volumes, self.pools).astype(float).round(6)
 
@@ -90,6 +90,6 @@ class Worklist(Matrix, brief="pools items"):
         return Report([headline, Table(rows, headed=False)])
 
 
-def _format_volumes(volumes: NDArray[np.float64]) -> str:
+def _format_volumes(volumes: Floats) -> str:
     least, most = volumes.min(), volumes.max()
     return f"{most:g} uL" if least == most else f"{least:g} to {most:g} uL"

@@ -5,12 +5,11 @@ import re
 from collections.abc import Iterable, Iterator
 from decimal import Decimal
 from itertools import compress
-from pathlib import Path
 from typing import Literal
 
 from gtverify.core.arguments import one_of, option
 from gtverify.core.errors import InputError
-from gtverify.core.files import PathLike, atomic_write, check_writable
+from gtverify.core.files import PathLike, atomic_write, check_writable, suffix_of
 from gtverify.formats.cells import quote, quote_all
 from gtverify.formats.options import Options
 from gtverify.formats.write.spreadsheets import REPORT_SUFFIXES, write_report
@@ -54,7 +53,7 @@ def save_worklist(plan: Worklist, path: PathLike, *, format: WorklistFormat | No
     if not isinstance(plan, Worklist):
         raise InputError("a design has no wells yet: pass it through gtverify.worklist first")
     format = checked_format(path, format)
-    suffix, stream = Path(path).suffix.lower(), io.BytesIO()
+    suffix, stream = suffix_of(path), io.BytesIO()
     try:
         if format == "table":
             write_report([Transfer._fields, *plan.transfers], stream, suffix)
@@ -73,7 +72,7 @@ def save_worklist(plan: Worklist, path: PathLike, *, format: WorklistFormat | No
 
 def checked_format(path: PathLike, format: str | None) -> WorklistFormat:
     """The format to write, after refusing a suffix or a place that does not suit it."""
-    suffix = Path(path).suffix.lower()
+    suffix = suffix_of(path)
     chosen = one_of(option("format"), format or ("tecan" if suffix == ".gwl" else "table"), list(_SUFFIXES))
     if suffix not in _SUFFIXES[chosen]:
         raise InputError(

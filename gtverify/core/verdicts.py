@@ -183,7 +183,7 @@ def format_guarantee(found: Margin) -> str:
 
 
 def membership_grid(
-    matrix: Matrix, items: Sequence[int], pools: Sequence[int], private: Sequence[int] = ()
+    matrix: Matrix, items: Sequence[int], pools: Sequence[int], private: Sequence[int]
 ) -> str:
     """A grid with an x where one of `items` is in one of `pools`, and a mark under each pool in `private`."""
     # Bare numbers would not say which side is the pools, and which the items.

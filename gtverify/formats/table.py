@@ -54,9 +54,13 @@ class Cell(NamedTuple):
     @property
     def place(self) -> str:
         """As in "line 3, column 2"."""
-        number = self.column + self.table.indent + 1
-        name = "" if self.table.sheet is None else f" (cell {_letters(number)}{self.line})"
-        return f"{self.table.line_word} {self.line}, column {number}{name}"
+        column = self.column + self.table.indent
+        place = f"{self.table.line_word} {self.line}, column {column + 1}"
+        if self.table.sheet is None:
+            return place
+        from xlsxwriter.utility import xl_col_to_name
+
+        return f"{place} (cell {xl_col_to_name(column)}{self.line})"
 
     def error(self, message: str) -> InputError:
         """An error that names its place."""
@@ -285,8 +289,3 @@ def number_rows(rows: Iterable[Iterable[str]]) -> list[Row]:
 def sample_rows(rows: Sequence[Row]) -> Sequence[Row]:
     """A few hundred rows, spread evenly: enough to guess from, whatever the size of the file."""
     return rows[:: max(1, len(rows) // MAX_SNIFFED)]
-
-
-def _letters(number: int) -> str:
-    """What a spreadsheet calls the column `number`, from 1: A, B, ..., Z, AA, ..."""
-    return _letters((number - 1) // 26) + chr(ord("A") + (number - 1) % 26) if number else ""

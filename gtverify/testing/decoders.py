@@ -19,7 +19,6 @@ from gtverify.testing.calling import Decoder, DecoderCaller, Reply
 from gtverify.testing.contracts import Contract, ContractName
 from gtverify.testing.plan import ScenarioPlan
 from gtverify.testing.targets import Adversary
-from gtverify.verify.attack import attack
 from gtverify.verify.certify import certify
 from gtverify.verify.separability import describe_confusable
 
@@ -199,15 +198,15 @@ def _rule_out_ambiguity(matrix: Matrix, limits: AdversaryLimits, deadline: Deadl
     as false pools are shared among the items, so the sets that are found are checked against the limits.
     """
     for e in dict.fromkeys([limits.level, limits.e]):
-        result = attack(matrix, limits.k, e, any_decoder=True, time_limit=deadline.time_limit)
+        result = certify(matrix, limits.k, e, property="unambiguous", time_limit=deadline.time_limit)
         if result.verdict is Verdict.UNKNOWN:
             raise failure(str(result), heading)
-        if not result.attack:
+        if not result.sets:
             if result.method != "search":  # the search is the one method that does not ask this first
                 return result.method == "proposition" and e == limits.level
             disjunct = certify(matrix, limits.k, limits.level, time_limit=deadline.time_limit)
             return disjunct.verdict is Verdict.PROVED
-        first, second = (each.positives for each in result.attack.worlds)
+        first, second = result.sets
         _refuse_if_confusable(Adversary(matrix, limits).imitate(first, second), second, limits, heading)
     return False
 

@@ -85,8 +85,9 @@ class Reading:
         self.rows = [row for rows in self.replicates.values() for row in rows]
         self.caller = Caller(options, self.frame.heading(result), [row.cell(result) for row in self.rows])
         # A control may be named POS, so a result is never taken for a name.
+        names_in = {row: other_cells(row, result).values() for row in self.ignored}
         self.controls = [
-            Control(name, expected, [row for row in self.ignored if _named_in(self._names(row), [name])])
+            Control(name, expected, [row for row in self.ignored if _named_in(names_in[row], [name])])
             for expected, names in options.controls.items()
             for name in names
         ]
@@ -106,9 +107,6 @@ class Reading:
             f"{option('internal_control')}: {quote(name)} is on no line{among}, and does not head a column "
             "of its own beside the results"
         )
-
-    def _names(self, row: Row) -> list[str]:
-        return list(other_cells(row, self.result).values())
 
     def has_passed(self, control: Control) -> bool:
         """Whether `control` is in the sheet, and gave the call that it should in each of its rows."""

@@ -22,6 +22,7 @@ _MAX_NUMPY_CELLS = 10**8
 _MAX_BITSET_BYTES = 1 << 30
 _CELLS_PER_MEMBER = 512  # adding this many bits of a bitset costs as much as visiting one member of a pool
 _MEMBER_COST = 6  # and visiting a member costs as much as transposing this many 64-bit words
+_NODES_PER_ROUND = 256  # a round of the Lagrangian search takes as long as this many nodes of the plain one
 
 
 class EngineFactory:
@@ -45,9 +46,11 @@ class EngineFactory:
         self._suits_transposes = self._suits_bitsets and words_transposed < _MEMBER_COST * members_visited
 
     def build(self, algorithm: str, max_nodes: float, deadline: Deadline) -> Engine | None:
-        """The engine for "z3", "bounds", "search" or "tabu".
+        """The engine for "z3", "bounds", "search", "lagrangian" or "tabu".
 
-        The search gives up on an item after `max_nodes` nodes, and tabu search after so many moves per pick.
+        The search gives up on an item after `max_nodes` nodes, the Lagrangian search after as much work, and
+        tabu search after so many moves per pick.
+
         None means that `deadline` passed while it was being compiled, or that the counting bound is not worth
         a pass of its own. The search applies that bound in any case.
         """
@@ -62,11 +65,15 @@ class EngineFactory:
                 return BitsetCountingBound(self.matrix, self._bitsets)
             return self._numpy_bound if self.suits_numpy else None
 
-        if loader.load({"bitsets", "search"}, deadline, self._progress):
+        relaxed = algorithm == "lagrangian"
+        if loader.load({"bitsets", "lagrangian" if relaxed else "search"}, deadline, self._progress):
             from gtverify.engines.compiled.search import CompiledSearch
 
-            limits = (0, int(max_nodes)) if algorithm == "tabu" else (max_nodes,)
-            return CompiledSearch(self.matrix, self._bitsets if self._suits_transposes else None, *limits)
+            bitsets = self._bitsets if self._suits_transposes else None
+            if algorithm == "tabu":
+                return CompiledSearch(self.matrix, bitsets, 0, int(max_nodes))
+            limit = max_nodes / _NODES_PER_ROUND if relaxed else max_nodes
+            return CompiledSearch(self.matrix, bitsets, limit, relaxed=relaxed)
         # The numpy search counts words read, and a node reads about one word for each item.
         return NumpySearch(self.matrix, max_nodes * self.matrix.items) if loader.failed else None
 

@@ -3,8 +3,7 @@
 Stages go from cheap to dear, and each sees only the items that those before it left open. Every choice is
 made by counting work, and never by the clock, so a run gives the same answer on any machine.
 
-To add an engine, build it in `engines/factory.py` and give it a row here. To choose it from a sample, add a
-row that takes the sample, and a method of `OpenItems` that judges what became of it.
+To add an engine, build it in `engines/factory.py` and give it a row here.
 """
 
 import math
@@ -21,6 +20,8 @@ _PROBES = 32  # the counting bound is tried on this many items, to see whether i
 _MIN_SHARE_COUNTED = 0.25  # it must prove this share of them, as it costs this share of the shortest search
 _TINY, _SHORT, _LONG = 48, 2**17, 2**20  # nodes for each item, in the searches that give up on a hard one
 _MAX_SMALL_ITEMS = 500  # a larger design would use up the work of the numpy search to little purpose
+_MIN_LAGRANGIAN_K = 12  # with fewer picks, the Lagrangian bound costs more than it saves
+_RACE_SAMPLE = 5
 
 
 class ProvedBounds:
@@ -64,6 +65,7 @@ class OpenItems:
         self._items = self.among(items)
         self._probes = self._items[:: len(self._items) // _PROBES + 1]
         self._sample = items[:0]
+        self._is_lagrangians_turn = False
 
     def among(self, items: Positions) -> Positions:
         """Those of `items` that are still open."""
@@ -91,6 +93,16 @@ class OpenItems:
         self._sample = self.all()[:_SAMPLE]
         return self._sample
 
+    def first_turn(self) -> Positions:
+        """Start a race. Its items are spread evenly over the open ones, and become the sample."""
+        items = self.all()
+        self._sample, self._is_lagrangians_turn = items[:: len(items) // _RACE_SAMPLE + 1], False
+        return self._sample
+
+    def next_turn(self) -> Positions:
+        self._is_lagrangians_turn = not self._is_lagrangians_turn
+        return self._sample
+
     # ---- Conditions
 
     def counting_pays(self) -> bool:
@@ -100,11 +112,20 @@ class OpenItems:
         return not len(self._sample)
 
     def sample_was_easy(self) -> bool:
-        """Whether the short search proved all of it."""
-        return not len(self.among(self._sample))
+        return not self.sample_was_hard()
 
     def sample_was_hard(self) -> bool:
-        return not self.sample_was_easy()
+        """Whether the limited searches have left half of it open, or more."""
+        return 2 * len(self.among(self._sample)) >= len(self._sample) > 0
+
+    def k_is_large(self) -> bool:
+        return self.proved.k >= _MIN_LAGRANGIAN_K
+
+    def race_goes_on(self) -> bool:
+        return self.k_is_large() and self.sample_was_hard()
+
+    def lagrangian_won(self) -> bool:
+        return self._is_lagrangians_turn and self.sample_was_easy()
 
     def design_is_small(self) -> bool:
         return len(self.proved.floors) <= _MAX_SMALL_ITEMS
@@ -113,7 +134,7 @@ class OpenItems:
 class Stage(NamedTuple):
     """One engine's pass over some items, up to the first for which it finds a cover."""
 
-    engine: Literal["greedy", "bounds", "numpy search", "search", "tabu", "z3"]
+    engine: Literal["greedy", "bounds", "numpy search", "search", "lagrangian", "tabu", "z3"]
     items: Callable[[OpenItems], Positions] = OpenItems.all
     only_if: Callable[[OpenItems], bool] = lambda _: True
     max_nodes: float = math.inf
@@ -126,18 +147,42 @@ class Stage(NamedTuple):
     @property
     def method(self) -> str:
         """Its name in a result."""
-        return self.engine.removeprefix("numpy ")
+        return "search" if self.engine in ("numpy search", "lagrangian") else self.engine
 
 
 _GREEDY, _NUMPY = Stage("greedy"), Stage("numpy search")
 
+
+def _race(first: int, last: int, shortcuts: tuple[Stage, ...] = ()) -> list[Stage]:
+    """At large k, the two searches take turns at a sample, each with twice the work of the turn before.
+
+    The work runs from 2**first to 2**last nodes. The winner is the one in whose turn most of the sample has
+    been proved. Either can be thousands of times as fast as the other, and the race costs only a few times
+    what the faster takes.
+    """
+    turns = [Stage("search", OpenItems.first_turn, OpenItems.k_is_large, 2**first, shortcuts)]
+    for turn in range(1, last - first + 1):
+        later = OpenItems.next_turn, OpenItems.race_goes_on, 2 ** (first + turn)
+        turns.append(Stage("lagrangian" if turn % 2 else "search", *later))
+    return turns
+
+
+_LAGRANGIAN = Stage("lagrangian", only_if=OpenItems.lagrangian_won)
+
 _SEARCHES = [
+    # If the Lagrangian search wins a short race, it takes every item, at first with a limit as below.
+    *_race(11, 18, shortcuts=(_GREEDY, _NUMPY)),
+    _LAGRANGIAN._replace(max_nodes=_LONG),
+    _LAGRANGIAN,
     # Look for a cover of the lightest open items, unless an earlier stage has taken the sample.
     Stage("search", OpenItems.sample, OpenItems.has_no_sample, _SHORT, shortcuts=(_GREEDY, _NUMPY)),
     # So that no hard item hides an easy counterexample, every item first gets a limited search. If the
     # sample was hard, a tiny one must do. If not, it is long enough that few items are searched twice.
     Stage("search", only_if=OpenItems.sample_was_hard, max_nodes=_TINY, doing="trying easy cases"),
     Stage("search", only_if=OpenItems.sample_was_easy, max_nodes=_LONG, shortcuts=(_NUMPY,)),
+    # The items that are left are hard, so they get a race of their own, which has no limit to speak of.
+    *_race(19, 60),
+    _LAGRANGIAN,
     Stage("search"),
 ]
 

@@ -25,7 +25,7 @@ _OPTIONS = {
 
 def _compiler(**options: bool) -> Callable[[_Function], _Function]:
     def declare(function: Callable[..., Any]) -> Any:
-        compiled = numba.njit(**_OPTIONS, **options)(function)
+        compiled = numba.njit(**_OPTIONS | options)(function)
         if numba.config.DISABLE_JIT:
             return compiled
         cache.keep_on_disk(compiled, function)
@@ -46,8 +46,8 @@ def _compiler(**options: bool) -> Callable[[_Function], _Function]:
     return declare
 
 
-entry_point = _compiler()
-"""For a function that Python calls."""
+entry_point = _compiler(no_rewrites=False)
+"""For a function that Python calls. The rewrites drop any branch that the types of the arguments rule out."""
 internal = _compiler(no_cpython_wrapper=True)
 """For a function that only compiled code calls."""
 inlined = _compiler(no_cpython_wrapper=True, forceinline=True)

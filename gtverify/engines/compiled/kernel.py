@@ -177,24 +177,30 @@ def compute_gains(
     no_unroll()
     top, excess = broadcast(0), broadcast(0)
     while start < end:
-        gains, word = broadcast(0), 0
-        while True:  # there is at least one word
-            counts, last = broadcast(0), scalar_min(word + _WORDS_AT_ONCE, words)
-            while True:
-                patterns = load(row(space.patterns, level - 1, word), start)
-                counts += popcount_bytes(patterns & broadcast(row(space.uncovered, level)[word]))
-                word += 1
-                if word == last:
-                    break
-            gains += counts * broadcast(0x01010101) >> broadcast(24)  # the sum of the four bytes
-            if word == words:
-                break
-        gains = keep_first(gains, end - start)
+        gains = keep_first(count_in(space, level - 1, start, words, row(space.uncovered, level)), end - start)
         store(row(space.gains, level), start, gains)
         top = maximum(top, gains)
         excess += maximum(gains, broadcast(floor)) - broadcast(floor)
         start += LANES
     return reduce_max(top), reduce_add(excess)
+
+
+@inlined
+def count_in(space: Workspace, level: int, first: int, words: int, pools: Words) -> Words:
+    """For a vector of a level's candidates from `first` on, how many of `pools` each is in."""
+    no_unroll()
+    total: Words = broadcast(0)
+    word = 0
+    while True:  # there is at least one word
+        counts, last = broadcast(0), scalar_min(word + _WORDS_AT_ONCE, words)
+        while True:
+            counts += popcount_bytes(load(row(space.patterns, level, word), first) & broadcast(pools[word]))
+            word += 1
+            if word == last:
+                break
+        total += counts * broadcast(0x01010101) >> broadcast(24)  # the sum of the four bytes
+        if word == words:
+            return total
 
 
 @inlined

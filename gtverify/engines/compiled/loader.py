@@ -52,7 +52,10 @@ def load(modules: set[str], deadline: Deadline, progress: Progress | None) -> bo
 
     def self_tests() -> None:
         for module in sorted(modules):
-            import_module(f"{__package__}.{module}").self_test()
+            if module == "lagrangian":  # it runs inside the loop of `search.py`
+                import_module(f"{__package__}.search").self_test(relaxed=True)
+            else:
+                import_module(f"{__package__}.{module}").self_test()
             loaded.add(module)
 
     return not failed and (modules <= loaded or compile_in_time(self_tests, deadline, progress))

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from gtverify.core.errors import InputError, InternalError
 from gtverify.core.matrix import Matrix
 from gtverify.core.sparse import Ints, Positions
-from gtverify.engines.compiled import kernel, projection, tabu
+from gtverify.engines.compiled import kernel, lagrangian, projection, tabu
 from gtverify.engines.compiled.jit import entry_point
 from gtverify.engines.compiled.simd import WORD_BITS, Words, atomic_load, no_unroll, row
 from gtverify.engines.question import Answers, Cover, Stop
@@ -18,18 +18,25 @@ class CompiledSearch:
     """Exact branch and bound. It releases the GIL, so threads run side by side."""
 
     def __init__(
-        self, matrix: Matrix, bitsets: Words | None, max_nodes: float = math.inf, moves_per_pick: int = 3
+        self,
+        matrix: Matrix,
+        bitsets: Words | None,
+        max_nodes: float = math.inf,
+        moves_per_pick: int = 3,
+        *,
+        relaxed: bool = False,
     ) -> None:
         """Items are projected from `bitsets`, or without them from the members of each pool.
 
         An item is left open after `max_nodes` nodes, unless a tabu search then finds a cover. That makes
-        k times `moves_per_pick` moves.
+        k times `moves_per_pick` moves. A `relaxed` search uses the Lagrangian bound. Its nodes are rounds of
+        steps, and no tabu search follows it.
         """
         by_item = matrix.by_item
         if len(by_item.values) >= 2**WORD_BITS:  # the kernel adds gains up in a word
             raise InputError(f"the search takes a matrix of fewer than {2**WORD_BITS:,} ones")
         self._matrix, self._max_nodes = matrix, int(min(max_nodes, kernel.UNLIMITED))
-        self._moves_per_pick = moves_per_pick
+        self._moves_per_pick, self._relaxed = moves_per_pick, relaxed
         # Of the two forms of the pools, one is not read. Any array of the right type can take its place.
         if bitsets is None:
             pools = matrix.by_pool.values, np.zeros((0, 0), np.uint32)
@@ -45,16 +52,28 @@ class CompiledSearch:
         k, e = min(k, max_weight, self._matrix.items - 1), min(e, max_weight)
         space = kernel.make_workspace(self._matrix.items, max_weight, k)
         safe, cover = np.zeros(len(items), bool), np.empty(k, np.int64)
+        relaxed = self._relaxed and max_weight <= lagrangian.MAX_WEIGHT
+        dual = lagrangian.make_relaxation(space) if relaxed else None
         moves = k * self._moves_per_pick
         item, picks = _search_items(
-            self._arrays, items.astype(np.int64), k, e, self._max_nodes, moves, stop.flag, space, safe, cover
+            self._arrays,
+            items.astype(np.int64),
+            k,
+            e,
+            self._max_nodes,
+            moves,
+            stop.flag,
+            space,
+            dual,
+            safe,
+            cover,
         )
         return Answers(items[safe], None if item < 0 else Cover(item, tuple(cover[:picks].tolist())))
 
 
-def self_test() -> None:
+def self_test(relaxed: bool = False) -> None:
     """The first call of the compiled code, which reads it from its cache or compiles it."""
-    twins = CompiledSearch(Matrix.from_items([[0], [0]]), None)
+    twins = CompiledSearch(Matrix.from_items([[0], [0]]), None, relaxed=relaxed)
     if twins.answer(np.arange(1), 1, 0, Stop()).cover != Cover(0, (1,)):
         raise InternalError("the compiled search failed its self-test")
 
@@ -69,6 +88,7 @@ def _search_items(
     moves: int,
     stop: Ints,
     space: kernel.Workspace,
+    dual: lagrangian.Relaxation | None,
     safe: NDArray[np.bool_],
     cover: Ints,
 ) -> tuple[int, int]:
@@ -91,9 +111,13 @@ def _search_items(
         coverable = projection.mark_coverable(matrix.pool_starts, pools, row(space.uncovered, 1)) if k else 0
         if coverable >= need:  # theorem search/uncoverable_pools
             count = projection.project(matrix, item, pools, words, space)
-            found = kernel.search(space, count, words, coverable, k, need, max_nodes, flag, picks)
-            if found == kernel.OPEN:
-                found = tabu.find_cover(space, count, words, k, need, moves, flag, picks)
+            # numba compiles this function once for None and once for the rest, each with only its branch.
+            if dual is None:
+                found = kernel.search(space, count, words, coverable, k, need, max_nodes, flag, picks)
+                if found == kernel.OPEN:
+                    found = tabu.find_cover(space, count, words, k, need, moves, flag, picks)
+            else:
+                found = lagrangian.search(space, dual, count, words, k, need, max_nodes, flag, picks)
         if found > 0:
             projection.places_to_items(matrix, space, picks, found)
             return item, found

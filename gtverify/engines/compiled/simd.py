@@ -231,6 +231,17 @@ def maximum(one: Words, two: Words) -> Words:
     return np.maximum(one, two)
 
 
+def _emit_clip(code: Any, vector: Any, top: Any) -> Any:
+    raised = _call(code, f"smax.v{LANES}i32", _VECTOR, vector, _VECTOR(None))
+    return _call(code, f"smin.v{LANES}i32", _VECTOR, raised, _emit_broadcast(code, top))
+
+
+@_instruction(_vector(_vector, _int), _emit_clip)
+def clip(vector: Words, top: int) -> Words:
+    """Each word, read as a signed number, brought into the range from 0 to `top`."""
+    return vector.view(np.int32).clip(0, top).view(np.uint32)
+
+
 def _emit_match_lanes(code: Any, one: Any, two: Any) -> Any:
     return code.zext(code.bitcast(code.icmp_unsigned("==", one, two), ir.IntType(one.type.count)), _INT)
 
@@ -239,6 +250,17 @@ def _emit_match_lanes(code: Any, one: Any, two: Any) -> Any:
 def match_lanes(one: Words, two: Words | int) -> int:
     """Compare and move mask: bit b says whether the vectors agree in lane b."""
     return sum(1 << lane for lane in np.flatnonzero(one == two).tolist())
+
+
+def _emit_unpack_bits(code: Any, word: Any) -> Any:
+    bits = code.bitcast(code.trunc(word, ir.IntType(LANES)), ir.VectorType(ir.IntType(1), LANES))
+    return code.zext(bits, _VECTOR)
+
+
+@_instruction(_vector(_int), _emit_unpack_bits)
+def unpack_bits(word: int) -> Words:
+    """Bit b of `word` in lane b."""
+    return (int(word) >> np.arange(LANES) & 1).astype(np.uint32)
 
 
 def _emit_match_block(code: Any, words: Any, first: Any, count: Any, value: Any) -> Any:

@@ -23,7 +23,7 @@ from gtverify.engines.inspection import find_obvious_cover
 from gtverify.engines.numpy_search import RationedSearch
 from gtverify.engines.question import Cover
 from gtverify.verify.batches import ask_in_batches
-from gtverify.verify.stages import STAGES, OpenItems, ProvedBounds, Stage
+from gtverify.verify.stages import OpenItems, ProvedBounds, Stage, stages_for
 
 if TYPE_CHECKING:  # only a run on a cluster needs that file
     from gtverify.verify.cluster import Cluster
@@ -66,10 +66,11 @@ class Scheduler:
         open_items = OpenItems(
             proved, e, np.argsort(matrix.weights, kind="stable") if items is None else items
         )
-        cover, method = None, STAGES[self.mode][0].method
+        stages = stages_for(self.mode, k)
+        cover, method = None, stages[0].method
         if self.mode == "auto" and len(open_items.all()) and (cover := find_obvious_cover(matrix, k, e)):
             method = "inspection"
-        for stage in STAGES[self.mode]:
+        for stage in stages:
             if cover or deadline.passed:
                 break
             if stage.only_if(open_items) and len(chosen := stage.items(open_items)):

@@ -1,5 +1,7 @@
 """Which engine is asked about which items, and in what order. `STAGES` is the table; `scheduler.py` runs it.
 
+At large k a second table takes its place, in which two searches race for the job.
+
 Stages go from cheap to dear, and each sees only the items that those before it left open. Every choice is
 made by counting work, and never by the clock, so a run gives the same answer on any machine.
 
@@ -118,12 +120,6 @@ class OpenItems:
         """Whether the limited searches have left half of it open, or more."""
         return 2 * len(self.among(self._sample)) >= len(self._sample) > 0
 
-    def k_is_large(self) -> bool:
-        return self.proved.k >= _MIN_LAGRANGIAN_K
-
-    def race_goes_on(self) -> bool:
-        return self.k_is_large() and self.sample_was_hard()
-
     def lagrangian_won(self) -> bool:
         return self._is_lagrangians_turn and self.sample_was_easy()
 
@@ -152,37 +148,20 @@ class Stage(NamedTuple):
 
 _GREEDY, _NUMPY = Stage("greedy"), Stage("numpy search")
 
-
-def _race(first: int, last: int, shortcuts: tuple[Stage, ...] = ()) -> list[Stage]:
-    """At large k, the two searches take turns at a sample, each with twice the work of the turn before.
-
-    The work runs from 2**first to 2**last nodes. The winner is the one in whose turn most of the sample has
-    been proved. Either can be thousands of times as fast as the other, and the race costs only a few times
-    what the faster takes.
-    """
-    turns = [Stage("search", OpenItems.first_turn, OpenItems.k_is_large, 2**first, shortcuts)]
-    for turn in range(1, last - first + 1):
-        later = OpenItems.next_turn, OpenItems.race_goes_on, 2 ** (first + turn)
-        turns.append(Stage("lagrangian" if turn % 2 else "search", *later))
-    return turns
-
-
+_PROBE_BY_COUNTING = Stage("bounds", OpenItems.probes, doing="counting overlaps")
+_COUNT = Stage("bounds", only_if=OpenItems.counting_pays, doing="counting overlaps")
+_TRY_EASY_CASES = Stage(
+    "search", only_if=OpenItems.sample_was_hard, max_nodes=_TINY, doing="trying easy cases"
+)
 _LAGRANGIAN = Stage("lagrangian", only_if=OpenItems.lagrangian_won)
 
 _SEARCHES = [
-    # If the Lagrangian search wins a short race, it takes every item, at first with a limit as below.
-    *_race(11, 18, shortcuts=(_GREEDY, _NUMPY)),
-    _LAGRANGIAN._replace(max_nodes=_LONG),
-    _LAGRANGIAN,
     # Look for a cover of the lightest open items, unless an earlier stage has taken the sample.
     Stage("search", OpenItems.sample, OpenItems.has_no_sample, _SHORT, shortcuts=(_GREEDY, _NUMPY)),
     # So that no hard item hides an easy counterexample, every item first gets a limited search. If the
     # sample was hard, a tiny one must do. If not, it is long enough that few items are searched twice.
-    Stage("search", only_if=OpenItems.sample_was_hard, max_nodes=_TINY, doing="trying easy cases"),
+    _TRY_EASY_CASES,
     Stage("search", only_if=OpenItems.sample_was_easy, max_nodes=_LONG, shortcuts=(_NUMPY,)),
-    # The items that are left are hard, so they get a race of their own, which has no limit to speak of.
-    *_race(19, 60),
-    _LAGRANGIAN,
     Stage("search"),
 ]
 
@@ -190,10 +169,10 @@ STAGES = {
     # The default. Before it, a recipe may have proved the items, or inspection may have refuted the claim.
     "auto": [
         # Try the counting bound on a few items, and look for a cover of the lightest.
-        Stage("bounds", OpenItems.probes, doing="counting overlaps"),
+        _PROBE_BY_COUNTING,
         Stage("search", OpenItems.early_sample, max_nodes=_SHORT, shortcuts=(_GREEDY, _NUMPY)),
         # Apply the bound to every item, if it proved enough of those few.
-        Stage("bounds", only_if=OpenItems.counting_pays, doing="counting overlaps"),
+        _COUNT,
         *_SEARCHES,
     ],
     # Each of these two decides every item alone, so that one can check the other.
@@ -209,3 +188,44 @@ STAGES = {
         Stage("search"),
     ],
 }
+
+
+def _race(first: int, last: int, shortcuts: tuple[Stage, ...] = ()) -> list[Stage]:
+    """The plain and the Lagrangian search take turns at a sample, until most of it is proved.
+
+    The work for each item doubles at each turn, from 2**first nodes to 2**last. The search that had the last
+    turn is the winner. Either can be a thousand times as fast as the other, and the race takes only a few
+    times as long as the faster would.
+    """
+    turns = [Stage("search", OpenItems.first_turn, max_nodes=2**first, shortcuts=shortcuts)]
+    for turn in range(1, last - first + 1):
+        nodes = 2 ** (first + turn)
+        turns.append(
+            Stage(
+                "lagrangian" if turn % 2 else "search", OpenItems.next_turn, OpenItems.sample_was_hard, nodes
+            )
+        )
+    return turns
+
+
+_RACES = [
+    # If the Lagrangian search wins a short race, it takes every item, at first with a limit as above.
+    *_race(11, 18, shortcuts=(_NUMPY,)),
+    _LAGRANGIAN._replace(max_nodes=_LONG),
+    _LAGRANGIAN,
+    # If not, the plain search takes the easy items, and the rest get a race that goes on until it is won.
+    _TRY_EASY_CASES,
+    Stage("search", only_if=OpenItems.sample_was_easy, max_nodes=2**15, shortcuts=(_NUMPY,)),
+    *_race(17, 60),
+    _LAGRANGIAN,
+    Stage("search"),
+]
+
+_STAGES_AT_LARGE_K = STAGES | {
+    "auto": [_PROBE_BY_COUNTING, Stage("greedy", OpenItems.early_sample), _COUNT, *_RACES],
+    "search": [stage._replace(shortcuts=()) for stage in _RACES],
+}
+
+
+def stages_for(mode: str, k: int) -> list[Stage]:
+    return (STAGES if k < _MIN_LAGRANGIAN_K else _STAGES_AT_LARGE_K)[mode]

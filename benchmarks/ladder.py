@@ -1,6 +1,6 @@
 """Our engines, brute force and CP-SAT side by side, each proving a design at its largest e.
 
-    python benchmarks/ladder.py [engines] [growth] [large] [--cap SECONDS] [--seed S]
+    python benchmarks/ladder.py [engines] [growth] [positives] [large] [--cap SECONDS] [--seed S]
 
 Needs the extra `bench`. Times are CPU seconds on one thread, with the compiled code already loaded.
 """
@@ -10,14 +10,18 @@ import math
 import time
 from collections.abc import Callable, Iterable
 from functools import partial
+from unittest import mock
 
 import numpy as np
 from rivals import brute_force, cp_sat
 
 import gtverify as gt
+from gtverify.core.budget import Deadline
 from gtverify.core.field import field_of_order
 from gtverify.core.recipes import Concatenate, Recipe, ReedSolomon
 from gtverify.core.sparse import CSR
+from gtverify.engines.compiled import loader
+from gtverify.verify import stages
 
 Random = np.random.Generator
 Decider = Callable[[gt.Matrix, int, int, float], bool | None]
@@ -124,6 +128,24 @@ def growth(random: Random, cap: float) -> None:
         row([f"{items:,}", *times])
 
 
+def positives(random: Random, cap: float) -> None:
+    """Random designs for large k, of 1,000 items in 110 pools, with and without the Lagrangian search."""
+    heading("Pools", "k", "Margin", "Find the margin", "Prove it", "Prove it without the Lagrangian search")
+    for pools, k in (1800, 12), (2400, 14), (3600, 16), (4500, 20), (6500, 24), (9000, 30), (16000, 40):
+        matrix, began = constant_weight(pools, 1000, 110, random), time.process_time()
+        try:
+            margin = gt.margin(matrix, k, time_limit=10 * cap, jobs=1)
+        except gt.UndecidedError:
+            row([pools, k, *"----"])
+            continue
+        times = [time.process_time() - began]
+        if margin:  # or else there is nothing to prove
+            times.append(timed(ours, matrix, k, margin - 1, cap))
+            with mock.patch.object(stages, "_MIN_LAGRANGIAN_K", math.inf):
+                times.append(timed(ours, matrix, k, margin - 1, cap))
+        row([pools, k, margin, *times])
+
+
 def large(random: Random, cap: float) -> None:
     heading("Design", "k, e", "Prove")
     bare, recipe = shuffled(code(47, 3, 36, 10**5), random), code(32, 4, 23, 10**6)
@@ -133,7 +155,7 @@ def large(random: Random, cap: float) -> None:
 
 
 def main() -> None:
-    tables = {table.__name__: table for table in (engines, growth, large)}
+    tables = {table.__name__: table for table in (engines, growth, positives, large)}
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument(
         "tables", nargs="*", metavar="TABLE", help=f"any of {', '.join(tables)}; default: all"
@@ -145,7 +167,7 @@ def main() -> None:
     given = parser.parse_args()
     if unknown := set(given.tables) - set(tables):
         parser.error(f"there is no table {unknown.pop()!r}")
-    gt.certify(np.eye(2), 1, engine="search")
+    loader.load({"bitsets", "search", "lagrangian"}, Deadline(), None)
     for name in given.tables or tables:
         tables[name](np.random.default_rng(given.seed), given.cap)
 

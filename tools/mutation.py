@@ -46,6 +46,7 @@ TARGETS = {  # the module to change, and its tests
         name: (f"gtverify.engines.compiled.{name}", "tests/engines/test_kernel.py")
         for name in ("search", "projection", "index", "kernel")
     },
+    "lagrangian": ("gtverify.engines.compiled.lagrangian", "tests/engines/test_lagrangian.py"),
     "checker": ("gtverify.checker", "tests/checker"),
 }
 # Hypothesis and compiling are slow, and leaving tests out can only add survivors.

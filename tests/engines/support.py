@@ -16,6 +16,8 @@ from gtverify.engines.compiled.jit import entry_point
 def get():
     return VALUE
 """
+# Small numbers pass for slots and gains. Large ones upset any sum, and are far out of bounds.
+RUBBISH = [(0, 1), (-2, 4), (2**20, 2**30), (-(2**30), -(2**20))]
 
 
 def by_lists(matrix, max_nodes=math.inf):
@@ -24,6 +26,10 @@ def by_lists(matrix, max_nodes=math.inf):
 
 def by_transposes(matrix, max_nodes=math.inf):
     return search.CompiledSearch(matrix, bitsets_of(matrix), max_nodes)
+
+
+def relaxed(matrix, max_rounds=math.inf):
+    return search.CompiledSearch(matrix, None, max_rounds, relaxed=True)
 
 
 class _Row:
@@ -76,6 +82,19 @@ def uncompile(monkeypatch, module):
             monkeypatch.setattr(module, name, function.py_func)
 
 
+def fill_with_rubbish(monkeypatch, module, name):
+    """Have the function `name` return its arrays full of rubbish."""
+    make, random = getattr(module, name), np.random.default_rng(0)
+
+    def rubbish(*sizes):
+        arrays = make(*sizes)
+        for array in arrays:
+            array[...] = random.integers(*RUBBISH[random.integers(len(RUBBISH))], size=array.shape)
+        return arrays
+
+    monkeypatch.setattr(module, name, rubbish)
+
+
 def ask(engine, matrix, item, k, e):
     """ "safe", "covered" or "open". A cover is checked against the definition first."""
     answers = engine.answer(np.array([item]), k, e, Stop())
@@ -104,6 +123,14 @@ def assert_exact(engine, matrix, item, k):
     margin = int(matrix.weights[item]) - best_cover(matrix, item, k)
     assert ask(engine, matrix, item, k, margin) == "covered"
     assert margin == 0 or ask(engine, matrix, item, k, margin - 1) == "safe"
+
+
+def drawn(seed, items, weight, density):
+    """A matrix with a few more pools than `weight`, and an item that is in `weight` of them."""
+    random = np.random.default_rng(seed)
+    cells, item = random.random((weight + 3, items)) < density, int(random.integers(items))
+    cells[:, item] = random.permutation(weight + 3) < weight
+    return Matrix(cells, rows="pools"), item
 
 
 def one_partner(place, others):

@@ -16,9 +16,9 @@ from gtverify.engines.patterns import maximal_patterns
 from gtverify.engines.question import Stop
 from gtverify.engines.smt import Z3
 from tests import cases, naive
-from tests.engines.support import ask, best_cover, by_lists, by_transposes, one_partner, planted
+from tests.engines.support import ask, best_cover, by_lists, by_transposes, one_partner, planted, relaxed
 
-COMPILED = {"search by lists": by_lists, "search by transposes": by_transposes}
+COMPILED = {"search by lists": by_lists, "search by transposes": by_transposes, "lagrangian": relaxed}
 EXACT = COMPILED | {"numpy search": NumpySearch, "z3": Z3}
 PARTIAL = {
     "bounds": CountingBound,
@@ -26,6 +26,7 @@ PARTIAL = {
     "greedy": Greedy,
     "tabu search by lists": lambda matrix: by_lists(matrix, 0),
     "tabu search by transposes": lambda matrix: by_transposes(matrix, 1),
+    "lagrangian on a budget": lambda matrix: relaxed(matrix, 5),
     "numpy search on a budget": lambda matrix: RationedSearch(matrix, reserve=6000),
 }
 
@@ -58,7 +59,7 @@ def test_the_search_finds_the_best_cover_in_large_trees(items, weight, density, 
     cells[:, item] = True
     matrix = Matrix(cells, rows="pools")
     margin = weight - best_cover(matrix, item, k)
-    for engine in by_lists(matrix), by_transposes(matrix), NumpySearch(matrix):
+    for engine in by_lists(matrix), by_transposes(matrix), relaxed(matrix), NumpySearch(matrix):
         assert ask(engine, matrix, item, k, margin) == "covered"
         assert margin == 0 or ask(engine, matrix, item, k, margin - 1) == "safe"
 
@@ -66,13 +67,13 @@ def test_the_search_finds_the_best_cover_in_large_trees(items, weight, density, 
 @given(seed=st.integers(0, 2**32), weight=st.sampled_from([24, 60, 90, 140]), k=st.integers(3, 5))
 def test_the_compiled_search_finds_a_planted_cover_of_weak_candidates(seed, weight, k):
     matrix = planted(seed, weight, k, 60)
-    assert [ask(build(matrix), matrix, 0, k, 0) for build in COMPILED.values()] == ["covered", "covered"]
+    assert {ask(build(matrix), matrix, 0, k, 0) for build in COMPILED.values()} == {"covered"}
 
 
 @pytest.mark.parametrize("place", [0, 510, 511, 1022, 1023, 1535, 2100])
 def test_the_compiled_index_finds_a_last_pick_in_any_tile(place):
     matrix = one_partner(place, 2100)
-    assert [ask(build(matrix), matrix, 0, 2, 0) for build in COMPILED.values()] == ["covered", "covered"]
+    assert {ask(build(matrix), matrix, 0, 2, 0) for build in COMPILED.values()} == {"covered"}
 
 
 @pytest.mark.parametrize("name", COMPILED)

@@ -73,6 +73,7 @@ COMPILED = (
     "bitsets",
     "index",
     "kernel",
+    "lagrangian",
     "projection",
     "search",
     "tabu",

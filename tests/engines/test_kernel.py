@@ -18,13 +18,12 @@ from tests.engines.support import (
     best_cover,
     by_lists,
     by_transposes,
+    drawn,
+    fill_with_rubbish,
     one_partner,
     planted,
     uncompile,
 )
-
-# Small numbers pass for slots and gains. Large ones upset any sum, and are far out of bounds.
-RUBBISH = [(0, 1), (-2, 4), (2**20, 2**30), (-(2**30), -(2**20))]
 
 
 @pytest.fixture(autouse=True)
@@ -32,25 +31,9 @@ def uncompiled(monkeypatch):
     for module in search, index, kernel, projection, tabu:
         uncompile(monkeypatch, module)
     monkeypatch.setattr(kernel, "_MIN_INDEXED", 3)
-    workspace, random = kernel.make_workspace, np.random.default_rng(0)
-
-    def rubbish(*sizes):
-        space = workspace(*sizes)
-        for array in space:
-            array[...] = random.integers(*RUBBISH[random.integers(len(RUBBISH))], size=array.shape)
-        return space
-
-    monkeypatch.setattr(kernel, "make_workspace", rubbish)
+    fill_with_rubbish(monkeypatch, kernel, "make_workspace")
     with np.errstate(over="raise"):
         yield
-
-
-def drawn(seed, items, weight, density):
-    """A matrix with a few more pools than `weight`, and an item that is in `weight` of them."""
-    random = np.random.default_rng(seed)
-    cells, item = random.random((weight + 3, items)) < density, int(random.integers(items))
-    cells[:, item] = random.permutation(weight + 3) < weight
-    return Matrix(cells, rows="pools"), item
 
 
 @pytest.mark.parametrize(

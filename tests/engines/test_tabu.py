@@ -7,8 +7,7 @@ from gtverify.engines.compiled import index, kernel, projection, search, tabu
 from gtverify.engines.compiled.bitsets import bitsets_of
 from gtverify.engines.question import Stop, run_interruptibly
 from tests import cases, naive
-from tests.engines.support import ask, best_cover, uncompile
-from tests.engines.test_kernel import RUBBISH, drawn
+from tests.engines.support import RUBBISH, ask, best_cover, drawn, uncompile
 
 
 def tabu_search(matrix, moves_per_pick):

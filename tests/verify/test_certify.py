@@ -57,7 +57,7 @@ def test_the_paths_of_large_and_hard_matrices_give_the_same_verdict(question):
     hard_for_numpy = [(scheduler, "_NUMPY_WORK_PER_ITEM", 5000), (loader, "loaded", set())]
     hard_for_a_short_search = [
         (scheduler, "_NUMPY_WORK_PER_ITEM", 0),
-        (scheduler, "STAGES", stages_limited_to(0)),
+        (stages, "STAGES", stages_limited_to(0)),
     ]
     for limits in [large], [large, sparse], [sparse, *hard_for_numpy], hard_for_a_short_search:
         with pytest.MonkeyPatch.context() as patch:
@@ -99,7 +99,7 @@ def test_the_counterexample_is_the_same_for_any_number_of_jobs(engine, items):
 @pytest.mark.parametrize("nodes", [2, 1 << 17])
 def test_the_answer_is_the_same_whether_or_not_the_search_is_loaded_yet(monkeypatch, nodes):
     """The budgets are such that either the numpy or the short search may be the one to give up on an item."""
-    monkeypatch.setattr(scheduler, "STAGES", stages_limited_to(nodes))
+    monkeypatch.setattr(stages, "STAGES", stages_limited_to(nodes))
     methods = set()
     for seed in range(24):
         monkeypatch.setattr(scheduler, "_NUMPY_WORK_PER_ITEM", 4000 << seed % 6)

@@ -18,12 +18,12 @@ from gtverify.core.matrix import Matrix
 from gtverify.core.sparse import Positions
 
 _SAMPLE = 2  # a bad design mostly fails at its lightest items, so this many are searched before any long pass
+_SPREAD_SAMPLE = 5  # at large k, so many items show which search suits the rest
 _PROBES = 32  # the counting bound is tried on this many items, to see whether it pays for the rest
 _MIN_SHARE_COUNTED = 0.25  # it must prove this share of them, as it costs this share of the shortest search
 _TINY, _SHORT, _LONG = 48, 2**17, 2**20  # nodes for each item, in the searches that give up on a hard one
 _MAX_SMALL_ITEMS = 500  # a larger design would use up the work of the numpy search to little purpose
 _MIN_LAGRANGIAN_K = 12  # with fewer picks, the Lagrangian bound costs more than it saves
-_RACE_SAMPLE = 5
 
 
 class ProvedBounds:
@@ -67,7 +67,6 @@ class OpenItems:
         self._items = self.among(items)
         self._probes = self._items[:: len(self._items) // _PROBES + 1]
         self._sample = items[:0]
-        self._is_lagrangians_turn = False
 
     def among(self, items: Positions) -> Positions:
         """Those of `items` that are still open."""
@@ -95,14 +94,10 @@ class OpenItems:
         self._sample = self.all()[:_SAMPLE]
         return self._sample
 
-    def first_turn(self) -> Positions:
-        """Start a race. Its items are spread evenly over the open ones, and become the sample."""
+    def spread_sample(self) -> Positions:
+        """A few items, spread evenly over those that are open now. They become the sample."""
         items = self.all()
-        self._sample, self._is_lagrangians_turn = items[:: len(items) // _RACE_SAMPLE + 1], False
-        return self._sample
-
-    def next_turn(self) -> Positions:
-        self._is_lagrangians_turn = not self._is_lagrangians_turn
+        self._sample = items[:: len(items) // _SPREAD_SAMPLE + 1]
         return self._sample
 
     # ---- Conditions
@@ -119,9 +114,6 @@ class OpenItems:
     def sample_was_hard(self) -> bool:
         """Whether the limited searches have left half of it open, or more."""
         return 2 * len(self.among(self._sample)) >= len(self._sample) > 0
-
-    def lagrangian_won(self) -> bool:
-        return self._is_lagrangians_turn and self.sample_was_easy()
 
     def design_is_small(self) -> bool:
         return len(self.proved.floors) <= _MAX_SMALL_ITEMS
@@ -153,7 +145,6 @@ _COUNT = Stage("bounds", only_if=OpenItems.counting_pays, doing="counting overla
 _TRY_EASY_CASES = Stage(
     "search", only_if=OpenItems.sample_was_hard, max_nodes=_TINY, doing="trying easy cases"
 )
-_LAGRANGIAN = Stage("lagrangian", only_if=OpenItems.lagrangian_won)
 
 _SEARCHES = [
     # Look for a cover of the lightest open items, unless an earlier stage has taken the sample.
@@ -190,40 +181,33 @@ STAGES = {
 }
 
 
-def _race(first: int, last: int, shortcuts: tuple[Stage, ...] = ()) -> list[Stage]:
-    """The plain and the Lagrangian search take turns at a sample, until most of it is proved.
+def _turn(power: int, shortcuts: tuple[Stage, ...] = ()) -> list[Stage]:
+    """One turn in the race of the plain and the Lagrangian search, with 2**power nodes' work for each item.
 
-    The work for each item doubles at each turn, from 2**first nodes to 2**last. The search that had the last
-    turn is the winner. Either can be a thousand times as fast as the other, and the race takes only a few
-    times as long as the faster would.
+    The two take turns at samples of the open items, and the work doubles each time. One that proves most of
+    its sample gets all the items, with a higher limit, and the race goes on for any that it leaves open.
+    Either search can be a thousand times as fast as the other, and this takes only a few times as long as the
+    faster would. The plain search gets less room, since its hardest items are where the other gains most.
     """
-    turns = [Stage("search", OpenItems.first_turn, max_nodes=2**first, shortcuts=shortcuts)]
-    for turn in range(1, last - first + 1):
-        nodes = 2 ** (first + turn)
-        turns.append(
-            Stage(
-                "lagrangian" if turn % 2 else "search", OpenItems.next_turn, OpenItems.sample_was_hard, nodes
-            )
-        )
-    return turns
+    search, room = (Stage("search"), 2**3) if power % 2 else (Stage("lagrangian"), 2**8)
+    search = search._replace(shortcuts=shortcuts)
+    return [
+        search._replace(items=OpenItems.spread_sample, max_nodes=2**power),
+        search._replace(only_if=OpenItems.sample_was_easy, max_nodes=2**power * room),
+    ]
 
 
-_RACES = [
-    # If the Lagrangian search wins a short race, it takes every item, at first with a limit as above.
-    *_race(11, 18, shortcuts=(_NUMPY,)),
-    _LAGRANGIAN._replace(max_nodes=_LONG),
-    _LAGRANGIAN,
-    # If not, the plain search takes the easy items, and the rest get a race that goes on until it is won.
+_RACE = [
+    *_turn(11, shortcuts=(_NUMPY,)),
+    *(stage for power in range(12, 19) for stage in _turn(power)),
     _TRY_EASY_CASES,
-    Stage("search", only_if=OpenItems.sample_was_easy, max_nodes=2**15, shortcuts=(_NUMPY,)),
-    *_race(17, 60),
-    _LAGRANGIAN,
+    *(stage for power in range(19, 45) for stage in _turn(power)),  # the last would take a week for an item
     Stage("search"),
 ]
 
 _STAGES_AT_LARGE_K = STAGES | {
-    "auto": [_PROBE_BY_COUNTING, Stage("greedy", OpenItems.early_sample), _COUNT, *_RACES],
-    "search": [stage._replace(shortcuts=()) for stage in _RACES],
+    "auto": [_PROBE_BY_COUNTING, Stage("greedy", OpenItems.early_sample), _COUNT, *_RACE],
+    "search": [stage._replace(shortcuts=()) for stage in _RACE],
 }
 
 

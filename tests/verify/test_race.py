@@ -51,6 +51,16 @@ def test_the_search_that_needs_less_work_takes_every_item(monkeypatch, work, win
     assert asked == [winner] * 40
 
 
+def test_the_items_that_the_winner_leaves_open_get_another_race(monkeypatch):
+    """Counting is enough for the items of the identity, so the plain search wins on them."""
+    cells = np.pad(np.asarray(SPARSE), ((0, 2000), (0, 1000)))
+    cells[-2000:, -1000:] = np.repeat(np.eye(1000), 2, axis=0)
+    asked = slow_down(monkeypatch)
+    assert gt.certify(gt.Matrix(cells, rows="pools"), 20, engine="search", jobs=1)
+    assert set(asked[:1000]) == {"search"}
+    assert 50 < asked.count("lagrangian") < 400
+
+
 def test_a_small_k_never_asks_the_lagrangian_search(monkeypatch):
     asked = slow_down(monkeypatch, search=2**70)
     assert gt.certify(np.eye(40), 11, engine="search")

@@ -285,5 +285,10 @@ def test_the_words_of_a_data_frame_are_its_rows():
 
 
 def test_checking_a_decoder_does_not_prove_a_design_disjunct_twice(by_covers, monkeypatch):
-    monkeypatch.delattr("gtverify.testing.decoders.certify")
+    asked = []
+    monkeypatch.setattr(
+        "gtverify.testing.decoders.certify",
+        lambda *given, **options: asked.append(options.get("property")) or gt.certify(*given, **options),
+    )
     assert testing.check_decoder(lambda _, outcome: np.flatnonzero(outcome).tolist(), np.eye(4), 2).exhaustive
+    assert asked == ["unambiguous"]

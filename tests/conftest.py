@@ -3,6 +3,7 @@
 import gc
 import json
 import os
+from contextlib import nullcontext
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -11,6 +12,7 @@ from hypothesis import HealthCheck, Phase, settings
 
 from gtverify.cli import run
 from gtverify.formats.parsers import sandbox
+from tests.fake_clock import no_hurry
 
 # The default is seeded and quick. `--hypothesis-profile long` draws fresh seeds and many more cases.
 _phases = [phase for phase in Phase if phase is not Phase.explain]  # it adds seconds to every `find`
@@ -35,6 +37,7 @@ def pytest_collection():
         return (yield)
     finally:
         gc.freeze()
+        gc.set_threshold(50_000)  # the default of Python 3.11 is 700 new objects
         gc.enable()
 
 
@@ -58,11 +61,16 @@ class Run:
 
 @pytest.fixture
 def cli(capsys):
-    """cli("certify", path, "-k", 2) gives the exit code, stdout and stderr."""
+    """cli("certify", path, "-k", 2) gives the exit code, stdout and stderr.
+
+    Real time counts only for a command that is given a time of its own.
+    """
 
     def call(*arguments):
         capsys.readouterr()
-        code = run([os.fspath(a) if isinstance(a, os.PathLike) else str(a) for a in arguments])
+        words = [os.fspath(a) if isinstance(a, os.PathLike) else str(a) for a in arguments]
+        with nullcontext() if {"--time-limit", "--effort"} & set(words) else no_hurry():
+            code = run(words)
         return Run(code, *capsys.readouterr())
 
     return call

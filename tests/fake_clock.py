@@ -9,9 +9,11 @@ for stopped in stopped_runs(run):
 """
 
 import threading
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from itertools import count
 from unittest.mock import patch
+
+from gtverify.core import budget
 
 LIMIT = 1000.0
 """The time limit to give the work. It is longer than any that the package sets for itself."""
@@ -32,6 +34,10 @@ class FakeClock:
     def jumped(self):
         return self._jump_at is not None and self.looks > self._jump_at
 
+    def jump_now(self):
+        if not self.jumped:
+            self._jump_at = self.looks
+
     def monotonic(self):
         with self._lock:
             self.looks += 1
@@ -41,8 +47,16 @@ class FakeClock:
 @contextmanager
 def fake_clock(**options):
     """Every `Deadline` reads the `FakeClock` that this yields. The rest of Python keeps the real time."""
-    with patch("gtverify.core.budget.time", FakeClock(**options)) as clock:
+    with patch.object(budget, "time", FakeClock(**options)) as clock:
         yield clock
+
+
+def no_hurry():
+    """Within this, no time limit that the package sets for itself ends, however slow the machine is.
+
+    A fake clock that is already in use stays.
+    """
+    return nullcontext() if isinstance(budget.time, FakeClock) else fake_clock()
 
 
 def full_run(run):

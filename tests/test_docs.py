@@ -3,6 +3,7 @@
 Each page runs in a folder that holds a copy of `examples/`. Its `python` and `pycon` blocks share a
 namespace. In shown output, `...` stands for any text. `$ cat FILE` makes the file if it does not exist yet.
 A block that needs Lean or Perl runs only in a second test of its page, under that program's marker.
+Python blocks run on a fake clock, so none may wait for a time limit to end.
 
 A command must exit with 0, unless a line of its shown output starts with a word of `EXIT_CODES`, or the
 command ends in a comment such as `# exit 1`.
@@ -23,6 +24,7 @@ import pytest
 
 import gtverify as gt
 from gtverify.cli.app import COMMANDS
+from tests.fake_clock import no_hurry
 
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").rglob("*.md"))]
@@ -100,9 +102,11 @@ def test_the_examples_print_what_the_page_shows(page, marker, tmp_path, monkeypa
         if marker_of(body) not in (None, marker):
             continue
         if language == "python":
-            exec(compile(body, page.name, "exec"), namespace)
+            with no_hurry():
+                exec(compile(body, page.name, "exec"), namespace)
         elif language == "pycon":
-            run_pycon(body, namespace, capsys)
+            with no_hurry():
+                run_pycon(body, namespace, capsys)
         else:
             run_console(body, cli)
 

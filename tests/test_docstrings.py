@@ -16,6 +16,7 @@ import numpy as np
 import pytest
 
 import gtverify as gt
+from tests.fake_clock import no_hurry
 
 MODULES = [gt, *(import_module(f"gtverify.{name}") for name in ("designs", "plots", "strategies", "testing"))]
 PUBLIC = {
@@ -63,7 +64,8 @@ def test_there_is_an_example_and_it_prints_what_it_shows(name, tmp_path, monkeyp
     runner = doctest.DocTestRunner(verbose=False, optionflags=doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE)
     complaints = []
     for test in doctest.DocTestFinder().find(PUBLIC[name], name, globs={"gt": gt, "np": np}):
-        runner.run(test, out=complaints.append)
+        with no_hurry():
+            runner.run(test, out=complaints.append)
     assert runner.tries
     assert not complaints, "".join(complaints)
 

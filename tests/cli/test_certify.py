@@ -151,7 +151,7 @@ def test_the_worst_of_several_files_decides_the_exit_code(cli, saved, tmp_path, 
         return (
             1 / 0
             if matrix.items == 1
-            else gt.certify(matrix, k, e, **options | {"time_limit": 0.2 if matrix.items > 2 else None})
+            else gt.certify(matrix, k, e, **options | {"time_limit": 1e-9 if matrix.items > 2 else None})
         )
 
     monkeypatch.setattr(command, "certify", certify)

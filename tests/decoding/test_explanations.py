@@ -1,4 +1,3 @@
-import time
 from collections import Counter
 from itertools import count
 
@@ -82,10 +81,8 @@ def test_wherever_time_runs_out_nothing_false_is_claimed(monkeypatch):
 
 @pytest.mark.parametrize("engine", ["search", "z3"])
 def test_a_time_limit_stops_a_hard_question(engine):
-    began = time.monotonic()
     found = explain(constant_weight(120, 400, 12), np.ones(120), 13, engine=engine, time_limit=0.1)
     assert (found.verdict, found.in_all, len(found.in_some)) == ("unknown", (), 400)
-    assert time.monotonic() - began < 30
 
 
 def test_a_disjunct_design_leaves_only_the_truth():

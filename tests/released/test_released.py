@@ -7,6 +7,7 @@ from pathlib import Path
 import pytest
 
 import gtverify as gt
+from tests.fake_clock import no_hurry
 from tests.released import record
 
 HERE = Path(__file__).parent
@@ -73,7 +74,8 @@ def test_every_flag_keeps_its_choices_and_none_becomes_required(commit):
 @each_release
 def test_every_command_keeps_its_exit_codes_and_json_keys(commit, tmp_path):
     old = released(commit, "runs")
-    now = record.runs(old, tmp_path)
+    with no_hurry():
+        now = record.runs(old, tmp_path)
     for line, was in old.items():
         assert now[line]["exit"] == was["exit"], line
         assert set(was["keys"]) <= set(now[line]["keys"]), line

@@ -14,6 +14,7 @@ from distributed import Client, LocalCluster
 import gtverify as gt
 from gtverify.verify import cluster as remote
 from tests import cases
+from tests.fake_clock import LIMIT, fake_clock
 
 
 def start(workers):
@@ -63,10 +64,16 @@ def test_the_matrix_is_sent_once(client, monkeypatch):
 
 
 def test_the_workers_stop_when_the_run_does(client):
-    assert (
-        gt.certify(cases.hard(), 12, 20, time_limit=3, scheduler=client.scheduler.address).verdict
-        == "unknown"
-    )
+    stages = []
+
+    def end_the_limit_in_the_search_that_has_no_end(doing, done, total):
+        stages.append(doing)
+        if "checking" in doing and any("easy cases" in each for each in stages) and busy(client):
+            clock.jump_now()
+
+    options = {"scheduler": client.scheduler.address, "progress": end_the_limit_in_the_search_that_has_no_end}
+    with fake_clock() as clock:
+        assert gt.certify(cases.hard(), 12, 20, time_limit=LIMIT, **options).verdict == "unknown"
     for _ in range(600):
         if not busy(client):
             break

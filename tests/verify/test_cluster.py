@@ -64,14 +64,16 @@ def test_the_matrix_is_sent_once(client, monkeypatch):
 
 
 def test_the_workers_stop_when_the_run_does(client):
-    stages = []
+    """By z3, since the first batches of the search have a limit on nodes and would end by themselves."""
 
-    def end_the_limit_in_the_search_that_has_no_end(doing, done, total):
-        stages.append(doing)
-        if "checking" in doing and any("easy cases" in each for each in stages) and busy(client):
+    def end_the_limit(*_):
+        if any(key.startswith("answer") for keys in client.run(executing).values() for key in keys):
             clock.jump_now()
 
-    options = {"scheduler": client.scheduler.address, "progress": end_the_limit_in_the_search_that_has_no_end}
+    def executing(dask_worker):
+        return [task.key for task in dask_worker.state.executing]
+
+    options = {"engine": "z3", "scheduler": client.scheduler.address, "progress": end_the_limit}
     with fake_clock() as clock:
         assert gt.certify(cases.hard(), 12, 20, time_limit=LIMIT, **options).verdict == "unknown"
     for _ in range(600):

@@ -165,7 +165,10 @@ def _read_retests(
     for file, worklist_file in zip_longest(files, worklists):
         plan = load_with_notes(worklist_file)[0] if worklist_file else one_pool_each(design.item_labels)
         if set(plan.pool_sizes) != {1}:
-            raise InputError(f"{worklist_file} is no worklist of retests, which has one sample to each well")
+            raise InputError(
+                f"{worklist_file} is no worklist of retests, which has one sample to each well. If a "
+                "transfer failed, give the planned worklist, and change that well's result to 'invalid'"
+            )
         if unknown := [name for name in plan.item_labels if name not in samples]:
             raise InputError(f"{worklist_file} retests {quote_all(unknown)}, which the design does not have")
         try:
@@ -179,6 +182,11 @@ def _read_retests(
             retested[plan.item_labels[plan.by_pool.values[pool]]].append(results.positive[pool])
         # It is no cause for alarm if every retest is positive.
         notes += [remark for remark in results.notes if "every pool is positive" not in remark]
+        if results.doubtful:
+            notes.append(
+                "warning: a doubtful retest is left out, so other results may call its sample negative. "
+                "Test it again before you report it"
+            )
         if isinstance(plan, Worklist) and (moved := moved_samples(design, plan.item_labels, plan.sources)):
             notes.append(f"warning: {worklist_file} draws {quote_all(moved)} from other wells than before")
     return retested, notes

@@ -117,12 +117,15 @@ def command(
             "warning: no file gives the samples' wells, so they are taken to fill their plates in order. "
             "To be sure of them, give the first round's worklist in place of the design."
         )
-    renamed = set(plan.item_labels).isdisjoint(design.matrix.item_labels)
-    if renamed:
+    if set(plan.item_labels).isdisjoint(design.matrix.item_labels):
         remarks.append(
             "The design has none of the sheet's names, so its items took them in order, "
             "or by well if it is a worklist with the sheet's wells."
         )
+        if getattr(design.matrix, "sources", plan.sources) != plan.sources:
+            remarks.append(
+                "warning: the sheet has other plates or wells. Do not decode the old run by this file."
+            )
     if plot:
         with saving_picture(plot):
             plot_plates(plan)
@@ -136,9 +139,6 @@ def command(
         "filled_ul": dict(zip(plan.pool_labels, plan.filled.tolist(), strict=True)),
     }
     closing = [f"Wrote {out}{f' and {plot}' if plot else ''}.", *remarks]
-    if not (retest or renamed) and file != "-" and not options.spell_flags(read.options):
-        both = f"{path_argument(Path(file))} {path_argument(out)}"
-        closing.append(f"After any edit, `gtverify diff {both}` checks it against the design.")
     if retest:
         closing.append(
             f"Then decode as before, adding --retests RESULTS --retest-worklist {path_argument(out)}"

@@ -242,3 +242,38 @@ def test_the_plot_needs_real_wells(cli):
     assert cli("decode", "design.csv", *asked).code == 2
     assert cli("decode", "run.csv", *asked).code == 0
     assert "Pools1" in Path("plate.svg").read_text()
+
+
+@pytest.mark.parametrize("lines", ["S04,38.5\n", "S04,25.5\nS04,Undetermined\n", "S04,2#.5\n"])
+def test_a_doubtful_retest_of_a_sample_that_was_cleared_gets_a_warning(cli, lines):
+    Path("again.csv").write_text(f"Sample,Ct\n{lines}")
+    warning = "other results may call its sample negative"
+    assert warning not in finish(cli, CLEAR, "--negative-above", 40).out
+    assert warning in finish(cli, CLEAR, "--retests", "again.csv", "--negative-above", 40).out
+
+
+@pytest.mark.parametrize("line", ["", "B1;25.5\n"])
+def test_a_planned_retest_that_is_lost_or_garbled_gets_a_warning(cli, line):
+    plan_retests(cli)
+    results = f"Well,Ct\nA1,Undetermined\n{line}C1,Undetermined\nD1,Undetermined\n"
+    run = finish(cli, results, "--retest-worklist", "second.csv", "--json")
+    assert "S05" in run.json["retest_labels"]
+    assert run.err == "warning: there is no result for 1 of the 3 pools: 'S05'\n"
+
+
+@pytest.mark.parametrize("line", ["S05;25.5", "S05 25.5", "SO5,2x.5"])
+def test_a_garbled_retest_by_name_gets_a_warning(cli, line):
+    assert "warning" not in finish(cli, CLEAR).out
+    assert (
+        "warning: skipped what names no pool, at line 3" in finish(cli, CLEAR.replace("S05,25.5", line)).out
+    )
+
+
+def test_a_worklist_that_is_renamed_from_a_sheet_with_other_racks_gets_a_warning(cli):
+    def plan_from(rack):
+        lines = "".join(f"{rack},{well},T{at}\n" for at, well in enumerate(WELLS))
+        Path("sheet.csv").write_text(f"Rack,Well,Barcode\n{lines}")
+        return cli("worklist", "run.csv", "--samples", "sheet.csv", "--volume", 5, "-o", "named.csv").out
+
+    assert "warning" not in plan_from("Rack7")
+    assert "warning: the sheet has other plates or wells" in plan_from("Rack8")

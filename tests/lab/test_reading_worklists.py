@@ -363,6 +363,11 @@ def test_a_transfer_that_failed_is_named_and_one_of_no_volume_is_not(reading):
     assert not any("delivered nothing" in note for note in reading(DETAILS).notes)
 
 
+def test_a_failed_transfer_is_named_in_a_report_that_gives_only_the_actual_volumes(reading):
+    notes = reading(HEADER.replace("Transfer", "Actual") + "\nR,A1,D,A1,25\nR,A1,D,A2,0\n").notes
+    assert "warning: left out each transfer that delivered nothing: line 3" in notes
+
+
 def test_diff_matches_a_report_without_names_by_its_wells(reading):
     plan = reading(TABLE).matrix
     lines = [f"R,{each.source_well},D,{each.destination_well},5000,5000,\n" for each in plan.transfers]
@@ -381,9 +386,10 @@ def test_diff_does_not_match_samples_by_well_if_both_files_name_them(names):
     assert not gt.diff(one, other).same
 
 
-def test_a_report_without_names_takes_those_of_a_sample_sheet_by_well(reading):
+@pytest.mark.parametrize("racks", [("R",) * 3, ("Rack7",) * 3, None])
+def test_a_report_without_names_takes_those_of_a_sample_sheet_by_well(reading, racks):
     report = reading(HEADER + "\n" + rows("R,A{item},D,A{pool},25", STEPS[::-1])).matrix
-    plan = gt.worklist(report, 5, samples=gt.Samples(tuple("abc"), ("R",) * 3, ("A1", "A2", "A3")))
+    plan = gt.worklist(report, 5, samples=gt.Samples(tuple("abc"), racks, ("A1", "A2", "A3")))
     assert {(each.sample, each.pool) for each in plan.transfers} == {
         ("abc"[item - 1], f"A{pool}") for item, pool in STEPS
     }

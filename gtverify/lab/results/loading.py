@@ -25,6 +25,7 @@ from gtverify.lab.results.pool_names import PoolNames, namings_of
 from gtverify.lab.results.reading import Call, Reading, combine_calls
 from gtverify.lab.results.retests import check_retests
 from gtverify.lab.results.selection import select_rows
+from gtverify.lab.worklists.transfers import Worklist
 
 
 def load_outcome(
@@ -121,12 +122,15 @@ def load_outcome(
             calls[pool].append(call)
         notes += dict.fromkeys(notes_on(readings[0]))
     untested = set(range(design.pools)).difference(calls)
-    if not are_retests and (missing := sorted(untested - options.failed)):
+    if missing := sorted(untested - options.failed):
         names = quote_all(design.pool_labels[pool] for pool in missing)
-        raise InputError(
-            f"{', '.join(map(name_of, paths))}: there is no result for {len(missing):,} of the "
-            f"{design.pools:,} pools: {names}. Name any that failed with {option('failed')}"
-        )
+        lack = f"there is no result for {len(missing):,} of the {design.pools:,} pools: {names}"
+        if not are_retests:
+            raise InputError(
+                f"{', '.join(map(name_of, paths))}: {lack}. Name any that failed with {option('failed')}"
+            )
+        if isinstance(design, Worklist):  # without one, we do not know which samples were retested
+            notes.append(f"warning: {lack}")
     return _outcome(
         design, {pool: combine_calls(calls[pool]) for pool in sorted(calls)}, untested | options.failed, notes
     )
@@ -234,7 +238,7 @@ def _as_names(name: str, values: Iterable[str]) -> list[str]:
 
 
 def _as_labels(name: str, values: Iterable[str]) -> list[str]:
-    labels = [values] if isinstance(values, str) or not isinstance(values, Iterable) else list(values)
+    labels = [values] if isinstance(values, str) else as_list(name, values)
     for label in labels:
         if not isinstance(label, str):
             raise InputError(f"{name} holds labels, which are text, not {label!r}")

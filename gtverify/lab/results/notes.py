@@ -84,7 +84,9 @@ def _on_other_rows(reading: Reading) -> Iterator[str]:
     ]:
         yield f"warning: an omitted well has a signal in {quote_all(hidden)}, which does not count"
     if skipped := [reading.table.place(row) for row in reading.outside if row in reading.labels.cells]:
-        yield f"skipped what names no pool, at {join_first(skipped, 1)}"
+        # A garbled retest is not missed as a pool would be. Results by well skip unused wells in any case.
+        may_be_lost = reading.options.are_retests and not reading.pools.are_wells
+        yield f"{'warning: ' if may_be_lost else ''}skipped what names no pool, at {join_first(skipped, 1)}"
 
 
 def _on_threshold(reading: Reading, threshold: float) -> Iterator[str]:

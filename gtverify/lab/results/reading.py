@@ -177,7 +177,7 @@ class Reading:
     def _check_controls(self) -> None:
         """Refuse a control in the place of a pool, where a blank would pass for a negative."""
         names = [control.name for control in self.controls]
-        for row in self.rows if names else ():
+        for row in self.rows:
             if name := _named_in(filterfalse(is_result, row.cells), names):
                 cause = (
                     f"this line is both the control {quote(name)} and pool {quote(self.labels.cells[row])}"

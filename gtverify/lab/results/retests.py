@@ -13,7 +13,6 @@ from gtverify.formats.numbering import spelling_key
 from gtverify.lab.results.columns import heads_labels
 from gtverify.lab.results.pool_names import are_wells
 from gtverify.lab.results.reading import Reading
-from gtverify.lab.worklists.transfers import Worklist
 
 
 def check_retests(reading: Reading, plan: Matrix, samples: Collection[str]) -> list[str]:
@@ -23,7 +22,7 @@ def check_retests(reading: Reading, plan: Matrix, samples: Collection[str]) -> l
     """
     labels, warnings = reading.labels, []
     in_pool = tuple(plan.item_labels[item] for item in plan.by_pool.values)
-    wells = tuple(place.well for place in plan.destinations) if isinstance(plan, Worklist) else ()
+    wells = tuple(place.well for place in getattr(plan, "destinations", ()))
     if labels.pools.labels == in_pool != wells:
         _check_names(reading, samples)
     for at, heading in enumerate(reading.frame.headings):

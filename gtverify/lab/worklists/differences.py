@@ -5,8 +5,6 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-import numpy as np
-
 from gtverify.core.display import Readable, Report, Table
 from gtverify.core.labels import printable
 from gtverify.core.matrix import Matrix, MatrixLike, as_matrix
@@ -151,5 +149,7 @@ def _only(one: Matrix, other: Matrix) -> Only:
 
 
 def _pools_by_item(matrix: Matrix) -> dict[str, list[str]]:
-    labels = np.array(matrix.pool_labels, object)
-    return {item: list(labels[pools]) for item, pools in zip(matrix.item_labels, matrix.by_item, strict=True)}
+    return {
+        item: [matrix.pool_labels[pool] for pool in pools]
+        for item, pools in zip(matrix.item_labels, matrix.by_item, strict=True)
+    }

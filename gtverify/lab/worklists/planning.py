@@ -43,7 +43,7 @@ def worklist(
         volume: The microlitres in one transfer.
         samples: The sample sheet or its path, for the wells of the samples. They are matched by name. If the
             design has none of the names but as many items, its items take the names in order, or by well
-            if it is a worklist that draws from the sheet's wells.
+            if it is a worklist that draws from the sheet's wells. With one plate, its name may differ.
         plate: The wells on each plate of pools: 96 or 384.
         source_plate: The same for the samples, which may also be in racks of 6, 12, 24 or 48. The default is
             the lesser of 96 and 384 that holds the sheet's wells, or else `plate`.
@@ -79,7 +79,7 @@ def worklist(
     default = (smallest_plate(sheet.wells) or 384) if sheet.wells else plate
     size = _checked_size("source_plate", source_plate or default, RACKS)
     place_of = _sources(sheet, size)
-    design = _with_names_of(design, sheet, {place: name for name, place in place_of.items()})
+    design = _with_names_of(design, place_of)
     if retest is not None:
         chosen = select_positions(retest, design.item_labels, "sample")
         design = one_pool_each([design.item_labels[item] for item in chosen])
@@ -137,9 +137,7 @@ def load_calls(path: PathLike) -> tuple[Samples, list[str]]:
 
 def moved_samples(design: Matrix, names: Iterable[str], places: Iterable[tuple[str, str]]) -> list[str]:
     """Those of `names` that `design`, if it is a worklist, drew from elsewhere than their `places`."""
-    if not isinstance(design, Worklist):
-        return []
-    before = dict(zip(design.item_labels, design.sources, strict=True))
+    before = dict(zip(design.item_labels, getattr(design, "sources", ()), strict=False))
     return [name for name, place in zip(names, places, strict=True) if before.get(name, place) != place]
 
 
@@ -175,18 +173,21 @@ def _checked_size(name: str, value: int, sizes: Iterable[int]) -> int:
     return value
 
 
-def _with_names_of(design: Matrix, sheet: Samples, name_at: dict[Place, str]) -> Matrix:
-    """The design, with the sheet's names as the labels of its items."""
-    names, labels = set(validate_labels(sheet.names, len(sheet.names), "sample")), set(design.item_labels)
+def _with_names_of(design: Matrix, place_of: dict[str, Place]) -> Matrix:
+    """The design, with the sheet's names as the labels of its items. `place_of` is in the sheet's order."""
+    names, labels = place_of.keys(), set(design.item_labels)
     if names.isdisjoint(labels) and len(names) == design.items:
-        # A robot's report may draw from the sheet's wells in another order.
-        if isinstance(design, Worklist) and name_at.keys() == set(design.sources):
-            return Matrix(design, item_labels=map(name_at.get, design.sources))
-        return Matrix(design, item_labels=sheet.names)
+        # A robot's report may draw from the sheet's wells in another order, and have its own name for a rack.
+        for key in str, lambda place: place.well:
+            name_at = {key(place): name for name, place in place_of.items()}
+            by_place = [name_at.get(key(place)) for place in getattr(design, "sources", ())]
+            if set(by_place) == names:
+                return Matrix(design, item_labels=by_place)
+        return Matrix(design, item_labels=names)
     if lacking := [label for label in design.item_labels if label not in names]:
         counts = f"It has {len(names):,} samples, and the design {design.items:,}"
         raise InputError(f"the sample sheet lacks {quote_all(lacking, 6)}. {counts}")
-    if extra := [name for name in sheet.names if name not in labels]:
+    if extra := [name for name in names if name not in labels]:
         raise InputError(
             f"the design lacks {quote_all(extra, 6)} of the sample sheet, which would go untested"
         )
@@ -216,7 +217,7 @@ def _destinations(design: Matrix, prefix: str, size: int, reserved: set[str | No
 
 def _sources(sheet: Samples, size: int) -> dict[str, Place]:
     """The place of each sample. Where the sheet gives no wells, each plate is filled in order."""
-    names = sheet.names
+    names = validate_labels(sheet.names, len(sheet.names), "sample")
     if not (sheet.plates or sheet.wells):
         return dict(zip(names, _places_in_order("Samples", size), strict=False))
     plates = sheet.plates or ["Samples1"] * len(names)

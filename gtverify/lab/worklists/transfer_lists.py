@@ -89,7 +89,7 @@ class _TransferList:
         if failed := [
             frame.table.place(row)
             for row in volumes
-            if not volumes[row] and parse_volume(self._cell(row, "volume"))
+            if not volumes[row] and parse_volume(self._cell(row, "volume")) != 0
         ]:
             notes.append(f"warning: left out each transfer that delivered nothing: {join_first(failed, 6)}")
         # Where a report gives less than was asked for, its remark on the fault is accounted for.

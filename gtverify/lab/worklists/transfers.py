@@ -51,11 +51,16 @@ class Worklist(Matrix, brief="pools items"):
     @property
     def transfers(self) -> list[Transfer]:
         """Every transfer, sample by sample."""
-        samples, pools = list(self.item_labels), list(self.pool_labels)
         ones = zip(self.by_item.owners(), self.by_item.values, self._volumes.tolist(), strict=True)
         return [
             Transfer._make(
-                (samples[item], *self.sources[item], pools[pool], *self.destinations[pool], volume)
+                (
+                    self.item_labels[item],
+                    *self.sources[item],
+                    self.pool_labels[pool],
+                    *self.destinations[pool],
+                    volume,
+                )
             )
             for item, pool, volume in ones
         ]

@@ -7,9 +7,8 @@ Each solver is a generator. It yields the picks of one solution after another, a
 there is no more. Between two solutions, the caller must take the picks out of the problem's `one_of`. It may
 take others out too, but must add none. If the budget runs out, the solver raises `UndecidedError`.
 
-The engines that certify a design solve the same kind of problem, but for a small k and the few pools of one
-item. An outcome has many pools and picks, and needs a solution for each of many candidates. Only this search
-has the Lagrangian bound and can resume, and so it explains ten positives among 10,000 items far sooner.
+The engines that certify a design solve the same kind of problem, and stop at the first solution. An outcome
+needs a solution for each of many candidates. This search can resume after one, and needs no compiler.
 """
 
 from collections.abc import Iterator, Sequence, Set

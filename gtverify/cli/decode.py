@@ -156,12 +156,13 @@ def command(
 
 def _read_retests(
     design: Matrix, files: Sequence[str], worklists: Sequence[str], result_options: ResultOptions
-) -> tuple[dict[str, list[bool]], list[str]]:
-    """Each sample's clear results, oldest first, and notes on how they were read.
+) -> tuple[dict[str, list[bool | None]], list[str]]:
+    """Each sample's results, oldest first, and notes on how they were read. None is a doubtful result.
 
     The retests are a design of their own, with one sample to a pool, so they are read as any results are.
     """
-    retested, notes, samples = defaultdict(list), list[str](), set(design.item_labels)
+    retested: dict[str, list[bool | None]] = defaultdict(list)
+    notes, samples = list[str](), set(design.item_labels)
     for file, worklist_file in zip_longest(files, worklists):
         plan = load_with_notes(worklist_file)[0] if worklist_file else one_pool_each(design.item_labels)
         if set(plan.pool_sizes) != {1}:
@@ -178,15 +179,12 @@ def _read_retests(
                 f"{error}\nThis file was read as retests: each pool is one sample, results by well need "
                 "--retest-worklist, and --failed does not apply."
             ) from error
+        for pool in results.doubtful:
+            retested[plan.item_labels[plan.by_pool.values[pool]]].append(None)
         for pool in np.delete(range(plan.pools), results.failed):
             retested[plan.item_labels[plan.by_pool.values[pool]]].append(results.positive[pool])
         # It is no cause for alarm if every retest is positive.
         notes += [remark for remark in results.notes if "every pool is positive" not in remark]
-        if results.doubtful:
-            notes.append(
-                "warning: a doubtful retest is left out, so other results may call its sample negative. "
-                "Test it again before you report it"
-            )
         if isinstance(plan, Worklist) and (moved := moved_samples(design, plan.item_labels, plan.sources)):
             notes.append(f"warning: {worklist_file} draws {quote_all(moved)} from other wells than before")
     return retested, notes

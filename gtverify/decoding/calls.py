@@ -5,8 +5,8 @@ does, and then a positive also needs a positive retest. Either way an item is no
 points at it, and has no call at all if its retest contradicts the pools.
 """
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence, Set
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Literal
 
@@ -31,12 +31,14 @@ class Evidence:
     """With one more pool for each retest."""
     proof: Proof | None
     posterior: Posterior | None
-    retests: Mapping[int, Sequence[bool]]
-    """For each item that was tested alone, whether it was positive each time, oldest first."""
     sources: Sequence[tuple[str, str]]
     """The plate and the well of each item, if the design is a worklist."""
+    retests: Mapping[int, Sequence[bool]] = field(default_factory=dict)
+    """For each item that was tested alone, whether it was positive each time, oldest first."""
     first_round: "Diagnosis | None" = None
     """If there are retests, the calls from the pools alone."""
+    doubtful: Set[int] = frozenset()
+    """The items whose latest retest was doubtful. Such a retest is not among `retests`."""
 
     @property
     def timed_out(self) -> bool:
@@ -71,8 +73,10 @@ class Evidence:
             text += f", not {run.name_pools(negative, 6)}"
         elif not len(pools):
             text = "in no pool with a result"
-        if self.retests:
+        if self.first_round:
             words = ["positive" if result else "negative" for result in retests]
+            if item in self.doubtful:
+                words.append("doubtful")
             text += f"; retest: {', '.join(words) or 'no result'}"
         return text
 
@@ -134,7 +138,7 @@ class Diagnosis(ReadableWith[Evidence], brief="positive undecided basis timed_ou
         if (posterior := evidence.posterior) and not posterior.timed_out:
             notes += posterior.describe(self.positive, self.retest, in_headline=not proof)
             warning = posterior.warn_of_prevalence()
-        if evidence.retests and not proof:
+        if evidence.first_round and not proof:
             notes.append(
                 "An item is called positive if its retest is positive and its chance is "
                 f"{MIN_POSITIVE_CHANCE:.0%} or more. These calls are likely, and not proved."
@@ -159,7 +163,7 @@ class Diagnosis(ReadableWith[Evidence], brief="positive undecided basis timed_ou
         run, proof, posterior = evidence.run, evidence.proof, evidence.posterior
         undecided = len(self.undecided)
         if posterior and not proof and not evidence.timed_out:
-            if not (evidence.retests and posterior.chances):
+            if not (evidence.first_round and posterior.chances):
                 return posterior.format_headline(self.retest)
             status = "UNCLEAR" if undecided else "MOST LIKELY"
             return format_headline(status, run, self.positive, undecided, "called")
@@ -167,7 +171,7 @@ class Diagnosis(ReadableWith[Evidence], brief="positive undecided basis timed_ou
             return format_no_explanation(proof.explanations.k)
         if not proof or evidence.timed_out:
             return format_headline("UNKNOWN", run, self.positive, undecided)
-        if evidence.contradicted:
+        if evidence.contradicted or evidence.doubtful & set(self.undecided):
             return format_headline("UNCLEAR", run, self.positive, undecided)
         found = proof.explanations
         status = "GUARANTEED" if proof.by_design else STATUS[found.verdict]
@@ -217,7 +221,7 @@ def make_calls(evidence: Evidence, settled: bool) -> Diagnosis:
     proof, posterior, matrix = evidence.proof, evidence.posterior, evidence.run.matrix
     # Whatever points at an item keeps it from being negative, and so does being in no pool with a result.
     confirmed = {item for item, results in evidence.retests.items() if results[-1]}
-    suspected = confirmed.union(evidence.contradicted)
+    suspected = confirmed.union(evidence.contradicted, evidence.doubtful)
     suspected.update(nonzero(matrix.weights == 0))
     if proof:
         suspected |= proof.suspected

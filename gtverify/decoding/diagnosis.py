@@ -18,7 +18,7 @@ from gtverify.decoding.posterior import Posterior
 from gtverify.decoding.proof import explain_decoding, prove
 from gtverify.decoding.run import Run, as_run
 
-Retests = Mapping[str, bool | Sequence[bool]]
+Retests = Mapping[str, bool | Sequence[bool | None] | None]
 
 _SECONDS_FOR_STR = 1.0
 
@@ -62,7 +62,8 @@ def diagnose(
         decoder: "likely" decodes by the random model even without a prevalence, for at most `k` positives.
         failed: The positions of pools to leave out, besides those that `outcome` marks as failed.
         retests: For each item that was tested alone, by label, whether it was positive, or a list of such
-            results, oldest first. Each is one more pool. Leave out a retest that gave no clear result.
+            results, oldest first. Each is one more pool. None is a doubtful result, which keeps the item
+            from being called negative until a clear one follows.
         engine: What seeks the explanations. "auto" picks "search", and "z3" is a slower second opinion.
         time_limit: The most seconds to take. Without it, the design's guarantee is sought for two seconds,
             and the explanations for ten.
@@ -81,7 +82,7 @@ def diagnose(
         {'sample': 'S073', 'call': 'positive', 'chance': None, 'retest': 'no', 'basis': 'proved'}
     """
     first_round, deadline = as_run(matrix, outcome, failed), Deadline(time_limit)
-    run, retested = _add_retests(first_round, {} if retests is None else retests)
+    run, retested, doubtful = _add_retests(first_round, {} if retests is None else retests)
 
     model, decoder = None, one_of("decoder", decoder, ("distance", "likely"))
     if (
@@ -119,10 +120,11 @@ def diagnose(
         if distance:
             proof, settled = prove(distance, false_pools, engine, deadline)
         sources = getattr(first_round.design, "sources", ())
-        return make_calls(Evidence(run, proof, posterior, retested if first else {}, sources, first), settled)
+        second_round = (retested, first, doubtful) if first else ()
+        return make_calls(Evidence(run, proof, posterior, sources, *second_round), settled)
 
     # To see whether a retest contradicts the pools, we need to know what the pools say without it.
-    return call(run, deadline, call(first_round, deadline.share(0.5)) if retested else None)
+    return call(run, deadline, call(first_round, deadline.share(0.5)) if retested or doubtful else None)
 
 
 def interpret(
@@ -171,29 +173,33 @@ def interpret(
 def _describe_decoding(run: Run, failure: float, decoding: Decoding) -> str:
     """What the command line says of `decoding`. Sound advice needs the explanations, so they are sought."""
     proof = explain_decoding(run, decoding, failure, None, "auto", Deadline(_SECONDS_FOR_STR))
-    return str(make_calls(Evidence(run, proof, None, {}, ()), settled=True))
+    return str(make_calls(Evidence(run, proof, None, ()), settled=True))
 
 
-def _add_retests(run: Run, retests: Retests) -> tuple[Run, dict[int, list[bool]]]:
-    """`run` with one more pool for each retest, and the retests by position."""
+def _add_retests(run: Run, retests: Retests) -> tuple[Run, dict[int, list[bool]], set[int]]:
+    """`run` with a pool for each clear retest, those retests, and the items whose latest is doubtful."""
     if not isinstance(retests, Mapping):
         raise InputError(f"retests must map the label of an item to True or False, not {retests!r}")
     if not retests:
-        return run, {}
+        return run, {}, set()
     columns = [pools.tolist() for pools in run.design.by_item]
     pool_labels, item_labels = list(run.design.pool_labels), run.design.item_labels
     positions = {label: item for item, label in enumerate(item_labels)}
-    positive, results = run.positive.tolist(), dict[int, list[bool]]()
+    positive, results, doubtful = run.positive.tolist(), dict[int, list[bool]](), set()
     for label, given in retests.items():
         if label not in positions:
             raise InputError(f"retests takes the labels of items, and the design has no item {label!r}")
         for result in given if isinstance(given, list | tuple) else [given]:
+            if result is None:
+                doubtful.add(positions[label])
+                continue
+            doubtful.discard(positions[label])
             if not np.isscalar(result) or result not in (True, False):
-                raise InputError(f"the retest of {label!r} must be True or False, not {result!r}")
+                raise InputError(f"the retest of {label!r} must be True, False or None, not {result!r}")
             earlier = results.setdefault(positions[label], [])
             earlier.append(bool(result))
             positive.append(result)
             columns[positions[label]].append(len(pool_labels))
             pool_labels.append(f"retest {len(earlier)} of {label}")
     longer = Matrix.from_items(columns, pools=len(positive), pool_labels=pool_labels, item_labels=item_labels)
-    return Run(longer, np.array(positive, bool), run.failed), results
+    return Run(longer, np.array(positive, bool), run.failed), results, doubtful

@@ -245,11 +245,13 @@ def test_the_plot_needs_real_wells(cli):
 
 
 @pytest.mark.parametrize("lines", ["S04,38.5\n", "S04,25.5\nS04,Undetermined\n", "S04,2#.5\n"])
-def test_a_doubtful_retest_of_a_sample_that_was_cleared_gets_a_warning(cli, lines):
+def test_a_sample_whose_latest_retest_is_doubtful_is_not_negative_until_a_clear_one(cli, lines):
     Path("again.csv").write_text(f"Sample,Ct\n{lines}")
-    warning = "other results may call its sample negative"
-    assert warning not in finish(cli, CLEAR, "--negative-above", 40).out
-    assert warning in finish(cli, CLEAR, "--retests", "again.csv", "--negative-above", 40).out
+    Path("last.csv").write_text("Sample,Ct\nS04,Undetermined\n")
+    later = [], ["--retests", "again.csv"], ["--retests", "again.csv", "--retests", "last.csv"]
+    runs = [finish(cli, CLEAR, *files, "--negative-above", 40, "--json") for files in later]
+    assert [run.json["retest_labels"] for run in runs] == [[], ["S04"], []]
+    assert ["S04" in run.json["negative_labels"] for run in runs] == [True, False, True]
 
 
 @pytest.mark.parametrize("line", ["", "B1;25.5\n"])

@@ -232,8 +232,8 @@ def test_no_other_retest_stands_in_for_one_that_is_missing():
         ({"k": 1, "e": 0, "specificity": 0.9}, "A proof takes false_pools="),
         ({"k": 1, "e": 0, "false_pools": -1}, "must be 0 or more"),
         ({"k": 1, "e": 0, "retests": {0: True}}, "the design has no item 0"),
-        ({"k": 1, "e": 0, "retests": {"a": "no"}}, "must be True or False"),
-        ({"k": 1, "e": 0, "retests": {"a": np.ones(2)}}, "must be True or False"),
+        ({"k": 1, "e": 0, "retests": {"a": "no"}}, "must be True, False or None"),
+        ({"k": 1, "e": 0, "retests": {"a": np.ones(2)}}, "must be True, False or None"),
         ({"k": 1, "e": 0, "retests": []}, "must map the label"),
     ],
 )
@@ -273,3 +273,16 @@ def test_a_copied_or_pickled_result_prints_as_the_original_does(answer, start):
     result = answer(PAIRS, [1, 1, 0, 0])
     assert str(result).startswith(start)
     assert str(pickle.loads(pickle.dumps(result))) == str(copy.deepcopy(result)) == str(result)
+
+
+@pytest.mark.parametrize("limits", [{"k": 1, "e": 0}, {"prevalence": 0.01, "p": 0.99}])
+def test_an_item_is_not_negative_while_its_latest_retest_is_doubtful(limits):
+    matrix = gt.Matrix.from_items([[0, 1], [2, 3]], item_labels=["a", "b"])
+    for results, undecided in (None, (1,)), ([False, None], (1,)), ([None, False], ()):
+        found = gt.diagnose(matrix, [0, 0, 0, 0], retests={"b": results}, **limits)
+        assert (found.undecided, found.retest, len(found.negative)) == (
+            undecided,
+            undecided,
+            2 - len(undecided),
+        )
+        assert str(found).startswith("UNCLEAR") == bool(undecided)

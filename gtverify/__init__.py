@@ -53,7 +53,7 @@ _NAMES_IN_MODULE = {
     "lab.loading": "load",
     "lab.plates": "Samples",
     "lab.results.loading": "load_outcome",
-    "lab.samples.loading": "load_samples",
+    "lab.samples": "load_samples",
     "lab.worklists.differences": "Difference diff",
     "lab.worklists.planning": "worklist",
     "lab.worklists.transfers": "Worklist",
@@ -104,7 +104,7 @@ if _TYPE_CHECKING:  # type checkers and editors cannot follow `__getattr__`, so 
     from gtverify.lab.loading import load as load
     from gtverify.lab.plates import Samples as Samples
     from gtverify.lab.results.loading import load_outcome as load_outcome
-    from gtverify.lab.samples.loading import load_samples as load_samples
+    from gtverify.lab.samples import load_samples as load_samples
     from gtverify.lab.worklists.differences import Difference as Difference, diff as diff
     from gtverify.lab.worklists.planning import worklist as worklist
     from gtverify.lab.worklists.transfers import Worklist as Worklist

@@ -3,11 +3,13 @@
 import os
 import textwrap
 import time
+from collections import Counter
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated
+from xml.etree.ElementTree import Element, ElementTree, SubElement, indent
 
 from gtverify.cli import options
-from gtverify.cli.batch import FileAnswer, conclude, save_junit_report
 from gtverify.cli.options import flag
 from gtverify.cli.output import (
     EXIT_OF,
@@ -15,6 +17,8 @@ from gtverify.cli.output import (
     check_outputs,
     describe_failure,
     describe_picture,
+    emit,
+    escape_lines,
     note,
     saving_picture,
     say,
@@ -33,6 +37,63 @@ from gtverify.core.verdicts import Counterexample, Property, Result, Verdict
 from gtverify.core.words import LINE_WIDTH
 from gtverify.verify.certify import certify
 from gtverify.verify.counterexamples import collect_counterexamples, describe_counterexamples
+
+# ---- The report on all the files together: a tally, JSON, and JUnit XML for CI services
+
+
+_WORST_FIRST = (Exit.FAULT, Exit.BAD_INPUT, Exit.REFUTED, Exit.UNKNOWN, Exit.OK)
+# An unknown verdict fails, since CI services count a skipped test as a pass.
+_TAGS = {Exit.REFUTED: "failure", Exit.UNKNOWN: "failure", Exit.BAD_INPUT: "error", Exit.FAULT: "error"}
+
+
+@dataclass
+class FileAnswer:
+    """What became of one file."""
+
+    file: str
+    code: Exit
+    headline: str
+    text: str
+    fields: dict[str, object]
+    """Its JSON."""
+    seconds: float = 0
+
+
+def conclude(answers: list[FileAnswer], json: bool) -> Exit:
+    """Print the JSON, or the tally of several files. The worst answer gives the exit code."""
+    worst = min(answers, key=lambda each: _WORST_FIRST.index(each.code))
+    if json:
+        results = [{"file": each.file} | each.fields for each in answers]
+        emit(worst.fields if len(answers) == 1 else {"verdict": worst.fields["verdict"], "results": results})
+    elif len(answers) > 1:
+        counts = Counter(each.fields["verdict"] or "not checked" for each in answers)
+        say(f"{len(answers)} files: {', '.join(f'{count} {verdict}' for verdict, count in counts.items())}")
+    return worst.code
+
+
+def save_junit_report(path: Path, claim: str, answers: list[FileAnswer]) -> None:
+    """One suite, with a test case for each file. The characters that XML forbids are spelled out."""
+    tags = [_TAGS.get(answer.code) for answer in answers]
+    totals = {
+        "name": "gtverify certify",
+        "tests": str(len(answers)),
+        "failures": str(tags.count("failure")),
+        "errors": str(tags.count("error")),
+        "time": f"{sum(answer.seconds for answer in answers):.3f}",
+    }
+    root = Element("testsuites", totals)
+    suite = SubElement(root, "testsuite", totals, skipped="0")
+    for answer, tag in zip(answers, tags, strict=True):
+        name, time = f"{printable(answer.file)} is {claim}", f"{answer.seconds:.3f}"
+        case = SubElement(suite, "testcase", name=name, classname="gtverify.certify", time=time)
+        about = {"type": answer.code.name.lower(), "message": printable(answer.headline)} if tag else {}
+        SubElement(case, tag or "system-out", about).text = escape_lines(answer.text)
+    indent(root)
+    with atomic_write(path) as stream:
+        ElementTree(root).write(stream, encoding="utf-8", xml_declaration=True)
+
+
+# ---- The command
 
 _MAX_SECONDS_TO_COMPARE = 2
 

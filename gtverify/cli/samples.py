@@ -10,7 +10,7 @@ from gtverify.core.labels import printable
 from gtverify.core.words import format_count
 from gtverify.formats.parsers.source import name_of
 from gtverify.lab.plates import Samples
-from gtverify.lab.samples.loading import load_samples
+from gtverify.lab.samples import load_samples
 
 
 @dataclass(kw_only=True)

@@ -1,8 +1,10 @@
-"""From the content of a file to a design: which sheet, variable and layout hold it."""
+"""From the content of a file to a design: which sheet, variable and layout hold it, and any likely typos."""
 
 import re
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Callable, Hashable, Iterator, Sequence
 from dataclasses import replace
+
+import numpy as np
 
 from gtverify.core.arguments import option
 from gtverify.core.arrays import cells_of
@@ -18,7 +20,6 @@ from gtverify.formats.numbering import numbering_notes
 from gtverify.formats.options import Options
 from gtverify.formats.orientation import orient
 from gtverify.formats.table import NoDesignError, Part, Table
-from gtverify.formats.typos import find_typos
 
 _ROWS_ARE = re.compile(
     r"(?:^|[#%(] ?|each )rows? ?(?:are|is|[=:]) ?(?:the |an? |one )?([a-z]+)", re.IGNORECASE
@@ -136,3 +137,43 @@ def _among_variables(
         notes.append("left out the labels, which do not fit the matrix this way round")
         return matrix
     return Matrix(matrix, pool_labels=labels.get("pools"), item_labels=labels.get("items"))
+
+
+# ---- Warnings about likely typing errors: the few items and pools that break the pattern of a regular design
+#
+# A typo can leave the design disjunct, or make it look better, so no verdict is sure to point to it.
+
+
+_MAX_TYPOS = 6
+_MIN_ITEMS_PER_TYPO = 20
+_MIN_POOLS_PER_TYPO = 5
+_MAX_TINY_POOL = 2
+_MIN_RATIO_TO_TINY = 4
+
+
+def find_typos(matrix: Matrix) -> Iterator[str]:
+    """A note on items in an unusual number of pools, and one on unusually small pools."""
+    # An item that is dropped from a pool, or typed in place of another, is in a pool too few or too many.
+    weights = matrix.weights
+    usual = np.bincount(weights).argmax()
+    odd = np.flatnonzero(weights != usual).tolist()
+    if 0 < len(odd) <= min(_MAX_TYPOS, matrix.items // _MIN_ITEMS_PER_TYPO):
+        names = ", ".join(f"{quote(matrix.item_labels[item])} is in {weights[item]:,}" for item in odd)
+        yield f"nearly every item is in {usual:,} pool{'' if usual == 1 else 's'}, but {names}"
+
+    # A mistyped pool reads as a new one, and gives its item a private pool that nobody has pipetted.
+    sizes = matrix.pool_sizes
+    is_tiny, others = (sizes > 0) & (sizes <= _MAX_TINY_POOL), sizes[sizes > _MAX_TINY_POOL]
+    are_few = 0 < is_tiny.sum() <= min(_MAX_TYPOS, len(others) // _MIN_POOLS_PER_TYPO)
+    if are_few and others.min() >= _MIN_RATIO_TO_TINY * sizes[is_tiny].max():
+        suspects = []
+        for pool in np.flatnonzero(is_tiny).tolist():
+            items = matrix.by_pool[pool]
+            if not is_tiny[matrix.by_item.take(items).values].all():  # or its items are just tested alone
+                names = quote_all(matrix.item_labels[item] for item in items)
+                suspects.append(f"pool {quote(matrix.pool_labels[pool])} holds only {names}")
+        if suspects:
+            yield (
+                f"warning: {'; '.join(suspects)}. Most pools hold {others.min():,} items or more, "
+                "so is a label mistyped?"
+            )

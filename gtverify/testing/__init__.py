@@ -17,9 +17,9 @@ from gtverify.testing.designs import (
     assert_not_disjunct,
     assert_separable,
     assert_unambiguous,
+    check_design,
 )
 from gtverify.testing.failure_rates import FailureRateReport, check_failure_rate
-from gtverify.testing.generators import check_design
 from gtverify.testing.programs import subprocess_decoder
 from gtverify.testing.properties import given_scenarios
 

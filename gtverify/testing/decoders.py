@@ -15,8 +15,7 @@ from gtverify.core.progress import progress_bar
 from gtverify.core.verdicts import Verdict
 from gtverify.core.words import format_count
 from gtverify.testing.arguments import check_callable, failure, read_design
-from gtverify.testing.calling import Decoder, DecoderCaller, Reply
-from gtverify.testing.contracts import Contract, ContractName
+from gtverify.testing.contracts import Contract, ContractName, Decoder, DecoderCaller, Reply
 from gtverify.testing.plan import ScenarioPlan
 from gtverify.testing.targets import Adversary
 from gtverify.verify.certify import certify

@@ -18,8 +18,7 @@ from gtverify.core.words import format_count, format_percent
 from gtverify.rates.sampling import each_run
 from gtverify.rates.statistics import SequentialTest
 from gtverify.testing.arguments import check_callable, failure, read_design
-from gtverify.testing.calling import Decoder, DecoderCaller
-from gtverify.testing.contracts import Contract
+from gtverify.testing.contracts import Contract, Decoder, DecoderCaller
 
 __tracebackhide__ = __unittest = True
 

@@ -22,7 +22,7 @@ from gtverify.core.files import PathLike, temporary_file_error
 from gtverify.core.labels import printable
 from gtverify.core.matrix import MatrixLike
 from gtverify.core.sparse import Mask
-from gtverify.testing.calling import Decoder, NoAnswerError
+from gtverify.testing.contracts import Decoder, NoAnswerError
 
 __tracebackhide__ = __unittest = True
 

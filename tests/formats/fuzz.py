@@ -179,7 +179,7 @@ if __name__ == "__main__":
     with atheris.instrument_imports(include=["gtverify.formats", "gtverify.lab", "gtverify.core"]):
         import gtverify.lab.loading
         import gtverify.lab.results.loading
-        import gtverify.lab.samples.loading  # noqa: F401
+        import gtverify.lab.samples  # noqa: F401
 
     Path(sys.argv[1]).mkdir(exist_ok=True)
     for number, seed in enumerate(seeds()):

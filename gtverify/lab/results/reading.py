@@ -14,8 +14,7 @@ from gtverify.formats.headers import without_notes
 from gtverify.formats.table import Part, Row
 from gtverify.lab.plates import well_in
 from gtverify.lab.results.calls import Caller, ResultOptions, Unclear, is_no, is_reading, is_result
-from gtverify.lab.results.columns import LabelColumn, is_bookkeeping
-from gtverify.lab.results.selection import advice_to_select, column_of_target
+from gtverify.lab.results.columns import LabelColumn, advice_to_select, column_of_target, is_bookkeeping
 from gtverify.lab.results.tables import heading_above, out_of_line
 
 # A heading such as "Is omitted" or "Exclude from analysis", with a gap for its main word.

@@ -16,7 +16,7 @@ from gtverify.formats.cells import name_in, normalize, quote, quote_all
 from gtverify.formats.limits import MAX_TRANSFERS, check_size
 from gtverify.formats.parsers.source import opened
 from gtverify.lab.plates import RACKS, SHAPES, Place, Samples, smallest_plate, well_in, wells_of
-from gtverify.lab.samples.loading import load_samples
+from gtverify.lab.samples import load_samples
 from gtverify.lab.worklists.transfers import Worklist
 
 _MIN_VOLUME, _MAX_VOLUME = 1e-3, 1e6

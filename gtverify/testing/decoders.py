@@ -201,7 +201,9 @@ def _rule_out_ambiguity(matrix: Matrix, limits: AdversaryLimits, deadline: Deadl
         if result.verdict is Verdict.UNKNOWN:
             raise failure(str(result), heading)
         if not result.sets:
-            if result.method != "search":  # the search is the one method that does not ask this first
+            # A proof by the proposition is a proof of disjunctness at e. A search of the sets leaves that
+            # question open. After any other method the answer is False, which only costs a search.
+            if result.method != "search":
                 return result.method == "proposition" and e == limits.level
             disjunct = certify(matrix, limits.k, limits.level, time_limit=deadline.time_limit)
             return disjunct.verdict is Verdict.PROVED

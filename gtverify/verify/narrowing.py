@@ -27,9 +27,9 @@ from gtverify.verify.stages import ProvedBounds
 _FIRST_SHARE = 0.15  # for the search from above
 _TABU_SHARE = 0.05
 _MAX_SHARE = 0.8  # for any one question, so that a smaller e can still be proved if it gets no answer
-_MAX_CAUTIOUS_SHARE = 0.2  # so that there is time for several samples, even of a single item
+_MAX_CAUTIOUS_SHARE = 0.2  # for a sample in the bisection on e, so that there is time for several
 
-# Work keeps pace if, at its rate, all open items would take at most this many times the time that is left.
+# A sample keeps pace if, at its speed, all open items would be proved in this multiple of the time left.
 _PACE = 0.9
 _EXACT_PACE = 1.5  # for the sample at the exact margin, so that bad luck does not rule that out
 
@@ -58,7 +58,7 @@ def narrow_margin(scheduler: Scheduler, known: Margin, deadline: Deadline) -> Ma
 class _MarginSearch:
     """The bounds on one margin, and the ways to move them.
 
-    No e from the upper bound on can be proved, so each method takes such an e for the largest below it.
+    Only an e below the upper bound can be proved. Given a larger one, each method uses `upper - 1`.
     """
 
     def __init__(self, scheduler: Scheduler, known: Margin) -> None:
@@ -110,10 +110,10 @@ class _MarginSearch:
     def keeps_pace(
         self, e: int, stride: int, deadline: Deadline, pace: float = _PACE, cautious: bool = False
     ) -> bool:
-        """Whether one in `stride` of the open items can be proved in their share of the time.
+        """Try to prove e for a sample of one in `stride` open items. Whether that fits its share of the time.
 
-        The lightest can take far longer than any other. So it is taken only if the question is `cautious`, or
-        if no other is left.
+        The lightest item can take far longer than any other. A `cautious` sample starts with it, and gets
+        less time at most. Any other sample leaves it out, unless it is the only open item.
         """
         items = self._open_among(self.items, e)
         sample = items[0 if cautious else min(stride, len(items)) - 1 :: stride]

@@ -59,7 +59,8 @@ class Scheduler:
     ) -> Result:
         """Prove or refute (proved.k, e), adding to `proved` on the way.
 
-        If `items` are given, only those are tried, in that order. The verdict is still on the whole matrix.
+        If `items` are given, only those are searched, in that order. Inspection and the verdict are still on
+        the whole matrix.
         """
         matrix, k = self.matrix, proved.k
         # The lightest items are the likeliest to have a cover.
@@ -81,7 +82,7 @@ class Scheduler:
         if cover:
             verdict = Verdict.REFUTED
             counterexample = verify_counterexample(matrix, k, e, cover.item, cover.others)
-            if cover.item not in left:
+            if proved.floors[cover.item] > e:
                 raise InternalError(f"item {cover.item} was both proved safe and covered")
         elif safe == matrix.items:
             verdict, method = Verdict.PROVED, proved.method

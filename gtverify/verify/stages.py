@@ -126,7 +126,7 @@ class Stage(NamedTuple):
     items: Callable[[OpenItems], Positions] = OpenItems.all
     only_if: Callable[[OpenItems], bool] = lambda _: True
     max_nodes: float = math.inf
-    """After so many nodes the compiled search leaves an item open, and goes on to the next."""
+    """After so many nodes a search leaves an item open. For tabu search, these are moves for each pick."""
     shortcuts: tuple["Stage", ...] = ()
     """Stages that need no compiler. While the compiled search is not loaded they go first, to save that."""
     doing: str = "checking items"
@@ -184,16 +184,19 @@ STAGES = {
 def _turn(power: int, shortcuts: tuple[Stage, ...] = ()) -> list[Stage]:
     """One turn in the race of the plain and the Lagrangian search, with 2**power nodes' work for each item.
 
-    The two take turns at samples of the open items, and the work doubles each time. One that proves most of
-    its sample gets all the items, with a higher limit, and the race goes on for any that it leaves open.
-    Either search can be a thousand times as fast as the other, and this takes only a few times as long as the
-    faster would. The plain search gets less room, since its hardest items are where the other gains most.
+    The plain search has the odd powers, and the other the even. A turn starts on a sample of the open items.
+    If it proves most of them, it takes all the items, with `factor` times the work for each. The race then
+    goes on for any that are left open. The plain search has the smaller factor, since its hardest items are
+    where the other gains most.
+
+    Either search can be a thousand times as fast as the other, and the race takes only a few times as long as
+    the faster would.
     """
-    search, room = (Stage("search"), 2**3) if power % 2 else (Stage("lagrangian"), 2**8)
+    search, factor = (Stage("search"), 2**3) if power % 2 else (Stage("lagrangian"), 2**8)
     search = search._replace(shortcuts=shortcuts)
     return [
         search._replace(items=OpenItems.spread_sample, max_nodes=2**power),
-        search._replace(only_if=OpenItems.sample_was_easy, max_nodes=2**power * room),
+        search._replace(only_if=OpenItems.sample_was_easy, max_nodes=2**power * factor),
     ]
 
 

@@ -3,7 +3,9 @@ import pickle
 import re
 import textwrap
 import unittest
+from contextlib import suppress
 from functools import cache, partial
+from itertools import product
 from pathlib import Path
 
 import numpy as np
@@ -13,13 +15,18 @@ from hypothesis import strategies as st
 
 import gtverify as gt
 from gtverify import Matrix, designs, strategies, testing
+from gtverify.core.budget import Deadline
+from gtverify.core.channels import AdversaryLimits
 from gtverify.testing import (
     DecoderError,
     DecoderReport,
     assert_disjunct,
     check_decoder,
+    decoders,
 )
 from gtverify.testing.plan import ScenarioPlan
+from gtverify.verify import separability
+from tests import cases, naive
 from tests.testing.support import PLATE, THREE, comp, dd, integer_lp, loose, lp, mask, ncomp, positions, scomp
 from tests.verify.test_attack import PENTAGON, SQUARE
 from tests.verify.test_scenario import explanations
@@ -414,3 +421,17 @@ def test_greedy_covers_stand_in_where_the_search_is_too_slow_and_nothing_rests_o
 def test_a_mistaken_call_is_not_an_assertion_failure(options, message):
     with pytest.raises(gt.InputError, match=message):
         check_decoder(**{"decoder": mask, "matrix": THREE, "k": 1} | options)
+
+
+@pytest.mark.parametrize("quick_seconds", [0, 1000], ids=["by covers", "by enumeration"])
+def test_only_a_disjunct_design_is_spared_the_search_for_covers(monkeypatch, quick_seconds):
+    monkeypatch.setattr(separability, "_QUICK_SECONDS", quick_seconds)
+    monkeypatch.setattr(separability, "estimate_seconds", lambda _, items, *__: 100 * (items > 1))
+    answers = set()
+    for seed, k, false_pools in product(range(12), (1, 2), (0, 1)):
+        matrix, limits = cases.constant_weight(12, 6, 3, seed), AdversaryLimits(k, 0, false_pools)
+        with suppress(gt.InputError):  # no decoder can be exact
+            disjunct = decoders._rule_out_ambiguity(matrix, limits, Deadline(), "")
+            assert disjunct == naive.is_disjunct(matrix, k, limits.level)
+            answers.add(disjunct)
+    assert answers == {False, True}

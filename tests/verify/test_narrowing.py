@@ -15,7 +15,7 @@ from gtverify.verify import narrowing
 from gtverify.verify.margins import bound_margin
 from gtverify.verify.scheduler import Scheduler
 from tests import cases, naive
-from tests.fake_clock import LIMIT, creeping_runs
+from tests.fake_clock import LIMIT, creeping_runs, stopped_runs
 
 UPPER = 60
 DESIGN = cases.constant_weight(60, 12, 14, seed=1)
@@ -122,3 +122,9 @@ def test_the_range_holds_the_margin_wherever_the_time_ends(no_first_share):
     for found in creeping_runs(lambda: bound_margin(DESIGN, 3, time_limit=LIMIT, jobs=1)):
         assert found.at_least <= margin <= found.at_most
     assert found.margin == margin
+
+
+def test_identical_items_may_be_noticed_only_when_a_sample_without_them_is_asked_about():
+    twins = gt.Matrix(np.asarray(DESIGN)[:, [*range(12), 3]], rows="pools")
+    runs = stopped_runs(lambda: bound_margin(twins, 3, time_limit=LIMIT, jobs=1), jump=LIMIT / 5)
+    assert {found.margin for found in runs} == {0}

@@ -53,13 +53,14 @@ _PLANES = 6
 _ONE = 2**_PLANES - 1  # a multiplier of 1, in the units of scores and bounds
 
 MAX_WEIGHT = 2 ** (WORD_BITS - _PLANES)
-"""For an item in more pools, a score might not fit in a word."""
+"""The most pools that an item may be in. Beyond that, a score might not fit in a word."""
 
-# The rest only steers. Each value was chosen on random designs, where a quarter more or less hardly matters.
+# The constants below change only the speed. Each was chosen on random designs, where a quarter more or less
+# hardly matters.
 _FRACTION_BITS = 14  # the steps keep so many more bits of each multiplier than the bound uses
 _MAX_MULTIPLIER = _ONE << _FRACTION_BITS
 _ROOT_ROUNDS, _STEPS_PER_ROUND = 4, 12
-_ONCE = 256  # the coverage of a pool that is in one of the best candidates, on average
+_ONCE = 256  # a coverage of 1, in the units of `Relaxation.coverage`
 _STEP_SCALE = (_ONCE << _FRACTION_BITS) * 3 // 16  # a step is 3/16 of Polyak's
 _DAMPING = 2300  # is added to the squared length of a direction, so that a tiny one gives no huge step
 
@@ -107,7 +108,7 @@ def search(
         store(row(dual.multipliers, 0), pool, broadcast(_MAX_MULTIPLIER // 2))
         store(row(dual.coverage), pool, broadcast(_ONCE))
     needs, scores, places = row(dual.needs), row(dual.scores), row(dual.places)
-    level, rounds, needs[0] = 0, _ROOT_ROUNDS, need  # `rounds` are still to come before the next choice
+    level, rounds, needs[0] = 0, _ROOT_ROUNDS, need  # `rounds` counts those left before the next pick
     while level >= 0:
         picks, need = k - level, needs[level]
         gap, threshold = _compute_gap(space, dual, level, level, count, words, picks)
@@ -122,7 +123,9 @@ def search(
         if gap >= 0:
             _remove_weak(space, dual, level, count, words, threshold - scalar_min(gap, threshold))
             top, _ = compute_gains(space, level + 1, 0, count, words, 0)
-        if picks * top < need:  # theorem search/counting_bound. So the last pick opens no node
+        # Close the node by theorem search/counting_bound. With one pick left, either this test or the one for
+        # a cover holds, so the search never goes down to level k.
+        if picks * top < need:
             level -= 1
             continue
 
@@ -152,7 +155,8 @@ def _compute_gap(
 ) -> tuple[int, int]:
     """By how much the bound exceeds what the node of `level` needs, and the threshold t.
 
-    The candidates are the first `count` of level `source`. Their scores are left in `dual`.
+    The candidates are the first `count` of level `source`, which is `level` for all of the node's, or k for
+    its core. Their scores are left in `dual`.
     """
     no_unroll()
     gap = -row(dual.needs)[level] * _ONE
@@ -232,10 +236,11 @@ def _improve_multipliers(
 
 @inlined
 def _step(space: Workspace, dual: Relaxation, level: int, words: int, k: int, best: int, gap: int) -> None:
-    """Raise the multiplier of a pool that the `best` of the core leave out, and lower it if several take it.
+    """Raise the multiplier of a pool that is in none of the best candidates, and lower it if in several.
 
-    As in the volume algorithm, the direction comes from a running average of their coverage, since the
-    subgradient alone zigzags. The length is by Polyak's rule, for a bound of half a pool below the need.
+    Those candidates are in the core, at the first `best` of `dual.places`. As in the volume algorithm, the
+    direction comes from a running average of their coverage, since the subgradient alone zigzags. The length
+    is by Polyak's rule, and aims at a bound of half a pool below the need.
     """
     no_unroll()
     multipliers, squares = row(dual.multipliers, level), broadcast(0)

@@ -29,8 +29,8 @@ class CompiledSearch:
         """Items are projected from `bitsets`, or without them from the members of each pool.
 
         An item is left open after `max_nodes` nodes, unless a tabu search then finds a cover. That makes
-        k times `moves_per_pick` moves. A `relaxed` search uses the Lagrangian bound. Its nodes are rounds of
-        steps, and no tabu search follows it.
+        k times `moves_per_pick` moves. A `relaxed` search is the one in `lagrangian.py`. There `max_nodes`
+        counts rounds of subgradient steps, and no tabu search follows.
         """
         by_item = matrix.by_item
         if len(by_item.values) >= 2**WORD_BITS:  # the kernel adds gains up in a word

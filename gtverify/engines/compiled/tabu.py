@@ -28,16 +28,17 @@ from gtverify.engines.compiled.simd import (
 )
 
 _MULTIPLIER, _MODULUS = 48271, 2**31 - 1  # of Lehmer's random number generator
-_NOISE_SCALE = 64  # the noise on a pick's loss is up to one pool, and one more for each so many to be covered
+_NOISE_SCALE = 64  # the noise on what a pick would lose is up to 1 + need / _NOISE_SCALE pools
 
 
 @internal
 def find_cover(
     space: Workspace, count: int, words: int, k: int, need: int, moves: int, stop: Ints, cover: Ints
 ) -> int:
-    """Look for at most k of the `count` patterns of level 0 that take `need` pools, as all of them must.
+    """Look for at most k of the `count` patterns of level 0 that take `need` pools.
 
-    Returns OPEN after `moves` moves, or the size of a cover, whose places in level 0 go in `cover`.
+    All the patterns together must take that many. Returns OPEN after `moves` moves, or the size of a cover,
+    whose places in level 0 go in `cover`.
     """
     no_unroll()
     gains, covered_once, uncovered = row(space.gains, 1), row(space.uncovered, 0), row(space.uncovered, 1)

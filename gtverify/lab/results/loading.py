@@ -19,12 +19,12 @@ from gtverify.formats.parsers.source import name_of, opened
 from gtverify.formats.table import Table
 from gtverify.lab.results import columns, tables
 from gtverify.lab.results.calls import ResultOptions
+from gtverify.lab.results.columns import select_rows
 from gtverify.lab.results.lists import list_as_table
 from gtverify.lab.results.notes import notes_on
 from gtverify.lab.results.pool_names import PoolNames, namings_of
 from gtverify.lab.results.reading import Call, Reading, combine_calls
 from gtverify.lab.results.retests import check_retests
-from gtverify.lab.results.selection import select_rows
 from gtverify.lab.worklists.transfers import Worklist
 
 

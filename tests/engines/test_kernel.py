@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 from gtverify import InputError, InternalError, Matrix
-from gtverify.engines.compiled import index, kernel, projection, search, tabu
+from gtverify.engines.compiled import index, kernel, lagrangian, projection, search, tabu
 from gtverify.engines.compiled.simd import LANES, TILE, WORD_BITS
 from gtverify.engines.question import Stop
 from tests.engines.support import (
@@ -22,13 +22,14 @@ from tests.engines.support import (
     fill_with_rubbish,
     one_partner,
     planted,
+    relaxed,
     uncompile,
 )
 
 
 @pytest.fixture(autouse=True)
 def uncompiled(monkeypatch):
-    for module in search, index, kernel, projection, tabu:
+    for module in search, index, kernel, lagrangian, projection, tabu:
         uncompile(monkeypatch, module)
     monkeypatch.setattr(kernel, "_MIN_INDEXED", 3)
     fill_with_rubbish(monkeypatch, kernel, "make_workspace")
@@ -174,6 +175,13 @@ def test_picks_gain_at_most_the_largest_listed_gains_and_then_one_less_than_the_
         assert kernel._gain_bound(space, 1, picks) == sum((gains[first:] + [4] * picks)[:picks])
 
 
+def test_the_top_gain_is_0_if_no_candidate_is_in_an_uncovered_pool():
+    """If it is positive, the Lagrangian search goes on to pick a candidate that has it."""
+    space = kernel.make_workspace(3, 2, 1)
+    space.patterns[0], space.uncovered[1] = 1, 2
+    assert kernel.compute_gains(space, 1, 0, 3, 1, 0) == (0, 0)
+
+
 def test_a_transpose_turns_each_square_of_its_tile_and_no_other():
     words = np.random.default_rng(0).integers(2**32, size=3 * TILE, dtype=np.uint32)
     expected, bits = (
@@ -242,6 +250,23 @@ def test_a_search_that_is_stopped_at_any_node_calls_no_covered_item_safe(monkeyp
     assert len(answers) > 4
 
 
+def test_a_relaxed_search_finds_the_best_cover_or_runs_out_of_rounds():
+    for seed in range(2):
+        matrix, item = drawn(seed, 6, 7, 0.3)
+        assert_exact(relaxed(matrix), matrix, item, 2)
+    matrix = Matrix.from_items([[0], [0]])
+    assert ask(relaxed(matrix, 0), matrix, 0, 1, 0) == "open"
+
+
+def test_a_search_is_relaxed_only_on_request_and_if_its_scores_fit_in_a_word(monkeypatch):
+    monkeypatch.setattr(lagrangian, "MAX_WEIGHT", 2)
+    monkeypatch.setattr(lagrangian, "search", lambda *_: kernel.OPEN)
+    for weight, expected in (1, "open"), (2, "open"), (3, "covered"):
+        matrix = Matrix(np.ones((weight, 2)), rows="pools")
+        assert ask(relaxed(matrix), matrix, 0, 1, 0) == expected
+        assert ask(by_lists(matrix), matrix, 0, 1, 0) == "covered"
+
+
 def test_an_item_in_e_pools_is_covered_by_no_others():
     matrix = Matrix.from_items([[0, 1], [0], [1]])
     assert by_lists(matrix).answer(np.arange(1), 2, 2, Stop()).cover.others == ()
@@ -280,3 +305,7 @@ def test_loading_the_search_tests_it(monkeypatch):
     monkeypatch.setattr(kernel, "search", lambda *_: kernel.SAFE)
     with pytest.raises(InternalError, match="self-test"):
         search.self_test()
+    search.self_test(relaxed=True)
+    monkeypatch.setattr(lagrangian, "search", lambda *_: kernel.SAFE)
+    with pytest.raises(InternalError, match="self-test"):
+        search.self_test(relaxed=True)

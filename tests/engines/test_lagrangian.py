@@ -180,13 +180,42 @@ def test_a_search_that_is_cut_short_at_any_round_leaves_its_item_open(monkeypatc
         assert ask(relaxed(matrix), matrix, 0, 3, 0) == "open"
 
 
-def test_an_item_whose_scores_might_not_fit_in_a_word_gets_the_plain_search(monkeypatch, uncompiled):
+def test_the_search_gives_a_candidate_its_own_pattern_or_an_empty_one(monkeypatch, uncompiled):
+    matrix, levels = planted(2, 20, 3, 6), []
+    own = 2 ** np.arange(20) @ np.asarray(matrix, int)
+
+    def check(_, space, dual, level, *__):
+        patterns = space.patterns[level, 0, : matrix.items]
+        assert not patterns[patterns != own].any()
+        levels.append(level)
+
+    watch(monkeypatch, "_compute_gap", check)
+    assert ask(relaxed(matrix), matrix, 0, 3, 0) == "covered"
+    assert levels != sorted(levels)  # it went back on a pick
+
+
+def test_a_node_that_the_bound_closes_makes_no_pick_however_little_it_needs(uncompiled):
+    space = kernel.make_workspace(1, 1, 1)
+    space.uncovered[1] = 0
+    dual, cover = lagrangian.make_relaxation(space), np.zeros(1, int)
+    assert lagrangian.search(space, dual, 1, 1, 1, 1, 9, Stop().flag, cover) == kernel.SAFE
+
+
+def test_the_threshold_is_0_if_there_are_more_picks_than_a_vector_has_candidates(uncompiled):
+    space = kernel.make_workspace(1, 1, 20)
+    dual = lagrangian.make_relaxation(space)
+    space.patterns[0] = space.uncovered[1] = dual.needs[0] = 1
+    dual.multipliers[0] = 40 * FINE
+    assert lagrangian._compute_gap(space, dual, 0, 0, 1, 1, 20) == (0, 0)
+
+
+def test_a_cover_may_stand_past_the_places_that_fit_in_a_byte(uncompiled):
+    matrix = Matrix.from_items([[0], *[[1]] * 256, [0]])
+    assert ask(relaxed(matrix), matrix, 0, 1, 0) == "covered"
+
+
+def test_the_highest_score_fits_in_a_word():
     assert 2**31 < ONE * lagrangian.MAX_WEIGHT < 2**32
-    monkeypatch.setattr(lagrangian, "MAX_WEIGHT", 2)
-    monkeypatch.setattr(kernel, "search", lambda *_: kernel.SAFE)
-    for weight, expected in (2, "covered"), (3, "safe"):
-        matrix = Matrix(np.ones((weight, 2)), rows="pools")
-        assert ask(relaxed(matrix), matrix, 0, 1, 0) == expected
 
 
 @pytest.mark.parametrize(("items", "weight", "density", "k"), [(200, 60, 0.04, 12), (90, 130, 0.15, 7)])

@@ -124,6 +124,7 @@ def role_of_id_heading(cell: str) -> Role | None:
     return roles[0] if len(set(roles)) == 1 or (roles and {"in", "of"} & set(words_of(cell))) else None
 
 
+@lru_cache(maxsize=4096)
 def is_count(cell: str) -> bool:
     """Whether `cell` heads sums, as "Total", "pool size" and "n_samples" do."""
     if re.search(r"^'|\d", cell):

@@ -12,6 +12,7 @@ from gtverify.core.files import PathLike
 from gtverify.formats.limits import MAX_BYTES, MAX_LINES, MAX_TEXT_CELLS, check_size
 
 _ENCODINGS = ["ascii", "utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252"]
+_ASCII_SAMPLE_BYTES = 2**16
 _RDML = re.compile(rb"PK\x03\x04.*rdml_data|(\xef\xbb\xbf)?(<\?xml[^>]*>)?\s*<(\w+:)?rdml\b", re.DOTALL)
 
 
@@ -58,14 +59,16 @@ def lines_of(data: bytes, notes: list[str]) -> list[str]:
         check_size("the file", _highest_count(b"\t;,| ", data), MAX_TEXT_CELLS, "cells")
     data = data.removesuffix(b"\x1a")  # how DOS ends a file
     # chardet takes a short text with an escape character for binary data, so it is shown a space instead.
-    detected = chardet.detect(data.replace(b"\x1b", b" "), max_bytes=MAX_BYTES, include_encodings=_ENCODINGS)
+    # It must see every byte past ASCII. If there is none, the start tells it as much as the whole.
+    shown = data[:_ASCII_SAMPLE_BYTES] if data.isascii() else data
+    detected = chardet.detect(shown.replace(b"\x1b", b" "), max_bytes=MAX_BYTES, include_encodings=_ENCODINGS)
     if encoding := detected["encoding"]:
         if encoding == "Windows-1252" and not data.isascii():
             notes.append("the text is not UTF-8, so it was read as Windows-1252")
         with suppress(UnicodeError):
-            text = io.TextIOWrapper(io.BytesIO(data), encoding).read()
-            if "\0" not in text:
-                return text.lstrip("\ufeff").removesuffix("\n").split("\n")
+            lines = io.TextIOWrapper(io.BytesIO(data), encoding).read().lstrip("\ufeff").split("\n")
+            if not any("\0" in line for line in lines):
+                return lines if lines[-1] else lines[:-1] or [""]
     raise InputError(
         "this is neither text nor a format that gtverify reads: it holds binary data or a null character. "
         "Unpack it, or save it as csv, xlsx or npy"

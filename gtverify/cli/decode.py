@@ -252,10 +252,13 @@ def _read_retests(
                 f"{error}\nThis file was read as retests: each pool is one sample, results by well need "
                 "--retest-worklist, and --failed does not apply."
             ) from error
-        for pool in results.doubtful:
-            retested[plan.item_labels[plan.by_pool.values[pool]]].append(None)
-        for pool in np.delete(range(plan.pools), results.failed):
-            retested[plan.item_labels[plan.by_pool.values[pool]]].append(results.positive[pool])
+        left_out = set(results.failed)
+        for sample, wells in zip(plan.item_labels, plan.by_item, strict=True):
+            calls = [results.positive[well] for well in wells if well not in left_out]
+            calls += [None for well in wells if well in results.doubtful]
+            # No well of a round is later than another, so wells that disagree make one doubtful result.
+            if calls:
+                retested[sample] += calls if len(set(calls)) == 1 else [None]
         # It is no cause for alarm if every retest is positive.
         notes += [remark for remark in results.notes if "every pool is positive" not in remark]
         if isinstance(plan, Worklist) and (moved := moved_samples(design, plan.item_labels, plan.sources)):

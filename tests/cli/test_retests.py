@@ -254,6 +254,15 @@ def test_a_sample_whose_latest_retest_is_doubtful_is_not_negative_until_a_clear_
     assert ["S04" in run.json["negative_labels"] for run in runs] == [True, False, True]
 
 
+@pytest.mark.parametrize("other", ["38.5", "invalid", "25.5", "Undetermined"])
+@pytest.mark.parametrize("wells", [("A1", "B1"), ("B1", "A1")])
+def test_a_sample_that_is_retested_in_two_wells_is_negative_only_if_both_are(cli, wells, other):
+    gt.save_worklist(gt.worklist(gt.Matrix.from_items([[0, 1]], item_labels=["S01"]), 5), "second.csv")
+    results = f"Well,Ct\n{wells[0]},{other}\n{wells[1]},Undetermined\n"
+    answer = finish(cli, results, "--retest-worklist", "second.csv", "--negative-above", 40, "--json").json
+    assert "S01" in answer["negative_labels" if other == "Undetermined" else "retest_labels"]
+
+
 @pytest.mark.parametrize("line", ["", "B1;25.5\n"])
 def test_a_planned_retest_that_is_lost_or_garbled_gets_a_warning(cli, line):
     plan_retests(cli)

@@ -57,7 +57,9 @@ def lines_of(data: bytes, notes: list[str]) -> list[str]:
         check_size("the file", _highest_count(b"\r\n", data), MAX_LINES, "lines")
     if len(data) > MAX_TEXT_CELLS:
         check_size("the file", _highest_count(b"\t;,| ", data), MAX_TEXT_CELLS, "cells")
-    data = data.removesuffix(b"\x1a")  # how DOS ends a file
+    # DOS ends a file with Ctrl-Z. In UTF-16 or UTF-32 that may be one stray byte, or else a whole character.
+    if len(data) % 2 or b"\0" not in data:
+        data = data.removesuffix(b"\x1a")
     # chardet takes a short text with an escape character for binary data, so it is shown a space instead.
     # It must see every byte past ASCII. If there is none, the start tells it as much as the whole.
     shown = data[:_ASCII_SAMPLE_BYTES] if data.isascii() else data
@@ -67,6 +69,7 @@ def lines_of(data: bytes, notes: list[str]) -> list[str]:
             notes.append("the text is not UTF-8, so it was read as Windows-1252")
         with suppress(UnicodeError):
             lines = io.TextIOWrapper(io.BytesIO(data), encoding).read().lstrip("\ufeff").split("\n")
+            lines[-1] = lines[-1].removesuffix("\x1a")
             if not any("\0" in line for line in lines):
                 return lines if lines[-1] else lines[:-1] or [""]
     raise InputError(

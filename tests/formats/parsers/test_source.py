@@ -24,8 +24,11 @@ def test_the_last_byte_of_a_long_file_has_a_say_in_its_encoding():
     assert lines_of("é,0\n".encode().rjust(10**6, b"0"), [])[0].endswith("0é,0")
 
 
-def test_the_mark_with_which_dos_ends_a_file_is_no_cell():
-    assert lines_of(b"1,0\r\n\x1a", []) == ["1,0"]
+@pytest.mark.parametrize("encoding", ENCODINGS)
+@pytest.mark.parametrize("line", ["pool,item", "pool,items"])
+def test_the_mark_with_which_dos_ends_a_file_is_no_cell(line, encoding):
+    assert lines_of(f"{line}\r\n".encode(encoding) + b"\x1a", []) == [line]
+    assert lines_of(f"{line}\r\n\x1a".encode(encoding), []) == [line]
 
 
 @pytest.mark.parametrize(

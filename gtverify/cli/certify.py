@@ -84,8 +84,8 @@ def save_junit_report(path: Path, claim: str, answers: list[FileAnswer]) -> None
     root = Element("testsuites", totals)
     suite = SubElement(root, "testsuite", totals, skipped="0")
     for answer, tag in zip(answers, tags, strict=True):
-        name, time = f"{printable(answer.file)} is {claim}", f"{answer.seconds:.3f}"
-        case = SubElement(suite, "testcase", name=name, classname="gtverify.certify", time=time)
+        name, spent = f"{printable(answer.file)} is {claim}", f"{answer.seconds:.3f}"
+        case = SubElement(suite, "testcase", name=name, classname="gtverify.certify", time=spent)
         about = {"type": answer.code.name.lower(), "message": printable(answer.headline)} if tag else {}
         SubElement(case, tag or "system-out", about).text = escape_lines(answer.text)
     indent(root)

@@ -7,7 +7,7 @@ A failure is an `AssertionError` that shows the counterexample. An answer that a
 too. A bad argument is an `InputError`, so that a test which expects a failure cannot pass on a mistake.
 """
 
-# Each file here sets `__tracebackhide__` and `__unittest`, which hide its frames from those two runners.
+# Most files here set `__tracebackhide__` and `__unittest`, which hide their frames from those two runners.
 
 from gtverify.testing.contracts import DecoderError
 from gtverify.testing.decoders import DecoderReport, check_decoder

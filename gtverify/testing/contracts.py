@@ -205,8 +205,8 @@ def _replace_numbers(labels: Sequence[str]) -> Sequence[object]:
     return range(len(labels)) if any(map(str.isdigit, labels)) else labels
 
 
-def _format_positions(positions: Sequence[int]) -> str:
-    return shorten(str(list(positions)), width=80, placeholder=" ...]")
+def _format_positions(items: Sequence[int]) -> str:
+    return shorten(str(list(items)), width=80, placeholder=" ...]")
 
 
 def _code_to_repeat(*scenarios: Scenario | None) -> str:

@@ -458,3 +458,14 @@ def test_a_pool_of_pools_with_no_plates_is_not_taken_for_a_sample(reading):
     ]:
         with pytest.raises(gt.InputError, match="is also a pool"):
             reading(edited, **options)
+
+
+def test_two_pools_in_one_well_are_refused_even_where_the_names_are_read(tmp_path):
+    """With no source plate, the table is read by its names."""
+    path, by_names = tmp_path / "run.csv", TABLE.replace("source_plate,", "").replace(",R,", ",")
+    path.write_text(by_names.replace("P3,D,C1", "P3,E,A1"))
+    assert np.asarray(gt.load(path)).tolist() == BITS
+    path.write_text(by_names.replace("P3,D,C1", "P3,D,A01"))
+    with pytest.raises(gt.InputError, match="line 5: 'P3' has the well of another pool"):
+        gt.load(path)
+    assert np.asarray(gt.load(path, ignore_column="destination_well")).tolist() == BITS

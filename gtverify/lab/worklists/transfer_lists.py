@@ -177,6 +177,7 @@ class _TransferList:
         frame, ends = self.frame, list(map(self._ends, _SIDES))
         self._check_pools_are_no_samples(*ends)
         if not self._goes_by_wells():
+            self._check_pools_share_no_well(ends[1])
             # The list reader sees to volumes of 0, but knows less of how a robot reports a failure.
             self._check_unread(
                 [row for row in frame.body if parse_whole(self._cell(row, "delivered")) != 0], {}
@@ -319,6 +320,19 @@ class _TransferList:
             if self.roles[f"{side} well"][0] in self.roles[f"{side} name"] and len(set(names)) < len(names):
                 wells = {row: (place, "") for row, (place, _) in wells.items()}
             yield wells
+
+    def _check_pools_share_no_well(self, pools: _Ends) -> None:
+        """Two names in one well would be read as two pools. With no plate given, they may be on two."""
+        names: dict[object, str] = {}
+        for row, (plate, well, name) in pools.items():
+            if (
+                self.roles["destination plate"]
+                and well
+                and name
+                and names.setdefault((plate, well), name) != name
+            ):
+                complaint = f"{self.frame.table.place(row)}: {quote(name)} has the well of another pool"
+                refuse_unless_ignored(self.frame, self.roles["destination well"][0], complaint, self.options)
 
     def _check_pools_are_no_samples(self, sources: _Ends, pools: _Ends) -> None:
         """A pool that is drawn from under another plate's name, or under none, would pass for a sample."""

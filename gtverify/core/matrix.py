@@ -83,14 +83,15 @@ class Matrix(Readable):
         )
         vars(self).update(vars(relabelled))
 
-    @staticmethod
+    @classmethod
     def from_items(
+        cls,
         items: Iterable[Iterable[int]],
         *,
         pools: int | None = None,
         pool_labels: Iterable[object] | None = None,
         item_labels: Iterable[object] | None = None,
-    ) -> "Matrix":
+    ) -> Self:
         """A matrix from the pools of each item.
 
         Args:
@@ -111,7 +112,7 @@ class Matrix(Readable):
         if pools is None:
             pools = max((column[-1] for column in columns if column), default=0) + 1
         by_item = CSR.from_sequences(columns, pools)
-        return Matrix.from_lists(by_item, pool_labels=pool_labels, item_labels=item_labels)
+        return cls.from_lists(by_item, pool_labels=pool_labels, item_labels=item_labels)
 
     @staticmethod
     def from_codewords(words: Iterable[Iterable[object]]) -> "Matrix":
@@ -152,26 +153,28 @@ class Matrix(Readable):
         by_item = CSR.from_table(ranks + len(alphabet) * np.arange(length), len(labels))
         return Matrix.from_lists(by_item, pool_labels=labels)
 
-    @staticmethod
+    @classmethod
     def from_lists(
+        cls,
         by_item: CSR,
         *,
         pool_labels: Iterable[object] | None = None,
         item_labels: Iterable[object] | None = None,
         recipe: "Recipe | None" = None,
-    ) -> "Matrix":
+    ) -> Self:
         """Internal: from the sparse form itself, without a copy."""
         pools, items = by_item.bound, len(by_item)
         if not pools or not items:
             raise InputError(f"the matrix is empty: {pools} pools x {items} items")
-        matrix = Matrix.__new__(Matrix)
+        # Our own subclasses, such as `Design`, need attributes that only `_extending` gives them.
+        matrix = object.__new__(Matrix if cls.__module__.startswith("gtverify.") else cls)
         vars(matrix).update(  # since `__setattr__` refuses
             by_item=by_item,
             pool_labels=validate_labels(pool_labels, pools, "pool"),
             item_labels=validate_labels(item_labels, items, "item"),
             recipe=recipe,
         )
-        return matrix
+        return matrix  # type: ignore[return-value]
 
     @classmethod
     def _extending(cls, matrix: "Matrix", **attributes: object) -> Self:

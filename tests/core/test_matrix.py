@@ -97,3 +97,10 @@ def test_lists_that_would_mislead_an_engine_cannot_be_built(starts, values):
 @pytest.mark.parametrize("kind", [Worklist, designs.Design, designs.MeasuredDesign, designs.Screen])
 def test_the_constructors_that_a_subclass_inherits_give_a_plain_matrix(kind):
     assert type(kind.from_items([[0], [1]])) is type(kind.from_codewords(["ab", "ba"])) is Matrix
+
+
+def test_a_users_own_subclass_gets_its_own_type_from_the_pools_of_its_items():
+    class Mine(Matrix):
+        pass
+
+    assert type(Mine.from_items([[0], [1]])) is Mine

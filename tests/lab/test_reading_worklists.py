@@ -460,9 +460,11 @@ def test_a_pool_of_pools_with_no_plates_is_not_taken_for_a_sample(reading):
             reading(edited, **options)
 
 
-def test_two_pools_in_one_well_are_refused_even_where_the_names_are_read(tmp_path):
+@pytest.mark.parametrize("plate", ["destination_plate", "destination_plate_barcode"])
+def test_two_pools_in_one_well_are_refused_even_where_the_names_are_read(tmp_path, plate):
     """With no source plate, the table is read by its names."""
     path, by_names = tmp_path / "run.csv", TABLE.replace("source_plate,", "").replace(",R,", ",")
+    by_names = by_names.replace("destination_plate", plate)
     path.write_text(by_names.replace("P3,D,C1", "P3,E,A1"))
     assert np.asarray(gt.load(path)).tolist() == BITS
     path.write_text(by_names.replace("P3,D,C1", "P3,D,A01"))

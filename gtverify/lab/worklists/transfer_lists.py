@@ -324,13 +324,9 @@ class _TransferList:
     def _check_pools_share_no_well(self, pools: _Ends) -> None:
         """Two names in one well would be read as two pools. With no plate given, they may be on two."""
         names: dict[object, str] = {}
+        has_plates = self.roles["destination plate"] or self.roles["destination barcode"]
         for row, (plate, well, name) in pools.items():
-            if (
-                self.roles["destination plate"]
-                and well
-                and name
-                and names.setdefault((plate, well), name) != name
-            ):
+            if has_plates and well and name and names.setdefault((plate, well), name) != name:
                 complaint = f"{self.frame.table.place(row)}: {quote(name)} has the well of another pool"
                 refuse_unless_ignored(self.frame, self.roles["destination well"][0], complaint, self.options)
 

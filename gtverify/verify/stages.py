@@ -192,7 +192,7 @@ def _turn(power: int, shortcuts: tuple[Stage, ...] = ()) -> list[Stage]:
     Either search can be a thousand times as fast as the other, and the race takes only a few times as long as
     the faster would.
     """
-    search, factor = (Stage("search"), 2**3) if power % 2 else (Stage("lagrangian"), 2**8)
+    search, factor = (Stage("search"), 8) if power % 2 else (Stage("lagrangian"), 256)
     search = search._replace(shortcuts=shortcuts)
     return [
         search._replace(items=OpenItems.spread_sample, max_nodes=2**power),

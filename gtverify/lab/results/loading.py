@@ -19,7 +19,6 @@ from gtverify.formats.parsers.source import name_of, opened
 from gtverify.formats.table import Table
 from gtverify.lab.results import columns, tables
 from gtverify.lab.results.calls import ResultOptions
-from gtverify.lab.results.columns import select_rows
 from gtverify.lab.results.lists import list_as_table
 from gtverify.lab.results.notes import notes_on
 from gtverify.lab.results.pool_names import PoolNames, namings_of
@@ -162,7 +161,7 @@ def _readings(table: Table, namings: list[PoolNames], options: ResultOptions) ->
         and (listed := list_as_table(frame, pools, options.threshold is not None))
     ):
         return [Reading(columns.LabelColumn(listed, pools, (0,)), 1, options)]
-    frame = select_rows(
+    frame = columns.select_rows(
         tables.by_well(frame, namings, options.result_column), options.where, options.internal_control
     )
     chosen = columns.chosen_column(frame, options.label_column, "label_column")

@@ -167,7 +167,7 @@ class Matrix(Readable):
         if not pools or not items:
             raise InputError(f"the matrix is empty: {pools} pools x {items} items")
         # Our own subclasses, such as `Design`, need attributes that only `_extending` gives them.
-        matrix = object.__new__(Matrix if cls.__module__.startswith("gtverify.") else cls)
+        matrix = cls.__new__(Matrix if cls.__module__.startswith("gtverify.") else cls)
         vars(matrix).update(  # since `__setattr__` refuses
             by_item=by_item,
             pool_labels=validate_labels(pool_labels, pools, "pool"),

@@ -101,6 +101,9 @@ def test_the_constructors_that_a_subclass_inherits_give_a_plain_matrix(kind):
 
 def test_a_users_own_subclass_gets_its_own_type_from_the_pools_of_its_items():
     class Mine(Matrix):
-        pass
+        def __new__(cls, *_):
+            vars(made := super().__new__(cls))["mark"] = 1
+            return made
 
-    assert type(Mine.from_items([[0], [1]])) is Mine
+    made = Mine.from_items([[0], [1]])
+    assert (type(made), made.mark) == (Mine, 1)

@@ -6,6 +6,7 @@ It refutes most bad designs. It can miss a cover, so it never shows that an item
 from collections.abc import Iterable
 
 import numpy as np
+from numpy.typing import NDArray
 
 from gtverify.core.matrix import Matrix, private_pools
 from gtverify.engines.question import Cover, Decision, ItemEngine, Stop
@@ -24,10 +25,15 @@ def extend_greedily(matrix: Matrix, item: int, cover: Iterable[int], k: int) -> 
     picks = list(cover)
     private = private_pools(matrix, item, picks)
     while len(picks) < k and private:
-        gains = np.bincount(np.concatenate([matrix.by_pool[pool] for pool in private]))
+        gains = count_gains(matrix, private)
         gains[item] = 0
         if not gains.any():
             break
         picks.append(int(gains.argmax()))
         private -= matrix.pools_of(picks[-1])
     return tuple(picks)
+
+
+def count_gains(matrix: Matrix, pools: Iterable[int]) -> NDArray[np.intp]:
+    """How many of `pools` each item is in."""
+    return np.bincount(matrix.by_pool.take(list(pools)).values, minlength=matrix.items)

@@ -4,14 +4,12 @@ Companions C make C + a and C + b confusable when they take all but e of the poo
 but e of those that only b is in. In a dense design there are many such C, and z3 is slow to meet one.
 """
 
-from collections.abc import Iterable
-
 import numpy as np
-from numpy.typing import NDArray
 
 from gtverify.core.budget import Budget
 from gtverify.core.matrix import Matrix
 from gtverify.core.verdicts import Pair
+from gtverify.engines.greedy import count_gains
 
 _MAX_PARTNERS = 48
 
@@ -19,7 +17,7 @@ _MAX_PARTNERS = 48
 def find_swap(matrix: Matrix, item: int, k: int, e: int, budget: Budget) -> Pair | None:
     """Two confusable sets, of which only the first holds `item`. None shows nothing."""
     # The partner is the item to swap with. Those that share the most pools with `item` come first.
-    overlaps = _gains(matrix, matrix.pools_of(item))
+    overlaps = count_gains(matrix, matrix.pools_of(item))
     overlaps[item] = 0
     partners = np.argsort(-overlaps, kind="stable")[: np.count_nonzero(overlaps)]
     for partner in partners[:_MAX_PARTNERS].tolist():
@@ -28,7 +26,9 @@ def find_swap(matrix: Matrix, item: int, k: int, e: int, budget: Budget) -> Pair
         telling, companions = [own - theirs, theirs - own], list[int]()
         while (too_many := [pools for pools in telling if len(pools) > e]) and len(companions) < k - 1:
             budget.spend()
-            gains = np.sum([np.minimum(_gains(matrix, pools), len(pools) - e) for pools in too_many], axis=0)
+            gains = np.sum(
+                [np.minimum(count_gains(matrix, pools), len(pools) - e) for pools in too_many], axis=0
+            )
             gains[[item, partner]] = 0
             if not gains.any():
                 break
@@ -37,8 +37,3 @@ def find_swap(matrix: Matrix, item: int, k: int, e: int, budget: Budget) -> Pair
         if not too_many:
             return (item, *companions), (partner, *companions)
     return None
-
-
-def _gains(matrix: Matrix, pools: Iterable[int]) -> NDArray[np.intp]:
-    """How many of `pools` each item is in."""
-    return np.bincount(matrix.by_pool.take(list(pools)).values, minlength=matrix.items)

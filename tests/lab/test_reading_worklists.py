@@ -471,3 +471,11 @@ def test_two_pools_in_one_well_are_refused_even_where_the_names_are_read(tmp_pat
     with pytest.raises(gt.InputError, match="line 5: 'P3' has the well of another pool"):
         gt.load(path)
     assert np.asarray(gt.load(path, ignore_column="destination_well")).tolist() == BITS
+
+
+def test_a_well_may_have_two_names_if_its_plate_is_blank_or_the_user_says_what_a_pool_is(tmp_path):
+    path, header = tmp_path / "run.csv", "sample,source_well,pool,destination_plate,destination_well,volume\n"
+    path.write_text(header + "S1,A1,P1,,A1,5\nS2,B1,P2,,A1,5\n")
+    assert gt.load(path).pools == 2
+    path.write_text(header + "S1,A1,P1,D,A1,5\nS2,B1,P2,D,A1,5\n")
+    assert gt.load(path, pool_column="destination_plate+destination_well", item_column="sample").pools == 1

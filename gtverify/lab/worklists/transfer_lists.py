@@ -177,7 +177,8 @@ class _TransferList:
         frame, ends = self.frame, list(map(self._ends, _SIDES))
         self._check_pools_are_no_samples(*ends)
         if not self._goes_by_wells():
-            self._check_pools_share_no_well(ends[1])
+            if not self.options.pool_column:  # or else the user has said what makes a pool
+                self._check_pools_share_no_well(ends[1])
             # The list reader sees to volumes of 0, but knows less of how a robot reports a failure.
             self._check_unread(
                 [row for row in frame.body if parse_whole(self._cell(row, "delivered")) != 0], {}
@@ -324,9 +325,9 @@ class _TransferList:
     def _check_pools_share_no_well(self, pools: _Ends) -> None:
         """Two names in one well would be read as two pools. With no plate given, they may be on two."""
         names: dict[object, str] = {}
-        has_plates = self.roles["destination plate"] or self.roles["destination barcode"]
         for row, (plate, well, name) in pools.items():
-            if has_plates and well and name and names.setdefault((plate, well), name) != name:
+            has_plate = any(plate) and NO_PLATE["destination"] not in plate
+            if has_plate and well and name and names.setdefault((plate, well), name) != name:
                 complaint = f"{self.frame.table.place(row)}: {quote(name)} has the well of another pool"
                 refuse_unless_ignored(self.frame, self.roles["destination well"][0], complaint, self.options)
 
